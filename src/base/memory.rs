@@ -1,0 +1,65 @@
+//! Block-sized buffers: allocated without aborting, and on huge pages where the system has them.
+
+use super::Fault;
+
+/// Makes room for `len` elements in all, keeping the content.
+pub fn reserve<T>(buffer: &mut Vec<T>, len: usize) -> Result<(), Fault> {
+    if len > buffer.capacity() {
+        buffer
+            .try_reserve_exact(len - buffer.len())
+            .map_err(|_| Fault::OutOfMemory { bytes: len.saturating_mul(size_of::<T>()) })?;
+        prefer_huge_pages(buffer);
+    }
+    Ok(())
+}
+
+/// Sets the length of a buffer that is about to be overwritten; its content is arbitrary.
+pub fn resize<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> Result<(), Fault> {
+    if len > buffer.capacity() {
+        // Freeing first spares a copy, and holding both buffers at once.
+        *buffer = Vec::new();
+        reserve(buffer, len)?;
+    }
+    buffer.resize(len, T::default());
+    Ok(())
+}
+
+/// Lends `len` elements of arbitrary content from a scratch buffer, which never shrinks.
+pub fn scratch<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> Result<&mut [T], Fault> {
+    if len > buffer.len() {
+        resize(buffer, len)?;
+    }
+    Ok(&mut buffer[..len])
+}
+
+/// Sorting and unsorting jump all over their arrays, so with small pages most steps miss the TLB.
+#[cfg(target_os = "linux")]
+fn prefer_huge_pages<T>(buffer: &mut Vec<T>) {
+    use rustix::mm::{Advice, madvise};
+    const HUGE_PAGE: usize = 2 << 20;
+
+    let bytes: usize = buffer.capacity() * size_of::<T>();
+    if bytes >= HUGE_PAGE {
+        let start: *mut u8 = buffer.as_mut_ptr().cast();
+        let into_page: usize = start.addr() % rustix::param::page_size();
+        // SAFETY: every page of the range holds part of a live allocation, and this advice changes
+        // neither content nor access. A refusal only costs speed.
+        let _ = unsafe {
+            madvise(start.wrapping_sub(into_page).cast(), into_page + bytes, Advice::LinuxHugepage)
+        };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_huge_pages<T>(_buffer: &mut Vec<T>) {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_impossible_allocation_is_an_error_that_names_its_size() {
+        let fault = resize(&mut Vec::<u32>::new(), usize::MAX / 8).unwrap_err();
+        assert_eq!(fault, Fault::OutOfMemory { bytes: usize::MAX / 8 * 4 });
+    }
+}

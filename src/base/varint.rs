@@ -1,0 +1,65 @@
+//! Unsigned integers in groups of seven bits, lowest first; a byte's top bit says that more follow.
+//!
+//! 300 is `AC 02`. Only the shortest form of a number is valid.
+
+use super::{Fault, ensure};
+
+/// The most bytes that one number takes.
+pub const MAX_LEN: usize = 10;
+
+/// Appends `value`.
+#[inline]
+pub fn write(out: &mut Vec<u8>, mut value: u64) {
+    while value >= 0x80 {
+        out.push(value as u8 | 0x80);
+        value >>= 7;
+    }
+    out.push(value as u8);
+}
+
+/// Takes one number off the front of `input`.
+#[inline]
+pub fn read(input: &mut &[u8]) -> Result<u64, Fault> {
+    let mut value: u64 = 0;
+    for (index, &byte) in input.iter().take(MAX_LEN).enumerate() {
+        ensure(index < MAX_LEN - 1 || byte == 1, "a number is too large")?;
+        value |= u64::from(byte & 0x7f) << (7 * index);
+        if byte < 0x80 {
+            ensure(byte != 0 || index == 0, "a number is padded")?;
+            *input = &input[index + 1..];
+            return Ok(value);
+        }
+    }
+    Err(Fault::Damaged("a number is cut short"))
+}
+
+/// Takes a length, count or index that may be at most `limit`.
+#[inline]
+pub fn read_up_to(input: &mut &[u8], limit: usize) -> Result<usize, Fault> {
+    let value: u64 = read(input)?;
+    ensure(value <= limit as u64, "a length or index is out of range")?;
+    Ok(value as usize)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_of_every_width_round_trip() {
+        for value in (0..64).flat_map(|bit| [(1 << bit) - 1, 1 << bit, u64::MAX >> bit]) {
+            let mut bytes = Vec::new();
+            write(&mut bytes, value);
+            let mut rest = &bytes[..];
+            assert_eq!(read(&mut rest), Ok(value));
+            assert!(rest.is_empty());
+        }
+    }
+
+    #[test]
+    fn padded_cut_and_oversized_numbers_are_refused() {
+        for mut bytes in [&[0x80, 0][..], &[0x80], &[], &[0xff; 11]] {
+            assert!(read(&mut bytes).is_err());
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Filters: reversible rewrites that make a block shorter or easier to sort.

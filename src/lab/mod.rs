@@ -1,0 +1,1 @@
+//! Analysis, and the published reference methods.

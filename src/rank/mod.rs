@@ -1,0 +1,1 @@
+//! From a last column to small numbers and back.

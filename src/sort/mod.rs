@@ -1,0 +1,1 @@
+//! Block sorts and their inverses.

@@ -1,0 +1,1 @@
+//! Whole streams, in any format, on one worker pool.
