@@ -2,7 +2,10 @@
 
 pub mod cpu;
 mod fault;
+pub mod log2;
 pub mod memory;
+#[cfg(test)]
+pub mod testing;
 pub mod varint;
 
 pub use fault::{Fault, ensure};

@@ -1,10 +1,12 @@
 //! One block to bytes and back.
 
+mod column;
 mod level;
 
 pub use level::Level;
 
-use crate::base::{Fault, ensure, memory};
+use crate::base::{Fault, ensure, memory, varint};
+use crate::sort::{Workspace, bwt};
 
 /// The smallest block size that a user may choose. A stream's last block may be shorter.
 pub const MIN_BLOCK_SIZE: usize = 64 << 10;
@@ -15,7 +17,11 @@ pub const MAX_GROWTH: usize = 1;
 
 /// One worker's buffers, reused from block to block. They grow with the blocks really seen.
 #[derive(Default)]
-pub struct Scratch {}
+pub struct Scratch {
+    /// The block on its way to a last column.
+    text: Vec<u8>,
+    workspace: Workspace,
+}
 
 /// How blocks are to be written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,30 +36,57 @@ pub enum Method {
 pub fn encode(
     block: &[u8],
     _method: Method,
-    _scratch: &mut Scratch,
+    scratch: &mut Scratch,
     stored: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    memory::reserve(stored, stored.len() + block.len() + MAX_GROWTH)?;
-    stored.push(0);
+    let start: usize = stored.len();
+    if !block.is_empty() {
+        memory::resize(&mut scratch.text, block.len())?;
+        scratch.text.copy_from_slice(block);
+        stored.push(SORTED);
+        for row in bwt::forward(&mut scratch.text, &mut scratch.workspace)? {
+            varint::write(stored, row.into());
+        }
+        column::encode(&scratch.text, &mut scratch.workspace, stored)?;
+        if stored.len() - start <= block.len() {
+            return Ok(());
+        }
+    }
+    stored.truncate(start);
+    memory::reserve(stored, start + block.len() + MAX_GROWTH)?;
+    stored.push(RAW);
     stored.extend_from_slice(block);
     Ok(())
 }
+
+const RAW: u8 = 0;
+const SORTED: u8 = 1;
 
 /// Replaces the content of `block` by the `len` bytes that `stored` stands for.
 pub fn decode(
     stored: &[u8],
     len: usize,
-    _scratch: &mut Scratch,
+    scratch: &mut Scratch,
     block: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    let (&id, bytes) = stored.split_first().ok_or(Fault::Damaged("a block has no recipe"))?;
-    if id != 0 {
-        return Err(Fault::Unsupported { stage: "recipe", id });
+    let (&id, mut bytes) = stored.split_first().ok_or(Fault::Damaged("a block has no recipe"))?;
+    match id {
+        RAW => {
+            ensure(bytes.len() == len, "a stored block has the wrong length")?;
+            memory::resize(block, len)?;
+            block.copy_from_slice(bytes);
+            Ok(())
+        }
+        SORTED => {
+            let rows: Vec<u32> = (0..bwt::start_row_count(len))
+                .map(|_| varint::read_up_to(&mut bytes, len).map(|row| row as u32))
+                .collect::<Result<_, _>>()?;
+            memory::resize(block, len)?;
+            column::decode(bytes, &mut scratch.workspace, block)?;
+            bwt::inverse(block, &rows, &mut scratch.workspace)
+        }
+        _ => Err(Fault::Unsupported { stage: "recipe", id }),
     }
-    ensure(bytes.len() == len, "a stored block has the wrong length")?;
-    memory::resize(block, len)?;
-    block.copy_from_slice(bytes);
-    Ok(())
 }
 
 /// The most that a [`Scratch`] grows to while it encodes or decodes blocks of `len` bytes.

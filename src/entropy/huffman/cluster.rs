@@ -1,0 +1,226 @@
+//! Choosing the tables of a block, and a table for each group of its symbols.
+//!
+//! This is k-means: give every group to the table that codes it shortest, fit each table to its
+//! groups, and repeat. The early rounds see only a sample. A group's cost includes naming its
+//! table, which is cheap when that table often follows the one before.
+
+use super::code_lengths;
+use super::encode::SLOTS;
+use crate::base::cpu;
+use crate::base::log2::{ONE_BIT, log2};
+
+/// The most tables in a block: their costs for one symbol fill one vector register.
+pub const MAX_TABLES: usize = 16;
+
+/// Costs count in these parts of a bit.
+const PARTS: u32 = 4;
+/// The groups that a sampling round takes in a row, so that it sees which tables follow which.
+const STRETCH: usize = 16;
+/// About how many groups a sampling round looks at.
+const SAMPLED_GROUPS: usize = 6000;
+
+/// A cost under each table.
+type Costs = [u16; MAX_TABLES];
+
+/// What a format allows, and how hard to try.
+#[derive(Debug, Clone, Copy)]
+pub struct Shape {
+    /// The number of different symbols; at least 2.
+    pub alphabet: usize,
+    /// The number of tables, from 1 to [`MAX_TABLES`].
+    pub tables: usize,
+    /// The symbols that share a selector; at most 50.
+    pub group_len: usize,
+    /// The longest code.
+    pub limit: usize,
+    /// Rounds on a sample.
+    pub sampled_rounds: usize,
+    /// Rounds on all symbols, after those; at least 1.
+    pub full_rounds: usize,
+}
+
+/// How to code a block's symbols.
+#[derive(Debug)]
+pub struct Plan {
+    /// The code lengths of each table.
+    pub lengths: Vec<Vec<u8>>,
+    /// The table of each group.
+    pub selectors: Vec<u8>,
+    /// For each table, how often each table comes next. Table 0 comes before the first group.
+    pub successors: [[u32; MAX_TABLES]; MAX_TABLES],
+    /// The bits that the symbols take, without tables and selectors.
+    pub symbol_bits: u64,
+}
+
+/// What one round found.
+struct Tally {
+    counts: Vec<[u32; SLOTS]>,
+    successors: [[u32; MAX_TABLES]; MAX_TABLES],
+}
+
+/// Fits tables to `symbols`.
+pub fn plan(symbols: &[u16], shape: Shape) -> Plan {
+    let stretch_len: usize = STRETCH * shape.group_len;
+    let step: usize = (symbols.len() / shape.group_len / SAMPLED_GROUPS).max(1);
+    let sample = |round: usize| symbols.chunks(stretch_len).skip(round % step).step_by(step);
+    let mut selectors: Vec<u8> = Vec::with_capacity(symbols.len().div_ceil(shape.group_len));
+
+    let mut tally: Tally = split_by_size(sample(0), shape);
+    for round in 0..shape.sampled_rounds {
+        tally =
+            assign(sample(round), &estimated_costs(&tally, shape), &tally, shape, &mut selectors);
+    }
+    for _ in 0..shape.full_rounds {
+        tally = assign(
+            [symbols].into_iter(),
+            &exact_costs(&tally, shape),
+            &tally,
+            shape,
+            &mut selectors,
+        );
+    }
+    let lengths: Vec<Vec<u8>> = tally.lengths(shape);
+    let uses =
+        tally.counts.iter().zip(&lengths).flat_map(|(counts, lengths)| counts.iter().zip(lengths));
+    let symbol_bits: u64 = uses.map(|(&count, &len)| u64::from(count) * u64::from(len)).sum();
+    Plan { lengths, selectors, successors: tally.successors, symbol_bits }
+}
+
+impl Tally {
+    fn new(shape: Shape) -> Self {
+        Self { counts: vec![[0; SLOTS]; shape.tables], successors: [[0; MAX_TABLES]; MAX_TABLES] }
+    }
+
+    #[inline(always)]
+    fn count(&mut self, table: usize, group: &[u16]) {
+        let counts: &mut [u32; SLOTS] = &mut self.counts[table];
+        for &symbol in group {
+            counts[usize::from(symbol) % SLOTS] += 1;
+        }
+    }
+
+    fn lengths(&self, shape: Shape) -> Vec<Vec<u8>> {
+        self.counts
+            .iter()
+            .map(|counts| code_lengths(&counts[..shape.alphabet], shape.limit))
+            .collect()
+    }
+}
+
+/// The first guess: equal shares of the groups, from those with the smallest symbols upwards.
+fn split_by_size<'a>(stretches: impl Iterator<Item = &'a [u16]>, shape: Shape) -> Tally {
+    let size = |group: &[u16]| group.iter().map(|&symbol| log2(u32::from(symbol) + 1)).sum::<u32>();
+    let mut groups: Vec<(u32, &[u16])> = stretches
+        .flat_map(|stretch| stretch.chunks(shape.group_len))
+        .map(|group| (size(group), group))
+        .collect();
+    groups.sort_by_key(|&(size, _)| size);
+    let mut tally: Tally = Tally::new(shape);
+    for (place, (_, group)) in groups.iter().enumerate() {
+        tally.count(place * shape.tables / groups.len(), group);
+    }
+    tally
+}
+
+/// What an ideal code spends on each of some events that were seen `counts` times.
+fn ideal_costs(counts: &[u32]) -> impl Iterator<Item = u16> {
+    let whole: u32 = log2(2 * counts.iter().sum::<u32>() + counts.len() as u32);
+    counts.iter().map(move |&count| ((whole - log2(2 * count + 1)) * PARTS / ONE_BIT) as u16)
+}
+
+/// Ideal costs are quick to find, and move more smoothly than whole bits do.
+fn estimated_costs(tally: &Tally, shape: Shape) -> Box<[Costs; SLOTS]> {
+    by_symbol(
+        tally.counts.iter().map(|counts| {
+            ideal_costs(&counts[..shape.alphabet]).map(|cost| cost.max(PARTS as u16))
+        }),
+    )
+}
+
+fn exact_costs(tally: &Tally, shape: Shape) -> Box<[Costs; SLOTS]> {
+    by_symbol(
+        tally
+            .lengths(shape)
+            .into_iter()
+            .map(|lengths| lengths.into_iter().map(|len| u16::from(len) * PARTS as u16)),
+    )
+}
+
+fn by_symbol(tables: impl Iterator<Item = impl Iterator<Item = u16>>) -> Box<[Costs; SLOTS]> {
+    let mut costs: Box<[Costs; SLOTS]> = Box::new([[0; MAX_TABLES]; SLOTS]);
+    for (table, table_costs) in tables.enumerate() {
+        costs.iter_mut().zip(table_costs).for_each(|(slot, cost)| slot[table] = cost);
+    }
+    costs
+}
+
+/// Gives each group to its cheapest table.
+fn assign<'a>(
+    stretches: impl Iterator<Item = &'a [u16]>,
+    costs: &[Costs; SLOTS],
+    before: &Tally,
+    shape: Shape,
+    selectors: &mut Vec<u8>,
+) -> Tally {
+    // Tables that do not exist cost more than any group can.
+    let switch_costs: [Costs; MAX_TABLES] = before.successors.map(|successors| {
+        let mut costs = ideal_costs(&successors[..shape.tables]);
+        std::array::from_fn(|_| costs.next().unwrap_or(u16::MAX))
+    });
+    let mut tally: Tally = Tally::new(shape);
+    selectors.clear();
+    cpu::accelerated(
+        #[inline(always)]
+        || {
+            let mut previous: usize = 0;
+            for stretch in stretches {
+                for group in stretch.chunks(shape.group_len) {
+                    let table: usize = cheapest(group, costs, &switch_costs[previous]);
+                    tally.count(table, group);
+                    tally.successors[previous][table] += 1;
+                    selectors.push(table as u8);
+                    previous = table;
+                }
+            }
+        },
+    );
+    tally
+}
+
+#[inline(always)]
+fn cheapest(group: &[u16], costs: &[Costs; SLOTS], switch_costs: &Costs) -> usize {
+    let mut sums: Costs = [0; MAX_TABLES];
+    for &symbol in group {
+        let costs: &Costs = &costs[usize::from(symbol) % SLOTS];
+        for table in 0..MAX_TABLES {
+            sums[table] = sums[table].saturating_add(costs[table]);
+        }
+    }
+    let mut least: u32 = u32::MAX;
+    for table in 0..MAX_TABLES {
+        least = least
+            .min(u32::from(sums[table].saturating_add(switch_costs[table])) << 4 | table as u32);
+    }
+    least as usize % MAX_TABLES
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_kinds_of_group_get_a_table_each() {
+        let symbols: Vec<u16> = (0..20_000).map(|at| at % 2 + at / 200 % 2 * 2).collect();
+        let shape = Shape {
+            alphabet: 4,
+            tables: 2,
+            group_len: 50,
+            limit: 17,
+            sampled_rounds: 2,
+            full_rounds: 1,
+        };
+        let plan = plan(&symbols, shape);
+        assert_eq!(plan.selectors[..9], [0, 0, 0, 0, 1, 1, 1, 1, 0]);
+        assert_eq!(plan.symbol_bits, 30_000);
+    }
+}

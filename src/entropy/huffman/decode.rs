@@ -1,0 +1,155 @@
+//! Bits to symbols, by table look-up.
+
+use super::{MAX_ALPHABET, MAX_CODE_LEN, first_codes, length_counts};
+use crate::base::{Fault, ensure};
+use crate::entropy::bits::BitReader;
+
+/// What bits that are no code decode to: a symbol that no alphabet has, for the next stage to refuse.
+pub const NO_SYMBOL: u16 = 511;
+
+/// Codes up to this length take one look-up. Sixteen such tables still fit the first-level cache.
+const FAST_BITS: usize = 10;
+/// The short codes that one peek is sure to hold.
+const BURST: usize = BitReader::WINDOW as usize / FAST_BITS;
+/// An entry keeps its length in the bits that a shift instruction reads, and its symbol above them.
+const LEN_BITS: u32 = 6;
+const LEN_MASK: u16 = (1 << LEN_BITS) - 1;
+
+/// The symbol of each code.
+pub struct DecodeTable {
+    /// The entry for each start of a code, or 0 where the code is longer.
+    fast: [u16; 1 << FAST_BITS],
+    /// For each length: where its codes end, scaled to [`MAX_CODE_LEN`] bits.
+    ends: [u32; MAX_CODE_LEN + 1],
+    /// For each length: what to add to a code for its place in `symbols`.
+    offsets: [u32; MAX_CODE_LEN + 1],
+    symbols: [u16; MAX_ALPHABET],
+}
+
+impl DecodeTable {
+    /// The canonical code with these lengths. It may leave codes unused, but not overfill.
+    pub fn new(lengths: &[u8]) -> Result<Self, Fault> {
+        let in_range: bool = lengths.iter().all(|&len| (1..=MAX_CODE_LEN).contains(&len.into()));
+        ensure(in_range && lengths.len() <= MAX_ALPHABET, "a code length is out of range")?;
+        let counts: [u32; MAX_CODE_LEN + 1] = length_counts(lengths);
+        let mut next: [u32; MAX_CODE_LEN + 1] = first_codes(&counts);
+        let mut table = Self {
+            fast: [0; 1 << FAST_BITS],
+            ends: std::array::from_fn(|len| (next[len] + counts[len]) << (MAX_CODE_LEN - len)),
+            offsets: [0; MAX_CODE_LEN + 1],
+            symbols: [0; MAX_ALPHABET],
+        };
+        ensure(
+            table.ends[MAX_CODE_LEN] <= 1 << MAX_CODE_LEN,
+            "a Huffman table has too many codes",
+        )?;
+        for len in 1..=MAX_CODE_LEN {
+            table.offsets[len] = counts[..len].iter().sum::<u32>().wrapping_sub(next[len]);
+        }
+        for (&len, symbol) in lengths.iter().zip(0_u16..) {
+            let len: usize = len.into();
+            let code: u32 = next[len];
+            next[len] += 1;
+            table.symbols[code.wrapping_add(table.offsets[len]) as usize] = symbol;
+            if let Some(spare) = FAST_BITS.checked_sub(len) {
+                table.fast[(code as usize) << spare..][..1 << spare]
+                    .fill(symbol << LEN_BITS | len as u16);
+            }
+        }
+        Ok(table)
+    }
+
+    /// Reads one symbol.
+    #[inline(always)]
+    pub fn read(&self, reader: &mut BitReader) -> u16 {
+        self.take(&mut reader.peek(), reader)
+    }
+
+    /// Reads one symbol from `window`, a peek of `reader`, and moves both on.
+    #[inline(always)]
+    fn take(&self, window: &mut u64, reader: &mut BitReader) -> u16 {
+        let mut entry: u16 = self.fast[(*window >> (64 - FAST_BITS)) as usize];
+        if entry != 0 {
+            *window <<= entry & LEN_MASK;
+            reader.skip(usize::from(entry & LEN_MASK));
+        } else {
+            entry = self.long_entry(reader.peek());
+            reader.skip(usize::from(entry & LEN_MASK));
+            *window = reader.peek();
+        }
+        entry >> LEN_BITS
+    }
+
+    #[cold]
+    fn long_entry(&self, window: u64) -> u16 {
+        let bits: u32 = (window >> (64 - MAX_CODE_LEN)) as u32;
+        let Some(len) = (FAST_BITS + 1..=MAX_CODE_LEN).find(|&len| bits < self.ends[len]) else {
+            return NO_SYMBOL << LEN_BITS | MAX_CODE_LEN as u16;
+        };
+        let place: u32 = (bits >> (MAX_CODE_LEN - len)).wrapping_add(self.offsets[len]);
+        self.symbols[place as usize] << LEN_BITS | len as u16
+    }
+}
+
+/// Fills each of `groups` from its own reader with its own table. A look-up must wait for the one
+/// before it, so the groups take turns. `LEN` is a multiple of five.
+#[inline(always)]
+pub fn decode_groups<const LANES: usize, const LEN: usize>(
+    tables: [&DecodeTable; LANES],
+    readers: &mut [BitReader; LANES],
+    groups: &mut [[u16; LEN]; LANES],
+) {
+    const { assert!(LEN.is_multiple_of(BURST)) };
+    for burst in 0..LEN / BURST {
+        let mut windows: [u64; LANES] = [0; LANES];
+        for lane in 0..LANES {
+            windows[lane] = readers[lane].peek();
+        }
+        for step in 0..BURST {
+            for lane in 0..LANES {
+                groups[lane][burst * BURST + step] =
+                    tables[lane].take(&mut windows[lane], &mut readers[lane]);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::entropy::bits::BitWriter;
+    use crate::entropy::huffman::EncodeTable;
+
+    #[test]
+    fn codes_are_handed_out_shortest_first() {
+        let table = DecodeTable::new(&[2, 1, 3, 3]).unwrap();
+        let mut reader = BitReader::new(&[0b1001_1011, 0b1000_0000]);
+        assert_eq!([(); 4].map(|()| table.read(&mut reader)), [0, 1, 2, 3]);
+    }
+
+    #[test]
+    fn codes_of_every_length_come_back() {
+        let lengths: Vec<u8> = (1..=20).chain([20]).collect();
+        let mut rng = fastrand::Rng::with_seed(1);
+        let symbols: [u16; 500] = std::array::from_fn(|_| rng.u16(..21));
+        let mut bytes = Vec::new();
+        let mut writer = BitWriter::new(&mut bytes);
+        symbols.iter().for_each(|&symbol| EncodeTable::new(&lengths).write(symbol, &mut writer));
+        writer.finish();
+        let mut groups = [[0; 500]];
+        decode_groups(
+            [&DecodeTable::new(&lengths).unwrap()],
+            &mut [BitReader::new(&bytes)],
+            &mut groups,
+        );
+        assert_eq!(groups, [symbols]);
+    }
+
+    #[test]
+    fn overfull_codes_are_refused_and_unused_ones_are_no_symbol() {
+        assert!(DecodeTable::new(&[1, 1, 20]).is_err());
+        assert!(DecodeTable::new(&[0, 1]).is_err());
+        let table = DecodeTable::new(&[1, 2]).unwrap();
+        assert_eq!(table.read(&mut BitReader::new(&[0xff])), NO_SYMBOL);
+    }
+}

@@ -1,0 +1,107 @@
+//! The loops between a column and its symbols, around any form of the move-to-front list.
+//!
+//! Whether the next byte continues a run is close to a coin toss, so neither loop branches on it.
+
+use std::hint::select_unpredictable;
+
+use crate::base::{Fault, ensure};
+
+/// The bytes that the encoder searches for run starts at once.
+pub const WINDOW: usize = 64;
+/// The bytes that the decoder writes for every symbol, however few of them count.
+pub const SPLAT: usize = 32;
+
+/// The bits of each byte as symbols, lowest first.
+static DIGITS: [[u16; 8]; 256] = {
+    let mut table: [[u16; 8]; 256] = [[0; 8]; 256];
+    let mut index: usize = 0;
+    while index < 256 * 8 {
+        table[index / 8][index % 8] = ((index / 8) >> (index % 8)) as u16 & 1;
+        index += 1;
+    }
+    table
+};
+
+/// Writes a run of `zeros` at `count`, and returns the new count. In bijective base 2, the digits
+/// of n are the bits of n + 1 below its highest.
+#[inline(always)]
+fn write_run(zeros: usize, symbols: &mut [u16], mut count: usize) -> usize {
+    let mut bits: usize = zeros + 1;
+    loop {
+        symbols[count..count + 8].copy_from_slice(&DIGITS[bits & 255]);
+        if bits < 512 {
+            return count + (bits | 1).ilog2() as usize;
+        }
+        (count, bits) = (count + 8, bits >> 8);
+    }
+}
+
+/// `changes` marks where its two windows differ; `promote` moves a byte to the front of the list,
+/// where `front` is at first, and returns its old rank.
+#[inline(always)]
+pub fn encode(
+    column: &[u8],
+    front: u8,
+    symbols: &mut [u16],
+    changes: impl Fn(&[u8; WINDOW], &[u8; WINDOW]) -> u64,
+    mut promote: impl FnMut(u8) -> usize,
+) -> usize {
+    let mut count: usize = 0;
+    let mut run_start: usize = 0;
+    for base in (0..column.len()).step_by(WINDOW) {
+        let before: Option<&[u8; WINDOW]> =
+            column.get(base.wrapping_sub(1)..).and_then(<[u8]>::first_chunk);
+        let mut starts: u64 = match (before, column[base..].first_chunk()) {
+            (Some(before), Some(window)) => changes(before, window),
+            _ => changes_at_an_edge(column, base, front),
+        };
+        while starts != 0 {
+            let at: usize = base + starts.trailing_zeros() as usize;
+            starts &= starts - 1;
+            count = write_run(at - run_start, symbols, count);
+            symbols[count] = promote(column[at]) as u16 + 1;
+            (count, run_start) = (count + 1, at + 1);
+        }
+    }
+    write_run(column.len() - run_start, symbols, count)
+}
+
+#[cold]
+fn changes_at_an_edge(column: &[u8], base: usize, front: u8) -> u64 {
+    let before = |at: usize| if at == 0 { front } else { column[at - 1] };
+    (base..column.len().min(base + WINDOW))
+        .fold(0, |mask, at| mask | u64::from(column[at] != before(at)) << (at - base))
+}
+
+/// `promote` moves the byte of a rank to the front and returns copies of it, if there is that rank.
+#[inline(always)]
+pub fn decode(
+    symbols: &[u16],
+    column: &mut [u8],
+    mut promote: impl FnMut(usize) -> Option<[u8; SPLAT]>,
+) -> Result<usize, Fault> {
+    let mut len: usize = 0;
+    // A digit stands for its own share of the run. The shares must fit, which bounds the weight.
+    let mut weight: usize = 1;
+    for &symbol in symbols {
+        let is_digit: bool = symbol < 2;
+        let copies: usize = select_unpredictable(is_digit, weight << (symbol & 1), 1);
+        weight = select_unpredictable(is_digit, weight * 2, 1);
+        let Some(splat) = promote(usize::from(symbol).saturating_sub(1)) else {
+            return Err(Fault::Damaged("a rank is out of range"));
+        };
+        match column.get_mut(len..len + SPLAT) {
+            Some(place) if copies <= SPLAT => place.copy_from_slice(&splat),
+            _ => fill(&mut column[len..], splat[0], copies)?,
+        }
+        len += copies;
+    }
+    Ok(len)
+}
+
+#[cold]
+fn fill(rest: &mut [u8], byte: u8, copies: usize) -> Result<(), Fault> {
+    ensure(copies <= rest.len(), "the symbols overrun the block")?;
+    rest[..copies].fill(byte);
+    Ok(())
+}

@@ -1,0 +1,153 @@
+//! From the last column back to the text, by the stable LF-mapping.
+//!
+//! The k-th `c` of the last column is the k-th `c` of the first, so each row leads to the row of
+//! the suffix one byte longer. A walk along those links spells the text backwards. Every step is a
+//! cache miss, so all the walks, one from each start row, take their steps in turn.
+
+use super::{MAX_START_ROWS, start_row_count, stride};
+use crate::base::{Fault, cpu, ensure};
+use crate::sort::Workspace;
+
+/// Below this many rows, a link and its byte fit in one word.
+const PACKED_ROWS: usize = 1 << 24;
+/// The bytes that a walk gathers before they go to their place. Those places are a power of two
+/// apart, so written byte by byte they would evict each other from the cache.
+const TILE: usize = 128;
+
+/// Replaces the last column in `bytes` by the text.
+pub fn inverse(
+    bytes: &mut [u8],
+    start_rows: &[u32],
+    workspace: &mut Workspace,
+) -> Result<(), Fault> {
+    let len: usize = bytes.len();
+    let in_range: bool = start_rows.iter().all(|&row| (1..=len).contains(&(row as usize)));
+    ensure(in_range && start_rows.len() == start_row_count(len), "a start row is out of range")?;
+    if len > 0 {
+        let links: &mut [u32] = workspace.lend(len + 1)?;
+        cpu::accelerated(
+            #[inline(always)]
+            || match len < PACKED_ROWS {
+                true => invert_packed(bytes, start_rows, links),
+                false => invert_wide(bytes, start_rows, links),
+            },
+        );
+    }
+    Ok(())
+}
+
+/// How often each byte occurs.
+pub fn histogram(bytes: &[u8]) -> [u32; 256] {
+    // Separate tallies, so that the bytes of a run do not wait for each other.
+    let mut tallies: [[u32; 256]; 8] = [[0; 256]; 8];
+    let (chunks, rest): (&[[u8; 8]], &[u8]) = bytes.as_chunks();
+    for chunk in chunks {
+        for (tally, &byte) in tallies.iter_mut().zip(chunk) {
+            tally[usize::from(byte)] += 1;
+        }
+    }
+    rest.iter().for_each(|&byte| tallies[0][usize::from(byte)] += 1);
+    std::array::from_fn(|byte| tallies.iter().map(|tally| tally[byte]).sum())
+}
+
+/// The first row that starts with each byte, when the lowest byte starts at row `first`.
+pub fn first_rows(counts: &[u32; 256], first: u32) -> [u32; 256] {
+    let mut next: u32 = first;
+    counts.map(|count| {
+        next += count;
+        next - count
+    })
+}
+
+/// A link holds a byte and the number of its equals above it; the walk adds the byte's first row.
+#[inline(always)]
+fn invert_packed(bytes: &mut [u8], start_rows: &[u32], links: &mut [u32]) {
+    let mut next: [u32; 256] = std::array::from_fn(|byte| byte as u32);
+    link_rows::<256>(bytes, start_rows[0] as usize, &mut next, links);
+    let first: [u32; 256] = first_rows(&next.map(|link| link >> 8), 1);
+    walk(bytes, start_rows, links, |link| (link as u8, first[link as usize & 255] + (link >> 8)));
+}
+
+/// A link is the next row alone; its byte is the one that this row starts with.
+#[inline(always)]
+fn invert_wide(bytes: &mut [u8], start_rows: &[u32], links: &mut [u32]) {
+    const SHIFT: usize = 12;
+    let first: [u32; 256] = first_rows(&histogram(bytes), 1);
+    let mut ends: [u32; 256] = first;
+    link_rows::<1>(bytes, start_rows[0] as usize, &mut ends, links);
+    let lowest_bytes: Vec<u8> = (0..=bytes.len() >> SHIFT)
+        .map(|slot| ends.partition_point(|&end| end as usize <= slot << SHIFT) as u8)
+        .collect();
+    walk(bytes, start_rows, links, |row| {
+        let mut byte: u8 = lowest_bytes[row as usize >> SHIFT];
+        while ends[usize::from(byte)] <= row {
+            byte += 1;
+        }
+        (byte, row)
+    });
+}
+
+/// Gives each row the `next` link of its byte, which then grows by `STEP`.
+#[inline(always)]
+fn link_rows<const STEP: u32>(
+    column: &[u8],
+    marker_row: usize,
+    next: &mut [u32; 256],
+    links: &mut [u32],
+) {
+    let (above, below): (&[u8], &[u8]) = column.split_at(marker_row);
+    let (links_above, links_below): (&mut [u32], &mut [u32]) = links.split_at_mut(marker_row);
+    // Only a walk on damaged data steps off the marker's row; any valid link will do.
+    links_below[0] = 0;
+    for (bytes, links) in [(above, links_above), (below, &mut links_below[1..])] {
+        for (&byte, link) in bytes.iter().zip(links) {
+            *link = next[usize::from(byte)];
+            next[usize::from(byte)] = *link + STEP;
+        }
+    }
+}
+
+/// Writes the text. `follow` turns a link into its byte and the next row.
+#[inline(always)]
+fn walk(text: &mut [u8], start_rows: &[u32], links: &[u32], follow: impl Fn(u32) -> (u8, u32)) {
+    // Walk k ends where suffix k starts, so it sets out from start row k + 1. The last sets out
+    // from row 0, the empty suffix; it may be shorter, and then joins the others late.
+    let (stride, walks): (usize, usize) = (stride(text.len()), start_rows.len());
+    let last_len: usize = text.len() - (walks - 1) * stride;
+    let mut rows: [u32; MAX_START_ROWS] = [0; MAX_START_ROWS];
+    rows[..walks - 1].copy_from_slice(&start_rows[1..]);
+    let mut tiles: [[u8; TILE]; MAX_START_ROWS] = [[0; TILE]; MAX_START_ROWS];
+
+    for (active, span) in [(walks - 1, last_len..stride), (walks, 0..last_len)] {
+        let mut end: usize = span.end;
+        while end > span.start && active > 0 {
+            let steps: usize = TILE.min(end - span.start);
+            for step in (0..steps).rev() {
+                for (row, tile) in rows[..active].iter_mut().zip(&mut tiles) {
+                    (tile[step], *row) = follow(links[*row as usize]);
+                    cpu::prefetch(links, *row as usize);
+                }
+            }
+            end -= steps;
+            for (stretch, tile) in text.chunks_mut(stride).zip(&tiles[..active]) {
+                stretch[end..end + steps].copy_from_slice(&tile[..steps]);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::testing::inputs;
+
+    #[test]
+    fn the_links_of_large_blocks_restore_the_text_too() {
+        for text in inputs(40, 100_000).skip(1) {
+            let mut bytes = text.clone();
+            let rows = crate::sort::bwt::forward(&mut bytes, &mut Workspace::default()).unwrap();
+            invert_wide(&mut bytes, &rows, &mut vec![0; text.len() + 1]);
+            assert!(bytes == text);
+        }
+    }
+}

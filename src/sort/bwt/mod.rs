@@ -1,0 +1,95 @@
+//! The Burrows-Wheeler transform with a tagged end marker.
+//!
+//! Sort the suffixes of the text and its marker `$`, and write the symbol before each: `banana`
+//! gives `annb$aa`. The marker is no byte, so it is left out of the column, `annbaa`, and its row,
+//! 4, is kept as the primary index.
+//!
+//! That is the row of the suffix at 0. Keeping the rows of further, evenly spaced suffixes lets the
+//! inverse rebuild many stretches of the text at once.
+
+mod inverse;
+
+pub use inverse::{first_rows, histogram, inverse};
+
+use super::{Workspace, suffixes};
+use crate::base::Fault;
+
+/// The most start rows in a block: enough walks to keep the memory system full.
+const MAX_START_ROWS: usize = 64;
+/// The least distance between start rows: a shorter walk would not repay its three bytes.
+const MIN_STRIDE: usize = 32 << 10;
+
+/// The distance between the suffixes whose rows are kept, in a text of `len` bytes.
+fn stride(len: usize) -> usize {
+    len.div_ceil(MAX_START_ROWS).next_power_of_two().max(MIN_STRIDE)
+}
+
+/// How many start rows a text of `len` bytes has.
+pub fn start_row_count(len: usize) -> usize {
+    len.div_ceil(stride(len))
+}
+
+/// Replaces `text` by its last column, and returns the start rows. The first is the primary index.
+pub fn forward(text: &mut [u8], workspace: &mut Workspace) -> Result<Vec<u32>, Fault> {
+    let mut start_rows: Vec<u32> = vec![0; start_row_count(text.len())];
+    if !text.is_empty() {
+        suffixes::last_column(text, stride(text.len()), &mut start_rows, workspace)?;
+    }
+    Ok(start_rows)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::testing::{inputs, noise};
+
+    fn tagged(text: &[u8]) -> Vec<u8> {
+        let mut column = text.to_vec();
+        let rows = forward(&mut column, &mut Workspace::default()).unwrap();
+        column.insert(rows.first().map_or(0, |&row| row as usize), b'$');
+        column
+    }
+
+    #[test]
+    fn the_published_vectors_hold() {
+        assert_eq!(tagged(b"obladioblada"), b"adllooaadbbi$");
+        assert_eq!(tagged(b"mississippi"), b"ipssm$pissii");
+        assert_eq!(tagged(b"banana"), b"annb$aa");
+    }
+
+    #[test]
+    fn the_column_is_that_of_a_naive_sort() {
+        for text in inputs(150, 500) {
+            let mut starts: Vec<usize> = (0..=text.len()).collect();
+            starts.sort_by_key(|&start| &text[start..]);
+            let before = |&start: &usize| if start == 0 { b'$' } else { text[start - 1] };
+            assert_eq!(tagged(&text), starts.iter().map(before).collect::<Vec<_>>());
+        }
+    }
+
+    #[test]
+    fn the_inverse_restores_the_text_whatever_the_number_of_walks() {
+        let edges = [1, 2, 64].into_iter().flat_map(|walks| {
+            [-1, 0, 1].map(|offset| noise(1, (walks * MIN_STRIDE).wrapping_add_signed(offset)))
+        });
+        let mut workspace = Workspace::default();
+        for text in inputs(100, 500).chain(inputs(20, 200_000)).chain(edges) {
+            let mut bytes = text.clone();
+            let rows = forward(&mut bytes, &mut workspace).unwrap();
+            inverse(&mut bytes, &rows, &mut workspace).unwrap();
+            assert!(bytes == text, "length {}", text.len());
+        }
+    }
+
+    #[test]
+    fn any_column_with_any_rows_ends_without_a_panic() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for mut column in inputs(60, 100_000) {
+            let len = column.len() as u32;
+            let rows: Vec<u32> =
+                (0..start_row_count(column.len())).map(|_| rng.u32(..len + 2)).collect();
+            let valid = rows.iter().all(|row| (1..=len).contains(row));
+            assert_eq!(inverse(&mut column, &rows, &mut Workspace::default()).is_ok(), valid);
+        }
+    }
+}
