@@ -1,1 +1,58 @@
 //! File formats: framing, checksums and limits.
+
+pub mod bwz;
+mod error;
+mod source;
+
+pub use error::Error;
+pub use source::{Source, grow};
+
+use std::fmt;
+use std::io::Read;
+
+/// A file format that bwz reads and writes.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// bwz's own: the fastest, the smallest, and the only one with a table of its blocks.
+    #[default]
+    Bwz,
+    /// The format of bzip2.
+    Bz2,
+    /// The format of Unix `compress`.
+    Z,
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Bwz => "bwz",
+            Self::Bz2 => "bz2",
+            Self::Z => "Z",
+        })
+    }
+}
+
+/// How the files of other compressors begin, so that an error can say what a file really is.
+const FOREIGN_MAGIC: [(&[u8], &str); 6] = [
+    (b"\x1f\x8b", "gzip"),
+    (b"\xfd7zXZ\0", "xz"),
+    (b"\x28\xb5\x2f\xfd", "zstd"),
+    (b"PK\x03\x04", "zip"),
+    (b"PK\x05\x06", "zip"),
+    (b"BZ3v1", "bzip3"),
+];
+
+/// Tells the format from the first bytes of `input`, and consumes none of them.
+pub fn detect(input: &mut Source<dyn Read + '_>) -> Result<Format, Error> {
+    let start: &[u8] = input.peek(bwz::STREAM_HEADER.len())?;
+    match start {
+        [b'B', b'Z', b'h', b'1'..=b'9', ..] => Ok(Format::Bz2),
+        [0x1f, 0x9d, ..] => Ok(Format::Z),
+        _ if bwz::resembles_stream(start) => Ok(Format::Bwz),
+        _ => {
+            let foreign = FOREIGN_MAGIC.iter().find(|(magic, _)| start.starts_with(magic));
+            Err(Error::NotAnArchive { looks_like: foreign.map(|&(_, name)| name) })
+        }
+    }
+}

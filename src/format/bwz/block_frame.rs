@@ -1,0 +1,90 @@
+//! A block's frame, as found in a file.
+
+use std::io::Read;
+
+use super::header::NoHeader;
+use super::{Content, Header, Kind};
+use crate::base::{Fault, ensure};
+use crate::block::{self, Scratch};
+use crate::format::{Error, Source};
+
+/// A block's checked header, and where it stands in the file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct BlockFrame {
+    /// The header, which is within the format's limits.
+    pub header: Header,
+    /// The original bytes that the block stands for.
+    pub content: Content,
+    /// Where the frame begins in the file.
+    pub position: u64,
+    /// Where its body, the block's stored bytes, begins in the file.
+    pub body_position: u64,
+}
+
+impl BlockFrame {
+    /// Parses the front of `bytes`, which were read at `position`.
+    ///
+    /// [`MAX_HEADER_LEN`](super::MAX_HEADER_LEN) of them are always enough.
+    pub fn parse(bytes: &[u8], position: u64) -> Result<Self, Error> {
+        let mut rest: &[u8] = bytes;
+        let header: Header = Header::parse(&mut rest).map_err(|_| NoHeader::at(position))?;
+        header.check_limits().map_err(|fault| Error::at(position, fault))?;
+        let Kind::Block(content) = header.kind else {
+            return Err(Error::Damaged { position, reason: "a block is missing" });
+        };
+        let body_position: u64 = position + (bytes.len() - rest.len()) as u64;
+        Ok(Self { header, content, position, body_position })
+    }
+
+    /// The number of original bytes.
+    pub fn original_len(&self) -> usize {
+        self.content.len as usize
+    }
+
+    /// The number of stored bytes.
+    pub fn body_len(&self) -> usize {
+        self.header.body_len as usize
+    }
+
+    /// Where the frame ends in the file.
+    pub fn end(&self) -> u64 {
+        self.body_position + self.header.body_len
+    }
+
+    /// Replaces the content of `body` by this frame's, at which `input` stands. It is unchecked.
+    pub fn read_body(
+        &self,
+        input: &mut Source<dyn Read + '_>,
+        body: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        body.clear();
+        if input.append_to(body, self.body_len())? < self.body_len() {
+            return Err(input.truncated());
+        }
+        Ok(())
+    }
+
+    /// Turns the `body` as read from the file into checked stored bytes.
+    pub fn open(&self, body: &mut [u8]) -> Result<(), Error> {
+        self.header.open(body).map_err(|fault| self.error(fault))
+    }
+
+    /// Decodes the `stored` bytes that [`Self::open`] gave, and checks the result.
+    pub fn decode(
+        &self,
+        stored: &[u8],
+        scratch: &mut Scratch,
+        original: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        block::decode(stored, self.original_len(), scratch, original)
+            .and_then(|()| {
+                ensure(Content::of(original) == self.content, "a decoded block fails its checksum")
+            })
+            .map_err(|fault| self.error(fault))
+    }
+
+    /// The error for a `fault` in this block.
+    pub fn error(&self, fault: Fault) -> Error {
+        Error::at(self.position, fault)
+    }
+}

@@ -1,0 +1,183 @@
+//! Reads a file's block tables from back to front, and none of its blocks.
+
+use std::io::{Read, Seek, SeekFrom};
+
+use super::{
+    BlockFrame, Content, Entry, Header, Kind, MAX_HEADER_LEN, STREAM_HEADER, check_stream_header,
+};
+use crate::base::{Fault, ensure, varint};
+use crate::block::MAX_BLOCK_SIZE;
+use crate::format::{Error, Source};
+
+/// What a table says of one block.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct IndexedBlock {
+    /// Where its bytes begin in the original of the whole file, earlier streams included.
+    pub offset: u64,
+    /// Those bytes.
+    pub content: Content,
+    /// Where its frame begins in the file.
+    pub position: u64,
+    /// The length of its frame.
+    pub frame_len: u64,
+}
+
+impl IndexedBlock {
+    /// Parses the `bytes` read at [`Self::position`], and checks that they are this block's header.
+    pub fn parse_frame(&self, bytes: &[u8]) -> Result<BlockFrame, Error> {
+        let frame: BlockFrame = BlockFrame::parse(bytes, self.position)?;
+        if frame.content != self.content || frame.end() != self.position + self.frame_len {
+            return Err(frame.error(Fault::Damaged("a block is not the one that the table lists")));
+        }
+        Ok(frame)
+    }
+
+    /// Reads and checks the block's header, and returns it with the input that follows it.
+    pub fn seek_frame<R: Read + Seek>(
+        &self,
+        mut file: R,
+    ) -> Result<(BlockFrame, Source<R>), Error> {
+        file.seek(SeekFrom::Start(self.position))?;
+        let mut input: Source<R> = Source::at(file, self.position);
+        let frame: BlockFrame = self.parse_frame(input.peek(MAX_HEADER_LEN)?)?;
+        input.consume((frame.body_position - frame.position) as usize);
+        Ok((frame, input))
+    }
+}
+
+/// Every block of a file, through all its streams.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Index {
+    /// The blocks, in order.
+    pub blocks: Vec<IndexedBlock>,
+    /// The length of the whole original.
+    pub original_len: u64,
+    /// The length of the file, padding included.
+    pub file_len: u64,
+}
+
+impl Index {
+    /// Reads the tables of the `.bwz` file that fills `file`.
+    pub fn read(file: &mut (impl Read + Seek)) -> Result<Self, Error> {
+        // A newer version may end differently, so the front has the first word.
+        check_stream_header(&read_at(file, 0, STREAM_HEADER.len())?, 0)?;
+        let file_len: u64 = file.seek(SeekFrom::End(0))?;
+        let mut blocks: Vec<IndexedBlock> = Vec::new();
+        let mut end: u64 = file_len;
+        while end > 0 {
+            end = read_stream(file, end, &mut blocks)?;
+        }
+        blocks.reverse();
+        let mut original_len: u64 = 0;
+        for block in &mut blocks {
+            block.offset = original_len;
+            original_len += block.content.len;
+        }
+        Ok(Self { blocks, original_len, file_len })
+    }
+
+    /// The number of the block that holds the original byte at `offset`; past the end, their count.
+    pub fn block_at(&self, offset: u64) -> usize {
+        self.blocks.partition_point(|block| block.offset + block.content.len <= offset)
+    }
+}
+
+/// Up to `len` bytes from `position` on.
+fn read_at(file: &mut (impl Read + Seek), position: u64, len: usize) -> Result<Vec<u8>, Error> {
+    file.seek(SeekFrom::Start(position))?;
+    let mut bytes: Vec<u8> = Vec::new();
+    Source::new(file).append_to(&mut bytes, len)?;
+    Ok(bytes)
+}
+
+/// Where the zero bytes that reach up to `end` begin.
+fn strip_padding(file: &mut (impl Read + Seek), mut end: u64) -> Result<u64, Error> {
+    const STEP: u64 = 4 << 10;
+    while end > 0 {
+        let start: u64 = end.saturating_sub(STEP);
+        let bytes: Vec<u8> = read_at(file, start, (end - start) as usize)?;
+        if let Some(last) = bytes.iter().rposition(|&byte| byte != 0) {
+            return Ok(start + last as u64 + 1);
+        }
+        end = start;
+    }
+    Ok(0)
+}
+
+/// Appends, last first, the blocks of the stream that ends at `end`. Returns where it begins.
+fn read_stream(
+    file: &mut (impl Read + Seek),
+    end: u64,
+    blocks: &mut Vec<IndexedBlock>,
+) -> Result<u64, Error> {
+    let end: u64 = strip_padding(file, end)?;
+    let end_frame: EndFrame = EndFrame::read(file, end)?.ok_or(Error::Damaged {
+        position: end,
+        reason: "no block table ends here, so the archive is cut short or has bytes added",
+    })?;
+    let position: u64 = end_frame.position;
+    let start: u64 = end_frame.list(blocks).map_err(|fault| Error::at(position, fault))?;
+    check_stream_header(&read_at(file, start, STREAM_HEADER.len())?, start).map_err(|error| {
+        match error {
+            Error::Damaged { .. } => {
+                Error::Damaged { position, reason: "the block table does not fit the file" }
+            }
+            other => other,
+        }
+    })?;
+    Ok(start)
+}
+
+/// An end frame whose body is yet to be checked.
+struct EndFrame {
+    header: Header,
+    position: u64,
+    table: Vec<u8>,
+}
+
+impl EndFrame {
+    /// Follows the trailer that ends at `end`, if there is one and it leads to an end frame.
+    fn read(file: &mut (impl Read + Seek), end: u64) -> Result<Option<Self>, Error> {
+        let tail_len: u64 = end.min(varint::MAX_LEN as u64);
+        let mut tail: Vec<u8> = read_at(file, end - tail_len, tail_len as usize)?;
+        tail.reverse();
+        let mut unread: &[u8] = &tail;
+        let Ok(frame_len) = varint::read(&mut unread) else { return Ok(None) };
+        let frame_end: u64 = end - (tail.len() - unread.len()) as u64;
+        let Some(position) = frame_end.checked_sub(frame_len) else { return Ok(None) };
+
+        let bytes: Vec<u8> = read_at(file, position, MAX_HEADER_LEN)?;
+        let mut rest: &[u8] = &bytes;
+        let Ok(header) = Header::parse(&mut rest) else { return Ok(None) };
+        let body_position: u64 = position + (bytes.len() - rest.len()) as u64;
+        if header.kind != Kind::End || frame_end.checked_sub(body_position) != Some(header.body_len)
+        {
+            return Ok(None);
+        }
+        let table: Vec<u8> = read_at(file, body_position, header.body_len as usize)?;
+        Ok(Some(Self { header, position, table }))
+    }
+
+    /// Appends the blocks, last first, and returns where their stream begins.
+    fn list(mut self, blocks: &mut Vec<IndexedBlock>) -> Result<u64, Fault> {
+        const MISFIT: Fault = Fault::Damaged("the block table does not fit the file");
+        self.header.open(&mut self.table)?;
+        let mut entries: Vec<Entry> = Vec::new();
+        let mut unread: &[u8] = &self.table;
+        while !unread.is_empty() {
+            entries.push(Entry::read(&mut unread)?);
+        }
+        let mut position: u64 = self.position;
+        let mut offset: u64 = self.header.offset;
+        for &Entry { frame_len, content } in entries.iter().rev() {
+            ensure(content.len <= MAX_BLOCK_SIZE as u64, "a block is larger than 256 MiB")?;
+            position = position.checked_sub(frame_len).ok_or(MISFIT)?;
+            offset = offset.checked_sub(content.len).ok_or(MISFIT)?;
+            if content.len > 0 {
+                blocks.push(IndexedBlock { offset, content, position, frame_len });
+            }
+        }
+        ensure(offset == 0, "the block table does not add up to the total length")?;
+        position.checked_sub(STREAM_HEADER.len() as u64).ok_or(MISFIT)
+    }
+}

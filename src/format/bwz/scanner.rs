@@ -1,0 +1,119 @@
+//! Finds the frames of a damaged file by their markers.
+//!
+//! No body shows a header (see `mask`). So every header found is the file's own, and a body that
+//! another header interrupts has lost bytes: each byte is looked at once, whatever the damage.
+
+use std::io::Read;
+
+use super::table::trailer;
+use super::{Header, Kind, MAX_HEADER_LEN};
+use crate::format::{Error, Source, grow};
+
+/// How far the scan looks ahead at a time.
+const WINDOW: usize = 256 << 10;
+
+/// A frame whose header is intact.
+#[derive(Debug, Clone, Copy)]
+pub struct Found {
+    /// The header, which is within the format's limits.
+    pub header: Header,
+    /// Where the frame begins in the file.
+    pub position: u64,
+    /// Where its body begins in the file.
+    pub body_position: u64,
+    /// Whether the body has its full length. Its checksum may still fail.
+    pub complete: bool,
+}
+
+/// Goes from one intact header to the next, and counts what lies between the frames.
+#[derive(Debug, Default)]
+pub struct Scanner {
+    stray: u64,
+}
+
+impl Scanner {
+    /// The next frame, or `None` at the end of the input. A block's body replaces that of `body`.
+    pub fn next_frame(
+        &mut self,
+        input: &mut Source<dyn Read + '_>,
+        body: &mut Vec<u8>,
+    ) -> Result<Option<Found>, Error> {
+        self.stray = 0;
+        loop {
+            pass_to_header(input, u64::MAX, |bytes| {
+                self.stray += bytes.iter().filter(|&&byte| byte != 0).count() as u64;
+                Ok(())
+            })?;
+            let position: u64 = input.position();
+            let ahead: &[u8] = input.peek(MAX_HEADER_LEN)?;
+            let mut rest: &[u8] = ahead;
+            let Ok(header) = Header::parse(&mut rest) else { return Ok(None) };
+            let header_len: usize = ahead.len() - rest.len();
+            input.consume(header_len);
+            match header.check_limits().map_err(|fault| Error::at(position, fault)) {
+                Ok(()) => {}
+                Err(Error::Damaged { .. }) => {
+                    self.stray += header_len as u64;
+                    continue;
+                }
+                Err(other) => return Err(other),
+            }
+
+            let body_position: u64 = input.position();
+            body.clear();
+            pass_to_header(input, header.body_len, |bytes| match header.kind {
+                Kind::Block(_) => keep(body, bytes, header.body_len as usize),
+                Kind::End | Kind::Other(_) => Ok(()),
+            })?;
+            let complete: bool = input.position() - body_position == header.body_len;
+            if complete && header.kind == Kind::End {
+                let trailer_len: usize = trailer(input.position() - position).len();
+                pass_to_header(input, trailer_len as u64, |_| Ok(()))?;
+            }
+            return Ok(Some(Found { header, position, body_position, complete }));
+        }
+    }
+
+    /// How many bytes other than zero the last call passed over that were part of no frame.
+    pub fn stray(&self) -> u64 {
+        self.stray
+    }
+}
+
+fn keep(body: &mut Vec<u8>, mut bytes: &[u8], body_len: usize) -> Result<(), Error> {
+    while !bytes.is_empty() {
+        grow(body, body_len)?;
+        let (now, later) = bytes.split_at(bytes.len().min(body.capacity() - body.len()));
+        body.extend_from_slice(now);
+        bytes = later;
+    }
+    Ok(())
+}
+
+/// Hands the input to `take` up to the next header, its end, or `limit` bytes.
+fn pass_to_header(
+    input: &mut Source<dyn Read + '_>,
+    mut limit: u64,
+    mut take: impl FnMut(&[u8]) -> Result<(), Error>,
+) -> Result<(), Error> {
+    while limit > 0 {
+        let mut ahead: &[u8] = input.peek(0)?;
+        if ahead.len() < 2 * MAX_HEADER_LEN {
+            ahead = input.peek(WINDOW)?;
+        }
+        // A header may begin in the last few bytes and end beyond them, unless the input ends.
+        let at_end: bool = ahead.len() < 2 * MAX_HEADER_LEN;
+        let decided: usize = if at_end { ahead.len() } else { ahead.len() - MAX_HEADER_LEN };
+        let decided: usize = limit.min(decided as u64) as usize;
+        let searched: &[u8] = &ahead[..ahead.len().min(decided + MAX_HEADER_LEN)];
+        let header: Option<usize> = Header::find(searched).filter(|&at| at < decided);
+        let len: usize = header.unwrap_or(decided);
+        take(&ahead[..len])?;
+        input.consume(len);
+        limit -= len as u64;
+        if header.is_some() || at_end {
+            break;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,187 @@
+//! Cuts the input into blocks, has the pool compress them, and writes their frames.
+
+use std::io::Write;
+use std::mem;
+
+use crate::block::{self, Level, Method, Scratch};
+use crate::format::bwz::{Content, Header, Kind, STREAM_HEADER, Table};
+use crate::format::{Error, grow};
+use crate::stream::{Encode, Footprint, Input, Options, Pool};
+
+/// A block's buffers, which go round between the encoder and the workers.
+#[derive(Default)]
+struct Buffers {
+    original: Vec<u8>,
+    body: Vec<u8>,
+}
+
+struct Job {
+    offset: u64,
+    buffers: Buffers,
+}
+
+struct Sealed {
+    header: Header,
+    buffers: Buffers,
+}
+
+#[derive(Default)]
+struct Worker {
+    scratch: Scratch,
+    /// Where a block is decoded again, to verify it.
+    copy: Vec<u8>,
+}
+
+impl Worker {
+    fn compress(&mut self, job: Job, method: Method, verify: bool) -> Result<Sealed, Error> {
+        let Job { offset, mut buffers } = job;
+        let Buffers { original, body } = &mut buffers;
+        // Taken first, so that a bit that flips in memory later on cannot pass as original.
+        let content: Content = Content::of(original);
+        body.clear();
+        block::encode(original, method, &mut self.scratch, body)
+            .map_err(|fault| Error::at(offset, fault))?;
+        if verify {
+            let decoded = block::decode(body, original.len(), &mut self.scratch, &mut self.copy);
+            match decoded.map_err(|fault| Error::at(offset, fault)) {
+                Ok(()) if self.copy == *original && Content::of(&self.copy) == content => {}
+                Err(error @ Error::OutOfMemory { .. }) => return Err(error),
+                _ => return Err(Error::VerifyFailed { offset }),
+            }
+        }
+        Ok(Sealed { header: Header::seal(Kind::Block(content), offset, body), buffers })
+    }
+}
+
+fn footprint(len: usize, verify: bool) -> Footprint {
+    let copy: usize = if verify { len } else { 0 };
+    Footprint { worker: block::scratch_memory(len) + copy, job: 2 * len + block::MAX_GROWTH }
+}
+
+/// Writes one `.bwz` stream.
+pub struct Encoder {
+    options: Options,
+    block_size: usize,
+    pool: Pool<Job, Result<Sealed, Error>>,
+    /// The block being filled.
+    current: Buffers,
+    spare: Vec<Buffers>,
+    /// The original bytes handed to the pool so far.
+    offset: u64,
+    /// `None` until the stream header has been written.
+    table: Option<Table>,
+}
+
+impl Encoder {
+    /// An encoder for `options`, which have been checked.
+    pub fn new(options: &Options) -> Self {
+        let level: Level = options.chosen_level().unwrap_or(Level::DEFAULT);
+        let method: Method =
+            if options.searchable { Method::Searchable } else { Method::Level(level) };
+        let verify: bool = options.verify;
+        let work = move |worker: &mut Worker, job: Job| {
+            let footprint: Footprint = footprint(job.buffers.original.len(), verify);
+            worker.compress(job, method, verify).map_err(|error| footprint.explain(error))
+        };
+        Self {
+            options: options.clone(),
+            block_size: options.block_size.unwrap_or(level.block_size()),
+            pool: Pool::new(options.thread_count(), work),
+            current: Buffers::default(),
+            spare: Vec::new(),
+            offset: 0,
+            table: None,
+        }
+    }
+
+    /// How many more bytes the current block can take without growing: at least one.
+    fn room(&mut self) -> Result<usize, Error> {
+        let whole: Footprint = footprint(self.block_size, self.options.verify);
+        // A short input may fit where a whole block would not, so the refusal waits until the
+        // block is known to be too long, but not until it has filled the memory.
+        let affordable: u64 = self.options.memory_limit / 2;
+        let limit: usize = affordable.min(self.block_size as u64) as usize;
+        let original: &mut Vec<u8> = &mut self.current.original;
+        if original.len() >= limit {
+            whole.threads(&self.options)?;
+        }
+        grow(original, limit).map_err(|error| whole.explain(error))?;
+        Ok(original.capacity().min(limit) - original.len())
+    }
+
+    fn submit_if_full(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+        if self.current.original.len() == self.block_size { self.submit(out) } else { Ok(()) }
+    }
+
+    fn submit(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+        let len: usize = self.current.original.len();
+        let threads: usize = footprint(len, self.options.verify).threads(&self.options)?;
+        if threads < self.pool.threads() {
+            self.drain(out)?;
+            self.spare.clear();
+            self.pool.set_threads(threads);
+        }
+        self.pool.submit(Job { offset: self.offset, buffers: mem::take(&mut self.current) });
+        self.offset += len as u64;
+        while let Some(sealed) = self.pool.make_room() {
+            self.write_frame(sealed?, out)?;
+        }
+        self.current = self.spare.pop().unwrap_or_default();
+        Ok(())
+    }
+
+    fn drain(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+        while let Some(sealed) = self.pool.wait() {
+            self.write_frame(sealed?, out)?;
+        }
+        Ok(())
+    }
+
+    fn write_frame(&mut self, sealed: Sealed, out: &mut dyn Write) -> Result<(), Error> {
+        let Sealed { header, mut buffers } = sealed;
+        self.table(out)?.write_frame(header, &buffers.body, out)?;
+        buffers.original.clear();
+        self.spare.push(buffers);
+        Ok(())
+    }
+
+    fn table(&mut self, out: &mut dyn Write) -> Result<&mut Table, Error> {
+        if self.table.is_none() {
+            out.write_all(&STREAM_HEADER)?;
+        }
+        Ok(self.table.get_or_insert_default())
+    }
+}
+
+impl Encode for Encoder {
+    fn write(&mut self, mut data: &[u8], out: &mut dyn Write) -> Result<(), Error> {
+        while !data.is_empty() {
+            let (now, later) = data.split_at(data.len().min(self.room()?));
+            self.current.original.extend_from_slice(now);
+            data = later;
+            self.submit_if_full(out)?;
+        }
+        Ok(())
+    }
+
+    fn write_from(&mut self, input: &mut Input<'_>, out: &mut dyn Write) -> Result<(), Error> {
+        while !input.peek(1)?.is_empty() {
+            let room: usize = self.room()?;
+            input.append_to(&mut self.current.original, room)?;
+            self.submit_if_full(out)?;
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+        if !self.current.original.is_empty() {
+            self.submit(out)?;
+        }
+        self.drain(out)
+    }
+
+    fn finish(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+        self.flush(out)?;
+        Ok(mem::take(self.table(out)?).write_end(out)?)
+    }
+}

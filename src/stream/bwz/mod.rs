@@ -1,0 +1,7 @@
+//! `.bwz` streams on the worker pool.
+
+mod decode;
+mod encode;
+
+pub use decode::{BlockDecoder, Decoded, Decoder, Supply, footprint as decoding_footprint};
+pub use encode::Encoder;

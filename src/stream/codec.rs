@@ -1,0 +1,67 @@
+//! What a format must do to be written and read as a stream, and which code does it.
+
+use std::io::{Read, Write};
+use std::ops::Range;
+
+use super::{Options, bwz};
+use crate::format::{Error, Format, Source};
+
+/// Buffered input of any type.
+pub type Input<'a> = Source<dyn Read + 'a>;
+
+/// One format's encoder. After an error, or after `finish`, it is not called again.
+pub trait Encode: Send {
+    /// Takes all of `data`, and writes whatever output is ready.
+    fn write(&mut self, data: &[u8], out: &mut dyn Write) -> Result<(), Error>;
+
+    /// Takes all of `input`. A format overrides this to read straight into its blocks.
+    fn write_from(&mut self, input: &mut Input<'_>, out: &mut dyn Write) -> Result<(), Error> {
+        const PIECE_LEN: usize = 128 << 10;
+        let mut piece: Vec<u8> = Vec::new();
+        while input.append_to(&mut piece, PIECE_LEN)? > 0 {
+            self.write(&piece, out)?;
+            piece.clear();
+        }
+        Ok(())
+    }
+
+    /// Writes as much of what it has taken as the format allows, leaving the stream open.
+    fn flush(&mut self, out: &mut dyn Write) -> Result<(), Error>;
+
+    /// Writes the rest, and ends the stream.
+    fn finish(&mut self, out: &mut dyn Write) -> Result<(), Error>;
+}
+
+/// One format's decoder. After an error, or after the end, `next_block` is not called again.
+pub trait Decode: Send {
+    /// Replaces the content of `block` by the next checked bytes; `false` at the end of the file.
+    ///
+    /// The first call finds `input` at the magic number. Swapping `block` for a full buffer, and
+    /// keeping the old one for a later job, spares a copy.
+    fn next_block(&mut self, input: &mut Input<'_>, block: &mut Vec<u8>) -> Result<bool, Error>;
+
+    /// Which bits of the input held the last block, in a format that has blocks.
+    fn bits(&self) -> Option<Range<u64>> {
+        None
+    }
+
+    /// After the end: where bytes begin that were neither archive nor padding, yet were let pass.
+    fn ignored_tail(&self) -> Option<u64> {
+        None
+    }
+}
+
+pub(super) fn encoder(options: &Options) -> Result<Box<dyn Encode>, Error> {
+    options.check()?;
+    Ok(match options.format {
+        Format::Bwz => Box::new(bwz::Encoder::new(options)),
+        other => return Err(Error::Unsupported { feature: format!("the .{other} format") }),
+    })
+}
+
+pub(super) fn decoder(format: Format, options: &Options) -> Result<Box<dyn Decode>, Error> {
+    Ok(match format {
+        Format::Bwz => Box::new(bwz::Decoder::new(options)),
+        other => return Err(Error::Unsupported { feature: format!("the .{other} format") }),
+    })
+}

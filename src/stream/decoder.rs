@@ -1,0 +1,156 @@
+//! Decompressing, in any format.
+
+use std::fmt;
+use std::io::{self, BufRead, Read};
+
+use super::{Decode, Options, codec};
+use crate::format::{self, Error, Source};
+
+/// Decompresses a whole archive, unless its original is longer than `limit` bytes.
+///
+/// A few bytes can stand for gigabytes, so take `limit` from what the caller can afford. Besides
+/// the result, decoding needs several times the archive's block size for each core; to bound that
+/// too, use a [`Decoder`] with [`Options::memory_limit`].
+///
+/// ```
+/// let archive = bwz::compress(&[0; 5000], &bwz::Options::new())?;
+/// assert_eq!(bwz::decompress(&archive, 5000)?, [0; 5000]);
+/// assert!(bwz::decompress(&archive, 4999).is_err());
+/// # Ok::<(), bwz::Error>(())
+/// ```
+pub fn decompress(archive: &[u8], limit: usize) -> Result<Vec<u8>, Error> {
+    let options: Options = Options { output_limit: Some(limit), ..Options::new() };
+    let mut decoder: Decoder<&[u8]> = Decoder::with_options(archive, &options);
+    let mut original: Vec<u8> = Vec::new();
+    while let Some(block) = next_block(&mut decoder)? {
+        if block.len() > limit - original.len() {
+            return Err(Error::OutputLimit { limit });
+        }
+        original
+            .try_reserve(block.len())
+            .map_err(|_| Error::OutOfMemory { needed: (original.len() + block.len()) as u64 })?;
+        original.extend_from_slice(block);
+    }
+    Ok(original)
+}
+
+/// Reads an archive from `R`, in whichever format it is, and gives the original.
+///
+/// Archives joined end to end read as one. No byte is given before its block's checksum has
+/// passed, but only reading to the end shows that no block is missing. An error is final: every
+/// later read repeats it.
+///
+/// On several threads the decoder reads some blocks ahead. Where each block must be given as soon
+/// as it arrives, ask for one thread.
+///
+/// ```
+/// use std::io::Read;
+///
+/// let archive = bwz::compress(b"banana", &bwz::Options::new())?;
+/// let mut text = String::new();
+/// bwz::Decoder::new(&archive[..]).read_to_string(&mut text)?;
+/// assert_eq!(text, "banana");
+/// # Ok::<(), bwz::Error>(())
+/// ```
+pub struct Decoder<R: Read> {
+    input: Source<R>,
+    state: State,
+    block: Vec<u8>,
+    /// How much of `block` the caller has had.
+    given: usize,
+}
+
+enum State {
+    Unopened(Options),
+    Reading(Box<dyn Decode>),
+    Ended { ignored_tail: Option<u64> },
+    Failed(Error),
+}
+
+impl<R: Read> Decoder<R> {
+    /// A decoder that uses every core.
+    pub fn new(reader: R) -> Self {
+        Self::with_options(reader, &Options::new())
+    }
+
+    /// A decoder within the threads and the memory limit of `options`.
+    pub fn with_options(reader: R, options: &Options) -> Self {
+        let state: State = State::Unopened(options.clone());
+        Self { input: Source::new(reader), state, block: Vec::new(), given: 0 }
+    }
+
+    /// The reader. The decoder may have read further than it has decoded.
+    pub fn into_inner(self) -> R {
+        self.input.into_inner()
+    }
+
+    /// The bytes decoded and not yet given; none only at the end.
+    fn fill(&mut self) -> Result<&[u8], Error> {
+        while self.given == self.block.len() && !matches!(self.state, State::Ended { .. }) {
+            self.given = 0;
+            if let Err(error) = self.advance() {
+                self.block.clear();
+                self.state = State::Failed(error.repeat());
+                return Err(error);
+            }
+        }
+        Ok(&self.block[self.given..])
+    }
+
+    fn advance(&mut self) -> Result<(), Error> {
+        match &mut self.state {
+            State::Unopened(options) => {
+                let format: format::Format = format::detect(&mut self.input)?;
+                self.state = State::Reading(codec::decoder(format, options)?);
+            }
+            State::Reading(codec) => {
+                if !codec.next_block(&mut self.input, &mut self.block)? {
+                    self.block = Vec::new();
+                    self.state = State::Ended { ignored_tail: codec.ignored_tail() };
+                }
+            }
+            State::Ended { .. } => {}
+            State::Failed(error) => return Err(error.repeat()),
+        }
+        Ok(())
+    }
+}
+
+/// Consumes and returns all that `decoder` has ready, at least a byte; `None` at the end.
+pub fn next_block<R: Read>(decoder: &mut Decoder<R>) -> Result<Option<&[u8]>, Error> {
+    let len: usize = decoder.fill()?.len();
+    decoder.given += len;
+    Ok((len > 0).then(|| &decoder.block[decoder.given - len..]))
+}
+
+/// Where bytes begin that `decoder`, now at its end, let pass after the archive.
+pub fn ignored_tail<R: Read>(decoder: &Decoder<R>) -> Option<u64> {
+    match decoder.state {
+        State::Ended { ignored_tail } => ignored_tail,
+        _ => None,
+    }
+}
+
+impl<R: Read> Read for Decoder<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let count: usize = self.fill()?.read(out)?;
+        self.given += count;
+        Ok(count)
+    }
+}
+
+impl<R: Read> BufRead for Decoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        Ok(self.fill()?)
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.given = self.block.len().min(self.given.saturating_add(len));
+    }
+}
+
+impl<R: Read> fmt::Debug for Decoder<R> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Decoder").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,124 @@
+//! The settings of a stream.
+
+use std::num::NonZero;
+use std::sync::LazyLock;
+
+use crate::block::{Level, MAX_BLOCK_SIZE, MIN_BLOCK_SIZE};
+use crate::format::{Error, Format};
+
+/// More threads than this would only add memory, on any machine.
+const MAX_THREADS: usize = 1024;
+
+/// How to compress, and how much of the machine to use.
+///
+/// Only the format, level, block size and `searchable` shape the output. A decoder heeds only
+/// `threads` and `memory_limit`. A value out of range is reported when the options are used.
+///
+/// ```
+/// let options = bwz::Options::new().level(9).block_size(1 << 20).threads(2);
+/// let archive = bwz::compress(b"banana", &options)?;
+/// assert_eq!(bwz::decompress(&archive, 6)?, b"banana");
+///
+/// assert!(bwz::compress(b"banana", &options.level(10)).is_err());
+/// # Ok::<(), bwz::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[must_use]
+pub struct Options {
+    pub(crate) format: Format,
+    pub(crate) level: Option<u32>,
+    pub(crate) block_size: Option<usize>,
+    pub(crate) searchable: bool,
+    pub(crate) verify: bool,
+    pub(crate) threads: usize,
+    pub(crate) memory_limit: u64,
+    /// Lets a format that declares its lengths refuse a block before decoding it.
+    pub(crate) output_limit: Option<usize>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Options {
+    /// The defaults: `.bwz` at level 5, on every core, with no memory limit.
+    pub fn new() -> Self {
+        Self {
+            format: Format::Bwz,
+            level: None,
+            block_size: None,
+            searchable: false,
+            verify: false,
+            threads: 0,
+            memory_limit: u64::MAX,
+            output_limit: None,
+        }
+    }
+
+    /// The format to write.
+    pub fn format(self, format: Format) -> Self {
+        Self { format, ..self }
+    }
+
+    /// The level, from 1 (fastest) to 9 (smallest). The default is 5, and 9 for `.bz2`.
+    pub fn level(self, level: u32) -> Self {
+        Self { level: Some(level), ..self }
+    }
+
+    /// The bytes in a `.bwz` block, from 64 KiB to 256 MiB, in place of the level's own size.
+    pub fn block_size(self, bytes: usize) -> Self {
+        Self { block_size: Some(bytes), ..self }
+    }
+
+    /// Whether to write a `.bwz` archive that `bwz --grep` can search without decoding it.
+    pub fn searchable(self, searchable: bool) -> Self {
+        Self { searchable, ..self }
+    }
+
+    /// Whether to decode each block again, and compare, before writing it.
+    pub fn verify(self, verify: bool) -> Self {
+        Self { verify, ..self }
+    }
+
+    /// The most threads to use: 0 for every core, 1 for the caller's thread alone.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// The most bytes of memory to use for blocks. Fewer threads run where that helps; if one
+    /// block alone needs more, the result is [`Error::MemoryLimit`].
+    pub fn memory_limit(self, bytes: u64) -> Self {
+        Self { memory_limit: bytes, ..self }
+    }
+
+    /// The threads asked for, with 0 resolved.
+    pub(crate) fn thread_count(&self) -> usize {
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZero::get));
+        if self.threads == 0 { *CORES } else { self.threads.min(MAX_THREADS) }
+    }
+
+    /// The level asked for, if any.
+    pub(crate) fn chosen_level(&self) -> Option<Level> {
+        self.level.and_then(Level::new)
+    }
+
+    /// Checks what an encoder heeds.
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        let sizes = MIN_BLOCK_SIZE..=MAX_BLOCK_SIZE;
+        let reason: &'static str = if self.level.is_some() && self.chosen_level().is_none() {
+            "the level must be from 1 to 9"
+        } else if self.format != Format::Bwz && self.block_size.is_some() {
+            "only the .bwz format takes a block size"
+        } else if self.format != Format::Bwz && self.searchable {
+            "only the .bwz format can be made searchable"
+        } else if self.block_size.is_some_and(|size| !sizes.contains(&size)) {
+            "the block size must be from 64 KiB to 256 MiB"
+        } else {
+            return Ok(());
+        };
+        Err(Error::InvalidOptions { reason })
+    }
+}

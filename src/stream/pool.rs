@@ -1,0 +1,279 @@
+//! The worker pool: jobs go in, and their results come out in the same order.
+//!
+//! The owner's thread does all reading and writing, while the workers compute:
+//!
+//! ```text
+//! for each job:  if pool.is_full() { write(pool.wait()) }  pool.submit(job)
+//! at the end:    while let Some(result) = pool.wait() { write(result) }
+//! ```
+//!
+//! Buffers travel inside jobs and results, so the owner can hand them to the next job.
+
+use std::collections::VecDeque;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, JoinHandle};
+
+/// Does one job after another, with scratch space of its own.
+type Worker<J, R> = Box<dyn FnMut(J) -> R + Send>;
+
+/// Runs jobs on up to a given number of threads, each of which starts only once it has work.
+///
+/// With one thread, or where the system grants none, jobs run on the owner's. A panic in a job
+/// resumes on the owner's thread, in the place of that job's result.
+pub struct Pool<J, R> {
+    shared: Arc<Shared<J, R>>,
+    new_worker: Box<dyn Fn() -> Worker<J, R> + Send>,
+    own_worker: Option<Worker<J, R>>,
+    handles: Vec<JoinHandle<()>>,
+    threads: usize,
+    in_flight: usize,
+}
+
+struct Shared<J, R> {
+    queues: Mutex<Queues<J, R>>,
+    job_added: Condvar,
+    result_added: Condvar,
+}
+
+struct Queues<J, R> {
+    /// The jobs that no worker has begun: always the newest of those in flight.
+    jobs: VecDeque<J>,
+    /// A slot for every job in flight, oldest first.
+    results: VecDeque<Option<thread::Result<R>>>,
+    /// How many results have left, which is the number of the job in the first slot.
+    collected: usize,
+    busy_workers: usize,
+    closed: bool,
+}
+
+/// How many jobs may be in flight on `threads` threads.
+///
+/// The spare ones keep workers busy while the owner writes, or while an earlier job is slow.
+pub(super) fn window(threads: usize) -> usize {
+    threads + threads / 2
+}
+
+impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
+    /// A pool that runs `work` on each job. Every worker has an `S`, kept from job to job.
+    pub fn new<S: Default + Send + 'static>(
+        threads: usize,
+        work: impl Fn(&mut S, J) -> R + Send + Sync + 'static,
+    ) -> Self {
+        let work = Arc::new(work);
+        let new_worker = move || -> Worker<J, R> {
+            let (work, mut state) = (Arc::clone(&work), S::default());
+            Box::new(move |job| work(&mut state, job))
+        };
+        let queues: Queues<J, R> = Queues {
+            jobs: VecDeque::new(),
+            results: VecDeque::new(),
+            collected: 0,
+            busy_workers: 0,
+            closed: false,
+        };
+        Self {
+            shared: Arc::new(Shared {
+                queues: Mutex::new(queues),
+                job_added: Condvar::new(),
+                result_added: Condvar::new(),
+            }),
+            new_worker: Box::new(new_worker),
+            own_worker: None,
+            handles: Vec::new(),
+            threads: threads.max(1),
+            in_flight: 0,
+        }
+    }
+
+    /// The most threads that the pool uses.
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    /// Changes the number of threads of an empty pool, and frees its workers' scratch space.
+    pub fn set_threads(&mut self, threads: usize) {
+        assert!(self.is_empty(), "jobs are in flight");
+        self.stop_workers();
+        self.shared.lock().closed = false;
+        (self.threads, self.own_worker) = (threads.max(1), None);
+    }
+
+    /// Whether every result has been collected.
+    pub fn is_empty(&self) -> bool {
+        self.in_flight == 0
+    }
+
+    /// Whether a result should be collected before another job is prepared.
+    pub fn is_full(&self) -> bool {
+        self.in_flight >= window(self.threads)
+    }
+
+    /// Adds a job. The caller keeps memory bounded, by heeding [`Self::is_full`].
+    pub fn submit(&mut self, job: J) {
+        let mut queues: MutexGuard<'_, Queues<J, R>> = self.shared.lock();
+        queues.jobs.push_back(job);
+        queues.results.push_back(None);
+        let demand: usize = queues.jobs.len() + queues.busy_workers;
+        drop(queues);
+        self.in_flight += 1;
+        self.shared.job_added.notify_one();
+        if self.threads > 1 && self.handles.len() < demand.min(self.threads) {
+            let (shared, worker) = (Arc::clone(&self.shared), (self.new_worker)());
+            // A thread that the system refuses only costs speed.
+            self.handles.extend(thread::Builder::new().spawn(move || shared.serve(worker)));
+        }
+    }
+
+    /// The oldest job's result, once it is there; `None` if no job is in flight.
+    pub fn wait(&mut self) -> Option<R> {
+        if self.is_empty() {
+            return None;
+        }
+        let mut queues: MutexGuard<'_, Queues<J, R>> = self.shared.lock();
+        if self.handles.is_empty() {
+            let job: J = queues.jobs.pop_front()?;
+            queues.take_first();
+            drop(queues);
+            self.in_flight -= 1;
+            return Some(self.own_worker.get_or_insert_with(&self.new_worker)(job));
+        }
+        while queues.results[0].is_none() {
+            queues = self.shared.result_added.wait(queues).unwrap_or_else(PoisonError::into_inner);
+        }
+        drop(queues);
+        self.poll()
+    }
+
+    /// The oldest job's result, if it is there already.
+    pub fn poll(&mut self) -> Option<R> {
+        let mut queues: MutexGuard<'_, Queues<J, R>> = self.shared.lock();
+        queues.results.front()?.as_ref()?;
+        let result: thread::Result<R> = queues.take_first()?;
+        drop(queues);
+        self.in_flight -= 1;
+        Some(result.unwrap_or_else(|payload| panic::resume_unwind(payload)))
+    }
+
+    /// The oldest job's result, if it is there already or the pool is full.
+    pub fn make_room(&mut self) -> Option<R> {
+        if self.is_full() { self.wait() } else { self.poll() }
+    }
+}
+
+impl<J, R> Pool<J, R> {
+    fn stop_workers(&mut self) {
+        self.shared.lock().closed = true;
+        self.shared.job_added.notify_all();
+        for handle in self.handles.drain(..) {
+            // A job's panic was caught, and with its result unwanted there is no one to tell.
+            let _ = handle.join();
+        }
+    }
+}
+
+/// Waits for the jobs that have begun, and drops the others.
+impl<J, R> Drop for Pool<J, R> {
+    fn drop(&mut self) {
+        self.stop_workers();
+    }
+}
+
+impl<J, R> Shared<J, R> {
+    /// No job runs under the lock, so the queues are sound even after a panic.
+    fn lock(&self) -> MutexGuard<'_, Queues<J, R>> {
+        self.queues.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn serve(&self, mut worker: Worker<J, R>) {
+        let mut queues: MutexGuard<'_, Queues<J, R>> = self.lock();
+        while !queues.closed {
+            let number: usize = queues.collected + queues.results.len() - queues.jobs.len();
+            let Some(job) = queues.jobs.pop_front() else {
+                queues = self.job_added.wait(queues).unwrap_or_else(PoisonError::into_inner);
+                continue;
+            };
+            queues.busy_workers += 1;
+            drop(queues);
+            let result: thread::Result<R> = panic::catch_unwind(AssertUnwindSafe(|| worker(job)));
+            queues = self.lock();
+            queues.busy_workers -= 1;
+            let slot: usize = number - queues.collected;
+            queues.results[slot] = Some(result);
+            if slot == 0 {
+                self.result_added.notify_one();
+            }
+        }
+        // The worker's scratch space is freed after this, and should not be under the lock.
+        drop(queues);
+    }
+}
+
+impl<J, R> Queues<J, R> {
+    fn take_first(&mut self) -> Option<thread::Result<R>> {
+        self.collected += 1;
+        self.results.pop_front().flatten()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Barrier;
+    use std::time::Duration;
+
+    use super::*;
+
+    fn run<R: Send + 'static>(pool: &mut Pool<u64, R>, jobs: u64) -> Vec<R> {
+        let mut results = Vec::new();
+        for job in 0..jobs {
+            results.extend(pool.make_room());
+            pool.submit(job);
+            assert!(pool.in_flight <= window(pool.threads));
+        }
+        results.extend(std::iter::from_fn(|| pool.wait()));
+        results
+    }
+
+    #[test]
+    fn results_keep_the_order_of_their_jobs_whatever_each_takes() {
+        let mut pool = Pool::new(1, |(): &mut (), job: u64| {
+            thread::sleep(Duration::from_micros(job * 7919 % 500));
+            job
+        });
+        for threads in [7, 1, 2] {
+            pool.set_threads(threads);
+            assert_eq!(run(&mut pool, 100), Vec::from_iter(0..100));
+        }
+    }
+
+    #[test]
+    fn jobs_really_run_side_by_side() {
+        let barrier = Barrier::new(3);
+        let mut pool = Pool::new(3, move |(): &mut (), _| barrier.wait().is_leader());
+        assert_eq!(run(&mut pool, 3).into_iter().filter(|&leader| leader).count(), 1);
+    }
+
+    #[test]
+    fn one_thread_means_the_owners_with_one_scratch_for_all_jobs() {
+        let mut pool = Pool::new(1, |seen: &mut u32, _| {
+            *seen += 1;
+            (*seen, thread::current().id())
+        });
+        assert_eq!(run(&mut pool, 3), [1, 2, 3].map(|seen| (seen, thread::current().id())));
+    }
+
+    #[test]
+    fn threads_start_only_when_there_is_work_for_them() {
+        let mut pool = Pool::new(8, |(): &mut (), job: u64| job);
+        for _ in 0..5 {
+            run(&mut pool, 1);
+        }
+        assert_eq!(pool.handles.len(), 1);
+    }
+
+    #[test]
+    #[should_panic(expected = "job 5")]
+    fn a_panic_in_a_worker_reaches_the_owner() {
+        run(&mut Pool::new(2, |(): &mut (), job: u64| assert!(job != 5, "job {job}")), 20);
+    }
+}
