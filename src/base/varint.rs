@@ -55,6 +55,14 @@ pub fn read_slice<'a>(input: &mut &'a [u8]) -> Result<&'a [u8], Fault> {
     input.split_off(..len).ok_or(Fault::Damaged("a field is cut short"))
 }
 
+/// Takes a field of `N` plain bytes.
+pub fn read_bytes<const N: usize>(input: &mut &[u8]) -> Result<[u8; N], Fault> {
+    let (bytes, rest): (&[u8; N], &[u8]) =
+        input.split_first_chunk().ok_or(Fault::Damaged("a field is cut short"))?;
+    *input = rest;
+    Ok(*bytes)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

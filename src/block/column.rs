@@ -1,12 +1,19 @@
 //! A last column to bytes and back.
 
+use super::recipe::Coder;
 use crate::base::{Fault, ensure, varint};
 use crate::entropy::bits::{BitReader, BitWriter};
 use crate::entropy::{byte_set, huffman};
 use crate::rank;
 use crate::sort::Workspace;
 
-pub fn encode(column: &[u8], workspace: &mut Workspace, out: &mut Vec<u8>) -> Result<(), Fault> {
+pub fn encode(
+    column: &[u8],
+    _coder: Coder,
+    rounds: usize,
+    workspace: &mut Workspace,
+    out: &mut Vec<u8>,
+) -> Result<(), Fault> {
     let list: Vec<u8> = rank::bytes_in_use(column);
     let mut writer = BitWriter::new(out);
     byte_set::write(&list, &mut writer);
@@ -14,10 +21,15 @@ pub fn encode(column: &[u8], workspace: &mut Workspace, out: &mut Vec<u8>) -> Re
     let symbols: &mut [u16] = workspace.lend(column.len() + rank::SLACK)?;
     let count: usize = rank::encode(column, &list, symbols);
     varint::write(out, count as u64);
-    huffman::tables::encode(&symbols[..count], list.len() + 1, 4, out)
+    huffman::tables::encode(&symbols[..count], list.len() + 1, rounds, out)
 }
 
-pub fn decode(coded: &[u8], workspace: &mut Workspace, column: &mut [u8]) -> Result<(), Fault> {
+pub fn decode(
+    coded: &[u8],
+    _coder: Coder,
+    workspace: &mut Workspace,
+    column: &mut [u8],
+) -> Result<(), Fault> {
     let mut reader = BitReader::new(coded);
     let list: Vec<u8> = byte_set::read(&mut reader);
     ensure(!list.is_empty() && !reader.overran(), "the set of bytes is empty or cut short")?;

@@ -1,5 +1,9 @@
 //! What each level stands for.
 
+use super::recipe::{Coder, Sort};
+use crate::filter::words::Tokens;
+use crate::sort::bounded::Order;
+
 /// A compression level, from 1 (fastest) to 9 (smallest).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Level(u8);
@@ -20,6 +24,35 @@ impl Level {
 
     /// The level's own block size, in bytes.
     pub fn block_size(self) -> usize {
-        [1, 2, 1, 4, 8, 8, 16, 32, 64][usize::from(self.0) - 1] << 20
+        self.settings().block_size
     }
+
+    /// The one table from levels to recipes.
+    #[rustfmt::skip]
+    pub(super) fn settings(self) -> Settings {
+        use {Coder::*, Order::*, Sort::*, Tokens::*};
+        let (kibibytes, words, min_repeat, sort, coder, rounds) = match self.0 {
+            1 => (1 << 10, Some(Spaced),  16, Bounded(Four), Huffman, 1),
+            2 => (1 << 10, Some(Spaced),  16, Bounded(Six),  Huffman, 2),
+            3 => (1 << 10, Some(Spaced),  24, Full,          Huffman, 2),
+            4 => (2 << 10, Some(Spaced),  32, Full,          Huffman, 3),
+            5 => (4 << 10, Some(Spaced),  48, Full,          Huffman, 4),
+            _ => (16 << 10, Some(Letters),  128, Full,          Huffman, 4),
+        };
+        Settings { block_size: kibibytes << 10, words, min_repeat, sort, coder, rounds }
+    }
+}
+
+/// What a level asks of each stage.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Settings {
+    pub block_size: usize,
+    /// Which tokens of a text get codes, if any.
+    pub words: Option<Tokens>,
+    /// The shortest repeat to remove: shorter ones save more time, but cost size.
+    pub min_repeat: u8,
+    pub sort: Sort,
+    pub coder: Coder,
+    /// How often the Huffman tables are fitted to a sample.
+    pub rounds: usize,
 }

@@ -1,12 +1,18 @@
-//! One block to bytes and back.
+//! One block to bytes and back: filters, a sort, and a coder for the sorted column.
 
 mod column;
+mod filters;
 mod level;
+mod recipe;
+mod select;
 
 pub use level::Level;
 
 use crate::base::{Fault, ensure, memory, varint};
-use crate::sort::{Workspace, bwt};
+use crate::filter::survey;
+use crate::sort::{Workspace, bounded, bwt};
+use level::Settings;
+use recipe::{Recipe, Sort};
 
 /// The smallest block size that a user may choose. A stream's last block may be shorter.
 pub const MIN_BLOCK_SIZE: usize = 64 << 10;
@@ -14,6 +20,9 @@ pub const MIN_BLOCK_SIZE: usize = 64 << 10;
 pub const MAX_BLOCK_SIZE: usize = 256 << 20;
 /// The most by which a block's stored bytes outnumber its original ones.
 pub const MAX_GROWTH: usize = 1;
+
+/// The first stored byte of a block that is kept as it is.
+const RAW: u8 = 0;
 
 /// One worker's buffers, reused from block to block. They grow with the blocks really seen.
 #[derive(Default)]
@@ -35,19 +44,17 @@ pub enum Method {
 /// Appends the stored form of `block`: its recipe, its start rows and its coded bytes.
 pub fn encode(
     block: &[u8],
-    _method: Method,
+    method: Method,
     scratch: &mut Scratch,
     stored: &mut Vec<u8>,
 ) -> Result<(), Fault> {
     let start: usize = stored.len();
-    if !block.is_empty() {
-        memory::resize(&mut scratch.text, block.len())?;
-        scratch.text.copy_from_slice(block);
-        stored.push(SORTED);
-        for row in bwt::forward(&mut scratch.text, &mut scratch.workspace)? {
-            varint::write(stored, row.into());
-        }
-        column::encode(&scratch.text, &mut scratch.workspace, stored)?;
+    let level: Level = match method {
+        Method::Level(level) => level,
+        Method::Searchable => Level::DEFAULT,
+    };
+    if !block.is_empty() && !survey::looks_incompressible(block) {
+        encode_sorted(block, &level.settings(), scratch, stored)?;
         if stored.len() - start <= block.len() {
             return Ok(());
         }
@@ -59,8 +66,28 @@ pub fn encode(
     Ok(())
 }
 
-const RAW: u8 = 0;
-const SORTED: u8 = 1;
+fn encode_sorted(
+    block: &[u8],
+    settings: &Settings,
+    scratch: &mut Scratch,
+    stored: &mut Vec<u8>,
+) -> Result<(), Fault> {
+    let Scratch { text, workspace } = scratch;
+    // Taken whole at once, the buffers need not move as one stage after another asks for more.
+    memory::reserve(text, bounded::column_len(block.len(), bounded::Order::Six))?;
+    workspace.reserve(block.len())?;
+
+    let filters = select::filter(block, settings, text, workspace)?;
+    let sort: Sort = if text.len() <= bounded::MAX_LEN { settings.sort } else { Sort::Full };
+    Recipe { sort, coder: settings.coder, filters }.write(stored);
+    match sort {
+        Sort::Full => bwt::forward(text, workspace)?
+            .into_iter()
+            .for_each(|row| varint::write(stored, row.into())),
+        Sort::Bounded(order) => bounded::forward(text, order, workspace)?,
+    }
+    column::encode(text, settings.coder, settings.rounds, workspace, stored)
+}
 
 /// Replaces the content of `block` by the `len` bytes that `stored` stands for.
 pub fn decode(
@@ -69,24 +96,47 @@ pub fn decode(
     scratch: &mut Scratch,
     block: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    let (&id, mut bytes) = stored.split_first().ok_or(Fault::Damaged("a block has no recipe"))?;
-    match id {
-        RAW => {
+    match stored {
+        [RAW, bytes @ ..] => {
             ensure(bytes.len() == len, "a stored block has the wrong length")?;
             memory::resize(block, len)?;
             block.copy_from_slice(bytes);
             Ok(())
         }
-        SORTED => {
-            let rows: Vec<u32> = (0..bwt::start_row_count(len))
-                .map(|_| varint::read_up_to(&mut bytes, len).map(|row| row as u32))
-                .collect::<Result<_, _>>()?;
-            memory::resize(block, len)?;
-            column::decode(bytes, &mut scratch.workspace, block)?;
-            bwt::inverse(block, &rows, &mut scratch.workspace)
-        }
-        _ => Err(Fault::Unsupported { stage: "recipe", id }),
+        _ => decode_sorted(stored, len, &mut scratch.workspace, block),
     }
+}
+
+fn decode_sorted(
+    mut stored: &[u8],
+    len: usize,
+    workspace: &mut Workspace,
+    block: &mut Vec<u8>,
+) -> Result<(), Fault> {
+    let recipe: Recipe = Recipe::read(&mut stored, len)?;
+    let text_len: usize = recipe.filters.last().map_or(len, |step| step.len);
+    memory::reserve(block, len)?;
+    match recipe.sort {
+        Sort::Full => {
+            let read_row = |_| varint::read_up_to(&mut stored, text_len).map(|row| row as u32);
+            let rows: Vec<u32> =
+                (0..bwt::start_row_count(text_len)).map(read_row).collect::<Result<_, _>>()?;
+            workspace.reserve(text_len)?;
+            memory::resize(block, text_len)?;
+            column::decode(stored, recipe.coder, workspace, block)?;
+            bwt::inverse(block, &rows, workspace)?;
+        }
+        Sort::Bounded(order) => {
+            ensure(
+                (1..=bounded::MAX_LEN).contains(&text_len),
+                "a text is too long for the bounded sort",
+            )?;
+            memory::resize(block, bounded::column_len(text_len, order))?;
+            column::decode(stored, recipe.coder, workspace, block)?;
+            bounded::inverse(block, text_len, order, workspace)?;
+        }
+    }
+    filters::undo(&recipe.filters, len, block, workspace)
 }
 
 /// The most that a [`Scratch`] grows to while it encodes or decodes blocks of `len` bytes.

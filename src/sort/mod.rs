@@ -1,5 +1,6 @@
 //! Block sorts and their inverses.
 
+pub mod bounded;
 pub mod bwt;
 mod suffixes;
 

@@ -12,6 +12,14 @@ use crate::base::{Fault, memory};
 pub struct Workspace(Vec<u32>);
 
 impl Workspace {
+    /// Makes room for the full sort of `len` bytes, so that smaller loans before it move nothing.
+    pub fn reserve(&mut self, len: usize) -> Result<(), Fault> {
+        if len + SPARE_WORDS > self.0.capacity() {
+            self.0 = Vec::new();
+        }
+        memory::reserve(&mut self.0, len + SPARE_WORDS)
+    }
+
     /// Lends `len` elements of arbitrary content. `T` is an integer of at most 32 bits.
     pub fn lend<T: bytemuck::Pod>(&mut self, len: usize) -> Result<&mut [T], Fault> {
         let words: usize = (len * size_of::<T>()).div_ceil(size_of::<u32>());

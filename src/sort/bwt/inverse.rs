@@ -5,7 +5,7 @@
 //! cache miss, so all the walks, one from each start row, take their steps in turn.
 
 use super::{MAX_START_ROWS, start_row_count, stride};
-use crate::base::{Fault, cpu, ensure};
+use crate::base::{Fault, bucket_starts, cpu, ensure, histogram};
 use crate::sort::Workspace;
 
 /// Below this many rows, a link and its byte fit in one word.
@@ -36,35 +36,12 @@ pub fn inverse(
     Ok(())
 }
 
-/// How often each byte occurs.
-pub fn histogram(bytes: &[u8]) -> [u32; 256] {
-    // Separate tallies, so that the bytes of a run do not wait for each other.
-    let mut tallies: [[u32; 256]; 8] = [[0; 256]; 8];
-    let (chunks, rest): (&[[u8; 8]], &[u8]) = bytes.as_chunks();
-    for chunk in chunks {
-        for (tally, &byte) in tallies.iter_mut().zip(chunk) {
-            tally[usize::from(byte)] += 1;
-        }
-    }
-    rest.iter().for_each(|&byte| tallies[0][usize::from(byte)] += 1);
-    std::array::from_fn(|byte| tallies.iter().map(|tally| tally[byte]).sum())
-}
-
-/// The first row that starts with each byte, when the lowest byte starts at row `first`.
-pub fn first_rows(counts: &[u32; 256], first: u32) -> [u32; 256] {
-    let mut next: u32 = first;
-    counts.map(|count| {
-        next += count;
-        next - count
-    })
-}
-
 /// A link holds a byte and the number of its equals above it; the walk adds the byte's first row.
 #[inline(always)]
 fn invert_packed(bytes: &mut [u8], start_rows: &[u32], links: &mut [u32]) {
     let mut next: [u32; 256] = std::array::from_fn(|byte| byte as u32);
     link_rows::<256>(bytes, start_rows[0] as usize, &mut next, links);
-    let first: [u32; 256] = first_rows(&next.map(|link| link >> 8), 1);
+    let first: [u32; 256] = bucket_starts(&next.map(|link| link >> 8), 1);
     walk(bytes, start_rows, links, |link| (link as u8, first[link as usize & 255] + (link >> 8)));
 }
 
@@ -72,7 +49,7 @@ fn invert_packed(bytes: &mut [u8], start_rows: &[u32], links: &mut [u32]) {
 #[inline(always)]
 fn invert_wide(bytes: &mut [u8], start_rows: &[u32], links: &mut [u32]) {
     const SHIFT: usize = 12;
-    let first: [u32; 256] = first_rows(&histogram(bytes), 1);
+    let first: [u32; 256] = bucket_starts(&histogram(bytes), 1);
     let mut ends: [u32; 256] = first;
     link_rows::<1>(bytes, start_rows[0] as usize, &mut ends, links);
     let lowest_bytes: Vec<u8> = (0..=bytes.len() >> SHIFT)

@@ -9,7 +9,8 @@
 
 mod inverse;
 
-pub use inverse::{first_rows, histogram, inverse};
+pub use crate::base::{bucket_starts as first_rows, histogram};
+pub use inverse::inverse;
 
 use super::{Workspace, suffixes};
 use crate::base::Fault;

@@ -1,0 +1,129 @@
+//! Reads fixed-width records column by column, which brings the values of one field together.
+//!
+//! With a width of 3, `a1xb2yc3z!` gives `abc123xyz!`: a last, partial record stays as it is.
+
+use crate::base::{Fault, cpu, ensure, sample, varint};
+
+/// The widest record that is looked for.
+const MAX_WIDTH: usize = 255;
+/// The records moved at a time, so that they stay in the cache until all their columns are done.
+const BATCH: usize = 2048;
+
+/// What the decoder must be told.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Columns {
+    pub width: u8,
+}
+
+impl Columns {
+    /// The distance at which bytes agree most, if it stands out from the distances around it.
+    pub fn guess(block: &[u8]) -> Option<Self> {
+        let reach: usize = MAX_WIDTH + 1;
+        let mut agree: [usize; MAX_WIDTH + 2] = [0; MAX_WIDTH + 2];
+        let mut total: usize = 0;
+        for piece in sample::spread(block.len().checked_sub(reach)?, 32, 224, 1) {
+            total += piece.len();
+            for (distance, agree) in agree.iter_mut().enumerate() {
+                *agree += equal_bytes(&block[piece.clone()], &block[piece.start + distance..]);
+            }
+        }
+        let peak =
+            |width: usize| agree[width].saturating_sub(agree[width - 1].max(agree[width + 1]));
+        let highest: usize = (2..=MAX_WIDTH).map(peak).max()?;
+        // Multiples of the width stand out as well, and by chance a little more.
+        let width: usize = (2..=MAX_WIDTH).find(|&width| peak(width) * 10 >= highest * 9)?;
+        (highest * 10 > total).then_some(Self { width: width as u8 })
+    }
+
+    /// Appends the parameters.
+    pub fn write(self, out: &mut Vec<u8>) {
+        out.push(self.width);
+    }
+
+    /// Takes the parameters off `input`.
+    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+        let [width]: [u8; 1] = varint::read_bytes(input)?;
+        ensure(width >= 2, "records of fewer than two columns")?;
+        Ok(Self { width })
+    }
+
+    /// Fills `columns` from `records`, of the same length.
+    pub fn apply(self, records: &[u8], columns: &mut [u8]) {
+        let width: usize = self.width.into();
+        let count: usize = records.len() / width;
+        for (batch, first) in
+            records[..count * width].chunks(BATCH * width).zip((0..).step_by(BATCH))
+        {
+            for field in 0..width {
+                let column: &mut [u8] = &mut columns[field * count + first..];
+                column
+                    .iter_mut()
+                    .zip(batch.chunks_exact(width))
+                    .for_each(|(byte, record)| *byte = record[field]);
+            }
+        }
+        columns[count * width..].copy_from_slice(&records[count * width..]);
+    }
+
+    /// The reverse of [`Self::apply`].
+    pub fn undo(self, columns: &[u8], records: &mut [u8]) {
+        let width: usize = self.width.into();
+        let count: usize = records.len() / width;
+        for (batch, first) in
+            records[..count * width].chunks_mut(BATCH * width).zip((0..).step_by(BATCH))
+        {
+            for field in 0..width {
+                let column: &[u8] = &columns[field * count + first..];
+                column
+                    .iter()
+                    .zip(batch.chunks_exact_mut(width))
+                    .for_each(|(byte, record)| record[field] = *byte);
+            }
+        }
+        records[count * width..].copy_from_slice(&columns[count * width..]);
+    }
+}
+
+fn equal_bytes(a: &[u8], b: &[u8]) -> usize {
+    cpu::accelerated(
+        #[inline(always)]
+        || {
+            let equal = |(a, b): (&[u8], &[u8])| {
+                a.iter().zip(b).fold(0_u8, |sum, (a, b)| sum.wrapping_add((a == b).into()))
+            };
+            a.chunks(224).zip(b.chunks(224)).map(equal).map(usize::from).sum()
+        },
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::testing::{inputs, noise};
+
+    #[test]
+    fn fields_come_together_and_go_back() {
+        let mut columns = [0; 10];
+        Columns { width: 3 }.apply(b"a1xb2yc3z!", &mut columns);
+        assert_eq!(&columns, b"abc123xyz!");
+        for (records, width) in inputs(100, 20_000).zip((2..=255).step_by(7).cycle()) {
+            let (mut columns, mut restored) = (records.clone(), vec![0; records.len()]);
+            Columns { width }.apply(&records, &mut columns);
+            Columns { width }.undo(&columns, &mut restored);
+            assert!(restored == records);
+        }
+    }
+
+    #[test]
+    fn the_width_of_records_is_found_and_noise_has_none() {
+        let mut block = noise(1, 100_000);
+        assert_eq!(Columns::guess(&block), None);
+        block.chunks_exact_mut(13).for_each(|record| record[..3].copy_from_slice(b"abc"));
+        assert_eq!(Columns::guess(&block), Some(Columns { width: 13 }));
+    }
+
+    #[test]
+    fn a_width_below_two_is_refused() {
+        assert!(Columns::read(&mut &[0][..]).is_err());
+    }
+}

@@ -1,0 +1,225 @@
+//! LZP: removes long repeats, which leaves less to sort.
+//!
+//! A table remembers where the last few bytes were last seen. If what followed them there follows
+//! here too, for long enough, an escape byte and the length stand for it; no offset is needed. With
+//! two bytes of context and matches from four, `abcdefgh-abcdefgh` gives `abcdefgh-ab`, escape, 3.
+//! The escape byte itself is written as escape, 0.
+
+use crate::base::{Fault, ensure, histogram, memory, sample, varint, word_at};
+
+/// The bytes of a word, and so the most context; nothing matches before this position.
+const START: usize = 8;
+/// The table has 2 to this power entries: enough for a block, yet inside the second-level cache.
+const SLOT_BITS: u32 = 16;
+/// The bytes that find a match.
+const CONTEXT: usize = 4;
+
+/// What the decoder must be told.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Repeats {
+    escape: u8,
+    min_len: u8,
+}
+
+/// Where each context was last followed by a literal or the start of a match.
+struct Table(Box<[u32; 1 << SLOT_BITS]>);
+
+impl Table {
+    fn new() -> Result<Self, Fault> {
+        let mut slots: Vec<u32> = Vec::new();
+        memory::resize(&mut slots, 1 << SLOT_BITS)?;
+        Ok(Self(slots.try_into().expect("the length is that of the table")))
+    }
+
+    /// Records `at`, whose eight preceding bytes are `before`, and returns the position it replaces.
+    #[inline(always)]
+    fn swap(&mut self, before: u64, at: usize) -> usize {
+        let context: u64 = before >> (8 * (START - CONTEXT));
+        let slot: u64 = context.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOT_BITS);
+        std::mem::replace(&mut self.0[slot as usize], at as u32) as usize
+    }
+}
+
+impl Repeats {
+    /// Takes a rare byte of `text` as the escape. `min_len` is at least 8.
+    pub fn new(text: &[u8], min_len: u8) -> Self {
+        let mut counts: [u32; 256] = [0; 256];
+        for piece in sample::spread(text.len(), 16, 4 << 10, 1) {
+            counts.iter_mut().zip(histogram(&text[piece])).for_each(|(sum, count)| *sum += count);
+        }
+        let escape: u8 = (0..=255).rev().min_by_key(|&byte| counts[usize::from(byte)]).unwrap_or(0);
+        Self { escape, min_len }
+    }
+
+    /// Appends the parameters.
+    pub fn write(self, out: &mut Vec<u8>) {
+        out.extend([self.escape, self.min_len]);
+    }
+
+    /// Takes the parameters off `input`.
+    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+        let [escape, min_len]: [u8; 2] = varint::read_bytes(input)?;
+        ensure(min_len > 0, "repeats of no length")?;
+        Ok(Self { escape, min_len })
+    }
+
+    /// Writes `text` without its repeats and returns the length, unless that needs more than `out`.
+    pub fn apply(self, text: &[u8], out: &mut [u8]) -> Result<Option<usize>, Fault> {
+        Ok(self.remove(text, &mut Table::new()?, out))
+    }
+
+    fn remove(self, text: &[u8], table: &mut Table, out: &mut [u8]) -> Option<usize> {
+        let min_len: usize = self.min_len.into();
+        let mut rest: &mut [u8] = &mut *out;
+        let mut done: usize = 0;
+        let mut number: Vec<u8> = Vec::new();
+        while let Some((at, len)) = next_match(text, done.max(START), min_len, table) {
+            self.put_literals(&text[done..at], &mut rest)?;
+            number.clear();
+            number.push(self.escape);
+            varint::write(&mut number, (len - min_len + 1) as u64);
+            put(&number, &mut rest)?;
+            done = at + len;
+        }
+        self.put_literals(&text[done..], &mut rest)?;
+        let unused: usize = rest.len();
+        Some(out.len() - unused)
+    }
+
+    #[inline(always)]
+    fn put_literals(self, mut literals: &[u8], out: &mut &mut [u8]) -> Option<()> {
+        while let Some(at) = memchr::memchr(self.escape, literals) {
+            put(&literals[..=at], out)?;
+            put(&[0], out)?;
+            literals = &literals[at + 1..];
+        }
+        put(literals, out)
+    }
+
+    /// Fills `text` from all of `coded`.
+    pub fn undo(self, mut coded: &[u8], text: &mut [u8]) -> Result<(), Fault> {
+        const TOO_LONG: &str = "a repeat overruns the block";
+        let mut table: Table = Table::new()?;
+        let mut at: usize = 0;
+        loop {
+            let literals: usize = memchr::memchr(self.escape, coded).unwrap_or(coded.len());
+            ensure(literals <= text.len() - at, TOO_LONG)?;
+            text[at..at + literals].copy_from_slice(&coded[..literals]);
+            // Reading the contexts from `coded` where it has them spares waiting for that copy.
+            for offset in START.saturating_sub(at)..literals.min(START) {
+                table.swap(word_at(text, at + offset - START), at + offset);
+            }
+            for (before, position) in
+                coded[..literals.saturating_sub(1)].windows(START).zip(at + START..)
+            {
+                table.swap(word_at(before, 0), position);
+            }
+            at += literals;
+            let Some(rest) = coded.get(literals + 1..) else {
+                return ensure(at == text.len(), "the repeats end before the block does");
+            };
+            coded = rest;
+            let code: usize = varint::read_up_to(&mut coded, text.len())?;
+            let len: usize = if code == 0 { 1 } else { code - 1 + usize::from(self.min_len) };
+            ensure(len <= text.len() - at, TOO_LONG)?;
+            let source: usize =
+                if at < START { 0 } else { table.swap(word_at(text, at - START), at) };
+            if code == 0 {
+                text[at] = self.escape;
+            } else {
+                ensure(source != 0, "a repeat has no source")?;
+                repeat(text, source, at, len);
+            }
+            at += len;
+        }
+    }
+}
+
+#[inline(always)]
+fn put(bytes: &[u8], out: &mut &mut [u8]) -> Option<()> {
+    out.split_off_mut(..bytes.len()).map(|place| place.copy_from_slice(bytes))
+}
+
+/// The position and length of the first match from `from` on.
+#[inline(always)]
+fn next_match(
+    text: &[u8],
+    from: usize,
+    min_len: usize,
+    table: &mut Table,
+) -> Option<(usize, usize)> {
+    // The far end of the shortest match is the likeliest part to differ.
+    let far: &[u8] = text.get(min_len - START..)?;
+    for at in from..far.len().saturating_sub(START - 1) {
+        let source: usize = table.swap(word_at(text, at - START), at);
+        if word_at(far, source) == word_at(far, at) && source != 0 {
+            let len: usize = common_prefix(&text[source..], &text[at..]);
+            if len >= min_len {
+                return Some((at, len));
+            }
+        }
+    }
+    None
+}
+
+#[inline(always)]
+fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    let mut len: usize = 0;
+    for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
+        let differs: u64 = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
+        if differs != 0 {
+            return len + differs.trailing_zeros() as usize / 8;
+        }
+        len += 8;
+    }
+    len + a[len..].iter().zip(&b[len..]).take_while(|(a, b)| a == b).count()
+}
+
+/// Copies `len` bytes as if one by one: where source and target overlap, the period doubles.
+#[inline(always)]
+fn repeat(text: &mut [u8], source: usize, mut at: usize, len: usize) {
+    let end: usize = at + len;
+    while at < end {
+        let piece: usize = (at - source).min(end - at);
+        text.copy_within(source..source + piece, at);
+        at += piece;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::testing::inputs;
+
+    #[test]
+    fn texts_come_back_even_when_their_commonest_byte_is_the_escape() {
+        for text in inputs(300, 4000).skip(1) {
+            let counts = histogram(&text);
+            let escape = (0..=255).max_by_key(|&byte| counts[usize::from(byte)]).unwrap();
+            let filter = Repeats { escape, min_len: 8 + text.len() as u8 % 40 };
+            let mut coded = vec![0; 2 * text.len()];
+            let len = filter.apply(&text, &mut coded).unwrap().unwrap();
+            let mut restored = vec![0; text.len()];
+            filter.undo(&coded[..len], &mut restored).unwrap();
+            assert_eq!(restored, text);
+            assert_eq!(filter.apply(&text, &mut coded[..len - 1]), Ok(None));
+        }
+    }
+
+    #[test]
+    fn a_run_shrinks_to_its_start_and_a_length() {
+        let mut coded = [0; 100];
+        let len = Repeats { escape: 9, min_len: 32 }.apply(&[7; 100], &mut coded).unwrap().unwrap();
+        assert_eq!(coded[..len], [7, 7, 7, 7, 7, 7, 7, 7, 7, 9, 60]);
+    }
+
+    #[test]
+    fn impossible_input_is_refused() {
+        let filter = Repeats { escape: 9, min_len: 8 };
+        let cases: [&[u8]; 5] =
+            [b"\x09\x01", b"abcdefghijkl\x09\x01", b"aaaaaaaaaaaa\x09\x0f", b"abc\x09", b"abc"];
+        for coded in cases {
+            assert!(filter.undo(coded, &mut [0; 20]).is_err());
+        }
+    }
+}

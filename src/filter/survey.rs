@@ -1,0 +1,121 @@
+//! Quick measurements that say whether a block is worth filtering, or sorting at all.
+
+use crate::base::log2::entropy_bits;
+use crate::base::{cpu, histogram, sample, word_at};
+
+/// About how many bytes of `text` lie in long repeats of earlier ones, however far apart.
+///
+/// About one position in 256 is an anchor, chosen by its content, so a repeat has the anchors of
+/// its source. An anchor that was seen before speaks for the bytes up to the next.
+pub fn repeated_bytes(text: &[u8]) -> usize {
+    /// The bytes at an anchor that must repeat.
+    const SPAN: usize = 32;
+    /// Only a short period goes on this long without an anchor.
+    const LONGEST_GAP: usize = 4 << 10;
+    const MARK: u8 = 0xa7;
+
+    let slot_bits: u32 = (text.len() / 32).clamp(2, 1 << 18).ilog2();
+    let mut seen: Vec<u32> = vec![0; 1 << slot_bits];
+    let mut digests: [u8; LONGEST_GAP] = [0; LONGEST_GAP];
+    let (mut repeated, mut last, mut last_was_seen): (usize, usize, bool) = (0, 0, false);
+    let end: usize = text.len().saturating_sub(SPAN);
+    for base in (0..end).step_by(LONGEST_GAP) {
+        let digests: &mut [u8] = &mut digests[..LONGEST_GAP.min(end - base)];
+        digest(&text[base..], digests);
+        let mut from: usize = 0;
+        while let Some(offset) = digests.get(from..).and_then(|rest| memchr::memchr(MARK, rest)) {
+            let at: usize = base + from + offset;
+            repeated += if last_was_seen || at - last > LONGEST_GAP { at - last } else { 0 };
+            let mix = |hash: u64, offset: usize| {
+                (hash.rotate_left(29) ^ word_at(text, at + offset))
+                    .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+            };
+            let hash: u64 = (0..SPAN).step_by(8).fold(0, mix);
+            let print: u32 = (hash >> 16) as u32 | 1;
+            last_was_seen =
+                std::mem::replace(&mut seen[(hash >> (64 - slot_bits)) as usize], print) == print;
+            (last, from) = (at, from + offset + SPAN);
+        }
+    }
+    repeated + if last_was_seen || end - last > LONGEST_GAP { end - last } else { 0 }
+}
+
+/// One byte for the four that start at each position.
+fn digest(text: &[u8], digests: &mut [u8]) {
+    let len: usize = digests.len();
+    let [a, b, c, d]: [&[u8]; 4] = std::array::from_fn(|offset| &text[offset..offset + len]);
+    let fold = |sum: u8, byte: u8| sum.wrapping_add(sum).wrapping_add(sum).wrapping_add(byte);
+    cpu::accelerated(
+        #[inline(always)]
+        || {
+            for at in 0..len {
+                digests[at] = fold(fold(fold(a[at], b[at]), c[at]), d[at]);
+            }
+        },
+    );
+}
+
+/// Whether `block` has next to no control codes but white space, as text in most encodings has.
+pub fn looks_like_text(block: &[u8]) -> bool {
+    let sample = sample::spread(block.len(), 64, 32, 1).flat_map(|piece| &block[piece]);
+    sample.filter(|&&byte| byte < b' ' && !byte.is_ascii_whitespace()).count() < 16
+}
+
+/// Whether sorting `block` would save less than about one byte in a hundred.
+pub fn looks_incompressible(block: &[u8]) -> bool {
+    const PIECE: usize = 4 << 10;
+    /// The order-0 entropy that a piece of noise shows; a finite sample falls short of 8 bits.
+    const NOISE_BITS: u64 = PIECE as u64 * 7950 / 1000;
+    /// The different pairs of neighbours in sixteen pieces of noise, less 3%.
+    const NOISE_PAIRS: u32 = 40_200;
+
+    if block.len() < 16 * PIECE {
+        return false;
+    }
+    let pieces: usize = (block.len() / (16 * PIECE)).max(15);
+    let mut allowance: u64 = (pieces * PIECE * 8 / 200) as u64;
+    for piece in sample::spread(block.len(), pieces, PIECE, 1) {
+        let saved: u64 = NOISE_BITS.saturating_sub(entropy_bits(&histogram(&block[piece])));
+        let Some(left) = allowance.checked_sub(saved) else { return false };
+        allowance = left;
+    }
+    let mut pairs: [u64; 1 << 10] = [0; 1 << 10];
+    for pair in sample::spread(block.len(), 16, PIECE, 1).flat_map(|piece| block[piece].windows(2))
+    {
+        pairs[usize::from(pair[0]) << 2 | usize::from(pair[1] >> 6)] |= 1 << (pair[1] & 63);
+    }
+    pairs.iter().map(|word| word.count_ones()).sum::<u32>() >= NOISE_PAIRS
+        && repeated_bytes(block) < block.len() / 200
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::testing::noise;
+
+    #[test]
+    fn noise_is_incompressible_until_a_stretch_of_it_repeats() {
+        for len in [64 << 10, 100_000, 3 << 20] {
+            let mut block = noise(1, len);
+            assert!(looks_incompressible(&block));
+            block.copy_within(100..100 + len / 20, len - len / 10);
+            assert!(!looks_incompressible(&block));
+        }
+    }
+
+    #[test]
+    fn bytes_that_are_evenly_spread_but_follow_from_each_other_are_compressible() {
+        let walk = noise(2, 1 << 20).into_iter().scan(0_u8, |byte, step| {
+            *byte = byte.wrapping_mul(77).wrapping_add(step % 16);
+            Some(*byte)
+        });
+        assert!(!looks_incompressible(&walk.collect::<Vec<u8>>()));
+    }
+
+    #[test]
+    fn periods_and_copies_count_as_repeated() {
+        assert!(repeated_bytes(&[0; 100_000]) > 99_000);
+        assert!((80_000..105_000).contains(&repeated_bytes(&noise(3, 100_000).repeat(2))));
+        assert_eq!(repeated_bytes(&noise(3, 100_000)), 0);
+    }
+}

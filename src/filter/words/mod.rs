@@ -1,0 +1,287 @@
+//! Replaces the frequent words of a text by codes of one or two bytes.
+//!
+//! The codes are made of bytes that the block hardly uses, and the dictionary, built from the block,
+//! goes in front of it. With the code bytes `#`, `1` and `2`, `to be or not to be` could become
+//! the dictionary `be`, `to` and the text `2 1 or not 2 1`. Prose shrinks to about half, and so
+//! does the time to sort it.
+
+mod choose;
+mod tokens;
+
+use std::hint::select_unpredictable;
+
+pub use tokens::Tokens;
+
+use crate::base::{Fault, ensure, memory, varint};
+use crate::entropy::bits::{BitReader, BitWriter};
+use crate::entropy::byte_set;
+use tokens::{MAX_WORD, Word};
+
+/// What the decoder must be told.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Words {
+    /// In rising order: the escape, the one-byte codes, and the first bytes of two-byte codes.
+    code_bytes: Vec<u8>,
+    /// The number of words with one-byte codes. They come first in the dictionary.
+    singles: usize,
+    /// The number of words with two-byte codes.
+    doubles: usize,
+}
+
+/// A code of one or two bytes, the first one lowest.
+#[derive(Debug, Clone, Copy, Default)]
+struct Code {
+    bytes: u16,
+    len: u8,
+}
+
+impl Words {
+    /// Appends the parameters.
+    pub fn write(&self, out: &mut Vec<u8>) {
+        byte_set::write(&self.code_bytes, &mut BitWriter::new(out));
+        varint::write(out, self.singles as u64);
+        varint::write(out, self.doubles as u64);
+    }
+
+    /// Takes the parameters off `input`.
+    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+        let mut reader = BitReader::new(input);
+        let code_bytes: Vec<u8> = byte_set::read(&mut reader);
+        ensure(!code_bytes.is_empty() && !reader.overran(), "the code bytes are missing")?;
+        *input = &input[reader.position() / 8..];
+        let singles: usize = varint::read_up_to(input, code_bytes.len() - 1)?;
+        let doubles: usize =
+            varint::read_up_to(input, (code_bytes.len() - 1 - singles) * code_bytes.len())?;
+        Ok(Self { code_bytes, singles, doubles })
+    }
+
+    /// The code of each word of the dictionary, in order. Doubles are dealt evenly to first bytes.
+    fn codes(&self) -> impl Iterator<Item = Code> {
+        let (singles, leads): (&[u8], &[u8]) = self.code_bytes[1..].split_at(self.singles);
+        let seconds: &[u8] = &self.code_bytes[..self.doubles.div_ceil(leads.len().max(1))];
+        let doubles = leads.iter().flat_map(move |&lead| {
+            seconds.iter().map(move |&second| u16::from_le_bytes([lead, second]))
+        });
+        let singles = singles.iter().map(|&byte| Code { bytes: byte.into(), len: 1 });
+        singles.chain(doubles.take(self.doubles).map(|bytes| Code { bytes, len: 2 }))
+    }
+
+    /// Writes the dictionary and the coded text, and returns the parameters and the length; nothing
+    /// if the block is no text, or the result does not fit in `out`.
+    pub fn apply(
+        block: &[u8],
+        tokens: Tokens,
+        out: &mut [u8],
+    ) -> Result<Option<(Self, usize)>, Fault> {
+        let Some(choice) = choose::dictionary(block, tokens)? else { return Ok(None) };
+        let mut head: Vec<u8> = Vec::new();
+        let mut before: Word = Word::default();
+        for word in &choice.words {
+            let shared: usize =
+                word.bytes().iter().zip(before.bytes()).take_while(|(a, b)| a == b).count();
+            head.push((shared << 4 | (word.len() - shared)) as u8);
+            head.extend_from_slice(&word.bytes()[shared..]);
+            before = *word;
+        }
+        let Some((front, rest)) = out.split_at_mut_checked(head.len()) else { return Ok(None) };
+        front.copy_from_slice(&head);
+        let len: Option<usize> = match choice.needs_escapes {
+            true => substitute::<true>(block, tokens, &choice, rest),
+            false => substitute::<false>(block, tokens, &choice, rest),
+        };
+        Ok(len.map(|len| (choice.parameters, head.len() + len)))
+    }
+
+    /// Fills `block` from all of `coded`.
+    pub fn undo(&self, mut coded: &[u8], block: &mut [u8]) -> Result<(), Fault> {
+        // A page of 256 expansions for a byte on its own, and one for each byte that takes a second.
+        let mut page_after: [u32; 256] = [0; 256];
+        let openers = self.code_bytes[..1].iter().chain(&self.code_bytes[1 + self.singles..]);
+        let mut table: Vec<Word> = Vec::new();
+        memory::reserve(&mut table, 256 * (1 + openers.clone().count()))?;
+        table.extend((0..=255).chain(0..=255).map(|byte| Word::new(&[byte])));
+        table.resize(256 * (1 + openers.clone().count()), Word::INVALID);
+        for (&opener, page) in openers.zip(1..) {
+            page_after[usize::from(opener)] = page << 8;
+            table[usize::from(opener)] = Word::default();
+        }
+        let mut before: Word = Word::default();
+        for code in self.codes() {
+            before = read_word(&mut coded, before)?;
+            let [first, second]: [u8; 2] = code.bytes.to_le_bytes();
+            let slot: u32 = if code.len == 1 {
+                first.into()
+            } else {
+                page_after[usize::from(first)] + u32::from(second)
+            };
+            table[slot as usize] = before;
+        }
+        expand(coded, &table, &page_after, block)
+    }
+}
+
+/// A word is the number of bytes it shares with the one before, the number of its own, and those.
+fn read_word(coded: &mut &[u8], before: Word) -> Result<Word, Fault> {
+    let [lengths]: [u8; 1] = varint::read_bytes(coded)?;
+    let (shared, own): (usize, usize) = (usize::from(lengths >> 4), usize::from(lengths & 15));
+    ensure(
+        shared <= before.len() && (1..=MAX_WORD).contains(&(shared + own)),
+        "an impossible word",
+    )?;
+    let own: &[u8] = coded.split_off(..own).ok_or(Fault::Damaged("the dictionary is cut short"))?;
+    Ok(Word::new(&[&before.bytes()[..shared], own].concat()))
+}
+
+/// Every token is stored whole, and then perhaps overwritten by its code: a branch would often miss.
+fn substitute<const ESCAPES: bool>(
+    block: &[u8],
+    tokens: Tokens,
+    choice: &choose::Choice,
+    out: &mut [u8],
+) -> Option<usize> {
+    let code_bytes: &[u8] = &choice.parameters.code_bytes;
+    let mut is_code: [bool; 256] = [false; 256];
+    code_bytes.iter().for_each(|&byte| is_code[usize::from(byte)] = true);
+    let mut entries: Vec<(Word, Code)> = vec![(Word::INVALID, Code::default())];
+    entries.extend(choice.words.iter().copied().zip(choice.parameters.codes()));
+    let mut slots: Box<[u16; 1 << 16]> = vec![0; 1 << 16].try_into().ok()?;
+    entries
+        .iter()
+        .zip(0..)
+        .skip(1)
+        .for_each(|((word, _), index)| slots[usize::from(word.slot())] = index);
+
+    let mut len: usize = 0;
+    tokens.split(
+        block,
+        #[inline(always)]
+        |start, end| {
+            let word: Word = Word::at(block, start, end);
+            let (known, code): &(Word, Code) =
+                entries.get(usize::from(slots[usize::from(word.slot())]))?;
+            let found: bool = *known == word;
+            if end - start > MAX_WORD || (ESCAPES && !found) {
+                len += copy_literals(
+                    &block[start..end],
+                    ESCAPES.then_some(&is_code),
+                    code_bytes[0],
+                    out.get_mut(len..)?,
+                )?;
+            } else {
+                let place: &mut [u8; 16] = out.get_mut(len..)?.first_chunk_mut()?;
+                *place = word.padded();
+                let head: u16 = select_unpredictable(
+                    found,
+                    code.bytes,
+                    u16::from_le_bytes([place[0], place[1]]),
+                );
+                place[..2].copy_from_slice(&head.to_le_bytes());
+                len += select_unpredictable(found, code.len.into(), end - start);
+            }
+            Some(())
+        },
+    )?;
+    Some(len)
+}
+
+fn copy_literals(
+    literals: &[u8],
+    is_code: Option<&[bool; 256]>,
+    escape: u8,
+    out: &mut [u8],
+) -> Option<usize> {
+    let Some(is_code) = is_code else {
+        out.get_mut(..literals.len())?.copy_from_slice(literals);
+        return Some(literals.len());
+    };
+    literals.iter().try_fold(0, |mut len, &byte| {
+        *out.get_mut(len)? = escape;
+        len += usize::from(is_code[usize::from(byte)]);
+        *out.get_mut(len)? = byte;
+        Some(len + 1)
+    })
+}
+
+/// Every byte is looked up and its expansion stored whole; the first byte of two expands to nothing.
+fn expand(
+    coded: &[u8],
+    table: &[Word],
+    page_after: &[u32; 256],
+    block: &mut [u8],
+) -> Result<(), Fault> {
+    let (mut len, mut page): (usize, u32) = (0, 0);
+    for &byte in coded {
+        let word: &Word = &table[(page + u32::from(byte)) as usize];
+        page = select_unpredictable(page == 0, page_after[usize::from(byte)], 0);
+        ensure(word.len() <= MAX_WORD, "a code is not in the dictionary")?;
+        match block.get_mut(len..len + 16) {
+            Some(place) => place.copy_from_slice(&word.padded()),
+            None => block
+                .get_mut(len..len + word.len())
+                .ok_or(Fault::Damaged("the words overrun the block"))?
+                .copy_from_slice(word.bytes()),
+        }
+        len += word.len();
+    }
+    ensure(len == block.len() && page == 0, "the words end before the block does")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::testing::noise;
+
+    /// Words of any length, and between them, if `strays`, every byte value.
+    fn prose(seed: u64, strays: bool) -> Vec<u8> {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let words: Vec<String> =
+            (0..300).map(|_| (0..rng.usize(1..19)).map(|_| rng.lowercase()).collect()).collect();
+        let mut text = Vec::new();
+        for at in 0..rng.usize(60_000..70_000) {
+            let bound = rng.usize(1..=words.len());
+            text.extend(words[rng.usize(..bound)].bytes());
+            text.extend(rng.choice([" ", " ", ", ", "\n", "   "]).unwrap().bytes());
+            text.extend((strays && at % 100 == 0).then_some((at / 100) as u8));
+        }
+        text
+    }
+
+    #[test]
+    fn prose_shrinks_and_comes_back_even_when_it_holds_every_code_byte() {
+        for seed in 0..12 {
+            let text = prose(seed, seed % 2 == 0);
+            let tokens = [Tokens::Letters, Tokens::Spaced][seed as usize / 2 % 2];
+            let mut coded = vec![0; text.len() * 3 / 4];
+            let (words, len) = Words::apply(&text, tokens, &mut coded).unwrap().unwrap();
+            let mut parameters = Vec::new();
+            words.write(&mut parameters);
+            let mut restored = vec![0; text.len()];
+            Words::read(&mut &parameters[..]).unwrap().undo(&coded[..len], &mut restored).unwrap();
+            assert!(restored == text);
+        }
+    }
+
+    #[test]
+    fn noise_has_no_words() {
+        assert_eq!(Words::apply(&noise(1, 100_000), Tokens::Spaced, &mut [0; 100_000]), Ok(None));
+    }
+
+    #[test]
+    fn codes_escapes_and_shared_starts_decode_and_impossible_input_does_not() {
+        let words = Words { code_bytes: b"#12".to_vec(), singles: 1, doubles: 1 };
+        let mut block = [0; 8];
+        words.undo(b"\x02to\x21o1 2# #1", &mut block).unwrap();
+        assert_eq!(&block, b"to too 1");
+        let cases: [&[u8]; 6] = [
+            b"\x02to\x31o1 2# #1",
+            b"\x02to\x21o1 21 #1",
+            b"\x02to\x21o11112",
+            b"\x02to\x21o11111",
+            b"\x02to\x21o1",
+            b"\x05to",
+        ];
+        for coded in cases {
+            assert!(words.undo(coded, &mut block).is_err());
+        }
+    }
+}

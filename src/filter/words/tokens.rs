@@ -1,0 +1,220 @@
+//! Cutting a text into tokens, and holding a short one in sixteen bytes.
+
+use crate::base::cpu;
+
+/// The longest word of a dictionary.
+pub const MAX_WORD: usize = 15;
+/// The bytes whose token starts are found at once.
+const WINDOW: usize = 64;
+
+/// Up to [`MAX_WORD`] bytes, then zeros, and the length in the last byte.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(align(16))]
+pub struct Word([u8; 16]);
+
+/// For each length: the bytes that count, and that length in its place.
+static SHAPES: [[u128; 2]; MAX_WORD + 1] = {
+    let mut shapes: [[u128; 2]; MAX_WORD + 1] = [[0; 2]; MAX_WORD + 1];
+    let mut len: usize = 0;
+    while len <= MAX_WORD {
+        shapes[len] = [(1 << (8 * len)) - 1, (len as u128) << (8 * MAX_WORD)];
+        len += 1;
+    }
+    shapes
+};
+
+impl Word {
+    /// Equal to no token, and longer than any.
+    pub const INVALID: Self = Self([0xff; 16]);
+
+    #[cold]
+    pub fn new(bytes: &[u8]) -> Self {
+        let mut padded: [u8; 16] = [0; 16];
+        padded[..bytes.len()].copy_from_slice(bytes);
+        padded[MAX_WORD] = bytes.len() as u8;
+        Self(padded)
+    }
+
+    /// `text[start..end]`; for a longer token than [`MAX_WORD`], some start of it.
+    #[inline(always)]
+    pub fn at(text: &[u8], start: usize, end: usize) -> Self {
+        let len: usize = (end - start) % SHAPES.len();
+        let [mask, tag]: [u128; 2] = SHAPES[len];
+        match text.get(start..start + 16).and_then(<[u8]>::first_chunk) {
+            Some(bytes) => Self((u128::from_le_bytes(*bytes) & mask | tag).to_le_bytes()),
+            None => Self::new(&text[start..start + len]),
+        }
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.0[MAX_WORD].into()
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.0[..self.len()]
+    }
+
+    #[inline(always)]
+    pub fn padded(self) -> [u8; 16] {
+        self.0
+    }
+
+    /// A hash whose high bits are the good ones.
+    #[inline(always)]
+    pub fn hash(self) -> u64 {
+        let value: u128 = u128::from_le_bytes(self.0);
+        (value as u64 ^ ((value >> 64) as u64).rotate_left(27)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    }
+
+    /// The word's place in the encoder's table.
+    #[inline(always)]
+    pub fn slot(self) -> u16 {
+        (self.hash() >> 48) as u16
+    }
+}
+
+/// Where tokens start. The decoder need not know.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Tokens {
+    /// Only runs of letters get codes. The result is smallest.
+    Letters,
+    /// Runs of letters and runs of other signs get codes, each with the spaces before it. This
+    /// leaves least to sort.
+    Spaced,
+}
+
+/// Bytes outside ASCII count as letters, as most of them are in UTF-8 and in the older code pages.
+#[inline(always)]
+pub fn is_letter(byte: u8) -> bool {
+    ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte >= 0x80)
+}
+
+/// One bit for each byte of a window.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+struct Classes {
+    letters: u64,
+    spaces: u64,
+}
+
+impl Tokens {
+    /// Visits the start and end of every token, until `visit` gives up.
+    #[inline(always)]
+    pub fn split(self, text: &[u8], visit: impl FnMut(usize, usize) -> Option<()>) -> Option<()> {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(proof) = cpu::Avx2::detect() {
+            return proof.run(
+                #[inline(always)]
+                || {
+                    self.split_by(
+                        text,
+                        #[inline(always)]
+                        |window| classify_with_avx2(proof, window),
+                        visit,
+                    )
+                },
+            );
+        }
+        self.split_by(text, classify, visit)
+    }
+
+    #[inline(always)]
+    fn split_by(
+        self,
+        text: &[u8],
+        classify: impl Fn(&[u8; WINDOW]) -> Classes,
+        mut visit: impl FnMut(usize, usize) -> Option<()>,
+    ) -> Option<()> {
+        let mut before: Classes = Classes { letters: 0, spaces: 0 };
+        let mut start: usize = 0;
+        for base in (0..=text.len()).step_by(WINDOW) {
+            let rest: &[u8] = &text[base..];
+            let here: Classes = match rest.first_chunk() {
+                Some(window) => classify(window),
+                None => classify(&std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0))),
+            };
+            let after_letter: u64 = here.letters << 1 | before.letters >> 63;
+            let after_space: u64 = here.spaces << 1 | before.spaces >> 63;
+            let mut ends: u64 = match self {
+                Self::Letters => here.letters ^ after_letter,
+                Self::Spaced => (here.letters ^ after_letter | here.spaces) & !after_space,
+            };
+            if rest.len() < WINDOW {
+                ends = ends & ((1 << rest.len()) - 1) | 1 << rest.len();
+            }
+            while ends != 0 {
+                let end: usize = base + ends.trailing_zeros() as usize;
+                ends &= ends - 1;
+                visit(start, end)?;
+                start = end;
+            }
+            before = here;
+        }
+        Some(())
+    }
+}
+
+fn classify(window: &[u8; WINDOW]) -> Classes {
+    let mask = |test: fn(u8) -> bool| {
+        (0..WINDOW).fold(0, |mask, at| mask | u64::from(test(window[at])) << at)
+    };
+    Classes { letters: mask(is_letter), spaces: mask(|byte| byte == b' ') }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn classify_with_avx2(_proof: cpu::Avx2, window: &[u8; WINDOW]) -> Classes {
+    use std::arch::x86_64::*;
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn classes(window: &[u8; WINDOW]) -> Classes {
+        let splat = |byte: u8| _mm256_set1_epi8(byte as i8);
+        let halves: [__m256i; 2] = bytemuck::cast(*window);
+        let mask = |test: &dyn Fn(__m256i) -> __m256i| {
+            u64::from(_mm256_movemask_epi8(test(halves[0])) as u32)
+                | u64::from(_mm256_movemask_epi8(test(halves[1])) as u32) << 32
+        };
+        // Adding 128 - 'a' makes the letters the 26 lowest signed bytes.
+        let lowered = |bytes: __m256i| {
+            _mm256_add_epi8(_mm256_or_si256(bytes, splat(0x20)), splat(128 - b'a'))
+        };
+        Classes {
+            letters: mask(&|bytes| {
+                _mm256_or_si256(bytes, _mm256_cmpgt_epi8(splat(128 + 26), lowered(bytes)))
+            }),
+            spaces: mask(&|bytes| _mm256_cmpeq_epi8(bytes, splat(b' '))),
+        }
+    }
+    // SAFETY: `_proof` shows that the CPU has AVX2.
+    unsafe { classes(window) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tokens_of(tokens: Tokens, text: &str) -> String {
+        let mut parts = Vec::new();
+        tokens.split(text.as_bytes(), |start, end| {
+            parts.extend((start < end).then(|| &text[start..end]));
+            Some(())
+        });
+        parts.join("|")
+    }
+
+    #[test]
+    fn spaces_go_with_what_follows_them() {
+        assert_eq!(tokens_of(Tokens::Letters, "Ah,  né 12"), "Ah|,  |né| 12");
+        assert_eq!(tokens_of(Tokens::Spaced, "Ah,  né 12"), "Ah|,|  né| 12");
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[test]
+    fn vector_and_portable_code_classify_alike() {
+        let Some(proof) = cpu::Avx2::detect() else { return };
+        for window in crate::base::testing::noise(1, 6400).as_chunks().0 {
+            assert_eq!(classify_with_avx2(proof, window), classify(window));
+        }
+    }
+}
