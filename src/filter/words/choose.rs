@@ -55,10 +55,7 @@ pub fn dictionary(block: &[u8], tokens: Tokens) -> Result<Option<Choice>, Fault>
     let mut words: Vec<Counted> = count_words(pieces.map(|piece| &block[piece]), sampled, tokens)?;
     let least: u32 = (MIN_USES * sampled / block.len().max(1)).max(3) as u32;
     words.retain(|entry| entry.count >= least && entry.word.len() >= 2);
-    words.retain(|entry| {
-        is_letter(entry.word.bytes()[entry.word.len() - 1])
-            || (tokens == Tokens::Spaced && entry.word.len() >= tune("WNL", 2))
-    });
+    words.retain(|entry| tokens == Tokens::Spaced || is_letter(entry.word.bytes()[0]));
     words.sort_unstable_by_key(|entry| (Reverse(entry.count), entry.word));
     let mut taken: Vec<bool> = vec![false; 1 << u16::BITS];
     words.retain(|entry| !std::mem::replace(&mut taken[usize::from(entry.word.slot())], true));
