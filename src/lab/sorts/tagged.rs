@@ -1,0 +1,57 @@
+//! The transform with an end marker (Yokoo, section 4), and Sadakane's unification of it.
+//!
+//! `banana` gives `annb$aa`. Unification sorts with case ignored but puts out the bytes as they are,
+//! so `baNana` gives `anNb$aa`. Folding that column again yields the plain transform of the folded
+//! text, whose LF-mapping then leads through the unfolded bytes.
+
+use super::{Column, stable_places};
+use crate::base::{Fault, ensure};
+use crate::sort::{Workspace, bwt, suffix_array};
+
+/// The transform of the `.bwz` format, without the further start rows that speed up its inverse.
+pub fn forward(text: &[u8]) -> Result<Column, Fault> {
+    let mut bytes: Vec<u8> = text.to_vec();
+    let start_rows: Vec<u32> = bwt::forward(&mut bytes, &mut Workspace::default())?;
+    Ok(Column { bytes, index: start_rows.first().map_or(0, |&row| row as usize) })
+}
+
+/// Undoes [`forward`].
+pub fn inverse(column: &Column) -> Result<Vec<u8>, Fault> {
+    walk(column, &column.bytes)
+}
+
+/// Sorts with the case of ASCII letters ignored. A cyclic sort could not tell `aA` from `Aa`.
+pub fn forward_unified(text: &[u8]) -> Result<Column, Fault> {
+    let mut workspace: Workspace = Workspace::default();
+    Ok(column(text, suffix_array(&text.to_ascii_lowercase(), &mut workspace)?))
+}
+
+/// The byte before the empty suffix, then that before each of the suffixes at `starts`.
+pub fn column(text: &[u8], starts: &[u32]) -> Column {
+    let before = |&start: &u32| text[..start as usize].last();
+    Column {
+        bytes: text.last().into_iter().chain(starts.iter().filter_map(before)).copied().collect(),
+        index: starts.iter().position(|&start| start == 0).map_or(0, |row| row + 1),
+    }
+}
+
+/// Undoes [`forward_unified`].
+pub fn inverse_unified(column: &Column) -> Result<Vec<u8>, Fault> {
+    walk(column, &column.bytes.to_ascii_lowercase())
+}
+
+/// Spells the text backwards. The `keys` are the column's bytes as the sort saw them.
+fn walk(column: &Column, keys: &[u8]) -> Result<Vec<u8>, Fault> {
+    ensure(column.index <= keys.len(), "the end marker is outside the column")?;
+    let places: Vec<u32> = stable_places(keys)?;
+    let mut text: Vec<u8> = vec![0; keys.len()];
+    // Row 0 starts with the end marker, so it ends with the text's last byte.
+    let mut row: usize = 0;
+    for byte in text.iter_mut().rev() {
+        ensure(row != column.index, "the end marker comes too early")?;
+        let entry: usize = row - usize::from(row > column.index);
+        *byte = column.bytes[entry];
+        row = places[entry] as usize + 1;
+    }
+    Ok(text)
+}

@@ -1,0 +1,57 @@
+//! One method on one text: encode, decode, compare, and time both ways.
+
+use std::time::{Duration, Instant};
+
+use super::Method;
+use crate::base::Fault;
+
+/// What a trial showed.
+#[derive(Debug, Clone, Copy)]
+pub struct Trial {
+    pub method: Method,
+    pub original_size: usize,
+    pub compressed_size: usize,
+    pub encoding: Duration,
+    pub decoding: Duration,
+    /// Whether decoding gave the text back.
+    pub verified: bool,
+}
+
+impl Trial {
+    /// Runs on the calling thread. Only a lack of memory is an error.
+    pub fn run(method: Method, text: &[u8]) -> Result<Self, Fault> {
+        let start: Instant = Instant::now();
+        let stored: Vec<u8> = method.encode(text)?;
+        let encoding: Duration = start.elapsed();
+        let decoded: Result<Vec<u8>, Fault> = method.decode(&stored);
+        let decoding: Duration = start.elapsed() - encoding;
+        let verified: bool = match decoded {
+            Err(fault @ Fault::OutOfMemory { .. }) => return Err(fault),
+            decoded => decoded.is_ok_and(|decoded| decoded == text),
+        };
+        let (original_size, compressed_size): (usize, usize) = (text.len(), stored.len());
+        Ok(Self { method, original_size, compressed_size, encoding, decoding, verified })
+    }
+
+    /// Compressed bits for each original byte; 0 for an empty text.
+    pub fn bits_per_byte(&self) -> f64 {
+        match self.original_size {
+            0 => 0.0,
+            size => 8.0 * self.compressed_size as f64 / size as f64,
+        }
+    }
+
+    /// Millions of original bytes a second, while encoding.
+    pub fn encoding_speed(&self) -> f64 {
+        self.speed(self.encoding)
+    }
+
+    /// Millions of original bytes a second, while decoding.
+    pub fn decoding_speed(&self) -> f64 {
+        self.speed(self.decoding)
+    }
+
+    fn speed(&self, time: Duration) -> f64 {
+        self.original_size as f64 * 1e3 / time.as_nanos().max(1) as f64
+    }
+}
