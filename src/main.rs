@@ -1,1 +1,9 @@
-fn main() {}
+//! The `bwz` program.
+
+#![warn(clippy::undocumented_unsafe_blocks)]
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -3,6 +3,7 @@
 pub mod bwz;
 mod error;
 mod source;
+pub mod z;
 
 pub use error::Error;
 pub use source::{Source, grow};

@@ -44,6 +44,11 @@ impl<R> Source<R> {
         Self { buffer: Vec::new(), start: 0, end: 0, position, exhausted: false, reader }
     }
 
+    /// The reader, which must not be read from directly.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.reader
+    }
+
     /// The reader, less whatever has been read ahead.
     pub fn into_inner(self) -> R {
         self.reader
@@ -99,6 +104,19 @@ impl<R: Read + ?Sized> Source<R> {
             }
         }
         Ok(out.len() - before)
+    }
+
+    /// Moves past `len` bytes, which must be there.
+    pub fn skip(&mut self, mut len: u64) -> Result<(), Error> {
+        while len > 0 {
+            let step: u64 = len.min(self.peek(1)?.len() as u64);
+            if step == 0 {
+                return Err(self.truncated());
+            }
+            self.consume(step as usize);
+            len -= step;
+        }
+        Ok(())
     }
 
     /// Moves past any zero bytes, and tells whether something follows them.

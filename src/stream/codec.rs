@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::ops::Range;
 
-use super::{Options, bwz};
+use super::{Options, bwz, z};
 use crate::format::{Error, Format, Source};
 
 /// Buffered input of any type.
@@ -52,9 +52,10 @@ pub trait Decode: Send {
 }
 
 pub(super) fn encoder(options: &Options) -> Result<Box<dyn Encode>, Error> {
-    options.check()?;
+    super::check(options)?;
     Ok(match options.format {
         Format::Bwz => Box::new(bwz::Encoder::new(options)),
+        Format::Z => Box::new(z::Encoder::new(options)),
         other => return Err(Error::Unsupported { feature: format!("the .{other} format") }),
     })
 }
@@ -62,6 +63,7 @@ pub(super) fn encoder(options: &Options) -> Result<Box<dyn Encode>, Error> {
 pub(super) fn decoder(format: Format, options: &Options) -> Result<Box<dyn Decode>, Error> {
     Ok(match format {
         Format::Bwz => Box::new(bwz::Decoder::new(options)),
+        Format::Z => Box::new(z::Decoder::default()),
         other => return Err(Error::Unsupported { feature: format!("the .{other} format") }),
     })
 }

@@ -3,6 +3,7 @@
 use std::num::NonZero;
 use std::sync::LazyLock;
 
+use super::Meter;
 use crate::block::{Level, MAX_BLOCK_SIZE, MIN_BLOCK_SIZE};
 use crate::format::{Error, Format};
 
@@ -22,7 +23,7 @@ const MAX_THREADS: usize = 1024;
 /// assert!(bwz::compress(b"banana", &options.level(10)).is_err());
 /// # Ok::<(), bwz::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 #[must_use]
 pub struct Options {
     pub(crate) format: Format,
@@ -34,6 +35,7 @@ pub struct Options {
     pub(crate) memory_limit: u64,
     /// Lets a format that declares its lengths refuse a block before decoding it.
     pub(crate) output_limit: Option<usize>,
+    pub(crate) meter: Meter,
 }
 
 impl Default for Options {
@@ -54,6 +56,7 @@ impl Options {
             threads: 0,
             memory_limit: u64::MAX,
             output_limit: None,
+            meter: Meter::default(),
         }
     }
 
@@ -104,21 +107,21 @@ impl Options {
     pub(crate) fn chosen_level(&self) -> Option<Level> {
         self.level.and_then(Level::new)
     }
+}
 
-    /// Checks what an encoder heeds.
-    pub(crate) fn check(&self) -> Result<(), Error> {
-        let sizes = MIN_BLOCK_SIZE..=MAX_BLOCK_SIZE;
-        let reason: &'static str = if self.level.is_some() && self.chosen_level().is_none() {
-            "the level must be from 1 to 9"
-        } else if self.format != Format::Bwz && self.block_size.is_some() {
-            "only the .bwz format takes a block size"
-        } else if self.format != Format::Bwz && self.searchable {
-            "only the .bwz format can be made searchable"
-        } else if self.block_size.is_some_and(|size| !sizes.contains(&size)) {
-            "the block size must be from 64 KiB to 256 MiB"
-        } else {
-            return Ok(());
-        };
-        Err(Error::InvalidOptions { reason })
-    }
+/// Checks what an encoder heeds.
+pub fn check(options: &Options) -> Result<(), Error> {
+    let sizes = MIN_BLOCK_SIZE..=MAX_BLOCK_SIZE;
+    let reason: &'static str = if options.level.is_some() && options.chosen_level().is_none() {
+        "the level must be from 1 to 9"
+    } else if options.format != Format::Bwz && options.block_size.is_some() {
+        "only the .bwz format takes a block size"
+    } else if options.format != Format::Bwz && options.searchable {
+        "only the .bwz format can be made searchable"
+    } else if options.block_size.is_some_and(|size| !sizes.contains(&size)) {
+        "the block size must be from 64 KiB to 256 MiB"
+    } else {
+        return Ok(());
+    };
+    Err(Error::InvalidOptions { reason })
 }

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use super::{Options, bwz};
 use crate::block::Scratch;
-use crate::format::bwz::{Index, IndexedBlock};
+use crate::format::bwz::{BlockFrame, Index, IndexedBlock};
 use crate::format::{self, Error, Format, Source};
 
 /// Reads any part of the original of a `.bwz` archive, and decodes only the blocks that hold it.
@@ -66,9 +66,9 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     }
 
     fn load(&mut self, block: IndexedBlock) -> Result<(), Error> {
-        let (frame, mut input) = block.seek_frame(&mut self.file)?;
+        let frame: BlockFrame = block.read_frame(&mut self.file)?;
         bwz::decoding_footprint(frame.original_len()).threads(&self.options)?;
-        frame.read_body(&mut input, &mut self.body)?;
+        frame.seek_body(&mut self.file, &mut self.body)?;
         frame.open(&mut self.body)?;
         frame.decode(&self.body, &mut self.scratch, &mut self.block)
     }

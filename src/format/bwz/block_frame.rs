@@ -1,6 +1,6 @@
 //! A block's frame, as found in a file.
 
-use std::io::Read;
+use std::io::{Read, Seek, SeekFrom};
 
 use super::header::NoHeader;
 use super::{Content, Header, Kind};
@@ -62,6 +62,16 @@ impl BlockFrame {
             return Err(input.truncated());
         }
         Ok(())
+    }
+
+    /// Like [`Self::read_body`], wherever `file` stands.
+    pub fn seek_body(
+        &self,
+        file: &mut (impl Read + Seek),
+        body: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        file.seek(SeekFrom::Start(self.body_position))?;
+        self.read_body(&mut Source::at(file, self.body_position), body)
     }
 
     /// Turns the `body` as read from the file into checked stored bytes.

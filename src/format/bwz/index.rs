@@ -32,16 +32,9 @@ impl IndexedBlock {
         Ok(frame)
     }
 
-    /// Reads and checks the block's header, and returns it with the input that follows it.
-    pub fn seek_frame<R: Read + Seek>(
-        &self,
-        mut file: R,
-    ) -> Result<(BlockFrame, Source<R>), Error> {
-        file.seek(SeekFrom::Start(self.position))?;
-        let mut input: Source<R> = Source::at(file, self.position);
-        let frame: BlockFrame = self.parse_frame(input.peek(MAX_HEADER_LEN)?)?;
-        input.consume((frame.body_position - frame.position) as usize);
-        Ok((frame, input))
+    /// Reads the block's header from `file`, and checks it likewise.
+    pub fn read_frame(&self, file: &mut (impl Read + Seek)) -> Result<BlockFrame, Error> {
+        self.parse_frame(&read_at(file, self.position, MAX_HEADER_LEN)?)
     }
 }
 

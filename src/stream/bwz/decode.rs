@@ -91,6 +91,7 @@ impl BlockDecoder {
         let Some(job) = self.pool.wait() else {
             return self.ending.replace(Ok(())).unwrap_or(Ok(())).map(|()| None);
         };
+        self.options.meter.add(job.frame.end() - job.frame.position);
         self.spare_bodies.push(job.body);
         *block = job.original;
         Ok(Some(Decoded { frame: job.frame, outcome: job.outcome }))

@@ -58,6 +58,15 @@ fn footprint(len: usize, verify: bool) -> Footprint {
     Footprint { worker: block::scratch_memory(len) + copy, job: 2 * len + block::MAX_GROWTH }
 }
 
+fn level(options: &Options) -> Level {
+    options.chosen_level().unwrap_or(Level::DEFAULT)
+}
+
+/// The original bytes in each `.bwz` block but the last, under `options`.
+pub fn block_size(options: &Options) -> usize {
+    options.block_size.unwrap_or(level(options).block_size())
+}
+
 /// Writes one `.bwz` stream.
 pub struct Encoder {
     options: Options,
@@ -75,9 +84,8 @@ pub struct Encoder {
 impl Encoder {
     /// An encoder for `options`, which have been checked.
     pub fn new(options: &Options) -> Self {
-        let level: Level = options.chosen_level().unwrap_or(Level::DEFAULT);
         let method: Method =
-            if options.searchable { Method::Searchable } else { Method::Level(level) };
+            if options.searchable { Method::Searchable } else { Method::Level(level(options)) };
         let verify: bool = options.verify;
         let work = move |worker: &mut Worker, job: Job| {
             let footprint: Footprint = footprint(job.buffers.original.len(), verify);
@@ -85,7 +93,7 @@ impl Encoder {
         };
         Self {
             options: options.clone(),
-            block_size: options.block_size.unwrap_or(level.block_size()),
+            block_size: block_size(options),
             pool: Pool::new(options.thread_count(), work),
             current: Buffers::default(),
             spare: Vec::new(),
@@ -140,6 +148,7 @@ impl Encoder {
     fn write_frame(&mut self, sealed: Sealed, out: &mut dyn Write) -> Result<(), Error> {
         let Sealed { header, mut buffers } = sealed;
         self.table(out)?.write_frame(header, &buffers.body, out)?;
+        self.options.meter.add(buffers.original.len() as u64);
         buffers.original.clear();
         self.spare.push(buffers);
         Ok(())

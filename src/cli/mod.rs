@@ -1,0 +1,72 @@
+//! The command line: arguments, files, signals, progress and reports.
+//!
+//! `args` and `settings` say what to do, `walk` to which files, `schedule` in which order and on
+//! which threads. `task` does it to one file, and `commit` makes the results final.
+
+mod args;
+mod commit;
+mod input;
+mod list;
+mod manual;
+mod name;
+mod os;
+mod output;
+mod persona;
+mod progress;
+mod report;
+mod resources;
+mod schedule;
+mod settings;
+mod size;
+mod task;
+mod temporary;
+mod walk;
+
+use std::ffi::OsString;
+use std::panic;
+use std::process::ExitCode;
+
+use args::Args;
+use persona::Persona;
+use report::{Reporter, Status};
+use settings::{Mode, Settings};
+use walk::Item;
+
+/// Runs the program.
+pub fn main() -> ExitCode {
+    os::prepare_process();
+    panic::set_hook(Box::new(|panic| {
+        report::say(format_args!("internal error, which is a bug in bwz: {panic}"));
+    }));
+    panic::catch_unwind(|| run(std::env::args_os().collect())).unwrap_or_else(|_| {
+        drop(temporary::remove_all());
+        Status::Bug.into()
+    })
+}
+
+fn run(mut words: Vec<OsString>) -> ExitCode {
+    let persona: Persona = Persona::of(words.first());
+    words.drain(..words.len().min(1));
+    let outcome: anyhow::Result<Status> = match Args::parse(words) {
+        Ok(args) => run_with(args, persona),
+        Err(usage) => manual::print_usage(&usage),
+    };
+    outcome.unwrap_or_else(|error| report::fatal(&error)).into()
+}
+
+fn run_with(args: Args, persona: Persona) -> anyhow::Result<Status> {
+    if let Some(shell) = args.completions {
+        return manual::print_completions(shell);
+    }
+    if args.man {
+        return manual::print_man_page();
+    }
+    let settings: Settings = Settings::new(&args, persona)?;
+    let mut reporter: Reporter = Reporter::new(settings.verbosity);
+    let items: Vec<Item> = walk::gather(&args.files, &settings, &mut reporter);
+    match settings.mode {
+        Mode::List => list::run(&items, &settings, args.json, &mut reporter)?,
+        _ => schedule::run(items, settings, &mut reporter),
+    }
+    Ok(reporter.status())
+}

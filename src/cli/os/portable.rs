@@ -1,0 +1,92 @@
+//! The twin of `unix`, with what std alone can do. Each function is described there.
+
+use std::fs::{File, Metadata};
+use std::io;
+use std::path::Path;
+
+pub fn prepare_process() {}
+
+pub fn on_ending_signal<T: 'static>(_clean_up: fn() -> T) {}
+
+pub fn yield_to_ending_signal() {}
+
+pub fn end_by_closed_pipe() -> ! {
+    std::process::exit(1)
+}
+
+#[cfg(windows)]
+pub fn duplicate(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
+    Ok(stream.as_handle().try_clone_to_owned()?.into())
+}
+
+#[cfg(not(windows))]
+pub fn duplicate(stream: impl std::os::fd::AsFd) -> io::Result<File> {
+    Ok(stream.as_fd().try_clone_to_owned()?.into())
+}
+
+pub fn close(file: File) -> io::Result<()> {
+    drop(file);
+    Ok(())
+}
+
+/// Without inode numbers, files that agree in length and both times are taken to be one.
+pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
+    let traits = |file: &Metadata| (file.len(), file.created().ok(), file.modified().ok());
+    traits(one) == traits(other)
+}
+
+pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
+    is_same_file(before, now)
+}
+
+pub fn other_links(_file: &Metadata) -> u64 {
+    0
+}
+
+pub fn is_pipe(_file: &Metadata) -> bool {
+    false
+}
+
+pub fn holds_data(file: &Metadata) -> bool {
+    file.is_file()
+}
+
+pub fn copy_access(model: &Metadata, file: &File) -> io::Result<()> {
+    file.set_permissions(model.permissions())
+}
+
+pub fn set_default_access(_file: &File) -> io::Result<()> {
+    Ok(())
+}
+
+pub fn sync(file: &File) -> io::Result<()> {
+    file.sync_all()
+}
+
+pub fn sync_folder(_folder: &Path) -> io::Result<()> {
+    Ok(())
+}
+
+pub fn file_system(_file: &Metadata) -> u64 {
+    0
+}
+
+pub fn sync_file_system(_file: &File) -> bool {
+    false
+}
+
+pub fn open_file_limit() -> usize {
+    512
+}
+
+pub fn physical_memory() -> Option<u64> {
+    None
+}
+
+pub fn address_space_left() -> Option<u64> {
+    None
+}
+
+pub fn create_private(path: &Path) -> io::Result<File> {
+    File::create_new(path)
+}

@@ -1,0 +1,149 @@
+//! Messages on standard error, and the exit status.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use bwz::Error;
+
+use super::progress::Progress;
+use super::temporary;
+
+/// An exit status, as bzip2 defines them. Of several, the highest wins.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Success = 0,
+    /// A problem with the usage or the environment.
+    Environment = 1,
+    /// Damaged data, or no archive.
+    Damage = 2,
+    Bug = 3,
+}
+
+impl Status {
+    /// The status that `error` calls for.
+    pub fn of(error: &anyhow::Error) -> Self {
+        match error.downcast_ref::<Error>() {
+            Some(Error::NotAnArchive { .. } | Error::Damaged { .. } | Error::Truncated { .. }) => {
+                Self::Damage
+            }
+            Some(Error::VerifyFailed { .. }) => Self::Bug,
+            _ => Self::Environment,
+        }
+    }
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        Self::from(status as u8)
+    }
+}
+
+/// How much to say besides errors.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verbosity {
+    Quiet,
+    Normal,
+    Verbose,
+}
+
+/// Something to say about a file that was processed.
+#[derive(Debug)]
+pub enum Note {
+    /// Part of the data could not be recovered.
+    Loss(String),
+    Warning(String),
+    /// What `-v` shows.
+    Detail(String),
+}
+
+/// Prints what happens to each file, and keeps the highest status.
+pub struct Reporter {
+    verbosity: Verbosity,
+    status: Status,
+    /// The bar that messages must make way for.
+    pub progress: Option<Progress>,
+}
+
+impl Reporter {
+    pub fn new(verbosity: Verbosity) -> Self {
+        Self { verbosity, status: Status::Success, progress: None }
+    }
+
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// Reports that the file shown as `name` has failed.
+    pub fn error(&mut self, name: &str, error: &anyhow::Error) {
+        end_if_pipe_closed(error);
+        self.status = self.status.max(Status::of(error));
+        self.print(name, &format!("{error:#}{}", way_out(error)));
+    }
+
+    /// Reports how the file shown as `name` has ended: with notes, or with an error.
+    pub fn conclude(&mut self, name: &str, result: anyhow::Result<Vec<Note>>) {
+        match result {
+            Ok(notes) => notes.iter().for_each(|note| self.note(name, note)),
+            Err(error) => self.error(name, &error),
+        }
+    }
+
+    fn note(&mut self, name: &str, note: &Note) {
+        match note {
+            Note::Loss(text) => {
+                self.status = self.status.max(Status::Damage);
+                self.print(name, text);
+            }
+            Note::Warning(text) if self.verbosity > Verbosity::Quiet => self.print(name, text),
+            Note::Detail(text) if self.verbosity == Verbosity::Verbose => self.print(name, text),
+            Note::Warning(_) | Note::Detail(_) => {}
+        }
+    }
+
+    fn print(&self, name: &str, text: &str) {
+        let print = || say(format_args!("{name}: {text}"));
+        match &self.progress {
+            Some(progress) => progress.make_way(print),
+            None => print(),
+        }
+    }
+}
+
+/// Reports an error that concerns the whole run, and returns its status.
+pub fn fatal(error: &anyhow::Error) -> Status {
+    end_if_pipe_closed(error);
+    say(format_args!("{error:#}"));
+    Status::of(error)
+}
+
+/// Prints one line, in one write so that the lines of several processes do not mix.
+pub fn say(message: impl Display) {
+    // If standard error is gone, the status is all that is left to tell.
+    let _ = io::stderr().write_all(format!("bwz: {message}\n").as_bytes());
+}
+
+fn way_out(error: &anyhow::Error) -> &'static str {
+    match error.downcast_ref::<Error>() {
+        Some(Error::Damaged { .. } | Error::Truncated { .. }) => {
+            "; `bwz --recover` saves the blocks that are intact"
+        }
+        Some(Error::MemoryLimit { .. } | Error::OutOfMemory { .. }) => {
+            "; allow more (--memory-limit, ulimit), or compress with smaller blocks (-b)"
+        }
+        Some(Error::VerifyFailed { .. }) => "; this is a bug in bwz, or faulty memory",
+        _ => "",
+    }
+}
+
+/// A reader that has seen enough is no failure to report.
+fn end_if_pipe_closed(error: &anyhow::Error) {
+    let cause: Option<&io::Error> = match error.downcast_ref::<Error>() {
+        Some(Error::Io(cause)) => Some(cause),
+        _ => error.downcast_ref(),
+    };
+    if cause.is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
+        let _no_more_files = temporary::remove_all();
+        super::os::end_by_closed_pipe();
+    }
+}

@@ -1,0 +1,165 @@
+//! Puts the frames that a scan finds back in their places in the original.
+
+use std::collections::VecDeque;
+use std::mem;
+use std::ops::Range;
+
+use super::{BlockDecoder, Decoded, Supply};
+use crate::format::Error;
+use crate::format::bwz::{BlockFrame, Entry, Found, Kind, STREAM_HEADER, Scanner, TableDigest};
+use crate::stream::{Input, Options, Salvage};
+
+/// Before a stream's first frame, this many stray bytes are too few for a header and a block.
+const HARMLESS_STRAY: u64 = STREAM_HEADER.len() as u64 + 12;
+
+/// Saves every intact block of `input`. Returns whether it holds any `.bwz` frame at all.
+pub fn recover(
+    input: &mut Input<'_>,
+    salvage: &mut Salvage<'_>,
+    options: &Options,
+) -> Result<bool, Error> {
+    let mut scan: Scan<'_, '_> =
+        Scan { input, scanner: Scanner::default(), body: Vec::new(), layout: Layout::default() };
+    let mut decoder: BlockDecoder = BlockDecoder::new(options);
+    let mut block: Vec<u8> = Vec::new();
+    loop {
+        let decoded: Option<Decoded> = decoder.next(&mut scan, &mut block)?;
+        let behind: u64 = loop {
+            match scan.layout.steps.pop_front() {
+                Some(Step::Gap(len)) => salvage.lose(len)?,
+                Some(Step::UnknownGap) => salvage.lose_unknown(),
+                Some(Step::Block { behind }) => break behind,
+                None => break 0,
+            }
+        };
+        let Some(Decoded { frame, outcome }) = decoded else {
+            return Ok(scan.layout.last_end.is_some());
+        };
+        match outcome {
+            Ok(()) if behind == 0 => salvage.keep(&block)?,
+            Ok(()) => salvage.keep_misplaced(salvage.offset().saturating_sub(behind), &block)?,
+            Err(Error::Damaged { .. }) if behind == 0 => salvage.lose(frame.content.len)?,
+            Err(Error::Damaged { .. }) => {}
+            Err(error) => return Err(error),
+        }
+    }
+}
+
+/// What comes next in the original.
+enum Step {
+    /// The next block that the pool gives, which belongs this far back: 0 if it is in order.
+    Block {
+        behind: u64,
+    },
+    Gap(u64),
+    UnknownGap,
+}
+
+/// The frames of one stream, as far as they have been found.
+#[derive(Default)]
+struct Stream {
+    /// The offset that the next frame should have.
+    offset: u64,
+    /// The original bytes whose frames did not come when they should have.
+    missing: Vec<Range<u64>>,
+    digest: TableDigest,
+}
+
+/// Works out from the headers alone what lies between the blocks.
+#[derive(Default)]
+struct Layout {
+    steps: VecDeque<Step>,
+    /// `None` between streams.
+    stream: Option<Stream>,
+    /// Where the last frame should end in the file.
+    last_end: Option<u64>,
+}
+
+impl Layout {
+    /// Takes note of a frame that follows `stray` bytes. Returns whether to decode it.
+    fn place(&mut self, found: &Found, stray: u64) -> bool {
+        let Found { header, position, body_position, complete } = *found;
+        let adjacent: bool = self.last_end == Some(position);
+        self.last_end = Some(body_position + header.body_len);
+        match &self.stream {
+            Some(stream) if header.offset >= stream.offset => {}
+            // With no room for a stream header before it, the frame is this stream's.
+            Some(stream) if adjacent && header.kind != Kind::End => {
+                let late: bool = complete
+                    && matches!(header.kind, Kind::Block(_))
+                    && stream.missing.iter().any(|gap| gap.contains(&header.offset));
+                if late {
+                    self.steps.push_back(Step::Block { behind: stream.offset - header.offset });
+                }
+                return late;
+            }
+            Some(_) => {
+                self.steps.push_back(Step::UnknownGap);
+                self.stream = None;
+            }
+            None if header.offset == 0 && stray > HARMLESS_STRAY => {
+                self.steps.push_back(Step::UnknownGap);
+            }
+            None => {}
+        }
+
+        let stream: &mut Stream = self.stream.get_or_insert_default();
+        if header.offset > stream.offset {
+            self.steps.push_back(Step::Gap(header.offset - stream.offset));
+            stream.missing.push(stream.offset..header.offset);
+            stream.offset = header.offset;
+        }
+        if header.kind == Kind::End {
+            // Offsets that fit by chance can hide the seam between two damaged streams.
+            if stream.missing.is_empty() && !stream.digest.matches(&header) {
+                self.steps.push_back(Step::UnknownGap);
+            }
+            self.stream = None;
+            return false;
+        }
+        stream.digest.push(Entry::new(&header, body_position - position));
+        let Kind::Block(content) = header.kind else { return false };
+        stream.offset += content.len;
+        self.steps.push_back(if complete {
+            Step::Block { behind: 0 }
+        } else {
+            Step::Gap(content.len)
+        });
+        complete
+    }
+
+    /// Takes note of the end of the file, which follows `stray` bytes.
+    fn end(&mut self, stray: u64) {
+        if self.stream.is_some() || stray > 0 {
+            self.steps.push_back(Step::UnknownGap);
+        }
+    }
+}
+
+/// The block frames that a scan finds at their full length.
+struct Scan<'a, 'b> {
+    input: &'a mut Input<'b>,
+    scanner: Scanner,
+    body: Vec<u8>,
+    layout: Layout,
+}
+
+impl Supply for Scan<'_, '_> {
+    fn next_frame(&mut self) -> Result<Option<BlockFrame>, Error> {
+        while let Some(found) = self.scanner.next_frame(self.input, &mut self.body)? {
+            let Found { header, position, body_position, .. } = found;
+            if self.layout.place(&found, self.scanner.stray())
+                && let Kind::Block(content) = header.kind
+            {
+                return Ok(Some(BlockFrame { header, content, position, body_position }));
+            }
+        }
+        self.layout.end(self.scanner.stray());
+        Ok(None)
+    }
+
+    fn read_body(&mut self, _frame: &BlockFrame, body: &mut Vec<u8>) -> Result<(), Error> {
+        mem::swap(body, &mut self.body);
+        Ok(())
+    }
+}

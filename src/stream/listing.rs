@@ -1,0 +1,95 @@
+//! What an archive holds, block by block.
+
+use std::io::{self, Read, Seek};
+
+use super::{Decode, Input, Options, codec};
+use crate::format::bwz::{Index, Walker};
+use crate::format::{self, Error, Format, Source};
+
+/// Where one block lies, in bytes. A `.bz2` block's bits are rounded outwards.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize))]
+pub struct ListedBlock {
+    /// Where its bytes begin in the original of the whole file.
+    pub original_offset: u64,
+    /// How many they are.
+    pub original_size: u64,
+    /// Where it begins in the archive.
+    pub compressed_offset: u64,
+    /// What it takes there, with its header.
+    pub compressed_size: u64,
+}
+
+/// An archive's sizes and blocks.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Listing {
+    /// The archive's format.
+    pub format: Format,
+    /// The length of the whole file.
+    pub compressed_size: u64,
+    /// The length of its original.
+    pub original_size: u64,
+    /// The blocks, in order; none in a format that has none.
+    pub blocks: Vec<ListedBlock>,
+}
+
+impl Listing {
+    /// Lists `file`. Of a `.bwz` file it reads only the tables.
+    pub fn read_seeking(file: &mut (impl Read + Seek), options: &Options) -> Result<Self, Error> {
+        let mut input: Source<&mut _> = Source::new(&mut *file);
+        if format::detect(&mut input)? != Format::Bwz {
+            return Self::read(&mut input, options);
+        }
+        let index: Index = Index::read(file)?;
+        let mut listing: Self = Self::empty(Format::Bwz);
+        for block in &index.blocks {
+            listing.push(block.content.len, block.position, block.frame_len);
+        }
+        Ok(Self { compressed_size: index.file_len, ..listing })
+    }
+
+    /// Lists `input` from the front. Formats other than `.bwz` have to be decoded for it.
+    pub fn read(input: &mut Input<'_>, options: &Options) -> Result<Self, Error> {
+        let mut listing: Self = Self::empty(format::detect(input)?);
+        if listing.format == Format::Bwz {
+            let mut walker: Walker = Walker::default();
+            while let Some(frame) = walker.next_block(input)? {
+                listing.push(frame.content.len, frame.position, frame.end() - frame.position);
+                input.skip(frame.header.body_len)?;
+            }
+        } else {
+            let mut decoder: Box<dyn Decode> = codec::decoder(listing.format, options)?;
+            let mut block: Vec<u8> = Vec::new();
+            while decoder.next_block(input, &mut block)? {
+                let Some(bits) = decoder.bits() else {
+                    listing.original_size += block.len() as u64;
+                    continue;
+                };
+                let start: u64 = bits.start / 8;
+                listing.push(block.len() as u64, start, bits.end.div_ceil(8) - start);
+            }
+            io::copy(input, &mut io::sink())?;
+        }
+        Ok(Self { compressed_size: input.position(), ..listing })
+    }
+
+    fn empty(format: Format) -> Self {
+        Self { format, compressed_size: 0, original_size: 0, blocks: Vec::new() }
+    }
+
+    fn push(&mut self, original_size: u64, compressed_offset: u64, compressed_size: u64) {
+        match self.blocks.last_mut() {
+            // A decoder may give one block in several pieces.
+            Some(last) if last.compressed_offset == compressed_offset => {
+                last.original_size += original_size;
+            }
+            _ => self.blocks.push(ListedBlock {
+                original_offset: self.original_size,
+                original_size,
+                compressed_offset,
+                compressed_size,
+            }),
+        }
+        self.original_size += original_size;
+    }
+}

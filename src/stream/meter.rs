@@ -1,0 +1,28 @@
+//! Progress, for the program to show.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// A count of input bytes that several threads add to.
+///
+/// `.bwz` blocks are large and read well ahead, so how much has been read says little about how
+/// much is done. Its encoder and decoder add each block here once it is.
+#[derive(Debug, Clone, Default)]
+pub struct Meter(Arc<AtomicU64>);
+
+impl Meter {
+    /// Counts `bytes` more as done.
+    pub fn add(&self, bytes: u64) {
+        self.0.fetch_add(bytes, Ordering::Relaxed);
+    }
+
+    /// The bytes done so far.
+    pub fn get(&self) -> u64 {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    /// Makes the streams that use `options` report here.
+    pub fn attach(&self, options: super::Options) -> super::Options {
+        super::Options { meter: self.clone(), ..options }
+    }
+}

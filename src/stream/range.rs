@@ -1,0 +1,133 @@
+//! Extracts one range of an archive's original, decoding as little as the input allows.
+
+use std::io::{Read, Seek, Write};
+use std::ops::Range;
+
+use super::bwz::{BlockDecoder, Supply};
+use super::{Decode, Input, Options, codec};
+use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Walker};
+use crate::format::{self, Error, Format, Source};
+
+/// Writes the original bytes in `range`, reading only their blocks if `file` has a sound table.
+pub fn extract_seeking(
+    file: &mut (impl Read + Seek),
+    range: Range<u64>,
+    out: &mut dyn Write,
+    options: &Options,
+) -> Result<(), Error> {
+    let index: Index = match Index::read(file) {
+        Ok(index) => index,
+        Err(error @ Error::Io(_)) => return Err(error),
+        // Another format, or a file that has lost its end: the range may still be whole.
+        Err(_) => {
+            file.rewind()?;
+            return extract(&mut Source::new(file), range, out, options);
+        }
+    };
+    let rest: &[IndexedBlock] = &index.blocks[index.block_at(range.start)..];
+    let Some(first) = rest.first().filter(|_| !range.is_empty()) else { return Ok(()) };
+    let blocks: &[IndexedBlock] = &rest[..rest.partition_point(|block| block.offset < range.end)];
+    let mut supply: Listed<'_, _> = Listed { file, blocks: blocks.iter() };
+    let mut window: Window<'_> = Window { range, offset: first.offset, out };
+    let mut decoder: BlockDecoder = BlockDecoder::new(options);
+    let mut block: Vec<u8> = Vec::new();
+    while let Some(decoded) = decoder.next(&mut supply, &mut block)? {
+        decoded.outcome?;
+        window.pass(&block)?;
+    }
+    Ok(())
+}
+
+/// Writes the original bytes in `range`, reading from the front and no further than they reach.
+pub fn extract(
+    input: &mut Input<'_>,
+    range: Range<u64>,
+    out: &mut dyn Write,
+    options: &Options,
+) -> Result<(), Error> {
+    let format: Format = format::detect(input)?;
+    let mut window: Window<'_> = Window { range: range.clone(), offset: 0, out };
+    let mut block: Vec<u8> = Vec::new();
+    if range.is_empty() {
+        return Ok(());
+    }
+    if format == Format::Bwz {
+        let mut supply: Skipping<'_, '_> =
+            Skipping { input, walker: Walker::default(), range, skipped: 0, offset: 0 };
+        let mut decoder: BlockDecoder = BlockDecoder::new(options);
+        while let Some(decoded) = decoder.next(&mut supply, &mut block)? {
+            decoded.outcome?;
+            window.offset = window.offset.max(supply.skipped);
+            window.pass(&block)?;
+        }
+    } else {
+        let mut decoder: Box<dyn Decode> = codec::decoder(format, options)?;
+        while window.offset < range.end && decoder.next_block(input, &mut block)? {
+            window.pass(&block)?;
+        }
+    }
+    Ok(())
+}
+
+/// Lets through the part of each block that lies in a range.
+struct Window<'a> {
+    range: Range<u64>,
+    /// Where the next block begins in the original.
+    offset: u64,
+    out: &'a mut dyn Write,
+}
+
+impl Window<'_> {
+    fn pass(&mut self, block: &[u8]) -> Result<(), Error> {
+        let within = |at: u64| at.saturating_sub(self.offset).min(block.len() as u64) as usize;
+        self.out.write_all(&block[within(self.range.start)..within(self.range.end)])?;
+        self.offset += block.len() as u64;
+        Ok(())
+    }
+}
+
+/// The frames of some blocks that a table lists.
+struct Listed<'a, R> {
+    file: &'a mut R,
+    blocks: std::slice::Iter<'a, IndexedBlock>,
+}
+
+impl<R: Read + Seek> Supply for Listed<'_, R> {
+    fn next_frame(&mut self) -> Result<Option<BlockFrame>, Error> {
+        self.blocks.next().map(|block| block.read_frame(self.file)).transpose()
+    }
+
+    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<(), Error> {
+        frame.seek_body(self.file, body)
+    }
+}
+
+/// The frames that hold a range, found by reading past the others.
+struct Skipping<'a, 'b> {
+    input: &'a mut Input<'b>,
+    walker: Walker,
+    range: Range<u64>,
+    /// The original bytes in the frames before the first that is wanted.
+    skipped: u64,
+    /// The original bytes in all frames so far.
+    offset: u64,
+}
+
+impl Supply for Skipping<'_, '_> {
+    fn next_frame(&mut self) -> Result<Option<BlockFrame>, Error> {
+        while self.offset < self.range.end {
+            let Some(frame) = self.walker.next_block(self.input)? else { break };
+            self.offset += frame.content.len;
+            if self.offset > self.range.start {
+                return Ok(Some(frame));
+            }
+            self.skipped = self.offset;
+            self.input.skip(frame.header.body_len)?;
+        }
+        Ok(None)
+    }
+
+    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<(), Error> {
+        frame.read_body(self.input, body)
+    }
+}

@@ -1,0 +1,117 @@
+//! Saves what can be saved of a damaged archive, and says what cannot.
+
+use std::io::{self, Read, Write};
+use std::ops::Range;
+
+use super::{Decode, Input, Options, bwz, codec};
+use crate::format::{self, Error, Format};
+
+/// Something that recovery could not restore.
+///
+/// Offsets count bytes of the original. After a loss of unknown size they leave that loss out.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Loss {
+    /// Exactly these bytes are lost.
+    Bytes(Range<u64>),
+    /// Any number of bytes may be missing at this offset.
+    Unknown(u64),
+    /// These bytes, reported lost, turned up later, and were written there unless padding.
+    Misplaced(Range<u64>),
+}
+
+/// Where recovered bytes go, and the account of those that are lost.
+pub struct Salvage<'a> {
+    out: &'a mut dyn Write,
+    pad: bool,
+    /// How far into the original the bytes written and known to be lost reach.
+    offset: u64,
+    losses: Vec<Loss>,
+}
+
+impl Salvage<'_> {
+    /// Writes the next bytes of the original.
+    pub fn keep(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        self.offset = self.offset.saturating_add(bytes.len() as u64);
+        Ok(self.out.write_all(bytes)?)
+    }
+
+    /// Writes bytes that belong at the earlier `offset`, unless that would shift padded output.
+    pub fn keep_misplaced(&mut self, offset: u64, bytes: &[u8]) -> Result<(), Error> {
+        self.losses.push(Loss::Misplaced(offset..offset.saturating_add(bytes.len() as u64)));
+        Ok(self.out.write_all(if self.pad { &[] } else { bytes })?)
+    }
+
+    /// Notes that the next `len` bytes are lost.
+    pub fn lose(&mut self, len: u64) -> Result<(), Error> {
+        let lost: Range<u64> = self.offset..self.offset.saturating_add(len);
+        self.offset = lost.end;
+        match self.losses.last_mut() {
+            Some(Loss::Bytes(last)) if last.end == lost.start => last.end = lost.end,
+            _ => self.losses.push(Loss::Bytes(lost)),
+        }
+        if self.pad {
+            io::copy(&mut io::repeat(0).take(len), self.out)?;
+        }
+        Ok(())
+    }
+
+    /// Notes that bytes may be missing here, with no telling how many.
+    pub fn lose_unknown(&mut self) {
+        if self.losses.last() != Some(&Loss::Unknown(self.offset)) {
+            self.losses.push(Loss::Unknown(self.offset));
+        }
+    }
+
+    /// The offset of the next byte in the original.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+}
+
+/// Writes every intact block of `input`, with zeros for each gap of known size if `pad`.
+pub fn recover(
+    input: &mut Input<'_>,
+    out: &mut dyn Write,
+    pad: bool,
+    options: &Options,
+) -> Result<Vec<Loss>, Error> {
+    let mut salvage: Salvage<'_> = Salvage { out, pad, offset: 0, losses: Vec::new() };
+    match format::detect(input) {
+        Ok(Format::Bwz) => {
+            if !bwz::recover(input, &mut salvage, options)? {
+                salvage.lose_unknown();
+            }
+        }
+        Ok(format) => keep_until_damage(format, input, &mut salvage, options)?,
+        // The start may be what is damaged.
+        Err(error @ Error::NotAnArchive { .. }) => {
+            if !bwz::recover(input, &mut salvage, options)? {
+                return Err(error);
+            }
+        }
+        Err(error) => return Err(error),
+    }
+    Ok(salvage.losses)
+}
+
+/// The best that can be done in a format without markers.
+fn keep_until_damage(
+    format: Format,
+    input: &mut Input<'_>,
+    salvage: &mut Salvage<'_>,
+    options: &Options,
+) -> Result<(), Error> {
+    let mut decoder: Box<dyn Decode> = codec::decoder(format, options)?;
+    let mut block: Vec<u8> = Vec::new();
+    loop {
+        match decoder.next_block(input, &mut block) {
+            Ok(true) => salvage.keep(&block)?,
+            Ok(false) if decoder.ignored_tail().is_none() => return Ok(()),
+            Ok(false) | Err(Error::Damaged { .. } | Error::Truncated { .. }) => {
+                salvage.lose_unknown();
+                return Ok(());
+            }
+            Err(error) => return Err(error),
+        }
+    }
+}
