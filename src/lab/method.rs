@@ -10,7 +10,7 @@ use super::sequitur::{self, Variant};
 use super::sorts::Sort;
 use super::{MAX_INPUT, production};
 use crate::base::{Fault, varint};
-use crate::block::Level;
+use crate::block::{self, Level};
 use crate::format::Format;
 use crate::stream::Options;
 
@@ -82,12 +82,27 @@ bwz-N         this program's level N";
 
     /// What is raced when no method is named: all published ones, and some of our levels.
     pub fn all() -> impl Iterator<Item = Self> {
-        PUBLISHED.into_iter().chain(Self::levels())
+        PUBLISHED.into_iter().chain(Self::levels().map(Self::Bwz))
     }
 
     /// Our fastest level, the default, and two stronger ones.
-    pub fn levels() -> impl Iterator<Item = Self> {
-        [1, 5, 7, 9].into_iter().filter_map(Level::new).map(Self::Bwz)
+    pub fn levels() -> impl Iterator<Item = Level> {
+        [1, 5, 7, 9].into_iter().filter_map(Level::new)
+    }
+
+    /// A generous estimate of the memory that a [`Trial`](super::Trial) on `len` bytes takes.
+    pub fn memory(self, len: usize) -> usize {
+        let per_byte: usize = match self {
+            Self::Bwz(level) => {
+                return 8 * len + block::scratch_memory(len.min(level.block_size()));
+            }
+            Self::Sequitur(_) => 64,
+            Self::Bw94(Sort::Bounded(_))
+            | Self::Effros(Code::KnownOrder(_))
+            | Self::Lzw(Policy::Grow) => 36,
+            _ => 16,
+        };
+        per_byte * len + (2 << 20)
     }
 
     /// All that [`Self::decode`] needs to restore `text`, which has at most [`MAX_INPUT`] bytes.

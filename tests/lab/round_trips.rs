@@ -63,7 +63,7 @@ fn long_texts_of_every_kind_come_back() {
 
 #[test]
 fn the_empty_text_and_a_single_byte_come_back() {
-    for method in published().chain(Method::levels()) {
+    for method in published().chain(Method::levels().map(Method::Bwz)) {
         assert_restored(method, b"");
         assert_restored(method, b"\xff");
     }

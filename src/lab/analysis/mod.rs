@@ -37,6 +37,11 @@ pub struct Statistics {
 }
 
 impl Statistics {
+    /// A generous estimate of the memory that a sample of `len` bytes takes.
+    pub fn memory(len: usize) -> usize {
+        20 * len + (2 << 20)
+    }
+
     /// Takes linear time.
     pub fn of(sample: &Sample) -> Result<Self, Fault> {
         let text: &[u8] = sample.bytes();

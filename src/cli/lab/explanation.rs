@@ -1,0 +1,87 @@
+//! An analysis as text for the terminal.
+
+use std::fmt::{self, Display, Formatter};
+
+use bwz::unstable::lab::analysis::{ByOrder, MAX_ORDER};
+
+use super::analyze::{Analysis, ShownRepeat};
+use super::{Figures, bytes};
+
+/// The columns of the longest bar.
+const BAR_LEN: u64 = 50;
+
+/// All that follows the file's name, without the last newline.
+pub struct Explanation<'a>(pub &'a Analysis);
+
+impl Display for Explanation<'_> {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        let Self(analysis) = self;
+        writeln!(out, "{}", bytes(analysis.size))?;
+        if analysis.sampled {
+            let part: String = match analysis.sample_pieces {
+                1 => "from its start".into(),
+                pieces => format!("in {pieces} evenly spread pieces"),
+            };
+            writeln!(out, "Sampled: all figures are for {} bytes {part}.", analysis.sample_size)?;
+        }
+        if analysis.size > 0 {
+            write_entropies(analysis, out)?;
+            write_ranks(&analysis.ranks, out)?;
+            write_repeats(analysis, out)?;
+        }
+        writeln!(out, "\nLevels, on one thread\n{}", Figures::heading("level"))?;
+        for trial in &analysis.levels {
+            writeln!(out, "{}", trial.figures.line(&format!("-{}", trial.level)))?;
+        }
+        write!(out, "\n{}", analysis.recommendation)
+    }
+}
+
+fn write_entropies(analysis: &Analysis, out: &mut Formatter) -> fmt::Result {
+    writeln!(out, "\nEntropy in bits per byte, given the k bytes before")?;
+    let orders: String = (0..=MAX_ORDER).map(|order| format!("{order:7}")).collect();
+    let cells = |figures: ByOrder| figures.map(|bits| format!("{bits:7.3}")).concat();
+    writeln!(out, "  k  {orders}")?;
+    writeln!(out, "  Hk {}", cells(analysis.entropy))?;
+    writeln!(out, "  H*k{}", cells(analysis.modified_entropy))
+}
+
+/// One bar for rank 0, and one for each doubling after it.
+fn write_ranks(counts: &[u32], out: &mut Formatter) -> fmt::Result {
+    let ends = (0..=8).map(|power| 1_usize << power);
+    let spans = ends.map(|end| end / 2..end).take_while(|span| span.start < counts.len());
+    let sum = |counts: &[u32]| counts.iter().copied().map(u64::from).sum::<u64>();
+    let bars = spans.map(|span| (sum(&counts[span.start..span.end.min(counts.len())]), span));
+    let highest: u64 = bars.clone().map(|(count, _)| count).max().unwrap_or(0).max(1);
+
+    writeln!(out, "\nMove-to-front ranks after sorting; the lower, the better it compresses")?;
+    for (count, span) in bars {
+        let label: String = match span.len() {
+            1 => span.start.to_string(),
+            _ => format!("{}-{}", span.start, span.end - 1),
+        };
+        let percent: f64 = 100.0 * count as f64 / sum(counts) as f64;
+        let bar: String = "#".repeat((BAR_LEN * count).div_ceil(highest) as usize);
+        writeln!(out, "{}", format!("  {label:>7} {percent:5.1}% {bar}").trim_end())?;
+    }
+    Ok(())
+}
+
+fn write_repeats(analysis: &Analysis, out: &mut Formatter) -> fmt::Result {
+    let (average, longest): (f64, usize) = (analysis.average_lcp, analysis.longest_repeat);
+    writeln!(
+        out,
+        "\nCommon prefix of sorted suffixes: {average:.2} bytes on average, {longest} at most"
+    )?;
+    if !analysis.repeats.is_empty() {
+        writeln!(
+            out,
+            "\nLongest repeats, from runs of rank 0\n   length          at      and at  text"
+        )?;
+    }
+    analysis.repeats.iter().try_for_each(
+        |ShownRepeat { length, offsets: [first, second], preview }| {
+            writeln!(out, "  {length:7} {first:11} {second:11}  \"{preview}\"")
+        },
+    )
+}
