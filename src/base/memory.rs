@@ -32,6 +32,14 @@ pub fn scratch<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> Result<&mu
     Ok(&mut buffer[..len])
 }
 
+/// A table of `N` copies of `entry`.
+pub fn table<T: Copy, const N: usize>(entry: T) -> Result<Box<[T; N]>, Fault> {
+    let mut entries: Vec<T> = Vec::new();
+    reserve(&mut entries, N)?;
+    entries.resize(N, entry);
+    Ok(entries.try_into().unwrap_or_else(|_| unreachable!("it has N entries")))
+}
+
 /// Sorting and unsorting jump all over their arrays, so with small pages most steps miss the TLB.
 #[cfg(target_os = "linux")]
 fn prefer_huge_pages<T>(buffer: &mut Vec<T>) {

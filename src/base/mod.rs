@@ -3,6 +3,8 @@
 pub mod cpu;
 mod fault;
 mod histogram;
+pub mod lanes;
+
 pub mod log2;
 pub mod memory;
 pub mod sample;

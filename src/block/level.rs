@@ -31,15 +31,18 @@ impl Level {
     #[rustfmt::skip]
     pub(super) fn settings(self) -> Settings {
         use {Coder::*, Order::*, Sort::*, Tokens::*};
-        let (kibibytes, words, min_repeat, sort, coder, rounds) = match self.0 {
-            1 => (1 << 10, Some(Spaced),  16, Bounded(Four), Huffman, 1),
-            2 => (1 << 10, Some(Spaced),  16, Bounded(Six),  Huffman, 2),
-            3 => (1 << 10, Some(Spaced),  24, Full,          Huffman, 2),
-            4 => (2 << 10, Some(Spaced),  32, Full,          Huffman, 3),
-            5 => (4 << 10, Some(Spaced),  48, Full,          Huffman, 4),
-            _ => (16 << 10, Some(Letters),  128, Full,          Huffman, 4),
+        let (mebibytes, words, min_repeat, sort, coder, rounds) = match self.0 {
+            1 => ( 1, Spaced,   16, Bounded(Four), Huffman, 1),
+            2 => ( 1, Spaced,   16, Bounded(Six),  Huffman, 2),
+            3 => ( 1, Spaced,   20, Full,          Huffman, 2),
+            4 => ( 2, Spaced,   32, Full,          Huffman, 3),
+            5 => ( 4, Spaced,   48, Full,          Huffman, 4),
+            6 => ( 8, Spaced,   48, Full,          Quick,   0),
+            7 => (16, Letters,  96, Full,          Quick,   0),
+            8 => (16, Letters,  96, Full,          Mixing,  0),
+            _ => (64, Letters, 255, Full,          Mixing,  0),
         };
-        Settings { block_size: kibibytes << 10, words, min_repeat, sort, coder, rounds }
+        Settings { block_size: mebibytes << 20, words, min_repeat, sort, coder, rounds }
     }
 }
 
@@ -47,8 +50,8 @@ impl Level {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Settings {
     pub block_size: usize,
-    /// Which tokens of a text get codes, if any.
-    pub words: Option<Tokens>,
+    /// Which tokens of a text get codes.
+    pub words: Tokens,
     /// The shortest repeat to remove: shorter ones save more time, but cost size.
     pub min_repeat: u8,
     pub sort: Sort,

@@ -21,11 +21,15 @@ pub enum Sort {
 pub enum Coder {
     /// Move-to-front, zero runs and static Huffman tables.
     Huffman,
+    /// Adaptive arithmetic coding of the runs.
+    Quick,
+    /// The same, with context mixing.
+    Mixing,
 }
 
 /// The sorts and coders in the order of their ids, which start at 1.
 const SORTS: [Sort; 3] = [Sort::Full, Sort::Bounded(Order::Four), Sort::Bounded(Order::Six)];
-const CODERS: [Coder; 1] = [Coder::Huffman];
+const CODERS: [Coder; 3] = [Coder::Huffman, Coder::Quick, Coder::Mixing];
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Recipe {

@@ -50,9 +50,9 @@ pub fn filter(
             Ok(Some(Step { filter: Filter::Columns(columns), len: text.len() }))
         })?;
     }
-    if let (true, Some(tokens)) = (chain.steps.is_empty(), settings.words) {
+    if chain.steps.is_empty() {
         chain.rewrite(block.len() / 8 * 7, |text, out| {
-            Ok(Words::apply(text, tokens, out)?
+            Ok(Words::apply(text, settings.words, out)?
                 .map(|(words, len)| Step { filter: Filter::Words(words), len }))
         })?;
     }

@@ -4,6 +4,7 @@
 //! of those. The set `abn` is `0200 6002`.
 
 use super::bits::{BitReader, BitWriter};
+use crate::base::{Fault, ensure};
 
 const HIGHEST: u64 = 0x8000;
 
@@ -21,6 +22,15 @@ pub fn read(reader: &mut BitReader) -> Vec<u8> {
     set_bits(reader.read(16))
         .flat_map(|range| set_bits(reader.read(16)).map(move |low| range * 16 + low))
         .collect()
+}
+
+/// Takes a set that starts at a whole byte off `input`. It must have a member.
+pub fn take(input: &mut &[u8]) -> Result<Vec<u8>, Fault> {
+    let mut reader = BitReader::new(input);
+    let members: Vec<u8> = read(&mut reader);
+    ensure(!members.is_empty() && !reader.overran(), "a set of bytes is empty or cut short")?;
+    *input = &input[reader.position() / 8..];
+    Ok(members)
 }
 
 #[cfg(test)]

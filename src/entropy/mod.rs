@@ -3,3 +3,5 @@
 pub mod bits;
 pub mod byte_set;
 pub mod huffman;
+pub mod range;
+pub mod runs;

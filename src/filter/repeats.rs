@@ -26,9 +26,7 @@ struct Table(Box<[u32; 1 << SLOT_BITS]>);
 
 impl Table {
     fn new() -> Result<Self, Fault> {
-        let mut slots: Vec<u32> = Vec::new();
-        memory::resize(&mut slots, 1 << SLOT_BITS)?;
-        Ok(Self(slots.try_into().expect("the length is that of the table")))
+        memory::table(0).map(Self)
     }
 
     /// Records `at`, whose eight preceding bytes are `before`, and returns the position it replaces.

@@ -13,7 +13,7 @@ use std::hint::select_unpredictable;
 pub use tokens::Tokens;
 
 use crate::base::{Fault, ensure, memory, varint};
-use crate::entropy::bits::{BitReader, BitWriter};
+use crate::entropy::bits::BitWriter;
 use crate::entropy::byte_set;
 use tokens::{MAX_WORD, Word};
 
@@ -45,10 +45,7 @@ impl Words {
 
     /// Takes the parameters off `input`.
     pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
-        let mut reader = BitReader::new(input);
-        let code_bytes: Vec<u8> = byte_set::read(&mut reader);
-        ensure(!code_bytes.is_empty() && !reader.overran(), "the code bytes are missing")?;
-        *input = &input[reader.position() / 8..];
+        let code_bytes: Vec<u8> = byte_set::take(input)?;
         let singles: usize = varint::read_up_to(input, code_bytes.len() - 1)?;
         let doubles: usize =
             varint::read_up_to(input, (code_bytes.len() - 1 - singles) * code_bytes.len())?;
@@ -144,7 +141,7 @@ fn substitute<const ESCAPES: bool>(
     code_bytes.iter().for_each(|&byte| is_code[usize::from(byte)] = true);
     let mut entries: Vec<(Word, Code)> = vec![(Word::INVALID, Code::default())];
     entries.extend(choice.words.iter().copied().zip(choice.parameters.codes()));
-    let mut slots: Box<[u16; 1 << 16]> = vec![0; 1 << 16].try_into().ok()?;
+    let mut slots: Box<[u16; 1 << 16]> = memory::table(0).ok()?;
     entries
         .iter()
         .zip(0..)

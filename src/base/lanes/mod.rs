@@ -1,0 +1,141 @@
+//! Sixteen 16-bit numbers at once, for code that is written once and runs on any CPU.
+//!
+//! Work is generic over [`Lanes`], and [`dispatch`] picks the type. The portable type is the
+//! definition of each operation; the vector type gives the same bits.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod portable;
+
+pub use portable::Portable;
+
+/// The numbers in memory.
+pub type Row = [u16; 16];
+
+/// Operations act lane by lane and on unsigned numbers, unless they say otherwise.
+pub trait Lanes: Copy {
+    fn load(row: &Row) -> Self;
+    fn row(self) -> Row;
+    fn splat(value: u16) -> Self;
+    fn and(self, other: Self) -> Self;
+    /// Wraps around.
+    fn add(self, other: Self) -> Self;
+    /// Wraps around.
+    fn sub(self, other: Self) -> Self;
+    fn saturating_add(self, other: Self) -> Self;
+    fn saturating_sub(self, other: Self) -> Self;
+    /// The high half of the product.
+    fn scale(self, other: Self) -> Self;
+    /// Signed, and saturating.
+    fn signed_add(self, other: Self) -> Self;
+    /// The signed product, divided by 2^15 and rounded to the nearest, halves upwards.
+    fn signed_scale(self, other: Self) -> Self;
+    /// The sum of the signed products of all lanes, wrapping around.
+    fn dot(self, other: Self) -> i32;
+    /// Each lane plus all before it, wrapping around.
+    fn running_sums(self) -> Self;
+    /// The first lane that exceeds `value`, or 16.
+    fn first_above(self, value: u16) -> usize;
+    /// How far each lane lies below the highest, as signed numbers.
+    fn below_highest(self) -> Self;
+    /// log2 in units of 1/2048, by straight lines between the powers of two. 0 counts as 1.
+    fn log2(self) -> Self;
+    /// 32767 / 2^(x / 512), by a parabola between whole exponents.
+    fn halvings(self) -> Self;
+
+    /// All ones in one lane, or in none for 16.
+    #[inline(always)]
+    fn only(lane: usize) -> Self {
+        static MASKS: [Row; 17] = {
+            let mut masks: [Row; 17] = [[0; 16]; 17];
+            let mut lane: usize = 0;
+            while lane < 16 {
+                masks[lane][lane] = u16::MAX;
+                lane += 1;
+            }
+            masks
+        };
+        Self::load(&MASKS[lane])
+    }
+
+    /// Zero in one lane, or in none for 16.
+    #[inline(always)]
+    fn without(self, lane: usize) -> Self {
+        self.saturating_sub(Self::only(lane))
+    }
+}
+
+/// For `f` from 0 to 1, 2^-f is close to 1 - f (`SLOPE` - `BEND` f), in units of 2^-15.
+const SLOPE: u16 = 22_014;
+const BEND: u16 = 5_630;
+
+/// Work that can run on any kind of [`Lanes`]. Mark `run` and its hot callees `#[inline(always)]`.
+pub trait Work {
+    type Output;
+    fn run<V: Lanes>(self) -> Self::Output;
+}
+
+/// Does `work` with the fastest lanes that this CPU has.
+pub fn dispatch<W: Work>(work: W) -> W::Output {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(proof) = super::cpu::Avx2::detect() {
+        return avx2::run(proof, work);
+    }
+    work.run::<Portable>()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Clone, Copy)]
+    struct Everything(Row, Row);
+
+    impl Work for Everything {
+        type Output = (Vec<Row>, i32, usize);
+        fn run<V: Lanes>(self) -> Self::Output {
+            let (a, b) = (V::load(&self.0), V::load(&self.1));
+            let pairs = [
+                V::and,
+                V::add,
+                V::sub,
+                V::saturating_add,
+                V::saturating_sub,
+                V::scale,
+                V::signed_add,
+                V::signed_scale,
+            ];
+            let singles = [V::running_sums, V::below_highest, V::log2, V::halvings];
+            let rows =
+                pairs.map(|op| op(a, b).row()).into_iter().chain(singles.map(|op| op(a).row()));
+            (rows.collect(), a.dot(b), a.first_above(self.1[0]))
+        }
+    }
+
+    #[test]
+    fn vector_and_portable_lanes_agree_on_every_value() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut any =
+            || [0, 0x7fff, 0x8000, 0xffff].get(rng.usize(..12)).copied().unwrap_or(rng.u16(..));
+        for first in (0..=u16::MAX).step_by(8) {
+            let work = Everything(
+                std::array::from_fn(|at| if at % 2 == 0 { first + at as u16 / 2 } else { any() }),
+                [(); 16].map(|()| any()),
+            );
+            assert_eq!(dispatch(work), work.run::<Portable>());
+        }
+    }
+
+    #[test]
+    fn logarithms_and_powers_are_close_to_the_real_ones() {
+        for value in 1..=u16::MAX {
+            let log = f64::from(Portable::splat(value).log2().row()[0]) / 2048.0;
+            assert!((log - f64::from(value).log2()).abs() < 0.09);
+            let power = 32767.0 / (f64::from(value) / 512.0).exp2();
+            assert!(
+                (f64::from(Portable::splat(value).halvings().row()[0]) - power).abs()
+                    <= 1.0 + power / 200.0
+            );
+        }
+    }
+}
