@@ -5,8 +5,9 @@
 
 use std::ops::Range;
 
+use super::cycles::Cycles;
 use super::{Column, reversed, stable_places};
-use crate::base::{Fault, ensure};
+use crate::base::{Fault, ensure, memory};
 use crate::lab::suffixes::Suffixes;
 
 /// The cyclic sort by `depth` following bytes.
@@ -49,7 +50,8 @@ impl Groups {
     /// Groups the first `count` suffixes of `text` by `depth` bytes.
     fn of(text: &[u8], count: usize, depth: usize) -> Result<Self, Fault> {
         let suffixes: Suffixes = Suffixes::of(text)?;
-        let mut groups: Self = Self { by_start: vec![0; count], next_row: Vec::new() };
+        let mut groups: Self = Self { by_start: Vec::new(), next_row: Vec::new() };
+        memory::resize(&mut groups.by_start, count)?;
         let mut row: u32 = 0;
         let mut differs: bool = true;
         for (&start, &shared) in suffixes.starts.iter().zip(&suffixes.shared) {
@@ -81,7 +83,7 @@ pub fn inverse(column: &Column, depth: usize) -> Result<Vec<u8>, Fault> {
     let len: usize = column.bytes.len();
     ensure(column.index < len, "the start row is outside the column")?;
     let mut steps: Vec<u32> = stable_places(&column.bytes)?;
-    let is_tied: Vec<bool> = Cycles::of(&column.bytes, &steps).ties(depth.min(len));
+    let is_tied: Vec<bool> = ties(&column.bytes, &steps, depth.min(len))?;
 
     let mut group_of_row: Vec<u32> = Vec::with_capacity(len);
     let mut unvisited: Vec<Range<u32>> = Vec::new();
@@ -104,87 +106,44 @@ pub fn inverse(column: &Column, depth: usize) -> Result<Vec<u8>, Fault> {
     Ok(text)
 }
 
-/// The cycles of the LF-mapping, spelled out one after another.
+/// For each row, whether its first `depth` bytes are those of the row above.
 ///
-/// By Yokoo's theorem 1, reading round its cycle from a row gives the bytes that it was sorted by.
-struct Cycles {
-    letters: Vec<u8>,
-    /// The row that starts with each of the letters.
-    rows: Vec<u32>,
-    /// For each row, where in `letters` it starts.
-    places: Vec<u32>,
-    /// Where each cycle starts in `letters`, and where the last one ends.
-    bounds: Vec<u32>,
-}
+/// By Yokoo's theorem 1, going round its cycle of the LF-mapping backwards spells the bytes that a
+/// row was sorted by.
+fn ties(last_column: &[u8], lf_mapping: &[u32], depth: usize) -> Result<Vec<bool>, Fault> {
+    let cycles: Cycles = Cycles::of(lf_mapping)?;
+    let letters: Vec<u8> = cycles.rows.iter().map(|&row| last_column[row as usize]).collect();
+    let mut places: Vec<u32> = Vec::new();
+    memory::resize(&mut places, letters.len())?;
+    cycles.rows.iter().zip(0..).for_each(|(&row, place)| places[row as usize] = place);
+    let places_above: Vec<u32> =
+        cycles.rows.iter().map(|&row| places[row.saturating_sub(1) as usize]).collect();
+    drop(places);
 
-impl Cycles {
-    fn of(last_column: &[u8], lf_mapping: &[u32]) -> Self {
-        const UNPLACED: u32 = u32::MAX;
-        let len: usize = last_column.len();
-        let mut cycles: Self = Self {
-            letters: vec![0; len],
-            rows: vec![0; len],
-            places: vec![UNPLACED; len],
-            bounds: vec![len as u32],
-        };
-        // The mapping runs backwards through the text, so the letters are laid down backwards too.
-        let mut place: usize = len;
-        for first in 0..len {
-            let mut row: usize = first;
-            while cycles.places[lf_mapping[row] as usize] == UNPLACED {
-                place -= 1;
-                cycles.letters[place] = last_column[row];
-                row = lf_mapping[row] as usize;
-                cycles.rows[place] = row as u32;
-                cycles.places[row] = place as u32;
-            }
-            if cycles.bounds.last() != Some(&(place as u32)) {
-                cycles.bounds.push(place as u32);
-            }
+    let mut is_tied: Vec<bool> = vec![false; letters.len()];
+    let mut cycle: Range<usize> = letters.len()..letters.len();
+    let mut shared: usize = 0;
+    for place in (0..letters.len()).rev() {
+        if place < cycle.start {
+            (cycle, shared) = (cycles.around(place), 0);
         }
-        cycles.bounds.reverse();
-        cycles
-    }
-
-    /// For each row, whether its first `depth` bytes are those of the row above.
-    fn ties(&self, depth: usize) -> Vec<bool> {
-        let mut is_tied: Vec<bool> = vec![false; self.rows.len()];
-        for bounds in self.bounds.windows(2) {
-            let cycle: Range<usize> = bounds[0] as usize..bounds[1] as usize;
-            // As among suffixes, one step on shares at most one byte less with the row above.
-            let mut shared: usize = 0;
-            for place in cycle.clone() {
-                let row: usize = self.rows[place] as usize;
-                if row > 0 {
-                    shared =
-                        self.extend(place, &cycle, self.places[row - 1] as usize, shared, depth);
-                    is_tied[row] = shared == depth;
-                }
-                shared = shared.saturating_sub(1);
-            }
+        let (row, above): (usize, usize) =
+            (cycles.rows[place] as usize, places_above[place] as usize);
+        if row > 0 {
+            let other: Range<usize> =
+                if cycle.contains(&above) { cycle.clone() } else { cycles.around(above) };
+            // Periodic strings that agree for the sum of their periods agree for ever (Fine and Wilf).
+            let enough: usize = depth.min(cycle.len() + other.len());
+            let letter = |cycle: &Range<usize>, place: usize, offset: usize| {
+                letters[cycle.end - 1 - (cycle.end - place + offset) % cycle.len()]
+            };
+            shared = (shared..enough)
+                .find(|&offset| letter(&cycle, place, offset) != letter(&other, above, offset))
+                .unwrap_or(depth);
+            is_tied[row] = shared == depth;
         }
-        is_tied
+        // As among suffixes, one step on shares at most one byte less with the row above.
+        shared = shared.saturating_sub(1);
     }
-
-    /// How far, up to `depth`, the readings from `place` and `other` agree, given that `known` bytes do.
-    fn extend(
-        &self,
-        place: usize,
-        cycle: &Range<usize>,
-        other: usize,
-        known: usize,
-        depth: usize,
-    ) -> usize {
-        let after: usize = self.bounds.partition_point(|&bound| bound as usize <= other);
-        let other_cycle: Range<usize> =
-            self.bounds[after - 1] as usize..self.bounds[after] as usize;
-        let letter = |place: usize, cycle: &Range<usize>, offset: usize| {
-            self.letters[cycle.start + (place - cycle.start + offset) % cycle.len()]
-        };
-        // Periodic strings that agree for the sum of their periods agree for ever (Fine and Wilf).
-        let enough: usize = depth.min(cycle.len() + other_cycle.len());
-        (known..enough)
-            .find(|&offset| letter(place, cycle, offset) != letter(other, &other_cycle, offset))
-            .unwrap_or(depth)
-    }
+    Ok(is_tied)
 }

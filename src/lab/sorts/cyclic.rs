@@ -2,6 +2,7 @@
 //!
 //! `banana` gives `nnbaaa`, row 3.
 
+use super::cycles::Cycles;
 use super::{Column, stable_places};
 use crate::base::{Fault, ensure};
 
@@ -11,14 +12,9 @@ pub fn forward(text: &[u8]) -> Result<Column, Fault> {
 }
 
 /// Undoes [`forward`].
-pub fn inverse(column: Column) -> Result<Vec<u8>, Fault> {
+pub fn inverse(column: &Column) -> Result<Vec<u8>, Fault> {
     ensure(column.index < column.bytes.len(), "the start row is outside the column")?;
-    let places: Vec<u32> = stable_places(&column.bytes)?;
-    let mut text: Vec<u8> = vec![0; places.len()];
-    let mut row: usize = column.index;
-    for byte in text.iter_mut().rev() {
-        *byte = column.bytes[row];
-        row = places[row] as usize;
-    }
-    Ok(text)
+    let cycles: Cycles = Cycles::of(&stable_places(&column.bytes)?)?;
+    // A periodic text takes several turns round a cycle of one period.
+    Ok(column.spell_backwards(cycles.tour(column.index)))
 }

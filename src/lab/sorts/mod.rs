@@ -1,6 +1,7 @@
 //! The block sorts of the literature. Each permutes a text so that bytes in like contexts meet.
 
 pub mod bounded;
+mod cycles;
 pub mod cyclic;
 pub mod kmr;
 pub mod reflected;
@@ -18,6 +19,15 @@ pub struct Column {
     /// After a cyclic sort, the text's own row; after a tagged one, the row of the end marker,
     /// which `bytes` leaves out.
     pub index: usize,
+}
+
+impl Column {
+    /// The text whose bytes, from the last to the first, are at `places` in the column.
+    fn spell_backwards(&self, places: impl Iterator<Item = usize>) -> Vec<u8> {
+        let mut text: Vec<u8> = vec![0; self.bytes.len()];
+        text.iter_mut().rev().zip(places).for_each(|(byte, place)| *byte = self.bytes[place]);
+        text
+    }
 }
 
 /// An invertible sort.
@@ -53,7 +63,7 @@ impl Sort {
     /// The text that `column` came from.
     pub fn inverse(self, column: Column) -> Result<Vec<u8>, Fault> {
         match self {
-            Self::Cyclic => cyclic::inverse(column),
+            Self::Cyclic => cyclic::inverse(&column),
             Self::Bounded(depth) => bounded::inverse(&column, depth),
             Self::Reversed => Ok(reversed(&tagged::inverse(&column)?)),
             Self::Reflected => reflected::inverse(column),

@@ -18,7 +18,7 @@ pub fn forward(text: &[u8]) -> Result<Column, Fault> {
 
 /// Undoes [`forward`].
 pub fn inverse(column: Column) -> Result<Vec<u8>, Fault> {
-    cyclic::inverse(reflect(column))
+    cyclic::inverse(&reflect(column))
 }
 
 /// Method B.

@@ -4,6 +4,9 @@
 //! so `baNana` gives `anNb$aa`. Folding that column again yields the plain transform of the folded
 //! text, whose LF-mapping then leads through the unfolded bytes.
 
+use std::cmp::Ordering;
+
+use super::cycles::Cycles;
 use super::{Column, stable_places};
 use crate::base::{Fault, ensure};
 use crate::sort::{Workspace, bwt, suffix_array};
@@ -40,18 +43,19 @@ pub fn inverse_unified(column: &Column) -> Result<Vec<u8>, Fault> {
     walk(column, &column.bytes.to_ascii_lowercase())
 }
 
-/// Spells the text backwards. The `keys` are the column's bytes as the sort saw them.
+/// The `keys` are the column's bytes as the sort saw them.
 fn walk(column: &Column, keys: &[u8]) -> Result<Vec<u8>, Fault> {
-    ensure(column.index <= keys.len(), "the end marker is outside the column")?;
-    let places: Vec<u32> = stable_places(keys)?;
-    let mut text: Vec<u8> = vec![0; keys.len()];
-    // Row 0 starts with the end marker, so it ends with the text's last byte.
-    let mut row: usize = 0;
-    for byte in text.iter_mut().rev() {
-        ensure(row != column.index, "the end marker comes too early")?;
-        let entry: usize = row - usize::from(row > column.index);
-        *byte = column.bytes[entry];
-        row = places[entry] as usize + 1;
+    ensure((1..=keys.len()).contains(&column.index), "the end marker is outside the column")?;
+    // The LF-mapping, but between places in `bytes`, which has none for the marker's row.
+    let mut links: Vec<u32> = stable_places(keys)?;
+    for link in &mut links {
+        let row: u32 = *link + 1;
+        *link = match row.cmp(&(column.index as u32)) {
+            Ordering::Less => row,
+            Ordering::Equal => 0,
+            Ordering::Greater => row - 1,
+        };
     }
-    Ok(text)
+    // Row 0 starts with the end marker, so it ends with the text's last byte.
+    Ok(column.spell_backwards(Cycles::of(&links)?.tour(0)))
 }
