@@ -1,0 +1,79 @@
+//! Standard input and output.
+
+use std::io::{Read, Write};
+use std::os::unix::process::ExitStatusExt;
+use std::process::Stdio;
+
+use rustix::process::Signal;
+
+use crate::common::{self, BLOCK};
+use crate::sandbox::{BWZ, Run, Sandbox, pack};
+
+#[test]
+fn a_pipe_gives_the_same_archive_as_a_file_at_every_level_and_comes_back() {
+    let text = common::text(1, 2 * BLOCK + 1);
+    let sandbox = Sandbox::with(&[("a", &text)]);
+    for level in 1..=9 {
+        let flags = format!("-{level} -b64k");
+        let script = format!("cat a | bwz {flags} -T7 | tee piped | bwz -d -");
+        assert!(sandbox.shell(&script).succeeds() == text);
+        assert!(sandbox.bwz(&format!("{flags} -T1 -c a")).succeeds() == sandbox.read("piped"));
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_the_program_silently_by_sigpipe() {
+    let files = [("a.bwz", &pack(&vec![0; 64 * BLOCK])[..])];
+    let sandbox = Sandbox::with(&files);
+    let mut child = sandbox.start("-dc a.bwz");
+    child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
+    let run = Run::of(child);
+    assert_eq!((run.status.signal(), &run.stderr[..]), (Some(Signal::PIPE.as_raw()), ""));
+    sandbox.assert_holds(&files);
+}
+
+/// Feeds `input` to bwz, each byte only once the last has been read.
+fn one_byte_at_a_time(arguments: &[&str], input: &[u8]) -> Vec<u8> {
+    let sandbox = Sandbox::new();
+    let mut child = sandbox.command(BWZ).args(arguments).stdin(Stdio::piped()).spawn().unwrap();
+    let mut pipe = child.stdin.take().unwrap();
+    for byte in input {
+        // The program may have read all that it needs.
+        if pipe.write_all(&[*byte]).is_err() {
+            break;
+        }
+        while rustix::io::ioctl_fionread(&pipe).unwrap() > 0 && child.try_wait().unwrap().is_none()
+        {
+            std::thread::yield_now();
+        }
+    }
+    drop(pipe);
+    Run::of(child).exits(0, "").stdout
+}
+
+#[test]
+fn a_pipe_that_gives_one_byte_at_a_time_changes_nothing() {
+    let text = common::text(2, 100);
+    assert_eq!(one_byte_at_a_time(&[], &text), pack(&text));
+    assert_eq!(one_byte_at_a_time(&["-dcf"], &text), text);
+    let joined = [pack(&text[..50]), vec![0; 3], pack(&text[50..])].concat();
+    for mode in ["-d", "--range=0:", "--recover"] {
+        assert_eq!(one_byte_at_a_time(&[mode], &joined), text, "{mode}");
+    }
+}
+
+#[test]
+fn dcf_passes_data_that_is_no_archive_through_whole() {
+    let text = common::text(3, 100_000);
+    let sandbox = Sandbox::with(&[("plain", &text), ("empty", b""), ("a.bwz", &pack(b"packed"))]);
+    let output = sandbox.shell("cat plain | bwz -dcf - empty a.bwz plain").succeeds();
+    assert!(output == [&text[..], b"packed", &text].concat());
+}
+
+#[test]
+fn tar_can_use_it() {
+    let sandbox = Sandbox::with(&[("d/a", b"data")]);
+    sandbox.shell("tar -I bwz -cf d.tbwz d && rm -r d && tar -I bwz -xf d.tbwz").succeeds();
+    sandbox.bwz("-t d.tbwz").succeeds();
+    assert_eq!(sandbox.read("d/a"), b"data");
+}

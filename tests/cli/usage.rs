@@ -1,0 +1,118 @@
+//! Flags, the environment, program names and help.
+
+use crate::common;
+use crate::sandbox::{BWZ, Sandbox, pack};
+
+#[test]
+fn a_mistake_in_the_usage_is_exit_1_and_touches_nothing() {
+    let sandbox = Sandbox::with(&[("a", b"data")]);
+    for (command, message) in [
+        ("bwz --bogus", "--bogus"),
+        ("bwz -b 1K", "from 64 KiB to 256 MiB"),
+        ("bwz -b 257M", "from 64 KiB to 256 MiB"),
+        ("bwz -b big", "whole number"),
+        ("bwz -T many", "many"),
+        ("bwz -F gz", "gz"),
+        ("bwz --range 5", "START:LENGTH"),
+        ("bwz -l --recover", "cannot be used with"),
+        ("bwz --pad", "--recover"),
+        ("bwz --json", "--list"),
+        ("bwz -o out a", "-o takes one input"),
+        ("BWZ_LEVEL=10 bwz", "BWZ_LEVEL"),
+        ("BWZ_THREADS=x bwz", "BWZ_THREADS"),
+    ] {
+        sandbox.shell(&format!("{command} a")).exits(1, message);
+    }
+    sandbox.assert_holds(&[("a", b"data")]);
+}
+
+#[test]
+fn of_z_d_and_t_the_last_wins() {
+    let archive = pack(b"data");
+    let sandbox = Sandbox::with(&[("a", &archive)]);
+    for (flags, expected) in [
+        ("-zd", &b"data"[..]),
+        ("-td", b"data"),
+        ("-dt", b""),
+        ("-zt", b""),
+        ("-dz", &pack(&archive)),
+        ("-tdz", &pack(&archive)),
+    ] {
+        assert_eq!(sandbox.bwz(&format!("{flags} -c a")).succeeds(), expected, "{flags}");
+    }
+}
+
+#[test]
+fn the_last_level_wins_over_earlier_ones_and_the_environment() {
+    // Past the first level's block size, so that the levels differ whatever their methods.
+    let data = common::periodic(1, 5000, (1 << 20) + 1);
+    let sandbox = Sandbox::with(&[("a", &data)]);
+    let [fastest, default] =
+        [1, 5].map(|level| bwz::compress(&data, &bwz::Options::new().level(level)).unwrap());
+    assert!(fastest != default);
+    for (command, expected) in [
+        ("bwz", &default),
+        ("bwz -9 -1", &fastest),
+        ("bwz -1 --best -5", &default),
+        ("bwz -5 --fast -s", &fastest),
+        ("BWZ_LEVEL=1 BWZ_THREADS=1 bwz", &fastest),
+        ("BWZ_LEVEL=1 bwz -5", &default),
+    ] {
+        assert!(sandbox.shell(&format!("{command} < a")).succeeds() == *expected, "{command}");
+    }
+}
+
+#[test]
+fn a_suffix_on_o_chooses_the_format_unless_a_flag_does() {
+    let sandbox = Sandbox::with(&[("a", b"data")]);
+    sandbox.shell("bwz -o b.Z a && bwz -F bwz -o c.Z a").succeeds();
+    assert!(sandbox.read("b.Z").starts_with(b"\x1f\x9d"));
+    assert_eq!(sandbox.read("c.Z"), pack(b"data"));
+}
+
+#[test]
+fn unbwz_and_bwzcat_start_in_their_modes() {
+    let sandbox = Sandbox::with(&[("a.bwz", &pack(b"data"))]);
+    let run = |name, arguments| sandbox.shell(&format!("exec -a /bin/{name} '{BWZ}' {arguments}"));
+    assert_eq!(run("bwzcat", "a.bwz").prints(), "data");
+    run("unbwz", "a.bwz").succeeds();
+    sandbox.assert_holds(&[("a", b"data")]);
+    run("unbwz", "-z a").succeeds();
+    assert_eq!(sandbox.names(), ["a.bwz"]);
+}
+
+#[test]
+fn files_may_be_called_like_modes_or_flags() {
+    let sandbox = Sandbox::with(&[("list", b"1"), ("-d", b"2")]);
+    sandbox.bwz("list -- -d").succeeds();
+    assert_eq!(sandbox.names(), ["-d.bwz", "list.bwz"]);
+}
+
+#[test]
+fn v_gives_figures_and_q_silences_warnings_but_not_errors() {
+    let sandbox = Sandbox::with(&[("a", &[0; 1000])]);
+    let len = pack(&[0; 1000]).len();
+    let figures = format!("a: 1000 -> {len} bytes, ratio {:.3}, ", 1000.0 / len as f64);
+    sandbox.bwz("-v --verify -o packed a").exits(0, &figures).exits(0, "MB/s");
+    sandbox.bwz("-tvv packed").exits(0, "packed: ok");
+    sandbox.bwz("-dq packed").succeeds();
+    sandbox.bwz("-dq packed").exits(1, "cannot open");
+}
+
+#[test]
+fn help_version_manual_and_completions_go_to_standard_output() {
+    let sandbox = Sandbox::new();
+    let help = sandbox.bwz("-h").prints();
+    assert!(help.rsplit("\n\n").next().unwrap().starts_with("Examples:"));
+    assert_eq!(sandbox.bwz("-V").prints(), concat!("bwz ", env!("CARGO_PKG_VERSION"), "\n"));
+    let manual = sandbox.bwz("--man").prints();
+    assert!(
+        manual.contains(".TH bwz")
+            && manual.contains(r"\-\-recover")
+            && manual.contains("EXAMPLES")
+    );
+    for shell in ["bash", "zsh", "fish"] {
+        assert!(sandbox.bwz(&format!("--completions {shell}")).prints().contains("memory-limit"));
+    }
+    sandbox.shell("source <(bwz --completions bash) && complete -p bwz").succeeds();
+}
