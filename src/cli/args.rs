@@ -5,11 +5,12 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use bwz::Format;
+use bwz::unstable::lab::Method;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, CommandFactory, FromArgMatches, Parser};
 use clap_complete::Shell;
 
-use super::{manual, size};
+use super::{lab, manual, size};
 
 const MODES: &str = "Modes";
 const FILES: &str = "Files";
@@ -59,6 +60,14 @@ pub struct Args {
     /// With --recover, write zeros in the place of lost bytes
     #[arg(long, help_heading = MODES)]
     pub pad: bool,
+    /// Explain how FILE compresses, and recommend a level
+    #[arg(long, help_heading = MODES, groups = ["query", "table"], conflicts_with = "output")]
+    pub analyze: bool,
+    /// Race the published methods on FILE, of at most 64 MiB
+    #[arg(long, help_heading = MODES, groups = ["query", "table"], conflicts_with = "output")]
+    pub compare: bool,
+    #[arg(long, value_name = "NAME", help_heading = MODES, help = lab::method_help())]
+    pub method: Vec<Method>,
 
     /// Write to standard output, and keep the input
     #[arg(short = 'c', long, alias = "to-stdout", help_heading = FILES, overrides_with = "output")]
@@ -121,7 +130,7 @@ pub struct Args {
     /// Show no progress
     #[arg(long, help_heading = MESSAGES)]
     pub no_progress: bool,
-    /// With -l, print one JSON array
+    /// With -l, --analyze or --compare, print one JSON array
     #[arg(long, help_heading = MESSAGES, requires = "table")]
     pub json: bool,
 

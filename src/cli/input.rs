@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use bwz::unstable::stream::Meter;
 
 use super::os;
-use super::settings::{Mode, Settings};
+use super::settings::Settings;
 
 /// An open input.
 pub struct Input {
@@ -43,7 +43,7 @@ impl Input {
             (false, _) => {}
         }
         ensure!(
-            settings.mode == Mode::Compress || settings.force || !file.is_terminal(),
+            !settings.mode.reads_archives() || settings.force || !file.is_terminal(),
             "compressed data is not read from a terminal; use -f to force it, or -h for help"
         );
         // A device's name is no copy of its data, so there is nothing to gain by deleting it.

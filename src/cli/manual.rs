@@ -41,6 +41,7 @@ const SECTIONS: [Section; 3] = [
             ("tar -I bwz -cf src.tar.bwz src", "Pack a folder"),
             ("bwz -r logs", "Compress every file below logs"),
             ("bwz -l *.bwz", "Show sizes and ratios"),
+            ("bwz --analyze dump.sql", "See which level suits a file, and why"),
             ("bwz --range 1G:4K disk.bwz", "Print 4 KiB from the middle"),
             ("bwz --recover --pad -o disk bad.bwz", "Save what a damaged file still holds"),
         ],

@@ -6,6 +6,7 @@
 mod args;
 mod commit;
 mod input;
+mod lab;
 mod list;
 mod manual;
 mod name;
@@ -66,6 +67,7 @@ fn run_with(args: Args, persona: Persona) -> anyhow::Result<Status> {
     let items: Vec<Item> = walk::gather(&args.files, &settings, &mut reporter);
     match settings.mode {
         Mode::List => list::run(&items, &settings, args.json, &mut reporter)?,
+        Mode::Lab(ref report) => lab::run(report, &items, &settings, args.json, &mut reporter)?,
         _ => schedule::run(items, settings, &mut reporter),
     }
     Ok(reporter.status())

@@ -126,7 +126,7 @@ pub fn say(message: impl Display) {
 fn way_out(error: &anyhow::Error) -> &'static str {
     match error.downcast_ref::<Error>() {
         Some(Error::Damaged { .. } | Error::Truncated { .. }) => {
-            "; `bwz --recover` saves the blocks that are intact"
+            "; `bwz --recover` saves what is still intact"
         }
         Some(Error::MemoryLimit { .. } | Error::OutOfMemory { .. }) => {
             "; allow more (--memory-limit, ulimit), or compress with smaller blocks (-b)"

@@ -59,7 +59,7 @@ fn sharing_threshold(items: &[Item], settings: &Settings) -> Option<u64> {
             stream::block_size(&settings.options) as u64
         }
         Mode::Compress | Mode::Decompress | Mode::Test => SMALL,
-        Mode::List | Mode::Range(_) | Mode::Recover { .. } => return None,
+        Mode::List | Mode::Lab(_) | Mode::Range(_) | Mode::Recover { .. } => return None,
     };
     if settings.destination == Destination::Stdout {
         return Some(SMALL);

@@ -10,6 +10,7 @@ use bwz::unstable::stream;
 use bwz::{Format, Options};
 
 use super::args::Args;
+use super::lab::Report;
 use super::persona::{Persona, Role};
 use super::report::Verbosity;
 use super::{name, resources};
@@ -21,8 +22,16 @@ pub enum Mode {
     Decompress,
     Test,
     List,
+    Lab(Report),
     Range(Range<u64>),
     Recover { pad: bool },
+}
+
+impl Mode {
+    /// Whether the inputs are archives, rather than originals.
+    pub fn reads_archives(&self) -> bool {
+        !matches!(self, Self::Compress | Self::Lab(_))
+    }
 }
 
 /// Where the result for a named input goes.
@@ -58,6 +67,7 @@ impl Settings {
     /// Resolves `args`, and refuses those that make no sense together.
     pub fn new(args: &Args, persona: Persona) -> Result<Self> {
         ensure!(args.recover || !args.pad, "--pad goes only with --recover");
+        ensure!(args.compare || args.method.is_empty(), "--method goes only with --compare");
         let mode: Mode = mode(args, persona);
         let destination: Destination = destination(args, persona, &mode);
         ensure!(
@@ -104,6 +114,8 @@ impl Settings {
 fn mode(args: &Args, persona: Persona) -> Mode {
     match args {
         Args { list: true, .. } => Mode::List,
+        Args { analyze: true, .. } => Mode::Lab(Report::Analyze),
+        Args { compare: true, .. } => Mode::Lab(Report::Compare(args.method.clone())),
         Args { range: Some(range), .. } => Mode::Range(range.clone()),
         Args { recover: true, .. } => Mode::Recover { pad: args.pad },
         Args { test: true, .. } => Mode::Test,
@@ -115,7 +127,7 @@ fn mode(args: &Args, persona: Persona) -> Mode {
 
 fn destination(args: &Args, persona: Persona, mode: &Mode) -> Destination {
     match (mode, &args.output) {
-        (Mode::Test | Mode::List, _) => Destination::Nowhere,
+        (Mode::Test | Mode::List | Mode::Lab(_), _) => Destination::Nowhere,
         (_, Some(path)) if path.as_os_str() != "-" => Destination::File(path.clone()),
         (Mode::Compress | Mode::Decompress, None) if !args.stdout && persona.role != Role::Cat => {
             Destination::Beside

@@ -113,7 +113,9 @@ impl Task<'_> {
                 // A small file's several frames go out in one write.
                 stream::compress_stream(input, &mut BufWriter::new(output), options)
             }
-            Mode::Decompress | Mode::Test | Mode::List => self.decompress(input, output),
+            Mode::Decompress | Mode::Test | Mode::List | Mode::Lab(_) => {
+                self.decompress(input, output)
+            }
             Mode::Range(range) if input.is_seekable() => {
                 stream::extract_seeking(input, range.clone(), output, options)
             }

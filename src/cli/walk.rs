@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::report::Reporter;
-use super::settings::{Mode, Settings};
+use super::settings::Settings;
 use super::{name, os, temporary};
 
 /// One input.
@@ -36,7 +36,7 @@ pub fn gather(names: &[PathBuf], settings: &Settings, reporter: &mut Reporter) -
         if path.as_os_str() == "-" {
             items.push(stdin());
         } else if settings.recursive && fs::symlink_metadata(path).is_ok_and(|it| it.is_dir()) {
-            walk(path, settings.mode != Mode::Compress, &mut items, reporter);
+            walk(path, settings.mode.reads_archives(), &mut items, reporter);
         } else {
             items.push(Item::new(Some(path.clone()), fs::metadata(path)));
         }
