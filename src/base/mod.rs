@@ -1,5 +1,6 @@
-//! What every layer needs: errors of the stages, memory, CPU features and varints.
+//! What every layer needs: the errors of the stages, memory, CPU features and small numeric tools.
 
+mod bytes;
 pub mod cpu;
 mod fault;
 mod histogram;
@@ -12,11 +13,6 @@ pub mod sample;
 pub mod testing;
 pub mod varint;
 
+pub use bytes::{common_prefix, word_at};
 pub use fault::{Fault, ensure};
 pub use histogram::{bucket_starts, histogram};
-
-/// The eight bytes from `at`, the first one lowest.
-#[inline(always)]
-pub fn word_at(bytes: &[u8], at: usize) -> u64 {
-    <byteorder::LE as byteorder::ByteOrder>::read_u64(&bytes[at..at + 8])
-}

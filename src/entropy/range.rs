@@ -1,19 +1,16 @@
 //! An arithmetic coder of one value in sixteen, with a 64-bit range.
-//!
-//! A model calls [`Side::choose`] in the same way whether it encodes or decodes, so each model is
-//! written once and the two directions cannot drift apart.
 
-use crate::base::lanes::Lanes;
+use crate::base::lanes::{Lanes, Row};
 
 /// A range below this takes on 32 more bits.
 const NARROW: u64 = 1 << 32;
 
-/// One direction of the coder. `known` is the value to encode; a decoder ignores it.
-pub trait Side {
-    /// Codes a lane, with odds in proportion to `weights`, whose sum is 1 to 65535.
-    fn choose<V: Lanes>(&mut self, weights: V, known: usize) -> usize;
-    /// Codes a number of `width` bits, at most 31, all equally likely.
-    fn plain(&mut self, width: u32, known: usize) -> usize;
+/// Where the share of a lane starts, and its size.
+#[inline(always)]
+fn share<V: Lanes>(ends: V, lane: usize) -> (u64, u64) {
+    let bounds: [Row; 2] = [[0; 16], ends.row()];
+    let [start, end]: [u64; 2] = [15, 16].map(|offset| bounds.as_flattened()[offset + lane].into());
+    (start, end - start)
 }
 
 /// Appends to a vector; the caller keeps room there.
@@ -26,6 +23,20 @@ pub struct Encoder<'a> {
 impl<'a> Encoder<'a> {
     pub fn new(out: &'a mut Vec<u8>) -> Self {
         Self { out, low: 0, range: u64::MAX }
+    }
+
+    /// Codes the lane `chosen`, with a chance in proportion to `odds`, whose sum is 1 to 65535.
+    #[inline(always)]
+    pub fn choose<V: Lanes>(&mut self, odds: V, chosen: usize) {
+        let ends: V = odds.running_sums();
+        let (start, size): (u64, u64) = share(ends, chosen);
+        self.narrow(self.range / u64::from(ends.row()[15]), start, size);
+    }
+
+    /// Codes a number of `width` bits, at most 31, all equally likely.
+    #[inline(always)]
+    pub fn plain(&mut self, width: u32, number: usize) {
+        self.narrow(self.range >> width, number as u64, 1);
     }
 
     /// Ends on a number in the range whose last 32 bits are zeros, which the decoder supplies.
@@ -64,26 +75,6 @@ fn carry_into(bytes: &mut [u8]) {
     }
 }
 
-impl Side for Encoder<'_> {
-    #[inline(always)]
-    fn choose<V: Lanes>(&mut self, weights: V, known: usize) -> usize {
-        let ends: [u16; 16] = weights.running_sums().row();
-        let size: u16 = weights.row()[known % 16];
-        self.narrow(
-            self.range / u64::from(ends[15]),
-            (ends[known % 16] - size).into(),
-            size.into(),
-        );
-        known % 16
-    }
-
-    #[inline(always)]
-    fn plain(&mut self, width: u32, known: usize) -> usize {
-        self.narrow(self.range >> width, known as u64, 1);
-        known
-    }
-}
-
 /// Reads zeros past the end, and gives some value whatever the bytes are.
 pub struct Decoder<'a> {
     bytes: &'a [u8],
@@ -91,14 +82,40 @@ pub struct Decoder<'a> {
     /// How far the number lies above the low end of the range.
     offset: u64,
     range: u64,
+    /// The part of the range that stands for odds of 1, between `find` and `pass`.
+    unit: u64,
 }
 
 impl<'a> Decoder<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        let mut decoder = Self { bytes, position: 0, offset: 0, range: u64::MAX };
+        let mut decoder = Self { bytes, position: 0, offset: 0, range: u64::MAX, unit: 0 };
         decoder.refill(32);
         decoder.refill(32);
         decoder
+    }
+
+    /// The lane that was chosen, given the running sums of the odds. Follow with [`Self::pass`].
+    #[inline(always)]
+    pub fn find<V: Lanes>(&mut self, ends: V) -> usize {
+        let total: u64 = ends.row()[15].into();
+        self.unit = self.range / total;
+        ends.first_above((self.offset / self.unit).min(total - 1) as u16)
+    }
+
+    /// Moves past the choice that was found.
+    #[inline(always)]
+    pub fn pass<V: Lanes>(&mut self, ends: V, chosen: usize) {
+        let (start, size): (u64, u64) = share(ends, chosen);
+        self.narrow(self.unit, start, size);
+    }
+
+    /// Takes a number of `width` bits, at most 31.
+    #[inline(always)]
+    pub fn plain(&mut self, width: u32) -> usize {
+        let unit: u64 = self.range >> width;
+        let number: u64 = (self.offset / unit).min((1 << width) - 1);
+        self.narrow(unit, number, 1);
+        number as usize
     }
 
     /// Whether it has read just what an encoder would have written by now.
@@ -132,57 +149,36 @@ impl<'a> Decoder<'a> {
     }
 }
 
-impl Side for Decoder<'_> {
-    #[inline(always)]
-    fn choose<V: Lanes>(&mut self, weights: V, _known: usize) -> usize {
-        let ends: V = weights.running_sums();
-        let total: u64 = ends.row()[15].into();
-        let unit: u64 = self.range / total;
-        let lane: usize = ends.first_above((self.offset / unit).min(total - 1) as u16) % 16;
-        let size: u16 = weights.row()[lane];
-        self.narrow(unit, (ends.row()[lane] - size).into(), size.into());
-        lane
-    }
-
-    #[inline(always)]
-    fn plain(&mut self, width: u32, _known: usize) -> usize {
-        let unit: u64 = self.range >> width;
-        let value: u64 = (self.offset / unit).min((1 << width) - 1);
-        self.narrow(unit, value, 1);
-        value as usize
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::base::lanes::Portable;
 
-    /// Codes seeded values under seeded odds, and returns their ideal cost in bits.
-    fn exercise(side: &mut impl Side, seed: u64) -> f64 {
-        let mut rng = fastrand::Rng::with_seed(seed);
-        let step = |_| {
-            let weights: [u16; 16] = [(); 16].map(|()| 1 + (rng.u16(..4095) >> rng.u32(..12)));
-            let (lane, width) = (rng.choice([0, 7, 15, 15]).unwrap(), rng.u32(..32));
-            let number = rng.usize(..1 << width);
-            assert_eq!(side.choose(Portable::load(&weights), lane), lane);
-            assert_eq!(side.plain(width, number), number);
-            f64::from(width)
-                + (f64::from(weights.iter().sum::<u16>()) / f64::from(weights[lane])).log2()
-        };
-        (0..seed * 20).map(step).sum()
-    }
-
     #[test]
     fn values_come_back_and_cost_what_their_odds_say() {
-        for seed in 0..60 {
-            let mut bytes = Vec::new();
+        let mut rng = fastrand::Rng::with_seed(1);
+        for count in (0..1200).step_by(20) {
+            let (mut bytes, mut steps, mut ideal) = (Vec::new(), Vec::new(), 0.0);
             let mut encoder = Encoder::new(&mut bytes);
-            let ideal = exercise(&mut encoder, seed) / 8.0;
+            for _ in 0..count {
+                let odds: Row = [(); 16].map(|()| 1 + (rng.u16(..4095) >> rng.u32(..12)));
+                let (lane, width) = (rng.choice([0, 7, 15, 15]).unwrap(), rng.u32(..32));
+                let number = rng.usize(..1 << width);
+                encoder.choose(Portable::load(&odds), lane);
+                encoder.plain(width, number);
+                ideal += (f64::from(width)
+                    + (f64::from(odds.iter().sum::<u16>()) / f64::from(odds[lane])).log2())
+                    / 8.0;
+                steps.push((Portable::load(&odds).running_sums(), lane, width, number));
+            }
             encoder.finish();
             assert!((ideal..ideal * 1.001 + 4.01).contains(&(bytes.len() as f64)));
             let mut decoder = Decoder::new(&bytes);
-            exercise(&mut decoder, seed);
+            for (ends, lane, width, number) in steps {
+                assert_eq!(decoder.find(ends), lane);
+                decoder.pass(ends, lane);
+                assert_eq!(decoder.plain(width), number);
+            }
             assert!(decoder.is_at_end());
         }
     }

@@ -5,7 +5,7 @@
 //! two bytes of context and matches from four, `abcdefgh-abcdefgh` gives `abcdefgh-ab`, escape, 3.
 //! The escape byte itself is written as escape, 0.
 
-use crate::base::{Fault, ensure, histogram, memory, sample, varint, word_at};
+use crate::base::{Fault, common_prefix, ensure, histogram, memory, sample, varint, word_at};
 
 /// The bytes of a word, and so the most context; nothing matches before this position.
 const START: usize = 8;
@@ -158,19 +158,6 @@ fn next_match(
         }
     }
     None
-}
-
-#[inline(always)]
-fn common_prefix(a: &[u8], b: &[u8]) -> usize {
-    let mut len: usize = 0;
-    for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
-        let differs: u64 = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
-        if differs != 0 {
-            return len + differs.trailing_zeros() as usize / 8;
-        }
-        len += 8;
-    }
-    len + a[len..].iter().zip(&b[len..]).take_while(|(a, b)| a == b).count()
 }
 
 /// Copies `len` bytes as if one by one: where source and target overlap, the period doubles.

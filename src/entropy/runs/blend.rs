@@ -55,6 +55,7 @@ impl Odds {
 }
 
 /// The weights of `N` sets of odds. Each moves towards its set's share in the last choice.
+#[derive(Clone, Copy)]
 pub struct Blend<const N: usize> {
     weights: [u32; N],
 }
@@ -67,9 +68,7 @@ impl<const N: usize> Blend<N> {
     /// Each choice moves a weight by 2 to minus this power of the way.
     const SHIFT: u32 = 3;
 
-    pub fn new() -> Self {
-        Self { weights: [Self::SHARES / N as u32; N] }
-    }
+    pub const EVEN: Self = Self { weights: [Self::SHARES / N as u32; N] };
 
     /// The weighted sum, at least 1 in each lane.
     #[inline(always)]
@@ -81,9 +80,9 @@ impl<const N: usize> Blend<N> {
         sum
     }
 
-    /// To be called before the parts learn of the choice.
+    /// The blend after a choice, of which the parts have not yet learnt.
     #[inline(always)]
-    pub fn learn(&mut self, parts: [&Odds; N], chosen: usize) {
+    pub fn after(mut self, parts: [&Odds; N], chosen: usize) -> Self {
         let mut shares: [u32; N] = [0; N];
         for part in 0..N {
             shares[part] = ((self.weights[part] * u32::from(parts[part].shares[chosen])) >> 16) + 1;
@@ -93,5 +92,6 @@ impl<const N: usize> Blend<N> {
             let target: u32 = ((share * scale) >> 16) + Self::FLOOR;
             *weight = (*weight * ((1 << Self::SHIFT) - 1) + target) >> Self::SHIFT;
         }
+        self
     }
 }

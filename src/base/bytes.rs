@@ -1,0 +1,21 @@
+//! Reading and comparing bytes a word at a time.
+
+/// The eight bytes from `at`, the first one lowest.
+#[inline(always)]
+pub fn word_at(bytes: &[u8], at: usize) -> u64 {
+    <byteorder::LE as byteorder::ByteOrder>::read_u64(&bytes[at..at + 8])
+}
+
+/// How many bytes agree at the start of `a` and `b`.
+#[inline(always)]
+pub fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    let mut len: usize = 0;
+    for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
+        let differs: u64 = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
+        if differs != 0 {
+            return len + differs.trailing_zeros() as usize / 8;
+        }
+        len += 8;
+    }
+    len + a[len..].iter().zip(&b[len..]).take_while(|(a, b)| a == b).count()
+}
