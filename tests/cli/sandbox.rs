@@ -24,7 +24,8 @@ pub fn can_run(probe: &str) -> bool {
     let works = Sandbox::new().shell(probe).status.success();
     if !works {
         // Straight to the stream, which the harness does not capture.
-        writeln!(std::io::stderr(), "a test is skipped, since `{probe}` fails here").unwrap();
+        let notice = format!("a test is skipped, since `{probe}` fails here\n");
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
     }
     works
 }
