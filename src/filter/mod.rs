@@ -2,6 +2,7 @@
 
 pub mod columns;
 pub mod repeats;
+pub mod runs;
 pub mod samples;
 pub mod survey;
 pub mod words;

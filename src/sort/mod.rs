@@ -2,6 +2,7 @@
 
 pub mod bounded;
 pub mod bwt;
+pub mod cyclic;
 mod suffixes;
 
 pub use suffixes::{Workspace, suffix_array};

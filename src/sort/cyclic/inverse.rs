@@ -1,0 +1,154 @@
+//! From the last column back to the text, with many walks although only one start row is known.
+//!
+//! The LF-mapping leads from each row to the rotation that starts one byte earlier. Every step is a
+//! cache miss, so one walk alone would mostly wait. Instead, evenly spaced rows count as stations,
+//! the origin among them. Walks set out from many stations at once, not knowing where in the text
+//! they are, and each stops at the next station it meets. That tells which piece comes before which.
+
+use crate::base::{Fault, bucket_starts, cpu, ensure};
+use crate::sort::Workspace;
+
+/// A link holds a row and a byte in one word.
+const MAX_LEN: usize = 1 << 24;
+/// The walks that take their steps in turn: enough to keep the memory system full.
+const LANES: usize = 32;
+/// The rows from one station to the next. Each costs a mispredicted branch, but with fewer the
+/// last walks run alone for longer.
+const SPACING: u32 = 512;
+/// The steps that each lane takes in one round, writing to a tile of its own.
+const TILE: usize = 256 + 64;
+
+/// Some bytes that one walk wrote within one round.
+#[derive(Clone, Copy, Default)]
+struct Piece {
+    /// Where they lie on the tape.
+    start: u32,
+    end: u32,
+    /// The piece that precedes this one in the text.
+    before: u32,
+}
+
+/// Replaces the last column in `bytes`, of at most 16 MiB, by the text.
+pub fn inverse(bytes: &mut [u8], origin: usize, workspace: &mut Workspace) -> Result<(), Fault> {
+    let len: usize = bytes.len();
+    assert!(len <= MAX_LEN, "the block is too long for the cyclic transform");
+    ensure(origin < len, "the start row is outside the block")?;
+    // A lane that finds no more work wastes the rest of its tile, once.
+    let words: &mut [u32] = workspace.lend(len + (len + LANES * TILE).div_ceil(4))?;
+    let (links, tape): (&mut [u32], &mut [u32]) = words.split_at_mut(len);
+    let tape: &mut [u8] = bytemuck::cast_slice_mut(tape);
+    let first_rows: [u32; 256] = link_rows(bytes, links);
+    let pieces: Vec<Piece> = walk(links, &first_rows, origin as u32, tape);
+    join(&pieces, origin / SPACING as usize, tape, bytes);
+    Ok(())
+}
+
+/// Gives each row its byte and the number of its equals above it. Returns each byte's first row.
+fn link_rows(column: &[u8], links: &mut [u32]) -> [u32; 256] {
+    let mut next: [u32; 256] = std::array::from_fn(|byte| byte as u32);
+    for (&byte, link) in column.iter().zip(links) {
+        *link = next[usize::from(byte)];
+        next[usize::from(byte)] = link.wrapping_add(256);
+    }
+    bucket_starts(&next.map(|link| link >> 8), 0)
+}
+
+/// Which piece each lane is writing. Piece k, for each station k, is the first of that one's walk.
+struct Schedule {
+    pieces: Vec<Piece>,
+    /// `None` for a lane that has found no more work, and runs idle until the round ends.
+    current: [Option<u32>; LANES],
+    unvisited: std::ops::Range<u32>,
+    /// The row of station 0.
+    phase: u32,
+}
+
+impl Schedule {
+    /// Sends `lane` to a new station, to write downwards from `end`, and returns that one's row.
+    fn depart(&mut self, lane: usize, end: usize) -> u32 {
+        self.current[lane] = self.unvisited.next();
+        let Some(station) = self.current[lane] else { return self.phase };
+        self.pieces[station as usize].end = end as u32;
+        station * SPACING + self.phase
+    }
+
+    /// Ends the piece of `lane` at `start`.
+    fn close(&mut self, lane: usize, start: usize, before: u32) {
+        if let Some(piece) = self.current[lane] {
+            let piece: &mut Piece = &mut self.pieces[piece as usize];
+            (piece.start, piece.before) = (start as u32, before);
+        }
+    }
+
+    /// `lane` has written down to `at` and reached the station at `row`. Returns its next row.
+    #[cold]
+    fn arrive(&mut self, lane: usize, at: usize, row: u32) -> u32 {
+        self.close(lane, at, row / SPACING);
+        self.depart(lane, at)
+    }
+}
+
+/// Walks from every station to the next, writing the bytes passed to `tape`.
+fn walk(links: &[u32], first_rows: &[u32; 256], origin: u32, tape: &mut [u8]) -> Vec<Piece> {
+    let phase: u32 = origin % SPACING;
+    let stations: u32 = (links.len() as u32 - phase).div_ceil(SPACING);
+    let pieces: Vec<Piece> = vec![Piece::default(); stations as usize];
+    let mut schedule = Schedule { pieces, current: [None; LANES], unvisited: 0..stations, phase };
+    let mut active: usize = LANES.min(stations as usize);
+    let mut rows: [u32; LANES] =
+        std::array::from_fn(|lane| schedule.depart(lane, (lane + 1) * TILE));
+    let mut base: usize = 0;
+    while active > 0 {
+        let tiles: &mut [[u8; TILE]] = &mut tape[base..].as_chunks_mut().0[..active];
+        for step in (0..TILE).rev() {
+            for (lane, (row, tile)) in rows.iter_mut().zip(tiles.iter_mut()).enumerate() {
+                let link: u32 = links[*row as usize];
+                tile[step] = link as u8;
+                let mut next: u32 = first_rows[link as usize & 255] + (link >> 8);
+                if next % SPACING == phase {
+                    next = schedule.arrive(lane, base + lane * TILE + step, next);
+                }
+                cpu::prefetch(links, next as usize);
+                *row = next;
+            }
+        }
+        // The lanes that still have work close ranks, and go on in new pieces on new tiles.
+        let next_base: usize = base + active * TILE;
+        for lane in 0..std::mem::take(&mut active) {
+            if schedule.current[lane].is_some() {
+                let piece: u32 = schedule.pieces.len() as u32;
+                schedule.close(lane, base + lane * TILE, piece);
+                let end: u32 = (next_base + (active + 1) * TILE) as u32;
+                schedule.pieces.push(Piece { end, ..Piece::default() });
+                (schedule.current[active], rows[active]) = (Some(piece), rows[lane]);
+                active += 1;
+            }
+        }
+        base = next_base;
+    }
+    schedule.pieces
+}
+
+/// Copies the pieces to their places, from the `last` of the text backwards.
+fn join(pieces: &[Piece], last: usize, tape: &[u8], text: &mut [u8]) {
+    let (mut next, mut at): (usize, usize) = (last, text.len());
+    loop {
+        let Piece { start, end, before } = pieces[next];
+        let bytes: &[u8] = &tape[start as usize..end as usize];
+        at -= bytes.len();
+        text[at..][..bytes.len()].copy_from_slice(bytes);
+        next = before as usize;
+        if next == last {
+            break;
+        }
+    }
+    // The walk through a periodic text comes round after one period.
+    let mut done: usize = text.len() - at;
+    if at > 0 {
+        text.copy_within(at.., 0);
+    }
+    while done < text.len() {
+        text.copy_within(..done.min(text.len() - done), done);
+        done *= 2;
+    }
+}
