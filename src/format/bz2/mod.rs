@@ -1,0 +1,85 @@
+//! The `.bz2` format of bzip2.
+//!
+//! ```text
+//! file   = stream+
+//! stream = "BZh" level  block*  end-marker:48 stream-crc:32  padding to a whole byte
+//! block  = block-marker:48 crc:32 randomised:1 origin:24 bytes-in-use selectors tables symbols
+//! ```
+//!
+//! Everything after a stream's header is a run of bits, and nothing says how long a block is.
+
+mod decode;
+mod encode;
+mod markers;
+mod randomised;
+mod writer;
+
+pub use decode::{BlockInfo, Refusal, decode_block};
+pub use encode::encode_block;
+pub use markers::{MARKER_BITS, Marker};
+pub use writer::StreamWriter;
+
+use crc_fast::{CrcAlgorithm, Digest};
+
+/// The most bytes in a block, with its runs packed.
+pub const MAX_BLOCK_LEN: usize = block_len(9);
+/// The bytes of a stream's header.
+pub const HEADER_LEN: usize = 4;
+/// The width of a block's or a stream's checksum.
+pub const CRC_BITS: u32 = 32;
+
+const SIGNATURE: &[u8; 3] = b"BZh";
+/// The symbols that share a selector.
+const GROUP_LEN: usize = 50;
+const MIN_TABLES: usize = 2;
+const MAX_TABLES: usize = 6;
+
+const ORIGIN_BITS: u32 = 24;
+const TABLE_COUNT_BITS: u32 = 3;
+const SELECTOR_COUNT_BITS: u32 = 15;
+const FIRST_LENGTH_BITS: u32 = 5;
+
+/// The most bytes in a block of a stream of this level.
+pub const fn block_len(level: u8) -> usize {
+    level as usize * 100_000
+}
+
+/// The level of the stream that `bytes` begin with, if they do.
+pub fn stream_level(bytes: &[u8]) -> Option<u8> {
+    match bytes.strip_prefix(SIGNATURE)? {
+        [digit @ b'1'..=b'9', ..] => Some(digit - b'0'),
+        _ => None,
+    }
+}
+
+/// Whether `bytes` are a stream's header cut short.
+pub fn is_partial_header(bytes: &[u8]) -> bool {
+    !bytes.is_empty() && SIGNATURE.starts_with(bytes)
+}
+
+/// The checksum of a block's original bytes.
+#[derive(Debug, Clone)]
+pub struct BlockCrc(Digest);
+
+impl Default for BlockCrc {
+    fn default() -> Self {
+        Self(Digest::new(CrcAlgorithm::Crc32Bzip2))
+    }
+}
+
+impl BlockCrc {
+    /// Takes in the next bytes.
+    pub fn update(&mut self, bytes: &[u8]) {
+        self.0.update(bytes);
+    }
+
+    /// The checksum of the bytes so far.
+    pub fn value(&self) -> u32 {
+        self.0.finalize() as u32
+    }
+}
+
+/// A stream's checksum, which starts at 0, after one more block.
+pub fn fold_crc(stream_crc: u32, block_crc: u32) -> u32 {
+    stream_crc.rotate_left(1) ^ block_crc
+}

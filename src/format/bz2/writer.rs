@@ -1,0 +1,63 @@
+//! Joins blocks, bit to bit, into one stream.
+
+use std::io::{self, Write};
+
+use super::{CRC_BITS, MARKER_BITS, Marker, SIGNATURE, fold_crc};
+use crate::entropy::bits::{BitReader, BitWriter};
+
+/// Writes one stream.
+pub struct StreamWriter {
+    /// The bits not yet written: the header at first, and later less than a byte.
+    held: u64,
+    held_bits: u32,
+    crc: u32,
+    buffer: Vec<u8>,
+}
+
+impl StreamWriter {
+    /// A stream of this level, from 1 to 9.
+    pub fn new(level: u8) -> Self {
+        let [b, z, h]: [u8; 3] = *SIGNATURE;
+        let header: u32 = u32::from_be_bytes([b, z, h, b'0' + level]);
+        Self { held: header.into(), held_bits: u32::BITS, crc: 0, buffer: Vec::new() }
+    }
+
+    /// Adds the block in the first `bits` of `coded`, whose original has the checksum `crc`.
+    pub fn block(
+        &mut self,
+        coded: &[u8],
+        bits: usize,
+        crc: u32,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        const ROOM: usize = BitWriter::ROOM as usize;
+        self.crc = fold_crc(self.crc, crc);
+        let mut reader = BitReader::new(coded);
+        let mut writer: BitWriter<'_> = self.resume();
+        for _ in 0..bits / ROOM {
+            writer.write(reader.read(ROOM as u32), ROOM as u32);
+        }
+        writer.write(reader.read((bits % ROOM) as u32), (bits % ROOM) as u32);
+        let total: usize = writer.finish();
+        self.held_bits = total as u32 % 8;
+        self.held = BitReader::new(&self.buffer[total / 8..]).read(self.held_bits);
+        out.write_all(&self.buffer[..total / 8])
+    }
+
+    /// Ends the stream.
+    pub fn end(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        let crc: u32 = self.crc;
+        let mut writer: BitWriter<'_> = self.resume();
+        writer.write(Marker::End as u64, MARKER_BITS);
+        writer.write(crc.into(), CRC_BITS);
+        writer.finish();
+        out.write_all(&self.buffer)
+    }
+
+    fn resume(&mut self) -> BitWriter<'_> {
+        self.buffer.clear();
+        let mut writer = BitWriter::new(&mut self.buffer);
+        writer.write(self.held, self.held_bits);
+        writer
+    }
+}

@@ -1,0 +1,156 @@
+//! Follows a file from stream to stream and from block to block.
+
+use std::ops::Range;
+
+use super::block::Block;
+use super::lookahead::Lookahead;
+use super::window::Window;
+use crate::format::Error;
+use crate::format::bz2::{
+    self, BlockInfo, CRC_BITS, HEADER_LEN, MARKER_BITS, MAX_BLOCK_LEN, Marker,
+};
+use crate::stream::{Decode, Input, Options};
+
+/// The bytes searched at once for the end of padding or of damage.
+const SEARCH_LEN: u64 = 64 << 10;
+
+/// The stream being read.
+#[derive(Clone, Copy)]
+struct Stream {
+    block_len: usize,
+    /// The checksum of its blocks so far, unless some were skipped.
+    crc: Option<u32>,
+}
+
+/// Reads a whole `.bz2` file from front to back.
+pub struct Decoder {
+    ahead: Lookahead,
+    /// The first bit not yet understood.
+    bit: u64,
+    /// `None` between streams.
+    stream: Option<Stream>,
+    block: Block,
+    block_bits: Range<u64>,
+    /// Whether `block` may have more to give.
+    giving: bool,
+    ignored_tail: Option<u64>,
+}
+
+impl Decoder {
+    /// A decoder within the limits of `options`.
+    pub fn new(options: &Options) -> Result<Self, Error> {
+        Ok(Self {
+            ahead: Lookahead::new(options)?,
+            bit: 0,
+            stream: None,
+            block: Block::default(),
+            block_bits: 0..0,
+            giving: false,
+            ignored_tail: None,
+        })
+    }
+
+    /// After damage or an ignored tail: moves on to the next block marker, if there is one.
+    pub(super) fn skip_damage(&mut self, input: &mut Input<'_>) -> Result<bool, Error> {
+        let window: &mut Window = &mut self.ahead.window;
+        self.stream = Some(Stream { block_len: MAX_BLOCK_LEN, crc: None });
+        self.ignored_tail = None;
+        self.bit += 1;
+        loop {
+            window.release(self.bit / 8);
+            let horizon: u64 = self.bit / 8 + SEARCH_LEN;
+            match window.find(input, &mut self.bit, horizon) {
+                Some(Marker::Block) => return Ok(true),
+                Some(Marker::End) => self.bit += 1,
+                None if window.end() < horizon => return window.confirm_end().map(|()| false),
+                None => {}
+            }
+        }
+    }
+
+    /// Reads a stream's header; `None` if the file has no more streams.
+    fn open_stream(&mut self, input: &mut Input<'_>) -> Result<Option<Stream>, Error> {
+        let window: &mut Window = &mut self.ahead.window;
+        let position: u64 = self.bit / 8;
+        let header: &[u8] = window.load(input, position..position + HEADER_LEN as u64);
+        if let Some(level) = bz2::stream_level(header) {
+            self.bit += 8 * HEADER_LEN as u64;
+            return Ok(Some(Stream { block_len: bz2::block_len(level), crc: Some(0) }));
+        }
+        if bz2::is_partial_header(header) {
+            return Err(window.shortage());
+        }
+        loop {
+            let at: u64 = self.bit / 8;
+            window.release(at);
+            let tail: &[u8] = window.load(input, at..at + SEARCH_LEN);
+            if tail.is_empty() {
+                return window.confirm_end().map(|()| None);
+            }
+            if tail.iter().any(|&byte| byte != 0) {
+                self.ignored_tail = Some(position);
+                return Ok(None);
+            }
+            self.bit += 8 * tail.len() as u64;
+        }
+    }
+
+    fn read_block(&mut self, input: &mut Input<'_>, stream: Stream) -> Result<(), Error> {
+        let info: BlockInfo = self.ahead.decode(input, self.bit, &mut self.block)?;
+        if info.len > stream.block_len {
+            return Err(self.damage("a block is longer than its stream's level allows"));
+        }
+        let crc: Option<u32> = stream.crc.map(|crc| bz2::fold_crc(crc, info.crc));
+        self.stream = Some(Stream { crc, ..stream });
+        self.block_bits = self.bit..self.bit + info.bits as u64;
+        self.bit = self.block_bits.end;
+        Ok(())
+    }
+
+    fn close_stream(&mut self, input: &mut Input<'_>, stream: Stream) -> Result<(), Error> {
+        let crc_bit: u64 = self.bit + u64::from(MARKER_BITS);
+        let stored: u64 = self.ahead.window.number(input, crc_bit, CRC_BITS)?;
+        if stream.crc.is_some_and(|crc| u64::from(crc) != stored) {
+            return Err(self.damage("the stream's checksum does not match its blocks"));
+        }
+        self.stream = None;
+        self.bit = (crc_bit + u64::from(CRC_BITS)).next_multiple_of(8);
+        Ok(())
+    }
+
+    fn damage(&self, reason: &'static str) -> Error {
+        Error::Damaged { position: self.bit / 8, reason }
+    }
+}
+
+impl Decode for Decoder {
+    fn next_block(&mut self, input: &mut Input<'_>, out: &mut Vec<u8>) -> Result<bool, Error> {
+        self.giving = self.giving
+            && self.block.give_more(out).map_err(|fault| Error::at(self.bit / 8, fault))?;
+        while !self.giving {
+            self.ahead.window.release(self.bit / 8);
+            if self.stream.is_none() {
+                self.stream = self.open_stream(input)?;
+            }
+            let Some(stream) = self.stream else { return Ok(false) };
+            match Marker::from_bits(self.ahead.window.number(input, self.bit, MARKER_BITS)?) {
+                Some(Marker::Block) => {
+                    self.read_block(input, stream)?;
+                    self.block.give_first(out);
+                    self.giving = true;
+                }
+                Some(Marker::End) => self.close_stream(input, stream)?,
+                None => return Err(self.damage("neither a block nor the stream's end is here")),
+            }
+        }
+        Ok(true)
+    }
+
+    fn bits(&self) -> Option<Range<u64>> {
+        Some(self.block_bits.clone())
+    }
+
+    fn ignored_tail(&self) -> Option<u64> {
+        self.ignored_tail
+    }
+}

@@ -1,0 +1,156 @@
+//! Packs the input's runs into blocks, has the pool compress them, and joins them into one stream.
+
+use std::io::Write;
+use std::mem;
+
+use super::block::Block;
+use crate::base::{Fault, memory};
+use crate::filter::runs::Packer;
+use crate::format::Error;
+use crate::format::bz2::{self, BlockCrc, Refusal, StreamWriter};
+use crate::sort::Workspace;
+use crate::stream::{Encode, Footprint, Options, Pool};
+
+const DEFAULT_LEVEL: u8 = 9;
+
+/// A block on its way, with buffers that go round between the encoder and the workers.
+#[derive(Default)]
+struct Job {
+    /// Where it begins in the original.
+    offset: u64,
+    crc: u32,
+    packed: Vec<u8>,
+    coded: Vec<u8>,
+    /// How many bits of `coded` count.
+    bits: usize,
+}
+
+#[derive(Default)]
+struct Worker {
+    workspace: Workspace,
+    /// For verifying: the block before it was sorted, and after it was decoded again.
+    before: Vec<u8>,
+    after: Block,
+}
+
+impl Worker {
+    fn compress(&mut self, mut job: Job, verify: bool) -> Result<Job, Error> {
+        let offset: u64 = job.offset;
+        let failure = |fault: Fault| Error::at(offset, fault);
+        if verify {
+            memory::resize(&mut self.before, job.packed.len()).map_err(failure)?;
+            self.before.copy_from_slice(&job.packed);
+        }
+        job.bits = bz2::encode_block(&mut job.packed, job.crc, &mut self.workspace, &mut job.coded)
+            .map_err(failure)?;
+        if verify {
+            // Decoding checks the checksum, which was taken before the runs were packed.
+            match self.after.decode(&job.coded, 0, &mut self.workspace) {
+                Ok(info) if info.bits == job.bits && self.after.packed() == self.before => {}
+                Err(Refusal::Fault(fault @ Fault::OutOfMemory { .. })) => Err(failure(fault))?,
+                _ => return Err(Error::VerifyFailed { offset }),
+            }
+        }
+        Ok(job)
+    }
+}
+
+fn footprint(block_len: usize, verify: bool) -> Footprint {
+    let copies: usize = if verify { block_len + Block::MEMORY } else { 0 };
+    Footprint { worker: 12 * block_len + copies, job: 3 * block_len }
+}
+
+/// Writes one `.bz2` stream.
+pub struct Encoder {
+    block_len: usize,
+    pool: Pool<Job, Result<Job, Error>>,
+    writer: StreamWriter,
+    /// The block being filled.
+    current: Job,
+    packer: Packer,
+    crc: BlockCrc,
+    /// The original bytes taken so far.
+    offset: u64,
+    spare: Vec<Job>,
+}
+
+impl Encoder {
+    /// An encoder for `options`, which have been checked.
+    pub fn new(options: &Options) -> Result<Self, Error> {
+        let level: u8 = options.level.map_or(DEFAULT_LEVEL, |level| level as u8);
+        let (block_len, verify): (usize, bool) = (bz2::block_len(level), options.verify);
+        let footprint: Footprint = footprint(block_len, verify);
+        let work = move |worker: &mut Worker, job: Job| {
+            worker.compress(job, verify).map_err(|error| footprint.explain(error))
+        };
+        Ok(Self {
+            block_len,
+            pool: Pool::new(footprint.threads(options)?, work),
+            writer: StreamWriter::new(level),
+            current: Job::default(),
+            packer: Packer::default(),
+            crc: BlockCrc::default(),
+            offset: 0,
+            spare: Vec::new(),
+        })
+    }
+
+    /// Adds to the current block, and returns how much of `data` had room.
+    fn pack(&mut self, data: &[u8]) -> Result<usize, Fault> {
+        // Only what `data` could fill is cleared, so that a short input touches little memory.
+        let reach: usize = self.block_len.min(self.packer.filled() + 2 * data.len());
+        let packed: &mut Vec<u8> = &mut self.current.packed;
+        memory::reserve(packed, self.block_len)?;
+        packed.resize(packed.len().max(reach), 0);
+        let taken: usize = self.packer.pack(data, packed);
+        self.crc.update(&data[..taken]);
+        self.offset += taken as u64;
+        Ok(taken)
+    }
+
+    fn submit(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+        let mut job: Job = mem::take(&mut self.current);
+        job.packed.truncate(mem::take(&mut self.packer).filled());
+        job.crc = mem::take(&mut self.crc).value();
+        self.pool.submit(job);
+        while let Some(done) = self.pool.make_room() {
+            self.write_block(done?, out)?;
+        }
+        self.current = Job { offset: self.offset, ..self.spare.pop().unwrap_or_default() };
+        Ok(())
+    }
+
+    fn write_block(&mut self, job: Job, out: &mut dyn Write) -> Result<(), Error> {
+        self.writer.block(&job.coded, job.bits, job.crc, out)?;
+        self.spare.push(job);
+        Ok(())
+    }
+}
+
+impl Encode for Encoder {
+    fn write(&mut self, mut data: &[u8], out: &mut dyn Write) -> Result<(), Error> {
+        while !data.is_empty() {
+            data = &data[self.pack(data).map_err(|fault| Error::at(self.offset, fault))?..];
+            if !data.is_empty() {
+                self.submit(out)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Up to seven bits of the last block stay behind, until more bits fill their byte.
+    fn flush(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+        if self.packer.filled() > 0 {
+            self.submit(out)?;
+        }
+        while let Some(done) = self.pool.wait() {
+            self.write_block(done?, out)?;
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+        self.flush(out)?;
+        Ok(self.writer.end(out)?)
+    }
+}

@@ -1,0 +1,134 @@
+//! Decodes blocks before it is known where they start.
+//!
+//! Only decoding a block shows where the next one begins. So the input ahead is searched for
+//! markers, and the pool decodes from each to the next, on speculation. A marker that occurs by
+//! chance inside a block spoils two jobs: the one it starts, which nobody asks for, and the one it
+//! cuts short, which is done again with all the bytes it could need.
+
+use std::collections::VecDeque;
+use std::mem;
+
+use super::block::Block;
+use super::window::Window;
+use crate::format::Error;
+use crate::format::bz2::{BlockInfo, MAX_BLOCK_LEN, Marker, Refusal};
+use crate::sort::Workspace;
+use crate::stream::{Footprint, Input, Options, Pool};
+
+/// The most bytes of a block decoded on speculation. No sensible encoder writes more.
+const USUAL_CODED_LEN: u64 = 1 << 20;
+/// The most bytes of any block. 900,001 codes of 20 bits take 2.25 MB, and all else a hundredth of
+/// that, unless the tables step up and down for no purpose.
+const MAX_CODED_LEN: u64 = 3 << 20;
+
+/// A job's bytes are also in the window, which may be half spent.
+const FOOTPRINT: Footprint =
+    Footprint { worker: 6 * MAX_BLOCK_LEN, job: Block::MEMORY + 3 * USUAL_CODED_LEN as usize };
+
+#[derive(Default)]
+struct Job {
+    coded: Vec<u8>,
+    /// The marker's bit in the first byte.
+    start: usize,
+    block: Block,
+}
+
+struct Done {
+    job: Job,
+    outcome: Result<BlockInfo, Refusal>,
+}
+
+fn work(workspace: &mut Workspace, mut job: Job) -> Done {
+    Done { outcome: job.block.decode(&job.coded, job.start, workspace), job }
+}
+
+/// The blocks of an input, to be asked for in rising order.
+pub struct Lookahead {
+    /// The input.
+    pub window: Window,
+    pool: Pool<Job, Done>,
+    /// The bit at which each job in flight starts.
+    starts: VecDeque<u64>,
+    /// A block marker whose successor has not been found yet.
+    open: Option<u64>,
+    /// The bit from which the search goes on.
+    searched: u64,
+    spare: Vec<Job>,
+    /// For the blocks that speculation misses.
+    workspace: Workspace,
+}
+
+impl Lookahead {
+    /// Works within the threads and the memory limit of `options`.
+    pub fn new(options: &Options) -> Result<Self, Error> {
+        Ok(Self {
+            window: Window::default(),
+            pool: Pool::new(FOOTPRINT.threads(options)?, work),
+            starts: VecDeque::new(),
+            open: None,
+            searched: 0,
+            spare: Vec::new(),
+            workspace: Workspace::default(),
+        })
+    }
+
+    /// Puts the block whose marker is at `bit` into `block`, checked.
+    pub fn decode(
+        &mut self,
+        input: &mut Input<'_>,
+        bit: u64,
+        block: &mut Block,
+    ) -> Result<BlockInfo, Error> {
+        while self.starts.front().is_some_and(|&start| start < bit) {
+            self.starts.pop_front();
+            self.spare.extend(self.pool.wait().map(|done| done.job));
+        }
+        self.open = self.open.filter(|&open| open >= bit);
+        self.searched = self.searched.max(bit);
+        self.fill_pool(input, bit);
+
+        let mut outcome: Result<BlockInfo, Refusal> = Err(Refusal::Incomplete);
+        if self.starts.front() == Some(&bit) {
+            self.starts.pop_front();
+            let mut done: Done = self.pool.wait().expect("a job for every start");
+            mem::swap(block, &mut done.job.block);
+            self.spare.push(done.job);
+            outcome = done.outcome;
+        }
+        let position: u64 = bit / 8;
+        if outcome == Err(Refusal::Incomplete) {
+            let coded: &[u8] = self.window.load(input, position..position + MAX_CODED_LEN);
+            outcome = block.decode(coded, bit as usize % 8, &mut self.workspace);
+        }
+        outcome.map_err(|refusal| match refusal {
+            Refusal::Fault(fault) => FOOTPRINT.explain(Error::at(position, fault)),
+            Refusal::Incomplete if self.window.end() < position + MAX_CODED_LEN => {
+                self.window.shortage()
+            }
+            Refusal::Incomplete => {
+                Error::Damaged { position, reason: "a block takes more than 3 MiB" }
+            }
+        })
+    }
+
+    /// Submits what follows `bit`, until the pool is full or the next marker is too far to seek.
+    fn fill_pool(&mut self, input: &mut Input<'_>, bit: u64) {
+        while !self.pool.is_full() {
+            let horizon: u64 = bit / 8 + (self.starts.len() as u64 + 1) * USUAL_CODED_LEN;
+            let Some(marker) = self.window.find(input, &mut self.searched, horizon) else { return };
+            let found: u64 = self.searched;
+            self.searched += 1;
+            if let Some(start) =
+                mem::replace(&mut self.open, (marker == Marker::Block).then_some(found))
+                && found - start <= 8 * USUAL_CODED_LEN
+            {
+                let mut job: Job = self.spare.pop().unwrap_or_default();
+                job.coded.clear();
+                job.coded.extend_from_slice(self.window.load(input, start / 8..found.div_ceil(8)));
+                job.start = start as usize % 8;
+                self.starts.push_back(start);
+                self.pool.submit(job);
+            }
+        }
+    }
+}

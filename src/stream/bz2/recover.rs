@@ -1,0 +1,34 @@
+//! Saves the intact blocks of a damaged file. The format does not say how long a lost one was.
+
+use super::Decoder;
+use crate::format::Error;
+use crate::format::bz2::Marker;
+use crate::stream::{Decode, Input, Options, Salvage};
+
+/// Whether `input`, whose header is no help, has a marker within a block's length of its start.
+pub fn holds_a_block(input: &mut Input<'_>) -> Result<bool, Error> {
+    Ok(Marker::find(input.peek(1 << 20)?, 0).is_some())
+}
+
+/// Gives `salvage` every block that passes its check, and notes each gap.
+pub fn recover(
+    input: &mut Input<'_>,
+    salvage: &mut Salvage<'_>,
+    options: &Options,
+) -> Result<(), Error> {
+    let mut decoder: Decoder = Decoder::new(options)?;
+    let mut block: Vec<u8> = Vec::new();
+    loop {
+        match decoder.next_block(input, &mut block) {
+            Ok(true) => salvage.keep(&block)?,
+            Ok(false) if decoder.ignored_tail().is_none() => return Ok(()),
+            Ok(false) | Err(Error::Damaged { .. } | Error::Truncated { .. }) => {
+                salvage.lose_unknown();
+                if !decoder.skip_damage(input)? {
+                    return Ok(());
+                }
+            }
+            Err(error) => return Err(error),
+        }
+    }
+}
