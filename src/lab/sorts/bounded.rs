@@ -82,28 +82,36 @@ impl Groups {
 pub fn inverse(column: &Column, depth: usize) -> Result<Vec<u8>, Fault> {
     let len: usize = column.bytes.len();
     ensure(column.index < len, "the start row is outside the column")?;
-    let mut steps: Vec<u32> = stable_places(&column.bytes)?;
-    let is_tied: Vec<bool> = ties(&column.bytes, &steps, depth.min(len))?;
+    let lf_mapping: Vec<u32> = stable_places(&column.bytes)?;
+    let is_tied: Vec<bool> = ties(&column.bytes, &lf_mapping, depth.min(len))?;
 
-    let mut group_of_row: Vec<u32> = Vec::with_capacity(len);
-    let mut unvisited: Vec<Range<u32>> = Vec::new();
-    for (row, is_tied) in (0..).zip(is_tied) {
-        match unvisited.last_mut() {
-            Some(rows) if is_tied => rows.end += 1,
-            _ => unvisited.push(row..row + 1),
-        }
-        group_of_row.push(unvisited.len() as u32 - 1);
+    let mut rows: Vec<Row> = Vec::new();
+    memory::resize(&mut rows, len)?;
+    let mut groups: Vec<u32> = vec![0; len];
+    for row in 0..len {
+        groups[row] = if is_tied[row] { groups[row - 1] } else { row as u32 };
+        rows[groups[row] as usize].unvisited += 1;
     }
-    steps.iter_mut().for_each(|step| *step = group_of_row[*step as usize]);
+    for (row, &earlier) in rows.iter_mut().zip(&lf_mapping) {
+        row.earlier_group = groups[earlier as usize];
+    }
 
-    let mut text: Vec<u8> = vec![0; len];
-    let mut row: usize = column.index;
-    for byte in text.iter_mut().rev() {
-        *byte = column.bytes[row];
-        let earlier: Option<u32> = unvisited[steps[row] as usize].next_back();
-        row = earlier.ok_or(Fault::Damaged("a context occurs too often"))? as usize;
-    }
-    Ok(text)
+    let visits = std::iter::successors(Some(column.index), |&row| {
+        let group: usize = rows[row].earlier_group as usize;
+        rows[group].unvisited = rows[group].unvisited.checked_sub(1)?;
+        Some(group + rows[group].unvisited as usize)
+    });
+    Ok(column.spell_backwards(visits))
+}
+
+/// What the inverse keeps for a row. A group goes by its first row, so that for a small group one
+/// step needs one line of the cache.
+#[derive(Clone, Copy, Default)]
+struct Row {
+    /// The group of the rotation that starts one byte earlier.
+    earlier_group: u32,
+    /// In a group's first row, how many of its rows are left.
+    unvisited: u32,
 }
 
 /// For each row, whether its first `depth` bytes are those of the row above.
