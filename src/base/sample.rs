@@ -14,7 +14,10 @@ pub fn spread(
         if len <= count * piece_len { (1, len) } else { (count, piece_len) };
     let share: usize = len / count;
     (0..count).map(move |piece| {
-        let start: usize = (piece * share + (share - piece_len) / 2) / align * align;
+        // Steps of the golden ratio keep the pieces from falling on the same spot of equal records.
+        let fraction: u64 = (piece as u32 + 1).wrapping_mul(0x9e37_79b9).into();
+        let offset: usize = (((share - piece_len) as u64 * fraction) >> 32) as usize;
+        let start: usize = (piece * share + offset) / align * align;
         start..start + piece_len
     })
 }
@@ -24,8 +27,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn pieces_sit_in_the_middle_of_their_shares() {
-        assert_eq!(spread(100, 2, 10, 3).collect::<Vec<_>>(), [18..28, 69..79]);
+    fn each_piece_sits_somewhere_else_in_its_share() {
+        assert_eq!(spread(100, 2, 10, 3).collect::<Vec<_>>(), [24..34, 57..67]);
         assert!(spread(15, 2, 10, 3).eq(std::iter::once(0..15)));
     }
 }
