@@ -16,7 +16,7 @@ use super::Workspace;
 use crate::base::{Fault, memory};
 
 /// The longest text. A bounded context gains next to nothing from more, and leaves the cache.
-pub const MAX_LEN: usize = 2 << 20;
+pub const MAX_LEN: usize = 1 << 20;
 /// More lanes hide more latency, but scatter a context's neighbours in the text.
 const LANES: usize = 8;
 /// The radix sort takes two bytes of context a pass.
