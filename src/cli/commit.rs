@@ -7,16 +7,17 @@
 //!
 //! Flushes are slow, so small files take each step together.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::{self, Metadata};
-use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
+use std::{io, mem};
 
 use anyhow::{Context, Result, anyhow, ensure};
 
 use super::input::Original;
-use super::output::{self, Staged};
+use super::os::Identity;
+use super::output::Staged;
 use super::report::{Note, Reporter};
 use super::{name, os};
 
@@ -50,11 +51,19 @@ impl Pending {
         os::close(file).with_context(cannot_write)?;
         original.as_ref().map(Original::check).transpose()?;
         temporary.rename(&path, replaces).map_err(|error| match error.kind() {
-            io::ErrorKind::AlreadyExists => anyhow!(output::already_exists(&path)),
+            io::ErrorKind::AlreadyExists => taken_meanwhile(&path),
             _ => anyhow!(error).context(format!("cannot create {}", name::shown(&path))),
         })?;
         Ok(Placed { path, metadata, original })
     }
+}
+
+/// Even `-f` replaces only what was there before the run.
+fn taken_meanwhile(path: &Path) -> anyhow::Error {
+    anyhow!(
+        "the output {} already exists, made during this run; use -o to name another",
+        name::shown(path)
+    )
 }
 
 /// An output under its own name.
@@ -94,12 +103,14 @@ pub struct Batch {
     capacity: usize,
     sync: bool,
     begun: Instant,
+    /// The outputs so far. Each may by now be the only copy of its data.
+    made: HashSet<Identity>,
 }
 
 impl Batch {
     /// A batch of up to `capacity` files, each of which stays open until it is committed.
     pub fn new(capacity: usize, sync: bool) -> Self {
-        Self { files: Vec::new(), capacity, sync, begun: Instant::now() }
+        Self { files: Vec::new(), capacity, sync, begun: Instant::now(), made: HashSet::new() }
     }
 
     /// Adds an output, and commits the batch if that is due.
@@ -118,7 +129,7 @@ impl Batch {
         let together: bool = self.files.len() >= SYNC_TOGETHER;
         let mut systems: HashMap<u64, bool> = HashMap::new();
         let mut placed: Vec<(Label, Result<Placed>)> = Vec::new();
-        for (label, pending) in self.files.drain(..) {
+        for (label, pending) in mem::take(&mut self.files) {
             // If the file system's flush fails, each file's own finds out which is to blame.
             let file: &fs::File = &pending.output.file;
             let flushed: bool = together
@@ -127,7 +138,7 @@ impl Batch {
                         .entry(os::file_system(&metadata))
                         .or_insert_with(|| os::sync_file_system(file))
                 });
-            placed.push((label, pending.place(self.sync && !flushed)));
+            placed.push((label, self.place(pending, self.sync && !flushed)));
         }
 
         // A second flush can succeed where the first lost data, so a failure is remembered too.
@@ -144,5 +155,17 @@ impl Batch {
             let result: Result<()> = placed.and_then(|placed| placed.delete_input(&mut sync_once));
             reporter.conclude(&label.shown, result.map(|()| label.notes));
         }
+    }
+
+    fn place(&mut self, pending: Pending, sync: bool) -> Result<Placed> {
+        let Staged { path, replaces, .. } = &pending.output;
+        if *replaces
+            && fs::symlink_metadata(path).is_ok_and(|it| self.made.contains(&os::identity(&it)))
+        {
+            return Err(taken_meanwhile(path));
+        }
+        let placed: Placed = pending.place(sync)?;
+        self.made.insert(os::identity(&placed.metadata));
+        Ok(placed)
     }
 }

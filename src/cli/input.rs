@@ -77,9 +77,7 @@ fn refuse_unless_plain(entry: &Metadata) -> Result<()> {
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count: usize = self
-            .file
-            .read(buffer)
+        let count: usize = os::patiently(|| self.file.read(buffer))
             .map_err(|error| io::Error::new(error.kind(), format!("cannot read: {error}")))?;
         self.count += count as u64;
         if let Some(meter) = &self.meter {

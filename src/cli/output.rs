@@ -105,7 +105,10 @@ impl Output {
                 "the output {shown} is not a regular file; use -o to write to it"
             );
         }
-        ensure!(!replaces || settings.force, already_exists(path));
+        ensure!(
+            !replaces || settings.force,
+            "the output {shown} already exists; use -f to replace it"
+        );
         let (file, temporary) =
             Temporary::create(name::folder(path)).with_context(cannot_create)?;
         let staged: Staged = Staged { file, temporary, path: path.to_owned(), replaces };
@@ -153,11 +156,6 @@ fn names_a_descriptor(path: &Path) -> bool {
     ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|it| path.starts_with(it))
 }
 
-/// The message for an output whose name is taken.
-pub fn already_exists(path: &Path) -> String {
-    format!("the output {} already exists; use -f to replace it", name::shown(path))
-}
-
 /// Writes `bytes` to standard output.
 pub fn print(bytes: &[u8]) -> Result<()> {
     let mut stdout: Output = Output::stdout()?;
@@ -175,7 +173,9 @@ impl Write for Output {
                 }
                 held.write(bytes)
             }
-            Target::Direct(file) | Target::Staged(Staged { file, .. }) => file.write(bytes),
+            Target::Direct(file) | Target::Staged(Staged { file, .. }) => {
+                os::patiently(|| file.write(bytes))
+            }
         };
         let count: usize = written.map_err(|error| {
             io::Error::new(error.kind(), format!("cannot write {}: {error}", self.shown))

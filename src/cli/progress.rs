@@ -75,7 +75,9 @@ fn paint(bar: &ProgressBar, meter: &Meter, stopped: &Receiver<()>) {
     while going {
         if bar.is_hidden() {
             going = lasts(stopped, LOG_INTERVAL);
-            report::say(figures(done(), bar.length(), bar.elapsed()).trim_start());
+            // Headers and files that failed are not counted, yet they are over too.
+            let done: u64 = bar.length().filter(|_| !going).unwrap_or_else(done);
+            report::say(figures(done, bar.length(), bar.elapsed()).trim_start());
         } else {
             bar.set_position(done());
             bar.tick();

@@ -57,6 +57,11 @@ pub enum Note {
     Detail(String),
 }
 
+/// The context of an error that `--recover` has met itself, and so is no way out of.
+#[derive(Debug, thiserror::Error)]
+#[error("nothing to recover")]
+pub struct NothingToRecover;
+
 /// Prints what happens to each file, and keeps the highest status.
 pub struct Reporter {
     verbosity: Verbosity,
@@ -125,6 +130,10 @@ pub fn say(message: impl Display) {
 
 fn way_out(error: &anyhow::Error) -> &'static str {
     match error.downcast_ref::<Error>() {
+        _ if error.is::<NothingToRecover>() => "",
+        Some(Error::NotAnArchive { looks_like: None }) => {
+            "; if it is one with a damaged start, try `bwz --recover`"
+        }
         Some(Error::Damaged { .. } | Error::Truncated { .. }) => {
             "; `bwz --recover` saves what is still intact"
         }

@@ -1,7 +1,7 @@
 //! Keeps every core busy, whatever the mix of inputs.
 //!
 //! A large input runs alone, with its blocks spread over the threads. Small ones share one pool,
-//! a few to each job. Either way, messages and standard output keep the inputs' order.
+//! a few to each job. Either way, standard output keeps the inputs' order.
 
 use std::collections::VecDeque;
 use std::io::{self, IsTerminal};
@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
-use bwz::unstable::stream::{self, Meter, Pool};
+use bwz::unstable::stream::{self, Meter, Pool, STACK};
 use bwz::{Error, Format, Options};
 
 use super::commit::{Batch, Label};
@@ -26,6 +26,8 @@ const SMALL: u64 = 1 << 20;
 /// A job ends at this many bytes or files: enough to dwarf the cost of handing it over.
 const JOB_BYTES: u64 = 64 << 10;
 const JOB_FILES: usize = 8;
+/// The least memory that is worth a thread.
+const MIN_SHARE: u64 = 8 << 20;
 /// The most outputs that share a flush.
 const MAX_BATCH: usize = 1024;
 
@@ -134,16 +136,13 @@ impl<'a> Scheduler<'a> {
     fn new(settings: Settings, meter: Meter, inputs: usize, reporter: &'a mut Reporter) -> Self {
         // Half of the files that may be open are for the pool, and half for the batch.
         let files: usize = os::open_file_limit().saturating_sub(12) / 2;
-        let threads: usize = settings.threads.min(files / 4).min(inputs).max(1);
+        let affordable: usize =
+            (settings.memory_limit / MIN_SHARE).try_into().unwrap_or(usize::MAX);
+        let threads: usize = settings.threads.min(files / 4).min(affordable).min(inputs).max(1);
+        let memory: u64 = (settings.memory_limit / threads as u64).saturating_sub(STACK);
         let job_files: usize = (files.min(inputs) / (4 * threads)).clamp(1, JOB_FILES);
         let batch: Batch = Batch::new(files.min(MAX_BATCH), settings.sync);
-        let share: Options = meter.attach(
-            settings
-                .options
-                .clone()
-                .threads(1)
-                .memory_limit(settings.memory_limit / threads as u64),
-        );
+        let share: Options = meter.attach(settings.options.clone().threads(1).memory_limit(memory));
         let context: Arc<Context> = Arc::new(Context { settings, meter });
         let shared: Arc<Context> = Arc::clone(&context);
         let work = move |(): &mut (), job: Vec<Item>| -> Vec<Outcome> {

@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 use bwz::unstable::format::{self, Source};
 use bwz::unstable::stream::{self, Loss, Meter};
 use bwz::{Decoder, Error, Format, Options};
@@ -12,7 +12,7 @@ use bwz::{Decoder, Error, Format, Options};
 use super::commit::Pending;
 use super::input::Input;
 use super::output::{Output, Written};
-use super::report::{Note, Verbosity};
+use super::report::{Note, NothingToRecover, Verbosity};
 use super::settings::{Destination, Mode, Settings};
 use super::{name, size};
 
@@ -42,7 +42,14 @@ impl Task<'_> {
         let started: Instant = Instant::now();
         let mut input: Input = Input::open(path, self.settings)?;
         let mut output: Output = self.open_output(path, &input)?;
-        self.convert(&mut input, &mut output)?;
+        self.convert(&mut input, &mut output).map_err(|error| {
+            match (&self.settings.mode, &error) {
+                (Mode::Recover { .. }, Error::NotAnArchive { .. }) => {
+                    anyhow!(error).context(NothingToRecover)
+                }
+                _ => anyhow!(error),
+            }
+        })?;
 
         if input.original.is_none() && input.has_changed() {
             self.warn("changed while it was being read".into());

@@ -5,7 +5,7 @@ use super::pool::window;
 use crate::format::Error;
 
 /// A thread's stack, which counts in full against a limit on address space.
-const STACK: u64 = 2 << 20;
+pub const STACK: u64 = 2 << 20;
 
 /// The most memory that work on blocks of some size takes, in bytes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -18,7 +18,7 @@ pub use bwz::{BlockDecoder, Decoded, Supply, block_size};
 pub use codec::{Decode, Encode, Input};
 pub use decoder::{Decoder, decompress, ignored_tail, next_block};
 pub use encoder::{Encoder, compress, compress_stream};
-pub use footprint::Footprint;
+pub use footprint::{Footprint, STACK};
 pub use listing::{ListedBlock, Listing};
 pub use meter::Meter;
 pub use options::{Options, check};

@@ -58,7 +58,7 @@ fn standard_output_keeps_the_order_of_the_inputs_whatever_their_sizes() {
 
 #[test]
 fn two_inputs_with_one_output_name_lose_nothing() {
-    for flags in ["-d", "-df"] {
+    for flags in ["-d", "-df", "-df --no-sync -T1"] {
         let sandbox = Sandbox::with(&[("a.bwz", &pack(b"first")), ("a.bz2", &pack(b"second"))]);
         sandbox.bwz(&format!("{flags} a.bwz a.bz2")).exits(1, "the output a already exists");
         sandbox.assert_holds(&[("a", b"first"), ("a.bz2", &pack(b"second"))]);
@@ -68,7 +68,7 @@ fn two_inputs_with_one_output_name_lose_nothing() {
 #[test]
 fn with_force_every_link_to_one_file_is_compressed() {
     let sandbox = Sandbox::with(&[("a", b"data")]);
-    sandbox.shell("ln a b; ln -s a c; bwz -f a b c").succeeds();
+    sandbox.shell("ln a b; ln -s a c; bwz -f c a b").succeeds();
     let archive = pack(b"data");
     sandbox.assert_holds(&[("a.bwz", &archive), ("b.bwz", &archive), ("c.bwz", &archive)]);
 }

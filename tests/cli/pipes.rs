@@ -1,8 +1,9 @@
 //! Standard input and output.
 
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
+use std::time::Duration;
 
 use rustix::process::Signal;
 
@@ -60,6 +61,30 @@ fn a_pipe_that_gives_one_byte_at_a_time_changes_nothing() {
     for mode in ["-d", "--range=0:", "--recover"] {
         assert_eq!(one_byte_at_a_time(&[mode], &joined), text, "{mode}");
     }
+}
+
+#[test]
+fn non_blocking_pipes_change_nothing() {
+    let data = common::random(4, 3 << 20);
+    let ((stdin, mut feed), (mut drain, stdout)) = (io::pipe().unwrap(), io::pipe().unwrap());
+    rustix::io::ioctl_fionbio(&stdin, true).unwrap();
+    rustix::io::ioctl_fionbio(&stdout, true).unwrap();
+    let sandbox = Sandbox::new();
+    let child = sandbox.command(BWZ).arg("-dcf").stdin(stdin).stdout(stdout).spawn().unwrap();
+    let mut received = Vec::new();
+    std::thread::scope(|scope| {
+        // The pauses let bwz find first its input empty, and then its output full.
+        let pause = || std::thread::sleep(Duration::from_millis(100));
+        pause();
+        scope.spawn(|| {
+            feed.write_all(&data).unwrap();
+            drop(feed);
+        });
+        pause();
+        drain.read_to_end(&mut received).unwrap();
+    });
+    Run::of(child).succeeds();
+    assert!(received == data);
 }
 
 #[test]

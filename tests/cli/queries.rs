@@ -114,3 +114,15 @@ fn recovering_a_sound_file_succeeds() {
     let (sandbox, text) = joined();
     assert!(sandbox.bwz("--recover a.bwz").exits(0, "nothing was lost").stdout == text);
 }
+
+#[test]
+fn a_file_that_has_lost_its_start_points_to_recover_which_does_not_point_to_itself() {
+    let (sandbox, text) = joined();
+    sandbox.write("a.bwz", &sandbox.read("a.bwz")[100..]);
+    sandbox.bwz("-t a.bwz").exits(2, "`bwz --recover`");
+    assert!(
+        sandbox.bwz("--recover a.bwz").exits(2, "offset 0 up to 65536").stdout == text[BLOCK..]
+    );
+    let hopeless = sandbox.shell("echo text | bwz --recover").exits(2, "nothing to recover");
+    assert!(!hopeless.stderr.contains("--recover"));
+}

@@ -3,6 +3,7 @@
 use std::fs::{File, Metadata};
 use std::io;
 use std::path::Path;
+use std::time::SystemTime;
 
 pub fn prepare_process() {}
 
@@ -30,13 +31,19 @@ pub fn close(file: File) -> io::Result<()> {
 }
 
 /// Without inode numbers, files that agree in length and both times are taken to be one.
-pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
-    let traits = |file: &Metadata| (file.len(), file.created().ok(), file.modified().ok());
-    traits(one) == traits(other)
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Identity {
+    len: u64,
+    created: Option<SystemTime>,
+    modified: Option<SystemTime>,
+}
+
+pub fn identity(file: &Metadata) -> Identity {
+    Identity { len: file.len(), created: file.created().ok(), modified: file.modified().ok() }
 }
 
 pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
-    is_same_file(before, now)
+    identity(before) == identity(now)
 }
 
 pub fn other_links(_file: &Metadata) -> u64 {

@@ -3,7 +3,7 @@
 use std::fs::{File, Metadata, Permissions};
 use std::io;
 use std::os::fd::{AsFd, IntoRawFd};
-use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, fchown};
+use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, mpsc};
@@ -108,9 +108,16 @@ pub fn close(file: File) -> io::Result<()> {
     if result == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
 }
 
-/// Whether both describe one file, by whatever names.
-pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
-    (one.dev(), one.ino()) == (other.dev(), other.ino())
+/// Tells a file from every other, by whatever name it goes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Identity {
+    device: u64,
+    inode: u64,
+}
+
+/// The identity of `file`.
+pub fn identity(file: &Metadata) -> Identity {
+    Identity { device: file.dev(), inode: file.ino() }
 }
 
 /// Whether `now` describes the file that `before` did, untouched.
@@ -118,7 +125,7 @@ pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
     let content = |file: &Metadata| (file.len(), file.mtime(), file.mtime_nsec());
     let inode = |file: &Metadata| (file.ctime(), file.ctime_nsec());
     // The inode's time shows a write whose time was set back, but it also moves with each link.
-    is_same_file(before, now)
+    identity(before) == identity(now)
         && content(before) == content(now)
         && (inode(before) == inode(now) || before.nlink() != now.nlink())
 }
@@ -226,6 +233,5 @@ pub fn address_space_left() -> Option<u64> {
 
 /// Creates a new file that only its owner can read.
 pub fn create_private(path: &Path) -> io::Result<File> {
-    use std::os::unix::fs::OpenOptionsExt;
     File::options().write(true).create_new(true).mode(0o600).open(path)
 }
