@@ -150,7 +150,12 @@ impl Args {
 
     /// Parses the `words` after the program's name.
     pub fn parse(words: Vec<OsString>) -> Result<Self, clap::Error> {
-        let matches: ArgMatches = Self::definition().try_get_matches_from(words)?;
+        Self::parse_as(Self::definition(), words)
+    }
+
+    /// As [`Self::parse`], by a `definition` that has been added to.
+    pub fn parse_as(definition: Command, words: Vec<OsString>) -> Result<Self, clap::Error> {
+        let matches: ArgMatches = definition.try_get_matches_from(words)?;
         let level: Option<u32> =
             (1..).zip(LEVELS).find_map(|(level, id)| matches.get_flag(id).then_some(level));
         Ok(Self { level, ..Self::from_arg_matches(&matches)? })

@@ -4,6 +4,7 @@
 //! which threads. `task` does it to one file, and `commit` makes the results final.
 
 mod args;
+mod bzip2;
 mod commit;
 mod input;
 mod lab;
@@ -48,7 +49,8 @@ pub fn main() -> ExitCode {
 fn run(mut words: Vec<OsString>) -> ExitCode {
     let persona: Persona = Persona::of(words.first());
     words.drain(..words.len().min(1));
-    let outcome: anyhow::Result<Status> = match Args::parse(words) {
+    let parse = if persona.bzip2 { bzip2::parse } else { Args::parse };
+    let outcome: anyhow::Result<Status> = match parse(words) {
         Ok(args) => run_with(args, persona),
         Err(usage) => manual::print_usage(&usage),
     };

@@ -1,6 +1,7 @@
 //! File formats: framing, checksums and limits.
 
 pub mod bwz;
+pub mod bz2;
 mod error;
 mod source;
 pub mod z;

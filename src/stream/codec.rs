@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::ops::Range;
 
-use super::{Options, bwz, z};
+use super::{Options, bwz, bz2, z};
 use crate::format::{Error, Format, Source};
 
 /// Buffered input of any type.
@@ -56,7 +56,7 @@ pub(super) fn encoder(options: &Options) -> Result<Box<dyn Encode>, Error> {
     Ok(match options.format {
         Format::Bwz => Box::new(bwz::Encoder::new(options)),
         Format::Z => Box::new(z::Encoder::new(options)),
-        other => return Err(Error::Unsupported { feature: format!("the .{other} format") }),
+        Format::Bz2 => Box::new(bz2::Encoder::new(options)?),
     })
 }
 
@@ -64,6 +64,6 @@ pub(super) fn decoder(format: Format, options: &Options) -> Result<Box<dyn Decod
     Ok(match format {
         Format::Bwz => Box::new(bwz::Decoder::new(options)),
         Format::Z => Box::new(z::Decoder::default()),
-        other => return Err(Error::Unsupported { feature: format!("the .{other} format") }),
+        Format::Bz2 => Box::new(bz2::Decoder::new(options)?),
     })
 }

@@ -1,6 +1,7 @@
 //! Whole streams, in any format, on one worker pool.
 
 mod bwz;
+mod bz2;
 mod codec;
 mod decoder;
 mod encoder;

@@ -3,7 +3,8 @@
 use std::io::{self, Read, Write};
 use std::ops::Range;
 
-use super::{Decode, Input, Options, bwz, codec};
+use super::{Decode, Input, Options, bwz, bz2, codec};
+use crate::format::bwz::Scanner;
 use crate::format::{self, Error, Format};
 
 /// Something that recovery could not restore.
@@ -82,8 +83,15 @@ pub fn recover(
                 salvage.lose_unknown();
             }
         }
+        Ok(Format::Bz2) => bz2::recover(input, &mut salvage, options)?,
         Ok(format) => keep_until_damage(format, input, &mut salvage, options)?,
-        // The start may be what is damaged.
+        // The start may be what is damaged. A `.bwz` body can show `.bz2` blocks, but not the reverse.
+        Err(Error::NotAnArchive { looks_like: None })
+            if bz2::holds_a_block(input)?
+                && !Scanner::sees_a_frame(input, options.memory_limit / 4)? =>
+        {
+            bz2::recover(input, &mut salvage, options)?;
+        }
         Err(error @ Error::NotAnArchive { .. }) => {
             if !bwz::recover(input, &mut salvage, options)? {
                 return Err(error);

@@ -127,3 +127,12 @@ fn the_blocks_of_an_archive_inside_the_archive_are_not_taken_for_its_own() {
         inner = compress(&inner, &small_blocks()).unwrap();
     }
 }
+
+#[test]
+fn nor_are_those_of_a_bz2_file_inside_an_archive_that_has_lost_its_start() {
+    let options = Options::new().format(bwz::Format::Bz2);
+    let inner = [compress(b"inner", &options).unwrap(), common::random(12, 600_000)].concat();
+    let outer = in_blocks([&inner[..], b"the outer's own"], &Options::new().level(1));
+    assert!(outer.windows(3).any(|bytes| bytes == b"BZh"));
+    assert_eq!(recover(&outer[12..], false).0, b"the outer's own");
+}

@@ -7,6 +7,7 @@ use std::io::Read;
 
 use super::table::trailer;
 use super::{Header, Kind, MAX_HEADER_LEN};
+use crate::block::MAX_BLOCK_SIZE;
 use crate::format::{Error, Source, grow};
 
 /// How far the scan looks ahead at a time.
@@ -71,6 +72,20 @@ impl Scanner {
                 pass_to_header(input, trailer_len as u64, |_| Ok(()))?;
             }
             return Ok(Some(Found { header, position, body_position, complete }));
+        }
+    }
+
+    /// Whether a header lies within one frame's reach, and `limit` bytes. Consumes nothing.
+    pub fn sees_a_frame(input: &mut Source<dyn Read + '_>, limit: u64) -> Result<bool, Error> {
+        let reach: usize = limit.min((MAX_BLOCK_SIZE + WINDOW) as u64) as usize;
+        let mut len: usize = WINDOW;
+        loop {
+            let ahead: &[u8] = input.peek(len)?;
+            let found: bool = Header::find(ahead).is_some();
+            if found || ahead.len() < len || len >= reach {
+                return Ok(found);
+            }
+            len = reach.min(2 * len);
         }
     }
 
