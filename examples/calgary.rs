@@ -14,7 +14,7 @@ struct Published {
     bw94: f64,
     /// Bytes that methods A and B save against BW94, from the same table.
     savings: [&'static str; 2],
-    /// Bits a byte of `compress` and Sequitur, from the CSE P 521 slides.
+    /// Bits a byte of `compress` and Sequitur, from the CSEP 521 slides.
     dictionary_coders: [&'static str; 2],
 }
 

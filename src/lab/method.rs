@@ -96,11 +96,11 @@ bwz-N         this program's level N";
             Self::Bwz(level) => {
                 return 8 * len + block::scratch_memory(len.min(level.block_size()));
             }
-            Self::Sequitur(_) => 64,
+            Self::Sequitur(_) => 48,
             Self::Bw94(Sort::Bounded(_))
             | Self::Effros(Code::KnownOrder(_))
             | Self::Lzw(Policy::Grow) => 36,
-            _ => 16,
+            _ => 18,
         };
         per_byte * len + (2 << 20)
     }

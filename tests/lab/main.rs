@@ -6,6 +6,7 @@ mod common;
 mod analysis;
 mod bounds;
 mod calgary;
+mod program;
 mod round_trips;
 mod sequitur;
 mod sorts;

@@ -62,6 +62,13 @@ fn long_texts_of_every_kind_come_back() {
 }
 
 #[test]
+fn bw94_takes_more_rows_than_24_bits_can_number() {
+    let mut text = vec![0; 17 << 20];
+    text[..6].copy_from_slice(b"banana");
+    assert_restored("bw94".parse().unwrap(), &text);
+}
+
+#[test]
 fn the_empty_text_and_a_single_byte_come_back() {
     for method in published().chain(Method::levels().map(Method::Bwz)) {
         assert_restored(method, b"");

@@ -5,13 +5,16 @@
 use super::cycles::Cycles;
 use super::{Column, stable_places};
 use crate::base::{Fault, ensure};
+use crate::sort::{Workspace, cyclic};
 
 /// The transform of the `.bz2` format.
 pub fn forward(text: &[u8]) -> Result<Column, Fault> {
-    super::bounded::forward(text, text.len())
+    let mut bytes: Vec<u8> = text.to_vec();
+    let index: usize = cyclic::forward(&mut bytes, &mut Workspace::default())?;
+    Ok(Column { bytes, index })
 }
 
-/// Undoes [`forward`].
+/// Undoes [`forward`]. The production inverse is faster, but made for short blocks only.
 pub fn inverse(column: &Column) -> Result<Vec<u8>, Fault> {
     ensure(column.index < column.bytes.len(), "the start row is outside the column")?;
     let cycles: Cycles = Cycles::of(&stable_places(&column.bytes)?)?;
