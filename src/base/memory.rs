@@ -1,31 +1,33 @@
 //! Block-sized buffers: allocated without aborting, and on huge pages where the system has them.
 
+use bytemuck::Zeroable;
+
 use super::Fault;
 
 /// Makes room for `len` elements in all, keeping the content.
 pub fn reserve<T>(buffer: &mut Vec<T>, len: usize) -> Result<(), Fault> {
     if len > buffer.capacity() {
-        buffer
-            .try_reserve_exact(len - buffer.len())
-            .map_err(|_| Fault::OutOfMemory { bytes: len.saturating_mul(size_of::<T>()) })?;
+        buffer.try_reserve_exact(len - buffer.len()).map_err(|_| refusal::<T>(len))?;
         prefer_huge_pages(buffer);
     }
     Ok(())
 }
 
 /// Sets the length of a buffer that is about to be overwritten; its content is arbitrary.
-pub fn resize<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> Result<(), Fault> {
+pub fn resize<T: Copy + Zeroable>(buffer: &mut Vec<T>, len: usize) -> Result<(), Fault> {
     if len > buffer.capacity() {
         // Freeing first spares a copy, and holding both buffers at once.
         *buffer = Vec::new();
-        reserve(buffer, len)?;
+        // Fresh zeros come from the system untouched, so pages that are never used cost nothing.
+        *buffer = bytemuck::try_zeroed_vec(len).map_err(|()| refusal::<T>(len))?;
+        prefer_huge_pages(buffer);
     }
-    buffer.resize(len, T::default());
+    buffer.resize(len, T::zeroed());
     Ok(())
 }
 
 /// Lends `len` elements of arbitrary content from a scratch buffer, which never shrinks.
-pub fn scratch<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> Result<&mut [T], Fault> {
+pub fn scratch<T: Copy + Zeroable>(buffer: &mut Vec<T>, len: usize) -> Result<&mut [T], Fault> {
     if len > buffer.len() {
         resize(buffer, len)?;
     }
@@ -38,6 +40,10 @@ pub fn table<T: Copy, const N: usize>(entry: T) -> Result<Box<[T; N]>, Fault> {
     reserve(&mut entries, N)?;
     entries.resize(N, entry);
     Ok(entries.try_into().unwrap_or_else(|_| unreachable!("it has N entries")))
+}
+
+fn refusal<T>(len: usize) -> Fault {
+    Fault::OutOfMemory { bytes: len.saturating_mul(size_of::<T>()) }
 }
 
 /// Sorting and unsorting jump all over their arrays, so with small pages most steps miss the TLB.

@@ -10,7 +10,7 @@ use crate::base::{Fault, memory, sample};
 use crate::filter::columns::Columns;
 use crate::filter::repeats::Repeats;
 use crate::filter::samples::Samples;
-use crate::filter::words::Words;
+use crate::filter::words::{Tokens, Words};
 use crate::filter::{survey, x86};
 use crate::sort::{Workspace, bwt};
 
@@ -51,10 +51,11 @@ pub fn filter(
         })?;
     }
     if chain.steps.is_empty() {
-        chain.rewrite(block.len() / 8 * 7, |text, out| {
-            Ok(Words::apply(text, settings.words, out)?
-                .map(|(words, len)| Step { filter: Filter::Words(words), len }))
-        })?;
+        chain.code_words(settings.words, block.len() / 8 * 7)?;
+    }
+    // Tables of numbers have no words, but where their fields halve them, little size is lost.
+    if chain.steps.is_empty() && settings.words == Tokens::Letters {
+        chain.code_words(Tokens::Spaced, block.len() / 2)?;
     }
     let worthwhile: usize = chain.text.len() / 16;
     if layout.columns.is_some() || survey::repeated_bytes(chain.text) > worthwhile {
@@ -76,6 +77,13 @@ struct Chain<'a> {
 impl Chain<'_> {
     fn note(&mut self, filter: Filter) {
         self.steps.push(Step { filter, len: self.text.len() });
+    }
+
+    fn code_words(&mut self, tokens: Tokens, room: usize) -> Result<(), Fault> {
+        self.rewrite(room, |text, out| {
+            Ok(Words::apply(text, tokens, out)?
+                .map(|(words, len)| Step { filter: Filter::Words(words), len }))
+        })
     }
 
     /// Offers the text and `room` bytes to a filter, which may decline.

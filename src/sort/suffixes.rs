@@ -14,10 +14,7 @@ pub struct Workspace(Vec<u32>);
 impl Workspace {
     /// Makes room for the full sort of `len` bytes, so that smaller loans before it move nothing.
     pub fn reserve(&mut self, len: usize) -> Result<(), Fault> {
-        if len + SPARE_WORDS > self.0.capacity() {
-            self.0 = Vec::new();
-        }
-        memory::reserve(&mut self.0, len + SPARE_WORDS)
+        self.lend::<u32>(len + SPARE_WORDS).map(drop)
     }
 
     /// Lends `len` elements of arbitrary content. `T` is an integer of at most 32 bits.

@@ -96,7 +96,8 @@ fn count_words<'a>(
 ) -> Result<Vec<Counted>, Fault> {
     let slot_bits: u32 = (sampled / 4).max(2).ilog2().min(MAX_SLOT_BITS);
     let mut table: Vec<Counted> = Vec::new();
-    memory::resize(&mut table, 1 << slot_bits)?;
+    memory::reserve(&mut table, 1 << slot_bits)?;
+    table.resize(1 << slot_bits, Counted::default());
     for piece in pieces {
         tokens.split(
             piece,

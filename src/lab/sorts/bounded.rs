@@ -86,7 +86,8 @@ pub fn inverse(column: &Column, depth: usize) -> Result<Vec<u8>, Fault> {
     let is_tied: Vec<bool> = ties(&column.bytes, &lf_mapping, depth.min(len))?;
 
     let mut rows: Vec<Row> = Vec::new();
-    memory::resize(&mut rows, len)?;
+    memory::reserve(&mut rows, len)?;
+    rows.resize(len, Row::default());
     let mut groups: Vec<u32> = vec![0; len];
     for row in 0..len {
         groups[row] = if is_tied[row] { groups[row - 1] } else { row as u32 };
