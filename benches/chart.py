@@ -1,0 +1,85 @@
+"""Draws size against speed as SVG, for `race --chart`."""
+
+import math
+from dataclasses import dataclass
+from html import escape
+
+PANEL_WIDTH: int = 400
+PANEL_HEIGHT: int = 320
+LEFT: int = 56
+TOP: int = 44
+GAP: int = 40
+OURS: str = "#c2410c"
+THEIRS: str = "#334155"
+
+
+@dataclass(frozen=True)
+class Point:
+    """One program's size in bytes, and its speeds in MB/s."""
+
+    name: str
+    size: int
+    compress: float
+    decompress: float
+
+
+def label(x: float, y: float, words: str, anchor: str = "middle", colour: str = THEIRS) -> str:
+    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="{colour}">{escape(words)}</text>'
+
+
+def grid_line(x1: float, y1: float, x2: float, y2: float) -> str:
+    return f'<path d="M{x1:.1f} {y1:.1f}L{x2:.1f} {y2:.1f}" stroke="#e2e8f0"/>'
+
+
+def round_numbers(low: float, high: float) -> list[float]:
+    """1, 2 and 5 times the powers of ten, from `low` to `high`."""
+    powers: range = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    return [step * 10.0**power for power in powers for step in (1, 2, 5) if low <= step * 10.0**power <= high]
+
+
+def panel(left: int, caption: str, points: list[Point], speeds: list[float]) -> list[str]:
+    """Speed on a logarithmic axis, and size upwards: the best place is the bottom right."""
+    slowest, fastest = min(speeds) / 1.5, max(speeds) * 1.5
+    smallest, largest = min(point.size for point in points) * 0.96, max(point.size for point in points) * 1.04
+    bottom: int = TOP + PANEL_HEIGHT
+
+    def x_of(speed: float) -> float:
+        return left + PANEL_WIDTH * math.log(speed / slowest) / math.log(fastest / slowest)
+
+    def y_of(size: float) -> float:
+        return bottom - PANEL_HEIGHT * (size - smallest) / (largest - smallest)
+
+    parts: list[str] = [label(left + PANEL_WIDTH / 2, bottom + 38, caption)]
+    for speed in round_numbers(slowest, fastest):
+        parts += [grid_line(x_of(speed), TOP, x_of(speed), bottom), label(x_of(speed), bottom + 18, f"{speed:g}")]
+    step: float = round_numbers((largest - smallest) / 10, largest)[0]
+    for multiple in range(math.ceil(smallest / step), math.floor(largest / step) + 1):
+        y: float = y_of(multiple * step)
+        parts += [grid_line(left, y, left + PANEL_WIDTH, y), label(left - 6, y + 4, f"{multiple * step / 1e6:g}", "end")]
+
+    line: list[str] = []
+    for index, (point, speed) in enumerate(zip(points, speeds)):
+        x, y, ours = x_of(speed), y_of(point.size), point.name.startswith("bwz ")
+        colour: str = OURS if ours else THEIRS
+        parts.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="4" fill="{colour}"/>')
+        if ours:
+            line.append(f"{x:.1f},{y:.1f}")
+            side: int = 1 if index % 2 == 0 else -1
+            parts.append(label(x + 14 * side, y + 4 + 4 * side, point.name.removeprefix("bwz "), colour=colour))
+        else:
+            parts.append(label(x, y - 9, point.name))
+    return [*parts, f'<polyline points="{" ".join(line)}" fill="none" stroke="{OURS}" stroke-opacity="0.4"/>']
+
+
+def draw(points: list[Point], title: str) -> str:
+    width, height = LEFT + 2 * PANEL_WIDTH + GAP + 16, TOP + PANEL_HEIGHT + 52
+    parts: list[str] = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="13">',
+        f'<rect width="{width}" height="{height}" fill="white"/>',
+        label(LEFT, 24, title, "start"),
+        label(width - 16, 24, "● bwz, by level", "end", OURS),
+        f'<g transform="rotate(-90)">{label(-TOP - PANEL_HEIGHT / 2, 18, "compressed size, MB")}</g>',
+        *panel(LEFT, "compression, MB/s", points, [point.compress for point in points]),
+        *panel(LEFT + PANEL_WIDTH + GAP, "decompression, MB/s", points, [point.decompress for point in points]),
+    ]
+    return "\n".join([*parts, "</svg>\n"])
