@@ -4,6 +4,7 @@ mod column;
 mod filters;
 mod level;
 mod recipe;
+pub mod searchable;
 mod select;
 
 pub use level::Level;
@@ -51,7 +52,9 @@ pub fn encode(
     let start: usize = stored.len();
     let level: Level = match method {
         Method::Level(level) => level,
-        Method::Searchable => Level::DEFAULT,
+        Method::Searchable => {
+            return searchable::encode(block, &mut scratch.text, &mut scratch.workspace, stored);
+        }
     };
     if !block.is_empty() && !survey::looks_incompressible(block) {
         encode_sorted(block, &level.settings(), scratch, stored)?;
@@ -97,12 +100,13 @@ pub fn decode(
     block: &mut Vec<u8>,
 ) -> Result<(), Fault> {
     match stored {
-        [RAW, bytes @ ..] => {
+        [RAW | searchable::RAW, bytes @ ..] => {
             ensure(bytes.len() == len, "a stored block has the wrong length")?;
             memory::resize(block, len)?;
             block.copy_from_slice(bytes);
             Ok(())
         }
+        [searchable::INDEXED, ..] => searchable::decode(stored, len, &mut scratch.workspace, block),
         _ => decode_sorted(stored, len, &mut scratch.workspace, block),
     }
 }

@@ -7,6 +7,7 @@ mod cluster;
 mod decode;
 mod encode;
 mod lengths;
+pub mod pieces;
 pub mod tables;
 
 pub use cluster::{MAX_TABLES, Plan, Shape, plan};

@@ -8,7 +8,7 @@ use crate::base::{Fault, cpu, ensure, memory, varint};
 use crate::entropy::bits::{BitReader, BitWriter};
 
 /// The symbols that share a selector: fewer follow the data more closely, but need more selectors.
-const GROUP_LEN: usize = 25;
+pub(super) const GROUP_LEN: usize = 25;
 const LANES: usize = 2;
 /// The longest code of a symbol.
 const LIMIT: u8 = 16;
@@ -24,14 +24,7 @@ pub fn encode(
     rounds: usize,
     out: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    let shape = Shape {
-        alphabet,
-        tables: table_count(symbols.len(), alphabet),
-        group_len: GROUP_LEN,
-        limit: LIMIT.into(),
-        sampled_rounds: rounds,
-        full_rounds: 1,
-    };
+    let shape: Shape = shape(symbols.len(), alphabet, rounds);
     let plan: Plan = plan(symbols, shape);
     // A selector and a step take a byte at most.
     let most: usize =
@@ -66,6 +59,17 @@ pub fn encode(
         }
     }
     Ok(())
+}
+
+pub(super) fn shape(symbols: usize, alphabet: usize, rounds: usize) -> Shape {
+    Shape {
+        alphabet,
+        tables: table_count(symbols, alphabet),
+        group_len: GROUP_LEN,
+        limit: LIMIT.into(),
+        sampled_rounds: rounds,
+        full_rounds: 1,
+    }
 }
 
 /// A table must repay its own description, which grows with the alphabet.
@@ -112,18 +116,21 @@ pub fn decode(coded: &[u8], alphabet: usize, symbols: &mut [u16]) -> Result<(), 
     ensure(!lanes.iter().any(BitReader::overran), "the Huffman codes are cut short")
 }
 
-fn write_small_code(counts: &[u32], writer: &mut BitWriter) -> EncodeTable {
+pub(super) fn write_small_code(counts: &[u32], writer: &mut BitWriter) -> EncodeTable {
     let lengths: Vec<u8> = code_lengths(counts, 1 << SMALL_LEN_BITS);
     lengths.iter().for_each(|&len| writer.write(u64::from(len) - 1, SMALL_LEN_BITS));
     EncodeTable::new(&lengths)
 }
 
-fn read_small_code(alphabet: usize, reader: &mut BitReader) -> Result<DecodeTable, Fault> {
+pub(super) fn read_small_code(
+    alphabet: usize,
+    reader: &mut BitReader,
+) -> Result<DecodeTable, Fault> {
     let lengths: Vec<u8> = (0..alphabet).map(|_| reader.read(SMALL_LEN_BITS) as u8 + 1).collect();
     DecodeTable::new(&lengths)
 }
 
-fn write_lengths(tables: &[Vec<u8>], writer: &mut BitWriter) {
+pub(super) fn write_lengths(tables: &[Vec<u8>], writer: &mut BitWriter) {
     let mut steps: Vec<u16> = Vec::new();
     for lengths in tables {
         let before = std::iter::once(&1).chain(lengths);
@@ -136,7 +143,7 @@ fn write_lengths(tables: &[Vec<u8>], writer: &mut BitWriter) {
     write_small_code(&counts, writer).write_all(&steps, writer);
 }
 
-fn read_tables(
+pub(super) fn read_tables(
     count: usize,
     alphabet: usize,
     reader: &mut BitReader,

@@ -20,6 +20,15 @@ pub fn inverse(
     start_rows: &[u32],
     workspace: &mut Workspace,
 ) -> Result<(), Fault> {
+    invert::<false>(bytes, start_rows, workspace)
+}
+
+/// As [`inverse`]; if `FOLDED`, for a column whose capitals were sorted as small letters.
+pub(super) fn invert<const FOLDED: bool>(
+    bytes: &mut [u8],
+    start_rows: &[u32],
+    workspace: &mut Workspace,
+) -> Result<(), Fault> {
     let len: usize = bytes.len();
     let in_range: bool = start_rows.iter().all(|&row| (1..=len).contains(&(row as usize)));
     ensure(in_range && start_rows.len() == start_row_count(len), "a start row is out of range")?;
@@ -28,58 +37,82 @@ pub fn inverse(
         cpu::accelerated(
             #[inline(always)]
             || match len < PACKED_ROWS {
-                true => invert_packed(bytes, start_rows, links),
-                false => invert_wide(bytes, start_rows, links),
+                true => invert_packed::<FOLDED>(bytes, start_rows, links),
+                false => invert_wide::<FOLDED>(bytes, start_rows, links),
             },
         );
     }
     Ok(())
 }
 
+/// The byte that `byte` is sorted as.
+#[inline(always)]
+fn key<const FOLDED: bool>(byte: u8) -> usize {
+    static SMALL: [u8; 256] = {
+        let mut bytes: [u8; 256] = [0; 256];
+        let mut byte: usize = 0;
+        while byte < 256 {
+            bytes[byte] = (byte as u8).to_ascii_lowercase();
+            byte += 1;
+        }
+        bytes
+    };
+    usize::from(if FOLDED { SMALL[usize::from(byte)] } else { byte })
+}
+
 /// A link holds a byte and the number of its equals above it; the walk adds the byte's first row.
 #[inline(always)]
-fn invert_packed(bytes: &mut [u8], start_rows: &[u32], links: &mut [u32]) {
-    let mut next: [u32; 256] = std::array::from_fn(|byte| byte as u32);
-    link_rows::<256>(bytes, start_rows[0] as usize, &mut next, links);
-    let first: [u32; 256] = bucket_starts(&next.map(|link| link >> 8), 1);
+fn invert_packed<const FOLDED: bool>(bytes: &mut [u8], start_rows: &[u32], links: &mut [u32]) {
+    let mut counts: [u32; 256] = [0; 256];
+    link_rows(bytes, start_rows[0] as usize, links, |byte| {
+        let count: &mut u32 = &mut counts[key::<FOLDED>(byte)];
+        *count += 1 << 8;
+        *count - (1 << 8) + u32::from(byte)
+    });
+    let starts: [u32; 256] = bucket_starts(&counts.map(|count| count >> 8), 1);
+    let first: [u32; 256] = std::array::from_fn(|byte| starts[key::<FOLDED>(byte as u8)]);
     walk(bytes, start_rows, links, |link| (link as u8, first[link as usize & 255] + (link >> 8)));
 }
 
-/// A link is the next row alone; its byte is the one that this row starts with.
+/// A link is the next row; its byte is the one that this row starts with. If that is a small letter
+/// that stands for a capital, the link's top bit says so.
 #[inline(always)]
-fn invert_wide(bytes: &mut [u8], start_rows: &[u32], links: &mut [u32]) {
+fn invert_wide<const FOLDED: bool>(bytes: &mut [u8], start_rows: &[u32], links: &mut [u32]) {
     const SHIFT: usize = 12;
-    let first: [u32; 256] = bucket_starts(&histogram(bytes), 1);
-    let mut ends: [u32; 256] = first;
-    link_rows::<1>(bytes, start_rows[0] as usize, &mut ends, links);
+    const CAPITAL: u32 = 1 << 31;
+    let mut counts: [u32; 256] = [0; 256];
+    for (byte, count) in (0..=255).zip(histogram(bytes)) {
+        counts[key::<FOLDED>(byte)] += count;
+    }
+    let mut ends: [u32; 256] = bucket_starts(&counts, 1);
+    link_rows(bytes, start_rows[0] as usize, links, |byte| {
+        let end: &mut u32 = &mut ends[key::<FOLDED>(byte)];
+        *end += 1;
+        (*end - 1) | if FOLDED && byte.is_ascii_uppercase() { CAPITAL } else { 0 }
+    });
     let lowest_bytes: Vec<u8> = (0..=bytes.len() >> SHIFT)
         .map(|slot| ends.partition_point(|&end| end as usize <= slot << SHIFT) as u8)
         .collect();
-    walk(bytes, start_rows, links, |row| {
+    walk(bytes, start_rows, links, |link| {
+        let row: u32 = if FOLDED { link & !CAPITAL } else { link };
         let mut byte: u8 = lowest_bytes[row as usize >> SHIFT];
         while ends[usize::from(byte)] <= row {
             byte += 1;
         }
-        (byte, row)
+        (if row == link { byte } else { byte.to_ascii_uppercase() }, row)
     });
 }
 
-/// Gives each row the `next` link of its byte, which then grows by `STEP`.
+/// Gives each row, from the top, the `next` link of its byte.
 #[inline(always)]
-fn link_rows<const STEP: u32>(
-    column: &[u8],
-    marker_row: usize,
-    next: &mut [u32; 256],
-    links: &mut [u32],
-) {
+fn link_rows(column: &[u8], marker_row: usize, links: &mut [u32], mut next: impl FnMut(u8) -> u32) {
     let (above, below): (&[u8], &[u8]) = column.split_at(marker_row);
     let (links_above, links_below): (&mut [u32], &mut [u32]) = links.split_at_mut(marker_row);
     // Only a walk on damaged data steps off the marker's row; any valid link will do.
     links_below[0] = 0;
     for (bytes, links) in [(above, links_above), (below, &mut links_below[1..])] {
         for (&byte, link) in bytes.iter().zip(links) {
-            *link = next[usize::from(byte)];
-            next[usize::from(byte)] = *link + STEP;
+            *link = next(byte);
         }
     }
 }
@@ -123,8 +156,15 @@ mod tests {
         for text in inputs(40, 100_000).skip(1) {
             let mut bytes = text.clone();
             let rows = crate::sort::bwt::forward(&mut bytes, &mut Workspace::default()).unwrap();
-            invert_wide(&mut bytes, &rows, &mut vec![0; text.len() + 1]);
+            invert_wide::<false>(&mut bytes, &rows, &mut vec![0; text.len() + 1]);
             assert!(bytes == text);
+            let rows =
+                crate::sort::bwt::forward_folded(&text, &mut bytes, &mut Workspace::default());
+            invert_wide::<true>(&mut bytes, &rows.unwrap(), &mut vec![0; text.len() + 1]);
+            let next = text.iter().skip(1).chain(&[0]);
+            let marked =
+                text.iter().zip(next).map(|(&byte, &next)| crate::sort::bwt::marked(byte, next));
+            assert!(marked.eq(bytes));
         }
     }
 }

@@ -7,9 +7,11 @@
 //! That is the row of the suffix at 0. Keeping the rows of further, evenly spaced suffixes lets the
 //! inverse rebuild many stretches of the text at once.
 
+mod folded;
 mod inverse;
 
 pub use crate::base::{bucket_starts as first_rows, histogram};
+pub use folded::{forward_folded, inverse_folded, marked};
 pub use inverse::inverse;
 
 use super::{Workspace, suffixes};

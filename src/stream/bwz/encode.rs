@@ -64,7 +64,12 @@ fn level(options: &Options) -> Level {
 
 /// The original bytes in each `.bwz` block but the last, under `options`.
 pub fn block_size(options: &Options) -> usize {
-    options.block_size.unwrap_or(level(options).block_size())
+    let usual: usize = if options.searchable {
+        block::searchable::BLOCK_SIZE
+    } else {
+        level(options).block_size()
+    };
+    options.block_size.unwrap_or(usual)
 }
 
 /// Writes one `.bwz` stream.
