@@ -47,6 +47,7 @@ struct JsonFile {
     format: String,
     compressed_size: u64,
     original_size: u64,
+    searchable: bool,
     blocks: Vec<ListedBlock>,
 }
 
@@ -60,6 +61,7 @@ fn write_json<'a>(
             format: listing.format.to_string(),
             compressed_size: listing.compressed_size,
             original_size: listing.original_size,
+            searchable: listing.searchable,
             blocks: listing.blocks,
         })
         .collect();
@@ -101,7 +103,8 @@ fn write_table<'a>(
             original: listing.original_size,
             blocks: listing.blocks.len(),
         };
-        row.write(&listing.format.to_string(), &item.shown(), out)?;
+        let label: &str = if listing.searchable { "  (searchable)" } else { "" };
+        row.write(&listing.format.to_string(), &(item.shown() + label), out)?;
         if with_blocks {
             write_blocks(&listing.blocks, out)?;
         }

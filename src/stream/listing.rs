@@ -1,9 +1,10 @@
 //! What an archive holds, block by block.
 
-use std::io::{self, Read, Seek};
+use std::io::{self, Read, Seek, SeekFrom};
 
 use super::{Decode, Input, Options, codec};
-use crate::format::bwz::{Index, Walker};
+use crate::block::searchable;
+use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Walker};
 use crate::format::{self, Error, Format, Source};
 
 /// Where one block lies, in bytes. A `.bz2` block's bits are rounded outwards.
@@ -31,10 +32,12 @@ pub struct Listing {
     pub original_size: u64,
     /// The blocks, in order; none in a format that has none.
     pub blocks: Vec<ListedBlock>,
+    /// Whether it has blocks, and every stream begins with one that was written to be searched.
+    pub searchable: bool,
 }
 
 impl Listing {
-    /// Lists `file`. Of a `.bwz` file it reads only the tables.
+    /// Lists `file`. Of a `.bwz` file it reads only the tables, and the first bytes of a stream.
     pub fn read_seeking(file: &mut (impl Read + Seek), options: &Options) -> Result<Self, Error> {
         let mut input: Source<&mut _> = Source::new(&mut *file);
         if format::detect(&mut input)? != Format::Bwz {
@@ -45,6 +48,11 @@ impl Listing {
         for block in &index.blocks {
             listing.push(block.content.len, block.position, block.frame_len);
         }
+        // Damage in a block is for decoding to find; here it only withholds the label.
+        listing.searchable = !index.blocks.is_empty()
+            && (index.blocks)
+                .chunk_by(|block, next| block.position + block.frame_len == next.position)
+                .all(|stream| is_searchable_at(&stream[0], file).unwrap_or(false));
         Ok(Self { compressed_size: index.file_len, ..listing })
     }
 
@@ -54,6 +62,10 @@ impl Listing {
         if listing.format == Format::Bwz {
             let mut walker: Walker = Walker::default();
             while let Some(frame) = walker.next_block(input)? {
+                if frame.header.offset == 0 {
+                    listing.searchable = (listing.searchable || listing.blocks.is_empty())
+                        && is_searchable(&frame, input)?;
+                }
                 listing.push(frame.content.len, frame.position, frame.end() - frame.position);
                 input.skip(frame.header.body_len)?;
             }
@@ -74,7 +86,7 @@ impl Listing {
     }
 
     fn empty(format: Format) -> Self {
-        Self { format, compressed_size: 0, original_size: 0, blocks: Vec::new() }
+        Self { format, compressed_size: 0, original_size: 0, blocks: Vec::new(), searchable: false }
     }
 
     fn push(&mut self, original_size: u64, compressed_offset: u64, compressed_size: u64) {
@@ -92,4 +104,18 @@ impl Listing {
         }
         self.original_size += original_size;
     }
+}
+
+/// Whether `frame`, at whose body `input` stands, was written to be searched.
+fn is_searchable(frame: &BlockFrame, input: &mut Input<'_>) -> io::Result<bool> {
+    let Some(&first) = input.peek(1)?.first() else { return Ok(false) };
+    let mut recipe: [u8; 1] = [first];
+    frame.header.unmask(0, &mut recipe);
+    Ok(searchable::is_searchable(recipe[0]))
+}
+
+fn is_searchable_at(block: &IndexedBlock, file: &mut (impl Read + Seek)) -> Result<bool, Error> {
+    let frame: BlockFrame = block.read_frame(file)?;
+    file.seek(SeekFrom::Start(frame.body_position))?;
+    Ok(is_searchable(&frame, &mut Source::new(file.take(1)))?)
 }

@@ -76,6 +76,9 @@ impl Options {
     }
 
     /// Whether to write a `.bwz` archive that `bwz --grep` can search without decoding it.
+    ///
+    /// Such an archive decodes like any other. Its blocks have one recipe, so the level has no
+    /// effect, and hold 4 MiB unless [`Self::block_size`] says otherwise. No other format has this.
     pub fn searchable(self, searchable: bool) -> Self {
         Self { searchable, ..self }
     }
