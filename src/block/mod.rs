@@ -6,6 +6,8 @@ mod level;
 mod recipe;
 pub mod searchable;
 mod select;
+#[cfg(test)]
+mod tests;
 
 pub use level::Level;
 
@@ -143,7 +145,10 @@ fn decode_sorted(
     filters::undo(&recipe.filters, len, block, workspace)
 }
 
-/// The most that a [`Scratch`] grows to while it encodes or decodes blocks of `len` bytes.
+/// The most memory that encoding or decoding blocks of `len` bytes takes, beside input and output.
+///
+/// The text and the suffix array take five bytes a byte, and the sort's buckets less than one more.
+/// The rest is for the bounded sort, whose blocks are short, or for the models of an adaptive coder.
 pub fn scratch_memory(len: usize) -> usize {
-    6 * len + (8 << 20).min(64 * len + (1 << 20))
+    6 * len + (10 << 20).min(12 * len + (3 << 20))
 }
