@@ -82,9 +82,10 @@ impl Words {
         }
         let Some((front, rest)) = out.split_at_mut_checked(head.len()) else { return Ok(None) };
         front.copy_from_slice(&head);
+        let mut slots: Box<[u16; 1 << 16]> = memory::table(0)?;
         let len: Option<usize> = match choice.needs_escapes {
-            true => substitute::<true>(block, tokens, &choice, rest),
-            false => substitute::<false>(block, tokens, &choice, rest),
+            true => substitute::<true>(block, tokens, &choice, &mut slots, rest),
+            false => substitute::<false>(block, tokens, &choice, &mut slots, rest),
         };
         Ok(len.map(|len| (choice.parameters, head.len() + len)))
     }
@@ -134,6 +135,7 @@ fn substitute<const ESCAPES: bool>(
     block: &[u8],
     tokens: Tokens,
     choice: &choose::Choice,
+    slots: &mut [u16; 1 << 16],
     out: &mut [u8],
 ) -> Option<usize> {
     let code_bytes: &[u8] = &choice.parameters.code_bytes;
@@ -141,7 +143,6 @@ fn substitute<const ESCAPES: bool>(
     code_bytes.iter().for_each(|&byte| is_code[usize::from(byte)] = true);
     let mut entries: Vec<(Word, Code)> = vec![(Word::INVALID, Code::default())];
     entries.extend(choice.words.iter().copied().zip(choice.parameters.codes()));
-    let mut slots: Box<[u16; 1 << 16]> = memory::table(0).ok()?;
     entries
         .iter()
         .zip(0..)
