@@ -4,15 +4,25 @@
 //! here too, for long enough, an escape byte and the length stand for it; no offset is needed. With
 //! two bytes of context and matches from four, `abcdefgh-abcdefgh` gives `abcdefgh-ab`, escape, 3.
 //! The escape byte itself is written as escape, 0.
+//!
+//! A short context is soon seen again, or its slot is taken, so it only finds repeats nearby. One
+//! position in 64, chosen by its content, is therefore an anchor: it is filed under a long context
+//! in the table's other half, where it lasts for megabytes.
+
+use std::hint::select_unpredictable;
 
 use crate::base::{Fault, common_prefix, ensure, histogram, memory, sample, varint, word_at};
 
 /// The bytes of a word, and so the most context; nothing matches before this position.
 const START: usize = 8;
-/// The table has 2 to this power entries: enough for a block, yet inside the second-level cache.
+/// Each half of the table has 2 to this power entries, which the second-level cache holds.
 const SLOT_BITS: u32 = 16;
-/// The bytes that find a match.
+/// The bytes that find a match nearby.
 const CONTEXT: usize = 4;
+/// One position in 2 to this power is an anchor. Fewer would last longer, but join a repeat later.
+const ANCHOR_BITS: u32 = 6;
+/// 2^64 over the golden ratio: a multiplier that spreads contexts evenly over the top bits.
+const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// What the decoder must be told.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,7 +32,7 @@ pub struct Repeats {
 }
 
 /// Where each context was last followed by a literal or the start of a match.
-struct Table(Box<[u32; 1 << SLOT_BITS]>);
+struct Table(Box<[u32; 2 << SLOT_BITS]>);
 
 impl Table {
     fn new() -> Result<Self, Fault> {
@@ -32,8 +42,10 @@ impl Table {
     /// Records `at`, whose eight preceding bytes are `before`, and returns the position it replaces.
     #[inline(always)]
     fn swap(&mut self, before: u64, at: usize) -> usize {
-        let context: u64 = before >> (8 * (START - CONTEXT));
-        let slot: u64 = context.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOT_BITS);
+        let hash = |context: u64, bits: u32| context.wrapping_mul(GOLDEN) >> (64 - bits);
+        let near: u64 = hash(before >> (8 * (START - CONTEXT)), SLOT_BITS);
+        let far: u64 = hash(before, ANCHOR_BITS + SLOT_BITS);
+        let slot: u64 = select_unpredictable(far >> SLOT_BITS == 1, far, near) % (2 << SLOT_BITS);
         std::mem::replace(&mut self.0[slot as usize], at as u32) as usize
     }
 }
@@ -174,7 +186,7 @@ fn repeat(text: &mut [u8], source: usize, mut at: usize, len: usize) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::testing::inputs;
+    use crate::base::testing::{inputs, noise};
 
     #[test]
     fn texts_come_back_even_when_their_commonest_byte_is_the_escape() {
@@ -196,6 +208,18 @@ mod tests {
         let mut coded = [0; 100];
         let len = Repeats { escape: 9, min_len: 32 }.apply(&[7; 100], &mut coded).unwrap().unwrap();
         assert_eq!(coded[..len], [7, 7, 7, 7, 7, 7, 7, 7, 7, 9, 60]);
+    }
+
+    #[test]
+    fn a_repeat_is_found_megabytes_after_its_source() {
+        let text = noise(1, 3 << 20).repeat(2);
+        let filter = Repeats::new(&text, 48);
+        let mut coded = vec![0; text.len()];
+        let len = filter.apply(&text, &mut coded).unwrap().unwrap();
+        assert!(len < text.len() * 51 / 100, "{len}");
+        let mut restored = vec![0; text.len()];
+        filter.undo(&coded[..len], &mut restored).unwrap();
+        assert!(restored == text);
     }
 
     #[test]
