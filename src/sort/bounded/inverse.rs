@@ -10,6 +10,8 @@ use super::{LANES, Order};
 use crate::base::{Fault, bucket_starts, ensure, histogram};
 use crate::sort::Workspace;
 
+const OVERDRAWN: &str = "a context is used more often than it occurs";
+
 /// Replaces the column in `bytes` by the text of `len` bytes that it was made from.
 pub fn inverse(
     bytes: &mut Vec<u8>,
@@ -49,10 +51,16 @@ pub fn inverse(
     });
     cursors[0] = 0;
 
+    // Every group is entered as often as it has rows, so the first to be overdrawn can only be the
+    // one where the lanes start. Its rows are those whose context is all zeros.
+    let zero_rows: usize = (1..order as usize)
+        .fold(first_rows[1] as usize, |rows, _| memchr::memchr_iter(0, &bytes[..rows]).count());
     let lane_len: usize = len.div_ceil(LANES);
     let ends: [u32; LANES] = walk(&links[..rows], cursors, &mut bytes[..lane_len * LANES])
-        .ok_or(Fault::Damaged("a context is used more often than it occurs"))?;
-    ensure(closes(&links[..rows], cursors, ends, order), "a lane does not end in zeros")?;
+        .ok_or(Fault::Damaged(OVERDRAWN))?;
+    let padded: bool = bytes[len..lane_len * LANES].iter().all(|&byte| byte == 0);
+    ensure(padded && closes(&links[..rows], cursors, ends, order), "a lane does not end in zeros")?;
+    ensure(cursors[0] as usize == zero_rows, OVERDRAWN)?;
     bytes.truncate(len);
     Ok(())
 }

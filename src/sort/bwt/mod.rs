@@ -85,14 +85,17 @@ mod tests {
     }
 
     #[test]
-    fn any_column_with_any_rows_ends_without_a_panic() {
+    fn any_column_with_any_rows_is_refused_unless_a_text_gives_them() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for mut column in inputs(60, 100_000) {
+        for column in inputs(60, 100_000) {
             let len = column.len() as u32;
             let rows: Vec<u32> =
                 (0..start_row_count(column.len())).map(|_| rng.u32(..len + 2)).collect();
-            let valid = rows.iter().all(|row| (1..=len).contains(row));
-            assert_eq!(inverse(&mut column, &rows, &mut Workspace::default()).is_ok(), valid);
+            let (mut bytes, workspace) = (column.clone(), &mut Workspace::default());
+            if inverse(&mut bytes, &rows, workspace).is_ok() {
+                assert_eq!(forward(&mut bytes, workspace).unwrap(), rows);
+                assert!(bytes == column);
+            }
         }
     }
 }
