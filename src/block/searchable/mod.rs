@@ -1,4 +1,4 @@
-//! The searchable block, as `docs/format-searchable.md` defines it.
+//! The searchable block, as `docs/format.md` defines it.
 //!
 //! ```text
 //! block = 16, directory, checksum, segments
