@@ -1,0 +1,206 @@
+//! The five filters: their parameters, and how each is undone.
+
+use super::conventions::{Bytes, Refusal, Result, require};
+
+#[derive(Clone, Debug)]
+pub enum Filter {
+    X86Calls,
+    Samples { size: usize, phase: usize, channels: usize, row: usize },
+    Columns { width: usize },
+    Words { length: usize, set: Vec<u8>, singles: usize, doubles: usize },
+    Repeats { length: usize, escape: u8, minimum: usize },
+}
+
+impl Filter {
+    pub fn read(id: u8, body: &mut Bytes) -> Result<Self> {
+        match id {
+            1 => Ok(Self::X86Calls),
+            2 => {
+                let [size, phase, channels] = [body.u8()?, body.u8()?, body.u8()?].map(usize::from);
+                let row: usize = body.varint()?;
+                require(matches!(size, 1 | 2 | 4), "samples size")?;
+                require(phase < size, "samples phase")?;
+                require(channels >= 1, "samples channels")?;
+                require(row <= 65_536, "samples row")?;
+                Ok(Self::Samples { size, phase, channels, row })
+            }
+            3 => {
+                let width: usize = body.u8()?.into();
+                require(width >= 2, "columns width")?;
+                Ok(Self::Columns { width })
+            }
+            4 => {
+                let (length, set): (usize, Vec<u8>) = (body.varint()?, body.byte_set()?);
+                let (singles, doubles): (usize, usize) = (body.varint()?, body.varint()?);
+                require(singles < set.len(), "words singles")?;
+                require(doubles <= (set.len() - 1 - singles) * set.len(), "words doubles")?;
+                Ok(Self::Words { length, set, singles, doubles })
+            }
+            5 => {
+                let length: usize = body.varint()?;
+                let (escape, minimum): (u8, usize) = (body.u8()?, body.u8()?.into());
+                require(minimum >= 1, "repeats minimum")?;
+                Ok(Self::Repeats { length, escape, minimum })
+            }
+            _ => Err(Refusal::Unsupported("filter")),
+        }
+    }
+
+    pub fn output_length(&self, input_length: usize) -> Result<usize> {
+        let (Self::Words { length, .. } | Self::Repeats { length, .. }) = *self else {
+            return Ok(input_length);
+        };
+        require(length <= input_length, "filter grows")?;
+        Ok(length)
+    }
+
+    pub fn undo(&self, stored: &[u8], input_length: usize) -> Result<Vec<u8>> {
+        let restored: Vec<u8> = match *self {
+            Self::X86Calls => x86_calls(stored),
+            Self::Samples { size, phase, channels, row } => {
+                samples(stored, size, phase, channels, row)
+            }
+            Self::Columns { width } => columns(stored, width),
+            Self::Words { ref set, singles, doubles, .. } => {
+                words(Bytes(stored), set, singles, doubles)?
+            }
+            Self::Repeats { escape, minimum, .. } => {
+                repeats(Bytes(stored), escape, minimum, input_length)?
+            }
+        };
+        require(restored.len() == input_length, "restored length")?;
+        Ok(restored)
+    }
+}
+
+fn x86_calls(stored: &[u8]) -> Vec<u8> {
+    let mut bytes: Vec<u8> = stored.to_vec();
+    let mut p: usize = 0;
+    while p + 5 <= bytes.len() {
+        if bytes[p] != 0xE8 {
+            p += 1;
+            continue;
+        }
+        let mut v: i32 = i32::from_be_bytes([1, 2, 3, 4].map(|i| bytes[p + i]));
+        if matches!(v >> 24, 0 | -1) {
+            v = (v.wrapping_sub(p as i32) << 7) >> 7;
+        }
+        bytes[p + 1..p + 5].copy_from_slice(&v.to_le_bytes());
+        p += 5;
+    }
+    bytes
+}
+
+fn samples(stored: &[u8], size: usize, phase: usize, channels: usize, row: usize) -> Vec<u8> {
+    let modulus: i64 = 1 << (8 * size);
+    let signed = |x: i64| -> i64 { (x + modulus / 2).rem_euclid(modulus) - modulus / 2 };
+
+    let mut bytes: Vec<u8> = stored.to_vec();
+    let mut s: Vec<i64> = Vec::new();
+    for (i, sample) in bytes[phase.min(stored.len())..].chunks_exact_mut(size).enumerate() {
+        let back = |distance: usize| -> i64 { i.checked_sub(distance).map_or(0, |j| s[j]) };
+        let f: i64 = sample.iter().rfold(0, |value, &byte| 256 * value + i64::from(byte));
+        let error: i64 = if f % 2 == 0 { f / 2 } else { -(f + 1) / 2 };
+        let left: i64 = back(channels);
+        let prediction: i64 = if row == 0 {
+            left
+        } else {
+            let corner: i64 = back(row + channels);
+            left + ((3 * signed(back(row) - corner) - signed(left - corner) + 2) >> 2)
+        };
+        s.push((prediction + error).rem_euclid(modulus));
+        sample.copy_from_slice(&s[i].to_le_bytes()[..size]);
+    }
+    bytes
+}
+
+fn columns(stored: &[u8], width: usize) -> Vec<u8> {
+    let mut bytes: Vec<u8> = stored.to_vec();
+    let count: usize = stored.len() / width;
+    for r in 0..count {
+        for field in 0..width {
+            bytes[r * width + field] = stored[field * count + r];
+        }
+    }
+    bytes
+}
+
+fn words(mut stored: Bytes, set: &[u8], singles: usize, doubles: usize) -> Result<Vec<u8>> {
+    let dictionary: Vec<Vec<u8>> = dictionary(&mut stored, singles + doubles)?;
+    let leads: usize = set.len() - 1 - singles;
+    let member = |byte: u8| -> Option<usize> { set.binary_search(&byte).ok() };
+
+    let mut restored: Vec<u8> = Vec::new();
+    while !stored.is_empty() {
+        let byte: u8 = stored.u8()?;
+        match member(byte) {
+            None => restored.push(byte),
+            Some(0) => restored.push(stored.u8()?),
+            Some(first) if first <= singles => restored.extend(&dictionary[first - 1]),
+            Some(first) => {
+                let per: usize = doubles.div_ceil(leads);
+                let j: usize = member(stored.u8()?)
+                    .filter(|&second| second < per)
+                    .map(|second| (first - 1 - singles) * per + second)
+                    .filter(|&j| j < doubles)
+                    .ok_or(Refusal::Damage("words code"))?;
+                restored.extend(&dictionary[singles + j]);
+            }
+        }
+    }
+    Ok(restored)
+}
+
+fn dictionary(stored: &mut Bytes, count: usize) -> Result<Vec<Vec<u8>>> {
+    let mut words: Vec<Vec<u8>> = Vec::new();
+    let mut word: Vec<u8> = Vec::new();
+    for _ in 0..count {
+        let lengths: usize = stored.u8()?.into();
+        let (shared, own): (usize, usize) = (lengths / 16, lengths % 16);
+        require(shared <= word.len(), "word shares too much")?;
+        require((1..=15).contains(&(shared + own)), "word length")?;
+        word.truncate(shared);
+        word.extend(stored.take(own)?);
+        words.push(word.clone());
+    }
+    Ok(words)
+}
+
+fn repeats(mut stored: Bytes, escape: u8, minimum: usize, limit: usize) -> Result<Vec<u8>> {
+    let mut table: Vec<usize> = vec![0; 131_072];
+    let mut restored: Vec<u8> = Vec::new();
+    while !stored.is_empty() {
+        let source: usize = visit(&mut table, &restored);
+        let byte: u8 = stored.u8()?;
+        let n: usize = if byte == escape { stored.varint()? } else { 0 };
+        if n == 0 {
+            restored.push(byte);
+            continue;
+        }
+        require(source != 0, "repeat without source")?;
+        let count: usize = (n - 1).saturating_add(minimum);
+        require(count <= limit.saturating_sub(restored.len()), "restored length")?;
+        for i in 0..count {
+            restored.push(restored[source + i]);
+        }
+    }
+    Ok(restored)
+}
+
+/// Visits the position that follows `restored`.
+fn visit(table: &mut [usize], restored: &[u8]) -> usize {
+    let p: usize = restored.len();
+    if p < 8 {
+        return 0;
+    }
+    let product = |count: usize| -> u64 {
+        let context: u64 =
+            restored[p - count..].iter().rfold(0, |value, &byte| 256 * value + u64::from(byte));
+        context.wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    };
+    let slot: u64 = match product(8) >> 42 {
+        slot @ 65_536..=131_071 => slot,
+        _ => product(4) >> 48,
+    };
+    std::mem::replace(&mut table[slot as usize], p)
+}

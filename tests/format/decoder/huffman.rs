@@ -1,0 +1,110 @@
+//! Coder 1: move-to-front ranks with zero runs, in canonical codes that change with each group.
+
+use super::conventions::{Bits, Bytes, Refusal, Result, require};
+
+pub const GROUP: usize = 25;
+
+pub fn decode(mut code: Bytes, column_length: usize) -> Result<Vec<u8>> {
+    let bytes_in_use: Vec<u8> = code.byte_set()?;
+    let count: usize = code.varint()?;
+    require(count <= column_length, "too many symbols")?;
+
+    let mut bits: Bits = Bits::new(code.rest());
+    let tables: Vec<Code> = tables(&mut bits, bytes_in_use.len() + 1)?;
+    let selectors: Vec<usize> = selectors(&mut bits, tables.len(), count.div_ceil(GROUP))?;
+
+    let mut code: Bytes = bits.skip_padding();
+    let mut even_and_odd: [Bits; 2] = [Bits::new(code.slice()?), Bits::new(code.rest())];
+    let symbols: Vec<usize> = (0..count)
+        .map(|i| tables[selectors[i / GROUP]].read(&mut even_and_odd[i / GROUP % 2]))
+        .collect::<Result<_>>()?;
+    column(&symbols, bytes_in_use, column_length)
+}
+
+/// Reads the number of tables, the step code, and with it the code lengths of each table.
+pub fn tables(bits: &mut Bits, symbol_count: usize) -> Result<Vec<Code>> {
+    let table_count: usize = bits.field(4)? + 1;
+    let step_code: Code = Code::in_3_bit_lengths(bits, 31)?;
+    let mut tables: Vec<Code> = Vec::new();
+    for _ in 0..table_count {
+        let mut lengths: Vec<usize> = Vec::new();
+        for _ in 0..symbol_count {
+            let length_plus_15: usize = lengths.last().unwrap_or(&1) + step_code.read(bits)?;
+            require((16..=31).contains(&length_plus_15), "code length")?;
+            lengths.push(length_plus_15 - 15);
+        }
+        tables.push(Code::new(&lengths)?);
+    }
+    Ok(tables)
+}
+
+pub fn selector_codes(bits: &mut Bits, table_count: usize) -> Result<Vec<Code>> {
+    if table_count == 1 {
+        return Ok(Vec::new());
+    }
+    (0..table_count).map(|_| Code::in_3_bit_lengths(bits, table_count)).collect()
+}
+
+/// Reads the selector codes, and with them the table of each group.
+fn selectors(bits: &mut Bits, table_count: usize, groups: usize) -> Result<Vec<usize>> {
+    if table_count == 1 {
+        return Ok(vec![0; groups]);
+    }
+    let codes: Vec<Code> = selector_codes(bits, table_count)?;
+    let mut selectors: Vec<usize> = Vec::new();
+    for _ in 0..groups {
+        let before: usize = *selectors.last().unwrap_or(&0);
+        selectors.push(codes[before].read(bits)?);
+    }
+    Ok(selectors)
+}
+
+/// A canonical code: for each length from 1 to 16, the values that have it, in rising order.
+pub struct Code([Vec<usize>; 16]);
+
+impl Code {
+    pub fn new(lengths: &[usize]) -> Result<Self> {
+        let needed: usize = lengths.iter().map(|length| 1 << (16 - length)).sum();
+        require(needed <= 1 << 16, "too many codes")?;
+        let mut by_length: [Vec<usize>; 16] = Default::default();
+        for (value, length) in lengths.iter().enumerate() {
+            by_length[length - 1].push(value);
+        }
+        Ok(Self(by_length))
+    }
+
+    fn in_3_bit_lengths(bits: &mut Bits, values: usize) -> Result<Self> {
+        Self::new(&(0..values).map(|_| Ok(bits.field(3)? + 1)).collect::<Result<Vec<usize>>>()?)
+    }
+
+    pub fn read(&self, bits: &mut Bits) -> Result<usize> {
+        // The bits so far, and the first code of their length.
+        let (mut code, mut first): (usize, usize) = (0, 0);
+        for values in &self.0 {
+            code = 2 * code + bits.bit()?;
+            if let Some(&value) = values.get(code - first) {
+                return Ok(value);
+            }
+            first = 2 * (first + values.len());
+        }
+        Err(Refusal::Damage("unused code"))
+    }
+}
+
+pub fn column(symbols: &[usize], mut list: Vec<u8>, length: usize) -> Result<Vec<u8>> {
+    let mut column: Vec<u8> = Vec::new();
+    let mut weight: usize = 1;
+    for &s in symbols {
+        let copies: usize;
+        if s <= 1 {
+            (copies, weight) = ((s + 1) * weight, 2 * weight);
+        } else {
+            list[..s].rotate_right(1);
+            (copies, weight) = (1, 1);
+        }
+        require(column.len() + copies <= length, "symbols overfill column")?;
+        column.extend(std::iter::repeat_n(list[0], copies));
+    }
+    require(column.len() == length, "symbols underfill column")?;
+    Ok(column)
+}

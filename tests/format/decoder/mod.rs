@@ -1,0 +1,33 @@
+//! A second decoder for `.bwz`, written from docs/format.md and sharing no code with the library.
+//!
+//! It is there to be read beside the document, and to show that the document is enough. It keeps the
+//! document's names, holds everything in memory, and spends nothing on speed.
+//!
+//! | module | section of the document |
+//! | --- | --- |
+//! | [`conventions`] | Conventions |
+//! | [`frames`] | Files and streams; Frames |
+//! | [`blocks`] | Blocks |
+//! | [`filters`] | Filters |
+//! | [`sorts`] | Sorts |
+//! | [`huffman`] | Coder 1: Huffman |
+//! | [`runs`] | Runs and the range coder |
+//! | [`quick`] | Coder 2: quick |
+//! | [`mixing`] | Coder 3: mixing |
+//! | [`searchable`] | Searchable blocks |
+
+#![forbid(unsafe_code)]
+
+pub mod blocks;
+pub mod conventions;
+pub mod filters;
+pub mod frames;
+pub mod huffman;
+pub mod mixing;
+pub mod quick;
+pub mod runs;
+pub mod searchable;
+pub mod sorts;
+
+pub use conventions::Refusal;
+pub use frames::decode;

@@ -1,0 +1,86 @@
+//! From the column back to the text.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::conventions::{Bytes, Refusal, Result, require};
+
+pub fn stride(n: usize) -> usize {
+    n.div_ceil(64).max(32_768).next_power_of_two()
+}
+
+pub fn start_rows(body: &mut Bytes, n: usize) -> Result<Vec<usize>> {
+    let rows: Vec<usize> =
+        (0..n.div_ceil(stride(n))).map(|_| body.varint()).collect::<Result<_>>()?;
+    require(rows.iter().all(|row| (1..=n).contains(row)), "start row out of range")?;
+    Ok(rows)
+}
+
+pub fn invert_full(column: &[u8], start_rows: &[usize]) -> Result<Vec<u8>> {
+    invert(column, start_rows, |byte| byte)
+}
+
+/// Inverts a sort of all suffixes in which each byte counted as its `key`.
+pub fn invert(column: &[u8], start_rows: &[usize], key: fn(u8) -> u8) -> Result<Vec<u8>> {
+    let n: usize = column.len();
+    let mut counts: [usize; 256] = [0; 256];
+    // For each row but the marker's: its byte `c`, and that it is the `k`-th with its key.
+    let mut rows: Vec<Option<(u8, usize)>> = Vec::new();
+    for &c in column {
+        rows.push(Some((c, counts[usize::from(key(c))])));
+        counts[usize::from(key(c))] += 1;
+    }
+    rows.insert(start_rows[0], None);
+    let below: [usize; 256] = std::array::from_fn(|c| counts[..c].iter().sum());
+
+    let mut text: Vec<u8> = vec![0; n];
+    let mut row: usize = 0;
+    let stride: usize = stride(n);
+    for position in (0..n).rev() {
+        let (c, k) = rows[row].ok_or(Refusal::Damage("marker met early"))?;
+        text[position] = c;
+        row = 1 + k + below[usize::from(key(c))];
+        if position % stride == 0 {
+            require(row == start_rows[position / stride], "start row")?;
+        }
+    }
+    Ok(text)
+}
+
+/// The length of the bounded sort's column.
+pub fn places(n: usize, k: usize) -> Result<usize> {
+    require(n <= 1_048_576, "bounded text too long")?;
+    Ok(8 * (n.div_ceil(8) + k))
+}
+
+pub fn invert_bounded(column: &[u8], n: usize, k: usize) -> Result<Vec<u8>> {
+    // A context is a number of `k` bytes, the nearest highest, so that numbers sort as contexts do.
+    let in_front = |byte: u8, context: u64| -> u64 { (u64::from(byte) << (8 * k) | context) >> 8 };
+
+    let mut contexts: Vec<u64> = vec![0; column.len()];
+    for _ in 0..k {
+        contexts = column.iter().zip(contexts).map(|(&byte, it)| in_front(byte, it)).collect();
+        contexts.sort();
+    }
+    let mut unused_rows: BTreeMap<u64, Range<usize>> = BTreeMap::new();
+    for (row, &context) in contexts.iter().enumerate() {
+        unused_rows.entry(context).or_insert(row..row).end += 1;
+    }
+
+    let m: usize = n.div_ceil(8);
+    let mut lanes: [(Vec<u8>, u64); 8] = Default::default();
+    for _step in 0..m + k {
+        for (lane, context) in &mut lanes {
+            let row: Option<usize> = unused_rows.get_mut(context).and_then(Range::next);
+            let byte: u8 = column[row.ok_or(Refusal::Damage("context without row"))?];
+            lane.push(byte);
+            *context = in_front(byte, *context);
+        }
+    }
+
+    let mut text: Vec<u8> = lanes.iter().flat_map(|(lane, _)| &lane[..m]).copied().collect();
+    let mut added: Vec<u8> = text.split_off(n);
+    added.extend(lanes.iter().flat_map(|(lane, _)| &lane[m..]));
+    require(added.iter().all(|&byte| byte == 0), "lane padding not zero")?;
+    Ok(text)
+}

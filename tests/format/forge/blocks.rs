@@ -1,0 +1,157 @@
+//! Sorted blocks by any recipe: `Text::new(original).columns(4).sorted(sort).coded(coder)`.
+
+use bwz::unstable::entropy::{huffman, runs};
+use bwz::unstable::filter::{columns::Columns, repeats::Repeats, samples::Samples, x86};
+use bwz::unstable::sort::{Workspace, bounded, bwt};
+
+use super::{codes, frames};
+use crate::decoder::blocks::{Coder, Sort};
+use crate::decoder::conventions::{byte_set, varint};
+use crate::decoder::frames::Frame;
+
+/// In the order of their ids.
+pub const SORTS: [Sort; 3] = [Sort::Full, Sort::Bounded { k: 4 }, Sort::Bounded { k: 6 }];
+pub const CODERS: [Coder; 3] = [Coder::Huffman, Coder::Quick, Coder::Mixing];
+
+/// An original, and what the filters so far have made of it.
+#[derive(Clone)]
+pub struct Text {
+    pub original: Vec<u8>,
+    /// Their ids and parameters.
+    pub filters: Vec<u8>,
+    pub bytes: Vec<u8>,
+}
+
+impl Text {
+    pub fn new(original: &[u8]) -> Self {
+        Self { original: original.to_vec(), filters: Vec::new(), bytes: original.to_vec() }
+    }
+
+    /// Claims that the filter with this id and these parameters made `output`.
+    pub fn filtered(mut self, filter: &[u8], output: &[u8]) -> Self {
+        self.filters.extend(filter);
+        Self { bytes: output.to_vec(), ..self }
+    }
+
+    pub fn x86_calls(self) -> Self {
+        let mut output: Vec<u8> = self.bytes.clone();
+        x86::apply(&mut output);
+        self.filtered(&[1], &output)
+    }
+
+    pub fn samples(self, size: u8, phase: u8, channels: u8, row: usize) -> Self {
+        let filter: Vec<u8> = [vec![2, size, phase, channels], varint(row)].concat();
+        let mut output: Vec<u8> = self.bytes.clone();
+        Samples::read(&mut &filter[1..]).unwrap().apply(&self.bytes, 0..output.len(), &mut output);
+        self.filtered(&filter, &output)
+    }
+
+    pub fn columns(self, width: u8) -> Self {
+        let mut output: Vec<u8> = self.bytes.clone();
+        Columns { width }.apply(&self.bytes, &mut output);
+        self.filtered(&[3, width], &output)
+    }
+
+    /// Codes the first `singles` of `words` with one byte of `set`, and the others with two. Like
+    /// [`Self::repeats`], it does nothing if the text would grow.
+    pub fn words(self, set: &[u8], singles: usize, words: &[&[u8]]) -> Self {
+        let doubles: usize = words.len() - singles;
+        let per: usize = doubles.div_ceil((set.len() - 1 - singles).max(1));
+        let mut output: Vec<u8> = Vec::new();
+        for (word, before) in words.iter().zip([&&b""[..]].into_iter().chain(words)) {
+            let shared: usize = word.iter().zip(*before).take_while(|(a, b)| a == b).count();
+            output.push((16 * shared + word.len() - shared) as u8);
+            output.extend(&word[shared..]);
+        }
+        let mut rest: &[u8] = &self.bytes;
+        while let Some(&byte) = rest.first() {
+            let found: Option<usize> = words.iter().position(|word| rest.starts_with(word));
+            output.extend(match found.map(|index| (index, index.checked_sub(singles))) {
+                Some((index, None)) => vec![set[1 + index]],
+                Some((_, Some(j))) => vec![set[1 + singles + j / per], set[j % per]],
+                None if set.contains(&byte) => vec![set[0], byte],
+                None => vec![byte],
+            });
+            rest = &rest[found.map_or(1, |index| words[index].len())..];
+        }
+        if output.len() > self.bytes.len() {
+            return self;
+        }
+        self.filtered(&words_filter(output.len(), set, singles, doubles), &output)
+    }
+
+    /// The library's encoder takes no `minimum` below 8.
+    pub fn repeats(self, escape: u8, minimum: u8) -> Self {
+        let repeats: Repeats = Repeats::read(&mut &[escape, minimum][..]).unwrap();
+        let mut output: Vec<u8> = self.bytes.clone();
+        let Some(length) = repeats.apply(&self.bytes, &mut output).unwrap() else { return self };
+        self.filtered(&[vec![5], varint(length), vec![escape, minimum]].concat(), &output[..length])
+    }
+
+    pub fn sorted(self, sort: Sort) -> Column {
+        let Self { original, filters, mut bytes } = self;
+        let workspace: &mut Workspace = &mut Workspace::default();
+        let mut start_rows: Vec<u32> = Vec::new();
+        match sort {
+            Sort::Full => start_rows = bwt::forward(&mut bytes, workspace).unwrap(),
+            Sort::Bounded { k } => {
+                let order: bounded::Order =
+                    if k == 4 { bounded::Order::Four } else { bounded::Order::Six };
+                bounded::forward(&mut bytes, order, workspace).unwrap();
+            }
+        }
+        Column { original, filters, sort, start_rows, bytes }
+    }
+}
+
+/// The id and parameters of the words filter.
+pub fn words_filter(length: usize, set: &[u8], singles: usize, doubles: usize) -> Vec<u8> {
+    [vec![4], varint(length), byte_set(set), varint(singles), varint(doubles)].concat()
+}
+
+/// A text after its sort.
+#[derive(Clone)]
+pub struct Column {
+    pub original: Vec<u8>,
+    pub filters: Vec<u8>,
+    pub sort: Sort,
+    pub start_rows: Vec<u32>,
+    pub bytes: Vec<u8>,
+}
+
+impl Column {
+    pub fn coded(&self, coder: Coder) -> Frame {
+        self.with_code(coder, &self.code(coder))
+    }
+
+    pub fn code(&self, coder: Coder) -> Vec<u8> {
+        let mut code: Vec<u8> = Vec::new();
+        match coder {
+            Coder::Huffman => {
+                let list: Vec<u8> = codes::bytes_in_use(&self.bytes);
+                let symbols: Vec<u16> =
+                    codes::symbols(&self.bytes, &list).iter().map(|&it| it as u16).collect();
+                code = [byte_set(&list), varint(symbols.len())].concat();
+                huffman::tables::encode(&symbols, list.len() + 1, 2, &mut code)
+            }
+            Coder::Quick => runs::encode::<runs::Quick>(&self.bytes, &mut code),
+            Coder::Mixing => runs::encode::<runs::Mixing>(&self.bytes, &mut code),
+        }
+        .unwrap();
+        code
+    }
+
+    /// Claims that `coder` made `code`.
+    pub fn with_code(&self, coder: Coder, code: &[u8]) -> Frame {
+        let mut body: Vec<u8> = vec![id(self.sort, SORTS), id(coder, CODERS)];
+        body.extend(&self.filters);
+        body.push(0);
+        body.extend(self.start_rows.iter().flat_map(|&row| varint(row as usize)));
+        body.extend(code);
+        frames::block(&self.original, body)
+    }
+}
+
+fn id<T: PartialEq>(stage: T, stages: [T; 3]) -> u8 {
+    1 + stages.iter().position(|other| *other == stage).unwrap() as u8
+}

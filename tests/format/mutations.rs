@@ -1,0 +1,240 @@
+//! Both decoders give the same verdict on files that are changed beneath their checksums.
+//!
+//! Few changes to a code leave a column, and few changes to a column leave a text. So each stage's
+//! output is changed in turn, and the later stages and the checksums are made to fit.
+//!
+//! `BWZ_MUTATIONS=100 cargo test --test format mutations` tries a hundred times as many.
+
+use std::collections::BTreeSet;
+
+use bwz::unstable::block;
+use fastrand::Rng;
+
+use crate::Verdict;
+use crate::decoder::blocks::{self, Coder};
+use crate::decoder::conventions::{Bytes, crc, slice, varint};
+use crate::decoder::frames::Frame;
+use crate::decoder::{self, Refusal};
+use crate::forge::blocks::{CODERS, Column, SORTS, Text};
+use crate::forge::searchable::{Piece, Plan};
+use crate::forge::{codes, data, frames};
+
+/// Compares the verdicts on `count` mutants. They must break each of `rules`, and some must be good.
+fn compare(count: u64, rules: &[&str], mutant: impl Fn(&mut Rng) -> Vec<u8>) {
+    let factor: u64 = std::env::var("BWZ_MUTATIONS").map_or(1, |factor| factor.parse().unwrap());
+    let mut reached = BTreeSet::new();
+    for seed in 0..count * factor {
+        let archive = mutant(&mut Rng::with_seed(seed));
+        let decoded = decoder::decode(&archive);
+        let rule = match decoded {
+            Ok(_) => "none",
+            Err(Refusal::Damage(rule) | Refusal::Unsupported(rule)) => rule,
+        };
+        assert!(
+            Verdict::of_the_library(&archive) == Verdict::of_the_document(&decoded),
+            "seed {seed}: the rule broken is \"{rule}\", but the library gives {:?}",
+            bwz::decompress(&archive, usize::MAX).map(|original| original.len()),
+        );
+        reached.insert(rule);
+    }
+    let missed: Vec<_> =
+        rules.iter().chain(&["none"]).filter(|&it| !reached.contains(it)).collect();
+    assert!(missed.is_empty(), "no mutant breaks {missed:?}; they break {reached:?}");
+}
+
+/// Makes one small change, often near either end, where the parameters and the edge cases are.
+fn mutate(bytes: &mut Vec<u8>, rng: &mut Rng) {
+    let Some(last) = bytes.len().checked_sub(1) else { return bytes.push(rng.u8(..)) };
+    let near = rng.usize(..=last.min(24));
+    let at = [near, near, last - near / 8, rng.usize(..=last)][rng.usize(..4)];
+    match rng.usize(..10) {
+        0 | 1 => bytes[at] ^= 1 << rng.u8(..8),
+        2 => bytes[at] = bytes[at].wrapping_add([1, 255][rng.usize(..2)]),
+        3 => bytes[at] = [0, 1, 0x7F, 0x80, 0xFF][rng.usize(..5)],
+        4 => bytes[at] = bytes[rng.usize(..=last)],
+        5 => bytes.swap(at, rng.usize(..=last)),
+        6 => bytes.insert(at + rng.usize(..2), [0, rng.u8(..)][rng.usize(..2)]),
+        7 => drop(bytes.remove(at)),
+        8 => bytes.truncate(at),
+        _ => drop(bytes.splice(at..=at, varint(usize::MAX >> rng.u32(..64)))),
+    }
+}
+
+/// The same, for bytes whose number is written down elsewhere.
+fn mutate_in_place(bytes: &mut Vec<u8>, rng: &mut Rng) {
+    let before = bytes.clone();
+    mutate(bytes, rng);
+    bytes.truncate(before.len());
+    bytes.extend(&before[bytes.len()..]);
+}
+
+/// The stream of `frame`, with the CRC of whatever either decoder makes of its body, as a forger
+/// would have it. No checksum then hides that one of them is the more lenient.
+fn repaired(mut frame: Frame) -> Vec<u8> {
+    let (body, length) = (&frame.body, frame.original_length);
+    let mut original = Vec::new();
+    if block::decode(body, length, &mut block::Scratch::default(), &mut original).is_err() {
+        original = blocks::decode(body, length).map(|(bytes, _)| bytes).unwrap_or_default();
+    }
+    frame.original_crc = crc(&original);
+    frames::stream(&[frame])
+}
+
+fn any_column(rng: &mut Rng, longest: usize) -> Column {
+    data::any_text(rng, longest).sorted(SORTS[rng.usize(..2) * rng.usize(1..3)])
+}
+
+#[test]
+fn the_decoders_agree_on_changed_headers_tables_and_trailers() {
+    #[rustfmt::skip]
+    let rules = [
+        "magic number", "version zero", "version", "marker", "header crc", "frame kind", "offset",
+        "header number too large", "original length", "body length", "body crc", "original crc",
+        "stored length", "table", "trailer", "cut short", "varint not shortest", "varint too large",
+    ];
+    compare(20_000, &rules, |rng| {
+        let mask = |rng: &mut Rng| rng.bool().then(|| rng.u32(..).to_le_bytes());
+        let frames: Vec<Frame> = (0..rng.usize(..4))
+            .map(|_| match data::medley(rng.u64(..), rng.usize(1..200)) {
+                bytes if rng.bool() => Frame { mask: mask(rng), ..frames::stored(&bytes) },
+                bytes => Frame { mask: mask(rng), ..frames::other(rng.u8(64..128), &bytes) },
+            })
+            .collect();
+        let archive = frames::tampered(&frames, mask(rng), |_, bytes| {
+            if rng.usize(..16) == 0 {
+                mutate(bytes, rng);
+            }
+        });
+        let mut pieces = [archive, vec![0; rng.usize(..3)], frames::stream(&[])];
+        rng.shuffle(&mut pieces);
+        pieces.concat()
+    });
+}
+
+#[test]
+fn the_decoders_agree_on_changed_recipes() {
+    #[rustfmt::skip]
+    let rules = [
+        "block method", "coder", "filter", "too many filters", "filter grows", "empty text",
+        "samples size", "samples phase", "samples channels", "samples row", "columns width",
+        "words singles", "words doubles", "repeats minimum", "restored length",
+    ];
+    compare(6000, &rules, |rng| {
+        let mut column = any_column(rng, 400);
+        mutate(&mut column.filters, rng);
+        let mut frame = column.coded(Coder::Huffman);
+        match rng.usize(..16) {
+            at @ (0 | 1) => frame.body[at] = rng.u8(..20),
+            2 => frame.original_length += rng.usize(1..10),
+            3 => frame.original_length = rng.usize(1..=frame.original_length),
+            _ => {}
+        }
+        repaired(frame)
+    });
+}
+
+#[test]
+fn the_decoders_agree_on_changed_texts() {
+    #[rustfmt::skip]
+    let rules = [
+        "word length", "word shares too much", "words code", "repeat without source",
+        "restored length", "cut short",
+    ];
+    compare(4000, &rules, |rng| {
+        let mut text: Text = data::any_text(rng, 2000);
+        mutate_in_place(&mut text.bytes, rng);
+        repaired(text.sorted(SORTS[0]).coded(Coder::Huffman))
+    });
+}
+
+#[test]
+fn the_decoders_agree_on_changed_columns_and_start_rows() {
+    #[rustfmt::skip]
+    let rules = [
+        "start row out of range", "marker met early", "context without row", "lane padding not zero",
+    ];
+    compare(6000, &rules, |rng| {
+        let mut column = any_column(rng, 200);
+        match &mut column.start_rows[..] {
+            [row] if rng.bool() => *row = rng.u32(..column.bytes.len() as u32 + 2),
+            _ => mutate_in_place(&mut column.bytes, rng),
+        }
+        repaired(column.coded(Coder::Huffman))
+    });
+}
+
+#[test]
+fn the_decoders_agree_on_changed_start_rows_of_long_texts() {
+    let column = Text::new(&data::stretches(1, 1 << 16, 70_000)).sorted(SORTS[0]);
+    compare(60, &["start row"], |rng| {
+        let mut column = column.clone();
+        column.start_rows[rng.usize(..3)] += rng.u32(..3);
+        repaired(column.coded(Coder::Huffman))
+    });
+}
+
+#[test]
+fn the_decoders_agree_on_changed_huffman_codes() {
+    #[rustfmt::skip]
+    let rules = [
+        "empty byte set", "too many symbols", "too many codes", "unused code", "code length",
+        "symbols overfill column", "symbols underfill column", "cut short",
+    ];
+    let several_tables = Text::new(&crate::common::text(1, 9000)).sorted(SORTS[0]);
+    compare(5000, &rules, |rng| {
+        let column = if rng.u8(..8) == 0 { several_tables.clone() } else { any_column(rng, 400) };
+        let mut code = match rng.usize(..8) {
+            tables @ 1..4 => codes::coder_1(&column.bytes, tables, rng),
+            _ => column.code(Coder::Huffman),
+        };
+        let mut tail = code.split_off(rng.usize(..code.len().min(150)) * rng.usize(..2));
+        mutate(&mut tail, rng);
+        repaired(column.with_code(Coder::Huffman, &[code, tail].concat()))
+    });
+}
+
+#[test]
+fn the_decoders_agree_on_changed_range_codes() {
+    let rules = ["run overfills part", "words read", "part not whole words", "bytes after parts"];
+    compare(1200, &rules, |rng| {
+        let (column, coder) = (any_column(rng, 400), CODERS[rng.usize(1..3)]);
+        let mut code = column.code(coder);
+        if rng.bool() {
+            mutate(&mut code, rng);
+        } else {
+            let mut words = Bytes(&code).slice().unwrap().to_vec();
+            mutate(&mut words, rng);
+            code = slice(&words);
+        }
+        repaired(column.with_code(coder, &code))
+    });
+}
+
+#[test]
+fn the_decoders_agree_on_changed_indexed_blocks() {
+    #[rustfmt::skip]
+    let rules = [
+        "directory crc", "first bytes", "last bytes", "start row out of range", "list length",
+        "too many codes", "code length", "counts", "segment too short", "segment too long",
+        "segment lengths", "too many symbols", "segment crc", "unused code", "cut short",
+        "symbols overfill column", "symbols underfill column", "bytes after segments",
+        "marker met early",
+    ];
+    let prose = data::mixed_case(1, 3000);
+    compare(4000, &rules, |rng| {
+        use Piece::*;
+        let segment = rng.usize(..2) * rng.usize(..2);
+        #[rustfmt::skip]
+        let pieces = [
+            Column, FirstBytes, LastBytes, StartRows, List, Tables, Counts, Counts, Entry(segment),
+            Entry(segment), Code(segment), DirectoryCrc, Segments,
+        ];
+        let target = pieces[rng.usize(..pieces.len())];
+        let original = &prose[prose.len() - 1 - (rng.usize(..3000) >> rng.u32(..8))..];
+        repaired(Plan::any(rng).tampered(original, |piece, bytes| {
+            if piece == target {
+                mutate(bytes, rng);
+            }
+        }))
+    });
+}

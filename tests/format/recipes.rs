@@ -1,0 +1,165 @@
+//! Both decoders restore every recipe. The second one tells which recipes an archive really holds.
+
+use std::collections::BTreeSet;
+
+use bwz::Options;
+use fastrand::Rng;
+
+use crate::decoder::blocks::{Coder, Recipe, Sort};
+use crate::decoder::filters::Filter;
+use crate::decoder::frames::Frame;
+use crate::forge::blocks::{CODERS, SORTS, Text};
+use crate::forge::searchable::Plan;
+use crate::forge::{codes, data, frames};
+use crate::{both_restore, common};
+
+const MIB: usize = 1 << 20;
+
+/// The recipe that the encoder chooses for the one block of `original`.
+fn chosen(original: &[u8], options: Options) -> Recipe {
+    let mut file = both_restore(&bwz::compress(original, &options.threads(1)).unwrap(), original);
+    assert_eq!(file.recipes.len(), 1);
+    file.recipes.remove(0)
+}
+
+fn name(filter: &Filter) -> &'static str {
+    match filter {
+        Filter::X86Calls => "x86 calls",
+        Filter::Samples { .. } => "samples",
+        Filter::Columns { .. } => "columns",
+        Filter::Words { .. } => "words",
+        Filter::Repeats { .. } => "repeats",
+    }
+}
+
+#[test]
+fn every_level_is_decoded_with_every_filter_that_the_encoder_chooses() {
+    let originals = [
+        common::text(1, 100_000),
+        common::records(2, 20_000),
+        common::periodic(3, 3000, 20_000),
+        data::calls(4, 20_000),
+        data::samples(5, 2, 2, 1, 20_000),
+        data::samples(6, 1, 1, 100, 20_000),
+    ];
+    let mut stages = BTreeSet::new();
+    for level in 1..=9 {
+        let mut reached = BTreeSet::new();
+        for original in &originals {
+            let Recipe::Sorted { sort, coder, filters, .. } =
+                chosen(original, Options::new().level(level))
+            else {
+                panic!("level {level} does not sort a block that it could shrink");
+            };
+            stages.extend([format!("{sort:?}"), format!("{coder:?}")]);
+            reached.extend(filters.iter().map(name));
+        }
+        assert_eq!(reached.len(), 5, "level {level} reaches only {reached:?}");
+        let noise = chosen(&common::random(7, 5000), Options::new().level(level));
+        assert!(matches!(noise, Recipe::Stored));
+    }
+    assert_eq!(stages.len(), SORTS.len() + CODERS.len(), "only {stages:?}");
+}
+
+#[test]
+fn any_filters_go_with_any_sort_and_any_coder() {
+    let mut rng = Rng::with_seed(1);
+    for (sort, coder) in SORTS.into_iter().flat_map(|sort| CODERS.map(|coder| (sort, coder))) {
+        let (mut reached, mut longest_chain) = (BTreeSet::new(), 0);
+        for _ in 0..50 {
+            let text = data::any_text(&mut rng, 4000);
+            let archive = frames::stream(&[text.clone().sorted(sort).coded(coder)]);
+            let recipe = both_restore(&archive, &text.original).recipes.remove(0);
+            let Recipe::Sorted { sort: found_sort, coder: found_coder, filters, .. } = recipe
+            else {
+                panic!("not a sorted block");
+            };
+            assert_eq!((found_sort, found_coder), (sort, coder));
+            reached.extend(filters.iter().map(name));
+            longest_chain = longest_chain.max(filters.len());
+        }
+        assert!(reached.len() == 5 && longest_chain >= 5, "{longest_chain} of {reached:?}");
+    }
+}
+
+#[test]
+fn columns_of_a_mebibyte_or_more_come_in_four_parts() {
+    let busy = [common::text(1, 100_000), data::stretches(2, 1 << 14, MIB)].concat();
+    for (len, expected_parts) in [(MIB - 1, 1), (MIB, 4), (MIB + 50_001, 4)] {
+        let column = Text::new(&busy[..len]).sorted(Sort::Full);
+        for coder in [Coder::Quick, Coder::Mixing] {
+            let code = column.code(coder);
+            let mut slices = crate::decoder::conventions::Bytes(&code);
+            assert_eq!(std::iter::from_fn(|| slices.slice().ok()).count(), expected_parts);
+            both_restore(&frames::stream(&[column.with_code(coder, &code)]), &busy[..len]);
+        }
+    }
+}
+
+#[test]
+fn the_encoder_itself_writes_columns_of_over_a_mebibyte() {
+    // Two letters at random: nothing for a filter to take out, and yet not many runs.
+    let mut rng = Rng::with_seed(1);
+    let original: Vec<u8> =
+        (0..MIB + 9).map(|_| if rng.u8(..8) == 0 { 0xF0 } else { 0xF1 }).collect();
+    let recipe = chosen(&original, Options::new().level(9));
+    assert!(
+        matches!(recipe, Recipe::Sorted { coder: Coder::Mixing, column_length: MIB.., .. }),
+        "{recipe:?}"
+    );
+}
+
+#[test]
+fn any_huffman_tables_are_decoded_however_badly_they_fit() {
+    let mut rng = Rng::with_seed(1);
+    for tables in (1..=16).cycle().take(200) {
+        let column = data::any_text(&mut rng, 4000).sorted(Sort::Full);
+        let code = codes::coder_1(&column.bytes, tables, &mut rng);
+        both_restore(&frames::stream(&[column.with_code(Coder::Huffman, &code)]), &column.original);
+    }
+}
+
+#[test]
+fn the_encoders_searchable_blocks_are_decoded() {
+    let options = Options::new().searchable(true);
+    let prose = chosen(&data::mixed_case(1, 300_000), options.clone());
+    assert!(matches!(prose, Recipe::Indexed { segments: 5.. }), "{prose:?}");
+    for (kind, original) in common::every_kind(2, 70_000) {
+        match chosen(&original, options.clone()) {
+            Recipe::Indexed { .. } => assert_ne!(kind, "random"),
+            Recipe::StoredForSearch => assert_eq!(kind, "random"),
+            other => panic!("{kind}: {other:?}"),
+        }
+    }
+}
+
+#[test]
+fn indexed_blocks_are_decoded_with_any_segments_list_and_tables() {
+    let mut rng = Rng::with_seed(1);
+    for seed in 0..200 {
+        let len = 1 + (rng.usize(..6000) >> rng.u32(..10));
+        let original = [data::mixed_case, common::random, data::medley][rng.usize(..3)](seed, len);
+        both_restore(&frames::stream(&[Plan::any(&mut rng).block(&original)]), &original);
+    }
+}
+
+#[test]
+fn an_archive_inside_an_archive_is_masked() {
+    let inner = bwz::compress(&common::random(1, 3000), &Options::new()).unwrap();
+    let file = both_restore(&bwz::compress(&inner, &Options::new()).unwrap(), &inner);
+    assert!(file.streams[0][0].mask.is_some());
+}
+
+#[test]
+fn streams_are_joined_across_padding_and_skippable_frames() {
+    let text = common::text(1, 3 * common::BLOCK + 1);
+    let blocks = bwz::compress(&text, &Options::new().block_size(common::BLOCK)).unwrap();
+    let masked = Frame { mask: Some([1, 2, 3, 4]), ..frames::other(127, b"to be skipped") };
+    let skipping = frames::stream(&[frames::other(64, b""), frames::stored(b"!"), masked]);
+    let archive = [blocks, vec![0; 5], frames::stream(&[]), skipping, vec![0]].concat();
+
+    let file = both_restore(&archive, &[&text[..], b"!"].concat());
+    let kinds = |frames: &Vec<Frame>| frames.iter().map(|frame| frame.kind).collect();
+    let kinds: Vec<Vec<u8>> = file.streams.iter().map(kinds).collect();
+    assert_eq!(kinds, [vec![1, 1, 1, 1, 2], vec![2], vec![64, 1, 127, 2]]);
+}
