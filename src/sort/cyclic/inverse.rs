@@ -5,11 +5,10 @@
 //! the origin among them. Walks set out from many stations at once, not knowing where in the text
 //! they are, and each stops at the next station it meets. That tells which piece comes before which.
 
+use super::MAX_LEN;
 use crate::base::{Fault, bucket_starts, cpu, ensure};
 use crate::sort::Workspace;
 
-/// A link holds a row and a byte in one word.
-const MAX_LEN: usize = 1 << 24;
 /// The walks that take their steps in turn: enough to keep the memory system full.
 const LANES: usize = 32;
 /// The rows from one station to the next. Each costs a mispredicted branch, but with fewer the
@@ -28,7 +27,7 @@ struct Piece {
     before: u32,
 }
 
-/// Replaces the last column in `bytes`, of at most 16 MiB, by the text.
+/// Replaces the last column in `bytes`, at most [`MAX_LEN`] long, by the text.
 pub fn inverse(bytes: &mut [u8], origin: usize, workspace: &mut Workspace) -> Result<(), Fault> {
     let len: usize = bytes.len();
     assert!(len <= MAX_LEN, "the block is too long for the cyclic transform");

@@ -3,49 +3,26 @@
 //! Sort the rotations of the text, and write the last byte of each: `banana` gives `nnbaaa`. The
 //! row of the text itself, 3, is its origin.
 
+mod forward;
+mod induce;
 mod inverse;
+mod names;
+mod refine;
+mod ring;
 
+pub use forward::Sorter;
 pub use inverse::inverse;
 
-use super::{Workspace, suffix_array};
-use crate::base::Fault;
-
-/// Replaces `text` by its last column, and returns its origin.
-pub fn forward(text: &mut [u8], workspace: &mut Workspace) -> Result<usize, Fault> {
-    let len: usize = text.len();
-    let shift: usize = least_rotation(text);
-    text.rotate_left(shift);
-    let starts: &mut [u32] = suffix_array(text, workspace)?;
-    let origin = starts.iter().position(|&start| (start as usize + shift).is_multiple_of(len));
-    for start in starts.iter_mut() {
-        *start = text[(*start as usize).checked_sub(1).unwrap_or(len - 1)].into();
-    }
-    text.iter_mut().zip(starts).for_each(|(byte, last)| *byte = *last as u8);
-    Ok(origin.unwrap_or(0))
-}
-
-/// Where the least rotation starts. Its suffixes are in the same order as its rotations.
-fn least_rotation<T: Ord>(text: &[T]) -> usize {
-    let len: usize = text.len();
-    let at = |index: usize| &text[if index < len { index } else { index - len }];
-    let (mut best, mut rival, mut matched): (usize, usize, usize) = (0, 1, 0);
-    while rival < len && matched < len {
-        match at(best + matched).cmp(at(rival + matched)) {
-            std::cmp::Ordering::Equal => matched += 1,
-            std::cmp::Ordering::Less => (rival, matched) = (rival + matched + 1, 0),
-            std::cmp::Ordering::Greater => {
-                best = rival.max(best + matched + 1);
-                (rival, matched) = (best + 1, 0);
-            }
-        }
-    }
-    best
-}
+/// The most bytes in a block.
+pub const MAX_LEN: usize = 2 << POSITION_BITS;
+/// The width of a position in a reduced text: three fit in a word.
+const POSITION_BITS: u32 = 21;
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::base::testing::inputs;
+    use crate::sort::Workspace;
 
     fn repeated(texts: impl Iterator<Item = Vec<u8>>) -> impl Iterator<Item = Vec<u8>> {
         texts.flat_map(|text| [text.repeat(3), text])
@@ -54,19 +31,19 @@ mod tests {
     #[test]
     fn the_published_vector_holds() {
         let mut bytes = *b"banana";
-        assert_eq!(forward(&mut bytes, &mut Workspace::default()), Ok(3));
+        assert_eq!(Sorter::default().forward(&mut bytes, &mut Workspace::default()), Ok(3));
         assert_eq!(&bytes, b"nnbaaa");
     }
 
     #[test]
     fn the_column_is_that_of_a_naive_sort() {
-        let mut workspace = Workspace::default();
+        let (mut sorter, mut workspace) = (Sorter::default(), Workspace::default());
         for text in repeated(inputs(300, 30).chain(inputs(200, 3000)).filter(|t| !t.is_empty())) {
             let twice = text.repeat(2);
             let mut rows: Vec<&[u8]> = twice.windows(text.len()).skip(1).collect();
             rows.sort();
             let mut column = text.clone();
-            let origin = forward(&mut column, &mut workspace).unwrap();
+            let origin = sorter.forward(&mut column, &mut workspace).unwrap();
             assert!(rows.iter().map(|row| row[text.len() - 1]).eq(column), "{text:?}");
             assert_eq!(rows[origin], text);
         }
@@ -74,11 +51,11 @@ mod tests {
 
     #[test]
     fn the_inverse_restores_the_text_even_if_it_is_periodic() {
-        let mut workspace = Workspace::default();
+        let (mut sorter, mut workspace) = (Sorter::default(), Workspace::default());
         for text in repeated(inputs(100, 500).chain(inputs(20, 100_000)).filter(|t| !t.is_empty()))
         {
             let mut bytes = text.clone();
-            let origin = forward(&mut bytes, &mut workspace).unwrap();
+            let origin = sorter.forward(&mut bytes, &mut workspace).unwrap();
             inverse(&mut bytes, origin, &mut workspace).unwrap();
             assert!(bytes == text, "length {}", text.len());
         }

@@ -9,6 +9,7 @@ use crate::filter::runs::Packer;
 use crate::format::Error;
 use crate::format::bz2::{self, BlockCrc, Refusal, StreamWriter};
 use crate::sort::Workspace;
+use crate::sort::cyclic::Sorter;
 use crate::stream::{Encode, Footprint, Options, Pool};
 
 const DEFAULT_LEVEL: u8 = 9;
@@ -27,6 +28,7 @@ struct Job {
 
 #[derive(Default)]
 struct Worker {
+    sorter: Sorter,
     workspace: Workspace,
     /// For verifying: the block before it was sorted, and after it was decoded again.
     before: Vec<u8>,
@@ -41,8 +43,14 @@ impl Worker {
             memory::resize(&mut self.before, job.packed.len()).map_err(failure)?;
             self.before.copy_from_slice(&job.packed);
         }
-        job.bits = bz2::encode_block(&mut job.packed, job.crc, &mut self.workspace, &mut job.coded)
-            .map_err(failure)?;
+        job.bits = bz2::encode_block(
+            &mut job.packed,
+            job.crc,
+            &mut self.sorter,
+            &mut self.workspace,
+            &mut job.coded,
+        )
+        .map_err(failure)?;
         if verify {
             // Decoding checks the checksum, which was taken before the runs were packed.
             match self.after.decode(&job.coded, 0, &mut self.workspace) {
