@@ -16,6 +16,8 @@ use crate::sort::{Workspace, bwt};
 
 /// On less than this, measuring takes longer than sorting, and a filter barely repays its header.
 const MIN_LEN: usize = 16 << 10;
+/// The places in a block from which a trial takes its sample.
+const TRIAL_PIECES: usize = 8;
 
 /// Puts the filtered form of `block` in `text`, and returns the filters that made it.
 pub fn filter(
@@ -119,8 +121,11 @@ fn best_layout(block: &[u8], workspace: &mut Workspace) -> Result<Layout, Fault>
         Columns::guess(block).map(|columns| Layout { samples: None, columns: Some(columns) });
     let mut best: Layout = Layout::default();
     if as_samples.or(as_records).is_some() {
-        // The plain sort learns more from a whole block than from a sample, so it gets a head start.
-        let mut least: usize = trial_size(block, best, workspace)? * 95 / 100;
+        // The plain sort learns more from a whole block than from a sample, so it gets a head start:
+        // 1% for each doubling between the two.
+        let doublings: u32 = (block.len() / (TRIAL_PIECES * trial_piece_len(block))).ilog2().min(5);
+        let mut least: usize =
+            trial_size(block, best, workspace)? * (100 - doublings as usize) / 100;
         for layout in as_samples.into_iter().chain(as_records) {
             let size: usize = trial_size(block, layout, workspace)?;
             if size < least {
@@ -131,13 +136,17 @@ fn best_layout(block: &[u8], workspace: &mut Workspace) -> Result<Layout, Fault>
     Ok(best)
 }
 
+fn trial_piece_len(block: &[u8]) -> usize {
+    (block.len() / 48).clamp(MIN_LEN, 256 << 10) / TRIAL_PIECES
+}
+
 /// The size of a sample of `block` under `layout`, after the default stages.
 fn trial_size(block: &[u8], layout: Layout, workspace: &mut Workspace) -> Result<usize, Fault> {
-    const PIECES: usize = 8;
     let width: usize = layout.columns.map_or(1, |columns| columns.width.into());
-    let piece_len: usize = (block.len() / 48 / PIECES).clamp(2 << 10, 32 << 10);
+    let piece_len: usize = trial_piece_len(block);
     let pieces: Vec<Range<usize>> =
-        sample::spread(block.len(), PIECES, piece_len.next_multiple_of(width), width).collect();
+        sample::spread(block.len(), TRIAL_PIECES, piece_len.next_multiple_of(width), width)
+            .collect();
     let mut text: Vec<u8> = Vec::new();
     for piece in pieces {
         let start: usize = text.len();
@@ -152,5 +161,5 @@ fn trial_size(block: &[u8], layout: Layout, workspace: &mut Workspace) -> Result
     let mut coded: Vec<u8> = Vec::new();
     bwt::forward(&mut text, workspace)?;
     column::encode(&text, Coder::Huffman, 1, workspace, &mut coded)?;
-    Ok(coded.len() * (PIECES * piece_len) / text.len())
+    Ok(coded.len() * (TRIAL_PIECES * piece_len) / text.len())
 }
