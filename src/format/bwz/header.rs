@@ -17,6 +17,8 @@ const END: u8 = 2;
 /// Kinds from here on may be passed over by a reader that does not know them.
 const FIRST_SKIPPABLE: u8 = 0x40;
 
+/// No header is shorter: marker, kind, two numbers, and two words.
+pub(super) const MIN_HEADER_LEN: usize = MARKER.len() + 1 + 2 + 2 * 4;
 /// No header is longer: marker, kind, three numbers, and four words.
 pub const MAX_HEADER_LEN: usize = MARKER.len() + 1 + 3 * varint::MAX_LEN + 4 * 4;
 /// How far a block's body may outgrow its original: ample for recipes yet to come.

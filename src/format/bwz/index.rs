@@ -2,12 +2,15 @@
 
 use std::io::{Read, Seek, SeekFrom};
 
+use super::header::MIN_HEADER_LEN;
 use super::{
     BlockFrame, Content, Entry, Header, Kind, MAX_HEADER_LEN, STREAM_HEADER, check_stream_header,
 };
 use crate::base::{Fault, ensure, varint};
 use crate::block::MAX_BLOCK_SIZE;
 use crate::format::{Error, Source};
+
+const MISFIT: &str = "the block table does not fit the file";
 
 /// What a table says of one block.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -109,12 +112,10 @@ fn read_stream(
         reason: "no block table ends here, so the archive is cut short or has bytes added",
     })?;
     let position: u64 = end_frame.position;
-    let start: u64 = end_frame.list(blocks).map_err(|fault| Error::at(position, fault))?;
+    let start: u64 = end_frame.list(file, blocks)?;
     check_stream_header(&read_at(file, start, STREAM_HEADER.len())?, start).map_err(|error| {
         match error {
-            Error::Damaged { .. } => {
-                Error::Damaged { position, reason: "the block table does not fit the file" }
-            }
+            Error::Damaged { .. } => Error::Damaged { position, reason: MISFIT },
             other => other,
         }
     })?;
@@ -125,7 +126,7 @@ fn read_stream(
 struct EndFrame {
     header: Header,
     position: u64,
-    table: Vec<u8>,
+    body_position: u64,
 }
 
 impl EndFrame {
@@ -147,30 +148,61 @@ impl EndFrame {
         {
             return Ok(None);
         }
-        let table: Vec<u8> = read_at(file, body_position, header.body_len as usize)?;
-        Ok(Some(Self { header, position, table }))
+        Ok(Some(Self { header, position, body_position }))
     }
 
     /// Appends the blocks, last first, and returns where their stream begins.
-    fn list(mut self, blocks: &mut Vec<IndexedBlock>) -> Result<u64, Fault> {
-        const MISFIT: Fault = Fault::Damaged("the block table does not fit the file");
-        self.header.open(&mut self.table)?;
-        let mut entries: Vec<Entry> = Vec::new();
-        let mut unread: &[u8] = &self.table;
-        while !unread.is_empty() {
-            entries.push(Entry::read(&mut unread)?);
-        }
-        let mut position: u64 = self.position;
-        let mut offset: u64 = self.header.offset;
-        for &Entry { frame_len, content } in entries.iter().rev() {
+    fn list(
+        &self,
+        file: &mut (impl Read + Seek),
+        blocks: &mut Vec<IndexedBlock>,
+    ) -> Result<u64, Error> {
+        let first: usize = blocks.len();
+        let (mut position, mut offset): (u64, u64) = (STREAM_HEADER.len() as u64, 0);
+        self.for_each_entry(file, |Entry { frame_len, content }| {
             ensure(content.len <= MAX_BLOCK_SIZE as u64, "a block is larger than 256 MiB")?;
-            position = position.checked_sub(frame_len).ok_or(MISFIT)?;
-            offset = offset.checked_sub(content.len).ok_or(MISFIT)?;
+            let room: u64 = self.position.saturating_sub(position);
+            ensure((MIN_HEADER_LEN as u64..=room).contains(&frame_len), MISFIT)?;
             if content.len > 0 {
+                let bytes: usize = 2 * size_of_val(&blocks[..]);
+                blocks.try_reserve(1).map_err(|_| Fault::OutOfMemory { bytes })?;
                 blocks.push(IndexedBlock { offset, content, position, frame_len });
             }
+            (position, offset) = (position + frame_len, offset + content.len);
+            Ok(())
+        })?;
+        let damaged = |reason: &'static str| Error::Damaged { position: self.position, reason };
+        if offset != self.header.offset {
+            return Err(damaged("the block table does not add up to the total length"));
         }
-        ensure(offset == 0, "the block table does not add up to the total length")?;
-        position.checked_sub(STREAM_HEADER.len() as u64).ok_or(MISFIT)
+        let start: u64 = self.position.checked_sub(position).ok_or(damaged(MISFIT))?;
+        blocks[first..].iter_mut().for_each(|block| block.position += start);
+        blocks[first..].reverse();
+        Ok(start)
+    }
+
+    /// Hands each entry to `take` as it is read, so that a table's declared length costs nothing.
+    /// Only then is the checksum known.
+    fn for_each_entry(
+        &self,
+        file: &mut (impl Read + Seek),
+        mut take: impl FnMut(Entry) -> Result<(), Fault>,
+    ) -> Result<(), Error> {
+        let error = |fault: Fault| Error::at(self.position, fault);
+        file.seek(SeekFrom::Start(self.body_position))?;
+        let mut table: Source<_> = Source::new(file.take(self.header.body_len));
+        let mut crc: crc32fast::Hasher = crc32fast::Hasher::new();
+        let mut bytes: Vec<u8> = Vec::new();
+        while table.position() < self.header.body_len {
+            bytes.clear();
+            bytes.extend(table.peek(Entry::MAX_LEN)?.iter().take(Entry::MAX_LEN));
+            self.header.unmask(table.position(), &mut bytes);
+            let mut rest: &[u8] = &bytes;
+            Entry::read(&mut rest).and_then(&mut take).map_err(error)?;
+            let len: usize = bytes.len() - rest.len();
+            crc.update(&bytes[..len]);
+            table.consume(len);
+        }
+        self.header.check_body(crc.finalize()).map_err(error)
     }
 }

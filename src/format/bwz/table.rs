@@ -17,6 +17,9 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// No entry is longer: two numbers and a word.
+    pub(super) const MAX_LEN: usize = 2 * varint::MAX_LEN + 4;
+
     /// The entry for the frame with this `header`, which takes `header_len` bytes.
     pub fn new(header: &Header, header_len: u64) -> Self {
         let content: Content = match header.kind {
