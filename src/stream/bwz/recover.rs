@@ -60,9 +60,16 @@ enum Step {
 struct Stream {
     /// The offset that the next frame should have.
     offset: u64,
-    /// The original bytes whose frames did not come when they should have.
+    /// The original bytes whose frames did not come when they should have, in rising order.
     missing: Vec<Range<u64>>,
     digest: TableDigest,
+}
+
+impl Stream {
+    fn lacks(&self, offset: u64) -> bool {
+        let next: usize = self.missing.partition_point(|gap| gap.end <= offset);
+        self.missing.get(next).is_some_and(|gap| gap.contains(&offset))
+    }
 }
 
 /// Works out from the headers alone what lies between the blocks.
@@ -87,7 +94,7 @@ impl Layout {
             Some(stream) if adjacent && header.kind != Kind::End => {
                 let late: bool = complete
                     && matches!(header.kind, Kind::Block(_))
-                    && stream.missing.iter().any(|gap| gap.contains(&header.offset));
+                    && stream.lacks(header.offset);
                 if late {
                     self.steps.push_back(Step::Block { behind: stream.offset - header.offset });
                 }
