@@ -121,7 +121,8 @@ fn decode_sorted(
 ) -> Result<(), Fault> {
     let recipe: Recipe = Recipe::read(&mut stored, len)?;
     let text_len: usize = recipe.filters.last().map_or(len, |step| step.len);
-    memory::reserve(block, len)?;
+    // Sized in one step, a new buffer stays untouched until there is something to put in it.
+    memory::resize(block, len)?;
     match recipe.sort {
         Sort::Full => {
             let read_row = |_| varint::read_up_to(&mut stored, text_len).map(|row| row as u32);

@@ -18,7 +18,8 @@ struct Entry {
 
 /// Counts the bytes of one segment after another.
 pub struct Tally {
-    entries: [Vec<Entry>; 256],
+    /// For each byte, its entries as varints: short segments can have one for every four bytes.
+    entries: [Vec<u8>; 256],
     /// For each byte, the number of the last segment that has it, counted from 1.
     last_seen: [u32; 256],
     segments: u32,
@@ -28,7 +29,7 @@ pub struct Tally {
 
 impl Default for Tally {
     fn default() -> Self {
-        let entries: [Vec<Entry>; 256] = [const { Vec::new() }; 256];
+        let entries: [Vec<u8>; 256] = [const { Vec::new() }; 256];
         Self { entries, last_seen: [0; 256], segments: 0, totals: [0; 256] }
     }
 }
@@ -45,27 +46,35 @@ impl Tally {
         self.segments += 1;
         let mut different: usize = 0;
         for (byte, count) in counts.into_iter().enumerate().filter(|&(_, count)| count > 0) {
-            self.entries[byte].push(Entry { step: self.segments - self.last_seen[byte], count });
+            for number in [self.segments - self.last_seen[byte], count] {
+                varint::write(&mut self.entries[byte], number.into());
+            }
             self.last_seen[byte] = self.segments;
             different += 1;
         }
         different
     }
 
+    fn entries(&self, byte: u8) -> impl Iterator<Item = Entry> {
+        let mut rest: &[u8] = &self.entries[usize::from(byte)];
+        let mut number = move || varint::read(&mut rest).ok().map(|number| number as u32);
+        std::iter::from_fn(move || Some(Entry { step: number()?, count: number()? }))
+    }
+
     /// The counts as they are stored.
     pub fn finish(&self) -> Vec<u8> {
-        let entries = |byte: u8| &self.entries[usize::from(byte)];
-        let in_use: Vec<u8> = (0..=255).filter(|&byte| !entries(byte).is_empty()).collect();
+        let in_use: Vec<u8> =
+            (0..=255).filter(|&byte| self.entries(byte).next().is_some()).collect();
         let mut out: Vec<u8> = Vec::new();
         let mut writer = BitWriter::new(&mut out);
         byte_set::write(&in_use, &mut writer);
         writer.finish();
         for byte in in_use {
-            varint::write(&mut out, entries(byte).iter().map(|entry| u64::from(entry.count)).sum());
+            varint::write(&mut out, self.entries(byte).map(|entry| u64::from(entry.count)).sum());
             let start: usize = out.len();
             let mut writer = BitWriter::new(&mut out);
             let mut before: u32 = 0;
-            for &Entry { step, count } in entries(byte) {
+            for Entry { step, count } in self.entries(byte) {
                 write_number(step, 0, &mut writer);
                 write_number(count, order_after(before), &mut writer);
                 before = count;
@@ -149,5 +158,23 @@ impl<'a> Counts<'a> {
         ensure(total == self.total(byte), "the counts of the index do not add up")?;
         totals.resize(segments + 1, total);
         Ok(totals)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::directory::MIN_SEGMENT_LEN;
+    use super::*;
+
+    #[test]
+    fn the_tally_of_the_shortest_segments_takes_less_memory_than_their_bytes() {
+        let segment: Vec<u8> = (0..=255).cycle().take(MIN_SEGMENT_LEN).collect();
+        let mut tally = Tally::default();
+        for segments in 1..=300 {
+            tally.add(&segment);
+            let held: usize = tally.entries.iter().map(|entries| size_of_val(&entries[..])).sum();
+            // A vector may have reserved as much again.
+            assert!(2 * held <= segments * MIN_SEGMENT_LEN);
+        }
     }
 }

@@ -79,6 +79,8 @@ fn table_count(symbols: usize, alphabet: usize) -> usize {
 
 /// Fills `symbols` from all of `coded`.
 pub fn decode(coded: &[u8], alphabet: usize, symbols: &mut [u16]) -> Result<(), Fault> {
+    // Each takes a bit at least. Asking first keeps a forged count from costing time and memory.
+    ensure(symbols.len().div_ceil(8) <= coded.len(), "the Huffman codes are cut short")?;
     let mut reader = BitReader::new(coded);
     let table_count: usize = reader.read(MAX_TABLES.ilog2()) as usize + 1;
     let tables: Vec<DecodeTable> = read_tables(table_count, alphabet, &mut reader)?;
