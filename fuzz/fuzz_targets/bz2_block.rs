@@ -1,0 +1,3 @@
+#![no_main]
+
+bwz_fuzz::fuzz!(bz2::BZ2_BLOCK);

@@ -1,0 +1,149 @@
+//! Each coder: how much it is to give, then its code. What it accepts must also code and come back.
+
+use bwz::unstable::base::varint;
+use bwz::unstable::entropy::huffman::{NO_SYMBOL, pieces, tables};
+use bwz::unstable::entropy::runs::{self, Mixing, Model, Quick};
+use bwz::unstable::rank;
+
+use super::filters::filled;
+use super::{MAX_OUTPUT, Refused, Target, Verdict, input_of, samples};
+use crate::common;
+
+const MAX_SYMBOLS: usize = 1 << 16;
+const MAX_ALPHABET: usize = 257;
+
+pub const HUFFMAN: Target = Target {
+    seeds: || symbol_seeds(in_lanes),
+    check: |input| {
+        check_symbols(input, in_lanes, |coded, alphabet, symbols| {
+            Ok(tables::decode(coded, alphabet, symbols)?)
+        })
+    },
+};
+
+pub const HUFFMAN_PIECES: Target = Target {
+    seeds: || symbol_seeds(in_one_piece),
+    check: |input| {
+        check_symbols(input, in_one_piece, |mut coded, alphabet, symbols| {
+            let decoder = pieces::Decoder::new(varint::read_slice(&mut coded)?, alphabet)?;
+            Ok(decoder.read(coded, symbols)?)
+        })
+    },
+};
+
+pub const QUICK: Target = Target { seeds: run_seeds::<Quick>, check: check_runs::<Quick> };
+pub const MIXING: Target = Target { seeds: run_seeds::<Mixing>, check: check_runs::<Mixing> };
+
+/// Move-to-front and zero runs, against the plainest way to undo them: the room, then the symbols.
+pub const RANKS: Target = Target {
+    seeds: || {
+        let seed = |column: &Vec<u8>| {
+            let symbols = symbols_of(column, &every_byte()).into_iter().map(usize::from);
+            input_of(&[column.len()].into_iter().chain(symbols).collect::<Vec<_>>(), &[])
+        };
+        samples().iter().map(seed).collect()
+    },
+    check: |mut input| {
+        let mut column = vec![0; varint::read_up_to(&mut input, MAX_SYMBOLS)?];
+        let mut symbols = Vec::new();
+        while !input.is_empty() {
+            symbols.push(varint::read_up_to(&mut input, NO_SYMBOL.into())? as u16);
+        }
+        let expected = plain_column(&symbols, column.len());
+        let outcome = rank::decode(&symbols, &every_byte(), &mut column).map(|len| &column[..len]);
+        assert!(outcome.ok() == expected.as_deref());
+        assert!(symbols_of(outcome?, &every_byte()) == symbols);
+        Ok(())
+    },
+};
+
+fn every_byte() -> Vec<u8> {
+    (0..=255).collect()
+}
+
+fn plain_column(symbols: &[u16], room: usize) -> Option<Vec<u8>> {
+    let (mut list, mut column, mut weight) = (every_byte(), Vec::new(), 1);
+    for symbol in symbols.iter().map(|&symbol| usize::from(symbol)) {
+        list.get_mut(..symbol.max(1))?.rotate_right(1);
+        let copies = if symbol < 2 { weight << symbol } else { 1 };
+        weight = if symbol < 2 { 2 * weight } else { 1 };
+        column.resize(Some(column.len() + copies).filter(|&len| len <= room)?, list[0]);
+    }
+    Some(column)
+}
+
+fn symbols_of(column: &[u8], list: &[u8]) -> Vec<u16> {
+    let mut symbols = vec![0; column.len() + rank::SLACK];
+    let count = rank::encode(column, list, &mut symbols);
+    symbols[..count].to_vec()
+}
+
+type EncodeSymbols = fn(&[u16], usize) -> Vec<u8>;
+
+fn in_lanes(symbols: &[u16], alphabet: usize) -> Vec<u8> {
+    let mut coded = Vec::new();
+    tables::encode(symbols, alphabet, 2, &mut coded).unwrap();
+    coded
+}
+
+fn in_one_piece(symbols: &[u16], alphabet: usize) -> Vec<u8> {
+    let (mut padded, mut coded) = (symbols.to_vec(), Vec::new());
+    padded.resize(pieces::padded_len(symbols.len()), 0);
+    let encoder = pieces::Encoder::new(&padded, alphabet, 2, &mut coded);
+    varint::insert_length(&mut coded, 0);
+    encoder.write(symbols, 0, &mut coded);
+    coded
+}
+
+fn symbol_seeds(encode: EncodeSymbols) -> Vec<Vec<u8>> {
+    let seed = |column: Vec<u8>| {
+        let list = rank::bytes_in_use(&column);
+        let symbols = symbols_of(&column, &list);
+        input_of(&[list.len() + 1, symbols.len()], &encode(&symbols, list.len() + 1))
+    };
+    samples()
+        .into_iter()
+        .chain([common::text(1, 3000), common::fibonacci(9000)])
+        .map(seed)
+        .collect()
+}
+
+fn check_symbols(
+    mut input: &[u8],
+    encode: EncodeSymbols,
+    decode: fn(&[u8], usize, &mut [u16]) -> Verdict,
+) -> Verdict {
+    let alphabet = varint::read_up_to(&mut input, MAX_ALPHABET)?.max(2);
+    let mut symbols = vec![0; varint::read_up_to(&mut input, MAX_SYMBOLS)?.max(1)];
+    decode(input, alphabet, &mut symbols)?;
+    // Bits that are no code are left for the next stage to refuse.
+    if symbols.contains(&NO_SYMBOL) {
+        return Err(Refused);
+    }
+    assert!(symbols.iter().all(|&symbol| usize::from(symbol) < alphabet));
+    let mut again = vec![0; symbols.len()];
+    decode(&encode(&symbols, alphabet), alphabet, &mut again).unwrap();
+    assert!(again == symbols);
+    Ok(())
+}
+
+fn as_runs<M: Model>(column: &[u8]) -> Vec<u8> {
+    let mut coded = Vec::new();
+    runs::encode::<M>(column, &mut coded).unwrap();
+    coded
+}
+
+fn run_seeds<M: Model>() -> Vec<Vec<u8>> {
+    let in_four_parts = (1..=48).flat_map(|run| vec![run as u8 % 5; run * 900]).collect();
+    let seed = |column: Vec<u8>| input_of(&[column.len()], &as_runs::<M>(&column));
+    samples().into_iter().chain([in_four_parts]).map(seed).collect()
+}
+
+/// A changed code seldom ends where it should, so the input also serves as a column to code.
+fn check_runs<M: Model>(mut input: &[u8]) -> Verdict {
+    let mut column = vec![0; input.len()];
+    runs::decode::<M>(&as_runs::<M>(input), &mut column).unwrap();
+    assert!(column == input);
+    let len = varint::read_up_to(&mut input, MAX_OUTPUT)?;
+    Ok(filled(len, |column| runs::decode::<M>(input, column)).map(drop)?)
+}
