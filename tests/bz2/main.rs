@@ -10,6 +10,8 @@ mod sandbox;
 mod damage;
 mod forge;
 #[cfg(target_os = "linux")]
+mod memory;
+#[cfg(target_os = "linux")]
 mod modes;
 #[cfg(target_os = "linux")]
 mod names;

@@ -9,8 +9,7 @@ use crate::entropy::bits::BitWriter;
 use crate::entropy::byte_set;
 use crate::entropy::huffman::{self, EncodeTable, Plan, Shape};
 use crate::rank;
-use crate::sort::Workspace;
-use crate::sort::cyclic::Sorter;
+use crate::sort::{Workspace, cyclic};
 
 /// The longest code that bzip2 itself writes, and so the longest that every reader has met.
 const LONGEST_CODE: usize = 17;
@@ -22,11 +21,10 @@ const MAX_PREAMBLE: usize = 8 << 10;
 pub fn encode_block(
     text: &mut [u8],
     crc: u32,
-    sorter: &mut Sorter,
     workspace: &mut Workspace,
     out: &mut Vec<u8>,
 ) -> Result<usize, Fault> {
-    let origin: usize = sorter.forward(text, workspace)?;
+    let origin: usize = cyclic::forward(text, workspace)?;
     let in_use: Vec<u8> = rank::bytes_in_use(text);
     let symbols: &mut [u16] = workspace.lend(text.len() + rank::SLACK)?;
     let count: usize = rank::encode(text, &in_use, symbols);

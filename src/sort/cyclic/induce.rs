@@ -9,8 +9,11 @@
 //! which no CPU can predict. Here a rotation is put, as it is placed, into the queue of the pass
 //! that will want it. Each pass then takes all of its own queue, without a branch.
 
+use bytemuck::{Pod, Zeroable};
+
+use super::arena::Arena;
 use super::ring::{LEAD, Ring, Symbol};
-use crate::base::{Fault, cpu, memory};
+use crate::base::cpu;
 
 /// The kinds of position, by whether the one before it rises (2) and whether it does itself (1).
 const FALLING: usize = 0;
@@ -22,7 +25,8 @@ const RISING: usize = 3;
 const PREFETCH_DISTANCE: usize = 24;
 
 /// The rotations that start with one symbol.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 struct Bucket {
     /// For each kind: at first how many there are, and later the next place in its queue.
     kinds: [u32; 4],
@@ -31,23 +35,18 @@ struct Bucket {
 }
 
 /// What is known of one text's positions.
-#[derive(Default)]
-pub struct Landscape {
-    buckets: Vec<Bucket>,
-    /// Filled from the end, since the kinds are found backwards.
-    valleys: Vec<u32>,
-    first_valley: usize,
+pub struct Landscape<'a> {
+    buckets: &'a mut [Bucket],
+    valleys: &'a [u32],
 }
 
-impl Landscape {
+impl<'a> Landscape<'a> {
     /// Finds the kind of each position of `ring`, whose symbols are below `alphabet`.
-    pub fn survey<T: Symbol>(&mut self, ring: Ring<T>, alphabet: usize) -> Result<(), Fault> {
-        self.buckets.clear();
-        memory::reserve(&mut self.buckets, alphabet)?;
-        self.buckets.resize(alphabet, Bucket::default());
-        memory::resize(&mut self.valleys, ring.len() / 2 + 2)?;
-        let (buckets, valleys): (&mut [Bucket], &mut [u32]) =
-            (&mut self.buckets[..alphabet], &mut self.valleys);
+    pub fn survey<T: Symbol>(ring: Ring<T>, alphabet: usize, arena: &mut Arena<'a>) -> Self {
+        let buckets: &mut [Bucket] = arena.take(alphabet);
+        bytemuck::fill_zeroes(buckets);
+        // Filled from the end, since the kinds are found backwards.
+        let valleys: &mut [u32] = arena.take(ring.len() / 2 + 2);
         let mut free: usize = valleys.len() - 1;
         // The ring starts at a valley, and so it ends at one.
         let (mut symbol, mut rises): (usize, usize) = (ring.padded()[LEAD].into(), 1);
@@ -61,27 +60,26 @@ impl Landscape {
             (symbol, rises) = (before, before_rises);
         }
         valleys[free] = 0;
-        self.first_valley = free;
-        Ok(())
+        Self { buckets, valleys: &valleys[free..] }
     }
 
     /// The valleys in text order. The first, at 0, is repeated at the end as the ring's length.
     pub fn valleys(&self) -> &[u32] {
-        &self.valleys[self.first_valley..]
+        self.valleys
     }
 
     /// Calls `place` with the row, the start and the last symbol of each rotation. `order` lists
     /// the valleys' numbers by rotation; `queues` is scratch space as long as the ring.
     #[inline(always)]
     pub fn induce<T: Symbol>(
-        &mut self,
+        mut self,
         ring: Ring<T>,
         order: &[u32],
         queues: &mut [u32],
         mut place: impl FnMut(usize, usize, T),
     ) {
         let upwards: usize = self.lay_out_queues(order, queues);
-        let (text, buckets): (&[T], &mut [Bucket]) = (ring.padded(), &mut self.buckets);
+        let (text, buckets): (&[T], &mut [Bucket]) = (ring.padded(), self.buckets);
         for next in 0..upwards {
             cpu::prefetch(text, queues.get(next + PREFETCH_DISTANCE).map_or(0, |&at| at as usize));
             let start: usize = queues[next] as usize - 1;
@@ -110,10 +108,10 @@ impl Landscape {
     /// Turns counts into places, and puts the valleys in theirs. The queue of the upward pass, whose
     /// length is returned, holds what follows a fall; the other queue holds the rest.
     fn lay_out_queues(&mut self, mut order: &[u32], queues: &mut [u32]) -> usize {
-        let valleys: &[u32] = &self.valleys[self.first_valley..];
+        let valleys: &[u32] = self.valleys;
         let upwards: u32 = self.buckets.iter().map(|b| b.kinds[FALLING] + b.kinds[VALLEY]).sum();
         let (mut up, mut down, mut row): (u32, u32, u32) = (0, upwards, 0);
-        for bucket in &mut self.buckets {
+        for bucket in self.buckets.iter_mut() {
             let [falling, valley_count, peaks, rising]: [u32; 4] = bucket.kinds;
             let numbers: &[u32];
             (numbers, order) = order.split_at(valley_count as usize);

@@ -3,6 +3,7 @@
 //! Sort the rotations of the text, and write the last byte of each: `banana` gives `nnbaaa`. The
 //! row of the text itself, 3, is its origin.
 
+mod arena;
 mod forward;
 mod induce;
 mod inverse;
@@ -10,7 +11,7 @@ mod names;
 mod refine;
 mod ring;
 
-pub use forward::Sorter;
+pub use forward::{forward, forward_memory};
 pub use inverse::inverse;
 
 /// The most bytes in a block.
@@ -31,19 +32,19 @@ mod tests {
     #[test]
     fn the_published_vector_holds() {
         let mut bytes = *b"banana";
-        assert_eq!(Sorter::default().forward(&mut bytes, &mut Workspace::default()), Ok(3));
+        assert_eq!(forward(&mut bytes, &mut Workspace::default()), Ok(3));
         assert_eq!(&bytes, b"nnbaaa");
     }
 
     #[test]
     fn the_column_is_that_of_a_naive_sort() {
-        let (mut sorter, mut workspace) = (Sorter::default(), Workspace::default());
+        let mut workspace = Workspace::default();
         for text in repeated(inputs(300, 30).chain(inputs(200, 3000)).filter(|t| !t.is_empty())) {
             let twice = text.repeat(2);
             let mut rows: Vec<&[u8]> = twice.windows(text.len()).skip(1).collect();
             rows.sort();
             let mut column = text.clone();
-            let origin = sorter.forward(&mut column, &mut workspace).unwrap();
+            let origin = forward(&mut column, &mut workspace).unwrap();
             assert!(rows.iter().map(|row| row[text.len() - 1]).eq(column), "{text:?}");
             assert_eq!(rows[origin], text);
         }
@@ -51,13 +52,35 @@ mod tests {
 
     #[test]
     fn the_inverse_restores_the_text_even_if_it_is_periodic() {
-        let (mut sorter, mut workspace) = (Sorter::default(), Workspace::default());
+        let mut workspace = Workspace::default();
         for text in repeated(inputs(100, 500).chain(inputs(20, 100_000)).filter(|t| !t.is_empty()))
         {
             let mut bytes = text.clone();
-            let origin = sorter.forward(&mut bytes, &mut workspace).unwrap();
+            let origin = forward(&mut bytes, &mut workspace).unwrap();
             inverse(&mut bytes, origin, &mut workspace).unwrap();
             assert!(bytes == text, "length {}", text.len());
+        }
+    }
+
+    /// A valley at every other position, on as many levels as can be, and just too many for a
+    /// hash table of half the size.
+    #[test]
+    fn the_texts_that_take_the_most_room_fit_the_arena() {
+        for (len, values) in
+            [65_538, 131_076].into_iter().flat_map(|len| [1, 2, 4, 20, 128].map(|it| (len, it)))
+        {
+            for levels in [1, 2, 4] {
+                let mut rng = fastrand::Rng::with_seed(1);
+                let height = |at: usize| at.trailing_zeros().min(levels) as u8;
+                let step = (256 / (levels + 1)) as u8;
+                let text: Vec<u8> = (0..len)
+                    .map(|at| (levels as u8 - height(at)) * step + rng.u8(..values.min(step)))
+                    .collect();
+                let (mut bytes, mut workspace) = (text.clone(), Workspace::default());
+                let origin = forward(&mut bytes, &mut workspace).unwrap();
+                inverse(&mut bytes, origin, &mut workspace).unwrap();
+                assert!(bytes == text, "{len} bytes of {values} values on {levels} levels");
+            }
         }
     }
 

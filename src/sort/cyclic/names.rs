@@ -9,8 +9,8 @@ use std::cmp::Ordering;
 use std::hash::{BuildHasher, RandomState};
 
 use super::POSITION_BITS;
+use super::arena::Arena;
 use super::ring::{LEAD, Ring, Symbol};
-use crate::base::{Fault, memory};
 
 const KEY_LEN: usize = size_of::<u128>();
 const VACANT: u32 = u32::MAX;
@@ -67,20 +67,6 @@ impl<'a, T: Symbol> Stretches<'a, T> {
     }
 }
 
-/// Scratch space for naming.
-#[derive(Default)]
-pub struct Namer {
-    /// The hash table, of indexes into `keys`.
-    slots: Vec<u32>,
-    /// For each different stretch: its key, and the number of its first occurrence.
-    keys: Vec<u128>,
-    firsts: Vec<u32>,
-    sorted: Vec<u64>,
-    bucket_ends: Vec<u32>,
-    /// Keeps any input from being made to collide. The names do not depend on it.
-    seed: RandomState,
-}
-
 /// Folds a key into one word.
 #[inline(always)]
 fn mix(key: u128, seed: u128) -> u64 {
@@ -89,120 +75,115 @@ fn mix(key: u128, seed: u128) -> u64 {
     product as u64 ^ (product >> 64) as u64
 }
 
-impl Namer {
-    /// Fills `names`, one for each stretch between `valleys`, and returns how many differ.
-    pub fn name<T: Symbol>(
-        &mut self,
-        ring: Ring<T>,
-        valleys: &[u32],
-        names: &mut [u32],
-    ) -> Result<usize, Fault> {
-        let stretches = Stretches { text: &ring.padded()[LEAD..], valleys };
-        self.identify(stretches, names)?;
-        self.sort(stretches)?;
-        for (name, &entry) in (0..).zip(&self.sorted) {
-            self.firsts[index_in(entry)] = name;
-        }
-        names.iter_mut().for_each(|name| *name = self.firsts[*name as usize]);
-        Ok(self.firsts.len())
+/// Fills `names`, one for each stretch between `valleys`, and returns how many differ.
+pub fn name<T: Symbol>(
+    ring: Ring<T>,
+    valleys: &[u32],
+    names: &mut [u32],
+    mut arena: Arena,
+) -> usize {
+    let stretches: Stretches<'_, T> = Stretches { text: &ring.padded()[LEAD..], valleys };
+    let firsts: &mut [u32] = arena.take(names.len());
+    let count: usize = identify(stretches, names, firsts, arena.rest());
+    for (name, &entry) in (0..).zip(sort(stretches, &firsts[..count], arena)) {
+        firsts[index_in(entry)] = name;
     }
+    names.iter_mut().for_each(|name| *name = firsts[*name as usize]);
+    count
+}
 
-    /// Numbers the different stretches in the order in which they first occur.
-    fn identify<T: Symbol>(
-        &mut self,
-        stretches: Stretches<T>,
-        indexes: &mut [u32],
-    ) -> Result<(), Fault> {
-        let seed: u128 = bytemuck::cast([self.seed.hash_one(0), self.seed.hash_one(1)]);
-        self.keys.clear();
-        self.firsts.clear();
-        memory::reserve(&mut self.keys, indexes.len())?;
-        memory::reserve(&mut self.firsts, indexes.len())?;
-        let most_slots: usize = (2 * indexes.len()).next_power_of_two();
-        let mut slot_count: usize = most_slots.min(FIRST_SLOTS);
-        let mut done: usize = 0;
-        while done < indexes.len() {
-            let slots: &mut [u32] = memory::scratch(&mut self.slots, slot_count)?;
-            let room: usize = if slot_count == most_slots { usize::MAX } else { slot_count / 4 };
-            let mask: usize = slot_count - 1;
-            slots.fill(VACANT);
-            for (index, &key) in (0..).zip(&self.keys) {
-                let mut slot: usize = mix(key, seed) as usize & mask;
-                while slots[slot] != VACANT {
-                    slot = (slot + 1) & mask;
-                }
-                slots[slot] = index;
+/// Gives the different stretches indexes in the order in which they first occur, notes those
+/// occurrences in `firsts`, and returns how many they are.
+fn identify<T: Symbol>(
+    stretches: Stretches<T>,
+    indexes: &mut [u32],
+    firsts: &mut [u32],
+    mut arena: Arena,
+) -> usize {
+    // The seed keeps any input from being made to collide. The names do not depend on it.
+    let random: RandomState = RandomState::new();
+    let seed: u128 = bytemuck::cast([random.hash_one(0), random.hash_one(1)]);
+    let most_slots: usize = (2 * indexes.len()).next_power_of_two();
+    let (table, keys): (&mut [u32], &mut [u128]) =
+        (arena.take(most_slots), arena.take(indexes.len()));
+    let mut slot_count: usize = most_slots.min(FIRST_SLOTS);
+    let (mut done, mut count): (usize, usize) = (0, 0);
+    while done < indexes.len() {
+        let slots: &mut [u32] = &mut table[..slot_count];
+        let room: usize = if slot_count == most_slots { usize::MAX } else { slot_count / 4 };
+        let mask: usize = slot_count - 1;
+        slots.fill(VACANT);
+        for (index, &key) in (0..).zip(&keys[..count]) {
+            let mut slot: usize = mix(key, seed) as usize & mask;
+            while slots[slot] != VACANT {
+                slot = (slot + 1) & mask;
             }
-            for (ends, found) in stretches.valleys[done..].windows(2).zip(&mut indexes[done..]) {
-                let len: usize = (ends[1] - ends[0]) as usize + 1;
-                let is_long: bool = len * size_of::<T>() > KEY_LEN;
-                let key: u128 = match is_long {
-                    true => digest(bytemuck::cast_slice(stretches.get(done)), seed),
-                    false => stretches.key(ends[0] as usize, len),
-                };
-                let mut slot: usize = mix(key, seed) as usize & mask;
-                let is_new: bool = loop {
-                    let index: usize = slots[slot] as usize;
-                    let Some(&known) = self.keys.get(index) else { break true };
-                    if known == key
-                        && (!is_long
-                            || stretches.get(self.firsts[index] as usize) == stretches.get(done))
-                    {
-                        break false;
-                    }
-                    slot = (slot + 1) & mask;
-                };
-                if is_new {
-                    if self.keys.len() == room {
-                        break;
-                    }
-                    slots[slot] = self.keys.len() as u32;
-                    self.keys.push(key);
-                    self.firsts.push(done as u32);
-                }
-                *found = slots[slot];
-                done += 1;
-            }
-            slot_count = most_slots.min(4 * slot_count);
+            slots[slot] = index;
         }
-        Ok(())
+        for (ends, found) in stretches.valleys[done..].windows(2).zip(&mut indexes[done..]) {
+            let len: usize = (ends[1] - ends[0]) as usize + 1;
+            let is_long: bool = len * size_of::<T>() > KEY_LEN;
+            let key: u128 = match is_long {
+                true => digest(bytemuck::cast_slice(stretches.get(done)), seed),
+                false => stretches.key(ends[0] as usize, len),
+            };
+            let mut slot: usize = mix(key, seed) as usize & mask;
+            let is_new: bool = loop {
+                let index: usize = slots[slot] as usize;
+                let Some(&known) = keys.get(index) else { break true };
+                if known == key
+                    && (!is_long || stretches.get(firsts[index] as usize) == stretches.get(done))
+                {
+                    break false;
+                }
+                slot = (slot + 1) & mask;
+            };
+            if is_new {
+                if count == room {
+                    break;
+                }
+                (slots[slot], keys[count], firsts[count]) = (count as u32, key, done as u32);
+                count += 1;
+            }
+            *found = slots[slot];
+            done += 1;
+        }
+        slot_count = most_slots.min(4 * slot_count);
     }
+    count
+}
 
-    /// Sorts the different stretches, as entries that hold some leading bits above an index.
-    fn sort<T: Symbol>(&mut self, stretches: Stretches<T>) -> Result<(), Fault> {
-        let firsts: &[u32] = &self.firsts;
-        memory::resize(&mut self.sorted, firsts.len())?;
-        let bucket_bits: u32 = if firsts.len() >= MANY { 16 } else { 0 };
-        let bucket_of = |head: u64| head.unbounded_shr(64 - bucket_bits) as usize;
-        // The keys have served, so their room is free for the heads.
-        let heads: &mut [u64] = &mut bytemuck::cast_slice_mut(&mut self.keys)[..firsts.len()];
-        let ends: &mut [u32] = memory::scratch(&mut self.bucket_ends, 1 << bucket_bits)?;
-        ends.fill(0);
-        for (head, &first) in heads.iter_mut().zip(firsts) {
-            *head = stretches.head(first as usize);
-            ends[bucket_of(*head)] += 1;
-        }
-        ends.iter_mut().fold(0, |start, end| start + std::mem::replace(end, start));
-        for (index, &head) in (0..).zip(&*heads) {
-            let end: &mut u32 = &mut ends[bucket_of(head)];
-            self.sorted[*end as usize] =
-                (head << bucket_bits) >> POSITION_BITS << POSITION_BITS | index;
-            *end += 1;
-        }
-        let mut start: usize = 0;
-        for &end in &*ends {
-            let bucket: &mut [u64] = &mut self.sorted[start..end as usize];
-            start = end as usize;
-            if bucket.len() > 1 {
-                bucket.sort_unstable();
-                for ties in bucket.chunk_by_mut(|a, b| (a ^ b) >> POSITION_BITS == 0) {
-                    let first = |entry: u64| firsts[index_in(entry)] as usize;
-                    ties.sort_unstable_by(|&a, &b| stretches.compare(first(a), first(b)));
-                }
+/// Sorts the different stretches, as entries that hold some leading bits above an index.
+fn sort<'a, T: Symbol>(stretches: Stretches<T>, firsts: &[u32], mut arena: Arena<'a>) -> &'a [u64] {
+    let bucket_bits: u32 = if firsts.len() >= MANY { 16 } else { 0 };
+    let bucket_of = |head: u64| head.unbounded_shr(64 - bucket_bits) as usize;
+    let (sorted, heads): (&mut [u64], &mut [u64]) =
+        (arena.take(firsts.len()), arena.take(firsts.len()));
+    let ends: &mut [u32] = arena.take(1 << bucket_bits);
+    ends.fill(0);
+    for (head, &first) in heads.iter_mut().zip(firsts) {
+        *head = stretches.head(first as usize);
+        ends[bucket_of(*head)] += 1;
+    }
+    ends.iter_mut().fold(0, |start, end| start + std::mem::replace(end, start));
+    for (index, &head) in (0..).zip(&*heads) {
+        let end: &mut u32 = &mut ends[bucket_of(head)];
+        sorted[*end as usize] = (head << bucket_bits) >> POSITION_BITS << POSITION_BITS | index;
+        *end += 1;
+    }
+    let mut start: usize = 0;
+    for &end in &*ends {
+        let bucket: &mut [u64] = &mut sorted[start..end as usize];
+        start = end as usize;
+        if bucket.len() > 1 {
+            bucket.sort_unstable();
+            for ties in bucket.chunk_by_mut(|a, b| (a ^ b) >> POSITION_BITS == 0) {
+                let first = |entry: u64| firsts[index_in(entry)] as usize;
+                ties.sort_unstable_by(|&a, &b| stretches.compare(first(a), first(b)));
             }
         }
-        Ok(())
     }
+    sorted
 }
 
 fn index_in(entry: u64) -> usize {

@@ -6,88 +6,76 @@
 //! repeat comes apart in one round, from where its copies differ, and not in one for each tripling.
 
 use super::POSITION_BITS;
-use crate::base::{Fault, memory};
+use super::arena::Arena;
 
-/// Scratch space for refining.
-#[derive(Default)]
-pub struct Refiner {
-    /// At each group's first row, the row after its last.
-    ends: Vec<u32>,
-    /// One bit a position, set for the last member of each group to be split in this round.
-    due: Vec<u64>,
-    due_next: Vec<u64>,
-    entries: Vec<u64>,
+/// Fills `order` with the starts of the sorted rotations of `text`, which holds every symbol below
+/// `alphabet` and is overwritten.
+pub fn sort(text: &mut [u32], alphabet: usize, order: &mut [u32], mut arena: Arena) {
+    let len: usize = text.len();
+    let mut due: &mut [u64] = arena.take(len.div_ceil(64));
+    let mut groups: Groups<'_> = Groups {
+        ranks: text,
+        order,
+        due_next: arena.take(due.len()),
+        ends: arena.take(len),
+        entries: arena.take(len),
+    };
+    due.fill(0);
+    groups.due_next.fill(0);
+    groups.form(alphabet);
+    let mut depth: usize = 1;
+    loop {
+        std::mem::swap(&mut due, &mut groups.due_next);
+        let mut progress: bool = false;
+        for (word, bits) in due.iter_mut().enumerate().rev() {
+            while let Some(bit) = bits.checked_ilog2() {
+                *bits ^= 1 << bit;
+                progress |= groups.split(groups.ranks[64 * word + bit as usize] as usize, depth);
+            }
+        }
+        // Groups that a whole round cannot split are the equal rotations of a periodic text.
+        if !progress {
+            return;
+        }
+        depth = 3 * depth % len;
+    }
 }
 
-impl Refiner {
-    /// Fills `order` with the starts of the sorted rotations of `ranks`, a text that holds every
-    /// symbol below `alphabet` and is overwritten.
-    pub fn sort(
-        &mut self,
-        ranks: &mut [u32],
-        alphabet: usize,
-        order: &mut [u32],
-    ) -> Result<(), Fault> {
-        let len: usize = ranks.len();
-        memory::scratch(&mut self.ends, len)?;
-        for due in [&mut self.due, &mut self.due_next] {
-            due.clear();
-            memory::resize(due, len.div_ceil(64))?;
-        }
-        self.group_by_symbol(ranks, alphabet, order)?;
-        let mut depth: usize = 1;
-        loop {
-            std::mem::swap(&mut self.due, &mut self.due_next);
-            let mut progress: bool = false;
-            for word in (0..self.due.len()).rev() {
-                let mut bits: u64 = std::mem::take(&mut self.due[word]);
-                while let Some(bit) = bits.checked_ilog2() {
-                    bits ^= 1 << bit;
-                    let row: usize = ranks[64 * word + bit as usize] as usize;
-                    progress |= self.split(row, depth, ranks, order)?;
-                }
-            }
-            // Groups that a whole round cannot split are the equal rotations of a periodic text.
-            if !progress {
-                return Ok(());
-            }
-            depth = 3 * depth % len;
-        }
-    }
+/// The rotations, as far as they are sorted.
+struct Groups<'a> {
+    ranks: &'a mut [u32],
+    order: &'a mut [u32],
+    /// At each group's first row, the row after its last.
+    ends: &'a mut [u32],
+    /// One bit a position, set for the last member of each group to be split in the next round.
+    due_next: &'a mut [u64],
+    entries: &'a mut [u64],
+}
 
-    fn group_by_symbol(
-        &mut self,
-        ranks: &mut [u32],
-        alphabet: usize,
-        order: &mut [u32],
-    ) -> Result<(), Fault> {
+impl Groups<'_> {
+    /// Makes a group for each symbol, and turns the symbols in `ranks` into ranks.
+    fn form(&mut self, alphabet: usize) {
+        let Self { ranks, order, .. } = self;
         // For each symbol: its first row, and its next.
-        let rows: &mut [[u32; 2]] =
-            bytemuck::cast_slice_mut(memory::scratch(&mut self.entries, alphabet)?);
+        let rows: &mut [[u32; 2]] = bytemuck::cast_slice_mut(&mut self.entries[..alphabet]);
         rows.fill([0; 2]);
         ranks.iter().for_each(|&symbol| rows[symbol as usize][0] += 1);
         rows.iter_mut().fold(0, |first, rows| first + std::mem::replace(rows, [first; 2])[0]);
-        for (start, rank) in (0..).zip(ranks) {
+        for (start, rank) in (0..).zip(ranks.iter_mut()) {
             let [first, next]: &mut [u32; 2] = &mut rows[*rank as usize];
             order[*next as usize] = start;
             (*rank, *next) = (*first, *next + 1);
         }
         for &[first, end] in &*rows {
             self.ends[first as usize] = end;
-            mark_if(end - first > 1, order[end as usize - 1] as usize, &mut self.due_next);
+            mark_if(end - first > 1, order[end as usize - 1] as usize, self.due_next);
         }
-        Ok(())
     }
 
     /// Sorts the group at row `first`, and tells whether it came apart.
     #[inline(always)]
-    fn split(
-        &mut self,
-        first: usize,
-        depth: usize,
-        ranks: &mut [u32],
-        order: &mut [u32],
-    ) -> Result<bool, Fault> {
+    fn split(&mut self, first: usize, depth: usize) -> bool {
+        let Self { ranks, order, .. } = self;
         let len: usize = ranks.len();
         let members: &mut [u32] = &mut order[first..self.ends[first] as usize];
         let further = |start: usize| (start + depth).min((start + depth).wrapping_sub(len));
@@ -97,7 +85,7 @@ impl Refiner {
                 u64::from(ranks[near]) << POSITION_BITS | u64::from(ranks[further(near)]);
             key << POSITION_BITS | u64::from(start)
         };
-        let entries: &mut [u64] = memory::scratch(&mut self.entries, members.len())?;
+        let entries: &mut [u64] = &mut self.entries[..members.len()];
         if let [a, b] = *members {
             let (a, b): (u64, u64) = (entry_of(a), entry_of(b));
             (entries[0], entries[1]) = (a.min(b), a.max(b));
@@ -113,10 +101,10 @@ impl Refiner {
             let is_last: bool = (entry ^ next) >> POSITION_BITS != 0;
             (*member, ranks[start], self.ends[group]) =
                 (start as u32, group as u32, row as u32 + 1);
-            mark_if(is_last & (row > group), start, &mut self.due_next);
+            mark_if(is_last & (row > group), start, self.due_next);
             group = std::hint::select_unpredictable(is_last, row + 1, group);
         }
-        Ok(self.ends[first] as usize != group)
+        self.ends[first] as usize != group
     }
 }
 

@@ -1,6 +1,6 @@
 //! A cyclic text, laid out so that the loops over it need not think of its ends.
 
-use crate::base::{Fault, memory};
+use super::arena::Arena;
 
 /// The symbols repeated before the start.
 pub const LEAD: usize = 1;
@@ -8,7 +8,7 @@ pub const LEAD: usize = 1;
 const TRAIL: usize = 16;
 
 /// A byte, or the name of a stretch of shorter symbols.
-pub trait Symbol: bytemuck::Pod + Default + Ord + Into<usize> {}
+pub trait Symbol: bytemuck::Pod + Ord + Into<usize> {}
 
 impl Symbol for u8 {}
 impl Symbol for u16 {}
@@ -22,18 +22,18 @@ pub struct Ring<'a, T> {
 }
 
 impl<'a, T: Symbol> Ring<'a, T> {
-    /// Copies `text` into `buffer`; `None` if it has no valley, all its symbols being the same.
-    pub fn new(text: &[T], buffer: &'a mut Vec<T>) -> Result<Option<Self>, Fault> {
-        let Some(shift) = find_valley(text) else { return Ok(None) };
+    /// Copies `text` into `arena`; `None` if it has no valley, all its symbols being the same.
+    pub fn new(text: &[T], arena: &mut Arena<'a>) -> Option<Self> {
+        let shift: usize = find_valley(text)?;
         let len: usize = text.len();
-        let padded: &mut [T] = memory::scratch(buffer, LEAD + len + TRAIL)?;
+        let padded: &mut [T] = arena.take(LEAD + len + TRAIL);
         padded[LEAD..][..len - shift].copy_from_slice(&text[shift..]);
         padded[LEAD + len - shift..][..shift].copy_from_slice(&text[..shift]);
         padded[0] = padded[len];
         for at in LEAD..LEAD + TRAIL {
             padded[at + len] = padded[at];
         }
-        Ok(Some(Self { padded, shift }))
+        Some(Self { padded, shift })
     }
 
     /// The length of the text.

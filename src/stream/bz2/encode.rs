@@ -8,8 +8,7 @@ use crate::base::{Fault, memory};
 use crate::filter::runs::Packer;
 use crate::format::Error;
 use crate::format::bz2::{self, BlockCrc, Refusal, StreamWriter};
-use crate::sort::Workspace;
-use crate::sort::cyclic::Sorter;
+use crate::sort::{Workspace, cyclic};
 use crate::stream::{Encode, Footprint, Options, Pool};
 
 const DEFAULT_LEVEL: u8 = 9;
@@ -28,7 +27,6 @@ struct Job {
 
 #[derive(Default)]
 struct Worker {
-    sorter: Sorter,
     workspace: Workspace,
     /// For verifying: the block before it was sorted, and after it was decoded again.
     before: Vec<u8>,
@@ -43,14 +41,8 @@ impl Worker {
             memory::resize(&mut self.before, job.packed.len()).map_err(failure)?;
             self.before.copy_from_slice(&job.packed);
         }
-        job.bits = bz2::encode_block(
-            &mut job.packed,
-            job.crc,
-            &mut self.sorter,
-            &mut self.workspace,
-            &mut job.coded,
-        )
-        .map_err(failure)?;
+        job.bits = bz2::encode_block(&mut job.packed, job.crc, &mut self.workspace, &mut job.coded)
+            .map_err(failure)?;
         if verify {
             // Decoding checks the checksum, which was taken before the runs were packed.
             match self.after.decode(&job.coded, 0, &mut self.workspace) {
@@ -65,7 +57,7 @@ impl Worker {
 
 fn footprint(block_len: usize, verify: bool) -> Footprint {
     let copies: usize = if verify { block_len + Block::MEMORY } else { 0 };
-    Footprint { worker: 12 * block_len + copies, job: 3 * block_len }
+    Footprint { worker: cyclic::forward_memory(block_len) + copies, job: 3 * block_len }
 }
 
 /// Writes one `.bz2` stream.
