@@ -84,6 +84,7 @@ fn the_listing_gives_each_block_once_with_its_bits_rounded_outwards() {
         let expected = serde_json::json!([{
             "file": file,
             "format": "bz2",
+            "searchable": false,
             "compressed_size": archive.len(),
             "original_size": 5_001_001,
             "blocks": blocks,
