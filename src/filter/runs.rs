@@ -16,12 +16,14 @@ const MARGIN: usize = STEP + LONGEST + 32;
 /// Where the first run starts among the first [`STEP`] bytes of `window`, if one does.
 #[inline(always)]
 fn first_run(window: &[u8; STEP + HEAD]) -> Option<usize> {
-    // Written lane by lane, so that it compiles to a few vector instructions on any CPU.
-    let starts: [u8; STEP] = std::array::from_fn(|at| {
-        let same = |offset: usize| window[at] == window[at + offset];
-        if same(1) & same(2) & same(3) { 0xff } else { 0 }
-    });
-    let starts: u128 = u128::from_le_bytes(starts);
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let starts_from = |at: usize| {
+        let differences = |offset: usize| word_at(window, at) ^ word_at(window, at + offset);
+        let unequal: u64 = differences(1) | differences(2) | differences(3);
+        // Marks the zero bytes. A borrow can only mark a wrong one after a right one.
+        unequal.wrapping_sub(ONES) & !unequal & ONES << 7
+    };
+    let starts: u128 = u128::from(starts_from(0)) | u128::from(starts_from(8)) << 64;
     (starts != 0).then(|| starts.trailing_zeros() as usize / 8)
 }
 

@@ -6,9 +6,16 @@
 //! they are, and each stops at the next station it meets. That tells which piece comes before which.
 
 use super::MAX_LEN;
-use crate::base::{Fault, bucket_starts, cpu, ensure};
+use crate::base::{Fault, cpu, ensure};
 use crate::sort::Workspace;
 
+/// The parts of the column whose bytes are counted in turn, since within a run each count must wait
+/// for the one before.
+const PARTS: usize = 4;
+/// A link's low bits tell its byte and part, which make its class. Above them is its number among
+/// the rows of that class.
+const CLASSES: usize = 256 * PARTS;
+const _: () = assert!(MAX_LEN / PARTS + PARTS < u32::MAX as usize / CLASSES);
 /// The walks that take their steps in turn: enough to keep the memory system full.
 const LANES: usize = 32;
 /// The rows from one station to the next. Each costs a mispredicted branch, but with fewer the
@@ -36,20 +43,28 @@ pub fn inverse(bytes: &mut [u8], origin: usize, workspace: &mut Workspace) -> Re
     let words: &mut [u32] = workspace.lend(len + (len + LANES * TILE).div_ceil(4))?;
     let (links, tape): (&mut [u32], &mut [u32]) = words.split_at_mut(len);
     let tape: &mut [u8] = bytemuck::cast_slice_mut(tape);
-    let first_rows: [u32; 256] = link_rows(bytes, links);
+    let first_rows: [u32; CLASSES] = link_rows(bytes, links);
     let pieces: Vec<Piece> = walk(links, &first_rows, origin as u32, tape);
     join(&pieces, origin / SPACING as usize, tape, bytes);
     Ok(())
 }
 
-/// Gives each row its byte and the number of its equals above it. Returns each byte's first row.
-fn link_rows(column: &[u8], links: &mut [u32]) -> [u32; 256] {
-    let mut next: [u32; 256] = std::array::from_fn(|byte| byte as u32);
-    for (&byte, link) in column.iter().zip(links) {
-        *link = next[usize::from(byte)];
-        next[usize::from(byte)] = link.wrapping_add(256);
+/// Gives each row its link, and returns the row to which the first of each class leads.
+fn link_rows(column: &[u8], links: &mut [u32]) -> [u32; CLASSES] {
+    let mut next: [u32; CLASSES] = std::array::from_fn(|class| class as u32);
+    let mut link_row = |part: usize, row: usize| {
+        let next: &mut u32 = &mut next[256 * part + usize::from(column[row])];
+        links[row] = *next;
+        *next += CLASSES as u32;
+    };
+    let part_len: usize = column.len() / PARTS;
+    for at in 0..part_len {
+        (0..PARTS).for_each(|part| link_row(part, part * part_len + at));
     }
-    bucket_starts(&next.map(|link| link >> 8), 0)
+    (PARTS * part_len..column.len()).for_each(|row| link_row(PARTS - 1, row));
+    let classes = (0..256).flat_map(|byte| (byte..CLASSES).step_by(256));
+    classes.fold(0, |row, class| row + std::mem::replace(&mut next[class], row) / CLASSES as u32);
+    next
 }
 
 /// Which piece each lane is writing. Piece k, for each station k, is the first of that one's walk.
@@ -88,7 +103,8 @@ impl Schedule {
 }
 
 /// Walks from every station to the next, writing the bytes passed to `tape`.
-fn walk(links: &[u32], first_rows: &[u32; 256], origin: u32, tape: &mut [u8]) -> Vec<Piece> {
+#[inline(never)]
+fn walk(links: &[u32], first_rows: &[u32; CLASSES], origin: u32, tape: &mut [u8]) -> Vec<Piece> {
     let phase: u32 = origin % SPACING;
     let stations: u32 = (links.len() as u32 - phase).div_ceil(SPACING);
     let pieces: Vec<Piece> = vec![Piece::default(); stations as usize];
@@ -103,7 +119,7 @@ fn walk(links: &[u32], first_rows: &[u32; 256], origin: u32, tape: &mut [u8]) ->
             for (lane, (row, tile)) in rows.iter_mut().zip(tiles.iter_mut()).enumerate() {
                 let link: u32 = links[*row as usize];
                 tile[step] = link as u8;
-                let mut next: u32 = first_rows[link as usize & 255] + (link >> 8);
+                let mut next: u32 = first_rows[link as usize % CLASSES] + link / CLASSES as u32;
                 if next % SPACING == phase {
                     next = schedule.arrive(lane, base + lane * TILE + step, next);
                 }
