@@ -44,13 +44,7 @@ pub fn files() -> Vec<Vec<u8>> {
     let mut three_blocks = Vec::new();
     for text in ["banana", "to be or not to be", "abracadabra"] {
         let (mut bytes, mut coded, crc) = (Vec::from(text), Vec::new(), crc_of(text.as_bytes()));
-        let bits = bz2::encode_block(
-            &mut bytes,
-            crc,
-            &mut Default::default(),
-            &mut Default::default(),
-            &mut coded,
-        );
+        let bits = bz2::encode_block(&mut bytes, crc, &mut Default::default(), &mut coded);
         writer.block(&coded, bits.unwrap(), crc, &mut three_blocks).unwrap();
     }
     writer.end(&mut three_blocks).unwrap();
