@@ -6,6 +6,8 @@ mod common;
 mod decoder;
 mod document;
 mod forge;
+mod golden;
+mod manifest;
 mod mutations;
 mod recipes;
 

@@ -6,8 +6,12 @@ use bwz::Options;
 use fastrand::Rng;
 
 use crate::decoder::blocks::{Coder, Recipe, Sort};
+use crate::decoder::conventions::Bytes;
 use crate::decoder::filters::Filter;
 use crate::decoder::frames::Frame;
+use crate::decoder::mixing::Mixing;
+use crate::decoder::quick::Quick;
+use crate::decoder::runs;
 use crate::forge::blocks::{CODERS, SORTS, Text};
 use crate::forge::searchable::Plan;
 use crate::forge::{codes, data, frames};
@@ -89,11 +93,24 @@ fn columns_of_a_mebibyte_or_more_come_in_four_parts() {
         let column = Text::new(&busy[..len]).sorted(Sort::Full);
         for coder in [Coder::Quick, Coder::Mixing] {
             let code = column.code(coder);
-            let mut slices = crate::decoder::conventions::Bytes(&code);
+            let mut slices = Bytes(&code);
             assert_eq!(std::iter::from_fn(|| slices.slice().ok()).count(), expected_parts);
             both_restore(&frames::stream(&[column.with_code(coder, &code)]), &busy[..len]);
         }
     }
+}
+
+#[test]
+fn the_models_agree_where_they_grow_sure_and_are_then_surprised() {
+    let mut rng = Rng::with_seed(1);
+    let mut column = Text::new(b"x").sorted(Sort::Full);
+    column.bytes = (0..8)
+        .flat_map(|phase| common::periodic(rng.u64(..), 2 + phase * phase, 40_000 >> phase))
+        .collect();
+    let len = column.bytes.len();
+    let (quick, mixing) = (column.code(Coder::Quick), column.code(Coder::Mixing));
+    assert!(runs::decode::<Quick>(Bytes(&quick), len).unwrap() == column.bytes);
+    assert!(runs::decode::<Mixing>(Bytes(&mixing), len).unwrap() == column.bytes);
 }
 
 #[test]

@@ -47,7 +47,8 @@ pub fn byte_set(members: &[u8]) -> Vec<u8> {
         ranges |= 0x8000 >> (member / 16);
         values[usize::from(member / 16)] |= 0x8000 >> (member % 16);
     }
-    [ranges].iter().chain(&values).filter(|&&it| it != 0).flat_map(|it| it.to_be_bytes()).collect()
+    let listed = values.into_iter().filter(|&bits| bits != 0);
+    [ranges].into_iter().chain(listed).flat_map(u16::to_be_bytes).collect()
 }
 
 /// A string of 0 and 1 as bits, with zero bits up to a whole byte.
