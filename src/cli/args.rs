@@ -60,6 +60,9 @@ pub struct Args {
     /// With --recover, write zeros in the place of lost bytes
     #[arg(long, help_heading = MODES)]
     pub pad: bool,
+    /// Search archives, as grep does; comes first, and --grep --help lists what may follow
+    #[arg(long, help_heading = MODES)]
+    pub grep: bool,
     /// Explain how FILE compresses, and recommend a level
     #[arg(long, help_heading = MODES, groups = ["query", "table"], conflicts_with = "output")]
     pub analyze: bool,

@@ -6,8 +6,8 @@ use anyhow::Result;
 use clap_complete::Shell;
 
 use super::args::Args;
-use super::output;
 use super::report::Status;
+use super::{grep, output};
 
 /// A titled list of terms and what they mean.
 struct Section {
@@ -30,6 +30,7 @@ const SECTIONS: [Section; 3] = [
             ("1", "A problem with the usage or the environment"),
             ("2", "Damaged data, or no archive"),
             ("3", "A bug in bwz"),
+            ("--grep", "As grep: 0 if a line is selected, 1 if none is, 2 after any error"),
         ],
     },
     Section {
@@ -41,6 +42,8 @@ const SECTIONS: [Section; 3] = [
             ("tar -I bwz -cf src.tar.bwz src", "Pack a folder"),
             ("bwz -r logs", "Compress every file below logs"),
             ("bwz -l *.bwz", "Show sizes and ratios"),
+            ("bwz --searchable app.log", "Make an archive that is quick to search"),
+            ("bwz --grep -n req-4f2a *.bwz", "Find the lines that hold a string"),
             ("bwz --analyze dump.sql", "See which level suits a file, and why"),
             ("bwz --range 1G:4K disk.bwz", "Print 4 KiB from the middle"),
             ("bwz --recover --pad -o disk bad.bwz", "Save what a damaged file still holds"),
@@ -72,6 +75,10 @@ pub fn print_usage(usage: &clap::Error) -> Result<Status> {
 pub fn print_completions(shell: Shell) -> Result<Status> {
     let mut script: Vec<u8> = Vec::new();
     clap_complete::generate(shell, &mut Args::definition(), "bwz", &mut script);
+    // Those for the other shells are whole files, each for one command.
+    if matches!(shell, Shell::Bash | Shell::Fish | Shell::Elvish) {
+        clap_complete::generate(shell, &mut grep::definition(), "bwzgrep", &mut script);
+    }
     print(&script)
 }
 
@@ -79,6 +86,7 @@ pub fn print_completions(shell: Shell) -> Result<Status> {
 pub fn print_man_page() -> Result<Status> {
     let mut page: Vec<u8> = Vec::new();
     clap_mangen::Man::new(Args::definition().after_help(None::<&str>)).render(&mut page)?;
+    clap_mangen::Man::new(grep::definition()).render_options_section(&mut page)?;
     for section in &SECTIONS {
         writeln!(page, ".SH \"{}\"", section.title.to_uppercase())?;
         for (term, text) in section.entries {

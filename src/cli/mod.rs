@@ -6,6 +6,7 @@
 mod args;
 mod bzip2;
 mod commit;
+mod grep;
 mod input;
 mod lab;
 mod list;
@@ -29,7 +30,7 @@ use std::panic;
 use std::process::ExitCode;
 
 use args::Args;
-use persona::Persona;
+use persona::{Persona, Role};
 use report::{Reporter, Status};
 use settings::{Mode, Settings};
 use walk::Item;
@@ -49,6 +50,10 @@ pub fn main() -> ExitCode {
 fn run(mut words: Vec<OsString>) -> ExitCode {
     let persona: Persona = Persona::of(words.first());
     words.drain(..words.len().min(1));
+    let has_grep_flag: bool = words.first().is_some_and(|word| word == "--grep");
+    if has_grep_flag || persona.role == Role::Grep {
+        return grep::main(&words[usize::from(has_grep_flag)..]);
+    }
     let parse = if persona.bzip2 { bzip2::parse } else { Args::parse };
     let outcome: anyhow::Result<Status> = match parse(words) {
         Ok(args) => run_with(args, persona),

@@ -20,6 +20,7 @@ pub enum Role {
     Decompress,
     /// Decompress to standard output.
     Cat,
+    Grep,
 }
 
 impl Persona {
@@ -29,6 +30,7 @@ impl Persona {
         let (role, bzip2) = match name.and_then(OsStr::to_str) {
             Some("unbwz") => (Role::Decompress, false),
             Some("bwzcat") => (Role::Cat, false),
+            Some("bwzgrep" | "bzgrep") => (Role::Grep, false),
             Some("bzip2") => (Role::Compress, true),
             Some("bunzip2") => (Role::Decompress, true),
             Some("bzcat") => (Role::Cat, true),

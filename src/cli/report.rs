@@ -128,7 +128,8 @@ pub fn say(message: impl Display) {
     let _ = io::stderr().write_all(format!("bwz: {message}\n").as_bytes());
 }
 
-fn way_out(error: &anyhow::Error) -> &'static str {
+/// What to add to the message for `error`, where there is a way out of it.
+pub fn way_out(error: &anyhow::Error) -> &'static str {
     match error.downcast_ref::<Error>() {
         _ if error.is::<NothingToRecover>() => "",
         Some(Error::NotAnArchive { looks_like: None }) => {

@@ -66,6 +66,7 @@ pub struct Settings {
 impl Settings {
     /// Resolves `args`, and refuses those that make no sense together.
     pub fn new(args: &Args, persona: Persona) -> Result<Self> {
+        ensure!(!args.grep, "--grep must come first: bwz --grep [OPTIONS] PATTERN [FILE]...");
         ensure!(args.recover || !args.pad, "--pad goes only with --recover");
         ensure!(args.compare || args.method.is_empty(), "--method goes only with --compare");
         let mode: Mode = mode(args, persona);
@@ -84,7 +85,7 @@ impl Settings {
             .format
             .or_else(|| name::format_of(args.output.as_ref()?))
             .unwrap_or(if persona.bzip2 { Format::Bz2 } else { Format::Bwz });
-        let threads: usize = threads(args)?;
+        let threads: usize = threads(if args.small { Some(1) } else { args.threads })?;
         let memory_limit: u64 = resources::memory_limit(args.memory_limit);
         let mut options: Options = Options::new().threads(threads).memory_limit(memory_limit);
         if mode == Mode::Compress {
@@ -136,9 +137,9 @@ fn destination(args: &Args, persona: Persona, mode: &Mode) -> Destination {
     }
 }
 
-fn threads(args: &Args) -> Result<usize> {
-    let asked: usize = match args.threads {
-        _ if args.small => 1,
+/// The threads to use, given what a `flag` asks for.
+pub fn threads(flag: Option<usize>) -> Result<usize> {
+    let asked: usize = match flag {
         Some(threads) => threads,
         None => number_from_environment("BWZ_THREADS")?.unwrap_or(0),
     };

@@ -61,6 +61,11 @@ impl<R: Read + ?Sized> Source<R> {
         self.position
     }
 
+    /// Lets each read from now on take in as many as `len` bytes.
+    pub fn widen(&mut self, len: usize) {
+        self.buffer.resize(self.buffer.len().max(len), 0);
+    }
+
     /// The bytes ahead: at least `len` of them, unless the input ends sooner.
     pub fn peek(&mut self, len: usize) -> io::Result<&[u8]> {
         while self.end - self.start < len && !self.exhausted {

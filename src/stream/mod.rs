@@ -15,7 +15,7 @@ mod recovery;
 mod seekable;
 mod z;
 
-pub use bwz::{BlockDecoder, Decoded, Supply, block_size};
+pub use bwz::{BlockDecoder, Decoded, Supply, block_size, decoding_footprint};
 pub use codec::{Decode, Encode, Input};
 pub use decoder::{Decoder, decompress, ignored_tail, next_block};
 pub use encoder::{Encoder, compress, compress_stream};
@@ -23,7 +23,7 @@ pub use footprint::{Footprint, STACK};
 pub use listing::{ListedBlock, Listing};
 pub use meter::Meter;
 pub use options::{Options, check};
-pub use pool::Pool;
+pub use pool::{Pool, window};
 pub use range::{extract, extract_seeking};
 pub use recovery::{Loss, Salvage, recover};
 pub use seekable::SeekableDecoder;

@@ -50,7 +50,7 @@ struct Queues<J, R> {
 /// How many jobs may be in flight on `threads` threads.
 ///
 /// The spare ones keep workers busy while the owner writes, or while an earlier job is slow.
-pub(super) fn window(threads: usize) -> usize {
+pub fn window(threads: usize) -> usize {
     threads + threads / 2
 }
 

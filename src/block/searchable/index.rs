@@ -40,6 +40,8 @@ pub struct Index<'a, S> {
     decoder: Option<pieces::Decoder>,
     /// The column of each segment; empty until it is needed.
     columns: Vec<Vec<u8>>,
+    /// The running totals of each byte; likewise.
+    totals: Vec<Vec<usize>>,
     symbols: Vec<u16>,
 }
 
@@ -55,7 +57,17 @@ impl<'a, S: Stored> Index<'a, S> {
         let directory: Directory = Directory::read(head, stored_len, len)?;
         let counts: Counts = Counts::read(directory.counts, len)?;
         let columns: Vec<Vec<u8>> = vec![Vec::new(); directory.segments.len()];
-        Ok(Self { stored, len, directory, counts, decoder: None, columns, symbols: Vec::new() })
+        let totals: Vec<Vec<usize>> = vec![Vec::new(); 256];
+        Ok(Self {
+            stored,
+            len,
+            directory,
+            counts,
+            decoder: None,
+            columns,
+            totals,
+            symbols: Vec::new(),
+        })
     }
 
     /// The block's first and last bytes.
@@ -71,56 +83,77 @@ impl<'a, S: Stored> Index<'a, S> {
     /// False only if the block lacks `string`. For [`Case::Any`] the answer is exact; otherwise it
     /// may be true where the block has the string only in another case.
     pub fn may_hold(&mut self, string: &[u8], case: Case) -> Result<bool, S::Error> {
-        if string.iter().any(|&byte| self.count(byte) == 0) {
-            return Ok(false);
+        self.may_hold_any(&[string], case)
+    }
+
+    /// The same for several `strings`. Neighbours with a common end share the steps for it.
+    pub fn may_hold_any(
+        &mut self,
+        strings: &[impl AsRef<[u8]>],
+        case: Case,
+    ) -> Result<bool, S::Error> {
+        // The places for ever longer ends of the latest string, until one is found to be absent.
+        let mut trail: Vec<Option<Range<usize>>> = vec![Some(0..self.len)];
+        let mut latest: &[u8] = &[];
+        for string in strings.iter().map(AsRef::as_ref) {
+            if string.iter().any(|&byte| self.count(byte) == 0) {
+                continue;
+            }
+            let pairs = string.iter().rev().zip(latest.iter().rev());
+            trail.truncate(1 + pairs.take_while(|(one, other)| one == other).count());
+            latest = string;
+            while let Some(Some(places)) = trail.last().cloned() {
+                let Some(at) = string.len().checked_sub(trail.len()) else { return Ok(true) };
+                trail.push(self.prepend(&string[at..], places, case)?);
+            }
         }
+        Ok(false)
+    }
+
+    /// From the `places` of the rows that begin with `string[1..]` to those for `string`, if any do.
+    fn prepend(
+        &mut self,
+        string: &[u8],
+        mut places: Range<usize>,
+        case: Case,
+    ) -> Result<Option<Range<usize>>, S::Error> {
+        if let (Case::Exact, &[letter, next, ..]) = (case, string)
+            && letter.is_ascii_alphabetic()
+        {
+            places = self.trim(places, bwt::marked(letter, next))?;
+        }
+        let rows: Range<usize> = self.step(places, string[0].to_ascii_lowercase())?;
         // The marker's row has no place in the column.
         let marker_row: usize = self.directory.start_rows[0] as usize;
         let place = |row: usize| row - usize::from(row > marker_row);
-        let mut places: Range<usize> = 0..self.len;
-        for (at, &byte) in string.iter().enumerate().rev() {
-            if case == Case::Exact
-                && byte.is_ascii_alphabetic()
-                && let Some(&next) = string.get(at + 1)
-            {
-                places = self.trim(places, bwt::marked(byte, next))?;
-            }
-            let rows: Range<usize> = self.step(places, byte.to_ascii_lowercase())?;
-            if rows.is_empty() {
-                return Ok(false);
-            }
-            places = place(rows.start)..place(rows.end);
-        }
-        Ok(true)
+        Ok((!rows.is_empty()).then(|| place(rows.start)..place(rows.end)))
     }
 
     /// The rows to which the occurrences of `byte`, in either case, at these `places` lead.
     fn step(&mut self, places: Range<usize>, byte: u8) -> Result<Range<usize>, S::Error> {
-        let first_row: usize = 1 + self.counts.below(byte);
         if places.is_empty() {
             return Ok(0..0);
         }
-        let totals: Vec<usize> = (self.counts.running_totals(byte, self.columns.len()))
-            .map_err(|fault| self.stored.error(fault))?;
-        let start: usize = self.count_before(places.start, byte, &totals)?;
-        Ok(first_row + start..first_row + self.count_before(places.end, byte, &totals)?)
+        if self.totals[usize::from(byte)].is_empty() {
+            self.totals[usize::from(byte)] = (self.counts.running_totals(byte, self.columns.len()))
+                .map_err(|fault| self.stored.error(fault))?;
+        }
+        let first_row: usize = 1 + self.counts.below(byte);
+        let start: usize = self.count_before(places.start, byte)?;
+        Ok(first_row + start..first_row + self.count_before(places.end, byte)?)
     }
 
-    /// How often `byte` occurs before `place`, given its running `totals`.
-    fn count_before(
-        &mut self,
-        place: usize,
-        byte: u8,
-        totals: &[usize],
-    ) -> Result<usize, S::Error> {
+    /// How often `byte`, whose running totals are known, occurs before `place`.
+    fn count_before(&mut self, place: usize, byte: u8) -> Result<usize, S::Error> {
         let number: usize = self.segment_at(place);
-        let Some(segment) = self.directory.segments.get(number) else { return Ok(totals[number]) };
-        let inside: usize = place - segment.column.start;
-        if inside == 0 || totals[number] == totals[number + 1] {
-            return Ok(totals[number]);
+        let totals: &[usize] = &self.totals[usize::from(byte)][number..];
+        let &[before, after, ..] = totals else { return Ok(totals[0]) };
+        let inside: usize = place - self.directory.segments[number].column.start;
+        if inside == 0 || before == after {
+            return Ok(before);
         }
-        let count: usize = totals[number] + count_folded(&self.column(number)?[..inside], byte);
-        ensure(count <= totals[number + 1], "the index has the wrong counts")
+        let count: usize = before + count_folded(&self.column(number)?[..inside], byte);
+        ensure(count <= after, "the index has the wrong counts")
             .map_err(|fault| self.stored.error(fault))?;
         Ok(count)
     }

@@ -97,6 +97,11 @@ impl BlockDecoder {
         Ok(Some(Decoded { frame: job.frame, outcome: job.outcome }))
     }
 
+    /// Has [`Self::next`] turn again to a supply that had run out.
+    pub fn resume(&mut self) {
+        self.ending.take_if(|ending| ending.is_ok());
+    }
+
     /// Whether another frame could be submitted.
     fn submit_next(&mut self, supply: &mut impl Supply) -> Result<bool, Error> {
         let frame: Option<BlockFrame> =

@@ -1,0 +1,218 @@
+//! `bwz --grep`: grep's command line, output and exit status, over archives.
+//!
+//! `args` and `plan` say what to find, and `targets` where. `task` searches one input, and `print`
+//! lays out its lines. A large input has every core to itself; small ones are searched side by side.
+
+mod args;
+mod colors;
+mod plan;
+mod print;
+mod targets;
+mod task;
+
+pub use args::definition;
+
+use std::ffi::OsString;
+use std::fs::Metadata;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use anyhow::Result;
+use bwz::unstable::search::{Binary, Failure, Outcome};
+use bwz::unstable::stream::Pool;
+use bwz::{Error, Options};
+
+use super::output::{Output, Written};
+use super::{manual, name, os, report};
+use plan::{Plan, Report};
+use targets::{Entry, Target};
+use task::{Done, Job};
+
+/// A file up to this long has too few blocks to keep several threads busy.
+const SMALL_LEN: u64 = 2 << 20;
+/// The memory that a search beside others needs, at the least, for the usual blocks.
+const LEAST_SHARE: u64 = 128 << 20;
+const BUFFER_LEN: usize = 64 << 10;
+
+/// An exit status, as grep defines them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Selected = 0,
+    NoneSelected = 1,
+    Trouble = 2,
+}
+
+/// Runs the search that `words` describe.
+pub fn main(words: &[OsString]) -> ExitCode {
+    let status: Result<Status> = match args::parse(words) {
+        Ok(args) => Plan::new(args).and_then(run),
+        Err(usage) => manual::print_usage(&usage)
+            .map(|_| if usage.use_stderr() { Status::Trouble } else { Status::Selected }),
+    };
+    let status: Status = status.unwrap_or_else(|error| {
+        report::fatal(&error);
+        Status::Trouble
+    });
+    ExitCode::from(status as u8)
+}
+
+fn run(plan: Plan) -> Result<Status> {
+    if plan.is_futile {
+        return Ok(Status::NoneSelected);
+    }
+    let output: Option<Metadata> =
+        os::duplicate(io::stdout()).and_then(|file| file.metadata()).ok().filter(Metadata::is_file);
+    let job: Arc<Job> = Arc::new(Job { plan, output });
+    let mut run: Run = Run {
+        job: &job,
+        out: BufWriter::with_capacity(BUFFER_LEN, Output::stdout()?),
+        has_group: false,
+        has_selected: false,
+        has_trouble: false,
+    };
+    run.search_all()?;
+    let status: Status = match run {
+        _ if run.is_answered() => Status::Selected,
+        Run { has_trouble: true, .. } => Status::Trouble,
+        Run { has_selected: true, .. } => Status::Selected,
+        _ => Status::NoneSelected,
+    };
+    run.out.into_inner().map_err(io::IntoInnerError::into_error)?.finish()?;
+    Ok(status)
+}
+
+/// A small file, and if its search beside others went well, the result and the output.
+struct Attempt {
+    target: Target,
+    success: Option<(Done, Vec<u8>)>,
+}
+
+impl Attempt {
+    /// Any failure, be it for want of memory or of room for the output, is left to a second search.
+    fn new(job: &Job, target: Target, options: &Options) -> Self {
+        let mut out: Output = Output::nowhere().held();
+        let done: Done = job.run(&target, options, false, &mut out);
+        match out.finish() {
+            Ok(Written::Held(bytes)) if done.result.is_ok() => {
+                Self { target, success: Some((done, bytes)) }
+            }
+            _ => Self { target, success: None },
+        }
+    }
+}
+
+/// The searches of all inputs. An error from its methods is one of the output.
+struct Run<'a> {
+    job: &'a Arc<Job>,
+    out: BufWriter<Output>,
+    has_group: bool,
+    has_selected: bool,
+    has_trouble: bool,
+}
+
+impl Run<'_> {
+    fn search_all(&mut self) -> io::Result<()> {
+        let plan: &Plan = &self.job.plan;
+        let threads: usize = (plan.threads as u64).min(plan.memory_limit / LEAST_SHARE) as usize;
+        let share: Options =
+            Options::new().threads(1).memory_limit(plan.memory_limit / threads.max(1) as u64);
+        let job: Arc<Job> = Arc::clone(self.job);
+        let mut pool: Pool<Target, Attempt> =
+            Pool::new(threads, move |(): &mut (), target| Attempt::new(&job, target, &share));
+        let mut entries = targets::of(plan).peekable();
+        while !self.is_answered()
+            && let Some(entry) = entries.next()
+        {
+            let has_company: bool = threads > 1 && (entries.peek().is_some() || !pool.is_empty());
+            match entry {
+                Ok(target) if has_company && target.len.is_some_and(|len| len <= SMALL_LEN) => {
+                    pool.submit(target);
+                    self.collect(|| pool.make_room())?;
+                }
+                entry => {
+                    self.collect(|| pool.wait())?;
+                    self.search_alone(entry)?;
+                }
+            }
+        }
+        self.collect(|| pool.wait())
+    }
+
+    /// Whether `-q` has its answer.
+    fn is_answered(&self) -> bool {
+        self.has_selected && self.job.plan.report == Report::Nothing
+    }
+
+    fn collect(&mut self, mut next: impl FnMut() -> Option<Attempt>) -> io::Result<()> {
+        while !self.is_answered()
+            && let Some(Attempt { target, success }) = next()
+        {
+            let Some((done, bytes)) = success else {
+                self.search_alone(Ok(target))?;
+                continue;
+            };
+            if self.has_group && done.has_group {
+                print::separate(&self.job.plan, &mut self.out)?;
+            }
+            self.out.write_all(&bytes)?;
+            self.conclude(&target.name, done)?;
+        }
+        Ok(())
+    }
+
+    fn search_alone(&mut self, entry: Entry) -> io::Result<()> {
+        let Plan { threads, memory_limit, .. } = self.job.plan;
+        let options: Options = Options::new().threads(threads).memory_limit(memory_limit);
+        match entry {
+            _ if self.is_answered() => Ok(()),
+            Ok(target) => {
+                let done: Done = self.job.run(&target, &options, self.has_group, &mut self.out);
+                self.conclude(&target.name, done)
+            }
+            Err((place, cause)) => self.fail(&place, Error::Io(cause).into()),
+        }
+    }
+
+    fn conclude(&mut self, name: &Path, done: Done) -> io::Result<()> {
+        self.out.flush()?;
+        self.has_group |= done.has_group;
+        let Outcome { selected, withheld, ignored_tail } = match done.result {
+            Ok(outcome) => outcome,
+            Err(failure) => return self.fail(name, failure),
+        };
+        self.has_selected |= selected > 0;
+        self.has_group |= withheld;
+        if withheld && self.job.plan.query.binary == Binary::Withhold {
+            say(name, "binary file matches");
+        }
+        if let Some(position) = ignored_tail {
+            // They may be a stream with a damaged start, so it is not known that nothing matches.
+            self.has_trouble |= selected == 0;
+            say(
+                name,
+                format!("the bytes from {position} on are no archive, and were not searched"),
+            );
+        }
+        Ok(())
+    }
+
+    fn fail(&mut self, name: &Path, failure: Failure) -> io::Result<()> {
+        self.has_trouble = true;
+        match failure {
+            Failure::Output(error) => return Err(error),
+            Failure::Input(Error::Io(_)) if self.job.plan.args.no_messages => {}
+            Failure::Input(error) => {
+                let error: anyhow::Error = error.into();
+                say(name, format!("{error}{}", report::way_out(&error)));
+            }
+            other @ Failure::LongLine { .. } => say(name, other),
+        }
+        Ok(())
+    }
+}
+
+fn say(file: &Path, message: impl std::fmt::Display) {
+    report::say(format_args!("{}: {message}", name::shown(file)));
+}

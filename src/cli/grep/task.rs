@@ -1,0 +1,89 @@
+//! Searches one input.
+
+use std::fs::{File, Metadata};
+use std::io::{self, Read, Seek, Write};
+
+use bwz::Options;
+use bwz::unstable::search::{self, Failure, Input, Outcome};
+
+use super::plan::{Plan, Report};
+use super::print::Printer;
+use super::targets::Target;
+use crate::cli::{name, os};
+
+/// What the searches of a run share.
+pub struct Job {
+    pub plan: Plan,
+    /// Standard output, if it is a file that a search could read.
+    pub output: Option<Metadata>,
+}
+
+/// How the search of one input has ended.
+pub struct Done {
+    pub result: Result<Outcome, Failure>,
+    /// Whether a group of lines has been printed, by this search or one that it follows.
+    pub has_group: bool,
+}
+
+impl Job {
+    /// Searches `target`, and prints to `out`, where a group of lines may have come before.
+    pub fn run(
+        &self,
+        target: &Target,
+        options: &Options,
+        follows_a_group: bool,
+        out: &mut impl Write,
+    ) -> Done {
+        let name: &[u8] = target.name.as_os_str().as_encoded_bytes();
+        let mut printer: Printer<_> = Printer::new(&self.plan, name, target.shows_name, out);
+        printer.follows_a_group = follows_a_group;
+        let result = self.search(target, options, &mut printer).and_then(|outcome| {
+            printer.conclude(outcome.selected).map_err(Failure::Output)?;
+            Ok(Outcome { withheld: outcome.withheld || printer.withheld, ..outcome })
+        });
+        Done { result, has_group: printer.follows_a_group }
+    }
+
+    fn search(
+        &self,
+        target: &Target,
+        options: &Options,
+        printer: &mut Printer<'_, impl Write>,
+    ) -> Result<Outcome, Failure> {
+        let (mut file, metadata) = self.open(target).map_err(bwz::Error::Io)?;
+        // An archive that has lost its first bytes, or all of them, must not pass for plain text.
+        let is_archive: bool = target.path.as_deref().and_then(name::format_of).is_some();
+        let query: &search::Query = &self.plan.query;
+        if metadata.is_file() && file.stream_position().is_ok_and(|position| position == 0) {
+            search::search(Input::File(file), is_archive, query, options, printer)
+        } else {
+            search::search(Input::Stream(&mut Patient(file)), is_archive, query, options, printer)
+        }
+    }
+
+    fn open(&self, target: &Target) -> io::Result<(File, Metadata)> {
+        let file: File =
+            target.path.as_ref().map_or_else(|| os::duplicate(io::stdin()), File::open)?;
+        let metadata: Metadata = file.metadata()?;
+        if metadata.is_dir() {
+            return Err(io::Error::other("is a folder; use -r for the files in it"));
+        }
+        // The search would find its own lines, without end.
+        if self.plan.report == Report::Lines
+            && self.plan.query.max_count > 1
+            && self.output.as_ref().is_some_and(|output| os::is_same_file(output, &metadata))
+        {
+            return Err(io::Error::other("input file is also the output"));
+        }
+        Ok((file, metadata))
+    }
+}
+
+/// Waits for a pipe even if it does not block.
+struct Patient(File);
+
+impl Read for Patient {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        os::patiently(|| self.0.read(buffer))
+    }
+}

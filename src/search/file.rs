@@ -1,0 +1,50 @@
+//! Reading one file at many places, from many threads.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::sync::Arc;
+
+/// Reads a file from a position of its own.
+#[derive(Debug, Clone)]
+pub struct FileAt {
+    file: Arc<File>,
+    position: u64,
+}
+
+impl FileAt {
+    /// A reader at the start of `file`.
+    pub fn new(file: File) -> Self {
+        Self { file: Arc::new(file), position: 0 }
+    }
+
+    /// Another reader of the same file, at `position`.
+    pub fn at(&self, position: u64) -> Self {
+        Self { file: Arc::clone(&self.file), position }
+    }
+
+    /// The length of the whole file.
+    pub fn file_len(&self) -> io::Result<u64> {
+        Ok(self.file.metadata()?.len())
+    }
+}
+
+impl Read for FileAt {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count: usize = read_at(&self.file, buffer, self.position)?;
+        self.position += count as u64;
+        Ok(count)
+    }
+}
+
+#[cfg(unix)]
+fn read_at(file: &File, buffer: &mut [u8], position: u64) -> io::Result<usize> {
+    std::os::unix::fs::FileExt::read_at(file, buffer, position)
+}
+
+#[cfg(not(unix))]
+fn read_at(mut file: &File, buffer: &mut [u8], position: u64) -> io::Result<usize> {
+    static SEEKING: std::sync::Mutex<()> = std::sync::Mutex::new(());
+    let _alone = SEEKING.lock();
+    io::Seek::seek(&mut file, io::SeekFrom::Start(position))?;
+    file.read(buffer)
+}

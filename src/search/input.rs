@@ -1,0 +1,147 @@
+//! Tells what an input is, and has its text searched.
+
+use std::fs::File;
+use std::io::Read;
+
+use super::file::FileAt;
+use super::scan::Scanner;
+use super::sieve::{self, Archive};
+use super::utf16::Transcoder;
+use super::{Failure, Halt, Outcome, Query, Sink};
+use crate::format::bwz::{BlockFrame, STREAM_HEADER};
+use crate::format::{self, Error, Format, Source};
+use crate::stream::{self, Decoder, Options};
+
+/// What is read at once from a plain file: little enough to stay in the cache until it is copied.
+const FILE_READ_LEN: usize = 128 << 10;
+/// The same for a stream: all that a pipe holds, so that several threads have work.
+const STREAM_READ_LEN: usize = 1 << 20;
+
+/// What is searched: an archive in any format that bwz reads, or else plain text.
+pub enum Input<'a> {
+    /// A regular file, from its start. Parts of it may never be read.
+    File(File),
+    /// Anything else. Lines are given as soon as they have arrived.
+    Stream(&'a mut dyn Read),
+}
+
+/// Gives `sink` the lines of `input` that `query` asks for, within the limits of `options`.
+///
+/// If `must_be_archive`, plain text is an error. The lines before any damage are given first.
+pub fn search(
+    input: Input<'_>,
+    must_be_archive: bool,
+    query: &Query,
+    options: &Options,
+    sink: &mut dyn Sink,
+) -> Result<Outcome, Failure> {
+    let mut text: Transcoder = Transcoder::new(Scanner::new(query, options, sink));
+    let mut reading: Reading = Reading { must_be_archive, query, options, text: &mut text };
+    let read: Result<Option<u64>, Halt> = match input {
+        Input::File(file) => {
+            let file: FileAt = FileAt::new(file);
+            reading.run(&mut Source::new(file.clone()), Some(file))
+        }
+        Input::Stream(stream) => {
+            let mut source: Source<&mut dyn Read> = Source::new(stream);
+            source.widen(STREAM_READ_LEN);
+            reading.run(&mut source, None)
+        }
+    };
+    let ended: Result<Option<u64>, Halt> = match read {
+        Ok(ignored_tail) => text.finish().map(|()| ignored_tail),
+        Err(damage @ Halt::Failed(Failure::Input(_))) => text.scanner.flush().and(Err(damage)),
+        Err(halt) => Err(halt),
+    };
+    match ended {
+        Ok(ignored_tail) => Ok(Outcome { ignored_tail, ..text.scanner.outcome() }),
+        Err(Halt::Enough) => Ok(text.scanner.outcome()),
+        Err(Halt::Failed(failure)) => Err(failure),
+    }
+}
+
+struct Reading<'a, 'b> {
+    must_be_archive: bool,
+    query: &'a Query,
+    options: &'a Options,
+    text: &'a mut Transcoder<'b>,
+}
+
+impl Reading<'_, '_> {
+    /// Reads `source`, which is `file` if there is one. Returns where an ignored tail begins.
+    fn run(
+        &mut self,
+        source: &mut stream::Input<'_>,
+        file: Option<FileAt>,
+    ) -> Result<Option<u64>, Halt> {
+        let literals = self.query.pattern.literals().filter(|_| !self.query.invert);
+        match (self.format(source)?, literals) {
+            (None, _) => self.plain(source, file.is_none()).map(|()| None),
+            (Some(Format::Bwz), Some(literals)) => {
+                let archive: Archive = match file {
+                    Some(file) => Archive::file(file)?,
+                    None => Archive::Stream(source),
+                };
+                let context = self.query.lines.unwrap_or_default();
+                sieve::run(archive, literals, context, self.options, self.text).map(|()| None)
+            }
+            (Some(_), _) => self.decode(source),
+        }
+    }
+
+    /// `None` for plain text.
+    fn format(&self, source: &mut stream::Input<'_>) -> Result<Option<Format>, Error> {
+        if !self.must_be_archive && is_short_line(source.peek(1)?) {
+            return Ok(None);
+        }
+        match format::detect(source) {
+            Err(Error::NotAnArchive { looks_like: None }) if !self.must_be_archive => {
+                if has_lost_its_magic(source.peek(1)?) {
+                    return Err(Error::Damaged {
+                        position: 0,
+                        reason: "the magic number is wrong",
+                    });
+                }
+                Ok(None)
+            }
+            detected => detected.map(Some),
+        }
+    }
+
+    fn decode(&mut self, source: &mut stream::Input<'_>) -> Result<Option<u64>, Halt> {
+        let mut decoder: Decoder<_> = Decoder::with_options(source, self.options);
+        while let Some(block) = stream::next_block(&mut decoder)? {
+            self.text.write(block)?;
+            self.text.scanner.catch_up()?;
+        }
+        Ok(stream::ignored_tail(&decoder))
+    }
+
+    fn plain(&mut self, source: &mut stream::Input<'_>, is_stream: bool) -> Result<(), Halt> {
+        source.widen(FILE_READ_LEN);
+        loop {
+            let text: &[u8] = source.peek(1).map_err(Error::from)?;
+            let len: usize = text.len();
+            if len == 0 {
+                return Ok(());
+            }
+            self.text.write(text)?;
+            source.consume(len);
+            if is_stream {
+                self.text.scanner.flush()?;
+            }
+        }
+    }
+}
+
+/// Whether `start` is a line of text, too short to tell a format by. The next may be long in coming.
+fn is_short_line(start: &[u8]) -> bool {
+    start.len() < STREAM_HEADER.len() && start.is_ascii() && start.ends_with(b"\n")
+}
+
+/// Whether `start` goes on as an archive does, though it does not begin as one.
+fn has_lost_its_magic(start: &[u8]) -> bool {
+    const BZ2_BLOCK: &[u8] = b"1AY&SY";
+    start.get(STREAM_HEADER.len()..).is_some_and(|rest| BlockFrame::parse(rest, 0).is_ok())
+        || start.get(b"BZh9".len()..).is_some_and(|rest| rest.starts_with(BZ2_BLOCK))
+}

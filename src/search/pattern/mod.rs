@@ -1,0 +1,193 @@
+//! grep's patterns, on ripgrep's engine.
+//!
+//! `parse` turns each pattern into the engine's tree, with the sets of characters from `classes`.
+//! The engine then tells which lines match, and `literals` which strings a match must contain.
+
+mod classes;
+mod error;
+mod literals;
+mod parse;
+
+pub use error::PatternError;
+pub use literals::Literals;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bstr::ByteSlice;
+use grep_matcher::Matcher;
+use grep_regex::{RegexMatcher, RegexMatcherBuilder};
+use grep_searcher::{Searcher, SearcherBuilder, SinkMatch};
+use regex_automata::{Anchored, Input, MatchKind, meta};
+use regex_syntax::hir::{Hir, Look};
+
+/// How deep the engine's tree may be. The engine recurses over it.
+const NEST_LIMIT: u32 = 400;
+/// The most bytes for a compiled pattern.
+const SIZE_LIMIT: usize = 256 << 20;
+
+/// The language that patterns are written in.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Syntax {
+    /// POSIX basic regular expressions, with GNU's additions.
+    #[default]
+    Basic,
+    /// POSIX extended regular expressions, likewise.
+    Extended,
+    /// Plain strings.
+    Fixed,
+}
+
+/// What a character is, in patterns and in the text.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Charset {
+    /// A byte, as in the C locale. Only ASCII has letters.
+    #[default]
+    Bytes,
+    /// A character in UTF-8.
+    Utf8,
+}
+
+/// What a match must fill.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Extent {
+    /// Any part of a line.
+    #[default]
+    Part,
+    /// A part with no letter, digit or underscore on either side.
+    Words,
+    /// A whole line.
+    Line,
+}
+
+/// How patterns are to be read.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Dialect {
+    pub syntax: Syntax,
+    pub charset: Charset,
+    pub extent: Extent,
+    pub ignore_case: bool,
+}
+
+/// Some patterns, compiled. Text matches if any of them does.
+#[derive(Debug)]
+pub struct Pattern {
+    matcher: RegexMatcher,
+    /// Gives the longest match at a place, as POSIX asks; `matcher` gives the first alternative.
+    longest: meta::Regex,
+    /// Whether a match's neighbours must still be checked for letters outside ASCII.
+    checks_neighbours: bool,
+    literals: Option<Arc<Literals>>,
+}
+
+impl Pattern {
+    /// Compiles `patterns`. A newline in one of them begins another.
+    pub fn new(patterns: &[impl AsRef<[u8]>], dialect: Dialect) -> Result<Self, PatternError> {
+        let lines = patterns.iter().flat_map(|pattern| pattern.as_ref().split_str("\n"));
+        let trees = lines.map(|pattern| parse::parse(pattern, dialect));
+        let any: Hir = Hir::alternation(trees.collect::<Result<_, _>>()?);
+        let between = |start: Look, any: Hir, end: Look| -> Hir {
+            Hir::concat(vec![Hir::look(start), any, Hir::look(end)])
+        };
+        let tree: Hir = match dialect.extent {
+            Extent::Part => any,
+            // The engine's Unicode boundaries are slow, and never hold beside invalid UTF-8.
+            Extent::Words => between(Look::WordStartHalfAscii, any, Look::WordEndHalfAscii),
+            Extent::Line => between(Look::StartLF, any, Look::EndLF),
+        };
+        let matcher: RegexMatcher = RegexMatcherBuilder::new()
+            .line_terminator(Some(b'\n'))
+            .nest_limit(NEST_LIMIT)
+            .size_limit(SIZE_LIMIT)
+            .build(&tree.to_string())
+            .map_err(|_| PatternError::TooBig)?;
+        let config: meta::Config = meta::Config::new()
+            .match_kind(MatchKind::All)
+            .utf8_empty(false)
+            .auto_prefilter(false)
+            .dfa(false)
+            .nfa_size_limit(Some(SIZE_LIMIT));
+        let longest: meta::Regex = (meta::Builder::new().configure(config).build_from_hir(&tree))
+            .map_err(|_| PatternError::TooBig)?;
+        Ok(Self {
+            matcher,
+            longest,
+            checks_neighbours: (dialect.extent, dialect.charset) == (Extent::Words, Charset::Utf8),
+            literals: Literals::required_by(&tree, dialect.ignore_case).map(Arc::new),
+        })
+    }
+
+    /// Strings of which every match contains one, if there are any.
+    pub fn literals(&self) -> Option<&Arc<Literals>> {
+        self.literals.as_ref()
+    }
+
+    /// Calls `found` with each matching line of `text`. Every line ends with a newline.
+    pub fn for_matching_lines(&self, text: &[u8], mut found: impl FnMut(Range<usize>)) {
+        let mut searcher: Searcher =
+            SearcherBuilder::new().line_number(false).bom_sniffing(false).build();
+        let sink = LineSink(|start: usize, line: &[u8]| {
+            let bare: &[u8] = &line[..line.len() - 1];
+            if !self.checks_neighbours || bare.is_ascii() || self.find_at(bare, 0).is_some() {
+                found(start..start + line.len());
+            }
+        });
+        searcher.search_slice(&self.matcher, text, sink).expect("nothing is read or written");
+    }
+
+    /// The matches in `line`, which has no newline, but for the empty ones.
+    pub fn matches<'a>(&'a self, line: &'a [u8]) -> impl Iterator<Item = Range<usize>> + 'a {
+        let next = |last: &Range<usize>| self.find_at(line, last.end.max(last.start + 1));
+        std::iter::successors(self.find_at(line, 0), next).filter(|found| !found.is_empty())
+    }
+
+    /// The longest of the leftmost matches that begin at `from` or later.
+    fn find_at(&self, line: &[u8], mut from: usize) -> Option<Range<usize>> {
+        while from <= line.len() {
+            let start: usize = self.matcher.find_at(line, from).ok()??.start();
+            if let Some(end) = self.longest_at(line, start) {
+                return Some(start..end);
+            }
+            from = start + 1;
+        }
+        None
+    }
+
+    /// The end of the longest match that begins at `start`.
+    fn longest_at(&self, line: &[u8], start: usize) -> Option<usize> {
+        let end_within = |limit: usize| -> Option<usize> {
+            let input: Input = Input::new(line).range(start..limit).anchored(Anchored::Yes);
+            self.longest.search_half(&input).map(|half| half.offset())
+        };
+        if !self.checks_neighbours {
+            return end_within(line.len());
+        }
+        let is_word = |(found, _): (Option<char>, usize)| found.is_some_and(classes::is_word);
+        if is_word(bstr::decode_last_utf8(&line[..start])) || splits_a_character(line, start) {
+            return None;
+        }
+        let shorter = |&end: &usize| if end > start { end_within(end - 1) } else { None };
+        std::iter::successors(end_within(line.len()), shorter)
+            .find(|&end| !is_word(bstr::decode_utf8(&line[end..])))
+    }
+}
+
+fn splits_a_character(line: &[u8], at: usize) -> bool {
+    (1..=at.min(3))
+        .any(|back| matches!(bstr::decode_utf8(&line[at - back..]), (Some(_), len) if len > back))
+}
+
+/// Hands each matching line, and where it starts, to a function.
+struct LineSink<F>(F);
+
+impl<F: FnMut(usize, &[u8])> grep_searcher::Sink for LineSink<F> {
+    type Error = std::io::Error;
+
+    fn matched(&mut self, _: &Searcher, line: &SinkMatch<'_>) -> Result<bool, Self::Error> {
+        self.0(line.absolute_byte_offset() as usize, line.bytes());
+        Ok(true)
+    }
+}
+
+#[cfg(test)]
+mod tests;

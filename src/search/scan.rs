@@ -1,0 +1,166 @@
+//! Cuts text into batches of whole lines, and has the pool find the matching lines of each.
+
+use std::mem;
+use std::ops::Range;
+
+use memchr::{memchr, memchr_iter, memrchr, memrchr2};
+
+use super::select::Selector;
+use super::{BINARY_HORIZON, Binary, Failure, Gap, Halt, Outcome, Query, Sink};
+use crate::stream::{Options, Pool};
+
+/// Shorter batches stay in the cache, but wake a thread more often.
+const BATCH_LEN: usize = 256 << 10;
+
+/// Some lines, each with its newline, and what a worker has found out about them.
+#[derive(Default)]
+pub struct Batch {
+    pub text: Vec<u8>,
+    /// Where the text begins in the original.
+    pub offset: u64,
+    /// The lines that match.
+    pub matching: Vec<Range<usize>>,
+    /// How many lines there are, if they are to be numbered.
+    pub lines: u64,
+    /// From where in the text the file counts as binary, if it shows that here.
+    pub binary_from: Option<usize>,
+}
+
+impl Batch {
+    fn examined(mut self, query: &Query) -> Self {
+        self.binary_from =
+            if query.binary == Binary::Text { None } else { self.end_lines_at_zeros() };
+        if query.lines.is_some_and(|lines| lines.numbered) {
+            self.lines = memchr_iter(b'\n', &self.text).count() as u64;
+        }
+        self.matching.clear();
+        query.pattern.for_matching_lines(&self.text, |line| self.matching.push(line));
+        self
+    }
+
+    /// Turns zero bytes into newlines, as grep does, and tells from where they make the text binary.
+    fn end_lines_at_zeros(&mut self) -> Option<usize> {
+        let first: usize = memchr(0, &self.text)?;
+        for byte in &mut self.text[first..] {
+            *byte = if *byte == 0 { b'\n' } else { *byte };
+        }
+        if self.offset + (first as u64) < BINARY_HORIZON {
+            return Some(0);
+        }
+        Some(memrchr(b'\n', &self.text[..first]).map_or(0, |newline| newline + 1))
+    }
+}
+
+/// Takes the text of one input, in pieces of any length.
+pub struct Scanner<'a> {
+    query: &'a Query,
+    pool: Pool<Batch, Batch>,
+    selector: Selector<'a>,
+    /// The text that is in no batch yet.
+    text: Vec<u8>,
+    /// Where it begins in the original.
+    offset: u64,
+    /// How much of it is whole lines.
+    whole: usize,
+    spare: Vec<Batch>,
+    longest_line: usize,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(query: &'a Query, options: &Options, sink: &'a mut dyn Sink) -> Self {
+        let shared: Query = query.clone();
+        let work = move |(): &mut (), batch: Batch| batch.examined(&shared);
+        // A growing buffer may take twice what it holds.
+        let allowed: usize = usize::try_from(options.memory_limit / 2).unwrap_or(usize::MAX);
+        Self {
+            query,
+            pool: Pool::new(options.thread_count(), work),
+            selector: Selector::new(query, sink),
+            text: Vec::new(),
+            offset: 0,
+            whole: 0,
+            spare: Vec::new(),
+            longest_line: allowed.max(BATCH_LEN),
+        }
+    }
+
+    /// What has been found in the lines dealt with so far.
+    pub fn outcome(&self) -> Outcome {
+        self.selector.outcome
+    }
+
+    /// Takes more text.
+    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Halt> {
+        let other_end: u8 = if self.query.binary == Binary::Text { b'\n' } else { 0 };
+        for piece in bytes.chunks(BATCH_LEN / 2) {
+            let unfinished: usize = self.text.len() - self.whole;
+            if unfinished > self.longest_line || self.text.try_reserve(piece.len()).is_err() {
+                let offset: u64 = self.offset + self.whole as u64;
+                self.flush()?;
+                return Err(Halt::Failed(Failure::LongLine { offset }));
+            }
+            if let Some(end) = memrchr2(b'\n', other_end, piece) {
+                self.whole = self.text.len() + end + 1;
+            }
+            self.text.extend_from_slice(piece);
+            if self.whole > BATCH_LEN * 3 / 4 {
+                let batch: Batch = self.cut();
+                self.pool.submit(batch);
+                while let Some(batch) = self.pool.make_room() {
+                    self.select(batch)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Leaves out a `gap`, and the unfinished line that runs into it.
+    pub fn skip(&mut self, gap: Gap) -> Result<(), Halt> {
+        self.flush()?;
+        self.offset += self.text.len() as u64 + gap.len;
+        self.text.clear();
+        self.selector.skip(gap)
+    }
+
+    /// Deals with every whole line so far.
+    pub fn flush(&mut self) -> Result<(), Halt> {
+        // This thread would only wait otherwise, and a short text then needs no other.
+        let last: Option<Batch> = (self.whole > 0).then(|| self.cut().examined(self.query));
+        while let Some(batch) = self.pool.wait() {
+            self.select(batch)?;
+        }
+        last.map_or(Ok(()), |batch| self.select(batch))?;
+        self.selector.flush()
+    }
+
+    /// Like [`Self::flush`], unless more text is needed to tell whether the file is binary.
+    pub fn catch_up(&mut self) -> Result<(), Halt> {
+        if self.offset + (self.text.len() as u64) < BINARY_HORIZON { Ok(()) } else { self.flush() }
+    }
+
+    /// Ends the text, whose last line may lack its newline.
+    pub fn finish(&mut self) -> Result<(), Halt> {
+        if self.whole < self.text.len() {
+            self.write(b"\n")?;
+        }
+        self.flush()
+    }
+
+    /// Makes a batch of the whole lines.
+    fn cut(&mut self) -> Batch {
+        let mut batch: Batch = self.spare.pop().unwrap_or_default();
+        mem::swap(&mut batch.text, &mut self.text);
+        self.text.clear();
+        self.text.extend_from_slice(&batch.text[self.whole..]);
+        batch.text.truncate(self.whole);
+        batch.offset = self.offset;
+        self.offset += mem::take(&mut self.whole) as u64;
+        batch
+    }
+
+    fn select(&mut self, batch: Batch) -> Result<(), Halt> {
+        self.selector.take(&batch)?;
+        self.spare.push(batch);
+        Ok(())
+    }
+}

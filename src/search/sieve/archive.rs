@@ -1,0 +1,154 @@
+//! The blocks of an archive, each with a way to its stored bytes, and a queue that decodes them.
+
+use std::borrow::Cow;
+use std::collections::VecDeque;
+use std::io::{self, Read};
+use std::ops::Range;
+
+use crate::base::{Fault, memory};
+use crate::block::searchable::Stored;
+use crate::format::bwz::{BlockFrame, Walker};
+use crate::format::{Error, Source};
+use crate::search::file::FileAt;
+use crate::stream::{BlockDecoder, Input, Options, Supply};
+
+/// A `.bwz` archive that is read from front to back.
+pub enum Archive<'a, 'b> {
+    /// Only the headers of frames are read, at `position`.
+    File {
+        file: FileAt,
+        len: u64,
+        position: u64,
+    },
+    Stream(&'a mut Input<'b>),
+}
+
+impl Archive<'_, '_> {
+    /// The archive that fills `file`.
+    pub fn file(file: FileAt) -> Result<Self, Error> {
+        Ok(Self::File { len: file.file_len()?, file, position: 0 })
+    }
+
+    /// The next block's frame. [`Self::block`] must follow.
+    pub(super) fn next_frame(&mut self, walker: &mut Walker) -> Result<Option<BlockFrame>, Error> {
+        match self {
+            Self::File { file, position, .. } => {
+                walker.next_block(&mut Source::at(file.at(*position), *position))
+            }
+            Self::Stream(input) => walker.next_block(input),
+        }
+    }
+
+    /// Moves past the body of `frame`.
+    pub(super) fn block(&mut self, frame: BlockFrame) -> Result<Block, Error> {
+        let body: Body = match self {
+            Self::File { len, .. } if frame.end() > *len => {
+                return Err(Error::Truncated { position: *len });
+            }
+            Self::File { file, position, .. } => {
+                *position = frame.end();
+                Body::InFile(file.clone())
+            }
+            Self::Stream(input) => {
+                let mut body: Vec<u8> = Vec::new();
+                frame.read_body(input, &mut body)?;
+                Body::Held(body)
+            }
+        };
+        Ok(Block { frame, body })
+    }
+}
+
+/// A block that has not been decoded.
+pub struct Block {
+    pub frame: BlockFrame,
+    body: Body,
+}
+
+enum Body {
+    InFile(FileAt),
+    /// As it stood in the stream.
+    Held(Vec<u8>),
+}
+
+impl Block {
+    /// Checks the whole body, if it has been read anyway.
+    pub fn check(&mut self) -> Result<(), Error> {
+        if let Body::Held(body) = &mut self.body {
+            self.frame.open(body)?;
+            // That took the mask off, and this puts it back.
+            self.frame.header.unmask(0, body);
+        }
+        Ok(())
+    }
+
+    /// Replaces the content of `bytes` by a `range` of the body, as it stands in the archive.
+    fn copy(&self, range: Range<usize>, bytes: &mut Vec<u8>) -> Result<(), Error> {
+        memory::resize(bytes, range.len()).map_err(|fault| self.error(fault))?;
+        let position: u64 = self.frame.body_position + range.start as u64;
+        match &self.body {
+            Body::Held(body) => bytes.copy_from_slice(&body[range]),
+            Body::InFile(file) => file.at(position).read_exact(bytes).map_err(|error| {
+                let has_shrunk: bool = error.kind() == io::ErrorKind::UnexpectedEof;
+                if has_shrunk { Error::Truncated { position } } else { error.into() }
+            })?,
+        }
+        Ok(())
+    }
+}
+
+impl Stored for Block {
+    type Error = Error;
+
+    fn read(&self, range: Range<usize>) -> Result<Cow<'_, [u8]>, Error> {
+        let mut bytes: Vec<u8> = Vec::new();
+        self.copy(range.clone(), &mut bytes)?;
+        self.frame.header.unmask(range.start as u64, &mut bytes);
+        Ok(bytes.into())
+    }
+
+    fn error(&self, fault: Fault) -> Error {
+        self.frame.error(fault)
+    }
+}
+
+/// Decodes the blocks that are put into it, in order, and several at once.
+pub struct Queue {
+    decoder: BlockDecoder,
+    waiting: Waiting,
+}
+
+impl Queue {
+    pub fn new(options: &Options) -> Self {
+        Self { decoder: BlockDecoder::new(options), waiting: Waiting(VecDeque::new()) }
+    }
+
+    pub fn push(&mut self, block: Block) {
+        self.waiting.0.push_back(block);
+    }
+
+    /// Replaces the content of `original` by that of the oldest block, which must be there.
+    pub fn pop(&mut self, original: &mut Vec<u8>) -> Result<(), Error> {
+        self.decoder.resume();
+        self.decoder.next(&mut self.waiting, original)?.expect("a block was pushed").outcome
+    }
+
+    /// Decodes `block` in a queue that is empty.
+    pub fn decode(&mut self, block: Block, original: &mut Vec<u8>) -> Result<(), Error> {
+        self.push(block);
+        self.pop(original)
+    }
+}
+
+/// The blocks that the decoder has not taken yet.
+struct Waiting(VecDeque<Block>);
+
+impl Supply for Waiting {
+    fn next_frame(&mut self) -> Result<Option<BlockFrame>, Error> {
+        Ok(self.0.front().map(|block| block.frame))
+    }
+
+    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<(), Error> {
+        self.0.pop_front().map_or(Ok(()), |block| block.copy(0..frame.body_len(), body))
+    }
+}

@@ -1,0 +1,108 @@
+//! Asks the index of block after block for the literals, on the pool.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::archive::{Archive, Block};
+use crate::block::searchable::{self, Edges, Index, Stored};
+use crate::format::Error;
+use crate::format::bwz::Walker;
+use crate::search::{Gap, Literals};
+use crate::stream::{self, Options, Pool};
+
+/// How many blocks of a file are looked at ahead. They hold next to no memory, and asking so many
+/// keeps a core busy while another decodes one.
+const FILE_DEPTH: usize = 128;
+
+/// What an index tells of a block that holds no literal.
+pub struct Summary {
+    pub edges: Edges,
+    pub gap: Gap,
+}
+
+/// A block, with a summary if it holds no literal.
+pub type Answer = (Block, Option<Summary>);
+
+fn ask(mut block: Block, literals: &Literals) -> Result<Answer, Error> {
+    let (stored_len, len): (usize, usize) = (block.frame.body_len(), block.frame.original_len());
+    let prefix: Vec<u8> = block.read(0..stored_len.min(searchable::MAX_PREFIX_LEN))?.into_owned();
+    if prefix.first() != Some(&searchable::INDEXED) {
+        return Ok((block, None));
+    }
+    block.check()?;
+    let head_len: usize =
+        searchable::head_len(&prefix, stored_len).map_err(|fault| block.error(fault))?;
+    let head: Cow<[u8]> = block.read(0..head_len)?;
+    let mut index: Index<Block> =
+        Index::new(&head, &block, stored_len, len).map_err(|fault| block.error(fault))?;
+    let is_closed: bool = !index.may_hold_any(literals.strings(), literals.case())?;
+    let gap: Gap =
+        Gap { len: len as u64, newlines: index.count(b'\n') as u64, has_zero: index.count(0) > 0 };
+    let summary: Option<Summary> = is_closed.then(|| Summary { edges: index.edges().clone(), gap });
+    drop(index);
+    Ok((block, summary))
+}
+
+/// Gives the answer for each block of an archive, in order.
+pub struct Asker<'a, 'b> {
+    archive: Archive<'a, 'b>,
+    walker: Walker,
+    options: Options,
+    pool: Pool<Block, Result<Answer, Error>>,
+    in_flight: usize,
+    /// How many threads the latest block leaves room for.
+    threads: usize,
+    /// How the archive ended. An error waits here until the blocks before it have been given.
+    ending: Option<Result<(), Error>>,
+}
+
+impl<'a, 'b> Asker<'a, 'b> {
+    pub fn new(archive: Archive<'a, 'b>, literals: &Arc<Literals>, options: &Options) -> Self {
+        let literals: Arc<Literals> = Arc::clone(literals);
+        let work = move |(): &mut (), block: Block| ask(block, &literals);
+        Self {
+            archive,
+            walker: Walker::default(),
+            options: options.clone(),
+            pool: Pool::new(options.thread_count(), work),
+            in_flight: 0,
+            threads: 1,
+            ending: None,
+        }
+    }
+
+    /// How many blocks can be decoded at once.
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    /// How many blocks may be kept waiting. Those of a stream hold their bodies.
+    pub fn depth(&self) -> usize {
+        let least: usize = stream::window(self.threads);
+        if matches!(self.archive, Archive::File { .. }) { least.max(FILE_DEPTH) } else { least }
+    }
+
+    /// The next block's answer; `None` after the last.
+    pub fn next(&mut self) -> Result<Option<Answer>, Error> {
+        while self.ending.is_none() && self.in_flight < self.depth() {
+            match self.next_block() {
+                Ok(Some(block)) => {
+                    self.pool.submit(block);
+                    self.in_flight += 1;
+                }
+                ending => self.ending = Some(ending.map(drop)),
+            }
+        }
+        let Some(answer) = self.pool.wait() else {
+            return self.ending.replace(Ok(())).unwrap_or(Ok(())).map(|()| None);
+        };
+        self.in_flight -= 1;
+        answer.map(Some)
+    }
+
+    fn next_block(&mut self) -> Result<Option<Block>, Error> {
+        let Some(frame) = self.archive.next_frame(&mut self.walker)? else { return Ok(None) };
+        self.threads = stream::decoding_footprint(frame.original_len()).threads(&self.options)?;
+        self.archive.block(frame).map(Some)
+    }
+}

@@ -1,0 +1,138 @@
+//! Searching a `.bwz` archive, with as few of its blocks decoded as will do.
+//!
+//! `ask` has each block's index tell whether it may hold a literal, and `survey` decodes the blocks
+//! that may. The others are *closed*. A closed block is decoded after all if a literal may cross one
+//! of its edges, or if a line near a literal reaches into it. Otherwise it becomes a gap.
+
+mod archive;
+mod ask;
+mod survey;
+
+pub use archive::Archive;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use memchr::{memchr_iter, memrchr_iter};
+
+use super::utf16::{self, Transcoder};
+use super::{BINARY_HORIZON, Gap, Halt, Lines, Literals};
+use crate::block::searchable::Edges;
+use crate::stream::Options;
+use archive::{Block, Queue};
+use survey::{Found, Survey};
+
+/// Writes to `text` every line of `archive` that holds one of the `literals`, with its `context`.
+pub fn run(
+    archive: Archive<'_, '_>,
+    literals: &Arc<Literals>,
+    context: Lines,
+    options: &Options,
+    text: &mut Transcoder<'_>,
+) -> Result<(), Halt> {
+    let mut survey: Survey = Survey::new(archive, literals, options);
+    let mut sieve: Sieve = Sieve {
+        literals,
+        context,
+        text,
+        backlog: VecDeque::new(),
+        backlog_newlines: 0,
+        newlines_owed: 0,
+        late: Queue::new(&options.clone().threads(1)),
+        late_block: Vec::new(),
+    };
+    let mut block: Vec<u8> = Vec::new();
+    let mut before: Option<Edges> = None;
+    let (mut offset, mut is_utf16): (u64, bool) = (0, false);
+    while let Some(found) = survey.next(&mut block)? {
+        let (edges, len): (Edges, u64) = match &found {
+            Found::Decoded => (Edges::of(&block), block.len() as u64),
+            Found::Closed(_, summary) => (summary.edges.clone(), summary.gap.len),
+        };
+        if offset == 0 && utf16::may_be_marked(&edges.first) {
+            is_utf16 = true;
+            survey.decode_everything();
+        }
+        let crosses: bool = before.is_some_and(|before| literals.may_cross(&before, &edges));
+        // Within the horizon, it matters where exactly the zero bytes are.
+        let is_needed: bool = is_utf16 || (1..BINARY_HORIZON).contains(&offset);
+        match found {
+            Found::Decoded => sieve.pass(&block, crosses)?,
+            Found::Closed(closed, _) if crosses || is_needed || sieve.newlines_owed > 0 => {
+                sieve.late.decode(closed, &mut block)?;
+                sieve.pass(&block, crosses)?;
+            }
+            Found::Closed(closed, summary) => sieve.put_off(closed, summary.gap)?,
+        }
+        (before, offset) = (Some(edges), offset + len);
+    }
+    sieve.skip_backlog()
+}
+
+/// Decides which closed blocks the lines around a literal need.
+struct Sieve<'a, 'b> {
+    literals: &'a Literals,
+    context: Lines,
+    text: &'a mut Transcoder<'b>,
+    /// The latest blocks, all closed, into which the next line or its context may reach back.
+    backlog: VecDeque<(Block, Gap)>,
+    backlog_newlines: u64,
+    /// How many more newlines must be passed on, to end the lines that follow the latest literal.
+    newlines_owed: u64,
+    /// Decodes closed blocks.
+    late: Queue,
+    late_block: Vec<u8>,
+}
+
+impl Sieve<'_, '_> {
+    /// Adds a closed block to the backlog, and skips the blocks that are now out of reach.
+    fn put_off(&mut self, block: Block, gap: Gap) -> Result<(), Halt> {
+        self.backlog.push_back((block, gap));
+        self.backlog_newlines += gap.newlines;
+        while let Some(&(_, oldest)) = self.backlog.front()
+            && self.backlog_newlines - oldest.newlines > self.context.before
+        {
+            self.backlog.pop_front();
+            self.backlog_newlines -= oldest.newlines;
+            self.text.skip(oldest)?;
+        }
+        Ok(())
+    }
+
+    /// Passes on a decoded `block`, into which a literal may cross from the one before.
+    fn pass(&mut self, block: &[u8], crosses: bool) -> Result<(), Halt> {
+        let Lines { before, after, .. } = self.context;
+        let nth = |count: u64| usize::try_from(count).unwrap_or(usize::MAX);
+        if !self.backlog.is_empty() {
+            let head: Option<usize> = memchr_iter(b'\n', block).nth(nth(before));
+            if crosses || head.is_none_or(|end| self.literals.occur_in(&block[..end])) {
+                self.pass_backlog()?;
+            } else {
+                self.skip_backlog()?;
+            }
+        }
+        let owed_by_a_literal: u64 = after.saturating_add(1);
+        let tail: usize = memrchr_iter(b'\n', block).nth(nth(after)).unwrap_or(0);
+        self.newlines_owed = if self.literals.occur_in(&block[tail..]) {
+            owed_by_a_literal
+        } else {
+            let owed: u64 = if crosses { owed_by_a_literal } else { self.newlines_owed };
+            owed - memchr_iter(b'\n', block).take(nth(owed)).count() as u64
+        };
+        self.text.write(block)?;
+        self.text.scanner.catch_up()
+    }
+
+    fn pass_backlog(&mut self) -> Result<(), Halt> {
+        self.backlog_newlines = 0;
+        self.backlog.drain(..).try_for_each(|(block, _)| {
+            self.late.decode(block, &mut self.late_block)?;
+            self.text.write(&self.late_block)
+        })
+    }
+
+    fn skip_backlog(&mut self) -> Result<(), Halt> {
+        self.backlog_newlines = 0;
+        self.backlog.drain(..).try_for_each(|(_, gap)| self.text.skip(gap))
+    }
+}

@@ -1,0 +1,43 @@
+//! Archives of every kind that a search reads.
+
+use std::io::Write;
+use std::ops::Range;
+
+use bwz::unstable::stream::Listing;
+use bwz::{Encoder, Format, Options};
+
+use crate::common::BLOCK;
+
+pub fn searchable() -> Options {
+    Options::new().searchable(true).block_size(BLOCK).threads(1)
+}
+
+pub fn ordinary() -> Options {
+    Options::new().block_size(BLOCK).threads(1)
+}
+
+pub fn in_format(format: Format, text: &[u8]) -> Vec<u8> {
+    bwz::compress(text, &Options::new().format(format).level(1)).unwrap()
+}
+
+/// One stream, in which a block ends with each of `pieces`.
+pub fn of_pieces(pieces: &[impl AsRef<[u8]>], options: &Options) -> Vec<u8> {
+    let mut encoder = Encoder::new(Vec::new(), options).unwrap();
+    for piece in pieces {
+        encoder.write_all(piece.as_ref()).unwrap();
+        encoder.flush().unwrap();
+    }
+    encoder.finish().unwrap()
+}
+
+/// Where each block's frame lies in `archive`.
+pub fn frames(archive: &[u8]) -> Vec<Range<usize>> {
+    let listing = Listing::read_seeking(&mut std::io::Cursor::new(archive), &Options::new());
+    let ends = |start: u64, len: u64| start as usize..(start + len) as usize;
+    listing
+        .unwrap()
+        .blocks
+        .iter()
+        .map(|it| ends(it.compressed_offset, it.compressed_size))
+        .collect()
+}
