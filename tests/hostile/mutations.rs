@@ -59,6 +59,8 @@ tests! {
     a_forged_bz2_block_decodes_alike_alone_and_in_a_stream: bz2::BZ2_BLOCK, 2000;
     a_forged_bz2_file_gets_the_verdict_and_bytes_of_the_oracle: bz2::BZ2_ORACLE, 1500;
     a_changed_z_file_gives_the_same_however_it_arrives: z::Z, 1500;
+    a_changed_pattern_is_refused_or_matches_each_line_on_its_own: search::PATTERN, 400;
+    a_search_finds_the_same_with_and_without_an_index: search::SEARCH, 300;
     changed_data_comes_back_under_any_options: round_trip::ROUND_TRIP, 150;
     forged_huffman_codes_give_symbols_of_their_alphabet: coders::HUFFMAN, 2000;
     forged_huffman_pieces_give_symbols_of_their_alphabet: coders::HUFFMAN_PIECES, 2000;

@@ -16,7 +16,7 @@ pub const CONTAINER: Target = Target { seeds: sound_scripts, check: check_reader
 /// A script, or a `.bz2` or `.Z` file.
 pub const RECOVERY: Target = Target { seeds: damaged_files, check: check_recovery };
 
-fn sound_scripts() -> Vec<Vec<u8>> {
+pub fn sound_scripts() -> Vec<Vec<u8>> {
     let (begin, end) = ((Begin, 0, &b""[..]), (End, 0, &b""[..]));
     let block = |text: &'static str| (Block, 0, text.as_bytes());
     let inner = forge(&script(&[begin, block("inner"), end]));

@@ -12,6 +12,7 @@ pub mod filters;
 pub mod heap;
 pub mod round_trip;
 pub mod script;
+pub mod search;
 pub mod search_index;
 pub mod sorts;
 pub mod z;
