@@ -139,7 +139,7 @@ pub fn way_out(error: &anyhow::Error) -> &'static str {
             "; `bwz --recover` saves what is still intact"
         }
         Some(Error::MemoryLimit { .. } | Error::OutOfMemory { .. }) => {
-            "; allow more (--memory-limit, ulimit), or compress with smaller blocks (-b)"
+            "; allow more (--memory-limit, ulimit), or compress with smaller blocks (-b, or -1 for .bz2)"
         }
         Some(Error::VerifyFailed { .. }) => "; this is a bug in bwz, or faulty memory",
         _ => "",

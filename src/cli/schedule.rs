@@ -26,6 +26,8 @@ const SMALL: u64 = 1 << 20;
 /// A job ends at this many bytes or files: enough to dwarf the cost of handing it over.
 const JOB_BYTES: u64 = 64 << 10;
 const JOB_FILES: usize = 8;
+/// A job that holds this much for standard output leaves its other inputs to be run alone.
+const JOB_HELD: usize = 2 << 20;
 /// The least memory that is worth a thread.
 const MIN_SHARE: u64 = 8 << 20;
 /// The most outputs that share a flush.
@@ -120,6 +122,22 @@ impl Context {
         let result: Result<Remains> = task.run(item.path.as_deref());
         Outcome { item, notes: task.notes, result }
     }
+
+    fn process_job(&self, job: Vec<Item>, options: &Options) -> Vec<Outcome> {
+        let mut held: usize = 0;
+        let outcome_of = |item: Item| {
+            if held >= JOB_HELD {
+                let refusal: io::Error = io::ErrorKind::OutOfMemory.into();
+                return Outcome { item, notes: Vec::new(), result: Err(refusal.into()) };
+            }
+            let outcome: Outcome = self.process(item, options, true);
+            if let Ok(Remains::Print(bytes)) = &outcome.result {
+                held += bytes.len();
+            }
+            outcome
+        };
+        job.into_iter().map(outcome_of).collect()
+    }
 }
 
 struct Scheduler<'a> {
@@ -145,9 +163,8 @@ impl<'a> Scheduler<'a> {
         let share: Options = meter.attach(settings.options.clone().threads(1).memory_limit(memory));
         let context: Arc<Context> = Arc::new(Context { settings, meter });
         let shared: Arc<Context> = Arc::clone(&context);
-        let work = move |(): &mut (), job: Vec<Item>| -> Vec<Outcome> {
-            job.into_iter().map(|item| shared.process(item, &share, true)).collect()
-        };
+        let work =
+            move |(): &mut (), job: Vec<Item>| -> Vec<Outcome> { shared.process_job(job, &share) };
         Self {
             context,
             pool: Pool::new(threads, work),

@@ -9,7 +9,7 @@ const BLOCK: usize = 900_000;
 fn assert_fits(input: &[u8], arguments: &str) {
     if can_run("env time -f %M true") {
         let sandbox = Sandbox::with(&[("a", input)]);
-        let script = format!("cat a | env time -f %M -o peak bwz -T2 {arguments} > /dev/null");
+        let script = format!("env time -f %M -o peak bwz -T2 {arguments} < a > /dev/null");
         let peak = sandbox.shell(&format!("{script} && cat peak")).prints();
         assert!(peak.trim().parse::<u64>().unwrap() <= 64 << 10, "{} KiB", peak.trim());
     }
@@ -32,6 +32,11 @@ fn compressing_blocks_that_each_strain_another_part_of_the_sort() {
     // Each twice in a row, so that both workers meet it.
     let input: Vec<u8> = blocks.iter().flat_map(|block| block.repeat(2)).collect();
     assert_fits(&input, "-Fbz2 --verify");
+}
+
+#[test]
+fn decompressing_many_tiny_files_that_wait_for_their_turn_on_standard_output() {
+    assert_fits(&crate::pack(&vec![0; 4_000_000], 9), &format!("-dc{}", " a".repeat(64)));
 }
 
 #[test]
