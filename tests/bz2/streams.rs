@@ -91,7 +91,9 @@ fn limits_on_output_and_memory_hold() {
     let tight = at_level(9).memory_limit(1 << 20);
     assert!(matches!(bwz::compress(b"a", &tight), Err(Error::MemoryLimit { .. })));
     let refusal = Decoder::with_options(&archive[..], &tight).read(&mut [0]).unwrap_err();
-    assert!(matches!(refusal.into(), Error::MemoryLimit { .. }));
+    let Error::MemoryLimit { needed, .. } = refusal.into() else { panic!("another error") };
+    let enough = Options::new().threads(8).memory_limit(needed);
+    assert_eq!(Decoder::with_options(&archive[..], &enough).read(&mut [0]).unwrap(), 1);
 }
 
 #[test]

@@ -39,7 +39,13 @@ mod tests {
     #[test]
     fn the_column_is_that_of_a_naive_sort() {
         let mut workspace = Workspace::default();
-        for text in repeated(inputs(300, 30).chain(inputs(200, 3000)).filter(|t| !t.is_empty())) {
+        let digits = |number: u32, len| (0..len).map(move |at| number / 3_u32.pow(at) % 3);
+        let every_short_text = (1..=8).flat_map(|len| {
+            (0..3_u32.pow(len))
+                .map(move |it| digits(it, len).map(|digit| [0, 1, 255][digit as usize]).collect())
+        });
+        let texts = inputs(300, 30).chain(inputs(200, 3000)).chain(every_short_text);
+        for text in repeated(texts.filter(|text| !text.is_empty())) {
             let twice = text.repeat(2);
             let mut rows: Vec<&[u8]> = twice.windows(text.len()).skip(1).collect();
             rows.sort();

@@ -25,6 +25,10 @@ const MAX_CODED_LEN: u64 = 3 << 20;
 const FOOTPRINT: Footprint =
     Footprint { worker: 6 * MAX_BLOCK_LEN, job: Block::MEMORY + 3 * USUAL_CODED_LEN as usize };
 
+/// What the owner's thread holds besides: the block being given out, with one more portion, and
+/// what it takes to decode a block that speculation misses.
+const OWNER_MEMORY: u64 = (2 * Block::MEMORY + FOOTPRINT.worker) as u64 + MAX_CODED_LEN;
+
 #[derive(Default)]
 struct Job {
     coded: Vec<u8>,
@@ -61,9 +65,14 @@ pub struct Lookahead {
 impl Lookahead {
     /// Works within the threads and the memory limit of `options`.
     pub fn new(options: &Options) -> Result<Self, Error> {
+        let (needed, limit): (u64, u64) = (OWNER_MEMORY + FOOTPRINT.total(1), options.memory_limit);
+        if limit < needed {
+            return Err(Error::MemoryLimit { needed, limit });
+        }
+        let for_the_pool: Options = options.clone().memory_limit(limit - OWNER_MEMORY);
         Ok(Self {
             window: Window::default(),
-            pool: Pool::new(FOOTPRINT.threads(options)?, work),
+            pool: Pool::new(FOOTPRINT.threads(&for_the_pool)?, work),
             starts: VecDeque::new(),
             open: None,
             searched: 0,
