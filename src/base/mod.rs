@@ -1,6 +1,7 @@
 //! What every layer needs: the errors of the stages, memory, CPU features and small numeric tools.
 
 mod bytes;
+pub mod compare;
 pub mod cpu;
 mod fault;
 mod histogram;

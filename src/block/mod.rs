@@ -80,7 +80,7 @@ fn encode_sorted(
     let Scratch { text, workspace } = scratch;
     // Taken whole at once, the buffers need not move as one stage after another asks for more.
     memory::reserve(text, bounded::column_len(block.len(), bounded::Order::Six))?;
-    workspace.reserve(block.len())?;
+    bwt::reserve(block.len(), workspace)?;
 
     let filters = select::filter(block, settings, text, workspace)?;
     let sort: Sort = if text.len() <= bounded::MAX_LEN { settings.sort } else { Sort::Full };
@@ -148,8 +148,9 @@ fn decode_sorted(
 
 /// The most memory that encoding or decoding blocks of `len` bytes takes, beside input and output.
 ///
-/// The text and the suffix array take five bytes a byte, and the sort's buckets less than one more.
+/// The text and the suffix array take five bytes a byte. The direct sort adds one and a half, and
+/// on longer texts the buckets of libsais add less than one.
 /// The rest is for the bounded sort, whose blocks are short, or for the models of an adaptive coder.
 pub fn scratch_memory(len: usize) -> usize {
-    6 * len + (10 << 20).min(12 * len + (3 << 20))
+    6 * len + (len / 2).min(8 << 20) + (10 << 20).min(12 * len + (3 << 20))
 }

@@ -1,8 +1,10 @@
 //! Block sorts and their inverses.
 
+mod arena;
 pub mod bounded;
 pub mod bwt;
 pub mod cyclic;
+mod direct;
 mod suffixes;
 
 pub use suffixes::{Workspace, suffix_array};

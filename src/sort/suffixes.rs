@@ -1,4 +1,4 @@
-//! Suffix sorting: the only calls into C (libsais), and made only while compressing.
+//! Suffix sorting of any text in linear time: the only calls into C (libsais), and made only while compressing.
 //!
 //! The suffixes of `banana` in order start at 5 3 1 0 4 2.
 
@@ -7,7 +7,7 @@ use libsais::{BwtConstruction, LibsaisError, SuffixArrayConstruction};
 
 use crate::base::{Fault, memory};
 
-/// Four bytes for each byte of a block, which the stages borrow in turn.
+/// A few bytes for each byte of a block, which the stages borrow in turn.
 #[derive(Default)]
 pub struct Workspace(Vec<u32>);
 

@@ -10,17 +10,21 @@
 mod folded;
 mod inverse;
 
+use std::ops::RangeInclusive;
+
 pub use crate::base::{bucket_starts as first_rows, histogram};
 pub use folded::{forward_folded, inverse_folded, marked};
 pub use inverse::inverse;
 
-use super::{Workspace, suffixes};
+use super::{Workspace, direct, suffixes};
 use crate::base::Fault;
 
 /// The most start rows in a block: enough walks to keep the memory system full.
 const MAX_START_ROWS: usize = 64;
 /// The least distance between start rows: a shorter walk would not repay its three bytes.
 const MIN_STRIDE: usize = 32 << 10;
+/// The texts that the direct sort tries before libsais: a shorter one would not repay its tables.
+const DIRECT_LENS: RangeInclusive<usize> = 16 << 10..=direct::MAX_LEN;
 
 /// The distance between the suffixes whose rows are kept, in a text of `len` bytes.
 fn stride(len: usize) -> usize {
@@ -32,11 +36,21 @@ pub fn start_row_count(len: usize) -> usize {
     len.div_ceil(stride(len))
 }
 
+/// Makes room for [`forward`] on up to `len` bytes, so that smaller loans before it move nothing.
+pub fn reserve(len: usize, workspace: &mut Workspace) -> Result<(), Fault> {
+    workspace.lend::<u8>(direct::memory(len.min(direct::MAX_LEN)))?;
+    workspace.reserve(len)
+}
+
 /// Replaces `text` by its last column, and returns the start rows. The first is the primary index.
 pub fn forward(text: &mut [u8], workspace: &mut Workspace) -> Result<Vec<u32>, Fault> {
     let mut start_rows: Vec<u32> = vec![0; start_row_count(text.len())];
-    if !text.is_empty() {
-        suffixes::last_column(text, stride(text.len()), &mut start_rows, workspace)?;
+    let stride: usize = stride(text.len());
+    let sorted: bool = text.is_empty()
+        || DIRECT_LENS.contains(&text.len())
+            && direct::last_column(text, stride, &mut start_rows, workspace)?;
+    if !sorted {
+        suffixes::last_column(text, stride, &mut start_rows, workspace)?;
     }
     Ok(start_rows)
 }

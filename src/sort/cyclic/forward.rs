@@ -5,12 +5,12 @@
 //! form a text at most half as long, which is sorted in the same way, or directly once its symbols
 //! are rare (`refine`). From that order of the valleys follows that of the rest (`induce`).
 
-use super::arena::Arena;
 use super::induce::Landscape;
 use super::ring::{Ring, Symbol};
 use super::{MAX_LEN, names, refine};
 use crate::base::Fault;
 use crate::sort::Workspace;
+use crate::sort::arena::Arena;
 
 /// A text is reduced again only if its symbols occur this often on average.
 const COMMON: usize = 4;

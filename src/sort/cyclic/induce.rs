@@ -11,9 +11,9 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::arena::Arena;
 use super::ring::{LEAD, Ring, Symbol};
 use crate::base::cpu;
+use crate::sort::arena::Arena;
 
 /// The kinds of position, by whether the one before it rises (2) and whether it does itself (1).
 const FALLING: usize = 0;

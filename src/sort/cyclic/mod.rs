@@ -3,7 +3,6 @@
 //! Sort the rotations of the text, and write the last byte of each: `banana` gives `nnbaaa`. The
 //! row of the text itself, 3, is its origin.
 
-mod arena;
 mod forward;
 mod induce;
 mod inverse;

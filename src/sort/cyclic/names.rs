@@ -9,8 +9,8 @@ use std::cmp::Ordering;
 use std::hash::{BuildHasher, RandomState};
 
 use super::POSITION_BITS;
-use super::arena::Arena;
 use super::ring::{LEAD, Ring, Symbol};
+use crate::sort::arena::Arena;
 
 const KEY_LEN: usize = size_of::<u128>();
 const VACANT: u32 = u32::MAX;

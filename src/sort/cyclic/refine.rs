@@ -6,7 +6,7 @@
 //! repeat comes apart in one round, from where its copies differ, and not in one for each tripling.
 
 use super::POSITION_BITS;
-use super::arena::Arena;
+use crate::sort::arena::Arena;
 
 /// Fills `order` with the starts of the sorted rotations of `text`, which holds every symbol below
 /// `alphabet` and is overwritten.

@@ -1,6 +1,6 @@
 //! A cyclic text, laid out so that the loops over it need not think of its ends.
 
-use super::arena::Arena;
+use crate::sort::arena::Arena;
 
 /// The symbols repeated before the start.
 pub const LEAD: usize = 1;

@@ -1,4 +1,4 @@
-//! One stretch of scratch space, from which the steps of the sort take their arrays.
+//! One stretch of scratch space, from which the steps of a sort take their arrays.
 //!
 //! Which arrays grow large depends on the text. With a buffer for each, a worker would in time hold
 //! the largest of every kind; here it holds no more than one block needs at one moment.

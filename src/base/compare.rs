@@ -1,0 +1,95 @@
+//! Comparing 32 pairs of bytes at once, into one bit a pair. The first pair is the lowest bit.
+
+/// The bytes compared at once.
+pub const WIDTH: usize = 32;
+
+pub type Bytes = [u8; WIDTH];
+
+/// A way to compare: [`Portable`], or the proof of AVX2.
+pub trait Compare: Copy {
+    fn equal(self, a: &Bytes, b: &Bytes) -> u32;
+    fn at_most(self, a: &Bytes, b: &Bytes) -> u32;
+
+    /// How many bytes agree at the start.
+    #[inline(always)]
+    fn shared(self, a: &Bytes, b: &Bytes) -> usize {
+        self.equal(a, b).trailing_ones() as usize
+    }
+}
+
+/// Works on any CPU, a word at a time.
+#[derive(Clone, Copy)]
+pub struct Portable;
+
+impl Portable {
+    #[inline(always)]
+    fn mask(a: &Bytes, b: &Bytes, holds: impl Fn(u8, u8) -> bool) -> u32 {
+        /// Moves the lowest bit of each byte into the top byte.
+        const GATHER: u64 = 0x0102_0408_1020_4080;
+        let answers: Bytes = std::array::from_fn(|at| holds(a[at], b[at]).into());
+        answers.as_chunks::<8>().0.iter().rfold(0, |mask, word| {
+            mask << 8 | (u64::from_le_bytes(*word).wrapping_mul(GATHER) >> 56) as u32
+        })
+    }
+}
+
+impl Compare for Portable {
+    #[inline(always)]
+    fn equal(self, a: &Bytes, b: &Bytes) -> u32 {
+        Self::mask(a, b, |a, b| a == b)
+    }
+
+    #[inline(always)]
+    fn at_most(self, a: &Bytes, b: &Bytes) -> u32 {
+        Self::mask(a, b, |a, b| a <= b)
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+mod avx2 {
+    use std::arch::x86_64::{_mm256_cmpeq_epi8, _mm256_min_epu8, _mm256_movemask_epi8};
+
+    use bytemuck::cast;
+
+    use super::{Bytes, Compare};
+    use crate::base::cpu::Avx2;
+
+    impl Compare for Avx2 {
+        #[inline(always)]
+        fn equal(self, a: &Bytes, b: &Bytes) -> u32 {
+            // SAFETY: `self` proves that the CPU has AVX2.
+            unsafe { _mm256_movemask_epi8(_mm256_cmpeq_epi8(cast(*a), cast(*b))) as u32 }
+        }
+
+        #[inline(always)]
+        fn at_most(self, a: &Bytes, b: &Bytes) -> u32 {
+            // SAFETY: `self` proves that the CPU has AVX2.
+            self.equal(a, &cast(unsafe { _mm256_min_epu8(cast(*a), cast(*b)) }))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::testing::inputs;
+
+    fn agrees_with_a_loop(compare: impl Compare) {
+        for text in inputs(100, 200) {
+            for [a, b] in text.as_chunks::<WIDTH>().0.as_chunks::<2>().0 {
+                let mask = |holds: fn(&u8, &u8) -> bool| {
+                    (0..WIDTH).map(|at| u32::from(holds(&a[at], &b[at])) << at).sum::<u32>()
+                };
+                assert_eq!(compare.equal(a, b), mask(u8::eq));
+                assert_eq!(compare.at_most(a, b), mask(u8::le));
+            }
+        }
+    }
+
+    #[test]
+    fn vector_and_portable_code_agree_with_a_loop() {
+        agrees_with_a_loop(Portable);
+        #[cfg(target_arch = "x86_64")]
+        crate::base::cpu::Avx2::detect().into_iter().for_each(agrees_with_a_loop);
+    }
+}
