@@ -17,12 +17,13 @@ mod sieve;
 mod utf16;
 
 pub use input::{Input, search};
-pub use pattern::{Charset, Dialect, Extent, Literals, Pattern, PatternError, Syntax};
+pub use pattern::{Charset, Dialect, Extent, Pattern, PatternError, Syntax};
 
 use std::io;
 use std::sync::Arc;
 
 use crate::format::Error;
+use pattern::{Literals, Slot};
 
 /// What to look for, and which lines to give.
 #[derive(Debug, Clone)]

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::counts::Counts;
 use super::directory::{Directory, Edges, Segment};
-use crate::base::{Fault, ensure};
+use crate::base::{Fault, ensure, memory};
 use crate::entropy::huffman::pieces;
 use crate::sort::bwt;
 
@@ -31,6 +31,22 @@ pub trait Stored {
     fn error(&self, fault: Fault) -> Self::Error;
 }
 
+/// The rows that begin with some string.
+#[derive(Debug, Clone)]
+pub struct Rows {
+    /// Their places in the column.
+    places: Range<usize>,
+    /// The string's first byte.
+    first: Option<u8>,
+}
+
+/// Room for the segments that an [`Index`] decodes.
+#[derive(Default)]
+pub struct Scratch {
+    symbols: Vec<u16>,
+    columns: Vec<u8>,
+}
+
 /// A searchable block, of which segments are read and decoded only as questions call for them.
 pub struct Index<'a, S> {
     stored: &'a S,
@@ -38,11 +54,14 @@ pub struct Index<'a, S> {
     directory: Directory<'a>,
     counts: Counts<'a>,
     decoder: Option<pieces::Decoder>,
-    /// The column of each segment; empty until it is needed.
-    columns: Vec<Vec<u8>>,
-    /// The running totals of each byte; likewise.
+    /// The running totals of each byte; empty until they are needed.
     totals: Vec<Vec<usize>>,
-    symbols: Vec<u16>,
+    /// Where in `scratch` the column of each segment starts, once it has been needed.
+    starts: Vec<Option<usize>>,
+    scratch: Scratch,
+    /// How much of `scratch` those columns fill.
+    filled: usize,
+    work: usize,
 }
 
 impl<'a, S: Stored> Index<'a, S> {
@@ -56,17 +75,17 @@ impl<'a, S: Stored> Index<'a, S> {
     ) -> Result<Self, Fault> {
         let directory: Directory = Directory::read(head, stored_len, len)?;
         let counts: Counts = Counts::read(directory.counts, len)?;
-        let columns: Vec<Vec<u8>> = vec![Vec::new(); directory.segments.len()];
-        let totals: Vec<Vec<usize>> = vec![Vec::new(); 256];
         Ok(Self {
             stored,
             len,
+            starts: vec![None; directory.segments.len()],
             directory,
             counts,
             decoder: None,
-            columns,
-            totals,
-            symbols: Vec::new(),
+            totals: vec![Vec::new(); 256],
+            scratch: Scratch::default(),
+            filled: 0,
+            work: 0,
         })
     }
 
@@ -83,50 +102,52 @@ impl<'a, S: Stored> Index<'a, S> {
     /// False only if the block lacks `string`. For [`Case::Any`] the answer is exact; otherwise it
     /// may be true where the block has the string only in another case.
     pub fn may_hold(&mut self, string: &[u8], case: Case) -> Result<bool, S::Error> {
-        self.may_hold_any(&[string], case)
+        Ok(self.prepend(string, self.all_rows(), case)?.is_some())
     }
 
-    /// The same for several `strings`. Neighbours with a common end share the steps for it.
-    pub fn may_hold_any(
-        &mut self,
-        strings: &[impl AsRef<[u8]>],
-        case: Case,
-    ) -> Result<bool, S::Error> {
-        // The places for ever longer ends of the latest string, until one is found to be absent.
-        let mut trail: Vec<Option<Range<usize>>> = vec![Some(0..self.len)];
-        let mut latest: &[u8] = &[];
-        for string in strings.iter().map(AsRef::as_ref) {
-            if string.iter().any(|&byte| self.count(byte) == 0) {
-                continue;
-            }
-            let pairs = string.iter().rev().zip(latest.iter().rev());
-            trail.truncate(1 + pairs.take_while(|(one, other)| one == other).count());
-            latest = string;
-            while let Some(Some(places)) = trail.last().cloned() {
-                let Some(at) = string.len().checked_sub(trail.len()) else { return Ok(true) };
-                trail.push(self.prepend(&string[at..], places, case)?);
-            }
-        }
-        Ok(false)
+    /// The rows that begin with the empty string.
+    pub fn all_rows(&self) -> Rows {
+        Rows { places: 0..self.len, first: None }
     }
 
-    /// From the `places` of the rows that begin with `string[1..]` to those for `string`, if any do.
-    fn prepend(
+    /// From the `rows` that begin with some string to those with `bytes` before it, if there are any.
+    pub fn prepend(
         &mut self,
-        string: &[u8],
-        mut places: Range<usize>,
+        bytes: &[u8],
+        mut rows: Rows,
         case: Case,
-    ) -> Result<Option<Range<usize>>, S::Error> {
-        if let (Case::Exact, &[letter, next, ..]) = (case, string)
-            && letter.is_ascii_alphabetic()
-        {
-            places = self.trim(places, bwt::marked(letter, next))?;
+    ) -> Result<Option<Rows>, S::Error> {
+        if bytes.iter().any(|&byte| self.count(byte) == 0) {
+            return Ok(None);
         }
-        let rows: Range<usize> = self.step(places, string[0].to_ascii_lowercase())?;
         // The marker's row has no place in the column.
         let marker_row: usize = self.directory.start_rows[0] as usize;
         let place = |row: usize| row - usize::from(row > marker_row);
-        Ok((!rows.is_empty()).then(|| place(rows.start)..place(rows.end)))
+        for &byte in bytes.iter().rev() {
+            if let (Case::Exact, Some(next)) = (case, rows.first)
+                && byte.is_ascii_alphabetic()
+            {
+                rows.places = self.trim(rows.places, bwt::marked(byte, next))?;
+            }
+            let found: Range<usize> = self.step(rows.places, byte.to_ascii_lowercase())?;
+            if found.is_empty() {
+                return Ok(None);
+            }
+            rows = Rows { places: place(found.start)..place(found.end), first: Some(byte) };
+        }
+        Ok(Some(rows))
+    }
+
+    /// How many symbols have been decoded so far, which is what questions cost.
+    pub fn work(&self) -> usize {
+        self.work
+    }
+
+    /// Trades scratch space, so that one index after another can use the same.
+    pub fn swap_scratch(&mut self, scratch: &mut Scratch) {
+        std::mem::swap(&mut self.scratch, scratch);
+        self.starts.fill(None);
+        self.filled = 0;
     }
 
     /// The rows to which the occurrences of `byte`, in either case, at these `places` lead.
@@ -135,7 +156,7 @@ impl<'a, S: Stored> Index<'a, S> {
             return Ok(0..0);
         }
         if self.totals[usize::from(byte)].is_empty() {
-            self.totals[usize::from(byte)] = (self.counts.running_totals(byte, self.columns.len()))
+            self.totals[usize::from(byte)] = (self.counts.running_totals(byte, self.starts.len()))
                 .map_err(|fault| self.stored.error(fault))?;
         }
         let first_row: usize = 1 + self.counts.below(byte);
@@ -185,25 +206,39 @@ impl<'a, S: Stored> Index<'a, S> {
     }
 
     fn column(&mut self, number: usize) -> Result<&[u8], S::Error> {
-        if self.columns[number].is_empty() {
-            let stored: &S = self.stored;
-            let coded: Cow<[u8]> = stored.read(self.directory.segments[number].stored.clone())?;
-            self.columns[number] =
-                self.decode(number, &coded).map_err(|fault| stored.error(fault))?;
+        let Segment { column, stored, .. } = self.directory.segments[number].clone();
+        let start: usize = self.starts[number].unwrap_or(self.filled);
+        if self.starts[number].is_none() {
+            let block: &S = self.stored;
+            self.decode(number, &block.read(stored)?).map_err(|fault| block.error(fault))?;
+            self.starts[number] = Some(start);
         }
-        Ok(&self.columns[number])
+        Ok(&self.scratch.columns[start..][..column.len()])
     }
 
-    fn decode(&mut self, number: usize, coded: &[u8]) -> Result<Vec<u8>, Fault> {
+    /// Adds the column of the segment of this `number` to those in the scratch space.
+    fn decode(&mut self, number: usize, coded: &[u8]) -> Result<(), Fault> {
         let decoder: &pieces::Decoder = match &mut self.decoder {
             Some(decoder) => decoder,
             none => none.insert(self.directory.decoder()?),
         };
         let segment: &Segment = &self.directory.segments[number];
-        let mut column: Vec<u8> = vec![0; segment.column.len()];
-        self.symbols.resize(segment.symbols, 0);
-        segment.decode(coded, decoder, self.directory.list, &mut self.symbols, &mut column)?;
-        Ok(column)
+        let Scratch { symbols, columns } = &mut self.scratch;
+        let end: usize = self.filled + segment.column.len();
+        if end > columns.len() {
+            memory::reserve(columns, end.next_power_of_two().min(self.len))?;
+            columns.resize(end, 0);
+        }
+        let symbols: &mut [u16] = memory::scratch(symbols, segment.symbols)?;
+        segment.decode(
+            coded,
+            decoder,
+            self.directory.list,
+            symbols,
+            &mut columns[self.filled..end],
+        )?;
+        (self.filled, self.work) = (end, self.work + segment.symbols);
+        Ok(())
     }
 }
 

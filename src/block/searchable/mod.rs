@@ -15,7 +15,7 @@ mod index;
 
 pub use directory::{Edges, MAX_PREFIX_LEN, head_len};
 pub use encode::encode;
-pub use index::{Case, Index, Stored};
+pub use index::{Case, Index, Rows, Scratch, Stored};
 
 use crate::base::{Fault, ensure, memory};
 use crate::entropy::huffman::pieces;

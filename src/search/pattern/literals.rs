@@ -1,50 +1,72 @@
-//! The strings of which every match of a pattern contains one.
+//! Literals: strings with a small choice of characters at each place, such as `gr[ae]y`.
 //!
-//! For `(GET|PUT) /users/[0-9]+` they are `GET /users/` and `PUT /users/`. For `[a-z]+` there are
-//! none, and an index cannot help.
+//! Even a plain word needs the choice once case is ignored, since an index folds only ASCII, and
+//! `s` has the third form `ſ`.
 
-use std::collections::BTreeSet;
-
-use aho_corasick::AhoCorasick;
-use regex_syntax::hir::{Class, Hir, HirKind, Repetition};
+use regex_automata::meta::Regex;
+use regex_syntax::hir::Hir;
 
 use crate::block::searchable::{Case, Edges};
 
-/// A class with more members than this ends a literal, and is not spelled out.
-const MAX_CLASS: usize = 4;
-/// The most spellings of one stretch of a pattern.
-const MAX_SPELLINGS: usize = 64;
-/// Any part of a literal will do in its place, and a longer one would rule out little more.
-const MAX_LEN: usize = 256;
-/// Asking an index for more strings than this takes about as long as decoding its block.
-const MAX_LITERALS: usize = 20_000;
+/// The most characters to choose from at one place. Each may double the work of an index.
+pub const MAX_CHOICE: usize = 4;
 
-type Strings = BTreeSet<Vec<u8>>;
+/// A byte, or a character in UTF-8.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Spelling {
+    bytes: [u8; 4],
+    len: u8,
+}
 
-/// Strings, none of them empty and none with a newline.
+/// One place of a literal. None of its spellings begins or ends with another.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Slot([Spelling; MAX_CHOICE]);
+
+impl Slot {
+    /// The choice between `spellings`: at most [`MAX_CHOICE`], each of one to four bytes.
+    pub(super) fn new(spellings: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
+        let mut slot: Self = Self(Default::default());
+        for (spelling, bytes) in slot.0.iter_mut().zip(spellings) {
+            spelling.len = bytes.as_ref().len() as u8;
+            spelling.bytes[..spelling.len.into()].copy_from_slice(bytes.as_ref());
+        }
+        slot
+    }
+
+    /// What may stand at this place.
+    pub fn spellings(&self) -> impl Iterator<Item = &[u8]> {
+        self.0.iter().take_while(|it| it.len > 0).map(|it| &it.bytes[..it.len.into()])
+    }
+
+    fn to_tree(self, case: Case) -> Hir {
+        let capital = |bytes: &[u8]| (case == Case::Any).then(|| bytes.to_ascii_uppercase());
+        let forms = self.spellings().flat_map(|bytes| [Some(bytes.to_vec()), capital(bytes)]);
+        Hir::alternation(forms.flatten().map(Hir::literal).collect())
+    }
+}
+
+/// Some literals, none of them empty and none with a newline.
 #[derive(Debug)]
 pub struct Literals {
-    /// In the order of their reversals, so that neighbours share their ends.
-    strings: Vec<Vec<u8>>,
+    literals: Vec<Vec<Slot>>,
     case: Case,
-    finder: AhoCorasick,
+    finder: Regex,
 }
 
 impl Literals {
-    /// The most telling strings for `tree` that can be found. It ignores case if `ignore_case`.
-    pub(super) fn required_by(tree: &Hir, ignore_case: bool) -> Option<Self> {
-        let case: Case = if ignore_case { Case::Any } else { Case::Exact };
-        let mut strings: Vec<Vec<u8>> = Vec::from_iter(required(tree, case)?);
-        strings.iter_mut().for_each(|string| string.truncate(MAX_LEN));
-        strings.sort_by(|one, other| one.iter().rev().cmp(other.iter().rev()));
-        let finder: AhoCorasick =
-            AhoCorasick::builder().ascii_case_insensitive(ignore_case).build(&strings).ok()?;
-        Some(Self { strings, case, finder })
+    /// `None` if they are too much for the engine. Under [`Case::Any`], ASCII letters must be small.
+    pub(super) fn new(literals: Vec<Vec<Slot>>, case: Case) -> Option<Self> {
+        let to_tree =
+            |slots: &Vec<Slot>| Hir::concat(slots.iter().map(|it| it.to_tree(case)).collect());
+        let tree: Hir = Hir::alternation(literals.iter().map(to_tree).collect());
+        let config = Regex::config().nfa_size_limit(Some(super::SIZE_LIMIT)).dfa(false);
+        let finder: Regex = Regex::builder().configure(config).build_from_hir(&tree).ok()?;
+        Some(Self { literals, case, finder })
     }
 
-    /// The strings, in the order in which an index is quickest to ask.
-    pub fn strings(&self) -> &[Vec<u8>] {
-        &self.strings
+    /// Each of the literals.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Slot]> {
+        self.literals.iter().map(Vec::as_slice)
     }
 
     /// Whether the case of their ASCII letters counts.
@@ -59,126 +81,45 @@ impl Literals {
 
     /// False only if none of them can have bytes both in one `block` and in the `next`.
     pub fn may_cross(&self, block: &Edges, next: &Edges) -> bool {
-        let same = |(one, other): (&u8, &u8)| match self.case {
-            Case::Exact => one == other,
-            Case::Any => one.eq_ignore_ascii_case(other),
+        let (front, back): (Vec<u8>, Vec<u8>) = match self.case {
+            Case::Exact => (block.last.clone(), next.first.clone()),
+            Case::Any => (block.last.to_ascii_lowercase(), next.first.to_ascii_lowercase()),
         };
-        // What lies beyond the edges is unknown, and so may be anything.
-        let fits = |(front, back): (&[u8], &[u8])| {
-            back.iter().zip(&next.first).all(same)
-                && front.iter().rev().zip(block.last.iter().rev()).all(same)
-        };
-        self.strings.iter().any(|string| (1..string.len()).any(|at| fits(string.split_at(at))))
+        self.iter()
+            .any(|literal| (0..literal.len()).any(|at| crosses_at(literal, at, &front, &back)))
     }
 }
 
-/// Strings of which each match of `tree` contains one.
-fn required(tree: &Hir, case: Case) -> Option<Strings> {
-    match tree.kind() {
-        HirKind::Capture(group) => required(&group.sub, case),
-        HirKind::Alternation(branches) => {
-            union(branches.iter().map(|branch| required(branch, case)), MAX_LITERALS)
-        }
-        HirKind::Concat(parts) => best_stretch(parts, case),
-        HirKind::Repetition(Repetition { min: 1.., sub, .. }) => {
-            best([spellings(tree, case), required(sub, case)].into_iter().flatten())
-        }
-        _ => best(spellings(tree, case)),
-    }
-}
-
-/// The best of what `parts` require, alone or with their neighbours.
-fn best_stretch(parts: &[Hir], case: Case) -> Option<Strings> {
-    let mut candidates: Vec<Strings> = Vec::new();
-    let mut stretch: Strings = nothing();
-    for part in parts {
-        let own: Option<Strings> = spellings(part, case);
-        if let Some(longer) = own.as_ref().and_then(|own| product(&stretch, own)) {
-            // What may be absent adds only spellings, so the stretch may be better without it.
-            if part.properties().minimum_len() == Some(0) {
-                candidates.push(stretch);
-            }
-            stretch = longer;
-        } else {
-            candidates.push(std::mem::replace(&mut stretch, own.unwrap_or_else(nothing)));
-            candidates.extend(required(part, case));
-        }
-    }
-    best(candidates.into_iter().chain([stretch]))
-}
-
-/// The candidate that is likely to rule out most: a byte more outweighs twice the strings.
-fn best(candidates: impl IntoIterator<Item = Strings>) -> Option<Strings> {
-    let merit = |strings: &Strings| -> i64 {
-        let shortest: usize = strings.iter().map(Vec::len).min().unwrap_or(MAX_LEN);
-        4 * shortest as i64 - i64::from(strings.len().max(1).ilog2())
+/// Whether `literal` may run from `front` into `back`, before or within the slot `at`.
+fn crosses_at(literal: &[Slot], at: usize, front: &[u8], back: &[u8]) -> bool {
+    let (earlier, later): (&[Slot], &[Slot]) = (&literal[..at], &literal[at + 1..]);
+    let fits = |(head, tail): (&[u8], &[u8])| {
+        after(back, tail).and_then(|back| fit(later.iter(), back, after)).is_some()
+            && before(front, head)
+                .and_then(|front| fit(earlier.iter().rev(), front, before))
+                .is_some()
     };
-    candidates.into_iter().filter(|strings| !strings.contains(&[][..])).max_by_key(merit)
+    let first_cut: usize = usize::from(at == 0);
+    literal[at]
+        .spellings()
+        .any(|bytes| (first_cut..bytes.len()).any(|cut| fits(bytes.split_at(cut))))
 }
 
-/// All that `tree` can match, if that is little. Under [`Case::Any`], ASCII letters are small.
-fn spellings(tree: &Hir, case: Case) -> Option<Strings> {
-    let fold = |bytes: &[u8]| match case {
-        Case::Exact => bytes.to_vec(),
-        Case::Any => bytes.to_ascii_lowercase(),
-    };
-    match tree.kind() {
-        HirKind::Empty | HirKind::Look(_) => Some(nothing()),
-        HirKind::Literal(literal) => Some([fold(&literal.0)].into()),
-        HirKind::Class(class) => {
-            let members: Vec<Vec<u8>> = members(class).take(MAX_CLASS + 1).collect();
-            (members.len() <= MAX_CLASS).then(|| members.iter().map(|it| fold(it)).collect())
-        }
-        HirKind::Capture(group) => spellings(&group.sub, case),
-        HirKind::Alternation(branches) => {
-            union(branches.iter().map(|branch| spellings(branch, case)), MAX_SPELLINGS)
-        }
-        HirKind::Concat(parts) => {
-            parts.iter().try_fold(nothing(), |front, part| product(&front, &spellings(part, case)?))
-        }
-        HirKind::Repetition(Repetition { min, max, sub, .. }) => {
-            let max: u32 = max.filter(|&max| max as usize <= MAX_LEN)?;
-            let once: Strings = spellings(sub, case)?;
-            let mut powers: Vec<Strings> = vec![nothing()];
-            for times in 0..max as usize {
-                powers.push(product(&powers[times], &once)?);
-            }
-            union(powers.drain(*min as usize..).map(Some), MAX_SPELLINGS)
-        }
-    }
+/// What is left of `edge` once a spelling of each of `slots` is taken off it, if they can be.
+fn fit<'a, 'b>(
+    mut slots: impl Iterator<Item = &'b Slot>,
+    edge: &'a [u8],
+    take: impl Fn(&'a [u8], &[u8]) -> Option<&'a [u8]>,
+) -> Option<&'a [u8]> {
+    slots.try_fold(edge, |edge, slot| slot.spellings().find_map(|bytes| take(edge, bytes)))
 }
 
-fn members(class: &Class) -> Box<dyn Iterator<Item = Vec<u8>> + '_> {
-    match class {
-        Class::Unicode(class) => Box::new(
-            class
-                .iter()
-                .flat_map(|range| range.start()..=range.end())
-                .map(|it| it.to_string().into()),
-        ),
-        Class::Bytes(class) => {
-            Box::new(class.iter().flat_map(|range| range.start()..=range.end()).map(|it| vec![it]))
-        }
-    }
+/// What follows `bytes` at the start of `edge`. What lies beyond an edge may be anything.
+fn after<'a>(edge: &'a [u8], bytes: &[u8]) -> Option<&'a [u8]> {
+    edge.strip_prefix(bytes).or_else(|| bytes.starts_with(edge).then_some(&[]))
 }
 
-/// The empty string alone.
-fn nothing() -> Strings {
-    [Vec::new()].into()
-}
-
-/// Each of `fronts` followed by each of `backs`, unless those are too many or too long.
-fn product(fronts: &Strings, backs: &Strings) -> Option<Strings> {
-    let longest = |strings: &Strings| strings.iter().map(Vec::len).max().unwrap_or(0);
-    let pairs =
-        fronts.iter().flat_map(|front| backs.iter().map(|back| [&front[..], back].concat()));
-    (fronts.len() * backs.len() <= MAX_SPELLINGS && longest(fronts) + longest(backs) <= MAX_LEN)
-        .then(|| pairs.collect())
-}
-
-fn union(mut sets: impl Iterator<Item = Option<Strings>>, limit: usize) -> Option<Strings> {
-    sets.try_fold(Strings::new(), |mut all, set| {
-        all.extend(set?);
-        (all.len() <= limit).then_some(all)
-    })
+/// What precedes `bytes` at the end of `edge`, likewise.
+fn before<'a>(edge: &'a [u8], bytes: &[u8]) -> Option<&'a [u8]> {
+    edge.strip_suffix(bytes).or_else(|| bytes.ends_with(edge).then_some(&[]))
 }

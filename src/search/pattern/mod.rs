@@ -1,15 +1,16 @@
 //! grep's patterns, on ripgrep's engine.
 //!
 //! `parse` turns each pattern into the engine's tree, with the sets of characters from `classes`.
-//! The engine then tells which lines match, and `literals` which strings a match must contain.
+//! The engine then tells which lines match, and `required` finds the `literals` that a match needs.
 
 mod classes;
 mod error;
 mod literals;
 mod parse;
+mod required;
 
 pub use error::PatternError;
-pub use literals::Literals;
+pub use literals::{Literals, Slot};
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -113,7 +114,7 @@ impl Pattern {
             matcher,
             longest,
             checks_neighbours: (dialect.extent, dialect.charset) == (Extent::Words, Charset::Utf8),
-            literals: Literals::required_by(&tree, dialect.ignore_case).map(Arc::new),
+            literals: required::by(&tree, dialect.ignore_case).map(Arc::new),
         })
     }
 

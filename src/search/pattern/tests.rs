@@ -15,9 +15,12 @@ fn matches<'a>(pattern: &str, dialect: Dialect, line: &'a str) -> Vec<&'a str> {
 
 fn literals(pattern: &str, dialect: Dialect) -> Option<String> {
     let pattern = Pattern::new(&[pattern], dialect).unwrap();
-    let mut strings = pattern.literals()?.strings().to_vec();
-    strings.sort();
-    Some(String::from_utf8(strings.join(&b' ')).unwrap())
+    let show = |slot: &Slot| match Vec::from_iter(slot.spellings())[..] {
+        [only] => only.to_vec(),
+        ref several => [b"[", &several.concat()[..], b"]"].concat(),
+    };
+    let literals = pattern.literals()?.iter().map(|slots| slots.iter().flat_map(show).collect());
+    Some(String::from_utf8(literals.collect::<Vec<Vec<u8>>>().join(&b' ')).unwrap())
 }
 
 #[test]
@@ -38,6 +41,7 @@ fn the_most_telling_strings_of_a_pattern_are_its_literals() {
         ("needle", Some("needle")),
         ("^id=[0-9]+;user=root$", Some(";user=root")),
         ("(GET|PUT)/x", Some("GET/x PUT/x")),
+        ("gr[ae]y[a-z]", Some("gr[ae]y")),
         ("colou?r", Some("color colour")),
         ("error(s|ed)?", Some("error")),
         ("x.*(long)+|ab{3}", Some("abbb long")),
@@ -54,7 +58,7 @@ fn the_most_telling_strings_of_a_pattern_are_its_literals() {
 #[test]
 fn ignoring_case_adds_only_the_spellings_that_an_index_does_not_fold() {
     let folded = Dialect { ignore_case: true, ..EXTENDED };
-    assert_eq!(literals("Kés", folded).unwrap(), "kÉs kÉſ kés kéſ");
+    assert_eq!(literals("Kés", folded).unwrap(), "k[Éé][sſ]");
     assert_eq!(literals("Kés", Dialect { charset: Charset::Bytes, ..folded }).unwrap(), "kés");
 }
 

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::archive::{Archive, Block};
+use super::probe::Prober;
 use crate::block::searchable::{self, Edges, Index, Stored};
 use crate::format::Error;
 use crate::format::bwz::Walker;
@@ -23,7 +24,7 @@ pub struct Summary {
 /// A block, with a summary if it holds no literal.
 pub type Answer = (Block, Option<Summary>);
 
-fn ask(mut block: Block, literals: &Literals) -> Result<Answer, Error> {
+fn ask(mut block: Block, literals: &Literals, prober: &mut Prober) -> Result<Answer, Error> {
     let (stored_len, len): (usize, usize) = (block.frame.body_len(), block.frame.original_len());
     let prefix: Vec<u8> = block.read(0..stored_len.min(searchable::MAX_PREFIX_LEN))?.into_owned();
     if prefix.first() != Some(&searchable::INDEXED) {
@@ -35,7 +36,7 @@ fn ask(mut block: Block, literals: &Literals) -> Result<Answer, Error> {
     let head: Cow<[u8]> = block.read(0..head_len)?;
     let mut index: Index<Block> =
         Index::new(&head, &block, stored_len, len).map_err(|fault| block.error(fault))?;
-    let is_closed: bool = !index.may_hold_any(literals.strings(), literals.case())?;
+    let is_closed: bool = prober.rules_out(literals, &mut index)?;
     let gap: Gap =
         Gap { len: len as u64, newlines: index.count(b'\n') as u64, has_zero: index.count(0) > 0 };
     let summary: Option<Summary> = is_closed.then(|| Summary { edges: index.edges().clone(), gap });
@@ -59,7 +60,7 @@ pub struct Asker<'a, 'b> {
 impl<'a, 'b> Asker<'a, 'b> {
     pub fn new(archive: Archive<'a, 'b>, literals: &Arc<Literals>, options: &Options) -> Self {
         let literals: Arc<Literals> = Arc::clone(literals);
-        let work = move |(): &mut (), block: Block| ask(block, &literals);
+        let work = move |prober: &mut Prober, block: Block| ask(block, &literals, prober);
         Self {
             archive,
             walker: Walker::default(),

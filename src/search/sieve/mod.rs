@@ -6,6 +6,7 @@
 
 mod archive;
 mod ask;
+mod probe;
 mod survey;
 
 pub use archive::Archive;
