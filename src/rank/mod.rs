@@ -10,6 +10,8 @@ mod avx2;
 mod portable;
 mod zero_runs;
 
+pub use zero_runs::Length;
+
 use crate::base::Fault;
 #[cfg(target_arch = "x86_64")]
 use crate::base::cpu::Avx2;
@@ -102,6 +104,7 @@ mod tests {
             assert_eq!(decode(&symbols, &list, &mut ours), Ok(column.len()));
             assert_eq!(portable::decode(&symbols, padded(&list), &mut twin), Ok(column.len()));
             assert!(ours == column && twin == column);
+            assert_eq!(Length::default().add(&symbols), column.len());
         }
     }
 

@@ -105,3 +105,27 @@ fn fill(rest: &mut [u8], byte: u8, copies: usize) -> Result<(), Fault> {
     rest[..copies].fill(byte);
     Ok(())
 }
+
+/// Adds up how many bytes some symbols stand for, without decoding them.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Length {
+    bytes: usize,
+    /// The digits of the current run so far.
+    digits: u32,
+}
+
+impl Length {
+    /// Takes the next `symbols`, and returns the sum. It is arbitrary if [`decode`] refuses them.
+    #[inline(always)]
+    pub fn add(&mut self, symbols: &[u16]) -> usize {
+        let Self { mut bytes, mut digits } = *self;
+        for &symbol in symbols {
+            let is_digit: bool = symbol < 2;
+            let shift: u32 = select_unpredictable(is_digit, digits + u32::from(symbol), 0);
+            bytes = bytes.wrapping_add(1_usize.wrapping_shl(shift));
+            digits = select_unpredictable(is_digit, digits + 1, 0);
+        }
+        *self = Self { bytes, digits };
+        bytes
+    }
+}

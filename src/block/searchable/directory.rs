@@ -47,6 +47,11 @@ pub struct Segment {
 }
 
 impl Segment {
+    /// Checks the `coded` segment.
+    pub fn check(&self, coded: &[u8]) -> Result<(), Fault> {
+        ensure(crc32fast::hash(coded) == self.checksum, "a segment fails its checksum")
+    }
+
     /// Checks the `coded` segment and fills `column` from it, by way of `symbols`.
     pub fn decode(
         &self,
@@ -56,7 +61,7 @@ impl Segment {
         symbols: &mut [u16],
         column: &mut [u8],
     ) -> Result<(), Fault> {
-        ensure(crc32fast::hash(coded) == self.checksum, "a segment fails its checksum")?;
+        self.check(coded)?;
         decoder.read(coded, symbols)?;
         let len: usize = rank::decode(symbols, list, column)?;
         ensure(len == column.len(), "the symbols end before their segment does")

@@ -11,7 +11,11 @@ use super::counts::Counts;
 use super::directory::{Directory, Edges, Segment};
 use crate::base::{Fault, ensure, memory};
 use crate::entropy::huffman::pieces;
+use crate::rank;
 use crate::sort::bwt;
+
+/// How far into a range rows of the wrong case are dropped. Looking further means decoding further.
+const TRIM_REACH: usize = 2 << 10;
 
 /// Whether ASCII letters must be in the case in which they are given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -56,10 +60,10 @@ pub struct Index<'a, S> {
     decoder: Option<pieces::Decoder>,
     /// The running totals of each byte; empty until they are needed.
     totals: Vec<Vec<usize>>,
-    /// Where in `scratch` the column of each segment starts, once it has been needed.
-    starts: Vec<Option<usize>>,
+    /// Where in `scratch` the decoded start of each segment lies, once it has been needed.
+    decoded: Vec<Option<Range<usize>>>,
     scratch: Scratch,
-    /// How much of `scratch` those columns fill.
+    /// How much of `scratch` is set aside for those segments.
     filled: usize,
     work: usize,
 }
@@ -78,7 +82,7 @@ impl<'a, S: Stored> Index<'a, S> {
         Ok(Self {
             stored,
             len,
-            starts: vec![None; directory.segments.len()],
+            decoded: vec![None; directory.segments.len()],
             directory,
             counts,
             decoder: None,
@@ -146,7 +150,7 @@ impl<'a, S: Stored> Index<'a, S> {
     /// Trades scratch space, so that one index after another can use the same.
     pub fn swap_scratch(&mut self, scratch: &mut Scratch) {
         std::mem::swap(&mut self.scratch, scratch);
-        self.starts.fill(None);
+        self.decoded.fill(None);
         self.filled = 0;
     }
 
@@ -156,12 +160,13 @@ impl<'a, S: Stored> Index<'a, S> {
             return Ok(0..0);
         }
         if self.totals[usize::from(byte)].is_empty() {
-            self.totals[usize::from(byte)] = (self.counts.running_totals(byte, self.starts.len()))
+            self.totals[usize::from(byte)] = (self.counts.running_totals(byte, self.decoded.len()))
                 .map_err(|fault| self.stored.error(fault))?;
         }
         let first_row: usize = 1 + self.counts.below(byte);
-        let start: usize = self.count_before(places.start, byte)?;
-        Ok(first_row + start..first_row + self.count_before(places.end, byte)?)
+        // The end comes first, since the start of a narrow range is decoded on the way to it.
+        let end: usize = self.count_before(places.end, byte)?;
+        Ok(first_row + self.count_before(places.start, byte)?..first_row + end)
     }
 
     /// How often `byte`, whose running totals are known, occurs before `place`.
@@ -173,7 +178,7 @@ impl<'a, S: Stored> Index<'a, S> {
         if inside == 0 || before == after {
             return Ok(before);
         }
-        let count: usize = before + count_folded(&self.column(number)?[..inside], byte);
+        let count: usize = before + count_folded(self.column(number, inside)?, byte);
         ensure(count <= after, "the index has the wrong counts")
             .map_err(|fault| self.stored.error(fault))?;
         Ok(count)
@@ -185,19 +190,20 @@ impl<'a, S: Stored> Index<'a, S> {
         if places.is_empty() {
             return Ok(places);
         }
-        let top: &[u8] = self.part(self.segment_at(places.start), &places)?;
-        places.start += memchr::memchr(letter, top).unwrap_or(top.len());
+        let bottom: &[u8] = self.part(self.segment_at(places.end - 1), places.clone())?;
+        places.end -= bottom.len() - memchr::memrchr(letter, bottom).map_or(0, |at| at + 1);
         if !places.is_empty() {
-            let bottom: &[u8] = self.part(self.segment_at(places.end - 1), &places)?;
-            places.end -= bottom.len() - memchr::memrchr(letter, bottom).map_or(0, |at| at + 1);
+            let near: Range<usize> = places.start..places.end.min(places.start + TRIM_REACH);
+            let top: &[u8] = self.part(self.segment_at(places.start), near)?;
+            places.start += memchr::memchr(letter, top).unwrap_or(top.len());
         }
         Ok(places)
     }
 
     /// The bytes at those `places` that lie in the segment of this `number`.
-    fn part(&mut self, number: usize, places: &Range<usize>) -> Result<&[u8], S::Error> {
+    fn part(&mut self, number: usize, places: Range<usize>) -> Result<&[u8], S::Error> {
         let Range { start, end } = self.directory.segments[number].column;
-        Ok(&self.column(number)?[places.start.max(start) - start..places.end.min(end) - start])
+        Ok(&self.column(number, places.end.min(end) - start)?[places.start.max(start) - start..])
     }
 
     /// The number of the segment that holds `place`; past the column's end, their count.
@@ -205,40 +211,53 @@ impl<'a, S: Stored> Index<'a, S> {
         self.directory.segments.partition_point(|segment| segment.column.end <= place)
     }
 
-    fn column(&mut self, number: usize) -> Result<&[u8], S::Error> {
+    /// The first `len` bytes of the segment of this `number`.
+    fn column(&mut self, number: usize, len: usize) -> Result<&[u8], S::Error> {
         let Segment { column, stored, .. } = self.directory.segments[number].clone();
-        let start: usize = self.starts[number].unwrap_or(self.filled);
-        if self.starts[number].is_none() {
-            let block: &S = self.stored;
-            self.decode(number, &block.read(stored)?).map_err(|fault| block.error(fault))?;
-            self.starts[number] = Some(start);
-        }
-        Ok(&self.scratch.columns[start..][..column.len()])
+        let (start, wanted): (usize, usize) = match self.decoded[number].clone() {
+            Some(known) if known.len() >= len => return Ok(&self.scratch.columns[known][..len]),
+            // A segment that is asked twice may well be asked again.
+            Some(known) => (known.start, column.len()),
+            None => {
+                self.filled += column.len();
+                (self.filled - column.len(), len)
+            }
+        };
+        let block: &S = self.stored;
+        let coded: Cow<[u8]> = block.read(stored)?;
+        let known: usize =
+            self.decode(number, &coded, start, wanted).map_err(|fault| block.error(fault))?;
+        self.decoded[number] = Some(start..start + known);
+        Ok(&self.scratch.columns[start..][..len])
     }
 
-    /// Adds the column of the segment of this `number` to those in the scratch space.
-    fn decode(&mut self, number: usize, coded: &[u8]) -> Result<(), Fault> {
+    /// Decodes the `wanted` bytes of a segment, or a few more, to `start` in the scratch space.
+    fn decode(
+        &mut self,
+        number: usize,
+        coded: &[u8],
+        start: usize,
+        wanted: usize,
+    ) -> Result<usize, Fault> {
+        let segment: &Segment = &self.directory.segments[number];
+        segment.check(coded)?;
         let decoder: &pieces::Decoder = match &mut self.decoder {
             Some(decoder) => decoder,
             none => none.insert(self.directory.decoder()?),
         };
-        let segment: &Segment = &self.directory.segments[number];
         let Scratch { symbols, columns } = &mut self.scratch;
-        let end: usize = self.filled + segment.column.len();
-        if end > columns.len() {
-            memory::reserve(columns, end.next_power_of_two().min(self.len))?;
-            columns.resize(end, 0);
+        if self.filled > columns.len() {
+            memory::reserve(columns, self.filled.next_power_of_two().min(self.len))?;
+            columns.resize(self.filled, 0);
         }
         let symbols: &mut [u16] = memory::scratch(symbols, segment.symbols)?;
-        segment.decode(
-            coded,
-            decoder,
-            self.directory.list,
-            symbols,
-            &mut columns[self.filled..end],
-        )?;
-        (self.filled, self.work) = (end, self.work + segment.symbols);
-        Ok(())
+        let mut length: rank::Length = rank::Length::default();
+        let count: usize =
+            decoder.read_until(coded, symbols, |group| length.add(group) >= wanted)?;
+        self.work += count;
+        let column: &mut [u8] = &mut columns[start..][..segment.column.len()];
+        let len: usize = rank::decode(&symbols[..count], self.directory.list, column)?;
+        ensure(len >= wanted, "the symbols end before their segment does").map(|()| len)
     }
 }
 

@@ -93,11 +93,21 @@ impl Decoder {
 
     /// Fills `piece` from `coded`.
     pub fn read(&self, coded: &[u8], piece: &mut [u16]) -> Result<(), Fault> {
+        self.read_until(coded, piece, |_| false).map(drop)
+    }
+
+    /// Fills `piece` until a group of its symbols `is_enough`, and returns how many it has read.
+    pub fn read_until(
+        &self,
+        coded: &[u8],
+        piece: &mut [u16],
+        mut is_enough: impl FnMut(&[u16]) -> bool,
+    ) -> Result<usize, Fault> {
         cpu::accelerated(
             #[inline(always)]
             || {
                 let mut reader: [BitReader; 1] = [BitReader::new(coded)];
-                let mut selector: usize = 0;
+                let (mut selector, mut count): (usize, usize) = (0, 0);
                 for group in piece.chunks_mut(GROUP_LEN) {
                     if let Some(code) = self.successors.get(selector) {
                         selector = code.read(&mut reader[0]).into();
@@ -111,8 +121,12 @@ impl Decoder {
                         }
                         None => group.fill_with(|| table.read(&mut reader[0])),
                     }
+                    count += group.len();
+                    if is_enough(group) {
+                        break;
+                    }
                 }
-                ensure(!reader[0].overran(), "the Huffman codes are cut short")
+                ensure(!reader[0].overran(), "the Huffman codes are cut short").map(|()| count)
             },
         )
     }
