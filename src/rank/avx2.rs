@@ -33,18 +33,21 @@ fn encode_with_avx2(column: &[u8], list: [u8; 256], symbols: &mut [u16]) -> usiz
         let (before, window): ([__m256i; 2], [__m256i; 2]) = (cast(*before), cast(*window));
         !(equal_lanes(before[0], window[0]) | equal_lanes(before[1], window[1]) << LANES)
     };
+    // A byte is looked up in the front as it was before the last move, and its rank corrected for
+    // that move: the search then need not wait for it.
+    let (mut earlier_front, mut rank): (__m256i, usize) = (front, 0);
     zero_runs::encode(column, list[0], symbols, changes, |byte| {
         let splat: __m256i = _mm256_set1_epi8(byte as i8);
-        let found: u64 = equal_lanes(front, splat);
-        if found != 0 {
-            let rank: usize = found.trailing_zeros() as usize % LANES;
+        let earlier_rank: usize =
+            (equal_lanes(earlier_front, splat) as u32).trailing_zeros() as usize;
+        (earlier_front, rank) = (front, earlier_rank + usize::from(earlier_rank < rank));
+        if rank < LANES {
             front = _mm256_blendv_epi8(pushed(splat, front), front, cast(BEYOND[rank]));
-            rank
         } else {
-            let rank: usize = rank_in_the_back(&parts, splat);
+            rank = rank_in_the_back(&parts, splat);
             front = promote_from_the_back(front, &mut parts, rank, splat);
-            rank
         }
+        rank
     })
 }
 
