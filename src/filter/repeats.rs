@@ -39,14 +39,14 @@ impl Table {
         memory::table(0).map(Self)
     }
 
-    /// Records `at`, whose eight preceding bytes are `before`, and returns the position it replaces.
+    /// Files `entry` under the eight bytes `before` it, and returns the entry that it replaces.
     #[inline(always)]
-    fn swap(&mut self, before: u64, at: usize) -> usize {
+    fn swap(&mut self, before: u64, entry: usize) -> usize {
         let hash = |context: u64, bits: u32| context.wrapping_mul(GOLDEN) >> (64 - bits);
         let near: u64 = hash(before >> (8 * (START - CONTEXT)), SLOT_BITS);
         let far: u64 = hash(before, ANCHOR_BITS + SLOT_BITS);
         let slot: u64 = select_unpredictable(far >> SLOT_BITS == 1, far, near) % (2 << SLOT_BITS);
-        std::mem::replace(&mut self.0[slot as usize], at as u32) as usize
+        std::mem::replace(&mut self.0[slot as usize], entry as u32) as usize
     }
 }
 
@@ -160,9 +160,13 @@ fn next_match(
 ) -> Option<(usize, usize)> {
     // The far end of the shortest match is the likeliest part to differ.
     let far: &[u8] = text.get(min_len - START..)?;
-    for at in from..far.len().saturating_sub(START - 1) {
-        let source: usize = table.swap(word_at(text, at - START), at);
-        if word_at(far, source) == word_at(far, at) && source != 0 {
+    // A hash of it fills the bits that a position leaves free, which spares a look at the source.
+    let positions: usize = text.len().next_power_of_two() - 1;
+    let befores = text.get(from - START..)?.windows(START);
+    for (at, (before, end)) in (from..).zip(befores.zip(far.get(from..)?.windows(START))) {
+        let print: usize = (word_at(end, 0).wrapping_mul(GOLDEN) >> 32) as usize & !positions;
+        let source: usize = table.swap(word_at(before, 0), print | at) ^ print;
+        if (1..=positions).contains(&source) {
             let len: usize = common_prefix(&text[source..], &text[at..]);
             if len >= min_len {
                 return Some((at, len));
