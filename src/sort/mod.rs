@@ -4,7 +4,7 @@ mod arena;
 pub mod bounded;
 pub mod bwt;
 pub mod cyclic;
-mod direct;
+pub mod direct;
 mod suffixes;
 
 pub use suffixes::{Workspace, suffix_array};

@@ -75,5 +75,6 @@ tests! {
     any_runs_unpack_as_they_do_the_plain_way: filters::RUNS, 2000;
     only_the_column_of_a_text_passes_the_full_inverse: sorts::BWT, 1000;
     only_the_column_of_a_text_passes_the_bounded_inverse: sorts::BOUNDED, 600;
+    our_own_sorters_sort_any_text: forward_sorts::FORWARD_SORTS, 600;
     any_cyclic_column_gives_what_the_plain_walk_does: sorts::CYCLIC, 600;
 }

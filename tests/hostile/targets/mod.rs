@@ -9,6 +9,7 @@ pub mod bz2;
 pub mod coders;
 pub mod container;
 pub mod filters;
+pub mod forward_sorts;
 pub mod heap;
 pub mod round_trip;
 pub mod script;
@@ -79,7 +80,7 @@ fn options() -> Options {
     Options::new().threads(1).memory_limit(MEMORY_LIMIT as u64)
 }
 
-const MEMORY_LIMIT: usize = 20 << 20;
+const MEMORY_LIMIT: usize = 25 << 20;
 
 /// Takes [`MAX_OUTPUT`] bytes, and then fails like a full disk.
 struct Output(Vec<u8>);
