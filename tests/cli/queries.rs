@@ -35,7 +35,7 @@ fn json_lists_every_block_of_joined_files_alike_by_file_and_by_pipe() {
     let (compressed_size, original_size) = (archive.len(), text.len());
     assert_eq!(
         file,
-        json!({"file": "a.bwz", "format": "bwz", "compressed_size": compressed_size,
+        json!({"file": "a.bwz", "format": "bwz", "searchable": false, "compressed_size": compressed_size,
             "original_size": original_size, "blocks": null})
     );
     assert_eq!(blocks.as_array().unwrap().len(), 4);
