@@ -63,6 +63,26 @@ impl Salvage<'_> {
         }
     }
 
+    /// Keeps what `decoder` gives, and tells whether damage stopped it, which is then noted.
+    pub fn keep_until_damage(
+        &mut self,
+        decoder: &mut dyn Decode,
+        input: &mut Input<'_>,
+    ) -> Result<bool, Error> {
+        let mut block: Vec<u8> = Vec::new();
+        loop {
+            match decoder.next_block(input, &mut block) {
+                Ok(true) => self.keep(&block)?,
+                Ok(false) if decoder.ignored_tail().is_none() => return Ok(false),
+                Ok(false) | Err(Error::Damaged { .. } | Error::Truncated { .. }) => {
+                    self.lose_unknown();
+                    return Ok(true);
+                }
+                Err(error) => return Err(error),
+            }
+        }
+    }
+
     /// The offset of the next byte in the original.
     pub fn offset(&self) -> u64 {
         self.offset
@@ -84,7 +104,10 @@ pub fn recover(
             }
         }
         Ok(Format::Bz2) => bz2::recover(input, &mut salvage, options)?,
-        Ok(format) => keep_until_damage(format, input, &mut salvage, options)?,
+        // The best that can be done in a format without markers.
+        Ok(format) => {
+            _ = salvage.keep_until_damage(&mut *codec::decoder(format, options)?, input)?
+        }
         // The start may be what is damaged. A `.bwz` body can show `.bz2` blocks, but not the reverse.
         Err(Error::NotAnArchive { looks_like: None })
             if bz2::holds_a_block(input)?
@@ -100,26 +123,4 @@ pub fn recover(
         Err(error) => return Err(error),
     }
     Ok(salvage.losses)
-}
-
-/// The best that can be done in a format without markers.
-fn keep_until_damage(
-    format: Format,
-    input: &mut Input<'_>,
-    salvage: &mut Salvage<'_>,
-    options: &Options,
-) -> Result<(), Error> {
-    let mut decoder: Box<dyn Decode> = codec::decoder(format, options)?;
-    let mut block: Vec<u8> = Vec::new();
-    loop {
-        match decoder.next_block(input, &mut block) {
-            Ok(true) => salvage.keep(&block)?,
-            Ok(false) if decoder.ignored_tail().is_none() => return Ok(()),
-            Ok(false) | Err(Error::Damaged { .. } | Error::Truncated { .. }) => {
-                salvage.lose_unknown();
-                return Ok(());
-            }
-            Err(error) => return Err(error),
-        }
-    }
 }

@@ -21,9 +21,8 @@ mod streams;
 mod unusual;
 mod writing;
 
-use std::io::{Read, Write};
-
-use bwz::{Decoder, Encoder, Error, Format, Options};
+use bwz::{Format, Options};
+use common::decode;
 
 /// The caller's thread alone, a pool with little room, and one with more room than blocks.
 const THREADS: [usize; 3] = [1, 2, 5];
@@ -38,20 +37,7 @@ fn pack(data: &[u8], level: u32) -> Vec<u8> {
 
 /// One stream with a block for each piece, however short.
 fn in_blocks<'a>(pieces: impl IntoIterator<Item = &'a [u8]>) -> Vec<u8> {
-    let mut encoder = Encoder::new(Vec::new(), &at_level(9)).unwrap();
-    for piece in pieces {
-        encoder.write_all(piece).unwrap();
-        encoder.flush().unwrap();
-    }
-    encoder.finish().unwrap()
-}
-
-/// All that a decoder gives, and how it ends.
-fn decode(archive: impl Read, threads: usize) -> (Vec<u8>, Result<(), Error>) {
-    let mut given = Vec::new();
-    let mut decoder = Decoder::with_options(archive, &Options::new().threads(threads));
-    let ending = decoder.read_to_end(&mut given).map(drop).map_err(Error::from);
-    (given, ending)
+    common::in_blocks(pieces, &at_level(9))
 }
 
 #[track_caller]

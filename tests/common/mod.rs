@@ -1,11 +1,12 @@
-//! Seeded test data, shared by every test binary: `#[path = "../common/mod.rs"] mod common;`.
+//! Seeded data and small helpers, shared by every test binary: `#[path = "../common/mod.rs"] mod common;`.
 
 // Each binary uses its own part of this.
 #![allow(dead_code)]
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::PathBuf;
 
+use bwz::{Decoder, Encoder, Error, Options};
 use fastrand::Rng;
 
 /// The smallest block size that a user may choose.
@@ -90,6 +91,24 @@ pub fn calgary() -> Vec<PathBuf> {
     let files: Vec<PathBuf> = names.map(|name| corpus.join("calgary").join(name)).collect();
     assert!(files.len() == 18 && files.iter().all(|file| file.is_file()), "run corpus/fetch first");
     files
+}
+
+/// An archive with one block for each piece, however short.
+pub fn in_blocks<'a>(pieces: impl IntoIterator<Item = &'a [u8]>, options: &Options) -> Vec<u8> {
+    let mut encoder = Encoder::new(Vec::new(), options).unwrap();
+    for piece in pieces {
+        encoder.write_all(piece).unwrap();
+        encoder.flush().unwrap();
+    }
+    encoder.finish().unwrap()
+}
+
+/// All that a decoder gives, and how it ends.
+pub fn decode(archive: impl Read, threads: usize) -> (Vec<u8>, Result<(), Error>) {
+    let mut given = Vec::new();
+    let mut decoder = Decoder::with_options(archive, &Options::new().threads(threads));
+    let ending = decoder.read_to_end(&mut given).map(drop).map_err(Error::from);
+    (given, ending)
 }
 
 /// A reader that gives one byte at a time, and is interrupted before each.

@@ -3,7 +3,7 @@
 use super::Decoder;
 use crate::format::Error;
 use crate::format::bz2::Marker;
-use crate::stream::{Decode, Input, Options, Salvage};
+use crate::stream::{Input, Options, Salvage};
 
 /// Whether `input`, whose header is no help, has a marker within a block's length of its start.
 pub fn holds_a_block(input: &mut Input<'_>) -> Result<bool, Error> {
@@ -17,18 +17,6 @@ pub fn recover(
     options: &Options,
 ) -> Result<(), Error> {
     let mut decoder: Decoder = Decoder::new(options)?;
-    let mut block: Vec<u8> = Vec::new();
-    loop {
-        match decoder.next_block(input, &mut block) {
-            Ok(true) => salvage.keep(&block)?,
-            Ok(false) if decoder.ignored_tail().is_none() => return Ok(()),
-            Ok(false) | Err(Error::Damaged { .. } | Error::Truncated { .. }) => {
-                salvage.lose_unknown();
-                if !decoder.skip_damage(input)? {
-                    return Ok(());
-                }
-            }
-            Err(error) => return Err(error),
-        }
-    }
+    while salvage.keep_until_damage(&mut decoder, input)? && decoder.skip_damage(input)? {}
+    Ok(())
 }
