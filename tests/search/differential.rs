@@ -20,17 +20,9 @@ fn seeds(usual: Range<u64>) -> Range<u64> {
 fn random_search<'a>(rng: &mut Rng, sandbox: &'a Sandbox) -> Search<'a> {
     let mut words = generate::search(rng);
     let locale = LOCALES[rng.usize(..2)];
-    // With -w, GNU grep 3.8 cuts the line short to try shorter matches. It then misjudges anchors
-    // and empty matches, and after a first match on a line, where that line starts.
-    let is_regular = words[0] != "-F";
-    let is_odd = |word: &String| {
-        word.is_empty()
-            || is_regular
-                && ["-o", "--color", r"\b", r"\B", r"\>", "*", "?", "{,"]
-                    .iter()
-                    .any(|it| word.contains(it))
-    };
-    if words.iter().any(is_odd) {
+    // Under -w, GNU grep 3.8 is at odds with its manual. When it picks matches out of a line, it
+    // misses some and takes the end of one for a word's start. It finds empty words inside characters.
+    if words.iter().any(|word| ["-o", "--color=always", ""].contains(&word.as_str())) {
         words.retain(|word| word != "-w");
     }
     Search { sandbox, locale, words }
@@ -95,6 +87,32 @@ fn wherever_blocks_end_and_whichever_are_skipped_the_result_is_that_of_grep() {
                 let threads = format!("--threads={}", rng.usize(1..4));
                 search.assert_gives(&expected, &[&threads], feed, &format!("seed {seed}"));
             }
+        }
+    }
+}
+
+#[test]
+fn a_long_list_of_patterns_gives_what_grep_gives() {
+    if !oracle::is_present() {
+        return;
+    }
+    for seed in seeds(0..2) {
+        let mut rng = Rng::with_seed(seed);
+        let pieces = generate::pieces(&mut rng);
+        let list = Vec::from_iter((0..400).map(|_| {
+            let count = rng.usize(2..5);
+            generate::island(&mut rng, count).replace('\n', "a")
+        }));
+        let sandbox = Sandbox::with(&[
+            ("list", list.join("\n").as_bytes()),
+            ("text", &pieces.concat()),
+            ("archive", &archives::of_pieces(&pieces, &archives::searchable())),
+        ]);
+        for (locale, flags) in LOCALES.into_iter().flat_map(|it| [(it, "-Fnof"), (it, "-Fnoif")]) {
+            let search =
+                Search { sandbox: &sandbox, locale, words: vec![flags.into(), "list".into()] };
+            let expected = search.by_grep(Feed::File("text"));
+            search.assert_gives(&expected, &[], Feed::File("archive"), &format!("seed {seed}"));
         }
     }
 }

@@ -58,7 +58,7 @@ impl Literals {
     pub(super) fn new(literals: Vec<Vec<Slot>>, case: Case) -> Option<Self> {
         let to_tree =
             |slots: &Vec<Slot>| Hir::concat(slots.iter().map(|it| it.to_tree(case)).collect());
-        let tree: Hir = Hir::alternation(literals.iter().map(to_tree).collect());
+        let tree: Hir = super::trie::any_of(literals.iter().map(to_tree).collect());
         let config = Regex::config().nfa_size_limit(Some(super::SIZE_LIMIT)).dfa(false);
         let finder: Regex = Regex::builder().configure(config).build_from_hir(&tree).ok()?;
         Some(Self { literals, case, finder })

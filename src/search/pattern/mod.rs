@@ -8,12 +8,13 @@ mod error;
 mod literals;
 mod parse;
 mod required;
+mod trie;
 
 pub use error::PatternError;
 pub use literals::{Literals, Slot};
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use bstr::ByteSlice;
 use grep_matcher::Matcher;
@@ -74,8 +75,8 @@ pub struct Dialect {
 #[derive(Debug)]
 pub struct Pattern {
     matcher: RegexMatcher,
-    /// Gives the longest match at a place, as POSIX asks; `matcher` gives the first alternative.
-    longest: meta::Regex,
+    tree: Hir,
+    longest: OnceLock<meta::Regex>,
     /// Whether a match's neighbours must still be checked for letters outside ASCII.
     checks_neighbours: bool,
     literals: Option<Arc<Literals>>,
@@ -86,7 +87,8 @@ impl Pattern {
     pub fn new(patterns: &[impl AsRef<[u8]>], dialect: Dialect) -> Result<Self, PatternError> {
         let lines = patterns.iter().flat_map(|pattern| pattern.as_ref().split_str("\n"));
         let trees = lines.map(|pattern| parse::parse(pattern, dialect));
-        let any: Hir = Hir::alternation(trees.collect::<Result<_, _>>()?);
+        let trees: Vec<Hir> = trees.collect::<Result<_, _>>()?;
+        let any: Hir = trie::any_of(trees.clone());
         let between = |start: Look, any: Hir, end: Look| -> Hir {
             Hir::concat(vec![Hir::look(start), any, Hir::look(end)])
         };
@@ -102,19 +104,12 @@ impl Pattern {
             .size_limit(SIZE_LIMIT)
             .build(&tree.to_string())
             .map_err(|_| PatternError::TooBig)?;
-        let config: meta::Config = meta::Config::new()
-            .match_kind(MatchKind::All)
-            .utf8_empty(false)
-            .auto_prefilter(false)
-            .dfa(false)
-            .nfa_size_limit(Some(SIZE_LIMIT));
-        let longest: meta::Regex = (meta::Builder::new().configure(config).build_from_hir(&tree))
-            .map_err(|_| PatternError::TooBig)?;
         Ok(Self {
             matcher,
-            longest,
+            tree,
+            longest: OnceLock::new(),
             checks_neighbours: (dialect.extent, dialect.charset) == (Extent::Words, Charset::Utf8),
-            literals: required::by(&tree, dialect.ignore_case).map(Arc::new),
+            literals: required::by(&trees, dialect.ignore_case).map(Arc::new),
         })
     }
 
@@ -154,11 +149,25 @@ impl Pattern {
         None
     }
 
+    /// Gives the longest match at a place, as POSIX asks, where `matcher` gives the first alternative.
+    fn longest(&self) -> &meta::Regex {
+        self.longest.get_or_init(|| {
+            let config: meta::Config = meta::Config::new()
+                .match_kind(MatchKind::All)
+                .utf8_empty(false)
+                .auto_prefilter(false)
+                .dfa(false)
+                .nfa_size_limit(None);
+            let built = meta::Builder::new().configure(config).build_from_hir(&self.tree);
+            built.expect("the same tree was compiled for the matcher")
+        })
+    }
+
     /// The end of the longest match that begins at `start`.
     fn longest_at(&self, line: &[u8], start: usize) -> Option<usize> {
         let end_within = |limit: usize| -> Option<usize> {
             let input: Input = Input::new(line).range(start..limit).anchored(Anchored::Yes);
-            self.longest.search_half(&input).map(|half| half.offset())
+            self.longest().search_half(&input).map(|half| half.offset())
         };
         if !self.checks_neighbours {
             return end_within(line.len());

@@ -19,10 +19,14 @@ const MAX_LITERALS: usize = 5000;
 
 type Set = BTreeSet<Vec<Slot>>;
 
-/// The most telling literals that can be found for `tree`, which ignores case if `ignore_case`.
-pub fn by(tree: &Hir, ignore_case: bool) -> Option<Literals> {
+/// The most telling literals that can be found for a match of any of `trees`.
+pub fn by(trees: &[Hir], ignore_case: bool) -> Option<Literals> {
     let case: Case = if ignore_case { Case::Any } else { Case::Exact };
-    Literals::new(Vec::from_iter(required(tree, case)?), case)
+    Literals::new(Vec::from_iter(required_by_any(trees, case)?), case)
+}
+
+fn required_by_any(trees: &[Hir], case: Case) -> Option<Set> {
+    union(trees.iter().map(|tree| required(tree, case)), MAX_LITERALS)
 }
 
 /// Literals of which each match of `tree` contains one.
@@ -32,9 +36,7 @@ fn required(tree: &Hir, case: Case) -> Option<Set> {
             Some([plain(&literal.0[..literal.0.len().min(MAX_LEN)], case)].into())
         }
         HirKind::Capture(group) => required(&group.sub, case),
-        HirKind::Alternation(branches) => {
-            union(branches.iter().map(|branch| required(branch, case)), MAX_LITERALS)
-        }
+        HirKind::Alternation(branches) => required_by_any(branches, case),
         HirKind::Concat(parts) => best_stretch(parts, case),
         HirKind::Repetition(Repetition { min: 1.., sub, .. }) => {
             best([variants(tree, case), required(sub, case)].into_iter().flatten())
