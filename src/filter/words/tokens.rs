@@ -1,5 +1,6 @@
 //! Cutting a text into tokens, and holding a short one in sixteen bytes.
 
+#[cfg(target_arch = "x86_64")]
 use crate::base::cpu;
 
 /// The longest word of a dictionary.
