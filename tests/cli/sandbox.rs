@@ -1,7 +1,6 @@
 //! A private folder to run the binary in, and ways to look at what it did.
 
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
@@ -23,9 +22,7 @@ pub fn unpack(archive: &[u8]) -> Vec<u8> {
 pub fn can_run(probe: &str) -> bool {
     let works = Sandbox::new().shell(probe).status.success();
     if !works {
-        // Straight to the stream, which the harness does not capture.
-        let notice = format!("a test is skipped, since `{probe}` fails here\n");
-        std::io::stderr().write_all(notice.as_bytes()).unwrap();
+        crate::common::skip(&format!("`{probe}` fails here"));
     }
     works
 }

@@ -111,6 +111,13 @@ pub fn decode(archive: impl Read, threads: usize) -> (Vec<u8>, Result<(), Error>
     (given, ending)
 }
 
+/// Says that a test lacks an outside program. With `BWZ_NO_SKIPS` set, that fails it.
+pub fn skip(reason: &str) {
+    assert!(std::env::var_os("BWZ_NO_SKIPS").is_none(), "{reason}");
+    // Straight to the stream, which the harness does not capture.
+    io::stderr().write_all(format!("a test is skipped, since {reason}\n").as_bytes()).unwrap();
+}
+
 /// A reader that gives one byte at a time, and is interrupted before each.
 pub struct Trickle<'a> {
     bytes: &'a [u8],

@@ -24,7 +24,8 @@ fn mixture() -> Vec<u8> {
 /// What an outside program makes of `input`, if it is installed.
 fn filter(program: &str, args: &[&str], input: &[u8]) -> Option<Vec<u8>> {
     let output = Command::new(program).args(args).write_stdin(input).output();
-    let output = output.inspect_err(|_| eprintln!("skipped: {program} is not installed")).ok()?;
+    let output =
+        output.inspect_err(|_| crate::common::skip(&format!("{program} is not installed"))).ok()?;
     assert!(output.status.success(), "{program} {args:?}");
     Some(output.stdout)
 }

@@ -13,8 +13,8 @@ mod streams;
 use std::io::Cursor;
 use std::ops::{Range, RangeInclusive};
 
-use bwz::unstable::format::bwz::Index;
 use bwz::Options;
+use bwz::unstable::format::bwz::Index;
 use common::{decode, in_blocks};
 
 const LEVELS: RangeInclusive<u32> = 1..=9;
