@@ -75,8 +75,8 @@ pub fn print_usage(usage: &clap::Error) -> Result<Status> {
 pub fn print_completions(shell: Shell) -> Result<Status> {
     let mut script: Vec<u8> = Vec::new();
     clap_complete::generate(shell, &mut Args::definition(), "bwz", &mut script);
-    // Those for the other shells are whole files, each for one command.
-    if matches!(shell, Shell::Bash | Shell::Fish | Shell::Elvish) {
+    // A script for PowerShell must begin with its `using` lines, so it cannot follow another.
+    if shell != Shell::PowerShell {
         clap_complete::generate(shell, &mut grep::definition(), "bwzgrep", &mut script);
     }
     print(&script)

@@ -21,8 +21,10 @@ fn random_search<'a>(rng: &mut Rng, sandbox: &'a Sandbox) -> Search<'a> {
     let mut words = generate::search(rng);
     let locale = LOCALES[rng.usize(..2)];
     // Under -w, GNU grep 3.8 is at odds with its manual. When it picks matches out of a line, it
-    // misses some and takes the end of one for a word's start. It finds empty words inside characters.
-    if words.iter().any(|word| ["-o", "--color=always", ""].contains(&word.as_str())) {
+    // misses some and takes the end of one for a word's start. It also misjudges empty matches.
+    let is_optional = |word: &str| ["*", "?", "{,"].iter().any(|operator| word.contains(operator));
+    let is_odd = |word: &str| ["-o", "--color=always", ""].contains(&word) || is_optional(word);
+    if words.iter().any(|word| is_odd(word)) {
         words.retain(|word| word != "-w");
     }
     Search { sandbox, locale, words }

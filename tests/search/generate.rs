@@ -74,7 +74,7 @@ pub fn pieces(rng: &mut Rng) -> Vec<Vec<u8>> {
 }
 
 /// An extended regular expression, with a backslash before each operator if `is_basic`.
-fn expression(rng: &mut Rng, is_basic: bool, depth: u32) -> String {
+fn expression(rng: &mut Rng, is_basic: bool, depth: u32, in_group: bool) -> String {
     const SETS: [&str; 14] = [
         ".",
         "[ab]",
@@ -92,10 +92,14 @@ fn expression(rng: &mut Rng, is_basic: bool, depth: u32) -> String {
         "[[:punct:]]",
     ];
     const REPEATS: [&str; 7] = ["*", "%+", "%?", "%{2%}", "%{1,2%}", "%{,2%}", "%{2,%}"];
-    let mut pattern = String::from(pick(rng, &["", "", "", "", "", "", "", "^", r"\<", r"\b"]));
+    // The GNU C library gets anchors wrong in a group that is repeated.
+    let anchor = |rng: &mut Rng, anchors: &[&'static str]| {
+        if !in_group && rng.usize(..3) == 0 { pick(rng, anchors) } else { "" }
+    };
+    let mut pattern = String::from(anchor(rng, &["^", r"\<", r"\b"]));
     for _ in 0..rng.usize(1..=3) {
         pattern += &match rng.usize(..10) {
-            0 if depth > 0 => format!("%({}%)", expression(rng, is_basic, depth - 1)),
+            0 if depth > 0 => format!("%({}%)", expression(rng, is_basic, depth - 1, true)),
             1 | 2 => pick(rng, &SETS).into(),
             _ => pick(rng, &WORDS).into(),
         };
@@ -103,9 +107,9 @@ fn expression(rng: &mut Rng, is_basic: bool, depth: u32) -> String {
             pattern += pick(rng, &REPEATS);
         }
     }
-    pattern += pick(rng, &["", "", "", "", "", "", "", "$", r"\>", r"\B"]);
+    pattern += anchor(rng, &["$", r"\>", r"\B"]);
     if depth > 0 && rng.usize(..4) == 0 {
-        pattern = format!("{pattern}%|{}", expression(rng, is_basic, depth - 1));
+        pattern = format!("{pattern}%|{}", expression(rng, is_basic, depth - 1, in_group));
     }
     pattern.replace('%', if is_basic { r"\" } else { "" })
 }
@@ -118,7 +122,7 @@ pub fn search(rng: &mut Rng) -> Vec<String> {
         let count = rng.usize(1..=2);
         let pattern = match syntax {
             "-F" => island(rng, count).trim_matches('\n').replace('\n', ""),
-            _ => expression(rng, syntax != "-E", 2),
+            _ => expression(rng, syntax != "-E", 2, false),
         };
         words.extend(["-e".into(), pattern]);
     }

@@ -55,6 +55,13 @@ fn a_line_from_a_pipe_is_printed_before_the_next_arrives() {
 }
 
 #[test]
+fn a_file_on_standard_input_is_searched_from_where_it_stands_and_used_up() {
+    let sandbox = Sandbox::with(&[("a", b"x1\nx2\n")]);
+    assert_eq!(sandbox.shell("(read; bwz --grep -n x) < a").prints(), "1:x2\n");
+    assert_eq!(sandbox.shell("(bwz --grep -c x; cat) < a").prints(), "2\n");
+}
+
+#[test]
 fn an_endless_input_ends_at_the_answer_at_a_closed_pipe_or_at_the_memory_limit() {
     let sandbox = Sandbox::new();
     assert_eq!(sandbox.shell("bwz --grep -m1 -A1 y < <(yes)").prints(), "y\ny\n");

@@ -40,6 +40,15 @@ fn with_no_locale_set_letters_outside_ascii_still_match_in_either_case() {
 }
 
 #[test]
+fn a_file_of_patterns_may_be_utf16_and_gets_a_warning_for_windows_line_ends() {
+    let wide: Vec<u8> = "\u{feff}é\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let sandbox =
+        Sandbox::with(&[("a", "é\n".as_bytes()), ("wide", &wide), ("dos", "é\r\n".as_bytes())]);
+    assert_eq!(sandbox.bwz("--grep -f wide a").prints(), "é\n");
+    sandbox.bwz("--grep -f dos a").exits(1, "CR LF");
+}
+
+#[test]
 fn help_the_manual_and_completions_know_the_flags_of_a_search() {
     let sandbox = Sandbox::new();
     for arguments in ["--grep --help", "--man", "--completions bash", "--completions fish"] {

@@ -8,10 +8,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use bwz::unstable::search::{Binary, Charset, Dialect, Extent, Lines, Pattern, Query, Syntax};
+use encoding_rs::{Encoding, UTF_8};
 
 use super::args::{Args, BinaryFiles, When};
 use super::colors::Colors;
-use crate::cli::{name, resources, settings};
+use crate::cli::{name, report, resources, settings};
 
 /// What is printed for each file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -93,6 +94,12 @@ fn take_patterns(args: &mut Args) -> Result<Vec<Vec<u8>>> {
     for path in &args.file {
         let lines: Vec<u8> =
             read(path).with_context(|| format!("{}: cannot read patterns", name::shown(path)))?;
+        if lines.ends_with(b"\r\n") && !args.no_messages {
+            let name: String = name::shown(path);
+            report::say(format_args!(
+                "{name}: lines end with CR LF, and each CR is part of a pattern"
+            ));
+        }
         if !lines.is_empty() {
             patterns.push(lines.strip_suffix(b"\n").unwrap_or(&lines).to_vec());
         }
@@ -111,7 +118,10 @@ fn read(path: &Path) -> Result<Vec<u8>> {
     let mut bytes: Vec<u8> = Vec::new();
     file.take(MAX_LEN + 1).read_to_end(&mut bytes)?;
     ensure!(bytes.len() as u64 <= MAX_LEN, "they are longer than {} MiB", MAX_LEN >> 20);
-    Ok(bytes)
+    Ok(match Encoding::for_bom(&bytes) {
+        Some((encoding, _)) if encoding != UTF_8 => encoding.decode(&bytes).0.into_owned().into(),
+        _ => bytes,
+    })
 }
 
 fn dialect(args: &Args, patterns: &[Vec<u8>]) -> Dialect {

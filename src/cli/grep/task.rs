@@ -1,7 +1,7 @@
 //! Searches one input.
 
 use std::fs::{File, Metadata};
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 
 use bwz::Options;
 use bwz::unstable::search::{self, Failure, Input, Outcome};
@@ -55,6 +55,8 @@ impl Job {
         let is_archive: bool = target.path.as_deref().and_then(name::format_of).is_some();
         let query: &search::Query = &self.plan.query;
         if metadata.is_file() && file.stream_position().is_ok_and(|position| position == 0) {
+            // Standard input is shared with other programs, to which it must look as if it were read.
+            let _ = file.seek(SeekFrom::End(0));
             search::search(Input::File(file), is_archive, query, options, printer)
         } else {
             search::search(Input::Stream(&mut Patient(file)), is_archive, query, options, printer)
