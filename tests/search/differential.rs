@@ -94,6 +94,34 @@ fn wherever_blocks_end_and_whichever_are_skipped_the_result_is_that_of_grep() {
 }
 
 #[test]
+fn context_reaches_through_blocks_that_hold_no_match() {
+    if !oracle::is_present() {
+        return;
+    }
+    for seed in seeds(0..2) {
+        let mut rng = Rng::with_seed(seed);
+        let mut pieces = vec!["hay\n".repeat(30_000)];
+        pieces.extend((0..150).map(|_| {
+            let mut word = || if rng.usize(..25) == 0 { "needle" } else { "straw" };
+            let parts = [(); 4].map(|()| format!("{0}{1}{0}", "hay ".repeat(60), word()));
+            parts[..rng.usize(1..=4)].join("\n")
+        }));
+        let sandbox = Sandbox::with(&[
+            ("text", pieces.concat().as_bytes()),
+            ("archive", &archives::of_pieces(&pieces, &archives::searchable())),
+        ]);
+        for context in ["-C0", "-B1", "-B2", "-B5", "-A1", "-A2", "-A5", "-C3"] {
+            let words = ["-nb", context, "needle"].map(String::from).into();
+            let search = Search { sandbox: &sandbox, locale: "C", words };
+            let expected = search.by_grep(Feed::File("text"));
+            for feed in [Feed::File("archive"), Feed::Pipe("archive")] {
+                search.assert_gives(&expected, &[], feed, &format!("seed {seed}"));
+            }
+        }
+    }
+}
+
+#[test]
 fn a_long_list_of_patterns_gives_what_grep_gives() {
     if !oracle::is_present() {
         return;
