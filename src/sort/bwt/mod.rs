@@ -10,8 +10,6 @@
 mod folded;
 mod inverse;
 
-use std::ops::RangeInclusive;
-
 pub use crate::base::{bucket_starts as first_rows, histogram};
 pub use folded::{forward_folded, inverse_folded, marked};
 pub use inverse::inverse;
@@ -23,8 +21,6 @@ use crate::base::Fault;
 const MAX_START_ROWS: usize = 64;
 /// The least distance between start rows: a shorter walk would not repay its three bytes.
 const MIN_STRIDE: usize = 32 << 10;
-/// The texts that the direct sort tries before libsais: a shorter one would not repay its tables.
-const DIRECT_LENS: RangeInclusive<usize> = 16 << 10..=direct::MAX_LEN;
 
 /// The distance between the suffixes whose rows are kept, in a text of `len` bytes.
 fn stride(len: usize) -> usize {
@@ -47,8 +43,7 @@ pub fn forward(text: &mut [u8], workspace: &mut Workspace) -> Result<Vec<u32>, F
     let mut start_rows: Vec<u32> = vec![0; start_row_count(text.len())];
     let stride: usize = stride(text.len());
     let sorted: bool = text.is_empty()
-        || DIRECT_LENS.contains(&text.len())
-            && direct::last_column(text, stride, &mut start_rows, workspace)?;
+        || direct::suits(text) && direct::last_column(text, stride, &mut start_rows, workspace)?;
     if !sorted {
         suffixes::last_column(text, stride, &mut start_rows, workspace)?;
     }

@@ -17,8 +17,8 @@ mod valleys;
 
 use super::Workspace;
 use super::arena::Arena;
-use crate::base::Fault;
 use crate::base::compare::{Compare, Portable};
+use crate::base::{Fault, sample};
 use kinds::Kinds;
 use text::Text;
 
@@ -26,6 +26,21 @@ use text::Text;
 const POSITION_BITS: u32 = 24;
 /// The longest text.
 pub const MAX_LEN: usize = 1 << POSITION_BITS;
+
+/// Whether the sort is worth a try. A short text would not repay its tables, and one made of a few
+/// stretches over and over, as a Fibonacci word is, would only waste the effort until it gives up.
+pub fn suits(text: &[u8]) -> bool {
+    const MIN_LEN: usize = 16 << 10;
+    const PIECES: usize = 256;
+    if !(MIN_LEN..=MAX_LEN).contains(&text.len()) {
+        return false;
+    }
+    let mut pieces: Vec<&[u8]> =
+        sample::spread(text.len(), PIECES, 48, 1).map(|piece| &text[piece]).collect();
+    pieces.sort_unstable();
+    pieces.dedup();
+    pieces.len() > PIECES * 2 / 3
+}
 
 /// The bytes of workspace that a text of `len` bytes takes.
 pub fn memory(len: usize) -> usize {
@@ -111,6 +126,15 @@ mod tests {
         for text in [noise(4, 100_000).repeat(2), thrice, letters, vec![0; 1000]] {
             assert!(finishes(&text, &mut workspace));
         }
+    }
+
+    #[test]
+    fn a_fibonacci_word_is_not_even_tried() {
+        let (mut shorter, mut longer) = (b"a".to_vec(), b"ab".to_vec());
+        while longer.len() < 100_000 {
+            (shorter, longer) = (longer.clone(), [longer, shorter].concat());
+        }
+        assert!(!suits(&longer) && suits(&noise(6, 50_000).repeat(2)));
     }
 
     #[test]
