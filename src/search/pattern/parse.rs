@@ -11,6 +11,8 @@ use super::{Charset, Dialect, PatternError, Syntax, classes};
 const MAX_COUNT: u32 = 0x7fff;
 /// How deep groups may nest. The parser recurses once for each.
 const MAX_DEPTH: usize = 64;
+/// How many repetitions may follow each other. With the groups, this bounds the depth of the tree.
+const MAX_STACKED: usize = 8;
 
 type Parsed<T> = Result<T, PatternError>;
 
@@ -45,18 +47,22 @@ impl Parser<'_> {
 
     fn branch(&mut self) -> Parsed<Hir> {
         let mut items: Vec<Hir> = Vec::new();
-        let mut has_operand: bool = false;
+        let (mut has_operand, mut stacked): (bool, usize) = (false, 0);
         while !self.at_end_of_branch() {
             // With nothing to repeat, an operator of the basic syntax is an ordinary character.
             if (has_operand || !self.is_basic())
                 && let Some(times) = self.repetition()?
             {
+                stacked += 1;
+                if stacked > MAX_STACKED {
+                    return Err(PatternError::TooBig);
+                }
                 let item: Hir = items.pop().unwrap_or_else(Hir::empty);
                 items.push(repeated(item, times));
                 continue;
             }
             let anchor: Option<Look> = self.anchor(items.is_empty());
-            has_operand = anchor.is_none();
+            (has_operand, stacked) = (anchor.is_none(), 0);
             items.push(anchor.map_or_else(|| self.atom(), |look| Ok(Hir::look(look)))?);
         }
         Ok(Hir::concat(items))
