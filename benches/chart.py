@@ -59,7 +59,7 @@ def panel(left: int, caption: str, points: list[Point], speeds: list[float]) -> 
 
     line: list[str] = []
     for index, (point, speed) in enumerate(zip(points, speeds)):
-        x, y, ours = x_of(speed), y_of(point.size), point.name.startswith("bwz ")
+        x, y, ours = x_of(speed), y_of(point.size), point.name.startswith("bwz -")
         colour: str = OURS if ours else THEIRS
         parts.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="4" fill="{colour}"/>')
         if ours:
@@ -67,7 +67,7 @@ def panel(left: int, caption: str, points: list[Point], speeds: list[float]) -> 
             side: int = 1 if index % 2 == 0 else -1
             parts.append(label(x + 14 * side, y + 4 + 4 * side, point.name.removeprefix("bwz "), colour=colour))
         else:
-            parts.append(label(x, y - 9, point.name))
+            parts.append(label(x, y + (-9 if index % 2 == 0 else 18), point.name))
     return [*parts, f'<polyline points="{" ".join(line)}" fill="none" stroke="{OURS}" stroke-opacity="0.4"/>']
 
 
