@@ -13,6 +13,13 @@ pub fn reserve<T>(buffer: &mut Vec<T>, len: usize) -> Result<(), Fault> {
     Ok(())
 }
 
+/// Appends to a list whose length a file decides.
+pub fn push<T>(list: &mut Vec<T>, item: T) -> Result<(), Fault> {
+    list.try_reserve(1).map_err(|_| refusal::<T>(2 * list.len()))?;
+    list.push(item);
+    Ok(())
+}
+
 /// Sets the length of a buffer that is about to be overwritten; its content is arbitrary.
 pub fn resize<T: Copy + Zeroable>(buffer: &mut Vec<T>, len: usize) -> Result<(), Fault> {
     if len > buffer.capacity() {

@@ -3,6 +3,7 @@
 use std::io::{self, Read, Seek, SeekFrom};
 
 use super::{Decode, Input, Options, codec};
+use crate::base::memory;
 use crate::block::searchable;
 use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Walker};
 use crate::format::{self, Error, Format, Source};
@@ -46,7 +47,7 @@ impl Listing {
         let index: Index = Index::read(file)?;
         let mut listing: Self = Self::empty(Format::Bwz);
         for block in &index.blocks {
-            listing.push(block.content.len, block.position, block.frame_len);
+            listing.push(block.content.len, block.position, block.frame_len)?;
         }
         // Damage in a block is for decoding to find; here it only withholds the label.
         listing.searchable = !index.blocks.is_empty()
@@ -66,7 +67,7 @@ impl Listing {
                     listing.searchable = (listing.searchable || listing.blocks.is_empty())
                         && is_searchable(&frame, input)?;
                 }
-                listing.push(frame.content.len, frame.position, frame.end() - frame.position);
+                listing.push(frame.content.len, frame.position, frame.end() - frame.position)?;
                 input.skip(frame.header.body_len)?;
             }
         } else {
@@ -78,7 +79,7 @@ impl Listing {
                     continue;
                 };
                 let start: u64 = bits.start / 8;
-                listing.push(block.len() as u64, start, bits.end.div_ceil(8) - start);
+                listing.push(block.len() as u64, start, bits.end.div_ceil(8) - start)?;
             }
             io::copy(input, &mut io::sink())?;
         }
@@ -89,20 +90,31 @@ impl Listing {
         Self { format, compressed_size: 0, original_size: 0, blocks: Vec::new(), searchable: false }
     }
 
-    fn push(&mut self, original_size: u64, compressed_offset: u64, compressed_size: u64) {
+    fn push(
+        &mut self,
+        original_size: u64,
+        compressed_offset: u64,
+        compressed_size: u64,
+    ) -> Result<(), Error> {
         match self.blocks.last_mut() {
             // A decoder may give one block in several pieces.
             Some(last) if last.compressed_offset == compressed_offset => {
                 last.original_size += original_size;
             }
-            _ => self.blocks.push(ListedBlock {
-                original_offset: self.original_size,
-                original_size,
-                compressed_offset,
-                compressed_size,
-            }),
+            _ => {
+                let original_offset: u64 = self.original_size;
+                let block: ListedBlock = ListedBlock {
+                    original_offset,
+                    original_size,
+                    compressed_offset,
+                    compressed_size,
+                };
+                memory::push(&mut self.blocks, block)
+                    .map_err(|fault| Error::at(compressed_offset, fault))?;
+            }
         }
         self.original_size += original_size;
+        Ok(())
     }
 }
 

@@ -64,3 +64,10 @@ fn under_any_ulimit_the_work_is_done_or_refused_and_never_aborted() {
         assert!(!statuses[0] && statuses[5], "{arguments}: {statuses:?}");
     }
 }
+
+#[test]
+fn a_list_of_more_blocks_than_fit_in_memory_is_an_error() {
+    let archive = bwz::compress(b"a", &bwz::Options::new()).unwrap();
+    let sandbox = Sandbox::with(&[("a.bwz", &archive.repeat(600_000))]);
+    sandbox.shell("cat a.bwz | (ulimit -d 20000; bwz -l)").exits(1, "out of memory");
+}

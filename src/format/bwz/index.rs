@@ -6,7 +6,7 @@ use super::header::MIN_HEADER_LEN;
 use super::{
     BlockFrame, Content, Entry, Header, Kind, MAX_HEADER_LEN, STREAM_HEADER, check_stream_header,
 };
-use crate::base::{Fault, ensure, varint};
+use crate::base::{Fault, ensure, memory, varint};
 use crate::block::MAX_BLOCK_SIZE;
 use crate::format::{Error, Source};
 
@@ -164,9 +164,7 @@ impl EndFrame {
             let room: u64 = self.position.saturating_sub(position);
             ensure((MIN_HEADER_LEN as u64..=room).contains(&frame_len), MISFIT)?;
             if content.len > 0 {
-                let bytes: usize = 2 * size_of_val(&blocks[..]);
-                blocks.try_reserve(1).map_err(|_| Fault::OutOfMemory { bytes })?;
-                blocks.push(IndexedBlock { offset, content, position, frame_len });
+                memory::push(blocks, IndexedBlock { offset, content, position, frame_len })?;
             }
             (position, offset) = (position + frame_len, offset + content.len);
             Ok(())
