@@ -19,6 +19,8 @@ pub enum PatternError {
     BareClass,
     #[error("collating elements of several characters, such as [[.ch.]], are not supported")]
     CollatingElement,
+    #[error("more than {0} repetition operators in a row in the pattern")]
+    StackedRepetitions(usize),
     #[error("the pattern is too big, or too deeply nested")]
     TooBig,
 }

@@ -55,7 +55,7 @@ impl Parser<'_> {
             {
                 stacked += 1;
                 if stacked > MAX_STACKED {
-                    return Err(PatternError::TooBig);
+                    return Err(PatternError::StackedRepetitions(MAX_STACKED));
                 }
                 let item: Hir = items.pop().unwrap_or_else(Hir::empty);
                 items.push(repeated(item, times));

@@ -78,7 +78,9 @@ fn a_literal_longer_than_the_edges_crosses_wherever_they_fit_it() {
 fn patterns_past_the_limits_are_refused_and_exhaust_nothing() {
     let deep = format!("{}a{}", "(".repeat(9999), ")".repeat(9999));
     let deepest = format!("{}a{}", "(b|c".repeat(64), ")++++++++".repeat(64));
-    for pattern in [&deep, &deepest, &format!("a{}", "+?".repeat(9999)), "a{32768}"] {
+    for pattern in [&deep, &deepest, "a{32768}"] {
         assert_eq!(Pattern::new(&[pattern], EXTENDED).unwrap_err(), PatternError::TooBig);
     }
+    let stacked = Pattern::new(&[format!("a{}", "+?".repeat(9999))], EXTENDED);
+    assert_eq!(stacked.unwrap_err(), PatternError::StackedRepetitions(8));
 }
