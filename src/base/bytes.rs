@@ -1,5 +1,9 @@
 //! Reading and comparing bytes a word at a time.
 
+/// 2^64 over the golden ratio: a multiplier that spreads keys evenly over the top bits of a hash.
+/// The format fixes it for the repeats and the fields filter.
+pub const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
 /// The eight bytes from `at`, the first one lowest.
 #[inline(always)]
 pub fn word_at(bytes: &[u8], at: usize) -> u64 {

@@ -14,6 +14,6 @@ pub mod sample;
 pub mod testing;
 pub mod varint;
 
-pub use bytes::{common_prefix, word_at};
+pub use bytes::{GOLDEN, common_prefix, word_at};
 pub use fault::{Fault, ensure};
 pub use histogram::{bucket_starts, histogram};

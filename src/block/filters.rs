@@ -1,12 +1,20 @@
-//! The filters as a recipe names them, and undoing them.
+//! The filters as a recipe names them, and undoing each.
 
-use crate::base::{Fault, memory, varint};
+use crate::base::{Fault, ensure, varint};
+use crate::filter::arm64::Arm64;
 use crate::filter::columns::Columns;
+use crate::filter::echoes::Echoes;
 use crate::filter::repeats::Repeats;
-use crate::filter::samples::Samples;
+use crate::filter::samples::{Samples, Variant};
+use crate::filter::split::Split;
+use crate::filter::utf16::Utf16;
 use crate::filter::words::Words;
-use crate::filter::x86;
+use crate::filter::wrap::Wrap;
+use crate::filter::{fields, patches, x86};
 use crate::sort::Workspace;
+
+/// The schema, the raw bits, and the tokens of 255 fields.
+const MAX_SIDES: usize = 257;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Filter {
@@ -15,87 +23,152 @@ pub enum Filter {
     Columns(Columns),
     Words(Words),
     Repeats(Repeats),
+    Arm64(Arm64),
+    Utf16(Utf16),
+    Wrap(Wrap),
+    Patches,
+    Fields,
+    Echoes(Echoes),
 }
 
-/// A filter, and the length of what it left. No filter makes a text longer.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Step {
-    pub filter: Filter,
-    pub len: usize,
-}
-
-impl Step {
-    pub fn write(&self, out: &mut Vec<u8>) {
-        match &self.filter {
-            Filter::X86 => out.push(1),
-            Filter::Samples(samples) => {
-                out.push(2);
+impl Filter {
+    /// Appends the id and the parameters of a filter that left `len` bytes. Its side streams follow.
+    pub fn write(&self, len: usize, out: &mut Vec<u8>) {
+        let mut shortening = |id: u8| {
+            out.push(id);
+            varint::write(out, len as u64);
+        };
+        match self {
+            Self::X86 => out.push(1),
+            Self::Samples(samples) => {
+                out.push(if samples.variant().is_some() { 7 } else { 2 });
                 samples.write(out);
+                samples.variant().inspect(|variant| variant.write(out));
             }
-            Filter::Columns(columns) => {
+            Self::Columns(columns) => {
                 out.push(3);
                 columns.write(out);
             }
-            Filter::Words(words) => {
-                out.push(4);
-                varint::write(out, self.len as u64);
+            Self::Words(words) => {
+                shortening(4);
                 words.write(out);
             }
-            Filter::Repeats(repeats) => {
-                out.push(5);
-                varint::write(out, self.len as u64);
+            Self::Repeats(repeats) => {
+                shortening(5);
                 repeats.write(out);
+            }
+            Self::Arm64(arm64) => {
+                out.push(6);
+                arm64.write(out);
+            }
+            Self::Utf16(utf16) => {
+                shortening(8);
+                utf16.write(out);
+            }
+            Self::Wrap(wrap) => {
+                shortening(9);
+                wrap.write(out);
+            }
+            Self::Patches => shortening(10),
+            Self::Fields => shortening(11),
+            Self::Echoes(echoes) => {
+                shortening(12);
+                echoes.write(out);
             }
         }
     }
+}
 
-    /// Takes what follows `id` off `input`, for a filter that was given `len` bytes.
-    pub fn read(id: u8, input: &mut &[u8], len: usize) -> Result<Self, Fault> {
-        Ok(match id {
-            1 => Self { len, filter: Filter::X86 },
-            2 => Self { len, filter: Filter::Samples(Samples::read(input)?) },
-            3 => Self { len, filter: Filter::Columns(Columns::read(input)?) },
-            4 => Self {
-                len: varint::read_up_to(input, len)?,
-                filter: Filter::Words(Words::read(input)?),
-            },
-            5 => Self {
-                len: varint::read_up_to(input, len)?,
-                filter: Filter::Repeats(Repeats::read(input)?),
-            },
+/// A stream that a filter set aside, and its stored form.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Side<'a> {
+    pub len: usize,
+    pub body: &'a [u8],
+}
+
+/// A filter, and what it left. Together with its side streams, that is no longer than its input.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Step<'a> {
+    pub filter: Filter,
+    pub len: usize,
+    pub sides: Vec<Side<'a>>,
+}
+
+impl<'a> Step<'a> {
+    /// Takes what follows `id` off `input`, for a filter that was given `given` bytes.
+    pub fn read(id: u8, input: &mut &'a [u8], given: usize) -> Result<Self, Fault> {
+        let shortens = matches!(id, 4 | 5 | 8..=12);
+        let len = if shortens { varint::read_up_to(input, given)? } else { given };
+        let (filter, side_count) = match id {
+            1 => (Filter::X86, 0),
+            2 => (Filter::Samples(Samples::read(input)?), 0),
+            3 => (Filter::Columns(Columns::read(input)?), 0),
+            4 => (Filter::Words(Words::read(input)?), 0),
+            5 => (Filter::Repeats(Repeats::read(input)?), 0),
+            6 => (Filter::Arm64(Arm64::read(input)?), 0),
+            7 => (Filter::Samples(Samples::read(input)?.with(Variant::read(input)?)), 0),
+            8 => (Filter::Utf16(Utf16::read(input)?), 0),
+            9 => (Filter::Wrap(Wrap::read(input)?), 1),
+            10 => (Filter::Patches, patches::SIDES),
+            11 => (Filter::Fields, 2 + varint::read_up_to(input, MAX_SIDES - 2)?),
+            12 => (Filter::Echoes(Echoes::read(input)?), 0),
             _ => return Err(Fault::Unsupported { stage: "filter", id }),
+        };
+        let mut room = given - len;
+        let mut read_side = |_| {
+            let len = varint::read(input)?;
+            ensure(len <= room as u64, "the side streams are longer than the block")?;
+            room -= len as usize;
+            let body = if len == 0 { &[] } else { varint::read_slice(input)? };
+            Ok(Side { len: len as usize, body })
+        };
+        Ok(Self {
+            filter,
+            len,
+            sides: (0..side_count).map(&mut read_side).collect::<Result<_, _>>()?,
         })
     }
-}
 
-/// Turns the filtered text in `bytes` back into the block of `len` bytes.
-pub fn undo(
-    steps: &[Step],
-    len: usize,
-    bytes: &mut Vec<u8>,
-    workspace: &mut Workspace,
-) -> Result<(), Fault> {
-    for (index, step) in steps.iter().enumerate().rev() {
-        let len: usize = steps[..index].last().map_or(len, |before| before.len);
-        match &step.filter {
+    /// Turns what the filter left, at the start of `bytes` and followed by its side streams, into
+    /// its input, which fills `bytes`.
+    pub fn undo(&self, bytes: &mut [u8], workspace: &mut Workspace) -> Result<(), Fault> {
+        match &self.filter {
             Filter::X86 => x86::undo(bytes),
+            Filter::Arm64(arm64) => arm64.undo(bytes),
             Filter::Samples(samples) => samples.undo(bytes),
-            Filter::Columns(columns) => columns.undo(set_aside(bytes, len, workspace)?, bytes),
-            Filter::Words(words) => words.undo(set_aside(bytes, len, workspace)?, bytes)?,
-            Filter::Repeats(repeats) => repeats.undo(set_aside(bytes, len, workspace)?, bytes)?,
+            Filter::Columns(columns) => columns.undo(self.set_aside(bytes, workspace)?[0], bytes),
+            Filter::Words(words) => words.undo(self.set_aside(bytes, workspace)?[0], bytes)?,
+            Filter::Repeats(repeats) => {
+                repeats.undo(self.set_aside(bytes, workspace)?[0], bytes)?
+            }
+            Filter::Utf16(utf16) => utf16.undo(self.set_aside(bytes, workspace)?[0], bytes)?,
+            Filter::Echoes(echoes) => echoes.undo(self.set_aside(bytes, workspace)?[0], bytes)?,
+            Filter::Wrap(wrap) => {
+                let streams = self.set_aside(bytes, workspace)?;
+                wrap.undo(streams[0], streams[1], bytes)?;
+            }
+            Filter::Patches => {
+                let streams = self.set_aside(bytes, workspace)?;
+                patches::undo(streams[0], [streams[1], streams[2], streams[3]], bytes)?;
+            }
+            Filter::Fields => {
+                let streams = self.set_aside(bytes, workspace)?;
+                fields::undo(streams[0], &streams[1..], bytes)?;
+            }
         }
+        Ok(())
     }
-    Ok(())
-}
 
-/// Moves `bytes` to the workspace, and leaves room for `len` new ones.
-fn set_aside<'a>(
-    bytes: &mut Vec<u8>,
-    len: usize,
-    workspace: &'a mut Workspace,
-) -> Result<&'a [u8], Fault> {
-    let copy: &mut [u8] = workspace.lend(bytes.len())?;
-    copy.copy_from_slice(bytes);
-    memory::resize(bytes, len)?;
-    Ok(copy)
+    /// Copies the streams to the workspace, so that `bytes` can be overwritten.
+    fn set_aside<'w>(
+        &self,
+        bytes: &[u8],
+        workspace: &'w mut Workspace,
+    ) -> Result<Vec<&'w [u8]>, Fault> {
+        let split =
+            Split { main: self.len, sides: self.sides.iter().map(|side| side.len).collect() };
+        let copy: &mut [u8] = workspace.lend(split.total())?;
+        copy.copy_from_slice(&bytes[..copy.len()]);
+        Ok(split.parts(copy))
+    }
 }

@@ -1,21 +1,29 @@
 //! One block to bytes and back: filters, a sort, and a coder for the sorted column.
 
 mod column;
+mod draft;
 mod filters;
 mod level;
+mod pass;
 mod recipe;
+mod restore;
 pub mod searchable;
+mod sections;
 mod select;
+mod summary;
 #[cfg(test)]
 mod tests;
+mod trial;
 
 pub use level::Level;
+pub use summary::Filters;
 
-use crate::base::{Fault, ensure, memory, varint};
-use crate::filter::survey;
+use crate::base::{Fault, memory, varint};
+use crate::filter::{self, survey};
 use crate::sort::{Workspace, bounded, bwt};
+use draft::Draft;
 use level::Settings;
-use recipe::{Recipe, Sort};
+use sections::SECTIONED;
 
 /// The smallest block size that a user may choose. A stream's last block may be shorter.
 pub const MIN_BLOCK_SIZE: usize = 64 << 10;
@@ -24,8 +32,8 @@ pub const MAX_BLOCK_SIZE: usize = 256 << 20;
 /// The most by which a block's stored bytes outnumber its original ones.
 pub const MAX_GROWTH: usize = 1;
 
-/// The first stored byte of a block that is kept as it is.
-const RAW: u8 = 0;
+/// On less than this, measuring takes longer than sorting, and a filter barely repays its header.
+const MIN_FILTERED_LEN: usize = 16 << 10;
 
 /// One worker's buffers, reused from block to block. They grow with the blocks really seen.
 #[derive(Default)]
@@ -40,6 +48,8 @@ pub struct Scratch {
 pub enum Method {
     /// The recipe of a level.
     Level(Level),
+    /// The same, but of those methods alone that release 1.0 reads.
+    Legacy(Level),
     /// A recipe that can be searched without decoding.
     Searchable,
 }
@@ -51,47 +61,57 @@ pub fn encode(
     scratch: &mut Scratch,
     stored: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    let start: usize = stored.len();
-    let level: Level = match method {
-        Method::Level(level) => level,
+    let settings = match method {
+        Method::Level(level) => level.settings(block.len(), true),
+        Method::Legacy(level) => level.settings(block.len(), false),
         Method::Searchable => {
             return searchable::encode(block, &mut scratch.text, &mut scratch.workspace, stored);
         }
     };
-    if !block.is_empty() && !survey::looks_incompressible(block) {
-        encode_sorted(block, &level.settings(), scratch, stored)?;
-        if stored.len() - start <= block.len() {
-            return Ok(());
-        }
+    let sections = if settings.modern { filter::sections::find(block) } else { Vec::new() };
+    let Some(last_kind) = sections.iter().map(|section| section.kind).max() else {
+        return encode_joined([block].into_iter(), block.len(), settings, scratch, stored);
+    };
+    let start = stored.len();
+    sections::write_table(&sections, stored);
+    for kind in 0..=last_kind {
+        let of_kind = sections.iter().filter(|section| section.kind == kind);
+        let body = stored.len();
+        let pieces = of_kind.map(|section| &block[section.range.clone()]);
+        encode_joined(pieces.clone(), block.len(), settings, scratch, stored)?;
+        varint::insert_length(stored, body);
     }
-    stored.truncate(start);
-    memory::reserve(stored, start + block.len() + MAX_GROWTH)?;
-    stored.push(RAW);
-    stored.extend_from_slice(block);
+    if stored.len() - start > block.len() {
+        stored.truncate(start);
+        draft::raw([block].into_iter(), stored)?;
+    }
     Ok(())
 }
 
-fn encode_sorted(
-    block: &[u8],
-    settings: &Settings,
+/// Appends one body for all `pieces`, which are part of a block of `block_len` bytes.
+fn encode_joined<'a>(
+    pieces: impl Iterator<Item = &'a [u8]> + Clone,
+    block_len: usize,
+    settings: Settings,
     scratch: &mut Scratch,
     stored: &mut Vec<u8>,
 ) -> Result<(), Fault> {
     let Scratch { text, workspace } = scratch;
     // Taken whole at once, the buffers need not move as one stage after another asks for more.
-    memory::reserve(text, bounded::column_len(block.len(), bounded::Order::Six))?;
-    bwt::reserve(block.len(), workspace)?;
-
-    let filters = select::filter(block, settings, text, workspace)?;
-    let sort: Sort = if text.len() <= bounded::MAX_LEN { settings.sort } else { Sort::Full };
-    Recipe { sort, coder: settings.coder, filters }.write(stored);
-    match sort {
-        Sort::Full => bwt::forward(text, workspace)?
-            .into_iter()
-            .for_each(|row| varint::write(stored, row.into())),
-        Sort::Bounded(order) => bounded::forward(text, order, workspace)?,
+    text.clear();
+    memory::reserve(text, bounded::slabs::column_len(block_len, bounded::Order::Six))?;
+    pieces.clone().for_each(|piece| text.extend_from_slice(piece));
+    let (start, len) = (stored.len(), text.len());
+    if len > 0 && !survey::looks_incompressible(text) {
+        bwt::reserve(block_len, workspace)?;
+        let mut draft = Draft::new(text, workspace, settings, stored);
+        select::filter(&mut draft)?;
+        if draft.finish()? <= len {
+            return Ok(());
+        }
     }
-    column::encode(text, settings.coder, settings.rounds, workspace, stored)
+    stored.truncate(start);
+    draft::raw(pieces, stored)
 }
 
 /// Replaces the content of `block` by the `len` bytes that `stored` stands for.
@@ -101,49 +121,21 @@ pub fn decode(
     scratch: &mut Scratch,
     block: &mut Vec<u8>,
 ) -> Result<(), Fault> {
+    let Scratch { text, workspace } = scratch;
     match stored {
-        [RAW | searchable::RAW, bytes @ ..] => {
-            ensure(bytes.len() == len, "a stored block has the wrong length")?;
+        [searchable::RAW, raw @ ..] => restore::copy(raw, len, block),
+        [searchable::INDEXED, ..] => searchable::decode(stored, len, workspace, block),
+        [SECTIONED, rest @ ..] => {
+            let table = sections::Table::read(rest, len)?;
             memory::resize(block, len)?;
-            block.copy_from_slice(bytes);
+            for (kind, part) in table.parts.iter().enumerate() {
+                restore::whole(part.body, part.len, workspace, text)?;
+                table.scatter(kind, text, block);
+            }
             Ok(())
         }
-        [searchable::INDEXED, ..] => searchable::decode(stored, len, &mut scratch.workspace, block),
-        _ => decode_sorted(stored, len, &mut scratch.workspace, block),
+        _ => restore::whole(stored, len, workspace, block),
     }
-}
-
-fn decode_sorted(
-    mut stored: &[u8],
-    len: usize,
-    workspace: &mut Workspace,
-    block: &mut Vec<u8>,
-) -> Result<(), Fault> {
-    let recipe: Recipe = Recipe::read(&mut stored, len)?;
-    let text_len: usize = recipe.filters.last().map_or(len, |step| step.len);
-    // Sized in one step, a new buffer stays untouched until there is something to put in it.
-    memory::resize(block, len)?;
-    match recipe.sort {
-        Sort::Full => {
-            let read_row = |_| varint::read_up_to(&mut stored, text_len).map(|row| row as u32);
-            let rows: Vec<u32> =
-                (0..bwt::start_row_count(text_len)).map(read_row).collect::<Result<_, _>>()?;
-            workspace.reserve(text_len)?;
-            memory::resize(block, text_len)?;
-            column::decode(stored, recipe.coder, workspace, block)?;
-            bwt::inverse(block, &rows, workspace)?;
-        }
-        Sort::Bounded(order) => {
-            ensure(
-                (1..=bounded::MAX_LEN).contains(&text_len),
-                "a text is too long for the bounded sort",
-            )?;
-            memory::resize(block, bounded::column_len(text_len, order))?;
-            column::decode(stored, recipe.coder, workspace, block)?;
-            bounded::inverse(block, text_len, order, workspace)?;
-        }
-    }
-    filters::undo(&recipe.filters, len, block, workspace)
 }
 
 /// The most memory that encoding or decoding blocks of `len` bytes takes, beside input and output.

@@ -1,19 +1,25 @@
-//! The head of a sorted block: which sort, which coder and which filters made it.
+//! The head of a coded block: which sort, which coder and which filters made it.
 
 use super::filters::Step;
 use crate::base::{Fault, ensure, varint};
 use crate::sort::bounded::Order;
 
+/// The first stored byte of a block that is kept as it is.
+pub const RAW: u8 = 0;
 /// The most filters on one block.
 const MAX_FILTERS: usize = 7;
 /// Stands in place of a filter after the last one.
-const NO_MORE_FILTERS: u8 = 0;
+pub const NO_MORE_FILTERS: u8 = 0;
 
 /// How the filtered text becomes a column.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Sort {
     Full,
     Bounded(Order),
+    /// The bounded sort of each mebibyte on its own.
+    Slabs(Order),
+    /// The column is the text.
+    None,
 }
 
 /// How the column becomes bits.
@@ -25,38 +31,57 @@ pub enum Coder {
     Quick,
     /// The same, with context mixing.
     Mixing,
+    /// Zero runs and static Huffman tables, without move-to-front.
+    Unranked,
+    /// Context mixing that follows the LF-mapping. Only for a short column of the full sort.
+    Aware,
 }
 
 /// The sorts and coders in the order of their ids, which start at 1.
-const SORTS: [Sort; 3] = [Sort::Full, Sort::Bounded(Order::Four), Sort::Bounded(Order::Six)];
-const CODERS: [Coder; 3] = [Coder::Huffman, Coder::Quick, Coder::Mixing];
+const SORTS: [Sort; 6] = [
+    Sort::Full,
+    Sort::Bounded(Order::Four),
+    Sort::Bounded(Order::Six),
+    Sort::None,
+    Sort::Slabs(Order::Four),
+    Sort::Slabs(Order::Six),
+];
+const CODERS: [Coder; 5] =
+    [Coder::Huffman, Coder::Quick, Coder::Mixing, Coder::Unranked, Coder::Aware];
 
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Recipe {
+/// What follows the filters.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Stages {
     pub sort: Sort,
     pub coder: Coder,
-    /// In the order in which they were applied.
-    pub filters: Vec<Step>,
 }
 
-impl Recipe {
-    pub fn write(&self, out: &mut Vec<u8>) {
-        out.extend([id_of(self.sort, &SORTS), id_of(self.coder, &CODERS)]);
-        self.filters.iter().for_each(|step| step.write(out));
-        out.push(NO_MORE_FILTERS);
+impl Stages {
+    /// The first two bytes of a recipe.
+    pub fn ids(self) -> [u8; 2] {
+        [id_of(self.sort, &SORTS), id_of(self.coder, &CODERS)]
     }
+}
 
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Recipe<'a> {
+    pub stages: Stages,
+    /// In the order in which they were applied.
+    pub filters: Vec<Step<'a>>,
+}
+
+impl<'a> Recipe<'a> {
     /// Takes the recipe of a block of `len` original bytes off `input`.
-    pub fn read(input: &mut &[u8], mut len: usize) -> Result<Self, Fault> {
-        let sort: Sort = read_id(input, &SORTS, "sort")?;
-        let coder: Coder = read_id(input, &CODERS, "coder")?;
-        let mut filters: Vec<Step> = Vec::new();
+    pub fn read(input: &mut &'a [u8], mut len: usize) -> Result<Self, Fault> {
+        let sort = read_id(input, &SORTS, "sort")?;
+        let stages = Stages { sort, coder: read_id(input, &CODERS, "coder")? };
+        let mut filters = Vec::new();
         loop {
-            let [id]: [u8; 1] = varint::read_bytes(input)?;
+            let [id] = varint::read_bytes(input)?;
             if id == NO_MORE_FILTERS {
-                return Ok(Self { sort, coder, filters });
+                return Ok(Self { stages, filters });
             }
-            let step: Step = Step::read(id, input, len)?;
+            let step = Step::read(id, input, len)?;
             ensure(filters.len() < MAX_FILTERS, "a block has too many filters")?;
             len = step.len;
             filters.push(step);
@@ -69,6 +94,6 @@ fn id_of<T: PartialEq>(stage: T, known: &[T]) -> u8 {
 }
 
 fn read_id<T: Copy>(input: &mut &[u8], known: &[T], stage: &'static str) -> Result<T, Fault> {
-    let [id]: [u8; 1] = varint::read_bytes(input)?;
+    let [id] = varint::read_bytes(input)?;
     known.get(usize::from(id).wrapping_sub(1)).copied().ok_or(Fault::Unsupported { stage, id })
 }

@@ -1,165 +1,147 @@
-//! Choosing and applying the filters of a block, by measuring its bytes.
+//! Choosing the filters and the sort of a text. Statistics propose, and where they are unsure, a
+//! trial decides.
 
-use std::ops::Range;
-
-use super::column;
-use super::filters::{Filter, Step};
-use super::level::Settings;
-use super::recipe::Coder;
-use crate::base::{Fault, memory, sample};
+use super::draft::Draft;
+use super::pass::{self, Pass};
+use super::recipe::Sort;
+use super::{MIN_FILTERED_LEN, trial};
+use crate::base::Fault;
+use crate::filter::arm64::Arm64;
 use crate::filter::columns::Columns;
-use crate::filter::repeats::Repeats;
+use crate::filter::echoes::Echoes;
 use crate::filter::samples::Samples;
-use crate::filter::words::{Tokens, Words};
-use crate::filter::{survey, x86};
-use crate::sort::{Workspace, bwt};
+use crate::filter::utf16::Utf16;
+use crate::filter::wrap::Wrap;
+use crate::filter::{fields, survey, x86};
+use crate::sort::bounded::Order;
 
-/// On less than this, measuring takes longer than sorting, and a filter barely repays its header.
-const MIN_LEN: usize = 16 << 10;
-/// The places in a block from which a trial takes its sample.
-const TRIAL_PIECES: usize = 8;
+/// Fields that promise to save one byte in this many need no trial.
+const SURE_SAVING: usize = 200;
+/// Fields are planned on one byte in this many, up to a length whose memory is allowed for.
+const FIELDS_SHARE: usize = 32;
+const MAX_FIELDS_SAMPLE: usize = 512 << 10;
+/// A lead of so many percent on a small sample may be gone on a larger one. Layouts vary most.
+const DOUBT: usize = 3;
+const LAYOUT_DOUBT: usize = 15;
 
-/// Puts the filtered form of `block` in `text`, and returns the filters that made it.
-pub fn filter(
-    block: &[u8],
-    settings: &Settings,
-    text: &mut Vec<u8>,
-    workspace: &mut Workspace,
-) -> Result<Vec<Step>, Fault> {
-    memory::resize(text, block.len())?;
-    text.copy_from_slice(block);
-    let mut chain = Chain { text, workspace, steps: Vec::new() };
-    if block.len() < MIN_LEN {
-        return Ok(chain.steps);
+const REPEATS: Pass = Pass::Repeats { unseen: false };
+
+/// Applies the filters that suit the text, and sets the stages that suit what is left.
+pub fn filter(draft: &mut Draft) -> Result<(), Fault> {
+    if draft.text.len() < MIN_FILTERED_LEN {
+        return Ok(());
     }
-
-    let mut layout: Layout = Layout::default();
-    if !survey::looks_like_text(block) {
-        if x86::helps(block) {
-            x86::apply(chain.text);
-            chain.note(Filter::X86);
-        } else {
-            layout = best_layout(block, chain.workspace)?;
+    let modern = draft.settings.modern;
+    if modern && let Some(utf16) = Utf16::guess(draft.text) {
+        Pass::Utf16(utf16).apply(draft)?;
+    }
+    let thorough = draft.settings.effort.thorough;
+    if survey::looks_like_text(draft.text) {
+        let plan = if modern { structure(draft)? } else { None };
+        words_and_repeats(draft)?;
+        if plan.is_some_and(|plan| plan.is_table() || thorough) {
+            sort(draft)?;
         }
-    }
-    if let Some(samples) = layout.samples {
-        samples.apply(block, 0..block.len(), chain.text);
-        chain.note(Filter::Samples(samples));
-    }
-    if let Some(columns) = layout.columns {
-        chain.rewrite(block.len(), |text, out| {
-            columns.apply(text, out);
-            Ok(Some(Step { filter: Filter::Columns(columns), len: text.len() }))
-        })?;
-    }
-    if chain.steps.is_empty() {
-        chain.code_words(settings.words, block.len() / 8 * 7)?;
-    }
-    // Tables of numbers have no words, but where their fields halve them, little size is lost.
-    if chain.steps.is_empty() && settings.words == Tokens::Letters {
-        chain.code_words(Tokens::Spaced, block.len() / 2)?;
-    }
-    let worthwhile: usize = chain.text.len() / 16;
-    if layout.columns.is_some() || survey::repeated_bytes(chain.text) > worthwhile {
-        chain.rewrite(chain.text.len() - worthwhile / 2, |text, out| {
-            let repeats: Repeats = Repeats::new(text, settings.min_repeat);
-            Ok(repeats.apply(text, out)?.map(|len| Step { filter: Filter::Repeats(repeats), len }))
-        })?;
-    }
-    Ok(chain.steps)
-}
-
-/// A text, and the filters that it has been through.
-struct Chain<'a> {
-    text: &'a mut Vec<u8>,
-    workspace: &'a mut Workspace,
-    steps: Vec<Step>,
-}
-
-impl Chain<'_> {
-    fn note(&mut self, filter: Filter) {
-        self.steps.push(Step { filter, len: self.text.len() });
-    }
-
-    fn code_words(&mut self, tokens: Tokens, room: usize) -> Result<(), Fault> {
-        self.rewrite(room, |text, out| {
-            Ok(Words::apply(text, tokens, out)?
-                .map(|(words, len)| Step { filter: Filter::Words(words), len }))
-        })
-    }
-
-    /// Offers the text and `room` bytes to a filter, which may decline.
-    fn rewrite(
-        &mut self,
-        room: usize,
-        apply: impl FnOnce(&[u8], &mut [u8]) -> Result<Option<Step>, Fault>,
-    ) -> Result<(), Fault> {
-        let out: &mut [u8] = self.workspace.lend(room)?;
-        if let Some(step) = apply(self.text, out)? {
-            self.text.truncate(step.len);
-            self.text.copy_from_slice(&out[..step.len]);
-            self.steps.push(step);
+    } else if let Some(branches) = branches(draft) {
+        branches.apply(draft)?;
+        // In code, patches save a few percent for half as much time again.
+        if !(thorough && patches(draft)?) {
+            REPEATS.apply(draft)?;
         }
-        Ok(())
+    } else if !layout(draft)? && !patches(draft)? {
+        words_and_repeats(draft)?;
     }
+    Ok(())
 }
 
-/// A way to read a block as numbers or records; by default, as neither.
-#[derive(Debug, Clone, Copy, Default)]
-struct Layout {
-    samples: Option<Samples>,
-    columns: Option<Columns>,
+/// Where little is at stake, only the slower levels look twice.
+fn doubt(draft: &Draft) -> usize {
+    if draft.settings.effort.thorough { DOUBT } else { 0 }
 }
 
-/// Statistics propose layouts, but cannot see what the sort would find unaided: a trial decides.
-fn best_layout(block: &[u8], workspace: &mut Workspace) -> Result<Layout, Fault> {
-    let as_samples: Option<Layout> = Samples::guess(block).map(|samples| Layout {
-        samples: Some(samples),
-        columns: (samples.size > 1).then_some(Columns { width: samples.size }),
-    });
-    let as_records: Option<Layout> =
-        Columns::guess(block).map(|columns| Layout { samples: None, columns: Some(columns) });
-    let mut best: Layout = Layout::default();
-    if as_samples.or(as_records).is_some() {
-        // The plain sort learns more from a whole block than from a sample, so it gets a head start:
-        // 1% for each doubling between the two.
-        let doublings: u32 = (block.len() / (TRIAL_PIECES * trial_piece_len(block))).ilog2().min(5);
-        let mut least: usize =
-            trial_size(block, best, workspace)? * (100 - doublings as usize) / 100;
-        for layout in as_samples.into_iter().chain(as_records) {
-            let size: usize = trial_size(block, layout, workspace)?;
-            if size < least {
-                (least, best) = (size, layout);
+/// Applies `pass` if a trial shows that it beats doing without. Returns whether it took effect.
+fn apply_if_better(pass: Pass, draft: &mut Draft) -> Result<bool, Fault> {
+    Ok(trial::best(&[vec![], vec![pass]], doubt(draft), draft)? == 1 && pass.apply(draft)?)
+}
+
+/// The filters for text that a program wrote. Returns the plan of its fields, if it has any.
+fn structure(draft: &mut Draft) -> Result<Option<fields::Plan>, Fault> {
+    if let Some(wrap) = Wrap::guess(draft.text) {
+        Pass::Wrap(wrap).apply(draft)?;
+    }
+    if let Some(echoes) = Echoes::guess(draft.text) {
+        apply_if_better(Pass::Echoes(echoes), draft)?;
+    }
+    let (len, effort) = (draft.text.len(), draft.settings.effort);
+    let floor =
+        if effort.thorough { effort.fields_floor } else { effort.fields_floor.min(len / 4) };
+    let sample_len = (len / FIELDS_SHARE).max(floor).clamp(MIN_FILTERED_LEN, MAX_FIELDS_SAMPLE);
+    let Some(plan) = fields::Plan::new(draft.text, sample_len, len / effort.least_saving) else {
+        return Ok(None);
+    };
+    let (pass, sure) = (Pass::Fields(&plan), plan.saving > len / SURE_SAVING);
+    let applied = if sure { pass.apply(draft)? } else { apply_if_better(pass, draft)? };
+    Ok(applied.then_some(plan))
+}
+
+fn words_and_repeats(draft: &mut Draft) -> Result<(), Fault> {
+    if draft.text.len() >= MIN_FILTERED_LEN {
+        Pass::Words(draft.settings.words).apply(draft)?;
+    }
+    REPEATS.apply(draft).map(drop)
+}
+
+/// The filter for the text's kind of machine code, if it is any.
+fn branches(draft: &Draft) -> Option<Pass<'static>> {
+    let arm64 = draft.settings.modern.then(|| Arm64::guess(draft.text)).flatten();
+    arm64.map(Pass::Arm64).or_else(|| x86::helps(draft.text).then_some(Pass::X86))
+}
+
+fn patches(draft: &mut Draft) -> Result<bool, Fault> {
+    Ok(draft.settings.modern && apply_if_better(Pass::Patches, draft)?)
+}
+
+/// Reads the text as samples or records, if it seems to be some and a trial agrees.
+fn layout(draft: &mut Draft) -> Result<bool, Fault> {
+    let modern = draft.settings.modern;
+    let records = Columns::guess(draft.text);
+    let mut candidates = vec![if modern { vec![Pass::Patches] } else { vec![] }];
+    candidates.extend(records.map(|columns| vec![Pass::Columns(columns)]));
+    if let Some(samples) = Samples::guess(draft.text, records.map(|columns| columns.width), modern)
+    {
+        // Channels of a sound or an image are alike, and those of a record are not.
+        let width = if samples.period() > 4 { samples.period() as u8 } else { samples.size };
+        let columns = (width > 1).then_some(Pass::Columns(Columns { width }));
+        let errors: Vec<Pass> = [Pass::Samples(samples)].into_iter().chain(columns).collect();
+        let unsorted = modern.then(|| [&errors[..], &[Pass::Sort(Sort::None)]].concat());
+        candidates.extend([errors].into_iter().chain(unsorted));
+    }
+    let best = trial::best(&candidates, LAYOUT_DOUBT, draft)?;
+    if best > 0 {
+        pass::apply_all(&candidates[best], draft)?;
+        if draft.settings.stages.sort != Sort::None {
+            let unseen = candidates[best].iter().any(|pass| matches!(pass, Pass::Columns(_)));
+            Pass::Repeats { unseen }.apply(draft)?;
+            if modern && draft.settings.effort.thorough {
+                sort(draft)?;
             }
         }
     }
-    Ok(best)
+    Ok(best > 0)
 }
 
-fn trial_piece_len(block: &[u8]) -> usize {
-    (block.len() / 48).clamp(MIN_LEN, 256 << 10) / TRIAL_PIECES
-}
-
-/// The size of a sample of `block` under `layout`, after the default stages.
-fn trial_size(block: &[u8], layout: Layout, workspace: &mut Workspace) -> Result<usize, Fault> {
-    let width: usize = layout.columns.map_or(1, |columns| columns.width.into());
-    let piece_len: usize = trial_piece_len(block);
-    let pieces: Vec<Range<usize>> =
-        sample::spread(block.len(), TRIAL_PIECES, piece_len.next_multiple_of(width), width)
-            .collect();
-    let mut text: Vec<u8> = Vec::new();
-    for piece in pieces {
-        let start: usize = text.len();
-        text.extend_from_slice(&block[piece.clone()]);
-        if let Some(samples) = layout.samples {
-            samples.apply(block, piece, &mut text[start..]);
-        }
+/// A bounded sort keeps ties in their order of arrival, which suits a sorted table.
+fn sort(draft: &mut Draft) -> Result<(), Fault> {
+    let own = draft.settings.stages.sort;
+    let sorts = [Sort::Full, Sort::Bounded(Order::Six), Sort::Bounded(Order::Four)];
+    let candidates: Vec<Vec<Pass>> = sorts
+        .into_iter()
+        .skip_while(|&sort| sort != own)
+        .map(|sort| vec![Pass::Sort(sort)])
+        .collect();
+    if !candidates.is_empty() && draft.text.len() >= MIN_FILTERED_LEN {
+        let best = trial::best(&candidates, DOUBT, draft)?;
+        pass::apply_all(&candidates[best], draft)?;
     }
-    if let Some(columns) = layout.columns {
-        columns.apply(&text.clone(), &mut text);
-    }
-    let mut coded: Vec<u8> = Vec::new();
-    bwt::forward(&mut text, workspace)?;
-    column::encode(&text, Coder::Huffman, 1, workspace, &mut coded)?;
-    Ok(coded.len() * (TRIAL_PIECES * piece_len) / text.len())
+    Ok(())
 }

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::filters::Filter;
+use super::recipe::RAW;
 use super::*;
 use crate::base::testing::noise;
 
@@ -20,14 +20,7 @@ fn filters_of(block: &[u8]) -> Vec<&'static str> {
         stored
     });
     let stored = archives.collect::<Vec<_>>().swap_remove(4);
-    let name = |step: &filters::Step| match step.filter {
-        Filter::X86 => "x86",
-        Filter::Samples(_) => "samples",
-        Filter::Columns(_) => "columns",
-        Filter::Words(_) => "words",
-        Filter::Repeats(_) => "repeats",
-    };
-    Recipe::read(&mut &stored[..], block.len()).unwrap().filters.iter().map(name).collect()
+    Filters::of(&stored, block.len()).unwrap().names().collect()
 }
 
 fn generate(mut append: impl FnMut(&mut Rng, &mut Vec<u8>)) -> Vec<u8> {

@@ -107,6 +107,9 @@ pub struct Args {
     /// Write an archive that --grep can search without decoding it
     #[arg(long, help_heading = COMPRESSION)]
     pub searchable: bool,
+    /// Use only methods that this release of bwz reads, such as 1.0
+    #[arg(long, value_name = "VERSION", value_parser = parse_release, help_heading = COMPRESSION)]
+    pub compatible: Option<(u32, u32)>,
     /// Decode each block again, and compare, before it counts as written
     #[arg(long, help_heading = COMPRESSION)]
     pub verify: bool,
@@ -187,4 +190,14 @@ fn format_parser() -> impl TypedValueParser<Value = Format> {
             _ => Format::Bwz,
         }
     })
+}
+
+/// The major and minor number of a release. A third number is allowed, and makes no difference.
+fn parse_release(text: &str) -> Result<(u32, u32), &'static str> {
+    let numbers: Option<Vec<u32>> = text.split('.').map(|number| number.parse().ok()).collect();
+    match numbers.as_deref() {
+        Some(&[major]) => Ok((major, 0)),
+        Some(&[major, minor] | &[major, minor, _]) => Ok((major, minor)),
+        _ => Err("a release is named as in 1.0"),
+    }
 }

@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 
 use anyhow::Result;
 use bwz::unstable::format::Source;
-use bwz::unstable::stream::{ListedBlock, Listing};
+use bwz::unstable::stream::{Detail, ListedBlock, Listing};
 use serde::Serialize;
 
 use super::input::Input;
@@ -34,10 +34,12 @@ pub fn run(items: &[Item], settings: &Settings, json: bool, reporter: &mut Repor
 
 fn read(item: &Item, settings: &Settings) -> Result<Listing> {
     let mut input: Input = Input::open(item.path.as_deref(), settings)?;
+    let detail =
+        if settings.verbosity == Verbosity::Verbose { Detail::Filters } else { Detail::Blocks };
     Ok(if input.is_seekable() {
-        Listing::read_seeking(&mut input, &settings.options)?
+        Listing::read_seeking(&mut input, detail, &settings.options)?
     } else {
-        Listing::read(&mut Source::new(input), &settings.options)?
+        Listing::read(&mut Source::new(input), detail, &settings.options)?
     })
 }
 
@@ -124,14 +126,20 @@ fn write_table<'a>(
 fn write_blocks(blocks: &[ListedBlock], out: &mut impl Write) -> io::Result<()> {
     writeln!(
         out,
-        " block      compressed        original     ratio   compressed at     original at"
+        " block      compressed        original     ratio   compressed at     original at  filters"
     )?;
     for (number, block) in (1_u64..).zip(blocks) {
-        let ListedBlock { original_offset, original_size, compressed_offset, compressed_size } =
-            *block;
+        let ListedBlock {
+            original_offset,
+            original_size,
+            compressed_offset,
+            compressed_size,
+            filters,
+        } = *block;
         let ratio: String = size::ratio(original_size, compressed_size);
         write!(out, "{number:6} {compressed_size:15} {original_size:15} {ratio:>9}")?;
-        writeln!(out, " {compressed_offset:15} {original_offset:15}")?;
+        let filters = filters.map_or("-".into(), |filters| filters.to_string());
+        writeln!(out, " {compressed_offset:15} {original_offset:15}  {filters}")?;
     }
     writeln!(out)
 }

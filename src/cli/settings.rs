@@ -159,6 +159,9 @@ fn compression(args: &Args, persona: Persona, mut options: Options) -> Result<Op
     if let Some(size) = args.block_size {
         options = options.block_size(usize::try_from(size).unwrap_or(usize::MAX));
     }
+    if let Some((major, minor)) = args.compatible {
+        options = options.compatible(major, minor);
+    }
     stream::check(&options)?;
     Ok(options)
 }

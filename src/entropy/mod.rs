@@ -1,5 +1,6 @@
 //! Entropy coders: symbols to bits and back.
 
+pub mod aware;
 pub mod bits;
 pub mod byte_set;
 pub mod huffman;

@@ -1,4 +1,4 @@
-//! An arithmetic coder of one value in sixteen, with a 64-bit range.
+//! An arithmetic coder of one value in sixteen, or of a bit, with a 64-bit range.
 
 use crate::base::lanes::{Lanes, Row};
 
@@ -11,6 +11,12 @@ fn share<V: Lanes>(ends: V, lane: usize) -> (u64, u64) {
     let bounds: [Row; 2] = [[0; 16], ends.row()];
     let [start, end]: [u64; 2] = [15, 16].map(|offset| bounds.as_flattened()[offset + lane].into());
     (start, end - start)
+}
+
+/// The same for a bit. The share of a 1 comes first.
+#[inline(always)]
+fn share_of_bit(one: u32, bit: bool) -> (u64, u64) {
+    if bit { (0, one.into()) } else { (one.into(), 65_536 - u64::from(one)) }
 }
 
 /// Appends to a vector; the caller keeps room there.
@@ -31,6 +37,14 @@ impl<'a> Encoder<'a> {
         let ends: V = odds.running_sums();
         let (start, size): (u64, u64) = share(ends, chosen);
         self.narrow(self.range / u64::from(ends.row()[15]), start, size);
+    }
+
+    /// Codes and returns `bit`, which is 1 with a probability of `one` in 65536. That is not 0.
+    #[inline(always)]
+    pub fn bit(&mut self, one: u32, bit: bool) -> bool {
+        let (start, size) = share_of_bit(one, bit);
+        self.narrow(self.range >> 16, start, size);
+        bit
     }
 
     /// Codes a number of `width` bits, at most 31, all equally likely.
@@ -107,6 +121,16 @@ impl<'a> Decoder<'a> {
     pub fn pass<V: Lanes>(&mut self, ends: V, chosen: usize) {
         let (start, size): (u64, u64) = share(ends, chosen);
         self.narrow(self.unit, start, size);
+    }
+
+    /// Takes a bit that is 1 with a probability of `one` in 65536.
+    #[inline(always)]
+    pub fn bit(&mut self, one: u32) -> bool {
+        let unit = self.range >> 16;
+        let bit = self.offset < unit * u64::from(one);
+        let (start, size) = share_of_bit(one, bit);
+        self.narrow(unit, start, size);
+        bit
     }
 
     /// Takes a number of `width` bits, at most 31.

@@ -11,7 +11,9 @@
 
 use std::hint::select_unpredictable;
 
-use crate::base::{Fault, common_prefix, ensure, histogram, memory, sample, varint, word_at};
+use super::split::Stream;
+use super::survey;
+use crate::base::{Fault, GOLDEN, common_prefix, ensure, memory, varint, word_at};
 
 /// The bytes of a word, and so the most context; nothing matches before this position.
 const START: usize = 8;
@@ -21,8 +23,6 @@ const SLOT_BITS: u32 = 16;
 const CONTEXT: usize = 4;
 /// One position in 2 to this power is an anchor. Fewer would last longer, but join a repeat later.
 const ANCHOR_BITS: u32 = 6;
-/// 2^64 over the golden ratio: a multiplier that spreads contexts evenly over the top bits.
-const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// What the decoder must be told.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -53,12 +53,7 @@ impl Table {
 impl Repeats {
     /// Takes a rare byte of `text` as the escape. `min_len` is at least 8.
     pub fn new(text: &[u8], min_len: u8) -> Self {
-        let mut counts: [u32; 256] = [0; 256];
-        for piece in sample::spread(text.len(), 16, 4 << 10, 1) {
-            counts.iter_mut().zip(histogram(&text[piece])).for_each(|(sum, count)| *sum += count);
-        }
-        let escape: u8 = (0..=255).rev().min_by_key(|&byte| counts[usize::from(byte)]).unwrap_or(0);
-        Self { escape, min_len }
+        Self { escape: survey::rare_byte(text), min_len }
     }
 
     /// Appends the parameters.
@@ -80,30 +75,15 @@ impl Repeats {
 
     fn remove(self, text: &[u8], table: &mut Table, out: &mut [u8]) -> Option<usize> {
         let min_len: usize = self.min_len.into();
-        let mut rest: &mut [u8] = &mut *out;
-        let mut done: usize = 0;
-        let mut number: Vec<u8> = Vec::new();
+        let (mut out, mut done) = (Stream::new(out), 0);
         while let Some((at, len)) = next_match(text, done.max(START), min_len, table) {
-            self.put_literals(&text[done..at], &mut rest)?;
-            number.clear();
-            number.push(self.escape);
-            varint::write(&mut number, (len - min_len + 1) as u64);
-            put(&number, &mut rest)?;
+            out.put_escaped(&text[done..at], self.escape, 0)?;
+            out.put(&[self.escape])?;
+            out.put_varint((len - min_len + 1) as u64)?;
             done = at + len;
         }
-        self.put_literals(&text[done..], &mut rest)?;
-        let unused: usize = rest.len();
-        Some(out.len() - unused)
-    }
-
-    #[inline(always)]
-    fn put_literals(self, mut literals: &[u8], out: &mut &mut [u8]) -> Option<()> {
-        while let Some(at) = memchr::memchr(self.escape, literals) {
-            put(&literals[..=at], out)?;
-            put(&[0], out)?;
-            literals = &literals[at + 1..];
-        }
-        put(literals, out)
+        out.put_escaped(&text[done..], self.escape, 0)?;
+        Some(out.len())
     }
 
     /// Fills `text` from all of `coded`.
@@ -145,11 +125,6 @@ impl Repeats {
     }
 }
 
-#[inline(always)]
-fn put(bytes: &[u8], out: &mut &mut [u8]) -> Option<()> {
-    out.split_off_mut(..bytes.len()).map(|place| place.copy_from_slice(bytes))
-}
-
 /// The position and length of the first match from `from` on.
 #[inline(always)]
 fn next_match(
@@ -178,7 +153,7 @@ fn next_match(
 
 /// Copies `len` bytes as if one by one: where source and target overlap, the period doubles.
 #[inline(always)]
-fn repeat(text: &mut [u8], source: usize, mut at: usize, len: usize) {
+pub(super) fn repeat(text: &mut [u8], source: usize, mut at: usize, len: usize) {
     let end: usize = at + len;
     while at < end {
         let piece: usize = (at - source).min(end - at);
@@ -190,6 +165,7 @@ fn repeat(text: &mut [u8], source: usize, mut at: usize, len: usize) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::histogram;
     use crate::base::testing::{inputs, noise};
 
     #[test]

@@ -1,7 +1,7 @@
 //! Quick measurements that say whether a block is worth filtering, or sorting at all.
 
 use crate::base::log2::entropy_bits;
-use crate::base::{cpu, histogram, sample, word_at};
+use crate::base::{GOLDEN, cpu, histogram, sample, word_at};
 
 /// About how many bytes of `text` lie in long repeats of earlier ones, however far apart.
 ///
@@ -27,8 +27,7 @@ pub fn repeated_bytes(text: &[u8]) -> usize {
             let at: usize = base + from + offset;
             repeated += if last_was_seen || at - last > LONGEST_GAP { at - last } else { 0 };
             let mix = |hash: u64, offset: usize| {
-                (hash.rotate_left(29) ^ word_at(text, at + offset))
-                    .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+                (hash.rotate_left(29) ^ word_at(text, at + offset)).wrapping_mul(GOLDEN)
             };
             let hash: u64 = (0..SPAN).step_by(8).fold(0, mix);
             let print: u32 = (hash >> 16) as u32 | 1;
@@ -55,10 +54,47 @@ fn digest(text: &[u8], digests: &mut [u8]) {
     );
 }
 
+/// The byte that is rarest in a sample of `text`, and so a good escape.
+pub fn rare_byte(text: &[u8]) -> u8 {
+    let mut counts = [0_u32; 256];
+    for piece in sample::spread(text.len(), 16, 4 << 10, 1) {
+        counts.iter_mut().zip(histogram(&text[piece])).for_each(|(sum, count)| *sum += count);
+    }
+    (0..=255).rev().min_by_key(|&byte| counts[usize::from(byte)]).unwrap_or(0)
+}
+
+/// Whether the bytes before a byte say clearly more about it than its frequency does.
+///
+/// Each byte is guessed to be the one that last followed the same one or three bytes. A guess then
+/// costs its flag, and a wrong one its byte as well.
+pub fn has_context(stream: &[u8]) -> bool {
+    const SLOT_BITS: u32 = 12;
+    let pieces = sample::spread(stream.len(), 2, 4 << 10, 1).map(|piece| &stream[piece]);
+    let (mut counts, mut misses) = ([0; 256], [[0; 256]; 2]);
+    let mut followers = [[0_u8; 1 << SLOT_BITS]; 2];
+    for window in pieces.flat_map(|piece| piece.windows(4)) {
+        let context = u32::from_le_bytes([0, window[0], window[1], window[2]]);
+        let hash = u64::from(context).wrapping_mul(GOLDEN) >> (64 - SLOT_BITS);
+        for (order, slot) in [usize::from(window[2]), hash as usize].into_iter().enumerate() {
+            let guess = std::mem::replace(&mut followers[order][slot], window[3]);
+            misses[order][usize::from(window[3])] += u32::from(guess != window[3]);
+        }
+        counts[usize::from(window[3])] += 1;
+    }
+    let guessed = |misses: &[u32; 256]| {
+        let wrong: u32 = misses.iter().sum();
+        entropy_bits(misses) + entropy_bits(&[wrong, counts.iter().sum::<u32>() - wrong])
+    };
+    misses.iter().any(|misses| guessed(misses) * 100 < entropy_bits(&counts) * 97)
+}
+
 /// Whether `block` has next to no control codes but white space, as text in most encodings has.
+/// Zeros do not count, since they pad the files of a tar and end the strings of a table.
 pub fn looks_like_text(block: &[u8]) -> bool {
     let sample = sample::spread(block.len(), 64, 32, 1).flat_map(|piece| &block[piece]);
-    sample.filter(|&&byte| byte < b' ' && !byte.is_ascii_whitespace()).count() < 16
+    let bytes = sample.filter(|&&byte| byte != 0);
+    let controls = bytes.clone().filter(|&&byte| byte < b' ' && !byte.is_ascii_whitespace());
+    controls.count() * 100 < bytes.count()
 }
 
 /// Whether sorting `block` would save less than about one byte in a hundred.

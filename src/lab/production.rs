@@ -4,8 +4,9 @@ use std::io::Read;
 
 use super::MAX_INPUT;
 use crate::base::Fault;
-use crate::format::Error;
-use crate::stream::{self, Decoder, Options};
+use crate::block::Filters;
+use crate::format::{Error, Source};
+use crate::stream::{self, Decoder, Detail, Listing, Options};
 
 /// A whole archive, as the program would write it.
 pub fn compress(text: &[u8], options: Options) -> Result<Vec<u8>, Fault> {
@@ -20,6 +21,12 @@ pub fn decompress(archive: &[u8]) -> Result<Vec<u8>, Fault> {
         .read_to_end(&mut text)
         .map_err(|error| fault(error.into()))?;
     Ok(text)
+}
+
+/// The filters in an archive that [`compress`] made.
+pub fn filters(archive: &[u8]) -> Result<Filters, Fault> {
+    let listing = Listing::read(&mut Source::new(archive), Detail::Filters, &Options::new());
+    listing.map(|listing| listing.filters()).map_err(fault)
 }
 
 fn fault(error: Error) -> Fault {

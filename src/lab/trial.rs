@@ -2,8 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use super::Method;
+use super::{Method, production};
 use crate::base::Fault;
+use crate::block::Filters;
 
 /// What a trial showed.
 #[derive(Debug, Clone, Copy)]
@@ -15,6 +16,8 @@ pub struct Trial {
     pub decoding: Duration,
     /// Whether decoding gave the text back.
     pub verified: bool,
+    /// The filters that a level of bwz chose; none for other methods.
+    pub filters: Filters,
 }
 
 impl Trial {
@@ -30,7 +33,11 @@ impl Trial {
             decoded => decoded.is_ok_and(|decoded| decoded == text),
         };
         let (original_size, compressed_size): (usize, usize) = (text.len(), stored.len());
-        Ok(Self { method, original_size, compressed_size, encoding, decoding, verified })
+        let filters = match method {
+            Method::Bwz(_) if verified => production::filters(&stored)?,
+            _ => Filters::default(),
+        };
+        Ok(Self { method, original_size, compressed_size, encoding, decoding, verified, filters })
     }
 
     /// Compressed bits for each original byte; 0 for an empty text.

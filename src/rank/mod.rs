@@ -8,6 +8,7 @@
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod portable;
+pub mod unranked;
 mod zero_runs;
 
 pub use zero_runs::Length;

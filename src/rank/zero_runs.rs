@@ -25,7 +25,7 @@ static DIGITS: [[u16; 8]; 256] = {
 /// Writes a run of `zeros` at `count`, and returns the new count. In bijective base 2, the digits
 /// of n are the bits of n + 1 below its highest.
 #[inline(always)]
-fn write_run(zeros: usize, symbols: &mut [u16], mut count: usize) -> usize {
+pub(super) fn write_run(zeros: usize, symbols: &mut [u16], mut count: usize) -> usize {
     let mut bits: usize = zeros + 1;
     loop {
         symbols[count..count + 8].copy_from_slice(&DIGITS[bits & 255]);

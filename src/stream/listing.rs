@@ -4,7 +4,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use super::{Decode, Input, Options, codec};
 use crate::base::memory;
-use crate::block::searchable;
+use crate::block::{Filters, searchable};
 use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Walker};
 use crate::format::{self, Error, Format, Source};
 
@@ -20,6 +20,18 @@ pub struct ListedBlock {
     pub compressed_offset: u64,
     /// What it takes there, with its header.
     pub compressed_size: u64,
+    /// Its filters, if they were asked for and it is a `.bwz` block whose recipe can be read.
+    #[cfg_attr(feature = "cli", serde(skip_serializing_if = "Option::is_none"))]
+    pub filters: Option<Filters>,
+}
+
+/// How much of a `.bwz` file a listing reads.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    /// The headers or tables, and the first bytes of a stream.
+    Blocks,
+    /// Every block as well, since its filters are spread through it.
+    Filters,
 }
 
 /// An archive's sizes and blocks.
@@ -38,16 +50,26 @@ pub struct Listing {
 }
 
 impl Listing {
-    /// Lists `file`. Of a `.bwz` file it reads only the tables, and the first bytes of a stream.
-    pub fn read_seeking(file: &mut (impl Read + Seek), options: &Options) -> Result<Self, Error> {
+    /// Lists `file`. A `.bwz` file is read by its tables.
+    pub fn read_seeking(
+        file: &mut (impl Read + Seek),
+        detail: Detail,
+        options: &Options,
+    ) -> Result<Self, Error> {
         let mut input: Source<&mut _> = Source::new(&mut *file);
         if format::detect(&mut input)? != Format::Bwz {
-            return Self::read(&mut input, options);
+            return Self::read(&mut input, detail, options);
         }
         let index: Index = Index::read(file)?;
         let mut listing: Self = Self::empty(Format::Bwz);
+        let mut body = Vec::new();
         for block in &index.blocks {
-            listing.push(block.content.len, block.position, block.frame_len)?;
+            let filters = (detail == Detail::Filters).then(|| {
+                let frame = block.read_frame(file).ok()?;
+                frame.seek_body(file, &mut body).ok()?;
+                filters(&frame, &mut body)
+            });
+            listing.push(block.content.len, block.position, block.frame_len, filters.flatten())?;
         }
         // Damage in a block is for decoding to find; here it only withholds the label.
         listing.searchable = !index.blocks.is_empty()
@@ -58,17 +80,28 @@ impl Listing {
     }
 
     /// Lists `input` from the front. Formats other than `.bwz` have to be decoded for it.
-    pub fn read(input: &mut Input<'_>, options: &Options) -> Result<Self, Error> {
+    pub fn read(input: &mut Input<'_>, detail: Detail, options: &Options) -> Result<Self, Error> {
         let mut listing: Self = Self::empty(format::detect(input)?);
         if listing.format == Format::Bwz {
             let mut walker: Walker = Walker::default();
+            let mut body = Vec::new();
             while let Some(frame) = walker.next_block(input)? {
                 if frame.header.offset == 0 {
                     listing.searchable = (listing.searchable || listing.blocks.is_empty())
                         && is_searchable(&frame, input)?;
                 }
-                listing.push(frame.content.len, frame.position, frame.end() - frame.position)?;
-                input.skip(frame.header.body_len)?;
+                let filters = match detail {
+                    Detail::Blocks => input.skip(frame.header.body_len).map(|_| None)?,
+                    Detail::Filters => {
+                        frame.read_body(input, &mut body).map(|()| filters(&frame, &mut body))?
+                    }
+                };
+                listing.push(
+                    frame.content.len,
+                    frame.position,
+                    frame.end() - frame.position,
+                    filters,
+                )?;
             }
         } else {
             let mut decoder: Box<dyn Decode> = codec::decoder(listing.format, options)?;
@@ -79,11 +112,19 @@ impl Listing {
                     continue;
                 };
                 let start: u64 = bits.start / 8;
-                listing.push(block.len() as u64, start, bits.end.div_ceil(8) - start)?;
+                listing.push(block.len() as u64, start, bits.end.div_ceil(8) - start, None)?;
             }
             io::copy(input, &mut io::sink())?;
         }
         Ok(Self { compressed_size: input.position(), ..listing })
+    }
+
+    /// The filters of all blocks together.
+    pub fn filters(&self) -> Filters {
+        self.blocks
+            .iter()
+            .filter_map(|block| block.filters)
+            .fold(Filters::default(), Filters::union)
     }
 
     fn empty(format: Format) -> Self {
@@ -95,6 +136,7 @@ impl Listing {
         original_size: u64,
         compressed_offset: u64,
         compressed_size: u64,
+        filters: Option<Filters>,
     ) -> Result<(), Error> {
         match self.blocks.last_mut() {
             // A decoder may give one block in several pieces.
@@ -108,6 +150,7 @@ impl Listing {
                     original_size,
                     compressed_offset,
                     compressed_size,
+                    filters,
                 };
                 memory::push(&mut self.blocks, block)
                     .map_err(|fault| Error::at(compressed_offset, fault))?;
@@ -116,6 +159,12 @@ impl Listing {
         self.original_size += original_size;
         Ok(())
     }
+}
+
+/// Damage in the `body` of `frame` is for decoding to report; here it only withholds the filters.
+fn filters(frame: &BlockFrame, body: &mut [u8]) -> Option<Filters> {
+    frame.open(body).ok()?;
+    Filters::of(body, frame.original_len()).ok()
 }
 
 /// Whether `frame`, at whose body `input` stands, was written to be searched.

@@ -20,7 +20,7 @@ pub use codec::{Decode, Encode, Input};
 pub use decoder::{Decoder, decompress, ignored_tail, next_block};
 pub use encoder::{Encoder, compress, compress_stream};
 pub use footprint::{Footprint, STACK};
-pub use listing::{ListedBlock, Listing};
+pub use listing::{Detail, ListedBlock, Listing};
 pub use meter::Meter;
 pub use options::{Options, check};
 pub use pool::{Pool, window};

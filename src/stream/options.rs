@@ -12,7 +12,7 @@ const MAX_THREADS: usize = 1024;
 
 /// How to compress, and how much of the machine to use.
 ///
-/// Only the format, level, block size and `searchable` shape the output. A decoder heeds only
+/// Only the format, level, block size, `searchable` and `compatible` shape the output. A decoder heeds only
 /// `threads` and `memory_limit`. A value out of range is reported when the options are used.
 ///
 /// ```
@@ -30,6 +30,8 @@ pub struct Options {
     pub(crate) level: Option<u32>,
     pub(crate) block_size: Option<usize>,
     pub(crate) searchable: bool,
+    /// The major and minor number of the oldest release that must read the output.
+    pub(crate) compatible: Option<(u32, u32)>,
     pub(crate) verify: bool,
     pub(crate) threads: usize,
     pub(crate) memory_limit: u64,
@@ -52,6 +54,7 @@ impl Options {
             level: None,
             block_size: None,
             searchable: false,
+            compatible: None,
             verify: false,
             threads: 0,
             memory_limit: u64::MAX,
@@ -81,6 +84,20 @@ impl Options {
     /// effect, and hold 4 MiB unless [`Self::block_size`] says otherwise. No other format has this.
     pub fn searchable(self, searchable: bool) -> Self {
         Self { searchable, ..self }
+    }
+
+    /// Use only methods that this release of bwz reads, and so every later one.
+    ///
+    /// Without it, an archive may need the release that wrote it. An older one then reports
+    /// [`Error::Unsupported`].
+    ///
+    /// ```
+    /// let archive = bwz::compress(b"banana", &bwz::Options::new().compatible(1, 0))?;
+    /// assert_eq!(bwz::decompress(&archive, 6)?, b"banana");
+    /// # Ok::<(), bwz::Error>(())
+    /// ```
+    pub fn compatible(self, major: u32, minor: u32) -> Self {
+        Self { compatible: Some((major, minor)), ..self }
     }
 
     /// Whether to decode each block again, and compare, before writing it.
@@ -121,6 +138,8 @@ pub fn check(options: &Options) -> Result<(), Error> {
         "only the .bwz format takes a block size"
     } else if options.format != Format::Bwz && options.searchable {
         "only the .bwz format can be made searchable"
+    } else if options.compatible.is_some_and(|release| release < (1, 0)) {
+        "the first release of bwz is 1.0"
     } else if options.block_size.is_some_and(|size| !sizes.contains(&size)) {
         "the block size must be from 64 KiB to 256 MiB"
     } else {

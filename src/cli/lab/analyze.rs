@@ -1,7 +1,7 @@
 //! `--analyze`: what a file's statistics say about how it compresses.
 
 use anyhow::Result;
-use bwz::unstable::block::Level;
+use bwz::unstable::block::{Filters, Level};
 use bwz::unstable::lab::analysis::repeats::Repeat;
 use bwz::unstable::lab::analysis::{Advice, ByOrder, Sample, Statistics};
 use bwz::unstable::lab::{Method, Trial};
@@ -52,6 +52,7 @@ pub struct LevelTrial {
     pub level: u32,
     #[serde(flatten)]
     pub figures: Figures,
+    pub filters: Filters,
 }
 
 /// Analyses each of `items`.
@@ -86,6 +87,7 @@ fn analyze(item: &Item, settings: &Settings) -> Result<Analysis> {
     let level_trial = |(level, trial): (Level, &Trial)| LevelTrial {
         level: level.number(),
         figures: trial.into(),
+        filters: trial.filters,
     };
     let ranks_in_use: usize =
         statistics.rank_counts.iter().rposition(|&count| count > 0).map_or(0, |rank| rank + 1);

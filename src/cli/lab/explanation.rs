@@ -33,6 +33,10 @@ impl Display for Explanation<'_> {
         for trial in &analysis.levels {
             writeln!(out, "{}", trial.figures.line(&format!("-{}", trial.level)))?;
         }
+        writeln!(out, "\nFilters that each level chose")?;
+        for trial in &analysis.levels {
+            writeln!(out, "  -{}: {}", trial.level, trial.filters)?;
+        }
         write!(out, "\n{}", analysis.recommendation)
     }
 }

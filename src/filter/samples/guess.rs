@@ -1,6 +1,6 @@
 //! Finding the layout of samples from the bytes alone.
 
-use super::Samples;
+use super::{Samples, Variant};
 use crate::base::log2::entropy_bits;
 use crate::base::{cpu, histogram, sample};
 
@@ -14,19 +14,31 @@ const PIECE_LEN: usize = 256;
 
 impl Samples {
     /// The layout whose errors look cheapest, if they look clearly cheaper than the bytes.
-    pub fn guess(block: &[u8]) -> Option<Self> {
-        let flat = SHAPES.into_iter().flat_map(|(size, channels)| {
-            (0..size).map(move |phase| Self { size, phase, channels, row: 0 })
+    /// `record` is the width of the block's records, if it seems to have some.
+    pub fn guess(block: &[u8], record: Option<u8>, with_variants: bool) -> Option<Self> {
+        let as_record = record.filter(|&width| width > 4).map(|width| {
+            let size = 1 << width.trailing_zeros().min(2);
+            (size, width / size)
+        });
+        let flat = SHAPES.into_iter().chain(as_record).flat_map(|(size, channels)| {
+            let orders = [false].into_iter().chain((with_variants && size > 1).then_some(true));
+            orders.flat_map(move |big_endian| {
+                let variant = Variant { big_endian, planar: false };
+                (0..size).map(move |phase| Self { size, phase, channels, row: 0, variant })
+            })
         });
         let cheapest = |layouts: &mut dyn Iterator<Item = Self>| {
             layouts.map(|layout| (layout.cost(block), layout)).min_by_key(|&(cost, _)| cost)
         };
-        let plain: u64 = cost(block.len(), 1, |range, out| out.copy_from_slice(&block[range]));
-        let (_, best): (u64, Self) =
-            cheapest(&mut { flat }).filter(|&(cost, _)| cost * 8 < plain * 7)?;
+        let plain = cost(block.len(), 1, |range, out| out.copy_from_slice(&block[range]));
+        let (_, best) = cheapest(&mut { flat }).filter(|&(cost, _)| cost * 8 < plain * 7)?;
         // With the left neighbour as the upper one too, the prediction continues a sound's slope.
-        let rows: [usize; 3] = [0, best.channels.into(), best.likeliest_row(block)];
-        cheapest(&mut rows.into_iter().map(|row| Self { row, ..best })).map(|(_, layout)| layout)
+        let rows =
+            [0, best.channels.into(), best.likeliest_row(block)].map(|row| Self { row, ..best });
+        let planar =
+            rows[1..].iter().map(|layout| layout.with(Variant { planar: true, ..best.variant }));
+        cheapest(&mut rows.into_iter().chain(planar.filter(|_| with_variants)))
+            .map(|(_, layout)| layout)
     }
 
     fn cost(self, block: &[u8]) -> u64 {
@@ -36,7 +48,7 @@ impl Samples {
     /// The distance, in samples, at which the bytes differ least; a left neighbour does not count.
     fn likeliest_row(self, block: &[u8]) -> usize {
         const SHORTEST_ROW: usize = 16;
-        let pixel: usize = usize::from(self.size * self.channels);
+        let pixel: usize = self.period();
         let reach: usize = LONGEST_ROW.min(block.len() / 4);
         let pieces: Vec<usize> =
             sample::spread(block.len() - reach, 24, 64, 1).map(|piece| piece.start).collect();
@@ -88,13 +100,13 @@ mod tests {
         };
         let block: Vec<u8> = [0].into_iter().chain((0..300 * 200).flat_map(pixel)).collect();
         assert_eq!(
-            Samples::guess(&block),
-            Some(Samples { size: 2, phase: 1, channels: 1, row: 300 })
+            Samples::guess(&block, None, false),
+            Some(Samples { size: 2, phase: 1, channels: 1, row: 300, variant: Variant::default() })
         );
     }
 
     #[test]
     fn noise_has_no_layout() {
-        assert_eq!(Samples::guess(&noise(3, 100_000)), None);
+        assert_eq!(Samples::guess(&noise(3, 100_000), None, true), None);
     }
 }

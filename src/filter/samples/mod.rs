@@ -1,6 +1,7 @@
 //! Replaces each sample of a sound or an image by its error from a prediction.
 //!
-//! Samples are little-endian integers of 1, 2 or 4 bytes. The prediction is the sample to the left,
+//! This is delta coding, or linear prediction. Samples are integers of 1, 2 or 4 bytes; neighbouring
+//! floating-point numbers are close as integers too. The prediction is the sample to the left,
 //! corrected by the slope of the row above where there are rows. Errors 0, -1, 1, -2 are written
 //! as 0, 1, 2, 3, so without rows the bytes 10 11 13 12 give 20 2 4 1.
 
@@ -21,13 +22,50 @@ pub struct Samples {
     channels: u8,
     /// How many samples back the upper neighbour is, or 0.
     row: usize,
+    variant: Variant,
+}
+
+/// What release 1.0 did not have. The default is what it had.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Variant {
+    /// Whether a sample's highest byte comes first. An error's lowest byte always does.
+    big_endian: bool,
+    /// Whether to follow the slope of the row above in full, which suits smooth surfaces.
+    planar: bool,
+}
+
+impl Variant {
+    pub fn write(self, out: &mut Vec<u8>) {
+        out.push(u8::from(self.big_endian) | u8::from(self.planar) << 1);
+    }
+
+    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+        let [flags] = varint::read_bytes(input)?;
+        ensure(flags < 4, "an impossible layout of samples")?;
+        Ok(Self { big_endian: flags & 1 != 0, planar: flags & 2 != 0 })
+    }
 }
 
 /// The longest row, in samples.
 const MAX_ROW: usize = 1 << 16;
 
 impl Samples {
-    /// Appends the parameters.
+    /// The variant, unless it is the default.
+    pub fn variant(self) -> Option<Variant> {
+        Some(self.variant).filter(|&variant| variant != Variant::default())
+    }
+
+    /// The same layout in another variant.
+    pub fn with(self, variant: Variant) -> Self {
+        Self { variant, ..self }
+    }
+
+    /// The bytes from one sample to the next of its channel.
+    pub fn period(self) -> usize {
+        usize::from(self.size) * usize::from(self.channels)
+    }
+
+    /// Appends the parameters, but for the variant.
     pub fn write(self, out: &mut Vec<u8>) {
         out.extend([self.size, self.phase, self.channels]);
         varint::write(out, self.row as u64);
@@ -40,16 +78,19 @@ impl Samples {
             matches!(size, 1 | 2 | 4) && phase < size && channels > 0,
             "an impossible layout of samples",
         )?;
-        Ok(Self { size, phase, channels, row: varint::read_up_to(input, MAX_ROW)? })
+        let row = varint::read_up_to(input, MAX_ROW)?;
+        Ok(Self { size, phase, channels, row, variant: Variant::default() })
     }
 
     /// Fills `errors` with the filtered form of `block[range]`.
     pub fn apply(self, block: &[u8], range: Range<usize>, errors: &mut [u8]) {
         errors.copy_from_slice(&block[range.clone()]);
-        match self.size {
-            1 => self.subtract::<1>(block, range, errors),
-            2 => self.subtract::<2>(block, range, errors),
-            _ => self.subtract::<4>(block, range, errors),
+        match (self.size, self.variant.big_endian) {
+            (1, _) => self.subtract::<1, false>(block, range, errors),
+            (2, false) => self.subtract::<2, false>(block, range, errors),
+            (2, true) => self.subtract::<2, true>(block, range, errors),
+            (_, false) => self.subtract::<4, false>(block, range, errors),
+            (_, true) => self.subtract::<4, true>(block, range, errors),
         }
     }
 
@@ -64,7 +105,18 @@ impl Samples {
     }
 
     /// Samples that `range` cuts in two stay as they are.
-    fn subtract<const SIZE: usize>(self, block: &[u8], range: Range<usize>, errors: &mut [u8]) {
+    fn subtract<const SIZE: usize, const BIG_ENDIAN: bool>(
+        self,
+        block: &[u8],
+        range: Range<usize>,
+        errors: &mut [u8],
+    ) {
+        let value = |mut sample: [u8; SIZE]| {
+            if BIG_ENDIAN {
+                sample.reverse();
+            }
+            value(sample)
+        };
         let phase: usize = self.phase.into();
         let samples: &[[u8; SIZE]] = block.get(phase..).unwrap_or_default().as_chunks().0;
         let first: usize = range.start.saturating_sub(phase).div_ceil(SIZE);
@@ -72,7 +124,7 @@ impl Samples {
             errors.get_mut(phase + first * SIZE - range.start..).unwrap_or_default();
         for (error, at) in errors.as_chunks_mut::<SIZE>().0.iter_mut().zip(first..) {
             let signed: i32 =
-                signed::<SIZE>(value(samples[at]).wrapping_sub(self.predict(samples, at)));
+                signed::<SIZE>(value(samples[at]).wrapping_sub(self.predict(samples, at, value)));
             *error = bytes(signed << 1 ^ signed >> 31);
         }
     }
@@ -81,13 +133,22 @@ impl Samples {
         for at in 0..samples.len() {
             let folded: i32 = value(samples[at]);
             let error: i32 = (folded.cast_unsigned() >> 1).cast_signed() ^ -(folded & 1);
-            samples[at] = bytes(self.predict(samples, at).wrapping_add(error));
+            samples[at] = bytes(self.predict(samples, at, value).wrapping_add(error));
+        }
+        if self.variant.big_endian {
+            samples.iter_mut().for_each(|sample| sample.reverse());
         }
     }
 
     /// (3 left + 3 above - 2 corner) / 4, in differences, so that signed and unsigned samples agree.
+    /// The planar variant takes left + above - corner.
     #[inline(always)]
-    fn predict<const SIZE: usize>(self, samples: &[[u8; SIZE]], at: usize) -> i32 {
+    fn predict<const SIZE: usize>(
+        self,
+        samples: &[[u8; SIZE]],
+        at: usize,
+        value: impl Fn([u8; SIZE]) -> i32,
+    ) -> i32 {
         let channels: usize = self.channels.into();
         let back = |distance: usize| {
             samples.get(at.wrapping_sub(distance)).map_or(0, |&sample| value(sample))
@@ -97,6 +158,9 @@ impl Samples {
             return left;
         }
         let corner: i32 = back(self.row + channels);
+        if self.variant.planar {
+            return left.wrapping_add(back(self.row)).wrapping_sub(corner);
+        }
         let slope = |sample: i32| i64::from(signed::<SIZE>(sample.wrapping_sub(corner)));
         left.wrapping_add(((3 * slope(back(self.row)) + 2 - slope(left)) >> 2) as i32)
     }
@@ -128,7 +192,7 @@ mod tests {
     #[test]
     fn small_errors_become_small_bytes() {
         let mut errors = [0; 4];
-        Samples { size: 1, phase: 0, channels: 1, row: 0 }.apply(
+        Samples { size: 1, phase: 0, channels: 1, row: 0, variant: Variant::default() }.apply(
             &[10, 11, 13, 12],
             0..4,
             &mut errors,
@@ -146,6 +210,7 @@ mod tests {
                 phase: rng.u8(..size),
                 channels: rng.u8(1..5),
                 row: rng.usize(..9).pow(2),
+                variant: Variant { big_endian: rng.bool(), planar: rng.bool() },
             };
             let mut bytes = vec![0; block.len()];
             layout.apply(&block, 0..block.len(), &mut bytes);

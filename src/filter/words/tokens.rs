@@ -1,5 +1,6 @@
 //! Cutting a text into tokens, and holding a short one in sixteen bytes.
 
+use crate::base::GOLDEN;
 #[cfg(target_arch = "x86_64")]
 use crate::base::cpu;
 
@@ -65,7 +66,7 @@ impl Word {
     #[inline(always)]
     pub fn hash(self) -> u64 {
         let value: u128 = u128::from_le_bytes(self.0);
-        (value as u64 ^ ((value >> 64) as u64).rotate_left(27)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        (value as u64 ^ ((value >> 64) as u64).rotate_left(27)).wrapping_mul(GOLDEN)
     }
 
     /// The word's place in the encoder's table.

@@ -9,6 +9,7 @@
 //! into a ring, so all lanes start in the lowest context, and no start rows are needed.
 
 mod inverse;
+pub mod slabs;
 
 pub use inverse::inverse;
 

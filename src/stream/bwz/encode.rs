@@ -89,8 +89,11 @@ pub struct Encoder {
 impl Encoder {
     /// An encoder for `options`, which have been checked.
     pub fn new(options: &Options) -> Self {
-        let method: Method =
-            if options.searchable { Method::Searchable } else { Method::Level(level(options)) };
+        let method = match options.compatible {
+            _ if options.searchable => Method::Searchable,
+            Some(release) if release < (1, 1) => Method::Legacy(level(options)),
+            _ => Method::Level(level(options)),
+        };
         let verify: bool = options.verify;
         let work = move |worker: &mut Worker, job: Job| {
             let footprint: Footprint = footprint(job.buffers.original.len(), verify);

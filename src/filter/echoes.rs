@@ -1,0 +1,259 @@
+//! Replaces a rare string that comes again at once by a reference to it.
+//!
+//! Logs name a file, a package or a request in a few lines running, and never again. The sort has
+//! forgotten that the lines were neighbours, and pays for each byte of each repeat. Here the first
+//! one is flagged and joins a short move-to-front list, and the others are their rank in that list.
+//! With `#` as the escape, `open libfoo.so; close libfoo.so` becomes `open #1libfoo.so; close #2`.
+
+use super::split::Stream;
+use super::survey;
+use crate::base::compare::{Compare, Portable, WIDTH};
+use crate::base::{Fault, GOLDEN, cpu, memory, sample, varint, word_at};
+
+/// What may follow the escape: the escape itself, a string to keep, or one of those kept.
+const LITERAL: u8 = 0;
+const KEEP: u8 = 1;
+const FIRST_RANK: u8 = 2;
+/// The strings that are kept.
+const KEPT: usize = 4;
+/// The sort does as well with shorter strings.
+const MIN_LEN: usize = 8;
+const MAX_LEN: usize = 255;
+/// A repeat is an echo within this many bytes.
+const REACH: usize = 600;
+/// A string that comes more often than this is part of the text's pattern, which the sort learns.
+const MAX_USES: u8 = 24;
+/// The filter is worth a trial if one byte in this many is an echo.
+const LEAST_SHARE: usize = 28;
+
+/// What the decoder must be told.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Echoes {
+    escape: u8,
+}
+
+/// Control codes, space and `!"(),;<=>[]{|}`.
+#[inline(always)]
+fn is_delimiter(byte: u8) -> bool {
+    let bracket = ((byte | 0x20).wrapping_sub(b'{') < 3) & (byte != b'\\');
+    (byte <= b'"') | (byte | 1 == b')') | (byte == b',') | (byte.wrapping_sub(b';') < 4) | bracket
+}
+
+/// Visits the start, the end and a hash of each string that is long enough and holds letters.
+#[inline(always)]
+fn for_each_string(text: &[u8], mut visit: impl FnMut(usize, usize, u64)) {
+    let mut start = 0;
+    for (window, base) in text.as_chunks::<WIDTH>().0.iter().zip((0..).step_by(WIDTH)) {
+        let delimiters = Portable.equal(&window.map(|byte| is_delimiter(byte).into()), &[1; WIDTH]);
+        // Only the first delimiter, and those with none in the bytes before, can end such a string.
+        let near = [1, 2, 4].into_iter().fold(delimiters << 1, |near, shift| near | near << shift);
+        let mut ends = delimiters & !near;
+        while ends != 0 {
+            let offset = ends.trailing_zeros();
+            ends &= ends - 1;
+            let before = delimiters & ((1 << offset) - 1);
+            let start = if before == 0 { start } else { base + before.ilog2() as usize + 1 };
+            let end = base + offset as usize;
+            if (MIN_LEN..=MAX_LEN).contains(&(end - start)) {
+                let words = [start, (start + end) / 2 - 4, end - 8].map(|at| word_at(text, at));
+                // Bit 6 is set in letters, and not in the digits and signs of a date or a number.
+                let letters = words.map(|word| (word & 0x4040_4040_4040_4040).count_ones());
+                if letters[0] + letters[2] >= 3 {
+                    let mix =
+                        |hash: u64, word: u64| (hash.rotate_left(29) ^ word).wrapping_mul(GOLDEN);
+                    visit(start, end, words.into_iter().fold((end - start) as u64, mix));
+                }
+            }
+        }
+        start = if delimiters == 0 { start } else { base + delimiters.ilog2() as usize + 1 };
+    }
+}
+
+/// The last use of a string.
+#[derive(Clone, Copy, Default)]
+struct Use {
+    print: u16,
+    count: u8,
+    start: u32,
+}
+
+/// The last uses of strings, by their hashes.
+struct Uses(Vec<Use>);
+
+impl Uses {
+    fn new(text_len: usize) -> Result<Self, Fault> {
+        let (mut table, len) = (Vec::new(), (text_len / 16).clamp(2, 1 << 16).next_power_of_two());
+        memory::reserve(&mut table, len)?;
+        table.resize(len, Use::default());
+        Ok(Self(table))
+    }
+
+    /// Notes a use, and returns the one before. A common string keeps its slot against rare ones.
+    #[inline(always)]
+    fn note(&mut self, start: usize, hash: u64) -> Option<Use> {
+        let index = (hash >> (64 - self.0.len().ilog2())) as usize;
+        let (slot, print) = (&mut self.0[index], (hash >> 24) as u16 | 1);
+        let last = Some(*slot).filter(|slot| slot.print == print);
+        if last.is_none() && slot.count > MAX_USES {
+            slot.count -= 1;
+        } else {
+            let count = last.map_or(1, |last| last.count.saturating_add(1));
+            *slot = Use { print, count, start: start as u32 };
+        }
+        last
+    }
+}
+
+impl Echoes {
+    /// The filter, if many strings of a sample come again at once and nowhere else.
+    pub fn guess(text: &[u8]) -> Option<Self> {
+        let pieces = sample::spread(text.len() + 1, 16, (text.len() / 16).min(3 << 10), 1);
+        let mut strings: Vec<(u64, usize, usize)> = Vec::new();
+        let mut sampled = 0;
+        for piece in pieces.map(|piece| piece.start..piece.end.min(text.len())) {
+            sampled += piece.len();
+            for_each_string(&text[piece.clone()], |start, end, hash| {
+                strings.push((hash, piece.start + start, end - start));
+            });
+        }
+        strings.sort_unstable();
+        let is_local = |uses: &&[(u64, usize, usize)]| {
+            uses.windows(2).all(|pair| pair[1].1 - pair[0].1 <= REACH)
+        };
+        let local = strings.chunk_by(|a, b| a.0 == b.0).filter(is_local);
+        // The repeats filter would see to the rest of a long one.
+        let echoed: usize = local.map(|uses| (uses.len() - 1) * uses[0].2.min(32)).sum();
+        (echoed * LEAST_SHARE > sampled).then(|| Self { escape: survey::rare_byte(text) })
+    }
+
+    /// Appends the parameters.
+    pub fn write(self, out: &mut Vec<u8>) {
+        out.push(self.escape);
+    }
+
+    /// Takes the parameters off `input`.
+    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+        varint::read_bytes(input).map(|[escape]| Self { escape })
+    }
+
+    /// The bytes of output that [`Self::apply`] must be lent for a text of `len` bytes.
+    pub fn room(len: usize) -> usize {
+        len + 2 * len.div_ceil(8)
+    }
+
+    /// Writes `text` without its echoes and returns the length, unless it would grow.
+    pub fn apply(self, text: &[u8], out: &mut [u8]) -> Result<Option<usize>, Fault> {
+        // A bit for each position: whether the string there has an echo, and whether it is one.
+        let (out, flags) = out.split_at_mut(text.len());
+        let flags = flags.as_chunks_mut::<2>().0;
+        flags.fill([0; 2]);
+        let mut uses = Uses::new(text.len())?;
+        cpu::accelerated(
+            #[inline(always)]
+            || {
+                for_each_string(text, |start, _, hash| {
+                    if let Some(last) = uses.note(start, hash)
+                        && last.count < MAX_USES
+                        && start - last.start as usize <= REACH
+                    {
+                        flags[last.start as usize / 8][0] |= 1 << (last.start % 8);
+                        flags[start / 8][1] |= 1 << (start % 8);
+                    }
+                });
+            },
+        );
+        Ok(self.rewrite(text, flags, &mut Stream::new(out)))
+    }
+
+    fn rewrite(self, text: &[u8], flags: &[[u8; 2]], out: &mut Stream) -> Option<usize> {
+        let mut kept: [&[u8]; KEPT] = [&[]; KEPT];
+        let mut done = 0;
+        // Strings are too long for two to start within eight bytes.
+        for (index, &[echoed, echo]) in flags.iter().enumerate().filter(|(_, it)| **it != [0; 2]) {
+            let start = 8 * index + (echoed | echo).trailing_zeros() as usize;
+            let string = self.string(&text[start..]);
+            let rank = kept.iter().position(|&other| other == string && !other.is_empty());
+            if rank.is_none() && echoed == 0 {
+                continue;
+            }
+            out.put_escaped(&text[done..start], self.escape, LITERAL)?;
+            out.put(&[self.escape, rank.map_or(KEEP, |rank| FIRST_RANK + rank as u8)])?;
+            done = start + rank.map_or(0, |_| string.len());
+            kept[..=rank.unwrap_or(KEPT - 1)].rotate_right(1);
+            kept[0] = string;
+        }
+        out.put_escaped(&text[done..], self.escape, LITERAL)?;
+        Some(out.len())
+    }
+
+    /// The string at the start of `bytes`.
+    fn string(self, bytes: &[u8]) -> &[u8] {
+        let own = bytes
+            .iter()
+            .take(MAX_LEN)
+            .take_while(|&&byte| !is_delimiter(byte) && byte != self.escape);
+        &bytes[..own.count()]
+    }
+
+    /// Fills `text` from all of `coded`.
+    pub fn undo(self, mut coded: &[u8], text: &mut [u8]) -> Result<(), Fault> {
+        const MISFIT: Fault = Fault::Damaged("the echoes do not fit the block");
+        let (len, mut out) = (text.len(), Stream::new(text));
+        let mut kept: [&[u8]; KEPT] = [&[]; KEPT];
+        while let Some(literals) = memchr::memchr(self.escape, coded) {
+            out.put_prefix(coded, literals).ok_or(MISFIT)?;
+            coded = &coded[literals + 1..];
+            match varint::read_bytes(&mut coded)? {
+                [LITERAL] => out.put(&[self.escape]).ok_or(MISFIT)?,
+                [KEEP] => {
+                    kept.rotate_right(1);
+                    kept[0] = self.string(coded);
+                }
+                [code] => {
+                    let front = kept.get_mut(..=usize::from(code - FIRST_RANK));
+                    front.ok_or(Fault::Damaged("an echo of no string"))?.rotate_right(1);
+                    out.put(kept[0]).ok_or(MISFIT)?;
+                }
+            }
+        }
+        out.put(coded).filter(|()| out.len() == len).ok_or(MISFIT)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn coded(filter: Echoes, text: &[u8]) -> Option<Vec<u8>> {
+        let (mut out, mut restored) = (vec![0; Echoes::room(text.len())], vec![0; text.len()]);
+        let len = filter.apply(text, &mut out).unwrap()?;
+        filter.undo(&out[..len], &mut restored).unwrap();
+        assert_eq!(restored, text);
+        Some(out[..len].to_vec())
+    }
+
+    #[test]
+    fn a_string_that_comes_again_is_flagged_and_then_named_by_its_rank() {
+        let filter = Echoes { escape: b'#' };
+        let expected = b"open #\x01libfoo.so; close #\x02\n#\x00";
+        assert_eq!(coded(filter, b"open libfoo.so; close libfoo.so\n#").unwrap(), expected);
+        for forged in [&b"#\x06abc"[..], b"abc#", b"#\x01abc#\x02", b"ab"] {
+            assert!(filter.undo(forged, &mut [0; 3]).is_err());
+        }
+    }
+
+    #[test]
+    fn strings_of_any_length_come_back_whatever_the_escape() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut shortened = 0;
+        for _ in 0..300 {
+            let mut string =
+                || (0..rng.usize(..300) >> rng.u32(..5)).map(|_| rng.lowercase()).collect();
+            let strings: [String; 9] = std::array::from_fn(|_| string());
+            let text: Vec<&str> = (0..40).map(|_| &*strings[rng.usize(..9)]).collect();
+            let escape = rng.choice(*b"#q ").unwrap();
+            shortened += usize::from(coded(Echoes { escape }, text.join(" ").as_bytes()).is_some());
+        }
+        assert!(shortened > 200, "{shortened}");
+    }
+}

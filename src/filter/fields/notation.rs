@@ -1,0 +1,246 @@
+//! How the values of a field are written.
+//!
+//! A value is a 64-bit integer in a mixed radix. `-12.50` is -1250 with one trailing group of radix
+//! 100, and `10:43:45` is 38625 with two of radix 60.
+
+use super::lexer::{DAYS, HOURS, MONTHS, Number, POWERS_OF_TEN, SIXTY, Shape};
+use crate::base::{Fault, ensure, varint};
+
+/// More than the longest text of a value, with the eight bytes that writing it may spoil.
+pub const ROOM: usize = 160;
+const MAX_GROUPS: usize = 6;
+const MAX_WIDTH: u8 = 19;
+
+/// The digits of the leading group.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Digits {
+    Decimal,
+    /// Decimal, but the last one or two pairs count to sixty, as in 1359 for 13:59.
+    Clock {
+        pairs: u8,
+    },
+    Hex {
+        upper: bool,
+        prefixed: bool,
+    },
+}
+
+/// In the order of their ids.
+const DIGITS: [Digits; 7] = [
+    Digits::Decimal,
+    Digits::Clock { pairs: 1 },
+    Digits::Clock { pairs: 2 },
+    Digits::Hex { upper: false, prefixed: false },
+    Digits::Hex { upper: true, prefixed: false },
+    Digits::Hex { upper: false, prefixed: true },
+    Digits::Hex { upper: true, prefixed: true },
+];
+
+/// A separator and a fixed number of decimal digits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+struct Group {
+    separator: u8,
+    width: u8,
+    radix: u64,
+}
+
+/// What the decoder must be told to write a value.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Notation {
+    digits: Digits,
+    /// Zeros pad the leading group to this many digits.
+    width: u8,
+    /// Up to this many zeros are dropped from the end of the last group; with all, its separator too.
+    trim: u8,
+    groups: Vec<Group>,
+}
+
+/// A notation as the encoder sees it: which numbers it would write just as they stand.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Spelling {
+    pub shape: Shape,
+    pub digits: Digits,
+    pub width: u8,
+    pub point: u8,
+    /// The most digits of a fraction, and the fewest.
+    pub scale: u8,
+    pub least: u8,
+}
+
+impl Spelling {
+    /// The value of `number`, if this spelling gives back its very bytes in `text`.
+    #[inline(always)]
+    pub fn value(&self, number: &Number, text: &[u8]) -> Option<i64> {
+        let len = number.fraction_len;
+        let lead_fits =
+            (number.lead_len == self.width) | (number.lead_len > self.width) & !number.padded;
+        if let Digits::Hex { upper, prefixed } = self.digits {
+            let written = &text[number.start as usize..number.end as usize];
+            let digits = if prefixed { written.strip_prefix(b"0x")? } else { written };
+            return hex_value(digits, upper).filter(|_| lead_fits);
+        }
+        if !lead_fits | (number.shape != self.shape) | (len > self.scale) {
+            return None;
+        }
+        let mut magnitude = match self.digits {
+            Digits::Clock { pairs } => from_clock(number.whole, pairs)?,
+            _ => number.whole,
+        };
+        if self.scale > 0 {
+            let ends_well = len == self.least || (len > self.least && number.fraction % 10 != 0);
+            if !ends_well || (len > 0 && number.point != self.point) {
+                return None;
+            }
+            magnitude = magnitude
+                .checked_mul(POWERS_OF_TEN[usize::from(self.scale)])?
+                .checked_add(number.fraction * POWERS_OF_TEN[usize::from(self.scale - len)])?;
+        }
+        let value = i64::try_from(magnitude).ok()?;
+        if number.negative { (value != 0).then_some(-value) } else { Some(value) }
+    }
+
+    pub fn notation(&self) -> Notation {
+        let mut groups = Vec::new();
+        if let Shape::Moment { dash, joiner, colons } = self.shape {
+            let units = [(dash, MONTHS), (dash, DAYS), (joiner, HOURS)].into_iter();
+            let units = units.chain((0..colons).map(|_| (b':', SIXTY)));
+            let written = units.filter(|&(separator, _)| separator != 0);
+            groups.extend(written.map(|(separator, radix)| Group { separator, width: 2, radix }));
+        }
+        if self.scale > 0 {
+            let radix = POWERS_OF_TEN[usize::from(self.scale)];
+            groups.push(Group { separator: self.point, width: self.scale, radix });
+        }
+        Notation { digits: self.digits, width: self.width, trim: self.scale - self.least, groups }
+    }
+}
+
+fn hex_value(digits: &[u8], upper: bool) -> Option<i64> {
+    let ten = if upper { b'A' } else { b'a' };
+    let value = digits.iter().try_fold(0_u64, |value, &byte| {
+        let digit = match byte {
+            b'0'..=b'9' => byte - b'0',
+            _ => 10 + Some(byte.wrapping_sub(ten)).filter(|&letter| letter < 6)?,
+        };
+        Some(value.checked_mul(16)? + u64::from(digit))
+    });
+    value.map(u64::cast_signed)
+}
+
+#[inline(always)]
+fn from_clock(written: u64, pairs: u8) -> Option<u64> {
+    let unit = |written: u64| (written % 100 < SIXTY).then_some(written % 100);
+    match pairs {
+        1 => Some(written / 100 * SIXTY + unit(written)?),
+        _ => Some((written / 10_000 * SIXTY + unit(written / 100)?) * SIXTY + unit(written)?),
+    }
+}
+
+#[inline(always)]
+fn to_clock(value: u64, pairs: u8) -> u64 {
+    let above = value / SIXTY;
+    let above = if pairs == 1 { above } else { above / SIXTY * 100 + above % SIXTY };
+    above.wrapping_mul(100).wrapping_add(value % SIXTY)
+}
+
+impl Notation {
+    pub fn write(&self, out: &mut Vec<u8>) {
+        let id = DIGITS.iter().position(|&digits| digits == self.digits).expect("all are listed");
+        out.extend([id as u8, self.width, self.groups.len() as u8]);
+        for group in &self.groups {
+            out.extend([group.separator, group.width]);
+            varint::write(out, group.radix);
+        }
+        out.push(self.trim);
+    }
+
+    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+        const IMPOSSIBLE: &str = "an impossible notation";
+        let [id, width, count] = varint::read_bytes(input)?;
+        let digits = *DIGITS.get(usize::from(id)).ok_or(Fault::Damaged(IMPOSSIBLE))?;
+        let most = if matches!(digits, Digits::Hex { .. }) { 0 } else { MAX_GROUPS };
+        ensure((1..=MAX_WIDTH).contains(&width) && usize::from(count) <= most, IMPOSSIBLE)?;
+        let mut groups = Vec::new();
+        for _ in 0..count {
+            let [separator, width] = varint::read_bytes(input)?;
+            let radix = varint::read(input)?;
+            ensure((1..=MAX_WIDTH).contains(&width), IMPOSSIBLE)?;
+            ensure((1..=POWERS_OF_TEN[usize::from(width)]).contains(&radix), IMPOSSIBLE)?;
+            groups.push(Group { separator, width, radix });
+        }
+        let [trim] = varint::read_bytes(input)?;
+        ensure(trim <= groups.last().map_or(0, |group| group.width), IMPOSSIBLE)?;
+        Ok(Self { digits, width, trim, groups })
+    }
+
+    /// Writes `value` at the start of `out`, and returns its length.
+    #[inline(always)]
+    pub fn print(&self, value: i64, out: &mut [u8; ROOM]) -> usize {
+        if let Digits::Hex { upper, prefixed } = self.digits {
+            return print_hex(value.cast_unsigned(), self.width.into(), upper, prefixed, out);
+        }
+        out[0] = b'-';
+        let mut len = usize::from(value < 0);
+        let mut lead = value.unsigned_abs();
+        let mut values = [0; MAX_GROUPS];
+        for (group, value) in self.groups.iter().zip(&mut values).rev() {
+            (lead, *value) = (lead / group.radix, lead % group.radix);
+        }
+        if let Digits::Clock { pairs } = self.digits {
+            lead = to_clock(lead, pairs);
+        }
+        len += print_decimal(lead, self.width.into(), &mut out[len..]);
+        for (group, value) in self.groups.iter().zip(values) {
+            out[len] = group.separator;
+            len += 1 + print_decimal(value, group.width.into(), &mut out[len + 1..]);
+        }
+        if self.trim > 0 {
+            let zeros = out[..len].iter().rev().take(self.trim.into());
+            let zeros = zeros.take_while(|&&digit| digit == b'0').count();
+            let all = self.groups.last().is_some_and(|group| usize::from(group.width) == zeros);
+            len -= zeros + usize::from(all);
+        }
+        len
+    }
+}
+
+const EIGHT_DIGITS: u64 = 100_000_000;
+
+/// Writes `value` with at least `width` digits, which is 1 or more, and returns their number.
+#[inline(always)]
+fn print_decimal(value: u64, width: usize, out: &mut [u8]) -> usize {
+    if (value >= EIGHT_DIGITS) | (width > 8) {
+        return print_long_decimal(value, width, out);
+    }
+    let digits = spread_digits(value);
+    let len = (8 - digits.trailing_zeros() as usize / 8).max(width);
+    out[..8].copy_from_slice(&((digits | 0x3030_3030_3030_3030) >> (64 - 8 * len)).to_le_bytes());
+    len
+}
+
+fn print_long_decimal(value: u64, width: usize, out: &mut [u8]) -> usize {
+    let len = print_decimal(value / EIGHT_DIGITS, width.saturating_sub(8).max(1), out);
+    len + print_decimal(value % EIGHT_DIGITS, 8, &mut out[len..])
+}
+
+/// The eight digits of `value`, the first in the lowest byte. Each round halves all groups at once,
+/// dividing by a multiplication: by 100 as 5243 / 2^19, and by 10 as 103 / 2^10.
+#[inline(always)]
+fn spread_digits(value: u64) -> u64 {
+    let fours = (value / 10_000) | (value % 10_000) << 32;
+    let hundreds = ((fours * 5243) >> 19) & 0x0000_007f_0000_007f;
+    let pairs = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = ((pairs * 103) >> 10) & 0x000f_000f_000f_000f;
+    tens | (pairs - 10 * tens) << 8
+}
+
+fn print_hex(value: u64, width: usize, upper: bool, prefixed: bool, out: &mut [u8; ROOM]) -> usize {
+    let alphabet = if upper { b"0123456789ABCDEF" } else { b"0123456789abcdef" };
+    out[..2].copy_from_slice(b"0x");
+    let start = 2 * usize::from(prefixed);
+    let len = width.max(16 - value.leading_zeros() as usize / 4);
+    for (place, shift) in out[start..start + len].iter_mut().rev().zip((0..).step_by(4)) {
+        *place = alphabet[value.unbounded_shr(shift) as usize % 16];
+    }
+    start + len
+}

@@ -1,0 +1,216 @@
+//! What a number costs in the text, and as a residual. Costs are means, in units of [`ONE_BIT`].
+
+use std::cmp::Reverse;
+
+use super::series::Series;
+use super::slots::Slots;
+use crate::base::log2::{ONE_BIT, entropy_bits, log2};
+use crate::base::{GOLDEN, common_prefix};
+use crate::filter::fields::residuals::{Code, MAX_COMMON};
+
+/// The most rows of a series that are weighed.
+pub const MAX_ROWS: usize = 2048;
+/// What the sort spends on a digit that nothing predicts, and on each of the first few that it
+/// shares with the number before.
+const NEW_DIGIT: u32 = ONE_BIT * 7 / 2;
+const SHARED_DIGIT: u32 = ONE_BIT;
+/// What the bytes around a new number lose, whose context it spoils.
+const NEW_NUMBER: u32 = 4 * ONE_BIT;
+/// What the sort and its coder spend, in percent of what an ideal model would.
+const INEFFICIENCY: u32 = 120;
+/// A value is rare if it was seen at most this often.
+const RARE: u32 = 2;
+/// What an entry in the list of common residuals takes, in bits.
+const ENTRY_BITS: u64 = 24;
+
+/// How much of the history of a whole text a row of the sample has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Acquaintance {
+    /// What it needs was seen in its own piece,
+    Near,
+    /// in an earlier piece,
+    Far,
+    /// or not at all.
+    New,
+}
+
+/// The rows and their total cost, for each [`Acquaintance`].
+#[derive(Clone, Copy, Default)]
+pub struct Tally([(u64, u64); 3]);
+
+impl Tally {
+    pub fn add(&mut self, acquaintance: Acquaintance, cost: u32) {
+        let (rows, total) = &mut self.0[acquaintance as usize];
+        (*rows, *total) = (*rows + 1, *total + u64::from(cost));
+    }
+
+    /// The mean cost in the whole text. If pieces far apart share much, then much of what is new
+    /// in the sample is known there, and costs what the shared rows do.
+    pub fn mean(self) -> u32 {
+        let [(near, near_cost), (far, far_cost), (new, new_cost)] = self.0;
+        let still_new = new.pow(4) / (far + new).pow(3).max(1);
+        let total = near_cost
+            + far_cost * (far + new - still_new) / far.max(1)
+            + new_cost * still_new / new.max(1);
+        (total / (near + far + new).max(1)) as u32
+    }
+}
+
+/// How often something was seen so far, and in which piece first.
+#[derive(Clone, Copy, Default)]
+struct Seen {
+    key: u64,
+    count: u32,
+    first_piece: u8,
+}
+
+impl Slots<Seen> {
+    /// Notes a sighting. Returns how many came before, and whether any did in an earlier piece.
+    fn note(&mut self, key: u64, piece: u8) -> (u32, Acquaintance) {
+        let seen = self.at(key);
+        if seen.key != key || seen.count == 0 {
+            *seen = Seen { key, count: 1, first_piece: piece };
+            return (0, Acquaintance::New);
+        }
+        seen.count += 1;
+        (
+            seen.count - 1,
+            if seen.first_piece < piece { Acquaintance::Far } else { Acquaintance::Near },
+        )
+    }
+}
+
+/// What the sort would spend on a number of `series`, which has about `count` in all of `text`.
+///
+/// A new value costs what its digits do. One that was seen costs what its frequency says, among
+/// all values or among those with the same bytes before or after them. The sort does not know what
+/// came lately, so a value that is common only in one piece is rare to it.
+pub fn in_text(series: &Series, text: &[u8], count: u64) -> u32 {
+    let rows = series.len().min(MAX_ROWS);
+    let span = |row: usize| series.spans[row].start as usize..series.spans[row].end as usize;
+    let rarity = log2(count as u32).saturating_sub(log2(rows as u32));
+    let mut values = Slots::new(rows);
+    let unaided: Vec<(Acquaintance, u32)> = (0..rows)
+        .map(|row| {
+            let digits = &text[span(row)];
+            let shared =
+                common_prefix(digits, &text[span(row.saturating_sub(1))]).min(digits.len() - 1);
+            // A digit that ends a run of three is mostly padding, or the tail of a rounded fraction.
+            let is_news = |&at: &usize| {
+                digits[at].is_ascii_hexdigit() && !digits[..at].ends_with(&[digits[at]; 2])
+            };
+            let own = (shared..digits.len()).filter(is_news).count();
+            let spelt = NEW_DIGIT * own as u32 + SHARED_DIGIT * shared.min(4) as u32 + NEW_NUMBER;
+            let (uses, acquaintance) =
+                values.note(series.values[row].cast_unsigned(), series.pieces[row]);
+            let named = log2(row as u32).saturating_sub(log2(uses));
+            let copies = series.copies.get(row).map_or(1, |&copies| u32::from(copies).max(1));
+            let cost = match acquaintance {
+                Acquaintance::Far => named,
+                Acquaintance::Near => spelt.min(named + rarity),
+                // Of copies elsewhere in the text, only the first costs its digits.
+                Acquaintance::New => {
+                    (spelt + (copies - 1) * spelt.min(log2(count as u32 / copies))) / copies
+                }
+            };
+            // Only rare values say what the new ones would cost if the sample were larger.
+            (if uses > RARE { Acquaintance::Near } else { acquaintance }, cost)
+        })
+        .collect();
+
+    let around = |from: usize, to: usize| {
+        text[from..to.min(text.len())]
+            .iter()
+            .fold(0_u64, |hash, &byte| hash.rotate_left(8) ^ u64::from(byte))
+    };
+    // In the first piece nothing is known yet, which says little about the rest of the text.
+    let first = series.pieces.partition_point(|&piece| piece == series.pieces[0]);
+    let first = if first * 2 < rows { first } else { 0 };
+    let aided = |(before, after): (usize, usize)| {
+        let (mut contexts, mut pairs) = (Slots::new(rows), Slots::new(rows));
+        let (mut tally, mut hits) = (Tally::default(), 0);
+        for (row, &(acquaintance, cost)) in unaided.iter().enumerate() {
+            let (span, piece) = (span(row), series.pieces[row]);
+            let context = around(span.start.saturating_sub(before), span.start)
+                ^ around(span.end, span.end + after);
+            let (all, context_is) = contexts.note(context, piece);
+            let pair = context.wrapping_mul(GOLDEN) ^ series.values[row].cast_unsigned();
+            let (own, pair_is) = pairs.note(pair, piece);
+            let locality = match (context_is, pair_is) {
+                (Acquaintance::Far, Acquaintance::Near) => rarity,
+                // A local context is often another number, which would then count on this one.
+                (_, Acquaintance::Near) => rarity / 2,
+                _ => 0,
+            };
+            let named = log2(all).saturating_sub(log2(own)) + locality;
+            if row >= first {
+                tally.add(acquaintance, if own > 0 { named.min(cost) } else { cost });
+                hits += u32::from(own > 0);
+            }
+        }
+        let rows = (rows - first) as u32;
+        let flags = entropy_bits(&[hits, rows - hits]) * u64::from(ONE_BIT) / u64::from(rows);
+        (tally.mean() + flags as u32) * INEFFICIENCY / 100
+    };
+    [(4, 0), (8, 0), (0, 4), (0, 10)].map(aided).into_iter().min().unwrap_or(0)
+}
+
+/// A code, and what a residual costs in it.
+pub struct Fit {
+    pub code: Code,
+    pub cost: u32,
+}
+
+/// The code for `residuals`, which are a sample of `count` and not empty.
+pub fn fit(mut residuals: Vec<i64>, count: u64) -> Fit {
+    residuals.sort_unstable();
+    let quantile = |tenths: usize| residuals[residuals.len() * tenths / 10];
+    let (median, spread) = (quantile(5), quantile(9).abs_diff(quantile(1)));
+    let step = common_step(&residuals, median);
+    // Tokens are finest near the centre. Gaps in a sorted column crowd at zero, not at their median.
+    let centre = if spread < median.unsigned_abs() { median } else { median % step };
+    let mut code = Code { centre, step, common: Vec::new() };
+
+    let rows = residuals.len();
+    let mut runs: Vec<(i64, u32)> = residuals
+        .chunk_by(|a, b| a == b)
+        .map(|run| (run[0].wrapping_sub(centre), run.len() as u32))
+        .collect();
+    runs.sort_by_key(|&(_, uses)| Reverse(uses));
+    let (mut uses_of, mut bits) = ([0; 256], 0);
+    for (offset, uses) in runs {
+        let token = code.spell_out(offset);
+        let saved = u64::from(uses) * count / rows as u64 * u64::from(token.width.min(2));
+        let pays = uses >= 3 && saved > ENTRY_BITS;
+        if code.common.is_empty() || (code.common.len() < MAX_COMMON && pays) {
+            uses_of[code.common.len()] = uses;
+            code.common.push(offset);
+        } else {
+            uses_of[usize::from(token.byte)] += uses;
+            bits += u64::from(uses * token.width);
+        }
+    }
+    // A sample looks more orderly than its source, by about a bit for each token that it uses.
+    bits += entropy_bits(&uses_of) + 2 * uses_of.iter().filter(|&&uses| uses > 0).count() as u64;
+    bits += ENTRY_BITS * code.common.len() as u64 * rows as u64 / count.max(rows as u64);
+    Fit { code, cost: (bits * u64::from(ONE_BIT) / rows as u64) as u32 }
+}
+
+/// The largest step that parts nearly all different residuals from `origin`.
+fn common_step(sorted: &[i64], origin: i64) -> i64 {
+    let offsets = sorted.iter().step_by(sorted.len().div_ceil(128)).map(|it| it.abs_diff(origin));
+    let mut offsets: Vec<u64> = offsets.filter(|&offset| offset != 0).collect();
+    offsets.dedup();
+    let gcd = |mut a: u64, mut b: u64| {
+        while b != 0 {
+            (a, b) = (b, a % b);
+        }
+        a
+    };
+    let divides_most = |&step: &u64| {
+        offsets.iter().filter(|&offset| offset % step == 0).count() * 4 >= offsets.len() * 3
+    };
+    let candidates = offsets.chunks_exact(6).take(8).map(|some| some.iter().copied().fold(0, gcd));
+    candidates.filter(|&step| step > 1 && step < 1 << 48).filter(divides_most).max().unwrap_or(1)
+        as i64
+}

@@ -1,0 +1,194 @@
+//! Choosing the fields of a text, from a sample of it.
+//!
+//! Each key that is common in the sample gets the spelling that fits most of its numbers
+//! (`spellings`) and the predictor that leaves least (`predictors`). It becomes a field if its
+//! residuals cost less than the sort would spend on its digits (`costs`).
+
+mod costs;
+mod predictors;
+mod series;
+mod slots;
+mod spellings;
+
+use super::keys::Dialect;
+use super::notation::Spelling;
+use super::predictor::{Predictor, Register};
+use super::residuals::Code;
+use super::schema::MAX_GAP;
+use crate::base::log2::ONE_BIT;
+use crate::base::sample;
+use crate::filter::survey;
+use costs::Fit;
+use series::Sample;
+
+/// The slots of the table from keys to fields: few enough fields share one that a probe is short.
+const SLOTS: usize = 2048;
+/// What a field's entry in the schema and the head of its stream take, in bits.
+const FIELD_BITS: u64 = 8 * 80;
+/// A series is not weighed if so many like it could not make the filter worth its time.
+const SMALL_FRY: usize = 40;
+/// What a field must save on each number, to be worth its time and the error of the estimates.
+const MARGIN: u32 = ONE_BIT / 4;
+
+/// The fields of a text, and how to find them.
+#[derive(Debug, Clone)]
+pub struct Plan {
+    pub(super) dialect: Dialect,
+    pub(super) escape: u8,
+    pub(super) fields: Vec<Planned>,
+    /// For each slot, a key and its field; the key 0 if there is none.
+    slots: Box<[(u64, u8); SLOTS]>,
+    /// About how many bytes the filter will save.
+    pub saving: usize,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Planned {
+    pub spelling: Spelling,
+    pub predictor: Predictor,
+    pub code: Option<Code>,
+    pub link: Option<Link>,
+}
+
+/// What nearly always stands before a field's number, so that one mark can serve for both.
+#[derive(Debug, Clone)]
+pub(super) struct Link {
+    pub follows: u8,
+    pub gap: Vec<u8>,
+}
+
+impl Plan {
+    /// The plan for `text`, from about `sample_len` of its bytes, if it promises to save more than
+    /// `least_saving` bytes.
+    pub fn new(text: &[u8], sample_len: usize, least_saving: usize) -> Option<Self> {
+        if !has_digits(text) {
+            return None;
+        }
+        let dialect = Dialect::guess(text);
+        let mut sample = Sample::take(text, dialect, sample_len);
+        let weigh = |index: usize| {
+            let series = &sample.series[index];
+            let count = sample.count(series, text);
+            // Finding a predictor takes longer than all else, so the small fry are let go first.
+            let in_text = costs::in_text(series, text, count);
+            (saving(in_text, 0, count) * SMALL_FRY > least_saving).then(|| {
+                let (predictor, fit) = predictors::best(&sample, index, text, count);
+                (saving(in_text, fit.cost, count), predictor, fit)
+            })
+        };
+        let mut weighed: Vec<_> = (0..sample.series.len()).map(weigh).collect();
+        let total =
+            |weighed: &[Option<(usize, _, _)>]| weighed.iter().flatten().map(|it| it.0).sum();
+        if total(&weighed) <= least_saving {
+            return None;
+        }
+        // Only now is it worth a pass over the whole text, which may show that the numbers are cheaper.
+        sample.count_copies(text);
+        for (series, weighed) in sample.series.iter().zip(&mut weighed) {
+            if let Some((promised @ 1.., _, fit)) = weighed
+                && series.copies.iter().any(|&copies| copies > 1)
+            {
+                let count = sample.count(series, text);
+                *promised = saving(costs::in_text(series, text, count), fit.cost, count);
+            }
+        }
+        let saving = Some(total(&weighed)).filter(|&saving| saving > least_saving)?;
+
+        let choose = |weighed: Option<(usize, Predictor, Fit)>| {
+            weighed.filter(|it| it.0 > 0).map(|(_, predictor, fit)| (predictor, Some(fit.code)))
+        };
+        let mut chosen: Vec<_> = weighed.into_iter().map(choose).collect();
+        // A number that a predictor reads must have a mark, even if it is best left in the skeleton.
+        for (mut predictor, _) in chosen.clone().into_iter().flatten() {
+            for (index, _) in predictor.registers().filter_map(|register| register.source()) {
+                chosen[index].get_or_insert_default();
+            }
+        }
+        Some(Self::of(chosen, &sample, text, dialect, saving))
+    }
+
+    /// Whether the text has rows and columns.
+    pub fn is_table(&self) -> bool {
+        self.dialect != Dialect::Free
+    }
+
+    /// Numbers the chosen series as fields.
+    fn of(
+        chosen: Vec<Option<(Predictor, Option<Code>)>>,
+        sample: &Sample,
+        text: &[u8],
+        dialect: Dialect,
+        saving: usize,
+    ) -> Self {
+        let mut numbers = 0..u8::MAX;
+        let field_of: Vec<Option<u8>> =
+            chosen.iter().map(|choice| choice.as_ref().and_then(|_| numbers.next())).collect();
+        let (escape, slots) = (survey::rare_byte(text), Box::new([(0, 0); SLOTS]));
+        let mut plan = Self { dialect, escape, fields: Vec::new(), slots, saving };
+        for (series, choice) in sample.series.iter().zip(chosen) {
+            let Some((mut predictor, code)) = choice else { continue };
+            for register in predictor.registers() {
+                if let Some((index, lag)) = register.source() {
+                    *register = Register::of(field_of[index].expect("it was chosen").into(), lag);
+                }
+            }
+            plan.slots[plan.slot(series.key)] = (series.key, plan.fields.len() as u8);
+            plan.fields.push(Planned { spelling: series.spelling, predictor, code, link: None });
+        }
+        plan.link(sample, &field_of, text);
+        plan
+    }
+
+    /// Links each field to what stands before it in the sample, if that hardly varies.
+    fn link(&mut self, sample: &Sample, field_of: &[Option<u8>], text: &[u8]) {
+        let mut before: Vec<Vec<(u8, &[u8])>> = vec![Vec::new(); self.fields.len()];
+        let mut last = (0, 0);
+        for (index, span) in sample.in_order() {
+            if let Some(field) = field_of[index] {
+                let gap = text.get(last.1..span.start as usize).unwrap_or_default();
+                before[usize::from(field)].push((last.0, gap));
+                last = (field, span.end as usize);
+            }
+        }
+        for (field, before) in (0..).zip(before) {
+            let Some(&(follows, gap)) = before.get(before.len() / 2) else { continue };
+            let agreeing = before.iter().filter(|&&other| other == (follows, gap)).count();
+            // In a circle of links, a chain would go on until it had used up the marks.
+            let heads = std::iter::successors(Some(follows), |&head| {
+                self.fields[usize::from(head)].link.as_ref().map(|link| link.follows)
+            });
+            let closes_circle = { heads }.any(|head| head == field);
+            if gap.len() <= MAX_GAP && agreeing * 8 >= before.len() * 7 && !closes_circle {
+                self.fields[usize::from(field)].link = Some(Link { follows, gap: gap.to_vec() });
+            }
+        }
+    }
+
+    /// The slot that holds `key`, or the free one where it belongs.
+    #[inline(always)]
+    fn slot(&self, key: u64) -> usize {
+        let mut slot = (key >> (64 - SLOTS.ilog2())) as usize;
+        while self.slots[slot].0 != key && self.slots[slot].0 != 0 {
+            slot = (slot + 1) % SLOTS;
+        }
+        slot
+    }
+
+    #[inline(always)]
+    pub(super) fn field_of(&self, key: u64) -> Option<u8> {
+        let (found, field) = self.slots[self.slot(key)];
+        (found != 0).then_some(field)
+    }
+}
+
+/// The bytes that a field of `count` numbers saves, given what each costs in the text and out of it.
+fn saving(in_text: u32, residual: u32, count: u64) -> usize {
+    let bits = u64::from(in_text.saturating_sub(residual + MARGIN)) * count / u64::from(ONE_BIT);
+    (bits.saturating_sub(FIELD_BITS) / 8) as usize
+}
+
+/// Whether one byte in fifty is a digit. Fewer cannot repay a pass over the text.
+fn has_digits(text: &[u8]) -> bool {
+    let bytes = sample::spread(text.len(), 64, 64, 1).flat_map(|piece| &text[piece]);
+    bytes.clone().filter(|byte| byte.is_ascii_digit()).count() * 50 > bytes.count()
+}

@@ -1,0 +1,182 @@
+//! The numbers of a sample, sorted into one series for each common key.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use super::slots::Slots;
+use super::spellings;
+use crate::base::compare::{Compare, Portable, WIDTH};
+use crate::base::{GOLDEN, cpu, sample, word_at};
+use crate::filter::fields::keys::{Dialect, Keys};
+use crate::filter::fields::lexer::{Lexer, Number};
+use crate::filter::fields::notation::Spelling;
+
+/// More pieces find more of a log's kinds of line, but each starts without a history.
+const PIECES: usize = 16;
+/// A piece ends early if it has more than one number in this many bytes.
+const BYTES_PER_NUMBER: usize = 6;
+/// A rarer key says too little about itself.
+const MIN_COUNT: usize = 8;
+/// The most series, which leaves a few marks for chains.
+const MAX_SERIES: usize = 224;
+
+/// The numbers that have one key and fit one spelling.
+pub struct Series {
+    pub key: u64,
+    pub spelling: Spelling,
+    pub values: Vec<i64>,
+    /// Where each stands in the text, and in which piece of the sample.
+    pub spans: Vec<Range<u32>>,
+    pub pieces: Vec<u8>,
+    /// How often each stands in the whole text with the same few bytes before it, once
+    /// [`Sample::count_copies`] has looked.
+    pub copies: Vec<u8>,
+}
+
+impl Series {
+    pub fn len(&self) -> usize {
+        self.values.len()
+    }
+
+    /// The rows whose history is their own: all but the first of each piece.
+    pub fn warm_rows(&self) -> impl Iterator<Item = usize> {
+        (1..self.len()).filter(|&row| self.pieces[row] == self.pieces[row - 1])
+    }
+}
+
+pub struct Sample {
+    /// In the order in which they first occur.
+    pub series: Vec<Series>,
+    /// The bytes that were read.
+    len: usize,
+    /// The start of each number and its series, in the order of the text.
+    pub order: Vec<(u32, u8)>,
+}
+
+impl Sample {
+    /// Reads about `len` bytes of `text`.
+    pub fn take(text: &[u8], dialect: Dialect, len: usize) -> Self {
+        let mut found: Vec<(u64, u8, Number)> = Vec::new();
+        let mut sample = Self { series: Vec::new(), len: 0, order: Vec::new() };
+        let piece_len = len.min(text.len()) / PIECES;
+        for (piece, index) in sample::spread(text.len() + 1, PIECES, piece_len, 1).zip(0..) {
+            let text = &text[..piece.end.min(text.len())];
+            // Columns are counted from the start of a line, and a cut number has the wrong value.
+            let line = memchr::memchr(b'\n', &text[piece.start..][..piece.len() / 4]);
+            let start = piece.start + line.unwrap_or(0);
+            let (mut keys, mut end) = (Keys::new(dialect, start), text.len());
+            let most = found.len() + piece.len() / BYTES_PER_NUMBER;
+            for number in Lexer::new(text, start, dialect.has_decimal_commas()) {
+                if found.len() == most || number.end as usize + 8 > text.len() {
+                    end = number.start as usize;
+                    break;
+                }
+                found.push((keys.next(text, &number), index, number));
+            }
+            sample.len += end.saturating_sub(start);
+        }
+        sample.sort_by_key(&found, text);
+        sample
+    }
+
+    fn sort_by_key(&mut self, found: &[(u64, u8, Number)], text: &[u8]) {
+        const INDEX_BITS: u32 = 24;
+        let tagged =
+            found.iter().zip(0..).map(|((key, ..), index)| key >> INDEX_BITS << INDEX_BITS | index);
+        let mut tagged: Vec<u64> = tagged.collect();
+        tagged.sort_unstable();
+        let member = |tag: &u64| &found[*tag as usize % (1 << INDEX_BITS)];
+        let mut runs: Vec<&[u64]> = tagged
+            .chunk_by(|a, b| a >> INDEX_BITS == b >> INDEX_BITS)
+            .filter(|run| run.len() >= MIN_COUNT)
+            .collect();
+        runs.sort_by_key(|run| Reverse(run.len()));
+        runs.truncate(MAX_SERIES);
+        runs.sort_by_key(|run| member(&run[0]).2.start);
+
+        for run in runs {
+            let spelling = spellings::best(run.iter().map(|tag| &member(tag).2), text);
+            let key = member(&run[0]).0;
+            let mut series = Series {
+                key,
+                spelling,
+                values: Vec::new(),
+                spans: Vec::new(),
+                pieces: Vec::new(),
+                copies: Vec::new(),
+            };
+            for (_, piece, number) in run.iter().map(member) {
+                if let Some(value) = spelling.value(number, text) {
+                    series.values.push(value);
+                    series.spans.push(number.start..number.end);
+                    series.pieces.push(*piece);
+                }
+            }
+            // Where many numbers would stay behind, the marks would only add to the disorder.
+            if series.len() * 4 >= run.len() * 3 && series.warm_rows().count() * 2 >= MIN_COUNT {
+                self.order
+                    .extend(series.spans.iter().map(|span| (span.start, self.series.len() as u8)));
+                self.series.push(series);
+            }
+        }
+        self.order.sort_unstable();
+    }
+
+    /// About how many numbers `series` has in all of `text`.
+    pub fn count(&self, series: &Series, text: &[u8]) -> u64 {
+        series.len() as u64 * text.len() as u64 / self.len as u64
+    }
+
+    /// Scans all of `text`, since a sample cannot show that rows come again far from it.
+    pub fn count_copies(&mut self, text: &[u8]) {
+        let hash = |end: usize| match text[..end].last_chunk::<16>() {
+            Some(bytes) => (word_at(bytes, 0).wrapping_mul(GOLDEN).rotate_left(29)
+                ^ word_at(bytes, 8))
+            .wrapping_mul(GOLDEN),
+            None => 0,
+        };
+        // A print of the bytes at the end of a sampled number, and their count.
+        let mut slots: Slots<(u16, u8)> = Slots::new(self.order.len() / 2);
+        for span in self.series.iter().flat_map(|series| &series.spans) {
+            let hash = hash(span.end as usize);
+            slots.at(hash).0 = (hash >> 48) as u16;
+        }
+        cpu::accelerated(
+            #[inline(always)]
+            || {
+                let mut carry = 0;
+                for (window, base) in text.as_chunks::<WIDTH>().0.iter().zip((0..).step_by(WIDTH)) {
+                    let digits =
+                        Portable.at_most(&window.map(|byte| byte.wrapping_sub(b'0')), &[9; WIDTH]);
+                    let mut ends = (digits << 1 | carry) & !digits;
+                    carry = digits >> (WIDTH - 1);
+                    while ends != 0 {
+                        let hash = hash(base + ends.trailing_zeros() as usize);
+                        let (print, count) = slots.at(hash);
+                        *count = count.saturating_add((*print == (hash >> 48) as u16).into());
+                        ends &= ends - 1;
+                    }
+                }
+            },
+        );
+        for series in &mut self.series {
+            let copies = |span: &Range<u32>| {
+                let hash = hash(span.end as usize);
+                Some(*slots.at(hash))
+                    .filter(|slot| slot.0 == (hash >> 48) as u16)
+                    .map_or(1, |slot| slot.1)
+            };
+            series.copies = series.spans.iter().map(copies).collect();
+        }
+    }
+
+    /// The series and the span of each number, in the order of the text.
+    pub fn in_order(&self) -> impl Iterator<Item = (usize, &Range<u32>)> {
+        let mut rows = vec![0; self.series.len()];
+        self.order.iter().map(move |&(_, index)| {
+            let index = usize::from(index);
+            rows[index] += 1;
+            (index, &self.series[index].spans[rows[index] - 1])
+        })
+    }
+}

@@ -1,0 +1,74 @@
+//! Choosing the spelling that fits most of some numbers.
+
+use crate::filter::fields::lexer::{Number, Shape};
+use crate::filter::fields::notation::{Digits, Spelling};
+
+/// About how many numbers are looked at.
+const LOOKED_AT: usize = 128;
+/// So many different pairs of digits, all below 60, are no chance.
+const CLOCK_EVIDENCE: u32 = 12;
+
+/// `numbers` is not empty, and either all or none of them are moments.
+pub fn best<'a>(numbers: impl ExactSizeIterator<Item = &'a Number>, text: &[u8]) -> Spelling {
+    let step = numbers.len().div_ceil(LOOKED_AT);
+    let numbers: Vec<&Number> = numbers.step_by(step).collect();
+
+    // A rare longer fraction is left behind, since it would make every other value longer.
+    let mut fractions: Vec<(u8, u8)> =
+        numbers.iter().map(|it| (it.fraction_len, it.point)).collect();
+    fractions.sort_unstable();
+    let (scale, point) = fractions[fractions.len() - 1 - fractions.len() / 32];
+    let padded = numbers.iter().find(|number| number.padded).map(|number| number.lead_len);
+    let shortest = numbers.iter().map(|number| number.lead_len).min().unwrap_or(1);
+    let shape = if matches!(numbers[0].shape, Shape::Moment { .. }) {
+        numbers[0].shape
+    } else {
+        Shape::Decimal
+    };
+    let digits = if shape == Shape::Decimal && scale == 0 {
+        integer_digits(&numbers)
+    } else {
+        Digits::Decimal
+    };
+
+    let mut candidates = Vec::new();
+    // An hour that is never below ten in the sample is most likely padded where it is.
+    let usual_width = if shape == Shape::Decimal { 1 } else { shortest };
+    for width in [usual_width].into_iter().chain(padded) {
+        let decimal = Spelling { shape, digits, width, point, scale, least: scale };
+        candidates.push(decimal);
+        if scale > 0 {
+            candidates.extend([fractions[0].0, 1, 0].map(|least| Spelling { least, ..decimal }));
+        }
+        if let Some(&Shape::Hex { prefixed }) = numbers
+            .iter()
+            .map(|number| &number.shape)
+            .find(|shape| matches!(shape, Shape::Hex { .. }))
+        {
+            let hex = |upper| Spelling {
+                digits: Digits::Hex { upper, prefixed },
+                scale: 0,
+                least: 0,
+                ..decimal
+            };
+            candidates.extend([hex(false), hex(true)]);
+        }
+    }
+    let misfits = |spelling: &Spelling| {
+        numbers.iter().filter(|number| spelling.value(number, text).is_none()).count()
+    };
+    candidates.into_iter().min_by_key(misfits).expect("there is a candidate")
+}
+
+/// Whether integers are clock times without colons.
+fn integer_digits(numbers: &[&Number]) -> Digits {
+    let counts_to_sixty = |unit: u64| {
+        let seen = numbers.iter().fold(0_u128, |seen, it| seen | 1 << (it.whole / unit % 100));
+        seen >> 60 == 0 && seen.count_ones() >= CLOCK_EVIDENCE
+    };
+    let largest = numbers.iter().map(|number| number.whole).max().unwrap_or(0);
+    match (largest >= 100 && counts_to_sixty(1), largest >= 10_000 && counts_to_sixty(100)) {
+        (false, _) => Digits::Decimal,
+        (true, two) => Digits::Clock { pairs: 1 + u8::from(two) },
+    }
+}

@@ -1,0 +1,151 @@
+//! Any text comes back through any plan, and the planner finds what there is to find.
+
+use fastrand::Rng;
+
+use super::predictor::{Context, Predictor, Register};
+use super::*;
+use crate::filter::split::Split;
+
+/// The skeleton of `text` under `plan`, once the streams have been seen to give `text` back.
+fn skeleton(text: &[u8], plan: &Plan) -> Option<Vec<u8>> {
+    let mut out = vec![0; Split::room(text.len())];
+    let split = apply(text, plan, &mut out).unwrap()?;
+    let (parts, mut restored) = (split.parts(&out), vec![0; text.len()]);
+    undo(parts[0], &parts[1..], &mut restored).unwrap();
+    assert!(restored == text, "{}", text.escape_ascii());
+    Some(parts[0].to_vec())
+}
+
+fn rows(count: i64, row: impl FnMut(i64) -> String) -> Vec<u8> {
+    (0..count).map(row).flat_map(|row| (row + "\n").into_bytes()).collect()
+}
+
+fn plan(text: &[u8]) -> Plan {
+    Plan::new(text, text.len(), 0).unwrap()
+}
+
+/// A column in each notation.
+fn columns(at: i64) -> [String; 12] {
+    let (minute, second) = (at / 60 % 60, at % 60);
+    [
+        format!("{}", 7 * at - 3000),
+        format!("{:06}", 3 * at),
+        format!("{:.3}", (at * 5 - 2000) as f64 / 1000.0 + 0.0001),
+        format!("{}", (at * 25) as f64 / 100.0),
+        format!("{:#x}", 0x7f00_0000_0000 + 48 * at),
+        format!("{:08X}", 0xa0_0000 + 11 * at),
+        format!("9:{minute:02}:{second:02}"),
+        format!("2024-02-29T23:{minute:02}:{second:02}.{:03}", at % 8 * 125),
+        format!("{}/{:02}/{:02}", 1990 + at / 336, 1 + at / 28 % 12, 1 + at % 28),
+        format!("{}", 100 * (at / 60) + second),
+        format!("{}", 1_700_000_000_123_456_789 + 1000 * at),
+        format!("{:016x}", 0x9fff_ffff_ffff_ffff - 999 * at as u64),
+    ]
+}
+
+#[test]
+fn a_column_in_any_notation_leaves_no_digit_behind() {
+    for column in 0..columns(0).len() {
+        let text = rows(1500, |at| format!("row;{};end", columns(at)[column]));
+        let left = skeleton(&text, &plan(&text)).unwrap();
+        assert!(left.len() <= 1500 * "row;..;end\n".len(), "{}", columns(700)[column]);
+    }
+}
+
+#[test]
+fn numbers_that_fit_no_notation_come_back_as_they_were() {
+    let long = "9".repeat(400);
+    let odd = [
+        "007",
+        "-0",
+        "-0.0",
+        "-0.000",
+        "1e400",
+        "+5",
+        "--5",
+        "1.",
+        ".5",
+        "1.50",
+        "1.5.",
+        "1,5",
+        "0x",
+        "0X1F",
+        "0xAb",
+        "aB3",
+        "00",
+        "-007",
+        "9:60:00",
+        "09:00:00",
+        "2024-13-01",
+        "2024-02-29T24:00",
+        "0000-00-00",
+        "-9223372036854775808",
+        "9223372036854775808",
+        "99999999999999999.999",
+        "",
+        "1260",
+        "-105",
+        "ffffffffffffffff0",
+        ";",
+        "\n",
+        "\"",
+        "\u{ff}\u{0}",
+        &long,
+    ];
+    let regular = rows(1500, |at| columns(at).join(";"));
+    let (plan, mut rng) = (plan(&regular), Rng::with_seed(1));
+    assert_eq!(plan.fields.len(), 12);
+    for _ in 0..60 {
+        let mut text = rows(300, |at| {
+            let cell = |cell: String| {
+                if rng.u8(..9) == 0 { rng.choice(odd).unwrap().into() } else { cell }
+            };
+            columns(at).map(cell).join(";")
+        });
+        for _ in 0..40 {
+            let at = rng.usize(..text.len());
+            text[at] = rng.choice([plan.escape, b'0', b'-', b'.', b':', b'f']).unwrap();
+        }
+        // It starts and ends in mid-number.
+        skeleton(&text[rng.usize(..30)..text.len() - rng.usize(..30)], &plan).unwrap();
+    }
+}
+
+#[test]
+fn sums_slopes_and_functions_of_other_columns_are_found() {
+    let (mut rng, mut height, mut slope) = (Rng::with_seed(1), 0, 0);
+    let text = rows(3000, |at| {
+        let (a, b, sensor) = (rng.i64(0..1 << 30), rng.i64(0..1 << 20), rng.u8(..20));
+        slope += rng.i64(-20..=21);
+        height += slope;
+        let reading = u64::from(Rng::with_seed(sensor.into()).u32(..)) + at as u64 / 40;
+        format!("{a},{b},{},{height},{},{reading}", a - b, char::from(b'G' + sensor))
+    });
+    let plan = plan(&text);
+    skeleton(&text, &plan).unwrap();
+    let last = |field| Register::of(field, 0);
+    let predictors: Vec<Predictor> = plan.fields.iter().map(|field| field.predictor).collect();
+    assert_eq!(predictors[2].terms, [last(0), Register::ZERO, last(1)]);
+    assert_eq!(predictors[3].terms, [last(3), last(3), Register::of(3, 1)]);
+    assert_eq!(predictors[4], Predictor { context: Context::Word(1), ..Predictor::default() });
+}
+
+#[test]
+fn a_table_with_more_columns_and_gaps_than_there_are_marks_comes_back() {
+    let mut rng = Rng::with_seed(1);
+    let text = rows(600, |at| {
+        let cell = |column: i64| {
+            if rng.u8(..30) == 0 { "NA".into() } else { (100_000 * column + at).to_string() }
+        };
+        (1..300).map(cell).collect::<Vec<String>>().join(",")
+    });
+    assert!(skeleton(&text, &plan(&text)).unwrap().len() < text.len() / 2);
+}
+
+#[test]
+fn rows_that_come_again_far_away_are_left_to_the_sort() {
+    let mut rng = Rng::with_seed(1);
+    let once = rows(9000, |_| format!("{},{}", rng.u64(..1 << 60), rng.u64(..1 << 60)));
+    assert!(Plan::new(&once, 16 << 10, 0).is_some());
+    assert!(Plan::new(&once.repeat(6), 16 << 10, 0).is_none());
+}

@@ -1,0 +1,159 @@
+//! Approximate matches, as in bsdiff: a stretch is an earlier one, with a few bytes patched.
+//!
+//! Debug data, database pages and tables of pointers repeat themselves but for counters and
+//! addresses. Those differ from their source by the same amounts again and again, which a sort of
+//! the bytes cannot see and a sort of the differences can. In `id=17;id=18;id=19;`, all after the
+//! first 6 bytes matches at distance 6, with the patches "4 equal, add 1; 5 equal, add 1; 1 equal".
+//!
+//! The main stream holds the bytes outside the matches. The side streams hold the patches, the
+//! number of bytes before each match, and its distance.
+
+mod search;
+
+pub use search::Search;
+
+use super::split::Split;
+use crate::base::{Fault, common_prefix, ensure, varint};
+
+/// The number of side streams.
+pub const SIDES: usize = 3;
+
+/// The last few distances, latest first. Naming one of them takes a single, common byte.
+#[derive(Clone, Copy)]
+struct Recent([usize; 4]);
+
+impl Recent {
+    const FIRST: Self = Self([1, 2, 3, 4]);
+
+    /// The code for `distance`: its place here, or else the distance plus 3.
+    fn code(&self, distance: usize) -> usize {
+        self.0.iter().position(|&recent| recent == distance).unwrap_or(distance + self.0.len() - 1)
+    }
+
+    /// Moves the distance of `code` to the front, and returns it.
+    #[inline(always)]
+    fn take(&mut self, code: usize) -> usize {
+        let [a, b, c, d] = self.0;
+        self.0 = match code {
+            0 => [a, b, c, d],
+            1 => [b, a, c, d],
+            2 => [c, a, b, d],
+            3 => [d, a, b, c],
+            _ => [code - 3, a, b, c],
+        };
+        self.0[0]
+    }
+}
+
+/// Writes the streams of `text`, unless they outgrow it. `out` is [`Split::room`] long.
+pub fn apply(text: &[u8], search: Search, out: &mut [u8]) -> Result<Option<Split>, Fault> {
+    let [mut literals, mut patches, mut gaps, mut distances] = Split::streams(out, text.len());
+    let mut done = 0;
+    let finished = search.for_each_match(text, |found, code| {
+        literals.put_prefix(&text[done..], found.start - done)?;
+        gaps.put_varint((found.start - done) as u64)?;
+        distances.put_varint(code as u64)?;
+        done = found.end;
+        let mut at = found.start;
+        loop {
+            let equal = common_prefix(&text[at - found.distance..], &text[at..found.end]);
+            patches.put_varint(equal as u64)?;
+            at += equal;
+            if at == found.end {
+                return patches.put(&[0]);
+            }
+            patches.put(&[text[at].wrapping_sub(text[at - found.distance])])?;
+            at += 1;
+        }
+    })?;
+    if finished.and_then(|()| literals.put(&text[done..])).is_none() {
+        return Ok(None);
+    }
+    let lens = [literals.len(), patches.len(), gaps.len(), distances.len()];
+    Ok(Split::pack(lens, out, text.len()))
+}
+
+/// Fills `text` from all of `literals` and of the side streams.
+pub fn undo(mut literals: &[u8], sides: [&[u8]; SIDES], text: &mut [u8]) -> Result<(), Fault> {
+    let [mut patches, mut gaps, mut distances] = sides;
+    let (mut at, mut recent) = (0, Recent::FIRST);
+    while !gaps.is_empty() {
+        let gap = varint::read_up_to(&mut gaps, literals.len().min(text.len() - at))?;
+        text[at..at + gap].copy_from_slice(&literals[..gap]);
+        (at, literals) = (at + gap, &literals[gap..]);
+        let distance = recent.take(varint::read_up_to(&mut distances, text.len() + 3)?);
+        ensure(distance <= at, "a match starts before the block")?;
+        loop {
+            let equal = varint::read_up_to(&mut patches, text.len() - at)?;
+            copy_back(text, at, distance, equal);
+            at += equal;
+            let [difference] = varint::read_bytes(&mut patches)?;
+            if difference == 0 {
+                break;
+            }
+            ensure(at < text.len(), "a patch lies after the block")?;
+            text[at] = text[at - distance].wrapping_add(difference);
+            at += 1;
+        }
+    }
+    let used_up = patches.is_empty() && distances.is_empty() && literals.len() == text.len() - at;
+    ensure(used_up, "the matches do not end with the block")?;
+    text[at..].copy_from_slice(literals);
+    Ok(())
+}
+
+/// Copies `len` bytes from `distance` back, and may spoil some after them.
+#[inline(always)]
+fn copy_back(text: &mut [u8], at: usize, distance: usize, len: usize) {
+    const WINDOW: usize = 16;
+    if len <= WINDOW.min(distance) && at + WINDOW <= text.len() {
+        text.copy_within(at - distance..at - distance + WINDOW, at);
+    } else {
+        super::repeats::repeat(text, at - distance, at, len);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::testing::{inputs, noise};
+
+    /// The lengths of the streams, once they have been seen to give `text` back.
+    fn round_trip(text: &[u8]) -> Option<Split> {
+        let mut out = vec![0; Split::room(text.len())];
+        let split = apply(text, Search::QUICK, &mut out).unwrap()?;
+        let (parts, mut restored) = (split.parts(&out), vec![0; text.len()]);
+        undo(parts[0], [parts[1], parts[2], parts[3]], &mut restored).unwrap();
+        assert!(restored == text);
+        Some(split)
+    }
+
+    #[test]
+    fn any_text_comes_back() {
+        assert!(inputs(300, 5000).filter_map(|text| round_trip(&text)).count() > 250);
+    }
+
+    #[test]
+    fn a_patched_copy_is_found_megabytes_after_its_source() {
+        let mut text = noise(1, 2 << 20).repeat(2);
+        text[2 << 20..].iter_mut().step_by(50).for_each(|byte| *byte = byte.wrapping_add(7));
+        assert!(round_trip(&text).unwrap().main < (2 << 20) + 20_000);
+    }
+
+    #[test]
+    fn the_example_decodes_and_impossible_streams_do_not() {
+        let (mut text, patches) = ([0; 18], [4, 1, 5, 1, 1, 0]);
+        undo(b"id=17;", [&patches, &[6], &[9]], &mut text).unwrap();
+        assert_eq!(&text, b"id=17;id=18;id=19;");
+        let cases: [[&[u8]; 3]; 5] = [
+            [&patches, &[6], &[10]],
+            [&patches, &[7], &[9]],
+            [&patches[..5], &[6], &[9]],
+            [&[12, 1, 0, 0], &[6], &[9]],
+            [&patches, &[6], &[9, 0]],
+        ];
+        for sides in cases {
+            assert!(undo(b"id=17;", sides, &mut text).is_err());
+        }
+    }
+}

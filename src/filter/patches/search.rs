@@ -1,0 +1,168 @@
+//! Finding approximate matches: seed by hash, then extend both ways with an X-drop rule.
+//!
+//! An equal byte scores one. A differing byte is free if its difference was seen just before, since
+//! the sort of the patches will predict it. Only long matches, and those with such *foreseen*
+//! patches, are taken: the sort does better with the others. So the filter seldom does harm.
+
+use super::Recent;
+use crate::base::compare::{Bytes, Compare, Portable, WIDTH};
+use crate::base::{Fault, GOLDEN, common_prefix, memory, word_at};
+
+/// The bytes that must be equal for a match to be found.
+const SEED: u32 = 5;
+/// One seed in 2 to this power is an anchor. It is filed under all eight bytes in the table's upper
+/// half, where it lasts for megabytes.
+const ANCHOR_BITS: u32 = 6;
+/// A candidate is extended if so many of its next 32 bytes are equal, and the first three.
+const MIN_EQUAL: u32 = 20;
+/// What a patch that is not foreseen takes off the score.
+const PENALTY: i32 = 3;
+/// What a recent distance adds to it, being cheap to name.
+const RECENT_BONUS: i32 = 8;
+/// A match needs the first score at least, and the second with so much for each foreseen patch.
+const MIN_SCORE: i32 = 24;
+const MIN_WORTH: i32 = 128;
+const FORESEEN_WORTH: i32 = 32;
+/// A match ends once its score has fallen this far below its best,
+const DROP: i32 = 16;
+/// or has not risen above it for this many bytes. That keeps the time linear.
+const PATIENCE: usize = 64;
+/// After each so many bytes without a match, the search takes longer steps.
+const LULL: usize = 64;
+
+/// How hard to search.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Search {
+    /// Each half of the table has 2 to this power entries.
+    slot_bits: u32,
+    /// Inside a match, and long after one, only one position in this many is looked at.
+    stride: usize,
+}
+
+/// A stretch that is nearly equal to the one `distance` before it.
+#[derive(Debug, Clone, Copy)]
+pub struct Match {
+    pub start: usize,
+    pub end: usize,
+    pub distance: usize,
+}
+
+impl Search {
+    pub const QUICK: Self = Self { slot_bits: 16, stride: 3 };
+    pub const THOROUGH: Self = Self { slot_bits: 18, stride: 1 };
+
+    /// Visits each match with the code of its distance, until `visit` gives up.
+    pub(super) fn for_each_match(
+        self,
+        text: &[u8],
+        visit: impl FnMut(Match, usize) -> Option<()>,
+    ) -> Result<Option<()>, Fault> {
+        let mut table = Vec::new();
+        memory::resize(&mut table, 2 << self.slot_bits)?;
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = crate::base::cpu::Avx2::detect() {
+            return Ok(avx2.run(
+                #[inline(always)]
+                || self.scan(text, &mut table, avx2, visit),
+            ));
+        }
+        Ok(self.scan(text, &mut table, Portable, visit))
+    }
+
+    #[inline(always)]
+    fn scan(
+        self,
+        text: &[u8],
+        table: &mut [u32],
+        compare: impl Compare,
+        mut visit: impl FnMut(Match, usize) -> Option<()>,
+    ) -> Option<()> {
+        let window = |at: usize| text[at..].first_chunk::<WIDTH>().unwrap_or(&[0; WIDTH]);
+        let (mut at, mut done, mut recent) = (Recent::FIRST.0[3], 0, Recent::FIRST);
+        while at + WIDTH <= text.len() {
+            let here: &Bytes = window(at);
+            let seeded = at - self.swap(table, text, at);
+            let (mut best, mut next) = (None, at + self.stride.min(1 + (at - done) / LULL));
+            for (distance, bonus) in
+                [(recent.0[0], RECENT_BONUS), (recent.0[1], RECENT_BONUS), (seeded, 0)]
+            {
+                let equal = compare.equal(here, window(at - distance));
+                if (equal.count_ones() >= MIN_EQUAL) & (equal & 7 == 7) {
+                    let Extension { score, foreseen, end } = extend(text, at, distance);
+                    let score = score + bonus;
+                    let pays = score >= MIN_SCORE && score + FORESEEN_WORTH * foreseen >= MIN_WORTH;
+                    best = best.max(pays.then_some((score, end, distance)));
+                    // Moving on by one would extend the same candidate again and again.
+                    next = next.max(at.midpoint(end));
+                }
+            }
+            let Some((_, end, distance)) = best else {
+                at = next;
+                continue;
+            };
+            let code = recent.code(distance);
+            recent.take(code);
+            visit(Match { start: extend_back(text, at, distance, done), end, distance }, code)?;
+            for inside in (at + 1..end.min(text.len() - WIDTH)).step_by(self.stride) {
+                self.swap(table, text, inside);
+            }
+            (at, done) = (end, end);
+        }
+        Some(())
+    }
+
+    /// Files `at` under its seed, and returns the position that it replaces.
+    #[inline(always)]
+    fn swap(self, table: &mut [u32], text: &[u8], at: usize) -> usize {
+        let word = word_at(text, at);
+        let near = (word << (64 - 8 * SEED)).wrapping_mul(GOLDEN) >> (64 - self.slot_bits);
+        let far = word.wrapping_mul(GOLDEN) >> (64 - self.slot_bits - ANCHOR_BITS);
+        let slot = std::hint::select_unpredictable(far >> self.slot_bits == 1, far, near);
+        std::mem::replace(&mut table[slot as usize], at as u32) as usize
+    }
+}
+
+/// How far a match goes, and what it is worth there.
+#[derive(Clone, Copy)]
+struct Extension {
+    score: i32,
+    foreseen: i32,
+    end: usize,
+}
+
+/// The extension with the best score of a match from `start`.
+#[inline(always)]
+fn extend(text: &[u8], start: usize, distance: usize) -> Extension {
+    let mut now = Extension { score: 0, foreseen: 0, end: start };
+    let (mut best, mut differences) = (now, 0_u32);
+    loop {
+        let equal = common_prefix(&text[now.end - distance..], &text[now.end..]);
+        (now.end, now.score) = (now.end + equal, now.score + equal as i32);
+        if now.score > best.score {
+            best = now;
+        }
+        if now.end == text.len() || now.score < best.score - DROP || now.end > best.end + PATIENCE {
+            return best;
+        }
+        let difference = text[now.end].wrapping_sub(text[now.end - distance]);
+        let foreseen = differences.to_le_bytes().contains(&difference);
+        now.foreseen = MIN_WORTH.min(now.foreseen + i32::from(foreseen));
+        now.score -= if foreseen { 0 } else { PENALTY };
+        (now.end, differences) = (now.end + 1, differences << 8 | u32::from(difference));
+    }
+}
+
+/// The best start, from `floor` on, of a match that was found at `found`.
+#[inline(always)]
+fn extend_back(text: &[u8], found: usize, distance: usize, floor: usize) -> usize {
+    let (mut score, mut best) = (0, (0, found));
+    for at in (floor.max(distance)..found).rev() {
+        score += if text[at] == text[at - distance] { 1 } else { -2 };
+        if score > best.0 {
+            best = (score, at);
+        } else if score < best.0 - DROP {
+            break;
+        }
+    }
+    best.1
+}

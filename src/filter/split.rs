@@ -1,0 +1,126 @@
+//! The output of a filter that parts a text into a main stream and side streams.
+//!
+//! The streams lie end to end, the main one first, and together are no longer than the text. So
+//! they take its place in its buffer, and need no memory of their own.
+
+/// The most streams that a filter writes at once, each in a room as long as the text.
+const ROOMS: usize = 4;
+
+/// The lengths of the streams.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Split {
+    pub main: usize,
+    pub sides: Vec<usize>,
+}
+
+impl Split {
+    /// The bytes of output that a filter must be lent for a text of `len` bytes.
+    pub fn room(len: usize) -> usize {
+        ROOMS * len
+    }
+
+    /// Parts `out` into `N` empty streams of up to `len` bytes each.
+    pub(super) fn streams<const N: usize>(mut out: &mut [u8], len: usize) -> [Stream<'_>; N] {
+        [(); N].map(|()| Stream::new(out.split_off_mut(..len).expect("room for each stream")))
+    }
+
+    /// Moves what [`Self::streams`] hold together, unless that is more than `len` bytes.
+    pub(super) fn pack<const N: usize>(
+        lens: [usize; N],
+        out: &mut [u8],
+        len: usize,
+    ) -> Option<Self> {
+        let mut end = lens[0];
+        for (index, &stream_len) in lens.iter().enumerate().skip(1) {
+            out.copy_within(index * len..index * len + stream_len, end);
+            end += stream_len;
+        }
+        (end <= len).then(|| Self { main: lens[0], sides: lens[1..].to_vec() })
+    }
+
+    /// The length of all streams together.
+    pub fn total(&self) -> usize {
+        self.main + self.sides.iter().sum::<usize>()
+    }
+
+    /// The streams at the start of `out`, the main one first.
+    pub fn parts<'a>(&self, mut out: &'a [u8]) -> Vec<&'a [u8]> {
+        let lens = std::iter::once(&self.main).chain(&self.sides);
+        lens.map(|&len| out.split_off(..len).expect("the streams are all there")).collect()
+    }
+}
+
+/// A stream that is being written. Writing gives `None` once its room is used up.
+pub(super) struct Stream<'a> {
+    room: &'a mut [u8],
+    len: usize,
+}
+
+impl<'a> Stream<'a> {
+    pub fn new(room: &'a mut [u8]) -> Self {
+        Self { room, len: 0 }
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn bytes(&mut self) -> &mut [u8] {
+        &mut self.room[..self.len]
+    }
+
+    #[inline(always)]
+    pub fn put(&mut self, bytes: &[u8]) -> Option<()> {
+        self.room.get_mut(self.len..self.len + bytes.len())?.copy_from_slice(bytes);
+        self.len += bytes.len();
+        Some(())
+    }
+
+    /// Writes the first `len` of `bytes`. A few are copied in one move, with those after them.
+    #[inline(always)]
+    pub fn put_prefix(&mut self, bytes: &[u8], len: usize) -> Option<()> {
+        match (self.room[self.len..].first_chunk_mut::<32>(), bytes.first_chunk()) {
+            (Some(place), Some(window)) if len <= 32 => {
+                *place = *window;
+                self.len += len;
+                Some(())
+            }
+            _ => self.put(&bytes[..len]),
+        }
+    }
+
+    /// Writes the first `len` bytes of `window`, in one move. It needs room for all of them.
+    #[inline(always)]
+    pub fn put_window<const N: usize>(&mut self, window: &[u8; N], len: usize) -> Option<()> {
+        *self.room.get_mut(self.len..)?.first_chunk_mut()? = *window;
+        self.len += len;
+        Some(())
+    }
+
+    /// Writes `bytes`, with `code` after each that is the `escape`.
+    #[inline(always)]
+    pub fn put_escaped(&mut self, mut bytes: &[u8], escape: u8, code: u8) -> Option<()> {
+        while let Some(at) = memchr::memchr(escape, bytes) {
+            self.put(&bytes[..=at])?;
+            self.put(&[code])?;
+            bytes = &bytes[at + 1..];
+        }
+        self.put(bytes)
+    }
+
+    /// Takes `len` more bytes, of arbitrary content, for the caller to fill.
+    pub fn grow(&mut self, len: usize) -> Option<&mut [u8]> {
+        let place = self.room.get_mut(self.len..self.len + len)?;
+        self.len += len;
+        Some(place)
+    }
+
+    #[inline(always)]
+    pub fn put_varint(&mut self, mut value: u64) -> Option<()> {
+        while value >= 0x80 {
+            self.put(&[value as u8 | 0x80])?;
+            value >>= 7;
+        }
+        self.put(&[value as u8])
+    }
+}

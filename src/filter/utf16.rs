@@ -1,0 +1,148 @@
+//! Turns UTF-16 into one to three bytes a unit, as in UTF-8, so that the filters for text can read it.
+//!
+//! `41 00 E9 00` becomes `41 C3 A9`. Surrogates are units like any other (as in CESU-8), so any
+//! bytes come back. An odd last byte stays as it is.
+
+use crate::base::{Fault, ensure, sample, varint};
+
+/// The units that are copied at once where all are ASCII.
+const BATCH: usize = 16;
+
+/// What the decoder must be told.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Utf16 {
+    pub big_endian: bool,
+}
+
+impl Utf16 {
+    /// The byte order under which most of `block` is printable ASCII, and next to none is control codes.
+    pub fn guess(block: &[u8]) -> Option<Self> {
+        [false, true].map(|big_endian| Self { big_endian }).into_iter().find(|order| {
+            let pieces = sample::spread(block.len(), 32, 64, 2);
+            let (mut ascii, mut controls, mut all) = (0, 0, 0);
+            for &bytes in pieces.flat_map(|piece| block[piece].as_chunks().0) {
+                match order.unit(bytes) {
+                    0x09 | 0x0a | 0x0d | 0x20..0x7f => ascii += 1,
+                    0..0x20 => controls += 1,
+                    _ => {}
+                }
+                all += 1;
+            }
+            ascii * 2 > all && controls * 64 < all
+        })
+    }
+
+    /// Appends the parameters.
+    pub fn write(self, out: &mut Vec<u8>) {
+        out.push(self.big_endian.into());
+    }
+
+    /// Takes the parameters off `input`.
+    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+        let [order] = varint::read_bytes(input)?;
+        ensure(order <= 1, "an impossible byte order")?;
+        Ok(Self { big_endian: order == 1 })
+    }
+
+    #[inline(always)]
+    fn unit(self, bytes: [u8; 2]) -> u16 {
+        if self.big_endian { u16::from_be_bytes(bytes) } else { u16::from_le_bytes(bytes) }
+    }
+
+    #[inline(always)]
+    fn bytes(self, unit: u16) -> [u8; 2] {
+        if self.big_endian { unit.to_be_bytes() } else { unit.to_le_bytes() }
+    }
+
+    /// Writes the narrow form of `wide` and returns its length, unless that needs more than `out`.
+    pub fn apply(self, wide: &[u8], out: &mut [u8]) -> Option<usize> {
+        let (units, odd) = wide.as_chunks::<2>();
+        let mut len = 0;
+        let mut put = |bytes: &[u8]| {
+            out.get_mut(len..len + bytes.len())?.copy_from_slice(bytes);
+            len += bytes.len();
+            Some(())
+        };
+        for batch in units.chunks(BATCH) {
+            if let Ok(batch) = <[[u8; 2]; BATCH]>::try_from(batch)
+                && batch.iter().fold(0, |all, &bytes| all | self.unit(bytes)) < 0x80
+            {
+                put(&batch.map(|bytes| self.unit(bytes) as u8))?;
+                continue;
+            }
+            for unit in batch.iter().map(|&bytes| self.unit(bytes)) {
+                let tail = |shift: u32| 0x80 | (unit >> shift) as u8 & 0x3f;
+                match unit {
+                    0..0x80 => put(&[unit as u8]),
+                    0x80..0x800 => put(&[0xc0 | (unit >> 6) as u8, tail(0)]),
+                    _ => put(&[0xe0 | (unit >> 12) as u8, tail(6), tail(0)]),
+                }?;
+            }
+        }
+        put(odd)?;
+        Some(len)
+    }
+
+    /// Fills `wide` from all of `narrow`.
+    pub fn undo(self, mut narrow: &[u8], wide: &mut [u8]) -> Result<(), Fault> {
+        let (units, odd) = wide.as_chunks_mut::<2>();
+        for batch in units.chunks_mut(BATCH) {
+            if let Some((ascii, rest)) = narrow.split_first_chunk::<BATCH>()
+                && batch.len() == BATCH
+                && ascii.is_ascii()
+            {
+                batch.copy_from_slice(&ascii.map(|byte| self.bytes(byte.into())));
+                narrow = rest;
+                continue;
+            }
+            for place in batch {
+                let [first] = varint::read_bytes(&mut narrow)?;
+                let (bits, tails) = match first {
+                    0..0x80 => (first, 0),
+                    0x80..0xe0 => (first & 0x1f, 1),
+                    _ => (first & 0x0f, 2),
+                };
+                let mut unit = u16::from(bits);
+                for _ in 0..tails {
+                    let [tail] = varint::read_bytes(&mut narrow)?;
+                    unit = unit << 6 | u16::from(tail & 0x3f);
+                }
+                *place = self.bytes(unit);
+            }
+        }
+        ensure(narrow.len() == odd.len(), "the UTF-16 text has the wrong length")?;
+        odd.copy_from_slice(narrow);
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::testing::{inputs, noise};
+
+    #[test]
+    fn text_becomes_utf8_in_either_byte_order() {
+        let text = "\u{feff}a table, in plain words: é €\r\n".repeat(9);
+        for order in [false, true].map(|big_endian| Utf16 { big_endian }) {
+            let wide: Vec<u8> = text.encode_utf16().flat_map(|unit| order.bytes(unit)).collect();
+            assert_eq!(Utf16::guess(&wide), Some(order));
+            let mut narrow = vec![0; text.len()];
+            assert_eq!(order.apply(&wide, &mut narrow), Some(text.len()));
+            assert_eq!(narrow, text.as_bytes());
+        }
+        assert_eq!(Utf16::guess(text.as_bytes()).or(Utf16::guess(&noise(1, 9000))), None);
+    }
+
+    #[test]
+    fn any_bytes_come_back_and_a_wrong_length_is_refused() {
+        for wide in inputs(200, 500) {
+            let order = Utf16 { big_endian: wide.len() % 3 == 0 };
+            let (mut narrow, mut restored) = (vec![0; 2 * wide.len() + 1], vec![0; wide.len()]);
+            let len = order.apply(&wide, &mut narrow).unwrap();
+            order.undo(&narrow[..len], &mut restored).unwrap();
+            assert_eq!(restored, wide);
+            assert!(order.undo(&narrow[..len + 1], &mut restored).is_err());
+        }
+    }
+}
