@@ -19,6 +19,7 @@ mod manifest;
 mod bad_blocks;
 mod bad_frames;
 mod good;
+mod release_1_1;
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -67,6 +68,7 @@ fn main() -> io::Result<()> {
     good::add(&mut cases);
     bad_frames::add(&mut cases);
     bad_blocks::add(&mut cases);
+    release_1_1::add(&mut cases);
 
     fs::create_dir_all(manifest::folder())?;
     let mut manifest: File = File::options()

@@ -60,7 +60,55 @@ fn the_table_has_a_line_a_file_with_totals_and_with_v_a_line_a_block() {
     let ratio = text.len() as f64 / len as f64;
     assert_eq!(rows[1], format!("bwz {len} {} {ratio:.3} 4 a.bwz", text.len()));
     assert_eq!(rows[3], format!("total {} {} {ratio:.3} 8 2 files", 2 * len, 2 * text.len()));
-    assert_eq!(sandbox.bwz("-lv a.bwz").prints().matches(" 65536 ").count(), 3);
+    let blocks = sandbox.bwz("-lv a.bwz").prints();
+    let originals = blocks.lines().skip(3).filter_map(|row| row.split_whitespace().nth(2));
+    assert_eq!(originals.collect::<Vec<_>>(), ["65536", "65536", "65536", "1000"]);
+}
+
+#[test]
+fn with_v_each_block_shows_its_filters_unless_it_is_damaged() {
+    let original = [common::structured::table(1, 2 * BLOCK), common::random(2, BLOCK)].concat();
+    let sandbox = Sandbox::with(&[("a.bwz", &pack(&original))]);
+    damage_block(&sandbox, 1);
+    for source in ["a.bwz", "< <(cat a.bwz)"] {
+        let blocks =
+            listing(&sandbox, &format!("bash -c 'bwz -lv --json {source}'"))["blocks"].take();
+        let first_filters = [0, 1].map(|block| &blocks[block]["filters"][0]);
+        assert_eq!(
+            (first_filters, &blocks[2]["filters"]),
+            ([&json!("fields"), &json!(null)], &json!([]))
+        );
+    }
+    let table = sandbox.bwz("-lv a.bwz").prints();
+    let filters: Vec<&str> = table.lines().skip(3).take(3).map(|row| &row[82..]).collect();
+    assert!(filters[0].starts_with("fields") && filters[1..] == ["-", "none"], "{table}");
+}
+
+#[test]
+fn analysis_shows_the_filters_of_each_level() {
+    let sandbox = Sandbox::with(&[("a", &common::structured::log(1, 30_000))]);
+    assert_eq!(listing(&sandbox, "bwz --analyze --json a")["levels"][1]["filters"][0], "fields");
+    assert!(sandbox.bwz("--analyze a").prints().contains("\n  -5: fields"));
+}
+
+#[test]
+fn compatible_leaves_out_what_the_release_cannot_read() {
+    let sandbox = Sandbox::with(&[("a", &common::structured::table(1, 30_000))]);
+    let has_fields = |flags: &str| {
+        let file = listing(&sandbox, &format!("bwz -c {flags} a | bwz -lv --json"));
+        file["blocks"][0]["filters"].as_array().unwrap().contains(&json!("fields"))
+    };
+    let flags = [
+        "--compatible 1.0",
+        "--compatible 1",
+        "--compatible=1.0.3",
+        "--compatible 1.1",
+        "--compatible 2",
+        "",
+    ];
+    assert_eq!(flags.map(has_fields), [false, false, false, true, true, true]);
+    sandbox.bwz("-c --compatible 0.9 a").exits(1, "the first release of bwz is 1.0");
+    sandbox.bwz("-c --compatible old a").exits(1, "a release is named as in 1.0");
 }
 
 #[test]

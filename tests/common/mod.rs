@@ -3,6 +3,8 @@
 // Each binary uses its own part of this.
 #![allow(dead_code)]
 
+pub mod structured;
+
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
 

@@ -17,7 +17,7 @@ use crate::decoder::frames::Frame;
 use crate::decoder::{self, Refusal};
 use crate::forge::blocks::{CODERS, Column, SORTS, Text};
 use crate::forge::searchable::{Piece, Plan};
-use crate::forge::{codes, data, frames};
+use crate::forge::{codes, data, frames, splits};
 
 /// Compares the verdicts on `count` mutants. They must break each of `rules`, and some must be good.
 fn compare(count: u64, rules: &[&str], mutant: impl Fn(&mut Rng) -> Vec<u8>) {
@@ -81,7 +81,7 @@ fn repaired(mut frame: Frame) -> Vec<u8> {
 }
 
 fn any_column(rng: &mut Rng, longest: usize) -> Column {
-    data::any_text(rng, longest).sorted(SORTS[rng.usize(..2) * rng.usize(1..3)])
+    data::any_text(rng, longest).sorted(SORTS[rng.usize(..2) * rng.usize(1..6)])
 }
 
 #[test]
@@ -118,13 +118,15 @@ fn the_decoders_agree_on_changed_recipes() {
         "block method", "coder", "filter", "too many filters", "filter grows", "empty text",
         "samples size", "samples phase", "samples channels", "samples row", "columns width",
         "words singles", "words doubles", "repeats minimum", "restored length",
+        "samples flags", "arm64 origin", "utf16 order", "coder and sort",
     ];
     compare(6000, &rules, |rng| {
         let mut column = any_column(rng, 400);
         mutate(&mut column.filters, rng);
         let mut frame = column.coded(Coder::Huffman);
         match rng.usize(..16) {
-            at @ (0 | 1) => frame.body[at] = rng.u8(..20),
+            0 => frame.body[0] = rng.u8(..20),
+            1 => frame.body[1] = rng.u8(..8),
             2 => frame.original_length += rng.usize(1..10),
             3 => frame.original_length = rng.usize(1..=frame.original_length),
             _ => {}
@@ -138,12 +140,67 @@ fn the_decoders_agree_on_changed_texts() {
     #[rustfmt::skip]
     let rules = [
         "word length", "word shares too much", "words code", "repeat without source",
-        "restored length", "cut short",
+        "restored length", "cut short", "echo code",
     ];
     compare(4000, &rules, |rng| {
         let mut text: Text = data::any_text(rng, 2000);
         mutate_in_place(&mut text.bytes, rng);
         repaired(text.sorted(SORTS[0]).coded(Coder::Huffman))
+    });
+}
+
+#[test]
+fn the_decoders_agree_on_changed_side_streams() {
+    #[rustfmt::skip]
+    let rules = [
+        "wrap shape", "match before start", "patches left over", "side streams too long", "too many marks",
+        "notation", "group", "trim", "predictor", "code of field", "chain", "bytes after schema", "mark",
+        "fields left over", "restored length", "cut short", "side stream recipe", "block method",
+    ];
+    compare(6000, &rules, |rng| {
+        let mut streams = data::any_streams(rng);
+        // A schema has the most rules.
+        let target = [1, rng.usize(..streams.streams.len() + 2)][rng.usize(..2)];
+        streams.streams.get_mut(target).into_iter().for_each(|stream| mutate(stream, rng));
+        let mut text = streams.text(|side| splits::any_side_body(side, rng));
+        if target >= streams.streams.len() {
+            mutate(&mut text.filters, rng);
+        }
+        if text.bytes.is_empty() {
+            text.bytes.push(0);
+        }
+        repaired(text.sorted(SORTS[3]).coded(Coder::Unranked))
+    });
+}
+
+#[test]
+fn the_decoders_agree_on_changed_sections() {
+    let rules =
+        ["section length", "section kind", "bytes after sections", "cut short", "stored length"];
+    compare(3000, &rules, |rng| {
+        let (original, kinds) = (data::medley(rng.u64(..), rng.usize(1..200)), rng.usize(1..=16));
+        let pieces: Vec<(&[u8], usize)> =
+            original.chunks(rng.usize(1..40)).zip((0..kinds).cycle()).collect();
+        let mut frame = splits::sections(&pieces, |joined| splits::any_side_body(joined, rng));
+        mutate(&mut frame.body, rng);
+        repaired(frame)
+    });
+}
+
+#[test]
+fn the_decoders_agree_on_changed_unranked_and_aware_codes() {
+    let rules = [
+        "first of list",
+        "symbols overfill column",
+        "byte counts",
+        "words read",
+        "part not whole words",
+    ];
+    compare(1200, &rules, |rng| {
+        let (column, coder) = (data::any_text(rng, 300).sorted(SORTS[0]), CODERS[rng.usize(3..5)]);
+        let mut code = column.code(coder);
+        mutate(&mut code, rng);
+        repaired(column.with_code(coder, &code))
     });
 }
 

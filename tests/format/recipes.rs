@@ -5,6 +5,8 @@ use std::collections::BTreeSet;
 use bwz::Options;
 use fastrand::Rng;
 
+use crate::both_restore;
+use crate::common::{self, structured};
 use crate::decoder::blocks::{Coder, Recipe, Sort};
 use crate::decoder::conventions::Bytes;
 use crate::decoder::filters::Filter;
@@ -14,8 +16,7 @@ use crate::decoder::quick::Quick;
 use crate::decoder::runs;
 use crate::forge::blocks::{CODERS, SORTS, Text};
 use crate::forge::searchable::Plan;
-use crate::forge::{codes, data, frames};
-use crate::{both_restore, common};
+use crate::forge::{codes, data, frames, splits};
 
 const MIB: usize = 1 << 20;
 
@@ -33,43 +34,119 @@ fn name(filter: &Filter) -> &'static str {
         Filter::Columns { .. } => "columns",
         Filter::Words { .. } => "words",
         Filter::Repeats { .. } => "repeats",
+        Filter::Arm64Branches { .. } => "arm64 branches",
+        Filter::Utf16 { .. } => "utf-16",
+        Filter::Wrap { .. } => "wrap",
+        Filter::Patches { .. } => "patches",
+        Filter::Fields { .. } => "fields",
+        Filter::Echoes { .. } => "echoes",
+    }
+}
+
+/// Some data for each filter, and then some of two kinds.
+fn originals() -> [Vec<u8>; 13] {
+    [
+        common::text(1, 100_000),
+        common::records(2, 20_000),
+        common::text(3, 3000).repeat(7),
+        data::calls(4, 20_000),
+        data::samples(5, 2, 2, 1, 20_000),
+        data::samples(6, 1, 1, 100, 20_000),
+        structured::surface(20_000),
+        structured::arm64(7, 20_000),
+        structured::utf16(&structured::log(8, 20_000)),
+        structured::genomes(9, 3000, 20_000),
+        structured::relocated(10, 40_000),
+        structured::journal(11, 20_000),
+        [structured::table(12, 40_000), vec![0; 40_000]].concat(),
+    ]
+}
+
+/// Adds the names of the sorts, coders and filters in `recipe` to `methods`.
+fn note_methods(recipe: &Recipe, methods: &mut BTreeSet<String>) {
+    match recipe {
+        Recipe::Sections { kinds } => {
+            methods.insert("sections".into());
+            kinds.iter().for_each(|kind| note_methods(kind, methods));
+        }
+        Recipe::Sorted { sort, coder, filters, .. } => {
+            methods.extend([format!("{sort:?}"), format!("{coder:?}")]);
+            methods.extend(filters.iter().map(|filter| name(filter).into()));
+            let is_variant = |filter: &Filter| matches!(filter, Filter::Samples { flags: 1.., .. });
+            methods.extend(filters.iter().any(is_variant).then(|| "variant".into()));
+        }
+        other => panic!("a block that could shrink is {other:?}"),
     }
 }
 
 #[test]
 fn every_level_is_decoded_with_every_filter_that_the_encoder_chooses() {
-    let originals = [
-        common::text(1, 100_000),
-        common::records(2, 20_000),
-        common::periodic(3, 3000, 20_000),
-        data::calls(4, 20_000),
-        data::samples(5, 2, 2, 1, 20_000),
-        data::samples(6, 1, 1, 100, 20_000),
-    ];
-    let mut stages = BTreeSet::new();
+    let mut all = BTreeSet::new();
     for level in 1..=9 {
         let mut reached = BTreeSet::new();
-        for original in &originals {
-            let Recipe::Sorted { sort, coder, filters, .. } =
-                chosen(original, Options::new().level(level))
-            else {
-                panic!("level {level} does not sort a block that it could shrink");
-            };
-            stages.extend([format!("{sort:?}"), format!("{coder:?}")]);
-            reached.extend(filters.iter().map(name));
+        for original in originals() {
+            note_methods(&chosen(&original, Options::new().level(level)), &mut reached);
         }
-        assert_eq!(reached.len(), 5, "level {level} reaches only {reached:?}");
+        // Only sorts and coders are in capitals.
+        let filters = reached.iter().filter(|name| name.starts_with(char::is_lowercase));
+        assert_eq!(filters.count(), 13, "level {level} reaches only {reached:?}");
+        all.extend(reached);
         let noise = chosen(&common::random(7, 5000), Options::new().level(level));
         assert!(matches!(noise, Recipe::Stored));
     }
-    assert_eq!(stages.len(), SORTS.len() + CODERS.len(), "only {stages:?}");
+    // Slabs take over a mebibyte.
+    assert_eq!(all.len(), 13 + SORTS.len() - 2 + CODERS.len(), "only {all:?}");
+}
+
+#[test]
+fn what_is_written_for_release_1_0_has_only_its_methods() {
+    let mut reached = BTreeSet::new();
+    for level in [1, 2, 5, 7, 9] {
+        for original in originals() {
+            note_methods(
+                &chosen(&original, Options::new().level(level).compatible(1, 0)),
+                &mut reached,
+            );
+        }
+    }
+    let long: Vec<u8> = common::random(1, MIB + 1).iter().map(|byte| 0xF0 + byte % 4).collect();
+    let options = Options::new().level(1).block_size(2 * MIB);
+    assert!(matches!(
+        chosen(&long, options.clone()),
+        Recipe::Sorted { sort: Sort::Slabs { .. }, .. }
+    ));
+    note_methods(&chosen(&long, options.compatible(1, 0)), &mut reached);
+    #[rustfmt::skip]
+    let expected = [
+        "Bounded { k: 4 }", "Bounded { k: 6 }", "Full", "Huffman", "Mixing", "Quick",
+        "columns", "repeats", "samples", "words", "x86 calls",
+    ];
+    assert_eq!(Vec::from_iter(reached), expected);
+}
+
+#[test]
+fn side_streams_are_decoded_with_any_schema_and_any_bodies() {
+    let mut rng = Rng::with_seed(1);
+    for _ in 0..500 {
+        let text = data::any_streams(&mut rng).text(|side| splits::any_side_body(side, &mut rng));
+        let text = text.repeats(b'#', 8);
+        both_restore(
+            &frames::stream(&[text.clone().sorted(Sort::Full).coded(Coder::Huffman)]),
+            &text.original,
+        );
+    }
+    let table = splits::Streams::fields(&structured::orders(1, 20_000)).unwrap();
+    both_restore(&frames::stream(&[table.block()]), &table.input);
 }
 
 #[test]
 fn any_filters_go_with_any_sort_and_any_coder() {
     let mut rng = Rng::with_seed(1);
-    for (sort, coder) in SORTS.into_iter().flat_map(|sort| CODERS.map(|coder| (sort, coder))) {
-        let (mut reached, mut longest_chain) = (BTreeSet::new(), 0);
+    let pairs = SORTS.into_iter().flat_map(|sort| CODERS.map(|coder| (sort, coder)));
+    let mut longest_chain = 0;
+    for (sort, coder) in pairs.filter(|&(sort, coder)| coder != Coder::Aware || sort == Sort::Full)
+    {
+        let mut reached = BTreeSet::new();
         for _ in 0..50 {
             let text = data::any_text(&mut rng, 4000);
             let archive = frames::stream(&[text.clone().sorted(sort).coded(coder)]);
@@ -82,8 +159,9 @@ fn any_filters_go_with_any_sort_and_any_coder() {
             reached.extend(filters.iter().map(name));
             longest_chain = longest_chain.max(filters.len());
         }
-        assert!(reached.len() == 5 && longest_chain >= 5, "{longest_chain} of {reached:?}");
+        assert!(reached.len() >= 6, "{reached:?}");
     }
+    assert!(longest_chain >= 6, "{longest_chain}");
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod common;
 #[allow(dead_code)]
 mod sandbox;
 
+mod hard_to_filter;
 #[cfg(target_os = "linux")]
 mod huge_claims;
 mod mutations;

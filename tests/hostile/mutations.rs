@@ -72,6 +72,13 @@ tests! {
     any_bytes_are_the_columns_of_some_records: filters::COLUMNS, 1000;
     forged_words_fill_their_block_or_are_refused: filters::WORDS, 1000;
     forged_repeats_fill_their_block_or_are_refused: filters::REPEATS, 1000;
+    any_bytes_are_the_arm64_form_of_something: structured::ARM64, 500;
+    forged_utf16_fills_its_block_or_is_refused: structured::UTF16, 1000;
+    forged_wrapped_lines_fill_their_block_or_are_refused: structured::WRAP, 1000;
+    forged_patches_fill_their_block_or_are_refused: structured::PATCHES, 1000;
+    forged_echoes_fill_their_block_or_are_refused: structured::ECHOES, 1000;
+    forged_fields_fill_their_block_or_are_refused: structured::FIELDS, 1500;
+    forged_codes_of_the_aware_model_decode_or_are_refused: coders::AWARE, 300;
     any_runs_unpack_as_they_do_the_plain_way: filters::RUNS, 2000;
     only_the_column_of_a_text_passes_the_full_inverse: sorts::BWT, 1000;
     only_the_column_of_a_text_passes_the_bounded_inverse: sorts::BOUNDED, 600;

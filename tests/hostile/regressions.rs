@@ -12,7 +12,9 @@ fn a_column_of_two_cycles_is_refused() {
 
 #[test]
 fn the_memory_stated_for_a_tiny_block_covers_the_largest_model() {
-    let stored = bwz_block::stored(&[0; 40], Method::Level(Level::new(9).unwrap()));
-    assert_eq!(stored[..2], [1, 3], "the full sort and the mixing coder");
-    assert!((bwz_block::BWZ_BLOCK.check)(&input_of(&[40], &stored)).is_ok());
+    for (level, coder) in [(8, 3), (9, 5)] {
+        let stored = bwz_block::stored(&[0; 40], Method::Level(Level::new(level).unwrap()));
+        assert_eq!(stored[..2], [1, coder], "the full sort, and the mixing or the aware coder");
+        assert!((bwz_block::BWZ_BLOCK.check)(&input_of(&[40], &stored)).is_ok());
+    }
 }

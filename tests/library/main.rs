@@ -8,6 +8,7 @@ mod damage;
 mod recovery;
 mod round_trip;
 mod seeking;
+mod sizes;
 mod streams;
 
 use std::io::Cursor;

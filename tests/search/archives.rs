@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::ops::Range;
 
-use bwz::unstable::stream::Listing;
+use bwz::unstable::stream::{Detail, Listing};
 use bwz::{Encoder, Format, Options};
 
 use crate::common::BLOCK;
@@ -32,7 +32,8 @@ pub fn of_pieces(pieces: &[impl AsRef<[u8]>], options: &Options) -> Vec<u8> {
 
 /// Where each block's frame lies in `archive`.
 pub fn frames(archive: &[u8]) -> Vec<Range<usize>> {
-    let listing = Listing::read_seeking(&mut std::io::Cursor::new(archive), &Options::new());
+    let listing =
+        Listing::read_seeking(&mut std::io::Cursor::new(archive), Detail::Blocks, &Options::new());
     let ends = |start: u64, len: u64| start as usize..(start + len) as usize;
     listing
         .unwrap()

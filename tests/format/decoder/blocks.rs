@@ -4,7 +4,7 @@ use super::conventions::{Bytes, Refusal, Result, require};
 use super::filters::Filter;
 use super::mixing::Mixing;
 use super::quick::Quick;
-use super::{huffman, runs, searchable, sorts};
+use super::{aware, huffman, runs, searchable, sorts};
 
 /// How a block was made.
 #[derive(Clone, Debug)]
@@ -12,6 +12,7 @@ pub enum Recipe {
     Stored,
     StoredForSearch,
     Indexed { segments: usize },
+    Sections { kinds: Vec<Recipe> },
     Sorted { sort: Sort, coder: Coder, filters: Vec<Filter>, column_length: usize },
 }
 
@@ -19,6 +20,8 @@ pub enum Recipe {
 pub enum Sort {
     Full,
     Bounded { k: usize },
+    None,
+    Slabs { k: usize },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,20 +29,59 @@ pub enum Coder {
     Huffman,
     Quick,
     Mixing,
+    Unranked,
+    Aware,
 }
 
 pub fn decode(body: &[u8], original_length: usize) -> Result<(Vec<u8>, Recipe)> {
-    let whole: Bytes = Bytes(body);
-    let mut body: Bytes = whole;
-    match body.u8()? {
-        0 => Ok((stored(body, original_length)?, Recipe::Stored)),
-        1 => sorted(Sort::Full, body, original_length),
-        2 => sorted(Sort::Bounded { k: 4 }, body, original_length),
-        3 => sorted(Sort::Bounded { k: 6 }, body, original_length),
-        16 => searchable::decode(whole, original_length),
-        17 => Ok((stored(body, original_length)?, Recipe::StoredForSearch)),
-        _ => Err(Refusal::Unsupported("block method")),
+    match body {
+        [16, ..] => searchable::decode(Bytes(body), original_length),
+        [17, rest @ ..] => Ok((stored(Bytes(rest), original_length)?, Recipe::StoredForSearch)),
+        [32, rest @ ..] => sections(Bytes(rest), original_length),
+        _ => inner(Bytes(body), original_length, false),
     }
+}
+
+fn inner(
+    mut body: Bytes,
+    original_length: usize,
+    is_side_stream: bool,
+) -> Result<(Vec<u8>, Recipe)> {
+    let sort = match body.u8()? {
+        0 => return Ok((stored(body, original_length)?, Recipe::Stored)),
+        1 => Sort::Full,
+        2 => Sort::Bounded { k: 4 },
+        3 => Sort::Bounded { k: 6 },
+        4 => Sort::None,
+        5 => Sort::Slabs { k: 4 },
+        6 => Sort::Slabs { k: 6 },
+        _ => return Err(Refusal::Unsupported("block method")),
+    };
+    sorted(sort, body, original_length, is_side_stream)
+}
+
+fn sections(mut body: Bytes, original_length: usize) -> Result<(Vec<u8>, Recipe)> {
+    // The kind of each byte of the original.
+    let (mut kind_of, mut kinds) = (Vec::new(), 0);
+    while kind_of.len() < original_length {
+        let entry = body.varint()?;
+        let (length, kind) = (entry / 16, entry % 16);
+        require((1..=original_length - kind_of.len()).contains(&length), "section length")?;
+        require(kind <= kinds, "section kind")?;
+        kinds = kinds.max(kind + 1);
+        kind_of.extend(std::iter::repeat_n(kind, length));
+    }
+    let bodies: Vec<&[u8]> = (0..kinds).map(|_| body.slice()).collect::<Result<_>>()?;
+    require(body.is_empty(), "bytes after sections")?;
+    let (mut joined, mut recipes) = (Vec::new(), Vec::new());
+    for (kind, body) in bodies.into_iter().enumerate() {
+        let (bytes, recipe) =
+            inner(Bytes(body), kind_of.iter().filter(|&&it| it == kind).count(), false)?;
+        joined.push(bytes.into_iter());
+        recipes.push(recipe);
+    }
+    let original = kind_of.iter().map(|&kind| joined[kind].next().unwrap()).collect();
+    Ok((original, Recipe::Sections { kinds: recipes }))
 }
 
 fn stored(body: Bytes, original_length: usize) -> Result<Vec<u8>> {
@@ -47,48 +89,89 @@ fn stored(body: Bytes, original_length: usize) -> Result<Vec<u8>> {
     Ok(body.0.to_vec())
 }
 
-fn sorted(sort: Sort, mut body: Bytes, original_length: usize) -> Result<(Vec<u8>, Recipe)> {
+/// A filter, the length of its input, and the length and the body of each side stream.
+type Step<'a> = (Filter, usize, Vec<(usize, &'a [u8])>);
+
+fn sorted(
+    sort: Sort,
+    mut body: Bytes,
+    original_length: usize,
+    is_side_stream: bool,
+) -> Result<(Vec<u8>, Recipe)> {
     let coder: Coder = match body.u8()? {
         1 => Coder::Huffman,
         2 => Coder::Quick,
         3 => Coder::Mixing,
+        4 => Coder::Unranked,
+        5 => Coder::Aware,
         _ => return Err(Refusal::Unsupported("coder")),
     };
 
-    // Each filter, with the length of its input. After the last, `n` is the length of the text.
-    let mut filters: Vec<(Filter, usize)> = Vec::new();
+    // After the last filter, `n` is the length of the text.
+    let mut filters: Vec<Step> = Vec::new();
     let mut n: usize = original_length;
     while let id @ 1.. = body.u8()? {
         let filter: Filter = Filter::read(id, &mut body)?;
         require(filters.len() < 7, "too many filters")?;
         let output_length: usize = filter.output_length(n)?;
-        filters.push((filter, n));
+        let (mut sides, mut room) = (Vec::new(), n - output_length);
+        for _ in 0..filter.side_streams() {
+            let length = body.varint()?;
+            room = room.checked_sub(length).ok_or(Refusal::Damage("side streams too long"))?;
+            sides.push((length, if length == 0 { &[0] } else { body.slice()? }));
+        }
+        filters.push((filter, n, sides));
         n = output_length;
     }
+    let is_simple =
+        matches!(sort, Sort::Full | Sort::None) && filters.iter().all(|it| it.2.is_empty());
+    require(is_simple || !is_side_stream, "side stream recipe")?;
     require(n >= 1, "empty text")?;
 
     let (mut bytes, column_length): (Vec<u8>, usize) = match sort {
         Sort::Full => {
             let start_rows: Vec<usize> = sorts::start_rows(&mut body, n)?;
-            (sorts::invert_full(&column(coder, body, n)?, &start_rows)?, n)
+            (sorts::invert_full(&column(coder, body, n, Some(start_rows[0]))?, &start_rows)?, n)
         }
         Sort::Bounded { k } => {
             let places: usize = sorts::places(n, k)?;
-            (sorts::invert_bounded(&column(coder, body, places)?, n, k)?, places)
+            (sorts::invert_bounded(&column(coder, body, places, None)?, n, k)?, places)
+        }
+        Sort::None => (column(coder, body, n, None)?, n),
+        Sort::Slabs { k } => {
+            let slabs = (0..n).step_by(1_048_576).map(|start| (n - start).min(1_048_576));
+            let places = slabs.clone().map(|slab| sorts::places(slab, k)).sum::<Result<usize>>()?;
+            let (column, mut text) = (column(coder, body, places, None)?, Vec::new());
+            let mut column = Bytes(&column);
+            for slab in slabs {
+                text.extend(sorts::invert_bounded(column.take(sorts::places(slab, k)?)?, slab, k)?);
+            }
+            (text, places)
         }
     };
-    for (filter, input_length) in filters.iter().rev() {
-        bytes = filter.undo(&bytes, *input_length)?;
+    for (filter, input_length, sides) in filters.iter().rev() {
+        let sides = sides.iter().map(|&(length, body)| Ok(inner(Bytes(body), length, true)?.0));
+        bytes = filter.undo(&bytes, &sides.collect::<Result<Vec<_>>>()?, *input_length)?;
     }
 
-    let filters: Vec<Filter> = filters.into_iter().map(|(filter, _)| filter).collect();
+    let filters: Vec<Filter> = filters.into_iter().map(|(filter, ..)| filter).collect();
     Ok((bytes, Recipe::Sorted { sort, coder, filters, column_length }))
 }
 
-fn column(coder: Coder, code: Bytes, length: usize) -> Result<Vec<u8>> {
+fn column(
+    coder: Coder,
+    code: Bytes,
+    length: usize,
+    primary_index: Option<usize>,
+) -> Result<Vec<u8>> {
     match coder {
-        Coder::Huffman => huffman::decode(code, length),
+        Coder::Huffman => huffman::decode(code, length, true),
         Coder::Quick => runs::decode::<Quick>(code, length),
         Coder::Mixing => runs::decode::<Mixing>(code, length),
+        Coder::Unranked => huffman::decode(code, length, false),
+        Coder::Aware => {
+            let primary_index = primary_index.filter(|_| length <= 1_048_576);
+            aware::decode(code, length, primary_index.ok_or(Refusal::Damage("coder and sort"))?)
+        }
     }
 }

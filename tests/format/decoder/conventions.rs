@@ -36,6 +36,11 @@ pub fn varint(mut value: usize) -> Vec<u8> {
     bytes
 }
 
+/// What a `signed varint` of `z` stands for.
+pub fn signed(z: u64) -> i64 {
+    if z.is_multiple_of(2) { (z / 2) as i64 } else { -((z / 2) as i64) - 1 }
+}
+
 pub fn slice(bytes: &[u8]) -> Vec<u8> {
     [&varint(bytes.len()), bytes].concat()
 }
@@ -100,6 +105,10 @@ impl<'a> Bytes<'a> {
             }
         }
         Err(Refusal::Damage("varint too large"))
+    }
+
+    pub fn signed_varint(&mut self) -> Result<i64> {
+        Ok(signed(self.varint()? as u64))
     }
 
     pub fn slice(&mut self) -> Result<&'a [u8]> {

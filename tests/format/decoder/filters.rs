@@ -1,28 +1,37 @@
-//! The five filters: their parameters, and how each is undone.
+//! The filters: their parameters, and how each is undone.
 
 use super::conventions::{Bytes, Refusal, Result, require};
+use super::fields;
 
 #[derive(Clone, Debug)]
 pub enum Filter {
     X86Calls,
-    Samples { size: usize, phase: usize, channels: usize, row: usize },
+    Samples { size: usize, phase: usize, channels: usize, row: usize, flags: u8 },
     Columns { width: usize },
     Words { length: usize, set: Vec<u8>, singles: usize, doubles: usize },
     Repeats { length: usize, escape: u8, minimum: usize },
+    Arm64Branches { origin: usize },
+    Utf16 { length: usize, order: u8 },
+    Wrap { length: usize, width: usize, ending: u8 },
+    Patches { length: usize },
+    Fields { length: usize, t: usize },
+    Echoes { length: usize, escape: u8 },
 }
 
 impl Filter {
     pub fn read(id: u8, body: &mut Bytes) -> Result<Self> {
         match id {
             1 => Ok(Self::X86Calls),
-            2 => {
+            2 | 7 => {
                 let [size, phase, channels] = [body.u8()?, body.u8()?, body.u8()?].map(usize::from);
                 let row: usize = body.varint()?;
                 require(matches!(size, 1 | 2 | 4), "samples size")?;
                 require(phase < size, "samples phase")?;
                 require(channels >= 1, "samples channels")?;
                 require(row <= 65_536, "samples row")?;
-                Ok(Self::Samples { size, phase, channels, row })
+                let flags = if id == 7 { body.u8()? } else { 0 };
+                require(flags < 4, "samples flags")?;
+                Ok(Self::Samples { size, phase, channels, row, flags })
             }
             3 => {
                 let width: usize = body.u8()?.into();
@@ -42,23 +51,61 @@ impl Filter {
                 require(minimum >= 1, "repeats minimum")?;
                 Ok(Self::Repeats { length, escape, minimum })
             }
+            6 => {
+                let origin = body.varint()?;
+                require(origin < 4096, "arm64 origin")?;
+                Ok(Self::Arm64Branches { origin })
+            }
+            8 => {
+                let (length, order) = (body.varint()?, body.u8()?);
+                require(order <= 1, "utf16 order")?;
+                Ok(Self::Utf16 { length, order })
+            }
+            9 => {
+                let (length, width, ending) = (body.varint()?, body.u8()?.into(), body.u8()?);
+                require(width >= 1 && ending <= 1, "wrap shape")?;
+                Ok(Self::Wrap { length, width, ending })
+            }
+            10 => Ok(Self::Patches { length: body.varint()? }),
+            11 => {
+                let (length, t) = (body.varint()?, body.varint()?);
+                require(t <= 255, "fields streams")?;
+                Ok(Self::Fields { length, t })
+            }
+            12 => Ok(Self::Echoes { length: body.varint()?, escape: body.u8()? }),
             _ => Err(Refusal::Unsupported("filter")),
         }
     }
 
+    pub fn side_streams(&self) -> usize {
+        match self {
+            Self::Wrap { .. } => 1,
+            Self::Patches { .. } => 3,
+            Self::Fields { t, .. } => t + 2,
+            _ => 0,
+        }
+    }
+
     pub fn output_length(&self, input_length: usize) -> Result<usize> {
-        let (Self::Words { length, .. } | Self::Repeats { length, .. }) = *self else {
+        let (Self::Words { length, .. }
+        | Self::Repeats { length, .. }
+        | Self::Utf16 { length, .. }
+        | Self::Wrap { length, .. }
+        | Self::Patches { length }
+        | Self::Fields { length, .. }
+        | Self::Echoes { length, .. }) = *self
+        else {
             return Ok(input_length);
         };
         require(length <= input_length, "filter grows")?;
         Ok(length)
     }
 
-    pub fn undo(&self, stored: &[u8], input_length: usize) -> Result<Vec<u8>> {
+    pub fn undo(&self, stored: &[u8], sides: &[Vec<u8>], input_length: usize) -> Result<Vec<u8>> {
         let restored: Vec<u8> = match *self {
             Self::X86Calls => x86_calls(stored),
-            Self::Samples { size, phase, channels, row } => {
-                samples(stored, size, phase, channels, row)
+            Self::Samples { size, phase, channels, row, flags } => {
+                samples(stored, size, phase, channels, row, flags)
             }
             Self::Columns { width } => columns(stored, width),
             Self::Words { ref set, singles, doubles, .. } => {
@@ -67,6 +114,16 @@ impl Filter {
             Self::Repeats { escape, minimum, .. } => {
                 repeats(Bytes(stored), escape, minimum, input_length)?
             }
+            Self::Arm64Branches { origin } => arm64_branches(stored, origin),
+            Self::Utf16 { order, .. } => utf16(Bytes(stored), order, input_length)?,
+            Self::Wrap { width, ending, .. } => {
+                wrap(Bytes(stored), Bytes(&sides[0]), width, ending)?
+            }
+            Self::Patches { .. } => {
+                patches(Bytes(stored), [0, 1, 2].map(|i| Bytes(&sides[i])), input_length)?
+            }
+            Self::Fields { .. } => fields::undo(Bytes(stored), sides, input_length)?,
+            Self::Echoes { escape, .. } => echoes(Bytes(stored), escape)?,
         };
         require(restored.len() == input_length, "restored length")?;
         Ok(restored)
@@ -91,7 +148,14 @@ fn x86_calls(stored: &[u8]) -> Vec<u8> {
     bytes
 }
 
-fn samples(stored: &[u8], size: usize, phase: usize, channels: usize, row: usize) -> Vec<u8> {
+fn samples(
+    stored: &[u8],
+    size: usize,
+    phase: usize,
+    channels: usize,
+    row: usize,
+    flags: u8,
+) -> Vec<u8> {
     let modulus: i64 = 1 << (8 * size);
     let signed = |x: i64| -> i64 { (x + modulus / 2).rem_euclid(modulus) - modulus / 2 };
 
@@ -104,12 +168,17 @@ fn samples(stored: &[u8], size: usize, phase: usize, channels: usize, row: usize
         let left: i64 = back(channels);
         let prediction: i64 = if row == 0 {
             left
+        } else if flags & 2 != 0 {
+            left + back(row) - back(row + channels)
         } else {
             let corner: i64 = back(row + channels);
             left + ((3 * signed(back(row) - corner) - signed(left - corner) + 2) >> 2)
         };
         s.push((prediction + error).rem_euclid(modulus));
         sample.copy_from_slice(&s[i].to_le_bytes()[..size]);
+        if flags & 1 != 0 {
+            sample.reverse();
+        }
     }
     bytes
 }
@@ -203,4 +272,98 @@ fn visit(table: &mut [usize], restored: &[u8]) -> usize {
         _ => product(4) >> 48,
     };
     std::mem::replace(&mut table[slot as usize], p)
+}
+
+fn arm64_branches(stored: &[u8], origin: usize) -> Vec<u8> {
+    let mut bytes = stored.to_vec();
+    for p in (0..stored.len().saturating_sub(3)).filter(|p| (origin + p).is_multiple_of(4)) {
+        let mut w = u32::from_le_bytes([0, 1, 2, 3].map(|i| stored[p + i]));
+        let address = (origin + p) as u32;
+        if w >> 26 == 0x25 {
+            w = (0x25 << 26) + w.wrapping_sub(address / 4) % (1 << 26);
+        } else if w & 0x9F00_0000 == 0x9000_0000 {
+            let number = (w >> 5) % (1 << 19) * 4 + (w >> 29) % 4;
+            let number = number.wrapping_sub(address / 4096) % (1 << 21);
+            w = (w & 0x9F00_001F) + ((number / 4) << 5) + ((number % 4) << 29);
+        }
+        bytes[p..p + 4].copy_from_slice(&w.to_le_bytes());
+    }
+    bytes
+}
+
+fn utf16(mut stored: Bytes, order: u8, input_length: usize) -> Result<Vec<u8>> {
+    let mut restored = Vec::new();
+    for _ in 0..input_length / 2 {
+        let (mut unit, more) = match u16::from(stored.u8()?) {
+            first @ ..0x80 => (first, 0),
+            first @ ..0xE0 => (first % 32, 1),
+            first => (first % 16, 2),
+        };
+        for &byte in stored.take(more)? {
+            unit = 64 * unit + u16::from(byte % 64);
+        }
+        restored.extend(if order == 0 { unit.to_le_bytes() } else { unit.to_be_bytes() });
+    }
+    restored.extend(stored.rest());
+    Ok(restored)
+}
+
+fn wrap(mut stored: Bytes, mut pairs: Bytes, width: usize, ending: u8) -> Result<Vec<u8>> {
+    let mut restored = Vec::new();
+    while !pairs.is_empty() {
+        restored.extend(stored.take(pairs.varint()?)?);
+        for _ in 0..pairs.varint()? {
+            restored.extend(stored.take(width)?);
+            restored.extend(if ending == 0 { &b"\n"[..] } else { b"\r\n" });
+        }
+    }
+    restored.extend(stored.rest());
+    Ok(restored)
+}
+
+fn patches(mut stored: Bytes, sides: [Bytes; 3], limit: usize) -> Result<Vec<u8>> {
+    let [mut patches, mut gaps, mut distances] = sides;
+    let (mut restored, mut list) = (Vec::<u8>::new(), vec![1, 2, 3, 4]);
+    while !gaps.is_empty() {
+        restored.extend(stored.take(gaps.varint()?)?);
+        let c = distances.varint()?;
+        let d = if c < 4 { list.remove(c) } else { c - 3 };
+        list.insert(0, d);
+        list.truncate(4);
+        require(d <= restored.len(), "match before start")?;
+        loop {
+            let count = patches.varint()?;
+            require(count <= limit.saturating_sub(restored.len()), "restored length")?;
+            (0..count).for_each(|_| restored.push(restored[restored.len() - d]));
+            match patches.u8()? {
+                0 => break,
+                difference => restored.push(restored[restored.len() - d].wrapping_add(difference)),
+            }
+        }
+    }
+    require(patches.is_empty() && distances.is_empty(), "patches left over")?;
+    restored.extend(stored.rest());
+    Ok(restored)
+}
+
+fn echoes(mut stored: Bytes, escape: u8) -> Result<Vec<u8>> {
+    let (mut restored, mut list) = (Vec::new(), vec![Vec::new(); 4]);
+    let in_string = |byte: &u8| *byte != escape && *byte >= 0x23 && !b"(),;<=>[]{|}".contains(byte);
+    while !stored.is_empty() {
+        let byte = stored.u8()?;
+        match if byte == escape { stored.u8()? } else { 0 } {
+            0 => restored.push(byte),
+            1 => {
+                list.pop();
+                list.insert(0, stored.0.iter().copied().take(255).take_while(in_string).collect());
+            }
+            code => {
+                require(code <= 5, "echo code")?;
+                let string = list.remove(usize::from(code) - 2);
+                restored.extend(&string);
+                list.insert(0, string);
+            }
+        }
+    }
+    Ok(restored)
 }

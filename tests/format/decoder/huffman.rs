@@ -1,11 +1,16 @@
-//! Coder 1: move-to-front ranks with zero runs, in canonical codes that change with each group.
+//! Coders 1 and 4: ranks with zero runs, in canonical codes that change with each group.
 
 use super::conventions::{Bits, Bytes, Refusal, Result, require};
 
 pub const GROUP: usize = 25;
 
-pub fn decode(mut code: Bytes, column_length: usize) -> Result<Vec<u8>> {
-    let bytes_in_use: Vec<u8> = code.byte_set()?;
+pub fn decode(mut code: Bytes, column_length: usize, moves: bool) -> Result<Vec<u8>> {
+    let mut bytes_in_use: Vec<u8> = code.byte_set()?;
+    if !moves {
+        let first = code.varint()?;
+        require(first < bytes_in_use.len(), "first of list")?;
+        bytes_in_use[..=first].rotate_right(1);
+    }
     let count: usize = code.varint()?;
     require(count <= column_length, "too many symbols")?;
 
@@ -18,7 +23,7 @@ pub fn decode(mut code: Bytes, column_length: usize) -> Result<Vec<u8>> {
     let symbols: Vec<usize> = (0..count)
         .map(|i| tables[selectors[i / GROUP]].read(&mut even_and_odd[i / GROUP % 2]))
         .collect::<Result<_>>()?;
-    column(&symbols, bytes_in_use, column_length)
+    column(&symbols, bytes_in_use, column_length, moves)
 }
 
 /// Reads the number of tables, the step code, and with it the code lengths of each table.
@@ -91,19 +96,19 @@ impl Code {
     }
 }
 
-pub fn column(symbols: &[usize], mut list: Vec<u8>, length: usize) -> Result<Vec<u8>> {
+/// Unless a byte `moves` to the front, the list never changes.
+pub fn column(symbols: &[usize], mut list: Vec<u8>, length: usize, moves: bool) -> Result<Vec<u8>> {
     let mut column: Vec<u8> = Vec::new();
     let mut weight: usize = 1;
     for &s in symbols {
-        let copies: usize;
-        if s <= 1 {
-            (copies, weight) = ((s + 1) * weight, 2 * weight);
-        } else {
+        let (copies, byte): (usize, u8) =
+            (if s <= 1 { (s + 1) * weight } else { 1 }, list[s.max(1) - 1]);
+        weight = if s <= 1 { 2 * weight } else { 1 };
+        if s > 1 && moves {
             list[..s].rotate_right(1);
-            (copies, weight) = (1, 1);
         }
         require(column.len() + copies <= length, "symbols overfill column")?;
-        column.extend(std::iter::repeat_n(list[0], copies));
+        column.extend(std::iter::repeat_n(byte, copies));
     }
     require(column.len() == length, "symbols underfill column")?;
     Ok(column)

@@ -9,17 +9,21 @@
 //! | [`frames`] | Files and streams; Frames |
 //! | [`blocks`] | Blocks |
 //! | [`filters`] | Filters |
+//! | [`fields`] | Filters: Fields |
 //! | [`sorts`] | Sorts |
-//! | [`huffman`] | Coder 1: Huffman |
+//! | [`huffman`] | Coder 1: Huffman; Coder 4: unranked |
 //! | [`runs`] | Runs and the range coder |
 //! | [`quick`] | Coder 2: quick |
 //! | [`mixing`] | Coder 3: mixing |
+//! | [`aware`] | Coder 5: context-aware |
 //! | [`searchable`] | Searchable blocks |
 
 #![forbid(unsafe_code)]
 
+pub mod aware;
 pub mod blocks;
 pub mod conventions;
+pub mod fields;
 pub mod filters;
 pub mod frames;
 pub mod huffman;

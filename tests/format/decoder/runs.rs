@@ -53,15 +53,15 @@ fn part<M: Model>(slice: &[u8], length: usize) -> Result<Vec<u8>> {
     Ok(part)
 }
 
-struct RangeDecoder<'a> {
+pub struct RangeDecoder<'a> {
     words: &'a [[u8; 4]],
-    words_read: usize,
+    pub words_read: usize,
     offset: u64,
     range: u64,
 }
 
 impl<'a> RangeDecoder<'a> {
-    fn new(slice: &'a [u8]) -> Self {
+    pub fn new(slice: &'a [u8]) -> Self {
         let words: &[[u8; 4]] = slice.as_chunks().0;
         let mut decoder: Self = Self { words, words_read: 0, offset: 0, range: u64::MAX };
         decoder.shift_in_a_word();
@@ -89,7 +89,18 @@ impl<'a> RangeDecoder<'a> {
         result
     }
 
-    fn plain(&mut self, width: usize) -> usize {
+    pub fn bit(&mut self, p: i64) -> i64 {
+        let (unit, p) = (self.range >> 16, p as u64);
+        let y = self.offset < unit * p;
+        if y {
+            self.narrow(unit, 0, p)
+        } else {
+            self.narrow(unit, p, 65_536 - p)
+        }
+        y.into()
+    }
+
+    pub fn plain(&mut self, width: usize) -> usize {
         let unit: u64 = self.range >> width;
         let result: u64 = (self.offset / unit).min((1 << width) - 1);
         self.narrow(unit, result, 1);

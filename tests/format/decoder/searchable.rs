@@ -42,7 +42,7 @@ pub fn decode(mut body: Bytes, n: usize) -> Result<(Vec<u8>, Recipe)> {
         let code: &[u8] = body.take(entry.code_length)?;
         require(crc(code) == entry.crc, "segment crc")?;
         let symbols: Vec<usize> = tables.symbols(code, entry.symbols)?;
-        segments.push(huffman::column(&symbols, list.to_vec(), entry.length)?);
+        segments.push(huffman::column(&symbols, list.to_vec(), entry.length, true)?);
     }
     require(body.is_empty(), "bytes after segments")?;
     require(stored_counts == counts(&segments), "counts")?;

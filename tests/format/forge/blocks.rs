@@ -1,7 +1,9 @@
 //! Sorted blocks by any recipe: `Text::new(original).columns(4).sorted(sort).coded(coder)`.
 
-use bwz::unstable::entropy::{huffman, runs};
+use bwz::unstable::entropy::{aware, huffman, runs};
+use bwz::unstable::filter::{arm64::Arm64, echoes::Echoes, samples::Variant, utf16::Utf16};
 use bwz::unstable::filter::{columns::Columns, repeats::Repeats, samples::Samples, x86};
+use bwz::unstable::rank::{self, unranked};
 use bwz::unstable::sort::{Workspace, bounded, bwt};
 
 use super::{codes, frames};
@@ -10,8 +12,16 @@ use crate::decoder::conventions::{byte_set, varint};
 use crate::decoder::frames::Frame;
 
 /// In the order of their ids.
-pub const SORTS: [Sort; 3] = [Sort::Full, Sort::Bounded { k: 4 }, Sort::Bounded { k: 6 }];
-pub const CODERS: [Coder; 3] = [Coder::Huffman, Coder::Quick, Coder::Mixing];
+pub const SORTS: [Sort; 6] = [
+    Sort::Full,
+    Sort::Bounded { k: 4 },
+    Sort::Bounded { k: 6 },
+    Sort::None,
+    Sort::Slabs { k: 4 },
+    Sort::Slabs { k: 6 },
+];
+pub const CODERS: [Coder; 5] =
+    [Coder::Huffman, Coder::Quick, Coder::Mixing, Coder::Unranked, Coder::Aware];
 
 /// An original, and what the filters so far have made of it.
 #[derive(Clone)]
@@ -44,6 +54,37 @@ impl Text {
         let mut output: Vec<u8> = self.bytes.clone();
         Samples::read(&mut &filter[1..]).unwrap().apply(&self.bytes, 0..output.len(), &mut output);
         self.filtered(&filter, &output)
+    }
+
+    pub fn samples_variant(self, size: u8, phase: u8, channels: u8, row: usize, flags: u8) -> Self {
+        let filter = [vec![7, size, phase, channels], varint(row), vec![flags]].concat();
+        let (mut parameters, mut output) = (&filter[1..], self.bytes.clone());
+        let samples =
+            Samples::read(&mut parameters).unwrap().with(Variant::read(&mut parameters).unwrap());
+        samples.apply(&self.bytes, 0..output.len(), &mut output);
+        self.filtered(&filter, &output)
+    }
+
+    pub fn arm64_branches(self, origin: usize) -> Self {
+        let mut output = self.bytes.clone();
+        Arm64 { origin }.apply(&mut output);
+        self.filtered(&[vec![6], varint(origin)].concat(), &output)
+    }
+
+    pub fn utf16(self, order: u8) -> Self {
+        let mut output = self.bytes.clone();
+        let Some(length) = (Utf16 { big_endian: order == 1 }).apply(&self.bytes, &mut output)
+        else {
+            return self;
+        };
+        self.filtered(&[vec![8], varint(length), vec![order]].concat(), &output[..length])
+    }
+
+    pub fn echoes(self, escape: u8) -> Self {
+        let (echoes, mut output) =
+            (Echoes::read(&mut &[escape][..]).unwrap(), vec![0; Echoes::room(self.bytes.len())]);
+        let Some(length) = echoes.apply(&self.bytes, &mut output).unwrap() else { return self };
+        self.filtered(&[vec![12], varint(length), vec![escape]].concat(), &output[..length])
     }
 
     pub fn columns(self, width: u8) -> Self {
@@ -94,10 +135,11 @@ impl Text {
         let mut start_rows: Vec<u32> = Vec::new();
         match sort {
             Sort::Full => start_rows = bwt::forward(&mut bytes, workspace).unwrap(),
-            Sort::Bounded { k } => {
+            Sort::None => {}
+            Sort::Bounded { k } | Sort::Slabs { k } => {
                 let order: bounded::Order =
                     if k == 4 { bounded::Order::Four } else { bounded::Order::Six };
-                bounded::forward(&mut bytes, order, workspace).unwrap();
+                bounded::slabs::forward(&mut bytes, order, workspace).unwrap();
             }
         }
         Column { original, filters, sort, start_rows, bytes }
@@ -134,6 +176,21 @@ impl Column {
                 code = [byte_set(&list), varint(symbols.len())].concat();
                 huffman::tables::encode(&symbols, list.len() + 1, 2, &mut code)
             }
+            Coder::Unranked => {
+                // Any byte may be the one whose runs are counted.
+                let mut list = codes::bytes_in_use(&self.bytes);
+                let first = self.bytes.len() % list.len();
+                code = [byte_set(&list), varint(first)].concat();
+                list[..=first].rotate_right(1);
+                let mut symbols = vec![0; self.bytes.len() + rank::SLACK];
+                let count = unranked::encode(&self.bytes, &list, &mut symbols);
+                code.extend(varint(count));
+                huffman::tables::encode(&symbols[..count], list.len() + 1, 2, &mut code)
+            }
+            Coder::Aware => {
+                let scratch = &mut vec![0; aware::scratch_len(self.bytes.len())];
+                aware::encode(&self.bytes, self.start_rows[0] as usize, scratch, &mut code)
+            }
             Coder::Quick => runs::encode::<runs::Quick>(&self.bytes, &mut code),
             Coder::Mixing => runs::encode::<runs::Mixing>(&self.bytes, &mut code),
         }
@@ -152,6 +209,6 @@ impl Column {
     }
 }
 
-fn id<T: PartialEq>(stage: T, stages: [T; 3]) -> u8 {
+fn id<T: PartialEq, const N: usize>(stage: T, stages: [T; N]) -> u8 {
     1 + stages.iter().position(|other| *other == stage).unwrap() as u8
 }

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::blocks::Text;
+use super::splits::{self, Streams};
 use crate::common;
 
 /// Like machine code: a few instructions, and calls of a few functions, near and far.
@@ -86,7 +87,10 @@ pub fn medley(seed: u64, len: usize) -> Vec<u8> {
 pub fn any_text(rng: &mut Rng, longest: usize) -> Text {
     let (seed, most): (u64, usize) = (rng.u64(..), longest >> rng.u32(..6));
     let len: usize = rng.usize(1..=most);
-    let mut text: Text = Text::new(&match rng.usize(..6) {
+    let mut text: Text = Text::new(&match rng.usize(..9) {
+        6 => common::structured::journal(seed, len),
+        7 => common::structured::arm64(seed, len),
+        8 => common::structured::utf16("a naïve €; ".repeat(len / 20).as_bytes()),
         0 => stretches(seed, 256, len),
         1 => common::every_kind(seed, len)[rng.usize(1..6)].1.clone(),
         _ => medley(seed, len),
@@ -94,7 +98,11 @@ pub fn any_text(rng: &mut Rng, longest: usize) -> Text {
     for _ in 0..[0, 1, 1, 1, 2, 2, 3, 7][rng.usize(..8)] {
         let size: u8 = 1 << rng.u8(..3);
         let row: usize = [0, 1, rng.usize(..40), 65_536][rng.usize(..4)];
-        text = match rng.usize(..7) {
+        text = match rng.usize(..11) {
+            7 => text.samples_variant(size, rng.u8(..size), rng.u8(1..4), row, rng.u8(..4)),
+            8 => text.arm64_branches([0, 4095, rng.usize(..4096)][rng.usize(..3)]),
+            9 => text.utf16(rng.u8(..2)),
+            10 => text.echoes(CODE_BYTES[rng.usize(..CODE_BYTES.len())]),
             0 => text.x86_calls(),
             1 => text.samples(size, rng.u8(..size), [1, 2, 3, 255][rng.usize(..4)], row),
             2 => text.columns([2, 3, rng.u8(2..), 255][rng.usize(..4)]),
@@ -103,4 +111,20 @@ pub fn any_text(rng: &mut Rng, longest: usize) -> Text {
         };
     }
     text
+}
+
+/// What a filter with side streams makes of about 1,000 bytes that suit it.
+pub fn any_streams(rng: &mut Rng) -> Streams {
+    let seed = rng.u64(..);
+    let streams = match rng.usize(..6) {
+        0 => Streams::wrap(&common::structured::genomes(seed, 200, 700), 60, false),
+        1 => Streams::wrap(&b"ab\r\ncd\r\nef\n".repeat(rng.usize(1..9)), 2, rng.bool()),
+        2 => {
+            Streams::patches(&[common::records(seed, 300), common::records(seed + 1, 300)].concat())
+        }
+        _ => Some(splits::any_fields(rng)),
+    };
+    streams
+        .filter(|it| it.streams.concat().len() <= it.input.len())
+        .unwrap_or_else(|| any_streams(rng))
 }

@@ -8,3 +8,4 @@ pub mod codes;
 pub mod data;
 pub mod frames;
 pub mod searchable;
+pub mod splits;

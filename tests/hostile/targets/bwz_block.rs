@@ -4,7 +4,7 @@ use bwz::unstable::base::varint;
 use bwz::unstable::block::{self, Level, Method, Scratch};
 
 use super::{MAX_OUTPUT, Target, Verdict, filters, heap, input_of, samples, search_index};
-use crate::common;
+use crate::common::{self, structured};
 
 pub const BWZ_BLOCK: Target = Target { seeds, check };
 
@@ -37,7 +37,7 @@ fn at_level(text: &[u8], level: u32) -> Vec<u8> {
 fn seeds() -> Vec<Vec<u8>> {
     let mut seeds = Vec::new();
     for text in samples() {
-        let blocks = [1, 2, 5, 6, 8].map(|level| at_level(&text, level));
+        let blocks = [1, 2, 5, 6, 8, 9].map(|level| at_level(&text, level));
         let blocks = blocks.into_iter().chain([stored(&text, Method::Searchable)]);
         seeds.extend(blocks.map(|stored| input_of(&[text.len()], &stored)));
     }
@@ -48,6 +48,22 @@ fn seeds() -> Vec<Vec<u8>> {
             seeds.push(input_of(&[len], &[&stored[..2], &steps, &stored[2..]].concat()));
         }
     }
+    // Side streams, no sort, and then sections.
+    let wide = structured::utf16(&structured::table(1, 17_000));
+    let (genomes, relocated) =
+        (structured::genomes(2, 600, 17_000), structured::relocated(3, 17_000));
+    let mixed = [b"ab".repeat(18_000), vec![0; 37_000], b"ab".repeat(3000)].concat();
+    for text in [
+        wide,
+        genomes,
+        relocated,
+        structured::journal(4, 17_000),
+        structured::surface(17_000),
+        mixed,
+    ] {
+        seeds.push(input_of(&[text.len()], &at_level(&text, 5)));
+    }
+    seeds.push(input_of(&[40], &[&[6], &at_level(&[7; 40], 2)[1..]].concat()));
     // Several Huffman tables, and then several start rows.
     let text = common::text(1, 6000);
     seeds.push(input_of(&[text.len()], &at_level(&text, 5)));

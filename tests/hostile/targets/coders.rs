@@ -1,6 +1,7 @@
 //! Each coder: how much it is to give, then its code. What it accepts must also code and come back.
 
 use bwz::unstable::base::varint;
+use bwz::unstable::entropy::aware;
 use bwz::unstable::entropy::huffman::{NO_SYMBOL, pieces, tables};
 use bwz::unstable::entropy::runs::{self, Mixing, Model, Quick};
 use bwz::unstable::rank;
@@ -33,6 +34,36 @@ pub const HUFFMAN_PIECES: Target = Target {
 
 pub const QUICK: Target = Target { seeds: run_seeds::<Quick>, check: check_runs::<Quick> };
 pub const MIXING: Target = Target { seeds: run_seeds::<Mixing>, check: check_runs::<Mixing> };
+
+/// The length of the column, its primary index, and then the code.
+pub const AWARE: Target = Target {
+    seeds: || {
+        let seed = |column: &Vec<u8>| {
+            input_of(
+                &[column.len(), 1 + column.len() / 3],
+                &aware_code(column, 1 + column.len() / 3),
+            )
+        };
+        samples().iter().map(seed).collect()
+    },
+    check: |mut input| {
+        let len = varint::read_up_to(&mut input, 1 << 13)?;
+        let primary = varint::read_up_to(&mut input, len + 1)?;
+        let scratch = &mut vec![!0; aware::scratch_len(len)];
+        let (mut column, mut again) = (vec![0; len], vec![1; len]);
+        aware::decode(input, primary, scratch, &mut column)?;
+        aware::decode(&aware_code(&column, primary), primary, scratch, &mut again).unwrap();
+        assert!(again == column);
+        Ok(())
+    },
+};
+
+fn aware_code(column: &[u8], primary: usize) -> Vec<u8> {
+    let mut code = Vec::new();
+    aware::encode(column, primary, &mut vec![0; aware::scratch_len(column.len())], &mut code)
+        .unwrap();
+    code
+}
 
 /// Move-to-front and zero runs, against the plainest way to undo them: the room, then the symbols.
 pub const RANKS: Target = Target {

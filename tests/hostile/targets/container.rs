@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use bwz::unstable::format::Source;
-use bwz::unstable::stream::{self, Listing, Loss};
+use bwz::unstable::stream::{self, Detail, Listing, Loss};
 use bwz::{Error, SeekableDecoder};
 
 use super::script::Step::*;
@@ -60,7 +60,10 @@ fn check_readers(script: &[u8]) -> Verdict {
 
     let sought = SeekableDecoder::with_options(back(), &options).map(drain);
     let listings = heap::within(MEMORY_LIMIT, || {
-        [Listing::read(&mut front(), &options), Listing::read_seeking(&mut back(), &options)]
+        [
+            Listing::read(&mut front(), Detail::Filters, &options),
+            Listing::read_seeking(&mut back(), Detail::Filters, &options),
+        ]
     });
     let parts = [
         written(|out| stream::extract(&mut front(), range.clone(), out, &options)),

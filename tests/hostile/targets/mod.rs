@@ -16,6 +16,7 @@ pub mod script;
 pub mod search;
 pub mod search_index;
 pub mod sorts;
+pub mod structured;
 pub mod z;
 
 use std::io::{self, Read, Write};

@@ -4,7 +4,7 @@ use bwz::unstable::base::varint;
 use bwz::{Format, Options};
 
 use super::{Target, Verdict, decode, input_of, samples};
-use crate::common;
+use crate::common::{self, structured};
 
 pub const ROUND_TRIP: Target = Target { seeds, check };
 
@@ -44,5 +44,8 @@ fn seeds() -> Vec<Vec<u8>> {
     }
     seeds.push(input_of(&[4, 0, 0], &common::records(1, 17_000)));
     seeds.push(input_of(&[6, 3, 0], &common::text(1, 5000)));
+    seeds.push(input_of(&[4, 7, 0], &structured::log(1, 3000)));
+    seeds.push(input_of(&[0, 0, 0], &structured::table(1, 17_000)));
+    seeds.push(input_of(&[5, 40, 9], &structured::relocated(1, 2000)));
     seeds
 }

@@ -1,0 +1,117 @@
+//! What the filters make of generated data. A filter that stops firing fails these.
+
+use bwz::Options;
+use bwz::unstable::format::Source;
+use bwz::unstable::stream::{Detail, Listing};
+
+use crate::common::{self, structured};
+use crate::{LEVELS, restore};
+
+const LEN: usize = 300_000;
+
+/// The size of the archive, once it has been seen to give `original` back, and its filters.
+fn compressed(original: &[u8], options: Options) -> (usize, Vec<&'static str>) {
+    let archive = bwz::compress(original, &options).unwrap();
+    assert!(restore(&archive) == original);
+    let listing = Listing::read(&mut Source::new(&archive[..]), Detail::Filters, &options).unwrap();
+    (archive.len(), listing.filters().names().collect())
+}
+
+fn size(original: &[u8]) -> usize {
+    compressed(original, Options::new()).0
+}
+
+/// Each kind of data, the filter that it is there for, and the most bytes at the default level.
+fn kinds() -> [(&'static str, Vec<u8>, &'static str, usize); 10] {
+    [
+        ("table", structured::table(1, LEN), "fields", 14_000),
+        ("orders", structured::orders(2, LEN), "fields", 36_000),
+        ("log", structured::log(3, LEN), "fields", 8_500),
+        ("track", structured::track(4, LEN), "fields", 7_250),
+        ("journal", structured::journal(5, LEN), "echoes", 28_000),
+        ("wide", structured::utf16(&structured::log(6, LEN / 2)), "utf-16", 4_400),
+        ("genomes", structured::genomes(7, 20_000, LEN), "wrap", 5_950),
+        ("code", structured::arm64(8, LEN), "arm64", 45_000),
+        ("relocated", structured::relocated(9, LEN), "patches", 11_900),
+        ("surface", structured::surface(LEN), "samples", 6_600),
+    ]
+}
+
+#[test]
+fn each_kind_of_data_gets_its_filter_and_keeps_its_size() {
+    for (kind, original, filter, most) in kinds() {
+        let (size, filters) = compressed(&original, Options::new());
+        let (legacy, _) = compressed(&original, Options::new().compatible(1, 0));
+        assert!(filters.contains(&filter), "{kind} gets {filters:?}");
+        assert!(size <= most && most < legacy * 9 / 10, "{kind}: {size}, and {legacy} for 1.0");
+    }
+}
+
+#[test]
+fn a_table_gains_alike_however_it_was_saved() {
+    let rows = structured::ranges(1, 10_000);
+    let saved = |row: &dyn Fn(&[String; 4]) -> String| rows.iter().map(row).collect::<String>();
+    let plain = saved(&|row| row.join(",") + "\n");
+    let json = |[a, b, c, d]: &[String; 4]| {
+        format!(r#"{{"from":{a},"to":{b},"price":{c},"place":"{d}"}},"#)
+    };
+    let forms = [
+        ("semicolons", saved(&|row| row.join(";") + "\n").into()),
+        ("decimal commas", saved(&|row| row.join(";").replace('.', ",") + "\n").into()),
+        ("tabs", saved(&|row| row.join("\t") + "\n").into()),
+        ("spaces", saved(&|row| row.join(" ") + "\n").into()),
+        ("aligned", saved(&|[a, b, c, d]| format!("{a:>12}{b:>12}{c:>8} {d}\n")).into()),
+        ("quoted", saved(&|row| format!("\"{}\"\n", row.join("\",\""))).into()),
+        ("CR LF", plain.replace('\n', "\r\n").into()),
+        ("title", format!("\u{feff}Ranges of 2024\n\nfrom,to,price,place\n{plain}").into()),
+        ("UTF-16", structured::utf16(plain.as_bytes())),
+        ("JSON", format!("[{}]", saved(&json)).into()),
+    ];
+    let usual = size(plain.as_bytes());
+    for (form, bytes) in forms {
+        assert!(size(&bytes) * 100 <= usual * 108, "{form}: {} against {usual}", size(&bytes));
+    }
+}
+
+#[test]
+fn unlike_files_in_one_block_do_as_well_as_one_by_one() {
+    let files = [
+        structured::arm64(1, LEN),
+        structured::table(2, LEN + 512),
+        common::random(3, LEN / 3),
+        structured::surface(LEN),
+        common::text(4, LEN),
+        structured::relocated(5, LEN),
+    ];
+    let one_by_one: usize = files.iter().map(|file| size(file)).sum();
+    let (joined, filters) = compressed(&files.concat(), Options::new());
+    assert!(joined * 100 <= one_by_one * 104, "{joined} against {one_by_one}");
+    for filter in ["sections", "arm64", "fields", "samples", "words", "patches"] {
+        assert!(filters.contains(&filter), "{filter} is not among {filters:?}");
+    }
+}
+
+#[test]
+fn no_level_is_much_larger_than_a_lower_one() {
+    let files =
+        [structured::log(1, LEN / 2), structured::table(2, LEN / 2), structured::surface(LEN / 3)];
+    let (original, mut least) = (files.concat(), usize::MAX / 200);
+    for level in LEVELS {
+        let (size, _) = compressed(&original, Options::new().level(level));
+        assert!(size * 100 <= least * 102, "-{level}: {size} against {least}");
+        least = least.min(size);
+    }
+}
+
+#[test]
+#[ignore = "needs the Calgary corpus"]
+fn the_best_level_needs_at_most_2_1_bits_a_byte_on_calgary_14() {
+    let is_scored =
+        |file: &std::path::PathBuf| !(3..=6).any(|it| file.ends_with(format!("paper{it}")));
+    let bits = common::calgary().into_iter().filter(is_scored).map(|file| {
+        let original = std::fs::read(file).unwrap();
+        8.0 * compressed(&original, Options::new().level(9)).0 as f64 / original.len() as f64
+    });
+    let mean = bits.sum::<f64>() / 14.0;
+    assert!(mean <= 2.10, "{mean}");
+}
