@@ -9,6 +9,8 @@ pub type Bytes = [u8; WIDTH];
 pub trait Compare: Copy {
     fn equal(self, a: &Bytes, b: &Bytes) -> u32;
     fn at_most(self, a: &Bytes, b: &Bytes) -> u32;
+    /// The sums of absolute differences (SAD), for each eight pairs.
+    fn differences(self, a: &Bytes, b: &Bytes) -> [u64; 4];
 
     /// How many bytes agree at the start.
     #[inline(always)]
@@ -16,6 +18,24 @@ pub trait Compare: Copy {
         self.equal(a, b).trailing_ones() as usize
     }
 }
+
+/// Evaluates `$work` with `$compare` bound to the fastest [`Compare`] that the CPU has.
+macro_rules! with_compare {
+    (|$compare:ident| $work:expr) => {
+        'done: {
+            #[cfg(target_arch = "x86_64")]
+            if let Some($compare) = $crate::base::cpu::Avx2::detect() {
+                break 'done $compare.run(
+                    #[inline(always)]
+                    || $work,
+                );
+            }
+            let $compare = $crate::base::compare::Portable;
+            $work
+        }
+    };
+}
+pub(crate) use with_compare;
 
 /// Works on any CPU, a word at a time.
 #[derive(Clone, Copy)]
@@ -43,11 +63,20 @@ impl Compare for Portable {
     fn at_most(self, a: &Bytes, b: &Bytes) -> u32 {
         Self::mask(a, b, |a, b| a <= b)
     }
+
+    #[inline(always)]
+    fn differences(self, a: &Bytes, b: &Bytes) -> [u64; 4] {
+        std::array::from_fn(|word| {
+            (8 * word..8 * word + 8).map(|at| u64::from(a[at].abs_diff(b[at]))).sum()
+        })
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
 mod avx2 {
-    use std::arch::x86_64::{_mm256_cmpeq_epi8, _mm256_min_epu8, _mm256_movemask_epi8};
+    use std::arch::x86_64::{
+        _mm256_cmpeq_epi8, _mm256_min_epu8, _mm256_movemask_epi8, _mm256_sad_epu8,
+    };
 
     use bytemuck::cast;
 
@@ -66,6 +95,12 @@ mod avx2 {
             // SAFETY: `self` proves that the CPU has AVX2.
             self.equal(a, &cast(unsafe { _mm256_min_epu8(cast(*a), cast(*b)) }))
         }
+
+        #[inline(always)]
+        fn differences(self, a: &Bytes, b: &Bytes) -> [u64; 4] {
+            // SAFETY: `self` proves that the CPU has AVX2.
+            cast(unsafe { _mm256_sad_epu8(cast(*a), cast(*b)) })
+        }
     }
 }
 
@@ -82,6 +117,8 @@ mod tests {
                 };
                 assert_eq!(compare.equal(a, b), mask(u8::eq));
                 assert_eq!(compare.at_most(a, b), mask(u8::le));
+                let apart = (0..WIDTH).map(|at| u64::from(a[at].abs_diff(b[at])));
+                assert_eq!(compare.differences(a, b).iter().sum::<u64>(), apart.sum());
             }
         }
     }

@@ -108,8 +108,8 @@ pub(super) struct Effort {
 
 #[rustfmt::skip]
 impl Effort {
-    const LEAST: Self = Self { trial_share: 48, whole_trial_len: 0,        fields_floor:  32 << 10, least_saving:   200, thorough: false };
-    const USUAL: Self = Self { trial_share: 16, whole_trial_len: 0,        fields_floor:  64 << 10, least_saving:   200, thorough: false };
+    const LEAST: Self = Self { trial_share: 48, whole_trial_len: 0,        fields_floor:  32 << 10, least_saving:   128, thorough: false };
+    const USUAL: Self = Self { trial_share: 16, whole_trial_len: 0,        fields_floor:  64 << 10, least_saving:   128, thorough: false };
     const MORE:  Self = Self { trial_share:  8, whole_trial_len: 64 << 10, fields_floor: 128 << 10, least_saving:  2000, thorough: true };
     const MOST:  Self = Self { trial_share:  4, whole_trial_len: 1 << 20,  fields_floor: 256 << 10, least_saving: 10000, thorough: true };
 }

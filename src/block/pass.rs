@@ -59,15 +59,16 @@ impl Pass<'_> {
                 Ok(echoes.apply(text, out)?.map(|len| (Filter::Echoes(echoes), len)))
             }),
             Self::Words(tokens) => {
+                let room = if draft.settings.modern { len / 5 * 2 } else { len / 2 };
                 let mut code = |tokens, room| {
                     draft.rewrite(room, |text, out| {
                         Ok(Words::apply(text, tokens, out)?
                             .map(|(words, len)| (Filter::Words(words), len)))
                     })
                 };
-                // Tables of numbers have no words, but where their fields halve them, little is lost.
+                // Tables of numbers have no words, but where their cells shrink this much, little is lost.
                 Ok(code(tokens, len / 8 * 7)?
-                    || (tokens == Tokens::Letters && code(Tokens::Spaced, len / 2)?))
+                    || (tokens == Tokens::Letters && code(Tokens::Spaced, room)?))
             }
             Self::Repeats { unseen } => draft.repeats(unseen),
             Self::Wrap(wrap) => {

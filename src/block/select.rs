@@ -25,6 +25,8 @@ const DOUBT: usize = 3;
 const LAYOUT_DOUBT: usize = 15;
 
 const REPEATS: Pass = Pass::Repeats { unseen: false };
+/// A column that hardly changes is one long repeat, which the survey would miss.
+const UNSEEN_REPEATS: Pass = Pass::Repeats { unseen: true };
 
 /// Applies the filters that suit the text, and sets the stages that suit what is left.
 pub fn filter(draft: &mut Draft) -> Result<(), Fault> {
@@ -106,25 +108,23 @@ fn layout(draft: &mut Draft) -> Result<bool, Fault> {
     let modern = draft.settings.modern;
     let records = Columns::guess(draft.text);
     let mut candidates = vec![if modern { vec![Pass::Patches] } else { vec![] }];
-    candidates.extend(records.map(|columns| vec![Pass::Columns(columns)]));
+    candidates.extend(records.map(|columns| vec![Pass::Columns(columns), UNSEEN_REPEATS]));
     if let Some(samples) = Samples::guess(draft.text, records.map(|columns| columns.width), modern)
     {
         // Channels of a sound or an image are alike, and those of a record are not.
         let width = if samples.period() > 4 { samples.period() as u8 } else { samples.size };
         let columns = (width > 1).then_some(Pass::Columns(Columns { width }));
         let errors: Vec<Pass> = [Pass::Samples(samples)].into_iter().chain(columns).collect();
-        let unsorted = modern.then(|| [&errors[..], &[Pass::Sort(Sort::None)]].concat());
-        candidates.extend([errors].into_iter().chain(unsorted));
+        // A sample cannot show a copy far away, and without a sort only this filter would find it.
+        let unsorted = modern.then(|| [&errors[..], &[REPEATS, Pass::Sort(Sort::None)]].concat());
+        let repeats = if columns.is_some() { UNSEEN_REPEATS } else { REPEATS };
+        candidates.extend([[errors, vec![repeats]].concat()].into_iter().chain(unsorted));
     }
     let best = trial::best(&candidates, LAYOUT_DOUBT, draft)?;
     if best > 0 {
         pass::apply_all(&candidates[best], draft)?;
-        if draft.settings.stages.sort != Sort::None {
-            let unseen = candidates[best].iter().any(|pass| matches!(pass, Pass::Columns(_)));
-            Pass::Repeats { unseen }.apply(draft)?;
-            if modern && draft.settings.effort.thorough {
-                sort(draft)?;
-            }
+        if draft.settings.stages.sort != Sort::None && modern && draft.settings.effort.thorough {
+            sort(draft)?;
         }
     }
     Ok(best > 0)

@@ -92,6 +92,44 @@ fn unlike_files_in_one_block_do_as_well_as_one_by_one() {
 }
 
 #[test]
+fn a_far_copy_of_some_samples_costs_next_to_nothing() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut level = 0_i16;
+    let sound: Vec<u8> = (0..LEN)
+        .flat_map(|_| {
+            level = level.wrapping_add(rng.i16(-60..=60) + rng.i16(-60..=60));
+            level.to_le_bytes()
+        })
+        .collect();
+    assert!(size(&sound.repeat(3)) * 100 < size(&sound) * 110);
+}
+
+#[test]
+fn images_of_two_widths_do_as_well_together_as_apart() {
+    let image = |width: usize| -> Vec<u8> {
+        let (across, down) = (common::random(1, width), common::random(2, 4000));
+        let pixel = |at: usize| (across[at % width] % 64 + down[at / width] % 64) + (at % 3) as u8;
+        (0..900_000).map(pixel).collect()
+    };
+    let (one, other) = (image(600), image(900));
+    let (joined, filters) = compressed(&[&one[..], &other].concat(), Options::new());
+    assert!(filters.contains(&"sections") && joined < 2 * (size(&one) + size(&other)), "{joined}");
+}
+
+#[test]
+fn a_wide_table_gets_its_fields_too() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut levels: Vec<u32> = (0..150).map(|_| rng.u32(1000..9_000_000)).collect();
+    let mut row = |_| {
+        levels.iter_mut().for_each(|level| *level += rng.u32(..40));
+        levels.iter().map(|level| format!("{level},")).collect::<String>() + "\n"
+    };
+    let table: String = (0..900).map(&mut row).collect();
+    let (legacy, _) = compressed(table.as_bytes(), Options::new().compatible(1, 0));
+    assert!(size(table.as_bytes()) * 10 < legacy * 6, "{} of {legacy}", size(table.as_bytes()));
+}
+
+#[test]
 fn no_level_is_much_larger_than_a_lower_one() {
     let files =
         [structured::log(1, LEN / 2), structured::table(2, LEN / 2), structured::surface(LEN / 3)];

@@ -5,7 +5,7 @@
 //! patches, are taken: the sort does better with the others. So the filter seldom does harm.
 
 use super::Recent;
-use crate::base::compare::{Bytes, Compare, Portable, WIDTH};
+use crate::base::compare::{Bytes, Compare, WIDTH, with_compare};
 use crate::base::{Fault, GOLDEN, common_prefix, memory, word_at};
 
 /// The bytes that must be equal for a match to be found.
@@ -59,14 +59,7 @@ impl Search {
     ) -> Result<Option<()>, Fault> {
         let mut table = Vec::new();
         memory::resize(&mut table, 2 << self.slot_bits)?;
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = crate::base::cpu::Avx2::detect() {
-            return Ok(avx2.run(
-                #[inline(always)]
-                || self.scan(text, &mut table, avx2, visit),
-            ));
-        }
-        Ok(self.scan(text, &mut table, Portable, visit))
+        Ok(with_compare!(|compare| self.scan(text, &mut table, compare, visit)))
     }
 
     #[inline(always)]

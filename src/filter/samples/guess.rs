@@ -1,15 +1,21 @@
 //! Finding the layout of samples from the bytes alone.
 
+use std::ops::Range;
+
 use super::{Samples, Variant};
+use crate::base::compare::{Compare, WIDTH, with_compare};
 use crate::base::log2::entropy_bits;
-use crate::base::{cpu, histogram, sample};
+use crate::base::sample;
 
 /// Sample sizes and channel counts: grey, colour and colour with alpha; mono and stereo; integers.
 const SHAPES: [(u8, u8); 7] = [(1, 1), (1, 2), (1, 3), (1, 4), (2, 1), (2, 2), (4, 1)];
 /// The longest row that is looked for, in bytes.
 const LONGEST_ROW: usize = 16 << 10;
-/// Every layout is measured on this many pieces of this length.
-const PIECES: usize = 16;
+/// The bytes compared at each place in the search for rows.
+const WINDOW: usize = 2 * WIDTH;
+/// Layouts are screened on this many pieces, and the last few compared on this many.
+const SCREENED: usize = 16;
+const COMPARED: usize = 96;
 const PIECE_LEN: usize = 256;
 
 impl Samples {
@@ -27,61 +33,91 @@ impl Samples {
                 (0..size).map(move |phase| Self { size, phase, channels, row: 0, variant })
             })
         });
-        let cheapest = |layouts: &mut dyn Iterator<Item = Self>| {
-            layouts.map(|layout| (layout.cost(block), layout)).min_by_key(|&(cost, _)| cost)
+        let cheapest = |layouts: &mut dyn Iterator<Item = Self>, pieces: usize| {
+            layouts.map(|layout| (layout.cost(block, pieces), layout)).min_by_key(|&(cost, _)| cost)
         };
-        let plain = cost(block.len(), 1, |range, out| out.copy_from_slice(&block[range]));
-        let (_, best) = cheapest(&mut { flat }).filter(|&(cost, _)| cost * 8 < plain * 7)?;
+        let plain = plain_cost(block, SCREENED);
+        let (_, best) = cheapest(&mut { flat }, SCREENED).filter(|&(cost, _)| cost < plain)?;
         // With the left neighbour as the upper one too, the prediction continues a sound's slope.
-        let rows =
-            [0, best.channels.into(), best.likeliest_row(block)].map(|row| Self { row, ..best });
+        let rows = [0, best.channels.into()].into_iter().chain(best.likeliest_rows(block));
+        let rows: Vec<Self> = rows.map(|row| Self { row, ..best }).collect();
         let planar =
             rows[1..].iter().map(|layout| layout.with(Variant { planar: true, ..best.variant }));
-        cheapest(&mut rows.into_iter().chain(planar.filter(|_| with_variants)))
+        cheapest(&mut rows.iter().copied().chain(planar.filter(|_| with_variants)), COMPARED)
             .map(|(_, layout)| layout)
     }
 
-    fn cost(self, block: &[u8]) -> u64 {
-        cost(block.len(), self.size.into(), |range, out| self.apply(block, range, out))
+    /// What a sample of `block` costs in a `layout`, or in none.
+    pub fn cost_of(layout: Option<Self>, block: &[u8]) -> u64 {
+        layout.map_or_else(|| plain_cost(block, COMPARED), |layout| layout.cost(block, COMPARED))
     }
 
-    /// The distance, in samples, at which the bytes differ least; a left neighbour does not count.
-    fn likeliest_row(self, block: &[u8]) -> usize {
-        const SHORTEST_ROW: usize = 16;
+    fn cost(self, block: &[u8], pieces: usize) -> u64 {
+        cost(block.len(), pieces, self.size.into(), |range, out| self.apply(block, range, out))
+    }
+
+    /// The distances, in samples, at which the bytes differ least: a short one and a long one, since
+    /// in a smooth image a few pixels to the left are as near as the row above.
+    fn likeliest_rows(self, block: &[u8]) -> impl Iterator<Item = usize> {
+        const SHORT_ROWS: Range<usize> = 16..128;
         let pixel: usize = self.period();
         let reach: usize = LONGEST_ROW.min(block.len() / 4);
-        let pieces: Vec<usize> =
-            sample::spread(block.len() - reach, 24, 64, 1).map(|piece| piece.start).collect();
-        let difference = |&distance: &usize| {
-            let apart = |&at: &usize| match (
-                block[at..].first_chunk::<64>(),
-                block[at + distance..].first_chunk::<64>(),
-            ) {
-                (Some(a), Some(b)) => {
-                    a.iter().zip(b).map(|(a, b)| u32::from(a.abs_diff(*b))).sum::<u32>()
-                }
-                _ => 0,
-            };
-            pieces.iter().map(apart).sum::<u32>()
-        };
-        let distance: Option<usize> = cpu::accelerated(|| {
-            (SHORTEST_ROW * pixel..reach).step_by(pixel).min_by_key(difference)
-        });
-        distance.unwrap_or(0) / usize::from(self.size)
+        let pieces = sample::spread(block.len() - reach, 24, WINDOW, 1);
+        let starts: Vec<usize> =
+            pieces.filter(|it| it.len() == WINDOW).map(|it| it.start).collect();
+        let [short, long] =
+            [SHORT_ROWS.start, SHORT_ROWS.end].map(|pixels| reach.min(pixels * pixel));
+        [short..long, long..reach].into_iter().filter_map(move |distances| {
+            let distances = distances.step_by(pixel);
+            let distance = with_compare!(|compare| most_alike(block, &starts, distances, compare));
+            Some(distance? / usize::from(self.size))
+        })
     }
 }
 
-/// The order-0 entropy of some filtered pieces, each byte of a sample counted apart.
-fn cost(len: usize, size: usize, filter: impl Fn(std::ops::Range<usize>, &mut [u8])) -> u64 {
-    let mut bytes: Vec<u8> = Vec::new();
-    for piece in sample::spread(len, PIECES, PIECE_LEN, 4) {
-        let start: usize = bytes.len();
-        bytes.resize(start + piece.len(), 0);
-        filter(piece, &mut bytes[start..]);
+/// The first of the `distances` at which the [`WINDOW`] bytes at each of `starts` change least.
+#[inline(always)]
+fn most_alike(
+    block: &[u8],
+    starts: &[usize],
+    distances: impl Iterator<Item = usize>,
+    compare: impl Compare,
+) -> Option<usize> {
+    let mut best = None;
+    for distance in distances {
+        let mut sums = [0; 4];
+        for &start in starts {
+            let halves = |at: usize| block[at..at + WINDOW].as_chunks().0;
+            for (a, b) in halves(start).iter().zip(halves(start + distance)) {
+                let differences = compare.differences(a, b);
+                sums = std::array::from_fn(|lane| sums[lane] + differences[lane]);
+            }
+        }
+        let candidate = (sums.iter().sum::<u64>(), distance);
+        best = Some(best.map_or(candidate, |best| candidate.min(best)));
     }
-    let plane =
-        |offset: usize| bytes.iter().skip(offset).step_by(size).copied().collect::<Vec<u8>>();
-    (0..size).map(|offset| entropy_bits(&histogram(&plane(offset)))).sum()
+    best.map(|(_, distance)| distance)
+}
+
+/// The sort is taken to save an eighth more on the bytes as they are than on errors.
+fn plain_cost(block: &[u8], pieces: usize) -> u64 {
+    cost(block.len(), pieces, 1, |range, out| out.copy_from_slice(&block[range])) * 7 / 8
+}
+
+/// The order-0 entropy of some filtered pieces, each byte of a sample counted apart.
+fn cost(len: usize, pieces: usize, size: usize, filter: impl Fn(Range<usize>, &mut [u8])) -> u64 {
+    let (mut bytes, mut counts) = (Vec::new(), [[0; 256]; 4]);
+    for piece in sample::spread(len, pieces, PIECE_LEN, 4) {
+        bytes.resize(piece.len(), 0);
+        filter(piece, &mut bytes);
+        for word in bytes.as_chunks::<4>().0 {
+            counts.iter_mut().zip(word).for_each(|(counts, &byte)| counts[usize::from(byte)] += 1);
+        }
+    }
+    let plane = |offset: usize| -> [u32; 256] {
+        std::array::from_fn(|byte| (offset..4).step_by(size).map(|at| counts[at][byte]).sum())
+    };
+    (0..size).map(|offset| entropy_bits(&plane(offset))).sum()
 }
 
 #[cfg(test)]

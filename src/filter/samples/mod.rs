@@ -7,9 +7,10 @@
 
 mod guess;
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use crate::base::{Fault, ensure, varint};
+use crate::base::{Fault, cpu, ensure, varint};
 
 /// What the decoder must be told.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -111,58 +112,81 @@ impl Samples {
         range: Range<usize>,
         errors: &mut [u8],
     ) {
-        let value = |mut sample: [u8; SIZE]| {
-            if BIG_ENDIAN {
-                sample.reverse();
-            }
-            value(sample)
+        let value = |sample: [u8; SIZE]| match BIG_ENDIAN {
+            true => (value(sample).swap_bytes().cast_unsigned() >> (32 - 8 * SIZE)).cast_signed(),
+            false => value(sample),
         };
         let phase: usize = self.phase.into();
         let samples: &[[u8; SIZE]] = block.get(phase..).unwrap_or_default().as_chunks().0;
         let first: usize = range.start.saturating_sub(phase).div_ceil(SIZE);
         let errors: &mut [u8] =
             errors.get_mut(phase + first * SIZE - range.start..).unwrap_or_default();
-        for (error, at) in errors.as_chunks_mut::<SIZE>().0.iter_mut().zip(first..) {
-            let signed: i32 =
-                signed::<SIZE>(value(samples[at]).wrapping_sub(self.predict(samples, at, value)));
-            *error = bytes(signed << 1 ^ signed >> 31);
+        let errors = errors.as_chunks_mut::<SIZE>().0;
+        let error = |sample: [u8; SIZE], prediction: i32| {
+            let signed = signed::<SIZE>(value(sample).wrapping_sub(prediction));
+            bytes(signed << 1 ^ signed >> 31)
+        };
+        let distances = self.distances();
+        let (edge, errors) =
+            errors.split_at_mut(distances[2].saturating_sub(first).min(errors.len()));
+        for (place, at) in edge.iter_mut().zip(first..) {
+            let neighbours =
+                distances.map(|back| samples.get(at.wrapping_sub(back)).map_or(0, |&it| value(it)));
+            *place = error(samples[at], self.predict::<SIZE>(neighbours));
         }
+        if errors.is_empty() {
+            return;
+        }
+        // Away from the edge every neighbour exists, and the loop is fit for vectors.
+        let behind = |back: usize| &samples[first + edge.len() - back..][..errors.len()];
+        let (own, [left, above, corner]) = (behind(0), distances.map(behind));
+        let neighbours = left.iter().zip(above).zip(corner);
+        cpu::accelerated(
+            #[inline(always)]
+            move || {
+                for ((place, &own), ((&left, &above), &corner)) in
+                    errors.iter_mut().zip(own).zip(neighbours)
+                {
+                    *place = error(
+                        own,
+                        self.predict::<SIZE>([value(left), value(above), value(corner)]),
+                    );
+                }
+            },
+        );
     }
 
     fn add<const SIZE: usize>(self, samples: &mut [[u8; SIZE]]) {
+        let distances = self.distances();
         for at in 0..samples.len() {
+            let neighbours =
+                distances.map(|back| samples.get(at.wrapping_sub(back)).map_or(0, |&it| value(it)));
             let folded: i32 = value(samples[at]);
             let error: i32 = (folded.cast_unsigned() >> 1).cast_signed() ^ -(folded & 1);
-            samples[at] = bytes(self.predict(samples, at, value).wrapping_add(error));
+            samples[at] = bytes(self.predict::<SIZE>(neighbours).wrapping_add(error));
         }
         if self.variant.big_endian {
             samples.iter_mut().for_each(|sample| sample.reverse());
         }
     }
 
+    /// How many samples back the left neighbour, the upper one and their corner are.
+    fn distances(self) -> [usize; 3] {
+        [self.channels.into(), self.row, self.row + usize::from(self.channels)]
+    }
+
     /// (3 left + 3 above - 2 corner) / 4, in differences, so that signed and unsigned samples agree.
     /// The planar variant takes left + above - corner.
     #[inline(always)]
-    fn predict<const SIZE: usize>(
-        self,
-        samples: &[[u8; SIZE]],
-        at: usize,
-        value: impl Fn([u8; SIZE]) -> i32,
-    ) -> i32 {
-        let channels: usize = self.channels.into();
-        let back = |distance: usize| {
-            samples.get(at.wrapping_sub(distance)).map_or(0, |&sample| value(sample))
+    fn predict<const SIZE: usize>(self, [left, above, corner]: [i32; 3]) -> i32 {
+        let slope = |sample: i32| signed::<SIZE>(sample.wrapping_sub(corner));
+        let correction = match SIZE {
+            4 => ((3 * i64::from(slope(above)) + 2 - i64::from(slope(left))) >> 2) as i32,
+            _ => (3 * slope(above) + 2 - slope(left)) >> 2,
         };
-        let left: i32 = back(channels);
-        if self.row == 0 {
-            return left;
-        }
-        let corner: i32 = back(self.row + channels);
-        if self.variant.planar {
-            return left.wrapping_add(back(self.row)).wrapping_sub(corner);
-        }
-        let slope = |sample: i32| i64::from(signed::<SIZE>(sample.wrapping_sub(corner)));
-        left.wrapping_add(((3 * slope(back(self.row)) + 2 - slope(left)) >> 2) as i32)
+        let planar = above.wrapping_sub(corner);
+        let correction = select_unpredictable(self.variant.planar, planar, correction);
+        left.wrapping_add(select_unpredictable(self.row == 0, 0, correction))
     }
 }
 

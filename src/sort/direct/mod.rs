@@ -17,7 +17,7 @@ mod valleys;
 
 use super::Workspace;
 use super::arena::Arena;
-use crate::base::compare::{Compare, Portable};
+use crate::base::compare::{Compare, with_compare};
 use crate::base::{Fault, sample};
 use kinds::Kinds;
 use text::Text;
@@ -58,14 +58,7 @@ pub fn last_column(
     workspace: &mut Workspace,
 ) -> Result<bool, Fault> {
     let arena: Arena<'_> = Arena::new(workspace, memory(text.len()))?;
-    #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = crate::base::cpu::Avx2::detect() {
-        return Ok(avx2.run(
-            #[inline(always)]
-            || sort(text, stride, rows, arena, avx2).is_some(),
-        ));
-    }
-    Ok(sort(text, stride, rows, arena, Portable).is_some())
+    Ok(with_compare!(|compare| sort(text, stride, rows, arena, compare).is_some()))
 }
 
 #[inline(always)]
@@ -88,6 +81,7 @@ fn sort(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::compare::Portable;
     use crate::base::testing::{inputs, noise};
     use crate::sort::suffixes;
 

@@ -29,6 +29,12 @@ const FIELD_BITS: u64 = 8 * 80;
 const SMALL_FRY: usize = 40;
 /// What a field must save on each number, to be worth its time and the error of the estimates.
 const MARGIN: u32 = ONE_BIT / 4;
+/// The filter must save a byte for so many numbers in the text. Its time grows with all of them,
+/// fields or not, and so does the error of the estimates.
+const NUMBERS_PER_BYTE_SAVED: usize = 16;
+/// A text with a number in so many bytes is first weighed on a sample of this length.
+const DENSE: usize = 12;
+const PROBE_LEN: usize = 16 << 10;
 
 /// The fields of a text, and how to find them.
 #[derive(Debug, Clone)]
@@ -65,23 +71,15 @@ impl Plan {
             return None;
         }
         let dialect = Dialect::guess(text);
-        let mut sample = Sample::take(text, dialect, sample_len);
-        let weigh = |index: usize| {
-            let series = &sample.series[index];
-            let count = sample.count(series, text);
-            // Finding a predictor takes longer than all else, so the small fry are let go first.
-            let in_text = costs::in_text(series, text, count);
-            (saving(in_text, 0, count) * SMALL_FRY > least_saving).then(|| {
-                let (predictor, fit) = predictors::best(&sample, index, text, count);
-                (saving(in_text, fit.cost, count), predictor, fit)
-            })
-        };
-        let mut weighed: Vec<_> = (0..sample.series.len()).map(weigh).collect();
-        let total =
-            |weighed: &[Option<(usize, _, _)>]| weighed.iter().flatten().map(|it| it.0).sum();
-        if total(&weighed) <= least_saving {
-            return None;
+        if sample_len >= 4 * PROBE_LEN {
+            // Planning is slow where numbers are dense, but there a small sample says enough.
+            let probe = Sample::take(text, dialect, PROBE_LEN);
+            if probe.numbers_in(text) > text.len() / DENSE && probe.is_telling() {
+                weigh(&probe, text, least_saving)?;
+            }
         }
+        let mut sample = Sample::take(text, dialect, sample_len);
+        let mut weighed = weigh(&sample, text, least_saving)?;
         // Only now is it worth a pass over the whole text, which may show that the numbers are cheaper.
         sample.count_copies(text);
         for (series, weighed) in sample.series.iter().zip(&mut weighed) {
@@ -92,9 +90,9 @@ impl Plan {
                 *promised = saving(costs::in_text(series, text, count), fit.cost, count);
             }
         }
-        let saving = Some(total(&weighed)).filter(|&saving| saving > least_saving)?;
+        let saving = Some(total(&weighed)).filter(|&it| it > bar(&sample, text, least_saving))?;
 
-        let choose = |weighed: Option<(usize, Predictor, Fit)>| {
+        let choose = |weighed: Weighed| {
             weighed.filter(|it| it.0 > 0).map(|(_, predictor, fit)| (predictor, Some(fit.code)))
         };
         let mut chosen: Vec<_> = weighed.into_iter().map(choose).collect();
@@ -179,6 +177,35 @@ impl Plan {
         let (found, field) = self.slots[self.slot(key)];
         (found != 0).then_some(field)
     }
+}
+
+/// What a series would save as a field, with which predictor and code; `None` for the small fry.
+type Weighed = Option<(usize, Predictor, Fit)>;
+
+/// Weighs each series of `sample`, unless together they save too little.
+fn weigh(sample: &Sample, text: &[u8], least_saving: usize) -> Option<Vec<Weighed>> {
+    let bar = bar(sample, text, least_saving);
+    let weigh_one = |index: usize| {
+        let series = &sample.series[index];
+        let count = sample.count(series, text);
+        // Finding a predictor takes longer than all else, so the small fry are let go first.
+        let in_text = costs::in_text(series, text, count);
+        (saving(in_text, 0, count) * SMALL_FRY > least_saving).then(|| {
+            let (predictor, fit) = predictors::best(sample, index, text, count);
+            (saving(in_text, fit.cost, count), predictor, fit)
+        })
+    };
+    let weighed: Vec<Weighed> = (0..sample.series.len()).map(weigh_one).collect();
+    (total(&weighed) > bar).then_some(weighed)
+}
+
+fn total(weighed: &[Weighed]) -> usize {
+    weighed.iter().flatten().map(|&(saving, ..)| saving).sum()
+}
+
+/// The bytes that all fields together must save.
+fn bar(sample: &Sample, text: &[u8], least_saving: usize) -> usize {
+    least_saving.max(sample.numbers_in(text) / NUMBERS_PER_BYTE_SAVED)
 }
 
 /// The bytes that a field of `count` numbers saves, given what each costs in the text and out of it.

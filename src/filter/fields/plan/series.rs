@@ -47,8 +47,9 @@ impl Series {
 pub struct Sample {
     /// In the order in which they first occur.
     pub series: Vec<Series>,
-    /// The bytes that were read.
+    /// The bytes that were read, and the numbers in them.
     len: usize,
+    numbers: usize,
     /// The start of each number and its series, in the order of the text.
     pub order: Vec<(u32, u8)>,
 }
@@ -57,7 +58,7 @@ impl Sample {
     /// Reads about `len` bytes of `text`.
     pub fn take(text: &[u8], dialect: Dialect, len: usize) -> Self {
         let mut found: Vec<(u64, u8, Number)> = Vec::new();
-        let mut sample = Self { series: Vec::new(), len: 0, order: Vec::new() };
+        let mut sample = Self { series: Vec::new(), len: 0, numbers: 0, order: Vec::new() };
         let piece_len = len.min(text.len()) / PIECES;
         for (piece, index) in sample::spread(text.len() + 1, PIECES, piece_len, 1).zip(0..) {
             let text = &text[..piece.end.min(text.len())];
@@ -75,6 +76,7 @@ impl Sample {
             }
             sample.len += end.saturating_sub(start);
         }
+        sample.numbers = found.len();
         sample.sort_by_key(&found, text);
         sample
     }
@@ -125,6 +127,16 @@ impl Sample {
     /// About how many numbers `series` has in all of `text`.
     pub fn count(&self, series: &Series, text: &[u8]) -> u64 {
         series.len() as u64 * text.len() as u64 / self.len as u64
+    }
+
+    /// About how many numbers there are in all of `text`, in a series or not.
+    pub fn numbers_in(&self, text: &[u8]) -> usize {
+        (self.numbers as u64 * text.len() as u64 / self.len.max(1) as u64) as usize
+    }
+
+    /// Whether a fair share of the numbers is in series. In short pieces of a wide table, none is.
+    pub fn is_telling(&self) -> bool {
+        self.order.len() * 3 > self.numbers
     }
 
     /// Scans all of `text`, since a sample cannot show that rows come again far from it.

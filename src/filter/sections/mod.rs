@@ -1,14 +1,17 @@
 //! Finds where the kind of data in a block changes, and which stretches are of one kind.
 //!
-//! Kinds are told apart by how often each byte occurs, and each difference from the byte four
-//! before, which tells apart arrays and records that look alike otherwise. First, chunks of the block are clustered by
-//! their histograms. Then the Viterbi algorithm gives each cell to the cluster that codes it
-//! shortest, at a price for every change.
+//! First, chunks of the block are sorted into `clusters`. Then the Viterbi algorithm gives each cell
+//! to the cluster that codes it shortest, at a price for every change. Last, long sections get a
+//! second look (`refine`).
+
+mod clusters;
+mod refine;
 
 use std::ops::Range;
 
-use crate::base::log2::{ONE_BIT, entropy_bits, log2};
-use crate::base::{cpu, sample};
+use crate::base::cpu;
+use crate::base::log2::{ONE_BIT, log2};
+use clusters::{Cluster, FEATURES, for_each_feature};
 
 /// The most kinds in a block: their costs for one byte fill one vector register.
 pub const MAX_KINDS: usize = 16;
@@ -16,19 +19,10 @@ pub const MAX_KINDS: usize = 16;
 const CELL: usize = 4 << 10;
 /// Less of a kind than this would not repay its own tables.
 const MIN_KIND_LEN: usize = 32 << 10;
-/// The bytes of a chunk and of a cell that are looked at, in so many pieces of such a length.
-const CHUNK_SAMPLE: (usize, usize) = (16, 128);
+/// The bytes of a cell that are looked at, in so many pieces of such a length.
 const CELL_SAMPLE: (usize, usize) = (4, 32);
-/// The bytes, and then their differences at a distance of [`LAG`].
-const FEATURES: usize = 2 * 256;
-const LAG: usize = 4;
 /// Costs count in these parts of a bit.
 const PARTS: u32 = 8;
-/// More chunks would find smaller kinds, at a cost that grows with the number of clusters.
-const MAX_CHUNKS: usize = 128;
-/// Clusters are different kinds from this distance on. With less, like files would be kept from
-/// sharing their contexts; with more, unlike arrays would share their filters.
-const APART: u64 = ONE_BIT as u64 * 25 / 32;
 /// What a change of kind must save on the samples of the cells after it.
 const CHANGE: u32 = 512 * PARTS;
 
@@ -44,18 +38,25 @@ pub fn find(block: &[u8]) -> Vec<Section> {
     if block.len() < 2 * MIN_KIND_LEN {
         return Vec::new();
     }
-    let mut clusters = clusters(block);
+    let mut kinds = kinds_of_cells(block);
+    refine::by_histograms(block, &mut kinds);
+    refine::by_layouts(block, &mut kinds);
+    sections(&kinds, block.len())
+}
+
+fn kinds_of_cells(block: &[u8]) -> Vec<u8> {
+    let mut clusters = clusters::find(block);
     while clusters.len() > 1 {
         let kinds = assign(block, &clusters);
         let mut lens = [0; MAX_KINDS];
         kinds.iter().for_each(|&kind| lens[usize::from(kind)] += CELL);
         if lens.iter().all(|&len| len == 0 || len >= MIN_KIND_LEN) {
-            return sections(&kinds, block.len());
+            return kinds;
         }
         let mut lens = lens.into_iter();
         clusters.retain(|_| lens.next() >= Some(MIN_KIND_LEN));
     }
-    Vec::new()
+    vec![0; block.len().div_ceil(CELL)]
 }
 
 fn sections(kinds: &[u8], len: usize) -> Vec<Section> {
@@ -68,79 +69,6 @@ fn sections(kinds: &[u8], len: usize) -> Vec<Section> {
         start = end;
     }
     if seen.len() > 1 { sections } else { Vec::new() }
-}
-
-/// Visits the two features of some of `bytes`, as indexes into a histogram.
-#[inline(always)]
-fn for_each_feature(bytes: &[u8], (count, len): (usize, usize), mut visit: impl FnMut(usize)) {
-    for piece in sample::spread(bytes.len(), count, len + LAG, 1) {
-        for window in bytes[piece].windows(LAG + 1) {
-            visit(window[LAG].into());
-            visit(256 + usize::from(window[LAG].wrapping_sub(window[0])));
-        }
-    }
-}
-
-/// The histogram of some chunks.
-#[derive(Clone)]
-struct Cluster {
-    counts: [u32; FEATURES],
-    total: u64,
-    bits: u64,
-}
-
-impl Cluster {
-    fn new(counts: [u32; FEATURES]) -> Self {
-        Self {
-            counts,
-            total: counts[..256].iter().sum::<u32>().into(),
-            bits: counts.chunks(256).map(entropy_bits).sum(),
-        }
-    }
-
-    fn joined(&self, other: &Self) -> Self {
-        Self::new(std::array::from_fn(|byte| self.counts[byte] + other.counts[byte]))
-    }
-
-    /// What one histogram for both would cost for each byte of the smaller, in units of [`ONE_BIT`].
-    fn distance(&self, other: &Self) -> u64 {
-        let loss = self.joined(other).bits.saturating_sub(self.bits + other.bits);
-        loss * u64::from(ONE_BIT) / self.total.min(other.total).max(1)
-    }
-}
-
-fn clusters(block: &[u8]) -> Vec<Cluster> {
-    let mut clusters: Vec<Cluster> = Vec::new();
-    let mut last = 0;
-    for chunk in block.chunks((block.len() / MAX_CHUNKS).max(MIN_KIND_LEN)) {
-        let mut counts = [0; FEATURES];
-        for_each_feature(chunk, CHUNK_SAMPLE, |feature| counts[feature] += 1);
-        let chunk = Cluster::new(counts);
-        // Most chunks are like the one before, which spares a look at the other clusters.
-        if clusters.get(last).is_none_or(|cluster| cluster.distance(&chunk) > APART / 2) {
-            match clusters.iter().map(|cluster| cluster.distance(&chunk)).zip(0..).min() {
-                Some((distance, index)) if distance <= APART || clusters.len() == MAX_KINDS => {
-                    last = index
-                }
-                _ => {
-                    last = clusters.len();
-                    clusters.push(Cluster::new([0; FEATURES]));
-                }
-            }
-        }
-        clusters[last] = clusters[last].joined(&chunk);
-    }
-    // Clusters that began apart may have grown together.
-    loop {
-        let pairs = (0..clusters.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-        match pairs.map(|(a, b)| (clusters[a].distance(&clusters[b]), a, b)).min() {
-            Some((distance, a, b)) if distance <= APART => {
-                let absorbed = clusters.remove(a);
-                clusters[b] = clusters[b].joined(&absorbed);
-            }
-            _ => return clusters,
-        }
-    }
 }
 
 /// The cluster of each cell.
