@@ -30,9 +30,21 @@ pub const fn log2(value: u32) -> u32 {
     whole * ONE_BIT + FRACTIONS[fraction as usize] as u32
 }
 
+/// The logarithms of the counts that samples mostly give.
+static SMALL: [u16; 1024] = {
+    let mut table = [0; 1024];
+    let mut value = 0;
+    while value < table.len() {
+        table[value] = log2(value as u32) as u16;
+        value += 1;
+    }
+    table
+};
+
 /// The bits that an ideal order-0 code spends on symbols that occur `counts` times.
 pub fn entropy_bits(counts: &[u32]) -> u64 {
     let whole: u32 = log2(counts.iter().sum());
+    let log2 = |count: u32| SMALL.get(count as usize).map_or_else(|| log2(count), |&it| it.into());
     let cost = |&count: &u32| u64::from(count) * u64::from(whole - log2(count));
     counts.iter().map(cost).sum::<u64>() / u64::from(ONE_BIT)
 }

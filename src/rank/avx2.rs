@@ -1,6 +1,7 @@
 //! The move-to-front list in vectors: its first 32 entries stay in one register.
 
 use std::arch::x86_64::*;
+use std::hint::select_unpredictable;
 
 use bytemuck::cast;
 
@@ -33,20 +34,22 @@ fn encode_with_avx2(column: &[u8], list: [u8; 256], symbols: &mut [u16]) -> usiz
         let (before, window): ([__m256i; 2], [__m256i; 2]) = (cast(*before), cast(*window));
         !(equal_lanes(before[0], window[0]) | equal_lanes(before[1], window[1]) << LANES)
     };
-    // A byte is looked up in the front as it was before the last move, and its rank corrected for
-    // that move: the search then need not wait for it.
-    let (mut earlier_front, mut rank): (__m256i, usize) = (front, 0);
+    // A byte is looked up in the front as it was two moves ago, and its rank corrected for those
+    // moves: the search then need not wait for them. The byte of the last move is never the same.
+    let (mut fronts, mut ranks, mut bytes) = ([front; 2], [0; 2], [list[0]; 2]);
     zero_runs::encode(column, list[0], symbols, changes, |byte| {
-        let splat: __m256i = _mm256_set1_epi8(byte as i8);
-        let earlier_rank: usize =
-            (equal_lanes(earlier_front, splat) as u32).trailing_zeros() as usize;
-        (earlier_front, rank) = (front, earlier_rank + usize::from(earlier_rank < rank));
+        let splat = _mm256_set1_epi8(byte as i8);
+        let mut rank = (equal_lanes(fronts[0], splat) as u32).trailing_zeros() as usize;
+        rank = select_unpredictable(byte == bytes[0], 0, rank + usize::from(rank < ranks[0]));
+        rank += usize::from(rank < ranks[1]);
+        fronts = [fronts[1], front];
         if rank < LANES {
             front = _mm256_blendv_epi8(pushed(splat, front), front, cast(BEYOND[rank]));
         } else {
             rank = rank_in_the_back(&parts, splat);
             front = promote_from_the_back(front, &mut parts, rank, splat);
         }
+        (ranks, bytes) = ([ranks[1], rank], [bytes[1], byte]);
         rank
     })
 }
@@ -120,8 +123,7 @@ fn rank_in_the_back(parts: &[__m256i; 8], splat: __m256i) -> usize {
         |at: usize| equal_lanes(parts[at], splat) | equal_lanes(parts[at + 1], splat) << LANES;
     let low: u128 = u128::from(equal_lanes(parts[1], splat) << LANES) | u128::from(pair(2)) << 64;
     let high: u128 = u128::from(pair(4)) | u128::from(pair(6)) << 64;
-    std::hint::select_unpredictable(low != 0, low.trailing_zeros(), 128 + high.trailing_zeros())
-        as usize
+    select_unpredictable(low != 0, low.trailing_zeros(), 128 + high.trailing_zeros()) as usize
 }
 
 /// Moves the entries below `rank` up by one, and returns the new front. `parts[0]` is not used.

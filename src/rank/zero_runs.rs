@@ -22,6 +22,17 @@ static DIGITS: [[u16; 8]; 256] = {
     table
 };
 
+/// The place of the highest bit. The instruction for it is slow on AMD's processors before Zen 4.
+static LOG2: [u8; 512] = {
+    let mut table = [0; 512];
+    let mut number: usize = 1;
+    while number < 512 {
+        table[number] = number.ilog2() as u8;
+        number += 1;
+    }
+    table
+};
+
 /// Writes a run of `zeros` at `count`, and returns the new count. In bijective base 2, the digits
 /// of n are the bits of n + 1 below its highest.
 #[inline(always)]
@@ -30,7 +41,7 @@ pub(super) fn write_run(zeros: usize, symbols: &mut [u16], mut count: usize) -> 
     loop {
         symbols[count..count + 8].copy_from_slice(&DIGITS[bits & 255]);
         if bits < 512 {
-            return count + (bits | 1).ilog2() as usize;
+            return count + usize::from(LOG2[bits]);
         }
         (count, bits) = (count + 8, bits >> 8);
     }

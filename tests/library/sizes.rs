@@ -107,13 +107,25 @@ fn a_far_copy_of_some_samples_costs_next_to_nothing() {
 #[test]
 fn images_of_two_widths_do_as_well_together_as_apart() {
     let image = |width: usize| -> Vec<u8> {
-        let (across, down) = (common::random(1, width), common::random(2, 4000));
-        let pixel = |at: usize| (across[at % width] % 64 + down[at / width] % 64) + (at % 3) as u8;
-        (0..900_000).map(pixel).collect()
+        let walk = |seed: u64, len: usize| {
+            let mut height = 0_u16;
+            let steps = common::random(seed, len).into_iter();
+            steps
+                .map(|step| {
+                    height = height.wrapping_add(step.into());
+                    height
+                })
+                .collect::<Vec<_>>()
+        };
+        let (across, down, noise) = (walk(1, width), walk(2, 4000), common::random(3, 450_000));
+        let pixel = |at: usize| {
+            across[at % width].wrapping_add(down[at / width]).wrapping_add(u16::from(noise[at] % 4))
+        };
+        (0..noise.len()).map(pixel).flat_map(u16::to_le_bytes).collect()
     };
     let (one, other) = (image(600), image(900));
-    let (joined, filters) = compressed(&[&one[..], &other].concat(), Options::new());
-    assert!(filters.contains(&"sections") && joined < 2 * (size(&one) + size(&other)), "{joined}");
+    let (joined, apart) = (size(&[&one[..], &other].concat()), size(&one) + size(&other));
+    assert!(joined * 100 < apart * 105, "{joined} against {apart}");
 }
 
 #[test]

@@ -35,6 +35,8 @@ pub struct Shape {
     pub limit: usize,
     /// Rounds on a sample.
     pub sampled_rounds: usize,
+    /// The sample has at most one group in this many.
+    pub sample_share: usize,
     /// Rounds on all symbols, after those; at least 1.
     pub full_rounds: usize,
 }
@@ -61,7 +63,7 @@ struct Tally {
 /// Fits tables to `symbols`.
 pub fn plan(symbols: &[u16], shape: Shape) -> Plan {
     let stretch_len: usize = STRETCH * shape.group_len;
-    let step: usize = (symbols.len() / shape.group_len / SAMPLED_GROUPS).max(1);
+    let step: usize = (symbols.len() / shape.group_len / SAMPLED_GROUPS).max(shape.sample_share);
     let sample = |round: usize| symbols.chunks(stretch_len).skip(round % step).step_by(step);
     let mut selectors: Vec<u8> = Vec::with_capacity(symbols.len().div_ceil(shape.group_len));
 
@@ -217,6 +219,7 @@ mod tests {
             group_len: 50,
             limit: 17,
             sampled_rounds: 2,
+            sample_share: 1,
             full_rounds: 1,
         };
         let plan = plan(&symbols, shape);

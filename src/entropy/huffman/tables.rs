@@ -16,6 +16,9 @@ const LIMIT: u8 = 16;
 const STEPS: usize = 2 * LIMIT as usize - 1;
 /// The codes for steps and selectors spell out their own lengths, less one, in this many bits.
 const SMALL_LEN_BITS: u32 = 3;
+/// The tables are fitted to at most one symbol in this many, unless that leaves fewer than so many.
+const SAMPLE_SHARE: usize = 4;
+const MIN_SAMPLE: usize = 32 << 10;
 
 /// Appends the coded form of `symbols`, which are all below `alphabet`. More `rounds` fit closer.
 pub fn encode(
@@ -24,7 +27,8 @@ pub fn encode(
     rounds: usize,
     out: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    let shape: Shape = shape(symbols.len(), alphabet, rounds);
+    let sample_share = (symbols.len() / MIN_SAMPLE).clamp(1, SAMPLE_SHARE);
+    let shape = Shape { sample_share, ..shape(symbols.len(), alphabet, rounds) };
     let plan: Plan = plan(symbols, shape);
     // A selector and a step take a byte at most.
     let most: usize =
@@ -68,6 +72,7 @@ pub(super) fn shape(symbols: usize, alphabet: usize, rounds: usize) -> Shape {
         group_len: GROUP_LEN,
         limit: LIMIT.into(),
         sampled_rounds: rounds,
+        sample_share: 1,
         full_rounds: 1,
     }
 }

@@ -65,6 +65,7 @@ fn shape(symbols: usize, alphabet: usize) -> Shape {
         group_len: GROUP_LEN,
         limit: LONGEST_CODE,
         sampled_rounds: 4,
+        sample_share: 1,
         full_rounds: 1,
     }
 }

@@ -32,6 +32,8 @@ const MARGIN: u32 = ONE_BIT / 4;
 /// The filter must save a byte for so many numbers in the text. Its time grows with all of them,
 /// fields or not, and so does the error of the estimates.
 const NUMBERS_PER_BYTE_SAVED: usize = 16;
+/// Only long repeats could undo a saving of one byte in this many.
+const LARGE_SAVING: usize = 16;
 /// A text with a number in so many bytes is first weighed on a sample of this length.
 const DENSE: usize = 12;
 const PROBE_LEN: usize = 16 << 10;
@@ -81,7 +83,11 @@ impl Plan {
         let mut sample = Sample::take(text, dialect, sample_len);
         let mut weighed = weigh(&sample, text, least_saving)?;
         // Only now is it worth a pass over the whole text, which may show that the numbers are cheaper.
-        sample.count_copies(text);
+        if total(&weighed) < text.len() / LARGE_SAVING
+            || survey::repeated_bytes(text) > text.len() / 8
+        {
+            sample.count_copies(text);
+        }
         for (series, weighed) in sample.series.iter().zip(&mut weighed) {
             if let Some((promised @ 1.., _, fit)) = weighed
                 && series.copies.iter().any(|&copies| copies > 1)
