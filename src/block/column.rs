@@ -8,6 +8,10 @@ use crate::entropy::{aware, byte_set, huffman};
 use crate::rank::{self, unranked};
 use crate::sort::Workspace;
 
+/// From a column and the list of its bytes to Huffman symbols, and back. Each returns a count.
+type ToSymbols = fn(&[u8], &[u8], &mut [u16]) -> usize;
+type FromSymbols = fn(&[u16], &[u8], &mut [u8]) -> Result<usize, Fault>;
+
 /// Appends the coded form of `column`, which is not empty. `rounds` is for the Huffman tables.
 /// `primary` is the primary index, if the column is of the full sort.
 pub fn encode(
@@ -18,7 +22,7 @@ pub fn encode(
     workspace: &mut Workspace,
     out: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    let (list, to_symbols): (_, fn(&[u8], &[u8], &mut [u16]) -> usize) = match coder {
+    let (list, to_symbols): (_, ToSymbols) = match coder {
         Coder::Quick => return runs::encode::<Quick>(column, out),
         Coder::Mixing => return runs::encode::<Mixing>(column, out),
         Coder::Aware => {
@@ -56,7 +60,7 @@ pub fn decode(
     workspace: &mut Workspace,
     column: &mut [u8],
 ) -> Result<(), Fault> {
-    let (list, from_symbols): (_, fn(&[u16], &[u8], &mut [u8]) -> _) = match coder {
+    let (list, from_symbols): (_, FromSymbols) = match coder {
         Coder::Quick => return runs::decode::<Quick>(coded, column),
         Coder::Mixing => return runs::decode::<Mixing>(coded, column),
         Coder::Aware => {

@@ -87,7 +87,8 @@ impl Spelling {
             _ => number.whole,
         };
         if self.scale > 0 {
-            let ends_well = len == self.least || (len > self.least && number.fraction % 10 != 0);
+            let ends_well =
+                len == self.least || (len > self.least && !number.fraction.is_multiple_of(10));
             if !ends_well || (len > 0 && number.point != self.point) {
                 return None;
             }

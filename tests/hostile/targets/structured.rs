@@ -16,10 +16,12 @@ use crate::common::structured;
 /// No filter behaves otherwise on more.
 const MAX_LEN: usize = 64 << 10;
 
+type Undo = fn(&[&[u8]], &mut [u8]) -> Result<(), Fault>;
+
 /// A filter whose parameters, if it has any, are its last stream.
 struct Filter {
     apply: fn(&[u8]) -> Option<Vec<Vec<u8>>>,
-    undo: fn(&[&[u8]], &mut [u8]) -> Result<(), Fault>,
+    undo: Undo,
 }
 
 impl Filter {

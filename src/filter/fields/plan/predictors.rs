@@ -72,8 +72,9 @@ impl Rows<'_> {
         for quarter in 1..4 {
             let start = self.start(self.rows[self.rows.len() * quarter / 4]);
             let before = &order[..order.partition_point(|&(other, _)| other < start)];
-            for other in before.iter().rev().take(NEIGHBOURS).map(|&(_, other)| other.into()) {
-                let comparable = series[other as usize].len() <= 8 * series[self.index].len();
+            for other in before.iter().rev().take(NEIGHBOURS).map(|&(_, other)| usize::from(other))
+            {
+                let comparable = series[other].len() <= 8 * series[self.index].len();
                 if other != self.index && comparable && !found.contains(&other) {
                     found.push(other);
                 }
@@ -192,7 +193,7 @@ impl Rows<'_> {
             .chain(Some(terms).filter(|it| *it != [ZERO; 3] && !it.contains(&own)));
         let sums: Vec<(Terms, Vec<i64>)> =
             sums.map(|terms| (terms, self.residuals(terms))).collect();
-        let mut best: Option<(u32, Predictor, Vec<(Acquaintance, i64)>)> = None;
+        let mut best: Option<(u32, Predictor, Vec<_>)> = None;
         for (context, keys) in &contexts {
             let earlier = self.earlier_rows(keys);
             for (terms, residuals) in &sums {
