@@ -6,12 +6,12 @@ use crate::base::{Fault, word_at};
 
 /// The equal bytes that announce a count.
 const HEAD: usize = 4;
-/// The longest run that one count covers.
-const LONGEST: usize = HEAD + 255;
+/// The longest run that bzip2 writes, and so the longest that every reader has met.
+const LONGEST: usize = 255;
 /// The bytes that the fast loops search at once.
 const STEP: usize = 16;
 /// The most that one turn of a fast loop reads or writes, counting whole words.
-const MARGIN: usize = STEP + LONGEST + 32;
+const MARGIN: usize = STEP + HEAD + u8::MAX as usize + 32;
 
 /// Where the first run starts among the first [`STEP`] bytes of `window`, if one does.
 #[inline(always)]
@@ -87,7 +87,7 @@ impl Packer {
                 (taken, len) = (taken + STEP, len + STEP);
                 continue;
             };
-            let more: usize = count_equal(&from[start + HEAD..], from[start]);
+            let more: usize = count_equal(&from[start + HEAD..], from[start]).min(LONGEST - HEAD);
             to[start + HEAD] = more as u8;
             (taken, len) = (taken + start + HEAD + more, len + start + HEAD + 1);
         }

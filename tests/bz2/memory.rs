@@ -3,7 +3,7 @@
 use crate::sandbox::{Sandbox, can_run};
 use crate::{common, forge};
 
-const BLOCK: usize = 900_000;
+const BLOCK: usize = 899_981;
 
 #[track_caller]
 fn assert_fits(input: &[u8], arguments: &str) {

@@ -88,7 +88,7 @@ fn a_periodic_block_may_name_any_of_its_equal_rows() {
 
 #[test]
 fn full_blocks_of_two_alternating_bytes_and_of_a_fibonacci_word_come_back() {
-    for text in [b"ab".repeat(450_000), common::fibonacci(900_000)] {
+    for text in [b"ab".repeat(449_990), common::fibonacci(899_981)] {
         let archive = pack(&text, 9);
         assert_eq!(forge::places_of(BLOCK_MARKER, &archive), [32]);
         assert!(oracle::unpack(&archive).unwrap() == text);

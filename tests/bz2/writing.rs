@@ -2,6 +2,7 @@
 
 use bwz::unstable::entropy::bits::BitReader;
 use bwz::unstable::entropy::byte_set;
+use bwz::unstable::format::bz2::decode_block;
 use fastrand::Rng;
 
 use crate::forge::{self, BLOCK_MARKER};
@@ -24,9 +25,9 @@ fn every_kind_of_data_is_one_stream_that_the_oracle_reads() {
 }
 
 #[test]
-fn each_level_fills_blocks_of_its_own_size_and_the_default_is_9() {
+fn each_level_stops_19_bytes_short_of_its_block_size_and_the_default_is_9() {
     for level in 1..=9 {
-        let data = common::periodic(1, 999, level * 100_000 + 1);
+        let data = common::periodic(1, 999, level * 100_000 - 18);
         let archive = pack(&data, level as u32);
         assert!(archive.starts_with(format!("BZh{level}").as_bytes()));
         assert!(oracle::unpack(&archive).unwrap() == data);
@@ -37,16 +38,50 @@ fn each_level_fills_blocks_of_its_own_size_and_the_default_is_9() {
     assert_eq!(default.unwrap(), oracle::pack(b"", 9));
 }
 
-#[test]
-fn the_fullest_block_has_at_most_18002_selectors() {
-    let data = common::random(1, 900_000);
-    let archive = pack(&data, 9);
-    let mut reader = BitReader::new(&archive);
+/// The number of selectors and the code lengths of each table, in the first block.
+fn tables(archive: &[u8]) -> (u64, Vec<Vec<u64>>) {
+    let mut reader = BitReader::new(archive);
     reader.skip(32 + 48 + 32 + 1 + 24);
-    byte_set::read(&mut reader);
-    reader.skip(3);
-    assert!((17_990..=18_002).contains(&reader.read(15)));
-    assert!(oracle::unpack(&archive).unwrap() == data);
+    let alphabet = byte_set::read(&mut reader).len() + 2;
+    let (count, selectors) = (reader.read(3), reader.read(15));
+    (0..selectors).for_each(|_| while reader.read(1) == 1 {});
+    let table = |_| {
+        let mut len = reader.read(5);
+        let next = |_| {
+            while reader.read(1) == 1 {
+                len = len + 1 - 2 * reader.read(1);
+            }
+            len
+        };
+        (0..alphabet).map(next).collect()
+    };
+    (selectors, (0..count).map(table).collect())
+}
+
+#[test]
+fn selectors_and_tables_stay_within_what_bzip2_writes() {
+    let samples = [1, 60, 5000, 230_000].into_iter().flat_map(|len| common::every_kind(1, len));
+    for (kind, data) in samples.chain([("fullest", common::random(1, 900_000))]) {
+        let (selectors, tables) = tables(&pack(&data, 9));
+        assert!((1..=18_000).contains(&selectors) && (2..=6).contains(&tables.len()), "{kind}");
+        for lengths in tables {
+            assert!(lengths.iter().all(|len| (1..=17).contains(len)), "{kind}: {lengths:?}");
+            let room: u64 = lengths.iter().map(|len| 1 << (17 - len)).sum();
+            assert_eq!(room, 1 << 17, "{kind} has an incomplete code");
+        }
+    }
+}
+
+#[test]
+fn runs_are_packed_as_bzip2_packs_them() {
+    let packed = |archive: &[u8]| {
+        let mut text = Vec::new();
+        let info = decode_block(archive, 32, &mut Default::default(), &mut text).unwrap();
+        text[..info.len].to_vec()
+    };
+    let runs: Vec<u8> =
+        (250..=265).chain([3, 4, 5, 9000]).flat_map(|len| vec![len as u8; len]).collect();
+    assert_eq!(packed(&pack(&runs, 1)), packed(&oracle::pack(&runs, 1)));
 }
 
 #[test]
@@ -74,10 +109,10 @@ fn runs_of_every_length_up_to_1000_pass_both_ways() {
 
 #[test]
 fn runs_across_the_edge_of_a_block_pass_both_ways() {
-    /// bzip2 ends a block of level 1 here, and bwz at 100,000.
-    const ORACLE_EDGE: usize = 99_981;
+    /// Where a block of level 1 ends.
+    const EDGE: usize = 99_981;
     let mut rng = Rng::with_seed(2);
-    let filler = without_runs(2, 100_000);
+    let filler = without_runs(2, EDGE);
     let critical = [1, 3, 4, 5, 255, 256, 259, 260, 263, 1000];
     let mut cases: Vec<(usize, usize)> =
         critical.iter().flat_map(|&run| (0..=6).map(move |room| (run, room))).collect();
@@ -86,7 +121,6 @@ fn runs_across_the_edge_of_a_block_pass_both_ways() {
         let tail = [vec![rng.choice([0, 255]).unwrap(); run], vec![7; rng.usize(..6)]].concat();
         let data = [&filler[room..], &tail].concat();
         assert!(oracle::unpack(&pack(&data, 1)).unwrap() == data, "{run} into {room}");
-        let data = [&filler[..ORACLE_EDGE - room], &tail].concat();
         assert!(decode(&oracle::pack(&data, 1)[..], 1).0 == data, "{run} into {room}");
     }
 }

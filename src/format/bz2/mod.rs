@@ -44,6 +44,12 @@ pub const fn block_len(level: u8) -> usize {
     level as usize * 100_000
 }
 
+/// The most bytes to write in a block. bzip2 stops as far short, and some readers count on that:
+/// Linux and older BusyBox refuse a block that is quite full.
+pub const fn fill_len(level: u8) -> usize {
+    block_len(level) - 19
+}
+
 /// The level of the stream that `bytes` begin with, if they do.
 pub fn stream_level(bytes: &[u8]) -> Option<u8> {
     match bytes.strip_prefix(SIGNATURE)? {

@@ -78,7 +78,7 @@ impl Encoder {
     /// An encoder for `options`, which have been checked.
     pub fn new(options: &Options) -> Result<Self, Error> {
         let level: u8 = options.level.map_or(DEFAULT_LEVEL, |level| level as u8);
-        let (block_len, verify): (usize, bool) = (bz2::block_len(level), options.verify);
+        let (block_len, verify): (usize, bool) = (bz2::fill_len(level), options.verify);
         let footprint: Footprint = footprint(block_len, verify);
         let work = move |worker: &mut Worker, job: Job| {
             worker.compress(job, verify).map_err(|error| footprint.explain(error))
