@@ -47,13 +47,14 @@ impl Pending {
         if sync {
             os::sync(&file).with_context(cannot_write)?;
         }
-        let metadata: Metadata = file.metadata().with_context(cannot_write)?;
         os::close(file).with_context(cannot_write)?;
         original.as_ref().map(Original::check).transpose()?;
         temporary.rename(&path, replaces).map_err(|error| match error.kind() {
             io::ErrorKind::AlreadyExists => taken_meanwhile(&path),
             _ => anyhow!(error).context(format!("cannot create {}", name::shown(&path))),
         })?;
+        // Only now, since on some file systems a rename changes the inode number.
+        let metadata = fs::symlink_metadata(&path).with_context(cannot_write)?;
         Ok(Placed { path, metadata, original })
     }
 }
@@ -78,15 +79,20 @@ impl Placed {
     fn delete_input(self, mut sync_folder: impl FnMut(&Path) -> io::Result<()>) -> Result<()> {
         let Some(original) = self.original else { return Ok(()) };
         sync_folder(name::folder(&self.path))
-            .context("cannot flush the output's folder, so it is kept")?;
+            .context("the input is kept, since bwz cannot flush the output's folder")?;
         ensure!(
-            fs::symlink_metadata(&self.path)
-                .is_ok_and(|now| os::is_same_file(&self.metadata, &now)),
+            fs::symlink_metadata(&self.path).is_ok_and(|now| is_still(&self.metadata, &now)),
             "the output {} has been replaced already, so the input is kept",
             name::shown(&self.path)
         );
         original.delete()
     }
+}
+
+/// Whether `now` describes the `output`. FAT and FUSE may number it anew once it leaves the cache.
+fn is_still(output: &Metadata, now: &Metadata) -> bool {
+    let content = |file: &Metadata| (file.file_type(), file.len(), file.modified().ok());
+    os::is_same_file(output, now) || content(output) == content(now)
 }
 
 /// How to speak of a file in a batch.
@@ -105,12 +111,15 @@ pub struct Batch {
     begun: Instant,
     /// The outputs so far. Each may by now be the only copy of its data.
     made: HashSet<Identity>,
+    /// Their paths, for file systems whose inode numbers do not last.
+    paths: HashSet<PathBuf>,
 }
 
 impl Batch {
     /// A batch of up to `capacity` files, each of which stays open until it is committed.
     pub fn new(capacity: usize, sync: bool) -> Self {
-        Self { files: Vec::new(), capacity, sync, begun: Instant::now(), made: HashSet::new() }
+        let (made, paths) = Default::default();
+        Self { files: Vec::new(), capacity, sync, begun: Instant::now(), made, paths }
     }
 
     /// Adds an output, and commits the batch if that is due.
@@ -138,15 +147,19 @@ impl Batch {
                         .entry(os::file_system(&metadata))
                         .or_insert_with(|| os::sync_file_system(file))
                 });
-            placed.push((label, self.place(pending, self.sync && !flushed)));
+            placed.push((label, self.place(pending, flushed)));
         }
 
         // A second flush can succeed where the first lost data, so a failure is remembered too.
-        let mut folders: HashMap<PathBuf, Result<(), io::ErrorKind>> = HashMap::new();
+        let mut folders: HashMap<PathBuf, Result<(), String>> = HashMap::new();
         let mut sync_once = |folder: &Path| -> io::Result<()> {
-            let sync = || os::sync_folder(folder).map_err(|error| error.kind());
+            let sync = || os::sync_folder(folder).map_err(|error| error.to_string());
             if self.sync {
-                Ok((*folders.entry(folder.to_owned()).or_insert_with(sync))?)
+                folders
+                    .entry(folder.to_owned())
+                    .or_insert_with(sync)
+                    .clone()
+                    .map_err(io::Error::other)
             } else {
                 Ok(())
             }
@@ -157,15 +170,20 @@ impl Batch {
         }
     }
 
-    fn place(&mut self, pending: Pending, sync: bool) -> Result<Placed> {
-        let Staged { path, replaces, .. } = &pending.output;
-        if *replaces
-            && fs::symlink_metadata(path).is_ok_and(|it| self.made.contains(&os::identity(&it)))
-        {
+    /// With `flushed`, the output's whole file system has been.
+    fn place(&mut self, pending: Pending, flushed: bool) -> Result<Placed> {
+        let Staged { file, path, replaces, .. } = &pending.output;
+        let is_ours = |older: Metadata| {
+            self.made.contains(&os::identity(&older)) || self.paths.contains(path)
+        };
+        if *replaces && fs::symlink_metadata(path).is_ok_and(is_ours) {
             return Err(taken_meanwhile(path));
         }
-        let placed: Placed = pending.place(sync)?;
+        let cannot_write = || format!("cannot write {}", name::shown(path));
+        let flushed = flushed && os::confirm_written(file).with_context(cannot_write)?;
+        let placed = pending.place(self.sync && !flushed)?;
         self.made.insert(os::identity(&placed.metadata));
+        self.paths.insert(placed.path.clone());
         Ok(placed)
     }
 }

@@ -55,6 +55,12 @@ impl Input {
         Ok(Self { file, metadata, original, count: 0, meter: None })
     }
 
+    /// The model for an output's attributes, if the input is a regular file.
+    pub fn attributes(&self) -> Option<os::Attributes<'_>> {
+        let Self { file, metadata, .. } = self;
+        metadata.is_file().then_some(os::Attributes { file, metadata })
+    }
+
     /// Whether the input is a regular file that stands at its start.
     pub fn is_seekable(&mut self) -> bool {
         self.metadata.is_file() && self.file.stream_position().is_ok_and(|position| position == 0)
@@ -90,6 +96,49 @@ impl Read for Input {
 impl Seek for Input {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.file.seek(to)
+    }
+}
+
+/// Reads an input on past bad sectors, as zeros. Any other failure counts as its end.
+pub struct Persistent<'a> {
+    input: &'a mut Input,
+    /// The zeros still to give for a bad sector.
+    zeros: u64,
+    /// The first failure.
+    pub failure: Option<io::Error>,
+}
+
+impl<'a> Persistent<'a> {
+    /// A page: what a failed read of a file loses at the least.
+    const SECTOR: u64 = 4096;
+
+    pub fn new(input: &'a mut Input) -> Self {
+        Self { input, zeros: 0, failure: None }
+    }
+
+    /// Moves to the next sector, and returns how far that is.
+    fn skip_sector(&mut self) -> io::Result<u64> {
+        let position = self.input.stream_position()?;
+        let end = self.input.seek(SeekFrom::End(0))?;
+        let next = (position + 1).next_multiple_of(Self::SECTOR).min(end).max(position);
+        Ok(self.input.seek(SeekFrom::Start(next))? - position)
+    }
+}
+
+impl Read for Persistent<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.zeros == 0 {
+            match self.input.read(buffer) {
+                Err(error) if error.kind() != io::ErrorKind::Interrupted => {
+                    self.failure.get_or_insert(error);
+                    self.zeros = self.skip_sector().unwrap_or(0);
+                }
+                outcome => return outcome,
+            }
+        }
+        let count = io::repeat(0).take(self.zeros).read(buffer)?;
+        self.zeros -= count as u64;
+        Ok(count)
     }
 }
 

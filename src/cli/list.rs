@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::input::Input;
 use super::output::Output;
-use super::report::{Reporter, Verbosity};
+use super::report::{Note, Reporter, Verbosity};
 use super::settings::Settings;
 use super::walk::Item;
 use super::{name, size};
@@ -18,7 +18,11 @@ use super::{name, size};
 pub fn run(items: &[Item], settings: &Settings, json: bool, reporter: &mut Reporter) -> Result<()> {
     let listings = items.iter().filter_map(|item| {
         let listing: Result<Listing> = read(item, settings);
-        Some((item, listing.inspect_err(|error| reporter.error(&item.shown(), error)).ok()?))
+        let listing = listing.inspect_err(|error| reporter.error(&item.shown(), error)).ok()?;
+        if let Some(position) = listing.ignored_tail {
+            reporter.note(&item.shown(), &Note::ignored_tail(position, ""));
+        }
+        Some((item, listing))
     });
     let mut stdout: Output = Output::stdout()?;
     let mut out: BufWriter<&mut Output> = BufWriter::new(&mut stdout);
@@ -50,6 +54,8 @@ struct JsonFile {
     compressed_size: u64,
     original_size: u64,
     searchable: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ignored_tail: Option<u64>,
     blocks: Vec<ListedBlock>,
 }
 
@@ -64,6 +70,7 @@ fn write_json<'a>(
             compressed_size: listing.compressed_size,
             original_size: listing.original_size,
             searchable: listing.searchable,
+            ignored_tail: listing.ignored_tail,
             blocks: listing.blocks,
         })
         .collect();

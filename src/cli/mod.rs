@@ -48,14 +48,22 @@ pub fn main() -> ExitCode {
 }
 
 fn run(mut words: Vec<OsString>) -> ExitCode {
-    let persona: Persona = Persona::of(words.first());
+    let persona = match Persona::of(words.first()) {
+        Ok(persona) => persona,
+        Err(error) => return report::fatal(&error).into(),
+    };
     words.drain(..words.len().min(1));
-    let has_grep_flag: bool = words.first().is_some_and(|word| word == "--grep");
-    if has_grep_flag || persona.role == Role::Grep {
-        return grep::main(&words[usize::from(has_grep_flag)..]);
+    let has_grep_flag = words.first().is_some_and(|word| word == "--grep");
+    words.drain(..usize::from(has_grep_flag));
+    if let Role::Grep(syntax) = persona.role {
+        words.splice(..0, syntax.map(OsString::from));
+        return grep::main(&words, persona.is_bzip2());
+    } else if has_grep_flag {
+        return grep::main(&words, false);
     }
-    let parse = if persona.bzip2 { bzip2::parse } else { Args::parse };
-    let outcome: anyhow::Result<Status> = match parse(words) {
+    let parsed =
+        if persona.is_bzip2() { bzip2::parse(words, persona.family) } else { Args::parse(words) };
+    let outcome: anyhow::Result<Status> = match parsed {
         Ok(args) => run_with(args, persona),
         Err(usage) => manual::print_usage(&usage),
     };

@@ -64,6 +64,11 @@ pub fn shown(path: &Path) -> String {
     })
 }
 
+/// The same for an input, which without a path is standard input.
+pub fn of_input(path: Option<&Path>) -> String {
+    path.map_or("(stdin)".into(), shown)
+}
+
 /// `path` as Unicode, for JSON: as it is, but with `\xNN` for bytes that are not UTF-8.
 pub fn as_text(path: &Path) -> String {
     escape(path, |_| false)

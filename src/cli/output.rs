@@ -1,5 +1,6 @@
 //! Opening an output, under the rules that keep older files safe.
 
+use std::ffi::OsStr;
 use std::fs::{self, File, FileTimes, Metadata};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -128,13 +129,24 @@ impl Output {
         Ok(self)
     }
 
-    /// Gives a new file the owner, mode and times of `model`, or without one the usual mode.
-    pub fn copy_attributes(&self, model: Option<&Metadata>) -> io::Result<()> {
-        let Target::Staged(Staged { file, .. }) = &self.target else { return Ok(()) };
-        let Some(model) = model else { return os::set_default_access(file) };
-        let times: FileTimes =
-            FileTimes::new().set_accessed(model.accessed()?).set_modified(model.modified()?);
-        file.set_times(times).and(os::copy_access(model, file))
+    /// Gives a new file the attributes of `model`, or without one the usual access. Returns a
+    /// warning for each that it cannot take.
+    pub fn copy_attributes(&self, model: Option<os::Attributes>) -> Vec<String> {
+        let mut warnings = Vec::new();
+        let Target::Staged(Staged { file, path, .. }) = &self.target else { return warnings };
+        let Some(model) = model else {
+            os::set_default_access(file, name::folder(path));
+            return warnings;
+        };
+        let mut lose = |what: &OsStr, error: io::Error| {
+            warnings
+                .push(format!("cannot give the output {}: {error}", name::shown(what.as_ref())));
+        };
+        if let Err(error) = copy_times(model.metadata, file) {
+            lose("its times".as_ref(), error);
+        }
+        model.copy_to(file, &mut lose);
+        warnings
     }
 
     /// Ends the writing.
@@ -149,6 +161,10 @@ impl Output {
             Target::Staged(staged) => Written::Staged(staged),
         })
     }
+}
+
+fn copy_times(model: &Metadata, file: &File) -> io::Result<()> {
+    file.set_times(FileTimes::new().set_accessed(model.accessed()?).set_modified(model.modified()?))
 }
 
 /// Such a name is a link to a file that the shell has opened, and replacing it would do harm.

@@ -6,8 +6,8 @@ use std::process::ExitCode;
 
 use bwz::Error;
 
+use super::os;
 use super::progress::Progress;
-use super::temporary;
 
 /// An exit status, as bzip2 defines them. Of several, the highest wins.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,9 +52,18 @@ pub enum Verbosity {
 pub enum Note {
     /// Part of the data could not be recovered.
     Loss(String),
+    /// The work was done, but perhaps not all of it, for a cause other than damage.
+    Shortfall(String),
     Warning(String),
     /// What `-v` shows.
     Detail(String),
+}
+
+impl Note {
+    /// The warning for bytes that follow a `.bz2` archive from `position` on.
+    pub fn ignored_tail(position: u64, consequence: &str) -> Self {
+        Self::Warning(format!("trailing garbage from byte {position} on is ignored{consequence}"))
+    }
 }
 
 /// The context of an error that `--recover` has met itself, and so is no way out of.
@@ -81,7 +90,6 @@ impl Reporter {
 
     /// Reports that the file shown as `name` has failed.
     pub fn error(&mut self, name: &str, error: &anyhow::Error) {
-        end_if_pipe_closed(error);
         self.status = self.status.max(Status::of(error));
         self.print(name, &format!("{error:#}{}", way_out(error)));
     }
@@ -94,10 +102,15 @@ impl Reporter {
         }
     }
 
-    fn note(&mut self, name: &str, note: &Note) {
+    /// Reports one `note` about the file shown as `name`.
+    pub fn note(&mut self, name: &str, note: &Note) {
         match note {
             Note::Loss(text) => {
                 self.status = self.status.max(Status::Damage);
+                self.print(name, text);
+            }
+            Note::Shortfall(text) => {
+                self.status = self.status.max(Status::Environment);
                 self.print(name, text);
             }
             Note::Warning(text) if self.verbosity > Verbosity::Quiet => self.print(name, text),
@@ -117,13 +130,14 @@ impl Reporter {
 
 /// Reports an error that concerns the whole run, and returns its status.
 pub fn fatal(error: &anyhow::Error) -> Status {
-    end_if_pipe_closed(error);
     say(format_args!("{error:#}"));
     Status::of(error)
 }
 
 /// Prints one line, in one write so that the lines of several processes do not mix.
 pub fn say(message: impl Display) {
+    // A failure that comes of a signal, such as a write to a closed pipe, is not worth a word.
+    os::yield_to_ending_signal();
     // If standard error is gone, the status is all that is left to tell.
     let _ = io::stderr().write_all(format!("bwz: {message}\n").as_bytes());
 }
@@ -143,17 +157,5 @@ pub fn way_out(error: &anyhow::Error) -> &'static str {
         }
         Some(Error::VerifyFailed { .. }) => "; this is a bug in bwz, or faulty memory",
         _ => "",
-    }
-}
-
-/// A reader that has seen enough is no failure to report.
-fn end_if_pipe_closed(error: &anyhow::Error) {
-    let cause: Option<&io::Error> = match error.downcast_ref::<Error>() {
-        Some(Error::Io(cause)) => Some(cause),
-        _ => error.downcast_ref(),
-    };
-    if cause.is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
-        let _no_more_files = temporary::remove_all();
-        super::os::end_by_closed_pipe();
     }
 }

@@ -10,27 +10,36 @@ const HEADROOM: u64 = 8 << 20;
 
 /// The bytes that blocks may take: what RAM, cgroup, ulimit and the limit `asked` for all allow.
 ///
-/// A user may overrule the guess from RAM, since there may be swap. Past the other limits lies
-/// only failure.
+/// A user may overrule the guess from RAM, since there may be swap, and the mark at which a cgroup
+/// is throttled. Past the other limits lies only failure.
 pub fn memory_limit(asked: Option<u64>) -> u64 {
-    let enforced: Option<u64> =
-        [cgroup_limit(), os::address_space_left()].into_iter().flatten().min();
-    let wanted: Option<u64> = asked.or_else(|| Some(os::physical_memory()? / 4 * 3));
-    let enforced: u64 = enforced.map_or(u64::MAX, |limit| limit.saturating_sub(HEADROOM));
-    wanted.unwrap_or(u64::MAX).min(enforced)
+    let membership = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let cgroup = |limit: Limit| tightest_cgroup(&membership, Path::new("/sys/fs/cgroup"), limit);
+    let least = |limits: [Option<u64>; 2]| limits.into_iter().flatten().min().unwrap_or(u64::MAX);
+    let spare = |limit: Option<u64>| limit.map(|limit| limit.saturating_sub(HEADROOM));
+    let wanted = asked.unwrap_or_else(|| {
+        least([os::physical_memory().map(|ram| ram / 4 * 3), spare(cgroup(Limit::High))])
+    });
+    wanted.min(least([cgroup(Limit::Max), os::address_space_left()].map(spare)))
 }
 
-fn cgroup_limit() -> Option<u64> {
-    tightest_cgroup(&fs::read_to_string("/proc/self/cgroup").ok()?, Path::new("/sys/fs/cgroup"))
+/// A cgroup's limits on memory.
+#[derive(Clone, Copy)]
+enum Limit {
+    /// Above it, the group's processes are slowed to a crawl.
+    High,
+    /// Above it, one is killed.
+    Max,
 }
 
-/// The lowest limit on the groups in `membership` and their ancestors, in either cgroup version.
-fn tightest_cgroup(membership: &str, root: &Path) -> Option<u64> {
+/// The lowest `limit` on the groups in `membership` and their ancestors, in either cgroup version.
+fn tightest_cgroup(membership: &str, root: &Path, limit: Limit) -> Option<u64> {
     let limit_of = |line: &str| -> Option<u64> {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (mount, file) = match controllers {
-            "" => ("", "memory.max"),
-            "memory" => ("memory", "memory.limit_in_bytes"),
+        let (mount, file) = match (controllers, limit) {
+            ("", Limit::High) => ("", "memory.high"),
+            ("", Limit::Max) => ("", "memory.max"),
+            ("memory", Limit::Max) => ("memory", "memory.limit_in_bytes"),
             _ => return None,
         };
         let read = |group: &Path| fs::read_to_string(root.join(mount).join(group).join(file)).ok();
@@ -51,15 +60,21 @@ mod tests {
             ("a/b/memory.max", "max\n"),
             ("a/memory.max", "500\n"),
             ("memory.max", "900\n"),
+            ("a/b/memory.high", "400\n"),
             ("memory/old/memory.limit_in_bytes", "300\n"),
         ] {
             let file = root.path().join(file);
             fs::create_dir_all(file.parent().unwrap()).unwrap();
             fs::write(file, limit).unwrap();
         }
-        assert_eq!(tightest_cgroup("0::/a/b\n", root.path()), Some(500));
-        assert_eq!(tightest_cgroup("0::/\n", root.path()), Some(900));
-        assert_eq!(tightest_cgroup("5:cpu:/a\n4:memory:/old\n", root.path()), Some(300));
-        assert_eq!(tightest_cgroup("5:cpu:/a\n", root.path()), None);
+        assert_eq!(tightest_cgroup("0::/a/b\n", root.path(), Limit::Max), Some(500));
+        assert_eq!(tightest_cgroup("0::/\n", root.path(), Limit::Max), Some(900));
+        assert_eq!(
+            tightest_cgroup("5:cpu:/a\n4:memory:/old\n", root.path(), Limit::Max),
+            Some(300)
+        );
+        assert_eq!(tightest_cgroup("5:cpu:/a\n", root.path(), Limit::Max), None);
+        assert_eq!(tightest_cgroup("0::/a/b\n", root.path(), Limit::High), Some(400));
+        assert_eq!(tightest_cgroup("0::/a\n", root.path(), Limit::High), None);
     }
 }

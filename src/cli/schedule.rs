@@ -116,9 +116,9 @@ struct Context {
 }
 
 impl Context {
-    fn process(&self, item: Item, options: &Options, shared: bool) -> Outcome {
+    fn process(&self, item: Item, options: &Options, reporter: Option<&mut Reporter>) -> Outcome {
         let Self { settings, meter } = self;
-        let mut task: Task<'_> = Task { settings, options, meter, shared, notes: Vec::new() };
+        let mut task: Task<'_> = Task { settings, options, meter, reporter, notes: Vec::new() };
         let result: Result<Remains> = task.run(item.path.as_deref());
         Outcome { item, notes: task.notes, result }
     }
@@ -130,7 +130,7 @@ impl Context {
                 let refusal: io::Error = io::ErrorKind::OutOfMemory.into();
                 return Outcome { item, notes: Vec::new(), result: Err(refusal.into()) };
             }
-            let outcome: Outcome = self.process(item, options, true);
+            let outcome: Outcome = self.process(item, options, None);
             if let Ok(Remains::Print(bytes)) = &outcome.result {
                 held += bytes.len();
             }
@@ -220,7 +220,7 @@ impl<'a> Scheduler<'a> {
         // This may take long, and finished files should not wait for it.
         self.batch.commit(self.reporter);
         let options: Options = self.context.meter.attach(self.context.settings.options.clone());
-        let outcome: Outcome = self.context.process(item, &options, false);
+        let outcome: Outcome = self.context.process(item, &options, Some(self.reporter));
         self.settle(outcome);
     }
 

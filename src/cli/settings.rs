@@ -84,7 +84,7 @@ impl Settings {
         let format: Format = args
             .format
             .or_else(|| name::format_of(args.output.as_ref()?))
-            .unwrap_or(if persona.bzip2 { Format::Bz2 } else { Format::Bwz });
+            .unwrap_or(if persona.is_bzip2() { Format::Bz2 } else { Format::Bwz });
         let threads: usize = threads(if args.small { Some(1) } else { args.threads })?;
         let memory_limit: u64 = resources::memory_limit(args.memory_limit);
         let mut options: Options = Options::new().threads(threads).memory_limit(memory_limit);
@@ -129,7 +129,9 @@ fn mode(args: &Args, persona: Persona) -> Mode {
 fn destination(args: &Args, persona: Persona, mode: &Mode) -> Destination {
     match (mode, &args.output) {
         (Mode::Test | Mode::List | Mode::Lab(_), _) => Destination::Nowhere,
-        (_, Some(path)) if path.as_os_str() != "-" => Destination::File(path.clone()),
+        (_, Some(path)) if path.as_os_str() != "-" && path.as_os_str() != "/dev/stdout" => {
+            Destination::File(path.clone())
+        }
         (Mode::Compress | Mode::Decompress, None) if !args.stdout && persona.role != Role::Cat => {
             Destination::Beside
         }
@@ -150,7 +152,7 @@ fn compression(args: &Args, persona: Persona, mut options: Options) -> Result<Op
     options = options.searchable(args.searchable).verify(args.verify);
     if let Some(level) = args.level {
         options = options.level(level);
-    } else if !persona.bzip2
+    } else if !persona.is_bzip2()
         && let Some(level) = number_from_environment("BWZ_LEVEL")?
     {
         ensure!((1..=9).contains(&level), "BWZ_LEVEL must be from 1 to 9");

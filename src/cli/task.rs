@@ -10,9 +10,9 @@ use bwz::unstable::stream::{self, Loss, Meter};
 use bwz::{Decoder, Error, Format, Options};
 
 use super::commit::Pending;
-use super::input::Input;
+use super::input::{Input, Persistent};
 use super::output::{Output, Written};
-use super::report::{Note, NothingToRecover, Verbosity};
+use super::report::{Note, NothingToRecover, Reporter, Verbosity};
 use super::settings::{Destination, Mode, Settings};
 use super::{name, size};
 
@@ -22,8 +22,8 @@ pub struct Task<'a> {
     /// This task's share of the threads and the memory.
     pub options: &'a Options,
     pub meter: &'a Meter,
-    /// Whether other tasks run meanwhile, so that this one must wait its turn on standard output.
-    pub shared: bool,
+    /// Absent if other tasks run meanwhile, so that this one must wait its turn to print.
+    pub reporter: Option<&'a mut Reporter>,
     pub notes: Vec<Note>,
 }
 
@@ -42,7 +42,7 @@ impl Task<'_> {
         let started: Instant = Instant::now();
         let mut input: Input = Input::open(path, self.settings)?;
         let mut output: Output = self.open_output(path, &input)?;
-        self.convert(&mut input, &mut output).map_err(|error| {
+        self.convert(path, &mut input, &mut output).map_err(|error| {
             match (&self.settings.mode, &error) {
                 (Mode::Recover { .. }, Error::NotAnArchive { .. }) => {
                     anyhow!(error).context(NothingToRecover)
@@ -54,10 +54,8 @@ impl Task<'_> {
         if input.original.is_none() && input.has_changed() {
             self.warn("changed while it was being read".into());
         }
-        let model = Some(&input.metadata).filter(|model| path.is_some() && model.is_file());
-        if let Err(error) = output.copy_attributes(model) {
-            self.warn(format!("cannot give the output its mode and times: {error}"));
-        }
+        let warnings = output.copy_attributes(path.and(input.attributes()));
+        self.notes.extend(warnings.into_iter().map(Note::Warning));
         if self.settings.verbosity == Verbosity::Verbose {
             let figures: String = self.figures(input.count, output.count, started);
             self.notes.push(Note::Detail(figures));
@@ -92,7 +90,7 @@ impl Task<'_> {
             (Destination::Nowhere, _) => Ok(Output::nowhere()),
             (Destination::Stdout, _) | (Destination::Beside, None) => {
                 let stdout: Output = Output::stdout_for(&input.metadata, settings)?;
-                Ok(if self.shared { stdout.held() } else { stdout })
+                Ok(if self.reporter.is_none() { stdout.held() } else { stdout })
             }
             (Destination::File(file), _) => Output::file(file, &input.metadata, settings),
             (Destination::Beside, Some(path)) => {
@@ -112,7 +110,12 @@ impl Task<'_> {
         })
     }
 
-    fn convert(&mut self, input: &mut Input, output: &mut Output) -> Result<(), Error> {
+    fn convert(
+        &mut self,
+        path: Option<&Path>,
+        input: &mut Input,
+        output: &mut Output,
+    ) -> Result<(), Error> {
         let options: &Options = self.options;
         match &self.settings.mode {
             Mode::Compress => {
@@ -123,22 +126,46 @@ impl Task<'_> {
             Mode::Decompress | Mode::Test | Mode::List | Mode::Lab(_) => {
                 self.decompress(input, output)
             }
-            Mode::Range(range) if input.is_seekable() => {
-                stream::extract_seeking(input, range.clone(), output, options)
-            }
             Mode::Range(range) => {
-                stream::extract(&mut Source::new(input), range.clone(), output, options)
-            }
-            Mode::Recover { pad } => {
-                let losses: Vec<Loss> =
-                    stream::recover(&mut Source::new(input), output, *pad, options)?;
-                if losses.is_empty() {
-                    self.warn("every block is intact; nothing was lost".into());
-                }
-                self.notes.extend(losses.iter().map(|loss| Note::Loss(describe(loss, *pad))));
+                let ignored_tail = if input.is_seekable() {
+                    stream::extract_seeking(input, range.clone(), output, options)?
+                } else {
+                    stream::extract(&mut Source::new(input), range.clone(), output, options)?
+                };
+                self.notes.extend(ignored_tail.map(|position| Note::ignored_tail(position, "")));
                 Ok(())
             }
+            Mode::Recover { pad } => self.recover(&name::of_input(path), input, output, *pad),
         }
+    }
+
+    fn recover(
+        &mut self,
+        shown: &str,
+        input: &mut Input,
+        output: &mut Output,
+        pad: bool,
+    ) -> Result<(), Error> {
+        let mut is_whole = true;
+        let mut report = |loss: Loss| {
+            is_whole = false;
+            match &mut self.reporter {
+                Some(reporter) => reporter.note(shown, &describe(loss, pad)),
+                None => self.notes.push(describe(loss, pad)),
+            }
+        };
+        let mut source = Source::new(Persistent::new(input));
+        let outcome = stream::recover(&mut source, output, pad, self.options, &mut report);
+        match (outcome, source.into_inner().failure) {
+            (Err(Error::NotAnArchive { .. }), Some(failure)) => return Err(failure.into()),
+            (Err(error), _) => return Err(error),
+            (Ok(()), Some(failure)) => self.notes.push(Note::Loss(failure.to_string())),
+            (Ok(()), None) if is_whole => {
+                self.warn("every block is intact; nothing was lost".into())
+            }
+            (Ok(()), None) => {}
+        }
+        Ok(())
     }
 
     /// `.bwz` streams report their own progress. In other formats, what is read is as good as done.
@@ -161,10 +188,10 @@ impl Task<'_> {
         while let Some(block) = stream::next_block(&mut decoder)? {
             output.write_all(block)?;
         }
-        if let Some(position) = stream::ignored_tail(&decoder) {
+        if let Some(position) = decoder.ignored_tail() {
             let kept: bool = decoder.into_inner().into_inner().original.take().is_some();
             let consequence: &str = if kept { ", so the input is kept" } else { "" };
-            self.warn(format!("trailing garbage from byte {position} on is ignored{consequence}"));
+            self.notes.push(Note::ignored_tail(position, consequence));
         }
         Ok(())
     }
@@ -180,8 +207,11 @@ impl Task<'_> {
     }
 }
 
-fn describe(loss: &Loss, pad: bool) -> String {
-    match loss {
+fn describe(loss: Loss, pad: bool) -> Note {
+    Note::Loss(match loss {
+        Loss::Unsupported(feature) => {
+            return Note::Shortfall(format!("needs a newer bwz, which may save more: {feature}"));
+        }
         Loss::Bytes(range) => format!(
             "lost {} bytes of the original, from offset {} up to {}{}",
             range.end - range.start,
@@ -198,5 +228,5 @@ fn describe(loss: &Loss, pad: bool) -> String {
             range.end,
             if pad { "and are left out; recover without --pad to get them" } else { "and stay so" }
         ),
-    }
+    })
 }

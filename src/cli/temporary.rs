@@ -68,12 +68,36 @@ impl Temporary {
         Ok((file, Self { _listing: Listed(path.to_path_buf()), path }))
     }
 
-    /// Renames the file to `name` in one step, which fails if that is taken, unless `replace`.
-    pub fn rename(self, name: &Path, replace: bool) -> io::Result<()> {
+    /// Renames the file to `name`, which fails if that is taken, unless `replace`.
+    pub fn rename(mut self, name: &Path, replace: bool) -> io::Result<()> {
         // Ctrl-C also ends the program that feeds ours, and its end would pass for the input's.
         os::yield_to_ending_signal();
-        let renamed =
-            if replace { self.path.persist(name) } else { self.path.persist_noclobber(name) };
-        renamed.map_err(|failure| failure.error)
+        if replace {
+            return self.path.persist(name).map_err(|failure| failure.error);
+        }
+        match os::rename_exclusive(&self.path, name) {
+            Ok(()) => {
+                self.path.disable_cleanup(true);
+                Ok(())
+            }
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Err(error),
+            Err(_) => rename_by_placeholder(self.path, name),
+        }
+    }
+}
+
+/// For a file system that has no exclusive rename: an empty file claims the name, and is then
+/// replaced. A hard link would do where there are any, but FUSE goes on counting it for a while.
+fn rename_by_placeholder(temporary: TempPath, name: &Path) -> io::Result<()> {
+    let _no_signal_between_the_steps = live();
+    drop(os::create_private(name)?);
+    let Err(failure) = temporary.persist(name) else { return Ok(()) };
+    fs::remove_file(name)?;
+    match failure.error.kind() {
+        // Some servers refuse to rename onto any file, and so guard the name themselves.
+        io::ErrorKind::AlreadyExists | io::ErrorKind::PermissionDenied => {
+            failure.path.persist(name).map_err(|failure| failure.error)
+        }
+        _ => Err(failure.error),
     }
 }

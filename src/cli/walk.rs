@@ -24,7 +24,7 @@ impl Item {
 
     /// The name for messages.
     pub fn shown(&self) -> String {
-        self.path.as_deref().map_or("(stdin)".into(), name::shown)
+        name::of_input(self.path.as_deref())
     }
 }
 

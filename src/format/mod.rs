@@ -3,6 +3,7 @@
 pub mod bwz;
 pub mod bz2;
 mod error;
+pub mod foreign;
 mod source;
 pub mod z;
 
@@ -35,26 +36,13 @@ impl fmt::Display for Format {
     }
 }
 
-/// How the files of other compressors begin, so that an error can say what a file really is.
-const FOREIGN_MAGIC: [(&[u8], &str); 6] = [
-    (b"\x1f\x8b", "gzip"),
-    (b"\xfd7zXZ\0", "xz"),
-    (b"\x28\xb5\x2f\xfd", "zstd"),
-    (b"PK\x03\x04", "zip"),
-    (b"PK\x05\x06", "zip"),
-    (b"BZ3v1", "bzip3"),
-];
-
 /// Tells the format from the first bytes of `input`, and consumes none of them.
 pub fn detect(input: &mut Source<dyn Read + '_>) -> Result<Format, Error> {
     let start: &[u8] = input.peek(bwz::STREAM_HEADER.len())?;
     match start {
-        [b'B', b'Z', b'h', b'1'..=b'9', ..] => Ok(Format::Bz2),
+        [b'B', b'Z', b'h'] | [b'B', b'Z', b'h', b'1'..=b'9', ..] => Ok(Format::Bz2),
         [0x1f, 0x9d, ..] => Ok(Format::Z),
         _ if bwz::resembles_stream(start) => Ok(Format::Bwz),
-        _ => {
-            let foreign = FOREIGN_MAGIC.iter().find(|(magic, _)| start.starts_with(magic));
-            Err(Error::NotAnArchive { looks_like: foreign.map(|&(_, name)| name) })
-        }
+        _ => Err(Error::NotAnArchive { looks_like: foreign::by_magic(start) }),
     }
 }

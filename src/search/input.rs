@@ -9,12 +9,12 @@ use super::sieve::{self, Archive};
 use super::utf16::Transcoder;
 use super::{Failure, Halt, Outcome, Query, Sink};
 use crate::format::bwz::{BlockFrame, STREAM_HEADER};
-use crate::format::{self, Error, Format, Source};
+use crate::format::{self, Error, Format, Source, foreign};
 use crate::stream::{self, Decoder, Options};
 
 /// What is read at once from a plain file: little enough to stay in the cache until it is copied.
 const FILE_READ_LEN: usize = 128 << 10;
-/// The same for a stream: all that a pipe holds, so that several threads have work.
+/// The same for a stream: all that the widest pipe holds, so that several threads have work.
 const STREAM_READ_LEN: usize = 1 << 20;
 
 /// What is searched: an archive in any format that bwz reads, or else plain text.
@@ -25,18 +25,27 @@ pub enum Input<'a> {
     Stream(&'a mut dyn Read),
 }
 
+/// What the name of an input says of its content.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Label<'a> {
+    /// Whether it names an archive that bwz reads, so that plain text is an error.
+    pub is_archive: bool,
+    /// Its suffix, which is all that tells some other formats.
+    pub suffix: &'a str,
+}
+
 /// Gives `sink` the lines of `input` that `query` asks for, within the limits of `options`.
 ///
-/// If `must_be_archive`, plain text is an error. The lines before any damage are given first.
+/// The lines before any damage are given first.
 pub fn search(
     input: Input<'_>,
-    must_be_archive: bool,
+    label: Label<'_>,
     query: &Query,
     options: &Options,
     sink: &mut dyn Sink,
 ) -> Result<Outcome, Failure> {
     let mut text: Transcoder = Transcoder::new(Scanner::new(query, options, sink));
-    let mut reading: Reading = Reading { must_be_archive, query, options, text: &mut text };
+    let mut reading: Reading = Reading { label, query, options, text: &mut text };
     let read: Result<Option<u64>, Halt> = match input {
         Input::File(file) => {
             let file: FileAt = FileAt::new(file);
@@ -61,7 +70,7 @@ pub fn search(
 }
 
 struct Reading<'a, 'b> {
-    must_be_archive: bool,
+    label: Label<'a>,
     query: &'a Query,
     options: &'a Options,
     text: &'a mut Transcoder<'b>,
@@ -91,11 +100,16 @@ impl Reading<'_, '_> {
 
     /// `None` for plain text.
     fn format(&self, source: &mut stream::Input<'_>) -> Result<Option<Format>, Error> {
-        if !self.must_be_archive && is_short_line(source.peek(1)?) {
+        let start = source.peek(1)?;
+        let foreign = foreign::by_suffix(self.label.suffix, start);
+        if !self.label.is_archive && foreign.is_none() && is_short_line(start) {
             return Ok(None);
         }
         match format::detect(source) {
-            Err(Error::NotAnArchive { looks_like: None }) if !self.must_be_archive => {
+            Err(Error::NotAnArchive { looks_like: None }) if foreign.is_some() => {
+                Err(Error::NotAnArchive { looks_like: foreign })
+            }
+            Err(Error::NotAnArchive { looks_like: None }) if !self.label.is_archive => {
                 if has_lost_its_magic(source.peek(1)?) {
                     return Err(Error::Damaged {
                         position: 0,
@@ -114,7 +128,7 @@ impl Reading<'_, '_> {
             self.text.write(block)?;
             self.text.scanner.catch_up()?;
         }
-        Ok(stream::ignored_tail(&decoder))
+        Ok(decoder.ignored_tail())
     }
 
     fn plain(&mut self, source: &mut stream::Input<'_>, is_stream: bool) -> Result<(), Halt> {

@@ -16,7 +16,7 @@ mod select;
 mod sieve;
 mod utf16;
 
-pub use input::{Input, search};
+pub use input::{Input, Label, search};
 pub use pattern::{Charset, Dialect, Extent, Pattern, PatternError, Syntax};
 
 use std::io;

@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{self, BufRead, Read};
 
 use super::{Decode, Options, codec};
+use crate::format::bz2::Marker;
 use crate::format::{self, Error, Source};
 
 /// Decompresses a whole archive, unless its original is longer than `limit` bytes.
@@ -11,6 +12,9 @@ use crate::format::{self, Error, Source};
 /// A few bytes can stand for gigabytes, so take `limit` from what the caller can afford. Besides
 /// the result, decoding needs several times the archive's block size for each core; to bound that
 /// too, use a [`Decoder`] with [`Options::memory_limit`].
+///
+/// Other bytes after a `.bz2` archive are ignored, as by bzip2, unless they hold blocks of their
+/// own: then they are a stream with a damaged header. [`Decoder::ignored_tail`] tells of both.
 ///
 /// ```
 /// let archive = bwz::compress(&[0; 5000], &bwz::Options::new())?;
@@ -31,7 +35,12 @@ pub fn decompress(archive: &[u8], limit: usize) -> Result<Vec<u8>, Error> {
             .map_err(|_| Error::OutOfMemory { needed: (original.len() + block.len()) as u64 })?;
         original.extend_from_slice(block);
     }
-    Ok(original)
+    match decoder.ignored_tail() {
+        Some(position) if Marker::find(&archive[position as usize..], 0).is_some() => {
+            Err(Error::Damaged { position, reason: "blocks follow that have no stream header" })
+        }
+        _ => Ok(original),
+    }
 }
 
 /// Reads an archive from `R`, in whichever format it is, and gives the original.
@@ -84,6 +93,27 @@ impl<R: Read> Decoder<R> {
         self.input.into_inner()
     }
 
+    /// Once all has been read: where in the input the bytes begin that were ignored, if any were.
+    ///
+    /// As in bzip2, a `.bz2` archive may be followed by bytes that are no stream. They may be one
+    /// with a damaged header, though, so check this before discarding the input. Zeros do not count.
+    ///
+    /// ```
+    /// let options = bwz::Options::new().format(bwz::Format::Bz2);
+    /// let archive = bwz::compress(b"banana", &options)?;
+    /// let input = [&archive[..], b"junk"].concat();
+    /// let mut decoder = bwz::Decoder::new(&input[..]);
+    /// std::io::copy(&mut decoder, &mut std::io::sink())?;
+    /// assert_eq!(decoder.ignored_tail(), Some(archive.len() as u64));
+    /// # Ok::<(), bwz::Error>(())
+    /// ```
+    pub fn ignored_tail(&self) -> Option<u64> {
+        match self.state {
+            State::Ended { ignored_tail } => ignored_tail,
+            _ => None,
+        }
+    }
+
     /// The bytes decoded and not yet given; none only at the end.
     fn fill(&mut self) -> Result<&[u8], Error> {
         while self.given == self.block.len() && !matches!(self.state, State::Ended { .. }) {
@@ -121,14 +151,6 @@ pub fn next_block<R: Read>(decoder: &mut Decoder<R>) -> Result<Option<&[u8]>, Er
     let len: usize = decoder.fill()?.len();
     decoder.given += len;
     Ok((len > 0).then(|| &decoder.block[decoder.given - len..]))
-}
-
-/// Where bytes begin that `decoder`, now at its end, let pass after the archive.
-pub fn ignored_tail<R: Read>(decoder: &Decoder<R>) -> Option<u64> {
-    match decoder.state {
-        State::Ended { ignored_tail } => ignored_tail,
-        _ => None,
-    }
 }
 
 impl<R: Read> Read for Decoder<R> {

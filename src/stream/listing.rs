@@ -47,6 +47,8 @@ pub struct Listing {
     pub blocks: Vec<ListedBlock>,
     /// Whether it has blocks, and every stream begins with one that was written to be searched.
     pub searchable: bool,
+    /// Where bytes begin that follow a `.bz2` archive, and are not listed.
+    pub ignored_tail: Option<u64>,
 }
 
 impl Listing {
@@ -114,6 +116,7 @@ impl Listing {
                 let start: u64 = bits.start / 8;
                 listing.push(block.len() as u64, start, bits.end.div_ceil(8) - start, None)?;
             }
+            listing.ignored_tail = decoder.ignored_tail();
             io::copy(input, &mut io::sink())?;
         }
         Ok(Self { compressed_size: input.position(), ..listing })
@@ -128,7 +131,14 @@ impl Listing {
     }
 
     fn empty(format: Format) -> Self {
-        Self { format, compressed_size: 0, original_size: 0, blocks: Vec::new(), searchable: false }
+        Self {
+            format,
+            compressed_size: 0,
+            original_size: 0,
+            blocks: Vec::new(),
+            searchable: false,
+            ignored_tail: None,
+        }
     }
 
     fn push(

@@ -17,7 +17,7 @@ mod z;
 
 pub use bwz::{BlockDecoder, Decoded, Supply, block_size, decoding_footprint};
 pub use codec::{Decode, Encode, Input};
-pub use decoder::{Decoder, decompress, ignored_tail, next_block};
+pub use decoder::{Decoder, decompress, next_block};
 pub use encoder::{Encoder, compress, compress_stream};
 pub use footprint::{Footprint, STACK};
 pub use listing::{Detail, ListedBlock, Listing};

@@ -9,12 +9,14 @@ use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Walker};
 use crate::format::{self, Error, Format, Source};
 
 /// Writes the original bytes in `range`, reading only their blocks if `file` has a sound table.
+///
+/// Returns what [`extract`] does.
 pub fn extract_seeking(
     file: &mut (impl Read + Seek),
     range: Range<u64>,
     out: &mut dyn Write,
     options: &Options,
-) -> Result<(), Error> {
+) -> Result<Option<u64>, Error> {
     let index: Index = match Index::read(file) {
         Ok(index) => index,
         Err(error @ Error::Io(_)) => return Err(error),
@@ -25,7 +27,7 @@ pub fn extract_seeking(
         }
     };
     let rest: &[IndexedBlock] = &index.blocks[index.block_at(range.start)..];
-    let Some(first) = rest.first().filter(|_| !range.is_empty()) else { return Ok(()) };
+    let Some(first) = rest.first().filter(|_| !range.is_empty()) else { return Ok(None) };
     let blocks: &[IndexedBlock] = &rest[..rest.partition_point(|block| block.offset < range.end)];
     let mut supply: Listed<'_, _> = Listed { file, blocks: blocks.iter() };
     let mut window: Window<'_> = Window { range, offset: first.offset, out };
@@ -35,21 +37,23 @@ pub fn extract_seeking(
         decoded.outcome?;
         window.pass(&block)?;
     }
-    Ok(())
+    Ok(None)
 }
 
 /// Writes the original bytes in `range`, reading from the front and no further than they reach.
+///
+/// If the range goes on where ignored bytes follow a `.bz2` archive, returns where they begin.
 pub fn extract(
     input: &mut Input<'_>,
     range: Range<u64>,
     out: &mut dyn Write,
     options: &Options,
-) -> Result<(), Error> {
+) -> Result<Option<u64>, Error> {
     let format: Format = format::detect(input)?;
     let mut window: Window<'_> = Window { range: range.clone(), offset: 0, out };
     let mut block: Vec<u8> = Vec::new();
     if range.is_empty() {
-        return Ok(());
+        return Ok(None);
     }
     if format == Format::Bwz {
         let mut supply: Skipping<'_, '_> =
@@ -60,13 +64,14 @@ pub fn extract(
             window.offset = window.offset.max(supply.skipped);
             window.pass(&block)?;
         }
+        Ok(None)
     } else {
         let mut decoder: Box<dyn Decode> = codec::decoder(format, options)?;
         while window.offset < range.end && decoder.next_block(input, &mut block)? {
             window.pass(&block)?;
         }
+        Ok(decoder.ignored_tail())
     }
-    Ok(())
 }
 
 /// Lets through the part of each block that lies in a range.

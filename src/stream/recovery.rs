@@ -1,5 +1,6 @@
 //! Saves what can be saved of a damaged archive, and says what cannot.
 
+use std::collections::BTreeSet;
 use std::io::{self, Read, Write};
 use std::ops::Range;
 
@@ -18,6 +19,8 @@ pub enum Loss {
     Unknown(u64),
     /// These bytes, reported lost, turned up later, and were written there unless padding.
     Misplaced(Range<u64>),
+    /// The archive uses this, which only a newer release knows. That release may save more.
+    Unsupported(String),
 }
 
 /// Where recovered bytes go, and the account of those that are lost.
@@ -26,7 +29,11 @@ pub struct Salvage<'a> {
     pad: bool,
     /// How far into the original the bytes written and known to be lost reach.
     offset: u64,
-    losses: Vec<Loss>,
+    /// The latest loss, which the next may yet extend. There may be millions, so none is kept longer.
+    latest: Option<Loss>,
+    report: &'a mut dyn FnMut(Loss),
+    /// The unknown features that have been reported: a few hundred at most.
+    unsupported: BTreeSet<String>,
 }
 
 impl Salvage<'_> {
@@ -38,7 +45,7 @@ impl Salvage<'_> {
 
     /// Writes bytes that belong at the earlier `offset`, unless that would shift padded output.
     pub fn keep_misplaced(&mut self, offset: u64, bytes: &[u8]) -> Result<(), Error> {
-        self.losses.push(Loss::Misplaced(offset..offset.saturating_add(bytes.len() as u64)));
+        self.note(Loss::Misplaced(offset..offset.saturating_add(bytes.len() as u64)));
         Ok(self.out.write_all(if self.pad { &[] } else { bytes })?)
     }
 
@@ -46,9 +53,9 @@ impl Salvage<'_> {
     pub fn lose(&mut self, len: u64) -> Result<(), Error> {
         let lost: Range<u64> = self.offset..self.offset.saturating_add(len);
         self.offset = lost.end;
-        match self.losses.last_mut() {
+        match &mut self.latest {
             Some(Loss::Bytes(last)) if last.end == lost.start => last.end = lost.end,
-            _ => self.losses.push(Loss::Bytes(lost)),
+            _ => self.note(Loss::Bytes(lost)),
         }
         if self.pad {
             io::copy(&mut io::repeat(0).take(len), self.out)?;
@@ -58,9 +65,20 @@ impl Salvage<'_> {
 
     /// Notes that bytes may be missing here, with no telling how many.
     pub fn lose_unknown(&mut self) {
-        if self.losses.last() != Some(&Loss::Unknown(self.offset)) {
-            self.losses.push(Loss::Unknown(self.offset));
+        if self.latest != Some(Loss::Unknown(self.offset)) {
+            self.note(Loss::Unknown(self.offset));
         }
+    }
+
+    /// Notes a `feature` that only a newer release knows.
+    pub fn lack(&mut self, feature: String) {
+        if self.unsupported.insert(feature.clone()) {
+            (self.report)(Loss::Unsupported(feature));
+        }
+    }
+
+    fn note(&mut self, loss: Loss) {
+        self.latest.replace(loss).map(&mut self.report);
     }
 
     /// Keeps what `decoder` gives, and tells whether damage stopped it, which is then noted.
@@ -90,20 +108,33 @@ impl Salvage<'_> {
 }
 
 /// Writes every intact block of `input`, with zeros for each gap of known size if `pad`.
+/// Each loss goes to `report` soon after it is found.
 pub fn recover(
     input: &mut Input<'_>,
     out: &mut dyn Write,
     pad: bool,
     options: &Options,
-) -> Result<Vec<Loss>, Error> {
-    let mut salvage: Salvage<'_> = Salvage { out, pad, offset: 0, losses: Vec::new() };
+    report: &mut dyn FnMut(Loss),
+) -> Result<(), Error> {
+    let mut salvage =
+        Salvage { out, pad, offset: 0, latest: None, report, unsupported: BTreeSet::new() };
+    let outcome = recover_any_format(input, &mut salvage, options);
+    salvage.latest.map(salvage.report);
+    outcome
+}
+
+fn recover_any_format(
+    input: &mut Input<'_>,
+    salvage: &mut Salvage<'_>,
+    options: &Options,
+) -> Result<(), Error> {
     match format::detect(input) {
         Ok(Format::Bwz) => {
-            if !bwz::recover(input, &mut salvage, options)? {
+            if !bwz::recover(input, salvage, options)? {
                 salvage.lose_unknown();
             }
         }
-        Ok(Format::Bz2) => bz2::recover(input, &mut salvage, options)?,
+        Ok(Format::Bz2) => bz2::recover(input, salvage, options)?,
         // The best that can be done in a format without markers.
         Ok(format) => {
             _ = salvage.keep_until_damage(&mut *codec::decoder(format, options)?, input)?
@@ -113,14 +144,14 @@ pub fn recover(
             if bz2::holds_a_block(input)?
                 && !Scanner::sees_a_frame(input, options.memory_limit / 4)? =>
         {
-            bz2::recover(input, &mut salvage, options)?;
+            bz2::recover(input, salvage, options)?;
         }
         Err(error @ Error::NotAnArchive { .. }) => {
-            if !bwz::recover(input, &mut salvage, options)? {
+            if !bwz::recover(input, salvage, options)? {
                 return Err(error);
             }
         }
         Err(error) => return Err(error),
     }
-    Ok(salvage.losses)
+    Ok(())
 }

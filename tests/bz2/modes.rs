@@ -138,3 +138,37 @@ fn recovery_loses_only_the_blocks_that_damage_touches() {
     let sandbox = Sandbox::with(&[("a.bz2", &archive)]);
     assert!(sandbox.bwz("--recover a.bz2").exits(0, "nothing was lost").stdout == text);
 }
+
+#[test]
+fn every_mode_and_the_library_tell_of_a_second_stream_with_a_damaged_header() {
+    let first = pack(b"one\n", 9);
+    let joined = [&first[..], b"BZx", &pack(b"two\n", 9)[3..]].concat();
+    let sandbox = Sandbox::with(&[("a.bz2", &joined)]);
+    let warning = format!("trailing garbage from byte {} on", first.len());
+    for mode in ["-dc", "-t", "-l", "-l --json", "--range 2:", "--range 5:1"] {
+        sandbox.bwz(&format!("{mode} a.bz2")).exits(0, &warning);
+        sandbox.shell(&format!("cat a.bz2 | bwz {mode}")).exits(0, &warning);
+    }
+    let listed: serde_json::Value =
+        serde_json::from_slice(&sandbox.bwz("-ql --json a.bz2").succeeds()).unwrap();
+    assert_eq!(listed[0]["ignored_tail"], first.len());
+    sandbox.bwz("--grep two a.bz2").exits(2, "were not searched");
+    assert_eq!(sandbox.bwz("--recover a.bz2").exits(2, "may be lost").stdout, b"one\ntwo\n");
+
+    let position = first.len() as u64;
+    let result = bwz::decompress(&joined, 99);
+    assert!(matches!(result, Err(bwz::Error::Damaged { position: at, .. }) if at == position));
+    assert_eq!(bwz::decompress(&[&first[..], b"junk"].concat(), 99).unwrap(), b"one\n");
+    for (archive, tail) in [(&joined, Some(position)), (&first, None)] {
+        let mut decoder = bwz::Decoder::new(&archive[..]);
+        assert_eq!(std::io::copy(&mut decoder, &mut std::io::sink()).unwrap(), 4);
+        assert_eq!(decoder.ignored_tail(), tail);
+    }
+}
+
+#[test]
+fn a_bare_signature_is_a_cut_archive_even_where_other_data_is_passed_through() {
+    let sandbox = Sandbox::new();
+    sandbox.shell("printf BZh | bwz -dcf").exits(2, "cut short");
+    assert_eq!(sandbox.shell("printf BZhi | bwz -dcf").prints(), "BZhi");
+}

@@ -1,14 +1,17 @@
-//! bwz as `bzip2`, `bunzip2` and `bzcat`, side by side with the real ones.
+//! bwz under the names of bzip2 and its family, side by side with the real ones.
 
 use std::os::unix::fs::symlink;
 
 use crate::sandbox::{BWZ, Run, Sandbox, can_run};
 use crate::{common, oracle};
 
+const NAMES: &str = "bzip2 bunzip2 bzcat pbzip2 pbunzip2 pbzcat lbzip2 lbunzip2 lbzcat \
+                     bzgrep bzegrep bzfgrep";
+
 /// Runs `script` among some files, with bzip2's names leading to bwz or to the real programs.
 fn run(script: &str, with_bwz: bool) -> (Run, Sandbox) {
     let links = Sandbox::new();
-    for name in ["bzip2", "bunzip2", "bzcat"].iter().filter(|_| with_bwz) {
+    for name in NAMES.split(' ').filter(|_| with_bwz) {
         symlink(BWZ, links.path(name)).unwrap();
     }
     let text = common::text(1, 300);
@@ -22,7 +25,7 @@ fn run(script: &str, with_bwz: bool) -> (Run, Sandbox) {
         ("folder/f", b""),
     ]);
     let path = links.path("").display().to_string();
-    (sandbox.shell(&format!("PATH={path}:$PATH; unset BZIP2 BZIP; {script}")), sandbox)
+    (sandbox.shell(&format!("PATH={path}:$PATH; unset LBZIP2 BZIP2 BZIP; {script}")), sandbox)
 }
 
 /// Encoders may differ in their bits, so an archive stands for its header and its original.
@@ -34,7 +37,7 @@ fn meaning(bytes: &[u8]) -> String {
 }
 
 fn assert_same_as_bzip2(scripts: &[&str]) {
-    if !can_run("type bzip2 bunzip2 bzcat") {
+    if !can_run("type bzip2 bunzip2 bzcat bzgrep pbzip2 lbzip2") {
         return;
     }
     for script in scripts {
@@ -147,6 +150,46 @@ fn version_license_and_help_say_what_the_program_is_and_touch_nothing() {
     for flag in ["-V", "--version", "-L", "--license", "-h", "--help"] {
         let (run, sandbox) = run(&format!("bzip2 {flag} b"), true);
         assert!(run.prints().contains("standing in for bzip2"), "{flag}");
+        assert_eq!(sandbox.read("b"), b"other");
+    }
+}
+
+#[test]
+fn the_parallel_programs_have_their_own_flags() {
+    assert_same_as_bzip2(&[
+        "pbzip2 a b",
+        "pbzip2 -p2 -k -3 a",
+        "pbzip2 -b15vk -m500 -S1024 -l a",
+        "pbzip2 -p1 -r -5 a",
+        "pbzip2 -r folder",
+        "pbzip2 -dc -p1 --ignore-trailing-garbage=1 p.bz2",
+        "lbzip2 a b",
+        "lbzip2 -n 2 -k -3 a",
+        "lbzip2 -n2 -us --sequential -S a",
+        "LBZIP2=-3 lbzip2 a; LBZIP2=-3 BZIP2=-4 lbzip2 b",
+        "lbunzip2 p.bz2",
+        "lbzcat -n 1 p.bz2",
+    ]);
+    let (run, sandbox) = run("pbzcat -p 2 p.bz2 && pbunzip2 p.bz2", true);
+    assert!(run.succeeds() == sandbox.read("a") && sandbox.read("p") == sandbox.read("a"));
+}
+
+#[test]
+fn the_names_of_grep_search_and_try_the_suffix_on_a_missing_file() {
+    assert_same_as_bzip2(&[
+        "bzegrep -c 'e|t' p.bz2",
+        "bzfgrep -c . p.bz2",
+        "bzgrep -n e p",
+        "bzgrep -l e p b",
+        "cp p.bz2 b.bz2; bzgrep -c e b",
+    ]);
+}
+
+#[test]
+fn a_name_whose_job_bwz_does_not_do_is_refused_and_touches_nothing() {
+    for name in "bzless bzmore bzdiff bzcmp bzip2recover bzexe bunzip3 zcat uncompress".split(' ') {
+        let (run, sandbox) = run(&format!("ln -s {BWZ} {name} && ./{name} b"), true);
+        run.exits(1, &format!("does not stand in for {name}; try"));
         assert_eq!(sandbox.read("b"), b"other");
     }
 }

@@ -2,10 +2,9 @@
 
 use std::fs::{self, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::os::unix::process::CommandExt;
 
 use crate::common::{self, BLOCK};
-use crate::sandbox::{BWZ, Run, Sandbox, pack};
+use crate::sandbox::{Sandbox, pack};
 
 #[test]
 fn a_full_device_is_an_error_in_every_mode_that_writes() {
@@ -38,24 +37,12 @@ fn a_file_size_limit_leaves_the_input_and_the_older_output() {
     sandbox.assert_holds(&files);
 }
 
-/// Runs a copy of the binary as a user without privileges.
-fn unprivileged(sandbox: &Sandbox, arguments: &str) -> Run {
-    let home = Sandbox::new();
-    // A copy made by this process could still be open in another test's child, and so be busy.
-    home.shell(&format!("chmod 755 . && install -m 755 '{BWZ}' bwz")).succeeds();
-    let mut command = sandbox.command(home.path("bwz"));
-    if rustix::process::geteuid().is_root() {
-        command.uid(65534).gid(65534);
-    }
-    Run::of(command.args(arguments.split(' ')).spawn().unwrap())
-}
-
 #[test]
 fn folders_and_files_that_the_user_may_not_write_or_read_lose_nothing() {
     let files = [("locked/a", &b"data"[..]), ("locked/a.bwz", b"older"), ("secret", b"data")];
     let sandbox = Sandbox::with(&files);
     sandbox.shell("chmod 777 .; chmod 644 locked/*; chmod 555 locked; chmod 0 secret").succeeds();
-    let run = unprivileged(&sandbox, "-f locked/a secret");
+    let run = sandbox.unprivileged("-f locked/a secret");
     run.exits(1, "locked/a: cannot create locked/a.bwz: Permission denied")
         .exits(1, "secret: cannot open: Permission denied");
     sandbox.shell("chmod 755 locked secret").succeeds();
@@ -67,7 +54,7 @@ fn an_output_that_cannot_keep_its_owner_grants_no_more_than_the_input_did() {
     let sandbox = Sandbox::with(&[("a", b"data")]);
     fs::set_permissions(sandbox.path(""), Permissions::from_mode(0o733)).unwrap();
     fs::set_permissions(sandbox.path("a"), Permissions::from_mode(0o6774)).unwrap();
-    unprivileged(&sandbox, "a").succeeds();
+    sandbox.unprivileged("a").succeeds();
     let expected = if rustix::process::geteuid().is_root() { 0o744 } else { 0o6774 };
     assert_eq!(fs::metadata(sandbox.path("a.bwz")).unwrap().mode() & 0o7777, expected);
 }

@@ -5,12 +5,15 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod access;
 mod faults;
+mod file_systems;
 mod files;
 mod many_files;
 mod memory;
 mod pipes;
 mod queries;
+mod recovery;
 mod sandbox;
 mod signals;
 mod syscalls;

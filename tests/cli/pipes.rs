@@ -23,6 +23,38 @@ fn a_pipe_gives_the_same_archive_as_a_file_at_every_level_and_comes_back() {
 }
 
 #[test]
+fn a_closed_pipe_is_an_error_where_the_parent_ignores_or_blocks_sigpipe() {
+    let sandbox = Sandbox::with(&[("a.bwz", &pack(&b"line\n".repeat(4 * BLOCK)))]);
+    for how in ["--ignore-signal=PIPE", "--block-signal=PIPE"] {
+        sandbox.shell(&format!("env {how} bwz -dc a.bwz | true")).exits(1, "Broken pipe");
+        sandbox.shell(&format!("env {how} bwz --grep l a.bwz | true")).exits(2, "Broken pipe");
+    }
+}
+
+#[test]
+fn a_closed_standard_stream_is_an_error_only_where_it_is_used() {
+    let sandbox = Sandbox::with(&[("a", b"data"), ("b.bwz", &pack(b"data"))]);
+    for (status, arguments) in [
+        (1, "-c a >&-"),
+        (1, "-o /dev/stdout a >&-"),
+        (1, "-dc b.bwz >&-"),
+        (1, "-l b.bwz >&-"),
+        (1, "--help >&-"),
+        (1, "<&- > /dev/null"),
+        (1, "-o out <&-"),
+        (1, "-dcf <&-"),
+        (1, "--recover -o out <&-"),
+        (2, "--grep d a >&-"),
+        (2, "--grep d <&-"),
+        (2, "--grep -f - a <&-"),
+    ] {
+        sandbox.shell(&format!("bwz {arguments}")).exits(status, "Bad file descriptor");
+    }
+    sandbox.shell("bwz --grep -q d a >&- && bwz -v a <&- >&- 2>&-").succeeds();
+    sandbox.assert_holds(&[("a.bwz", &pack(b"data")), ("b.bwz", &pack(b"data"))]);
+}
+
+#[test]
 fn a_closed_pipe_ends_the_program_silently_by_sigpipe() {
     let files = [("a.bwz", &pack(&vec![0; 64 * BLOCK])[..])];
     let sandbox = Sandbox::with(&files);

@@ -1,6 +1,7 @@
 //! A private folder to run the binary in, and ways to look at what it did.
 
 use std::fs;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
@@ -25,6 +26,15 @@ pub fn can_run(probe: &str) -> bool {
         crate::common::skip(&format!("`{probe}` fails here"));
     }
     works
+}
+
+pub fn can_trace() -> bool {
+    can_run("strace -o log true")
+}
+
+/// The start of a command whose system calls fail as the `faults` say, each in strace's syntax.
+pub fn failing(faults: &[&str]) -> String {
+    faults.iter().fold("strace -f -o /dev/null".into(), |all, it| format!("{all} -e inject={it}"))
 }
 
 pub struct Sandbox(tempfile::TempDir);
@@ -102,6 +112,18 @@ impl Sandbox {
 
     pub fn shell(&self, script: &str) -> Run {
         Run::of(self.command("bash").args(["-o", "pipefail", "-c", script]).spawn().unwrap())
+    }
+
+    /// Runs a copy of the binary as a user without privileges.
+    pub fn unprivileged(&self, arguments: &str) -> Run {
+        let home = Sandbox::new();
+        // A copy made by this process could still be open in another test's child, and so be busy.
+        home.shell(&format!("chmod 755 . && install -m 755 '{BWZ}' bwz")).succeeds();
+        let mut command = self.command(home.path("bwz"));
+        if rustix::process::geteuid().is_root() {
+            command.uid(65534).gid(65534);
+        }
+        Run::of(command.args(arguments.split(' ')).spawn().unwrap())
     }
 
     /// Waits until a temporary file holds some output, and returns its path.

@@ -23,10 +23,24 @@ fn in_mid_write() -> (Sandbox, Child) {
     let sandbox = Sandbox::with(&[("a.bwz", b"older")]);
     File::create(sandbox.path("a")).unwrap().set_len(ENDLESS).unwrap();
     // The tests may have been started with signals ignored, which bwz would honour.
-    let arguments = ["--default-signal", BWZ, "-f", "-b64k", "a"];
-    let child = sandbox.command("env").args(arguments).spawn().unwrap();
+    let script = "ulimit -c 0; exec env --default-signal bwz -f -b64k a";
+    let child = sandbox.command("sh").args(["-c", script]).spawn().unwrap();
     assert_eq!(sandbox.wait_for_partial_output().metadata().unwrap().mode() & 0o777, 0o600);
     (sandbox, child)
+}
+
+#[test]
+fn no_signal_that_can_be_caught_leaves_a_temporary_file() {
+    let names = "QUIT ILL TRAP ABRT BUS FPE USR1 SEGV USR2 PIPE ALRM STKFLT XCPU VTALRM PROF IO PWR \
+                 SYS RTMIN RTMAX";
+    for name in names.split(' ') {
+        let (sandbox, child) = in_mid_write();
+        let number =
+            sandbox.shell(&format!("kill -{name} {}; kill -l {name}", child.id())).prints();
+        let run = Run::of(child);
+        assert_eq!((run.status.signal(), &run.stderr[..]), (number.trim().parse().ok(), ""));
+        assert_eq!(sandbox.names(), ["a", "a.bwz"], "{name}");
+    }
 }
 
 #[test]

@@ -1,10 +1,6 @@
 //! The order in which a file is finished, and failures that only the kernel can give.
 
-use crate::sandbox::{Sandbox, can_run};
-
-fn can_trace() -> bool {
-    can_run("strace -o log true")
-}
+use crate::sandbox::{Sandbox, can_trace, failing};
 
 /// The calls that make files final, in order, while bwz runs with `arguments`.
 fn final_calls(sandbox: &Sandbox, arguments: &str) -> Vec<&'static str> {
@@ -63,7 +59,7 @@ fn a_failed_flush_of_the_folder_keeps_the_input() {
     }
     let sandbox = Sandbox::with(&[("a", b"data")]);
     let script = "strace -o /dev/null -e inject=fsync:when=2:error=EIO bwz a";
-    sandbox.shell(script).exits(1, "cannot flush");
+    sandbox.shell(script).exits(1, "cannot flush the output's folder: Input/output error");
     assert_eq!(sandbox.names(), ["a", "a.bwz"]);
 }
 
@@ -77,4 +73,28 @@ fn the_work_gets_done_where_no_thread_can_start() {
     let threadless = "strace -o /dev/null -e inject=/clone:error=EAGAIN bwz -T4";
     sandbox.shell(&format!("{threadless} -b64k a && {threadless} -d a.bwz")).succeeds();
     sandbox.assert_holds(&[("a", &data)]);
+}
+
+#[test]
+fn a_write_error_that_the_shared_flush_misses_keeps_the_input() {
+    if !can_trace() {
+        return;
+    }
+    let sandbox = Sandbox::new();
+    (0..40).for_each(|number| sandbox.write(format!("d/{number}"), b"data"));
+    // Which of the two finds it depends on the kernel and the file system.
+    let script = format!("{} bwz -r d", failing(&["sync_file_range,fsync:error=EIO"]));
+    let run = sandbox.shell(&script);
+    assert_eq!(run.exits(1, "cannot write").stderr.matches("cannot write").count(), 40);
+    assert!(sandbox.names().iter().all(|name| !name.contains("bwz")));
+}
+
+#[test]
+fn a_pipe_keeps_its_size() {
+    if !can_trace() {
+        return;
+    }
+    let calls = Sandbox::new().shell("echo a | strace -e fcntl -o log bwz | cat > b; cat log");
+    let calls = calls.prints();
+    assert!(calls.contains("F_DUPFD") && !calls.contains("F_SETPIPE_SZ"), "{calls}");
 }

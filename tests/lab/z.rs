@@ -151,3 +151,9 @@ fn an_output_limit_stops_a_stream_of_ever_longer_phrases() {
     let archive = compress(&vec![0; 4 << 20]);
     assert!(matches!(bwz::decompress(&archive, 1000), Err(Error::OutputLimit { .. })));
 }
+
+#[test]
+fn nine_bit_codes_that_do_not_widen_are_damage() {
+    let codes: Vec<u16> = (0..300).map(|at| 97 + at % 26).collect();
+    assert!(matches!(decompress(&stream(0x89, &[(9, &codes)])), Err(Error::Damaged { .. })));
+}

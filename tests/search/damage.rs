@@ -31,7 +31,9 @@ fn counter() -> impl Fn(&[u8]) -> [Option<u64>; 2] {
         io::Write::write_all(&mut file, archive).unwrap();
         [Input::File(file), Input::Stream(&mut archive)].map(|input| {
             let options = Options::new().threads(1);
-            search::search(input, false, &query, &options, &mut Nowhere).ok().map(|it| it.selected)
+            search::search(input, search::Label::default(), &query, &options, &mut Nowhere)
+                .ok()
+                .map(|it| it.selected)
         })
     }
 }
@@ -113,4 +115,26 @@ fn what_is_named_or_marked_as_an_archive_is_never_taken_for_plain_text() {
     sandbox.bwz("--grep x lzw").exits(2, "damaged");
     sandbox.bwz("--grep x tail").exits(2, "were not searched");
     sandbox.bwz("--grep hay tail").exits(0, "were not searched");
+}
+
+#[test]
+fn a_compressed_file_that_bwz_cannot_read_is_an_error_that_names_its_format() {
+    let noise = common::random(1, 99);
+    for (name, start, format) in [
+        ("a", &b"\x5d\0\0\x80\0\xff\xff"[..], "lzma"),
+        ("a.lzma", b"\x5e\0\0\x80\0\xff\xff", "lzma"),
+        ("a", b"\x04\x22\x4d\x18", "lz4"),
+        ("a", b"\x02\x21\x4c\x18", "lz4"),
+        ("a", b"LZIP\x01", "lzip"),
+        ("a", b"7z\xbc\xaf\x27\x1c", "7z"),
+        ("a", b"\x50\x2a\x4d\x18", "zstd"),
+        ("a", b"\x5f\x2a\x4d\x18", "zstd"),
+        ("a.br", b"\x1b", "brotli"),
+    ] {
+        let sandbox = Sandbox::with(&[(name, &[start, &noise].concat())]);
+        sandbox.bwz(&format!("--grep -sc needle {name}")).exits(2, &format!("in {format} format"));
+    }
+    let texts =
+        [("hosts.br", &b"S\xe3o Paulo, needle\n"[..]), ("a", b"LZIP needle"), ("b", b"] needle")];
+    assert_eq!(Sandbox::with(&texts).bwz("--grep -hc needle hosts.br a b").prints(), "1\n1\n1\n");
 }

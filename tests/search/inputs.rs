@@ -95,3 +95,15 @@ fn utf16_with_a_mark_is_searched_as_text() {
         assert_eq!(found, expected.repeat(4));
     }
 }
+
+#[test]
+fn a_folder_without_r_is_an_error_that_is_still_counted_and_named() {
+    if !crate::oracle::is_present() {
+        return;
+    }
+    let sandbox = Sandbox::with(&[("d/a", b"x\n"), ("b", b"x\n")]);
+    for flags in ["-c", "-L", "-l", "-sc", "-vc", "-q"] {
+        crate::oracle::assert_agree(&sandbox, &[flags, "x", "d"]);
+        crate::oracle::assert_agree(&sandbox, &[flags, "x", "d", "b"]);
+    }
+}

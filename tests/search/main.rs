@@ -16,3 +16,4 @@ mod inputs;
 mod oracle;
 mod skipping;
 mod usage;
+mod words;

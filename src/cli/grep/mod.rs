@@ -44,10 +44,10 @@ enum Status {
     Trouble = 2,
 }
 
-/// Runs the search that `words` describe.
-pub fn main(words: &[OsString]) -> ExitCode {
+/// Runs the search that `words` describe. As `bzgrep`, a missing FILE stands for `FILE.bz2`.
+pub fn main(words: &[OsString], is_bzgrep: bool) -> ExitCode {
     let status: Result<Status> = match args::parse(words) {
-        Ok(args) => Plan::new(args).and_then(run),
+        Ok(args) => Plan::new(args, is_bzgrep).and_then(run),
         Err(usage) => manual::print_usage(&usage)
             .map(|_| if usage.use_stderr() { Status::Trouble } else { Status::Selected }),
     };

@@ -2,7 +2,7 @@
 
 use std::env;
 use std::ffi::OsString;
-use std::fs;
+use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
@@ -12,7 +12,7 @@ use encoding_rs::{Encoding, UTF_8};
 
 use super::args::{Args, BinaryFiles, When};
 use super::colors::Colors;
-use crate::cli::{name, report, resources, settings};
+use crate::cli::{name, os, report, resources, settings};
 
 /// What is printed for each file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -45,7 +45,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(mut args: Args) -> Result<Self> {
+    pub fn new(mut args: Args, is_bzgrep: bool) -> Result<Self> {
         ensure!(!args.perl_regexp, "Perl's regular expressions (-P) are not supported; try -E");
         let patterns: Vec<Vec<u8>> = take_patterns(&mut args)?;
         let dialect: Dialect = dialect(&args, &patterns);
@@ -68,7 +68,7 @@ impl Plan {
             args.context.or(args.before_context).or(args.after_context).is_some();
         let separator: OsString = args.group_separator.take().unwrap_or_else(|| "--".into());
         Ok(Self {
-            files: args.operands.drain(..).map(PathBuf::from).collect(),
+            files: args.operands.drain(..).map(|name| find(name.into(), is_bzgrep)).collect(),
             report,
             is_futile: (selects_nothing || query.max_count == 0)
                 && report != Report::Name { if_selected: false },
@@ -81,6 +81,15 @@ impl Plan {
             query,
             args,
         })
+    }
+}
+
+fn find(path: PathBuf, is_bzgrep: bool) -> PathBuf {
+    let archive = name::extended(&path, "bz2");
+    if is_bzgrep && path != Path::new("-") && !path.exists() && archive.is_file() {
+        archive
+    } else {
+        path
     }
 }
 
@@ -110,11 +119,7 @@ fn take_patterns(args: &mut Args) -> Result<Vec<Vec<u8>>> {
 fn read(path: &Path) -> Result<Vec<u8>> {
     /// No pattern this long could be compiled, and a device may never end.
     const MAX_LEN: u64 = 64 << 20;
-    let file: Box<dyn Read> = if path == Path::new("-") {
-        Box::new(io::stdin())
-    } else {
-        Box::new(fs::File::open(path)?)
-    };
+    let file = if path == Path::new("-") { os::duplicate(io::stdin()) } else { File::open(path) }?;
     let mut bytes: Vec<u8> = Vec::new();
     file.take(MAX_LEN + 1).read_to_end(&mut bytes)?;
     ensure!(bytes.len() as u64 <= MAX_LEN, "they are longer than {} MiB", MAX_LEN >> 20);

@@ -1,10 +1,12 @@
 //! Searches one input.
 
+use std::ffi::OsStr;
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::Path;
 
 use bwz::Options;
-use bwz::unstable::search::{self, Failure, Input, Outcome};
+use bwz::unstable::search::{self, Failure, Input, Label, Outcome};
 
 use super::plan::{Plan, Report};
 use super::print::Printer;
@@ -51,15 +53,25 @@ impl Job {
         printer: &mut Printer<'_, impl Write>,
     ) -> Result<Outcome, Failure> {
         let (mut file, metadata) = self.open(target).map_err(bwz::Error::Io)?;
-        // An archive that has lost its first bytes, or all of them, must not pass for plain text.
-        let is_archive: bool = target.path.as_deref().and_then(name::format_of).is_some();
+        if metadata.is_dir() {
+            // To grep, a folder is an error and yet an input without lines.
+            printer.conclude(0).map_err(Failure::Output)?;
+            let error = io::Error::other("is a folder; use -r for the files in it");
+            return Err(bwz::Error::Io(error).into());
+        }
+        let path = target.path.as_deref().unwrap_or(Path::new(""));
+        let label = Label {
+            // An archive that has lost its first bytes, or all of them, must not pass for plain text.
+            is_archive: name::format_of(path).is_some(),
+            suffix: path.extension().and_then(OsStr::to_str).unwrap_or_default(),
+        };
         let query: &search::Query = &self.plan.query;
         if metadata.is_file() && file.stream_position().is_ok_and(|position| position == 0) {
             // Standard input is shared with other programs, to which it must look as if it were read.
             let _ = file.seek(SeekFrom::End(0));
-            search::search(Input::File(file), is_archive, query, options, printer)
+            search::search(Input::File(file), label, query, options, printer)
         } else {
-            search::search(Input::Stream(&mut Patient(file)), is_archive, query, options, printer)
+            search::search(Input::Stream(&mut Patient(file)), label, query, options, printer)
         }
     }
 
@@ -67,9 +79,6 @@ impl Job {
         let file: File =
             target.path.as_ref().map_or_else(|| os::duplicate(io::stdin()), File::open)?;
         let metadata: Metadata = file.metadata()?;
-        if metadata.is_dir() {
-            return Err(io::Error::other("is a folder; use -r for the files in it"));
-        }
         // The search would find its own lines, without end.
         if self.plan.report == Report::Lines
             && self.plan.query.max_count > 1

@@ -1,5 +1,6 @@
 //! The twin of `unix`, with what std alone can do. Each function is described there.
 
+use std::ffi::OsStr;
 use std::fs::{File, Metadata};
 use std::io;
 use std::path::Path;
@@ -10,10 +11,6 @@ pub fn prepare_process() {}
 pub fn on_ending_signal<T: 'static>(_clean_up: fn() -> T) {}
 
 pub fn yield_to_ending_signal() {}
-
-pub fn end_by_closed_pipe() -> ! {
-    std::process::exit(1)
-}
 
 #[cfg(windows)]
 pub fn duplicate(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
@@ -58,13 +55,21 @@ pub fn holds_data(file: &Metadata) -> bool {
     file.is_file()
 }
 
-pub fn copy_access(model: &Metadata, file: &File) -> io::Result<()> {
-    file.set_permissions(model.permissions())
+pub struct Attributes<'a> {
+    #[allow(dead_code)]
+    pub file: &'a File,
+    pub metadata: &'a Metadata,
 }
 
-pub fn set_default_access(_file: &File) -> io::Result<()> {
-    Ok(())
+impl Attributes<'_> {
+    pub fn copy_to(&self, file: &File, lose: &mut dyn FnMut(&OsStr, io::Error)) {
+        if let Err(error) = file.set_permissions(self.metadata.permissions()) {
+            lose("its mode".as_ref(), error);
+        }
+    }
 }
+
+pub fn set_default_access(_file: &File, _folder: &Path) {}
 
 pub fn sync(file: &File) -> io::Result<()> {
     file.sync_all()
@@ -82,6 +87,10 @@ pub fn sync_file_system(_file: &File) -> bool {
     false
 }
 
+pub fn confirm_written(_file: &File) -> io::Result<bool> {
+    Ok(false)
+}
+
 pub fn open_file_limit() -> usize {
     512
 }
@@ -96,4 +105,8 @@ pub fn address_space_left() -> Option<u64> {
 
 pub fn create_private(path: &Path) -> io::Result<File> {
     File::create_new(path)
+}
+
+pub fn rename_exclusive(_from: &Path, _to: &Path) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
 }

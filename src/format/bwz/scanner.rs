@@ -6,7 +6,7 @@
 use std::io::Read;
 
 use super::table::trailer;
-use super::{Header, Kind, MAX_HEADER_LEN};
+use super::{Header, Kind, MAX_HEADER_LEN, STREAM_HEADER, check_stream_header};
 use crate::block::MAX_BLOCK_SIZE;
 use crate::format::{Error, Source, grow};
 
@@ -30,6 +30,7 @@ pub struct Found {
 #[derive(Debug, Default)]
 pub struct Scanner {
     stray: u64,
+    unsupported: Option<String>,
 }
 
 impl Scanner {
@@ -40,6 +41,12 @@ impl Scanner {
         body: &mut Vec<u8>,
     ) -> Result<Option<Found>, Error> {
         self.stray = 0;
+        input.skip_zeros()?;
+        if let Err(Error::Unsupported { feature }) =
+            check_stream_header(input.peek(STREAM_HEADER.len())?, 0)
+        {
+            self.unsupported = Some(feature);
+        }
         loop {
             pass_to_header(input, u64::MAX, |bytes| {
                 self.stray += bytes.iter().filter(|&&byte| byte != 0).count() as u64;
@@ -57,6 +64,7 @@ impl Scanner {
                     self.stray += header_len as u64;
                     continue;
                 }
+                Err(Error::Unsupported { feature }) => self.unsupported = Some(feature),
                 Err(other) => return Err(other),
             }
 
@@ -87,6 +95,11 @@ impl Scanner {
             }
             len = reach.min(2 * len);
         }
+    }
+
+    /// Takes what the last call met that only a newer release knows: a version, or a kind of frame.
+    pub fn take_unsupported(&mut self) -> Option<String> {
+        self.unsupported.take()
     }
 
     /// How many bytes other than zero the last call passed over that were part of no frame.

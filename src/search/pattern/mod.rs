@@ -9,6 +9,7 @@ mod literals;
 mod parse;
 mod required;
 mod trie;
+mod words;
 
 pub use error::PatternError;
 pub use literals::{Literals, Slot};
@@ -22,6 +23,9 @@ use grep_regex::{RegexMatcher, RegexMatcherBuilder};
 use grep_searcher::{Searcher, SearcherBuilder, SinkMatch};
 use regex_automata::{Anchored, Input, MatchKind, meta};
 use regex_syntax::hir::{Hir, Look};
+
+use parse::WordAnchors;
+use words::WordMatcher;
 
 /// How deep the engine's tree may be. The engine recurses over it.
 const NEST_LIMIT: u32 = 400;
@@ -79,33 +83,36 @@ pub struct Pattern {
     longest: OnceLock<meta::Regex>,
     /// Whether a match's neighbours must still be checked for letters outside ASCII.
     checks_neighbours: bool,
+    /// For word boundaries in UTF-8. With it, `matcher` knows none, and only finds candidates.
+    words: Option<WordMatcher>,
     literals: Option<Arc<Literals>>,
 }
 
 impl Pattern {
     /// Compiles `patterns`. A newline in one of them begins another.
     pub fn new(patterns: &[impl AsRef<[u8]>], dialect: Dialect) -> Result<Self, PatternError> {
-        let lines = patterns.iter().flat_map(|pattern| pattern.as_ref().split_str("\n"));
-        let trees = lines.map(|pattern| parse::parse(pattern, dialect));
-        let trees: Vec<Hir> = trees.collect::<Result<_, _>>()?;
-        let any: Hir = trie::any_of(trees.clone());
-        let between = |start: Look, any: Hir, end: Look| -> Hir {
-            Hir::concat(vec![Hir::look(start), any, Hir::look(end)])
+        let parse_all = |anchors: WordAnchors| -> Result<Vec<Hir>, PatternError> {
+            let lines = patterns.iter().flat_map(|pattern| pattern.as_ref().split_str("\n"));
+            lines.map(|pattern| parse::parse(pattern, dialect, anchors)).collect()
         };
-        let tree: Hir = match dialect.extent {
-            Extent::Part => any,
-            // The engine's Unicode boundaries are slow, and never hold beside invalid UTF-8.
-            Extent::Words => between(Look::WordStartHalfAscii, any, Look::WordEndHalfAscii),
-            Extent::Line => between(Look::StartLF, any, Look::EndLF),
+        let trees = parse_all(WordAnchors::Kept)?;
+        let tree = any_of(trees.clone(), dialect.extent);
+        let has_words = dialect.charset == Charset::Utf8
+            && trees.iter().any(|tree| tree.properties().look_set().contains_word());
+        let candidates = if has_words {
+            any_of(parse_all(WordAnchors::Dropped)?, dialect.extent).to_string()
+        } else {
+            tree.to_string()
         };
         let matcher: RegexMatcher = RegexMatcherBuilder::new()
             .line_terminator(Some(b'\n'))
             .nest_limit(NEST_LIMIT)
             .size_limit(SIZE_LIMIT)
-            .build(&tree.to_string())
+            .build(&candidates)
             .map_err(|_| PatternError::TooBig)?;
         Ok(Self {
             matcher,
+            words: has_words.then(|| WordMatcher::new(&tree)).transpose()?,
             tree,
             longest: OnceLock::new(),
             checks_neighbours: (dialect.extent, dialect.charset) == (Extent::Words, Charset::Utf8),
@@ -123,12 +130,21 @@ impl Pattern {
         let mut searcher: Searcher =
             SearcherBuilder::new().line_number(false).bom_sniffing(false).build();
         let sink = LineSink(|start: usize, line: &[u8]| {
-            let bare: &[u8] = &line[..line.len() - 1];
-            if !self.checks_neighbours || bare.is_ascii() || self.find_at(bare, 0).is_some() {
+            if self.confirms(&line[..line.len() - 1]) {
                 found(start..start + line.len());
             }
         });
         searcher.search_slice(&self.matcher, text, sink).expect("nothing is read or written");
+    }
+
+    /// Whether a `line` that `matcher` has found really matches.
+    fn confirms(&self, line: &[u8]) -> bool {
+        match (&self.words, self.checks_neighbours) {
+            (None, false) => true,
+            _ if !line.is_ascii() => self.find_at(line, 0).is_some(),
+            (None, true) => true,
+            (Some(_), _) => self.longest().is_match(line),
+        }
     }
 
     /// The matches in `line`, which has no newline, but for the empty ones.
@@ -141,6 +157,9 @@ impl Pattern {
     fn find_at(&self, line: &[u8], mut from: usize) -> Option<Range<usize>> {
         while from <= line.len() {
             let start: usize = self.matcher.find_at(line, from).ok()??.start();
+            if let Some(words) = &self.words {
+                return words.find_at(line, start);
+            }
             if let Some(end) = self.longest_at(line, start) {
                 return Some(start..end);
             }
@@ -172,19 +191,25 @@ impl Pattern {
         if !self.checks_neighbours {
             return end_within(line.len());
         }
-        let is_word = |(found, _): (Option<char>, usize)| found.is_some_and(classes::is_word);
-        if is_word(bstr::decode_last_utf8(&line[..start])) || splits_a_character(line, start) {
+        if !words::may_start_word(line, start) {
             return None;
         }
         let shorter = |&end: &usize| if end > start { end_within(end - 1) } else { None };
         std::iter::successors(end_within(line.len()), shorter)
-            .find(|&end| !is_word(bstr::decode_utf8(&line[end..])))
+            .find(|&end| words::may_end_word(line, end))
     }
 }
 
-fn splits_a_character(line: &[u8], at: usize) -> bool {
-    (1..=at.min(3))
-        .any(|back| matches!(bstr::decode_utf8(&line[at - back..]), (Some(_), len) if len > back))
+/// What matches where any of `trees` fills the `extent`.
+fn any_of(trees: Vec<Hir>, extent: Extent) -> Hir {
+    let any = trie::any_of(trees);
+    let (start, end) = match extent {
+        Extent::Part => return any,
+        // The engine's Unicode boundaries are slow, and are not grep's.
+        Extent::Words => (Look::WordStartHalfAscii, Look::WordEndHalfAscii),
+        Extent::Line => (Look::StartLF, Look::EndLF),
+    };
+    Hir::concat(vec![Hir::look(start), any, Hir::look(end)])
 }
 
 /// Hands each matching line, and where it starts, to a function.

@@ -16,9 +16,18 @@ const MAX_STACKED: usize = 8;
 
 type Parsed<T> = Result<T, PatternError>;
 
+/// What `\b`, `\B`, `\<` and `\>` become.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum WordAnchors {
+    /// The engine's assertions for ASCII.
+    Kept,
+    /// Nothing, so that the tree matches whatever a word is taken to be.
+    Dropped,
+}
+
 /// The tree for `pattern`, which holds no newline.
-pub fn parse(pattern: &[u8], dialect: Dialect) -> Parsed<Hir> {
-    let mut parser: Parser = Parser { rest: pattern, dialect, depth: 0 };
+pub fn parse(pattern: &[u8], dialect: Dialect, word_anchors: WordAnchors) -> Parsed<Hir> {
+    let mut parser: Parser = Parser { rest: pattern, dialect, word_anchors, depth: 0 };
     if dialect.syntax == Syntax::Fixed {
         return Ok(Hir::concat(std::iter::from_fn(|| parser.literal()).collect()));
     }
@@ -32,6 +41,7 @@ struct Times(u32, Option<u32>);
 struct Parser<'a> {
     rest: &'a [u8],
     dialect: Dialect,
+    word_anchors: WordAnchors,
     /// The groups that are open.
     depth: usize,
 }
@@ -61,9 +71,9 @@ impl Parser<'_> {
                 items.push(repeated(item, times));
                 continue;
             }
-            let anchor: Option<Look> = self.anchor(items.is_empty());
+            let anchor = self.anchor(items.is_empty());
             (has_operand, stacked) = (anchor.is_none(), 0);
-            items.push(anchor.map_or_else(|| self.atom(), |look| Ok(Hir::look(look)))?);
+            items.push(anchor.map_or_else(|| self.atom(), Ok)?);
         }
         Ok(Hir::concat(items))
     }
@@ -74,27 +84,23 @@ impl Parser<'_> {
             || (self.after_operator(b')').is_some() && (self.depth > 0))
     }
 
-    fn anchor(&mut self, starts_branch: bool) -> Option<Look> {
-        let word = |ascii: Look, unicode: Look| match self.dialect.charset {
-            Charset::Bytes => ascii,
-            Charset::Utf8 => unicode,
-        };
+    fn anchor(&mut self, starts_branch: bool) -> Option<Hir> {
         let ends_branch = |rest: &[u8]| Parser { rest, ..*self }.at_end_of_branch();
         let (look, rest): (Look, &[u8]) = match self.rest {
             [b'^', rest @ ..] if starts_branch || !self.is_basic() => (Look::StartLF, rest),
             [b'$', rest @ ..] if ends_branch(rest) || !self.is_basic() => (Look::EndLF, rest),
             [b'\\', b'`', rest @ ..] => (Look::StartLF, rest),
             [b'\\', b'\'', rest @ ..] => (Look::EndLF, rest),
-            [b'\\', b'<', rest @ ..] => (word(Look::WordStartAscii, Look::WordStartUnicode), rest),
-            [b'\\', b'>', rest @ ..] => (word(Look::WordEndAscii, Look::WordEndUnicode), rest),
-            [b'\\', b'b', rest @ ..] => (word(Look::WordAscii, Look::WordUnicode), rest),
-            [b'\\', b'B', rest @ ..] => {
-                (word(Look::WordAsciiNegate, Look::WordUnicodeNegate), rest)
-            }
+            [b'\\', b'<', rest @ ..] => (Look::WordStartAscii, rest),
+            [b'\\', b'>', rest @ ..] => (Look::WordEndAscii, rest),
+            [b'\\', b'b', rest @ ..] => (Look::WordAscii, rest),
+            [b'\\', b'B', rest @ ..] => (Look::WordAsciiNegate, rest),
             _ => return None,
         };
         self.rest = rest;
-        Some(look)
+        let is_kept =
+            self.word_anchors == WordAnchors::Kept || matches!(look, Look::StartLF | Look::EndLF);
+        Some(if is_kept { Hir::look(look) } else { Hir::empty() })
     }
 
     fn atom(&mut self) -> Parsed<Hir> {

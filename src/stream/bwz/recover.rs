@@ -12,14 +12,19 @@ use crate::stream::{Input, Options, Salvage};
 /// Before a stream's first frame, this many stray bytes are too few for a header and a block.
 const HARMLESS_STRAY: u64 = STREAM_HEADER.len() as u64 + 12;
 
+/// The scan pauses with this many steps in store, so that a file of gaps alone takes no more memory.
+const MAX_STEPS: usize = 4096;
+/// A block that turns up more than this many gaps late is not put back.
+const MAX_MISSING: usize = 1 << 16;
+
 /// Saves every intact block of `input`. Returns whether it holds any `.bwz` frame at all.
 pub fn recover(
     input: &mut Input<'_>,
     salvage: &mut Salvage<'_>,
     options: &Options,
 ) -> Result<bool, Error> {
-    let mut scan: Scan<'_, '_> =
-        Scan { input, scanner: Scanner::default(), body: Vec::new(), layout: Layout::default() };
+    let (scanner, layout) = (Scanner::default(), Layout::default());
+    let mut scan = Scan { input, scanner, body: Vec::new(), layout, is_over: false };
     let mut decoder: BlockDecoder = BlockDecoder::new(options);
     let mut block: Vec<u8> = Vec::new();
     loop {
@@ -28,19 +33,32 @@ pub fn recover(
             match scan.layout.steps.pop_front() {
                 Some(Step::Gap(len)) => salvage.lose(len)?,
                 Some(Step::UnknownGap) => salvage.lose_unknown(),
+                Some(Step::Unsupported(feature)) if scan.layout.last_end.is_none() => {
+                    return Err(Error::Unsupported { feature });
+                }
+                Some(Step::Unsupported(feature)) => salvage.lack(feature),
                 Some(Step::Block { behind }) => break behind,
                 None => break 0,
             }
         };
         let Some(Decoded { frame, outcome }) = decoded else {
-            return Ok(scan.layout.last_end.is_some());
+            if scan.is_over {
+                return Ok(scan.layout.last_end.is_some());
+            }
+            decoder.resume();
+            continue;
         };
+        let is_intact = outcome.is_ok();
         match outcome {
-            Ok(()) if behind == 0 => salvage.keep(&block)?,
-            Ok(()) => salvage.keep_misplaced(salvage.offset().saturating_sub(behind), &block)?,
-            Err(Error::Damaged { .. }) if behind == 0 => salvage.lose(frame.content.len)?,
-            Err(Error::Damaged { .. }) => {}
+            Ok(()) | Err(Error::Damaged { .. }) => {}
+            Err(Error::Unsupported { feature }) => salvage.lack(feature),
             Err(error) => return Err(error),
+        }
+        match (is_intact, behind) {
+            (true, 0) => salvage.keep(&block)?,
+            (true, _) => salvage.keep_misplaced(salvage.offset().saturating_sub(behind), &block)?,
+            (false, 0) => salvage.lose(frame.content.len)?,
+            (false, _) => {}
         }
     }
 }
@@ -53,6 +71,7 @@ enum Step {
     },
     Gap(u64),
     UnknownGap,
+    Unsupported(String),
 }
 
 /// The frames of one stream, as far as they have been found.
@@ -61,7 +80,7 @@ struct Stream {
     /// The offset that the next frame should have.
     offset: u64,
     /// The original bytes whose frames did not come when they should have, in rising order.
-    missing: Vec<Range<u64>>,
+    missing: VecDeque<Range<u64>>,
     digest: TableDigest,
 }
 
@@ -113,7 +132,8 @@ impl Layout {
         let stream: &mut Stream = self.stream.get_or_insert_default();
         if header.offset > stream.offset {
             self.steps.push_back(Step::Gap(header.offset - stream.offset));
-            stream.missing.push(stream.offset..header.offset);
+            stream.missing.drain(..stream.missing.len() / MAX_MISSING);
+            stream.missing.push_back(stream.offset..header.offset);
             stream.offset = header.offset;
         }
         if header.kind == Kind::End {
@@ -149,11 +169,20 @@ struct Scan<'a, 'b> {
     scanner: Scanner,
     body: Vec<u8>,
     layout: Layout,
+    /// Whether the file has ended. Until then, the supply only pauses.
+    is_over: bool,
 }
 
 impl Supply for Scan<'_, '_> {
     fn next_frame(&mut self) -> Result<Option<BlockFrame>, Error> {
-        while let Some(found) = self.scanner.next_frame(self.input, &mut self.body)? {
+        while self.layout.steps.len() < MAX_STEPS {
+            let found = self.scanner.next_frame(self.input, &mut self.body)?;
+            self.layout.steps.extend(self.scanner.take_unsupported().map(Step::Unsupported));
+            let Some(found) = found else {
+                self.layout.end(self.scanner.stray());
+                self.is_over = true;
+                break;
+            };
             let Found { header, position, body_position, .. } = found;
             if self.layout.place(&found, self.scanner.stray())
                 && let Kind::Block(content) = header.kind
@@ -161,7 +190,6 @@ impl Supply for Scan<'_, '_> {
                 return Ok(Some(BlockFrame { header, content, position, body_position }));
             }
         }
-        self.layout.end(self.scanner.stray());
         Ok(None)
     }
 

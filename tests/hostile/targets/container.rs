@@ -93,7 +93,11 @@ fn check_recovery(input: &[u8]) -> Verdict {
         _ => forge(input),
     };
     let recover = |pad: bool| {
-        written(|out| stream::recover(&mut Source::new(&file[..]), out, pad, &options()))
+        written(|out| {
+            let (mut input, mut losses) = (Source::new(&file[..]), Vec::new());
+            stream::recover(&mut input, out, pad, &options(), &mut |loss| losses.push(loss))?;
+            Ok(losses)
+        })
     };
     let ((text, ending), (saved, losses)) = (decode(&file[..]), recover(false));
     assert!(saved.starts_with(&text));
@@ -111,7 +115,7 @@ fn check_recovery(input: &[u8]) -> Verdict {
                 assert!(padded.drain(lost.start as usize..lost.end as usize).all(|byte| byte == 0));
             }
             Loss::Misplaced(late) => misplaced += (late.end - late.start) as usize,
-            Loss::Unknown(_) => {}
+            Loss::Unknown(_) | Loss::Unsupported(_) => {}
         }
     }
     assert!(padded.len() + misplaced == saved.len() && (misplaced > 0 || padded == saved));

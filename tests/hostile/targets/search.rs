@@ -143,7 +143,8 @@ fn check_search(mut input: &[u8]) -> Verdict {
     };
     let found = |input: Input| {
         let mut transcript = Transcript::default();
-        let outcome = search::search(input, true, &query, &options(), &mut transcript);
+        let label = search::Label { is_archive: true, suffix: "" };
+        let outcome = search::search(input, label, &query, &options(), &mut transcript);
         outcome.map(|outcome| (outcome.selected, transcript.0))
     };
 

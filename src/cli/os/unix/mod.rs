@@ -1,0 +1,14 @@
+//! Unix, by subject.
+
+mod acl;
+mod attributes;
+mod files;
+mod limits;
+mod signals;
+mod startup;
+
+pub use attributes::{Attributes, set_default_access};
+pub use files::*;
+pub use limits::*;
+pub use signals::{on_ending_signal, yield_to_ending_signal};
+pub use startup::prepare_process;
