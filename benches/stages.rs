@@ -221,14 +221,14 @@ mod coders {
     #[divan::bench(types = [runs::Quick, runs::Mixing])]
     fn runs_encode<M: runs::Model>(bencher: Bencher) {
         time(bencher, SORTED.column.len(), &[], |out, _| {
-            runs::encode::<M>(&SORTED.column, out).unwrap()
+            runs::encode::<M>(&SORTED.column, &Default::default(), out).unwrap()
         });
     }
 
     #[divan::bench(types = [runs::Quick, runs::Mixing])]
     fn runs_decode<M: runs::Model>(bencher: Bencher) {
         let mut coded: Vec<u8> = Vec::new();
-        runs::encode::<M>(&SORTED.column, &mut coded).unwrap();
+        runs::encode::<M>(&SORTED.column, &Default::default(), &mut coded).unwrap();
         time(bencher, TEXT.len(), &TEXT, |column, _| runs::decode::<M>(&coded, column).unwrap());
     }
 }

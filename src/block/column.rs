@@ -23,8 +23,8 @@ pub fn encode(
     out: &mut Vec<u8>,
 ) -> Result<(), Fault> {
     let (list, to_symbols): (_, ToSymbols) = match coder {
-        Coder::Quick => return runs::encode::<Quick>(column, out),
-        Coder::Mixing => return runs::encode::<Mixing>(column, out),
+        Coder::Quick => return runs::encode::<Quick>(column, &workspace.crew, out),
+        Coder::Mixing => return runs::encode::<Mixing>(column, &workspace.crew, out),
         Coder::Aware => {
             let (primary, scratch) = for_aware(column.len(), primary, workspace)?;
             return aware::encode(column, primary, scratch, out);

@@ -94,8 +94,8 @@ impl<'a> Draft<'a> {
         Ok(true)
     }
 
-    /// Sorts and codes the text, and returns the length of the body.
-    pub fn finish(self) -> Result<usize, Fault> {
+    /// Sorts and codes the text, and returns the length of the body. Calls `sorted` in between.
+    pub fn finish(self, sorted: impl FnOnce()) -> Result<usize, Fault> {
         let Self { text, workspace, settings, out, start } = self;
         let stages = settings.stages;
         let stages = match stages.sort {
@@ -108,7 +108,7 @@ impl<'a> Draft<'a> {
         if let Sort::Bounded(order) | Sort::Slabs(order) = stages.sort {
             bounded::slabs::forward(text, order, workspace)?;
         }
-        finish(text, stages, settings, workspace, out, start)?;
+        finish(text, stages, settings, workspace, out, start, sorted)?;
         Ok(out.len() - start)
     }
 }
@@ -155,8 +155,10 @@ fn finish(
     workspace: &mut Workspace,
     out: &mut Vec<u8>,
     start: usize,
+    sorted: impl FnOnce(),
 ) -> Result<(), Fault> {
     let rows = if stages.sort == Sort::Full { bwt::forward(text, workspace)? } else { Vec::new() };
+    sorted();
     out[start..start + 2].copy_from_slice(&stages.ids());
     out.push(NO_MORE_FILTERS);
     rows.iter().for_each(|&row| varint::write(out, row.into()));
@@ -186,9 +188,9 @@ fn side_stream(
     if sorted || survey::has_context(stream) {
         let len = remove_repeats(stream, false, settings, workspace, out)?;
         let stages = settings.sorted_by(Sort::Full);
-        return finish(&mut stream[..len], stages, settings, workspace, out, start);
+        return finish(&mut stream[..len], stages, settings, workspace, out, start, || ());
     }
-    finish(stream, settings.sorted_by(Sort::None), settings, workspace, out, start)?;
+    finish(stream, settings.sorted_by(Sort::None), settings, workspace, out, start, || ())?;
     if out.len() - start > stream.len() {
         out.truncate(start);
         raw([&*stream].into_iter(), out)?;

@@ -1,5 +1,6 @@
 //! One block to bytes and back: filters, a sort, and a coder for the sorted column.
 
+pub mod bz2;
 mod column;
 mod draft;
 mod filters;
@@ -18,7 +19,7 @@ mod trial;
 pub use level::Level;
 pub use summary::Filters;
 
-use crate::base::{Fault, memory, varint};
+use crate::base::{Crew, Fault, Meter, memory, varint};
 use crate::filter::{self, survey};
 use crate::sort::{Workspace, bounded, bwt};
 use draft::Draft;
@@ -41,6 +42,15 @@ pub struct Scratch {
     /// The block on its way to a last column.
     text: Vec<u8>,
     workspace: Workspace,
+    /// Where the encoder counts a block's bytes, stage by stage.
+    meter: Meter,
+}
+
+impl Scratch {
+    /// Has the next blocks take help from `crew`, and count their progress on `meter`.
+    pub fn attach(&mut self, crew: Crew, meter: Meter) {
+        (self.workspace.crew, self.meter) = (crew, meter);
+    }
 }
 
 /// How blocks are to be written.
@@ -65,7 +75,9 @@ pub fn encode(
         Method::Level(level) => level.settings(block.len(), true),
         Method::Legacy(level) => level.settings(block.len(), false),
         Method::Searchable => {
-            return searchable::encode(block, &mut scratch.text, &mut scratch.workspace, stored);
+            searchable::encode(block, &mut scratch.text, &mut scratch.workspace, stored)?;
+            scratch.meter.add(block.len() as u64);
+            return Ok(());
         }
     };
     let sections = if settings.modern { filter::sections::find(block) } else { Vec::new() };
@@ -96,7 +108,7 @@ fn encode_joined<'a>(
     scratch: &mut Scratch,
     stored: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    let Scratch { text, workspace } = scratch;
+    let Scratch { text, workspace, meter } = scratch;
     // Taken whole at once, the buffers need not move as one stage after another asks for more.
     text.clear();
     memory::reserve(text, bounded::slabs::column_len(block_len, bounded::Order::Six))?;
@@ -106,9 +118,14 @@ fn encode_joined<'a>(
         bwt::reserve(block_len, workspace)?;
         let mut draft = Draft::new(text, workspace, settings, stored);
         select::filter(&mut draft)?;
-        if draft.finish()? <= len {
+        meter.add(len as u64 / 8);
+        let size = draft.finish(|| meter.add(len as u64 / 2))?;
+        meter.add((len - len / 8 - len / 2) as u64);
+        if size <= len {
             return Ok(());
         }
+    } else {
+        meter.add(len as u64);
     }
     stored.truncate(start);
     draft::raw(pieces, stored)
@@ -121,7 +138,7 @@ pub fn decode(
     scratch: &mut Scratch,
     block: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    let Scratch { text, workspace } = scratch;
+    let Scratch { text, workspace, .. } = scratch;
     match stored {
         [searchable::RAW, raw @ ..] => restore::copy(raw, len, block),
         [searchable::INDEXED, ..] => searchable::decode(stored, len, workspace, block),

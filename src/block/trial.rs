@@ -71,7 +71,7 @@ fn score(passes: &[Pass], sample_len: usize, draft: &mut Draft) -> Result<usize,
     let (len, taken, mut out) = (draft.text.len(), text.len(), Vec::new());
     let mut trial = Draft::new(&mut text, draft.workspace, draft.settings.for_trial(), &mut out);
     let took_effect = pass::apply_all(rest, &mut trial)? || rest.len() < passes.len();
-    let size = trial.finish()? as u64 * len as u64 / taken as u64;
+    let size = trial.finish(|| ())? as u64 * len as u64 / taken as u64;
 
     let handicap: i64 = if took_effect { passes.iter().map(handicap).sum() } else { 0 };
     Ok((size as i64 * (1000 + i64::from((len / taken).ilog2()) * handicap) / 1000) as usize)

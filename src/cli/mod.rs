@@ -1,45 +1,31 @@
 //! The command line: arguments, files, signals, progress and reports.
 //!
-//! `args` and `settings` say what to do, `walk` to which files, `schedule` in which order and on
-//! which threads. `task` does it to one file, and `commit` makes the results final.
+//! Imports point down this list: `modes`, `files`, `arguments`, `reporting`, `text`, `os`.
 
-mod args;
-mod bzip2;
-mod commit;
-mod grep;
-mod input;
-mod lab;
-mod list;
-mod manual;
-mod name;
+mod arguments;
+mod files;
+mod modes;
 mod os;
-mod output;
-mod persona;
-mod progress;
-mod report;
-mod resources;
-mod schedule;
-mod settings;
-mod size;
-mod task;
-mod temporary;
-mod walk;
+mod reporting;
+mod text;
 
 use std::ffi::OsString;
 use std::panic;
 use std::process::ExitCode;
 
-use args::Args;
-use persona::{Persona, Role};
-use report::{Reporter, Status};
-use settings::{Mode, Settings};
-use walk::Item;
+use arguments::bzip2;
+use arguments::flags::Args;
+use arguments::persona::{Persona, Role};
+use arguments::settings::{Mode, Settings};
+use files::{temporary, walk};
+use modes::{convert, grep, lab, list, manual};
+use reporting::{Reporter, Status};
 
 /// Runs the program.
 pub fn main() -> ExitCode {
     os::prepare_process();
     panic::set_hook(Box::new(|panic| {
-        report::say(format_args!("internal error, which is a bug in bwz: {panic}"));
+        reporting::say(format_args!("internal error, which is a bug in bwz: {panic}"));
     }));
     panic::catch_unwind(|| run(std::env::args_os().collect())).unwrap_or_else(|_| {
         drop(temporary::remove_all());
@@ -50,7 +36,7 @@ pub fn main() -> ExitCode {
 fn run(mut words: Vec<OsString>) -> ExitCode {
     let persona = match Persona::of(words.first()) {
         Ok(persona) => persona,
-        Err(error) => return report::fatal(&error).into(),
+        Err(error) => return reporting::fatal(&error).into(),
     };
     words.drain(..words.len().min(1));
     let has_grep_flag = words.first().is_some_and(|word| word == "--grep");
@@ -67,7 +53,7 @@ fn run(mut words: Vec<OsString>) -> ExitCode {
         Ok(args) => run_with(args, persona),
         Err(usage) => manual::print_usage(&usage),
     };
-    outcome.unwrap_or_else(|error| report::fatal(&error)).into()
+    outcome.unwrap_or_else(|error| reporting::fatal(&error)).into()
 }
 
 fn run_with(args: Args, persona: Persona) -> anyhow::Result<Status> {
@@ -79,11 +65,11 @@ fn run_with(args: Args, persona: Persona) -> anyhow::Result<Status> {
     }
     let settings: Settings = Settings::new(&args, persona)?;
     let mut reporter: Reporter = Reporter::new(settings.verbosity);
-    let items: Vec<Item> = walk::gather(&args.files, &settings, &mut reporter);
+    let items = walk::gather(&args.files, &settings, &mut reporter);
     match settings.mode {
         Mode::List => list::run(&items, &settings, args.json, &mut reporter)?,
         Mode::Lab(ref report) => lab::run(report, &items, &settings, args.json, &mut reporter)?,
-        _ => schedule::run(items, settings, &mut reporter),
+        _ => convert::run(items, settings, &mut reporter),
     }
     Ok(reporter.status())
 }

@@ -4,5 +4,6 @@ pub mod aware;
 pub mod bits;
 pub mod byte_set;
 pub mod huffman;
+pub mod lzw;
 pub mod range;
 pub mod runs;

@@ -100,6 +100,11 @@ impl Error {
         }
     }
 
+    /// Whether the input only has nothing more for now, so that the same call can be made again.
+    pub(crate) fn is_stall(&self) -> bool {
+        matches!(self, Self::Io(error) if error.kind() == io::ErrorKind::WouldBlock)
+    }
+
     /// The same error again, for a stream that has failed and is asked for more.
     pub(crate) fn repeat(&self) -> Self {
         match *self {

@@ -22,6 +22,8 @@ pub fn grow(buffer: &mut Vec<u8>, limit: usize) -> Result<(), Error> {
 }
 
 /// A reader with look-ahead and a position. Short and interrupted reads do not show through it.
+///
+/// If the reader would block, no byte is lost and the position stays true, so work can resume.
 pub struct Source<R: ?Sized> {
     buffer: Vec<u8>,
     /// `buffer[start..end]` has been read and not yet consumed.
@@ -103,23 +105,23 @@ impl<R: Read + ?Sized> Source<R> {
                 out.extend_from_slice(&self.buffer[self.start..][..buffered]);
                 self.consume(buffered);
             } else {
-                let count: usize = (&mut self.reader).take(room as u64).read_to_end(out)?;
-                self.position += count as u64;
-                self.exhausted = count < room;
+                let mut limited = (&mut self.reader).take(room as u64);
+                let outcome = limited.read_to_end(out);
+                self.position += room as u64 - limited.limit();
+                self.exhausted = outcome? < room;
             }
         }
         Ok(out.len() - before)
     }
 
-    /// Moves past `len` bytes, which must be there.
-    pub fn skip(&mut self, mut len: u64) -> Result<(), Error> {
-        while len > 0 {
-            let step: u64 = len.min(self.peek(1)?.len() as u64);
+    /// Moves on to `position`, if that lies ahead. The input must reach it.
+    pub fn skip_to(&mut self, position: u64) -> Result<(), Error> {
+        while self.position < position {
+            let step = (position - self.position).min(self.peek(1)?.len() as u64);
             if step == 0 {
                 return Err(self.truncated());
             }
             self.consume(step as usize);
-            len -= step;
         }
         Ok(())
     }

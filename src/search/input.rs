@@ -1,7 +1,7 @@
 //! Tells what an input is, and has its text searched.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{BufRead, Read};
 
 use super::file::FileAt;
 use super::scan::Scanner;
@@ -14,7 +14,7 @@ use crate::stream::{self, Decoder, Options};
 
 /// What is read at once from a plain file: little enough to stay in the cache until it is copied.
 const FILE_READ_LEN: usize = 128 << 10;
-/// The same for a stream: all that the widest pipe holds, so that several threads have work.
+/// The same for a stream: all that a feed reads ahead, so that several threads have work.
 const STREAM_READ_LEN: usize = 1 << 20;
 
 /// What is searched: an archive in any format that bwz reads, or else plain text.
@@ -84,7 +84,7 @@ impl Reading<'_, '_> {
         file: Option<FileAt>,
     ) -> Result<Option<u64>, Halt> {
         let literals = self.query.pattern.literals().filter(|_| !self.query.invert);
-        match (self.format(source)?, literals) {
+        match (stream::patiently(|| self.format(source))?, literals) {
             (None, _) => self.plain(source, file.is_none()).map(|()| None),
             (Some(Format::Bwz), Some(literals)) => {
                 let archive: Archive = match file {
@@ -124,8 +124,8 @@ impl Reading<'_, '_> {
 
     fn decode(&mut self, source: &mut stream::Input<'_>) -> Result<Option<u64>, Halt> {
         let mut decoder: Decoder<_> = Decoder::with_options(source, self.options);
-        while let Some(block) = stream::next_block(&mut decoder)? {
-            self.text.write(block)?;
+        while self.text.scanner.patiently(|| Ok(!decoder.fill_buf()?.is_empty()))? {
+            self.text.write(stream::next_block(&mut decoder)?.unwrap_or_default())?;
             self.text.scanner.catch_up()?;
         }
         Ok(decoder.ignored_tail())
@@ -134,12 +134,11 @@ impl Reading<'_, '_> {
     fn plain(&mut self, source: &mut stream::Input<'_>, is_stream: bool) -> Result<(), Halt> {
         source.widen(FILE_READ_LEN);
         loop {
-            let text: &[u8] = source.peek(1).map_err(Error::from)?;
-            let len: usize = text.len();
+            let len = stream::patiently(|| Ok(source.peek(1)?.len()))?;
             if len == 0 {
                 return Ok(());
             }
-            self.text.write(text)?;
+            self.text.write(source.peek(1).map_err(Error::from)?)?;
             source.consume(len);
             if is_stream {
                 self.text.scanner.flush()?;

@@ -8,6 +8,7 @@
 //! pattern's literals, and leaves a gap where no line can be wanted. `scan` cuts the text into
 //! batches of lines and matches them on all cores, and `select` adds numbers and context, in order.
 
+mod batch;
 mod file;
 mod input;
 mod pattern;

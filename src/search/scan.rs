@@ -1,55 +1,19 @@
 //! Cuts text into batches of whole lines, and has the pool find the matching lines of each.
 
 use std::mem;
-use std::ops::Range;
+use std::thread;
+use std::time::Instant;
 
-use memchr::{memchr, memchr_iter, memrchr, memrchr2};
+use memchr::memrchr2;
 
+use super::batch::Batch;
 use super::select::Selector;
 use super::{BINARY_HORIZON, Binary, Failure, Gap, Halt, Outcome, Query, Sink};
-use crate::stream::{Options, Pool};
+use crate::format::Error;
+use crate::stream::{NAP, Options, Pool};
 
 /// Shorter batches stay in the cache, but wake a thread more often.
 const BATCH_LEN: usize = 256 << 10;
-
-/// Some lines, each with its newline, and what a worker has found out about them.
-#[derive(Default)]
-pub struct Batch {
-    pub text: Vec<u8>,
-    /// Where the text begins in the original.
-    pub offset: u64,
-    /// The lines that match.
-    pub matching: Vec<Range<usize>>,
-    /// How many lines there are, if they are to be numbered.
-    pub lines: u64,
-    /// From where in the text the file counts as binary, if it shows that here.
-    pub binary_from: Option<usize>,
-}
-
-impl Batch {
-    fn examined(mut self, query: &Query) -> Self {
-        self.binary_from =
-            if query.binary == Binary::Text { None } else { self.end_lines_at_zeros() };
-        if query.lines.is_some_and(|lines| lines.numbered) {
-            self.lines = memchr_iter(b'\n', &self.text).count() as u64;
-        }
-        self.matching.clear();
-        query.pattern.for_matching_lines(&self.text, |line| self.matching.push(line));
-        self
-    }
-
-    /// Turns zero bytes into newlines, as grep does, and tells from where they make the text binary.
-    fn end_lines_at_zeros(&mut self) -> Option<usize> {
-        let first: usize = memchr(0, &self.text)?;
-        for byte in &mut self.text[first..] {
-            *byte = if *byte == 0 { b'\n' } else { *byte };
-        }
-        if self.offset + (first as u64) < BINARY_HORIZON {
-            return Some(0);
-        }
-        Some(memrchr(b'\n', &self.text[..first]).map_or(0, |newline| newline + 1))
-    }
-}
 
 /// Takes the text of one input, in pieces of any length.
 pub struct Scanner<'a> {
@@ -64,6 +28,7 @@ pub struct Scanner<'a> {
     whole: usize,
     spare: Vec<Batch>,
     longest_line: usize,
+    started: Instant,
 }
 
 impl<'a> Scanner<'a> {
@@ -81,6 +46,7 @@ impl<'a> Scanner<'a> {
             whole: 0,
             spare: Vec::new(),
             longest_line: allowed.max(BATCH_LEN),
+            started: Instant::now(),
         }
     }
 
@@ -136,6 +102,24 @@ impl<'a> Scanner<'a> {
     /// Like [`Self::flush`], unless more text is needed to tell whether the file is binary.
     pub fn catch_up(&mut self) -> Result<(), Halt> {
         if self.offset + (self.text.len() as u64) < BINARY_HORIZON { Ok(()) } else { self.flush() }
+    }
+
+    /// Repeats a `step` that reads, and deals with the lines so far whenever its input stalls.
+    pub fn patiently<T>(&mut self, mut step: impl FnMut() -> Result<T, Error>) -> Result<T, Halt> {
+        let mut has_flushed = false;
+        loop {
+            match step() {
+                Err(error) if error.is_stall() => {}
+                outcome => return Ok(outcome?),
+            }
+            // A moment's grace lets a prompt writer show whether the file is binary.
+            if !has_flushed && self.started.elapsed() >= NAP {
+                has_flushed = true;
+                self.flush()?;
+            } else {
+                thread::park_timeout(NAP);
+            }
+        }
     }
 
     /// Ends the text, whose last line may lack its newline.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use memchr::{memchr, memchr_iter, memrchr_iter};
 
-use super::scan::Batch;
+use super::batch::Batch;
 use super::{Binary, Failure, Gap, Halt, Line, Lines, Outcome, Query, Sink};
 
 /// A line of an earlier batch that may yet turn out to be context.

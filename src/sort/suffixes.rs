@@ -5,11 +5,15 @@
 use libsais::bwt::AuxIndicesSamplingRate;
 use libsais::{BwtConstruction, LibsaisError, SuffixArrayConstruction};
 
-use crate::base::{Fault, memory};
+use crate::base::{Crew, Fault, memory};
 
 /// A few bytes for each byte of a block, which the stages borrow in turn.
 #[derive(Default)]
-pub struct Workspace(Vec<u32>);
+pub struct Workspace {
+    words: Vec<u32>,
+    /// The threads that may help with the block.
+    pub crew: Crew,
+}
 
 impl Workspace {
     /// Makes room for the full sort of `len` bytes, so that smaller loans before it move nothing.
@@ -20,7 +24,7 @@ impl Workspace {
     /// Lends `len` elements of arbitrary content. `T` is an integer of at most 32 bits.
     pub fn lend<T: bytemuck::Pod>(&mut self, len: usize) -> Result<&mut [T], Fault> {
         let words: usize = (len * size_of::<T>()).div_ceil(size_of::<u32>());
-        Ok(&mut bytemuck::cast_slice_mut(memory::scratch(&mut self.0, words)?)[..len])
+        Ok(&mut bytemuck::cast_slice_mut(memory::scratch(&mut self.words, words)?)[..len])
     }
 }
 

@@ -9,19 +9,24 @@ use crate::format::{Error, Format, Source};
 /// Buffered input of any type.
 pub type Input<'a> = Source<dyn Read + 'a>;
 
-/// One format's encoder. After an error, or after `finish`, it is not called again.
+/// One format's encoder. After an error other than a stall, or after `finish`, it is not called again.
 pub trait Encode: Send {
     /// Takes all of `data`, and writes whatever output is ready.
     fn write(&mut self, data: &[u8], out: &mut dyn Write) -> Result<(), Error>;
 
-    /// Takes all of `input`. A format overrides this to read straight into its blocks.
+    /// Takes all of `input`, or all up to a stall. A format may read straight into its blocks.
     fn write_from(&mut self, input: &mut Input<'_>, out: &mut dyn Write) -> Result<(), Error> {
-        const PIECE_LEN: usize = 128 << 10;
-        let mut piece: Vec<u8> = Vec::new();
-        while input.append_to(&mut piece, PIECE_LEN)? > 0 {
-            self.write(&piece, out)?;
-            piece.clear();
+        input.widen(128 << 10);
+        while let piece @ [_, ..] = input.peek(1)? {
+            let len = piece.len();
+            self.write(piece, out)?;
+            input.consume(len);
         }
+        Ok(())
+    }
+
+    /// Writes the blocks that are done, and waits for none.
+    fn write_finished(&mut self, _out: &mut dyn Write) -> Result<(), Error> {
         Ok(())
     }
 
@@ -32,7 +37,8 @@ pub trait Encode: Send {
     fn finish(&mut self, out: &mut dyn Write) -> Result<(), Error>;
 }
 
-/// One format's decoder. After an error, or after the end, `next_block` is not called again.
+/// One format's decoder. After a stall of the input, `next_block` goes on where it stopped. After any
+/// other error, or the end, it is not called again.
 pub trait Decode: Send {
     /// Replaces the content of `block` by the next checked bytes; `false` at the end of the file.
     ///

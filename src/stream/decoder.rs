@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::{self, BufRead, Read};
 
-use super::{Decode, Options, codec};
+use super::{Decode, Options, codec, patiently};
 use crate::format::bz2::Marker;
 use crate::format::{self, Error, Source};
 
@@ -46,11 +46,11 @@ pub fn decompress(archive: &[u8], limit: usize) -> Result<Vec<u8>, Error> {
 /// Reads an archive from `R`, in whichever format it is, and gives the original.
 ///
 /// Archives joined end to end read as one. No byte is given before its block's checksum has
-/// passed, but only reading to the end shows that no block is missing. An error is final: every
-/// later read repeats it.
+/// passed, but only reading to the end shows that no block is missing. An error is final, and every
+/// later read repeats it, unless it is [`io::ErrorKind::WouldBlock`]: then reading can go on.
 ///
 /// On several threads the decoder reads some blocks ahead. Where each block must be given as soon
-/// as it arrives, ask for one thread.
+/// as it arrives, ask for one thread, or use a reader that does not block.
 ///
 /// ```
 /// use std::io::Read;
@@ -120,7 +120,9 @@ impl<R: Read> Decoder<R> {
             self.given = 0;
             if let Err(error) = self.advance() {
                 self.block.clear();
-                self.state = State::Failed(error.repeat());
+                if !error.is_stall() {
+                    self.state = State::Failed(error.repeat());
+                }
                 return Err(error);
             }
         }
@@ -146,9 +148,9 @@ impl<R: Read> Decoder<R> {
     }
 }
 
-/// Consumes and returns all that `decoder` has ready, at least a byte; `None` at the end.
+/// Consumes and returns all that `decoder` has ready, and waits for at least a byte; `None` at the end.
 pub fn next_block<R: Read>(decoder: &mut Decoder<R>) -> Result<Option<&[u8]>, Error> {
-    let len: usize = decoder.fill()?.len();
+    let len = patiently(|| decoder.fill().map(<[u8]>::len))?;
     decoder.given += len;
     Ok((len > 0).then(|| &decoder.block[decoder.given - len..]))
 }

@@ -2,9 +2,10 @@
 
 use std::fmt;
 use std::io::{self, Read, Write};
-use std::mem;
+use std::time::Instant;
+use std::{mem, thread};
 
-use super::{Encode, Options, codec};
+use super::{Encode, NAP, Options, codec};
 use crate::format::{Error, Source};
 
 /// Compresses `data` into a whole archive.
@@ -21,14 +22,33 @@ pub fn compress(data: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
     encoder.finish()
 }
 
-/// Compresses all of `input` into a whole archive, with no copy on the way into a block.
+/// Compresses all of `input` into a whole archive, with no copy on the way into a block. While the
+/// input stalls, blocks are written as they are done.
 pub fn compress_stream(
     input: &mut dyn Read,
     out: &mut dyn Write,
     options: &Options,
 ) -> Result<(), Error> {
-    let mut codec: Box<dyn Encode> = codec::encoder(options)?;
-    codec.write_from(&mut Source::new(input), out)?;
+    let (mut codec, mut input) = (codec::encoder(options)?, Source::new(input));
+    let (mut flushed, mut deadline) = (0, None);
+    while let Err(error) = codec.write_from(&mut input, out) {
+        if !error.is_stall() {
+            return Err(error);
+        }
+        if deadline.is_none() && input.position() > flushed {
+            deadline =
+                options.flush_timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        }
+        if deadline.take_if(|deadline| *deadline <= Instant::now()).is_some() {
+            codec.flush(out)?;
+            flushed = input.position();
+            // Waiting for the block may have used up the call that more input has come.
+            thread::current().unpark();
+        }
+        codec.write_finished(out)?;
+        out.flush()?;
+        thread::park_timeout(deadline.map_or(NAP, |it| NAP.min(it - Instant::now())));
+    }
     codec.finish(out)?;
     Ok(out.flush()?)
 }

@@ -93,7 +93,7 @@ impl Listing {
                         && is_searchable(&frame, input)?;
                 }
                 let filters = match detail {
-                    Detail::Blocks => input.skip(frame.header.body_len).map(|_| None)?,
+                    Detail::Blocks => None,
                     Detail::Filters => {
                         frame.read_body(input, &mut body).map(|()| filters(&frame, &mut body))?
                     }

@@ -2,8 +2,9 @@
 
 use std::num::NonZero;
 use std::sync::LazyLock;
+use std::time::Duration;
 
-use super::Meter;
+use crate::base::Meter;
 use crate::block::{Level, MAX_BLOCK_SIZE, MIN_BLOCK_SIZE};
 use crate::format::{Error, Format};
 
@@ -38,6 +39,7 @@ pub struct Options {
     /// Lets a format that declares its lengths refuse a block before decoding it.
     pub(crate) output_limit: Option<usize>,
     pub(crate) meter: Meter,
+    pub(crate) flush_timeout: Option<Duration>,
 }
 
 impl Default for Options {
@@ -60,6 +62,7 @@ impl Options {
             memory_limit: u64::MAX,
             output_limit: None,
             meter: Meter::default(),
+            flush_timeout: None,
         }
     }
 
@@ -129,6 +132,16 @@ impl Options {
     }
 }
 
+/// Makes the streams that use `options` count their progress on `meter`.
+pub fn with_meter(options: Options, meter: &Meter) -> Options {
+    Options { meter: meter.clone(), ..options }
+}
+
+/// Has [`compress_stream`](super::compress_stream) end a block at a stall, once input has waited so long.
+pub fn with_flush_timeout(options: Options, flush_timeout: Option<Duration>) -> Options {
+    Options { flush_timeout, ..options }
+}
+
 /// Checks what an encoder heeds.
 pub fn check(options: &Options) -> Result<(), Error> {
     let sizes = MIN_BLOCK_SIZE..=MAX_BLOCK_SIZE;
@@ -138,6 +151,8 @@ pub fn check(options: &Options) -> Result<(), Error> {
         "only the .bwz format takes a block size"
     } else if options.format != Format::Bwz && options.searchable {
         "only the .bwz format can be made searchable"
+    } else if options.format == Format::Z && options.flush_timeout.is_some() {
+        "the .Z format cannot be flushed"
     } else if options.compatible.is_some_and(|release| release < (1, 0)) {
         "the first release of bwz is 1.0"
     } else if options.block_size.is_some_and(|size| !sizes.contains(&size)) {

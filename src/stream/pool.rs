@@ -1,18 +1,20 @@
-//! The worker pool: jobs go in, and their results come out in the same order.
+//! The ordered pipeline that every format and mode runs on: jobs go in, and their results come out
+//! in the same order.
 //!
-//! The owner's thread does all reading and writing, while the workers compute:
+//! The owner's thread reads and writes, while the workers compute. An encoder pushes jobs with
+//! [`Pool::submit`] and [`Pool::make_room`]; a decoder pulls results with [`Pool::next`], which reads
+//! ahead. Buffers travel inside jobs and results, so the owner can hand them to the next job.
 //!
-//! ```text
-//! for each job:  if pool.is_full() { write(pool.wait()) }  pool.submit(job)
-//! at the end:    while let Some(result) = pool.wait() { write(result) }
-//! ```
-//!
-//! Buffers travel inside jobs and results, so the owner can hand them to the next job.
+//! The owner waits by parking its thread. A worker unparks it with a result, and a
+//! [`Feed`](super::Feed) with more input, so it never sits on the one while it waits for the other.
 
 use std::collections::VecDeque;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread::{self, JoinHandle};
+use std::thread::{self, JoinHandle, Thread};
+
+use crate::base::Crew;
+use crate::format::Error;
 
 /// Does one job after another, with scratch space of its own.
 type Worker<J, R> = Box<dyn FnMut(J) -> R + Send>;
@@ -28,12 +30,16 @@ pub struct Pool<J, R> {
     handles: Vec<JoinHandle<()>>,
     threads: usize,
     in_flight: usize,
+    /// How many jobs may be in flight.
+    depth: usize,
+    /// A failure to read ahead. It waits here until the jobs before it have been collected.
+    failure: Option<Error>,
 }
 
 struct Shared<J, R> {
     queues: Mutex<Queues<J, R>>,
     job_added: Condvar,
-    result_added: Condvar,
+    crew: Crew,
 }
 
 struct Queues<J, R> {
@@ -45,6 +51,8 @@ struct Queues<J, R> {
     collected: usize,
     busy_workers: usize,
     closed: bool,
+    /// The owner's thread, if it waits for the first result.
+    waiter: Option<Thread>,
 }
 
 /// How many jobs may be in flight on `threads` threads.
@@ -71,19 +79,29 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
             collected: 0,
             busy_workers: 0,
             closed: false,
+            waiter: None,
         };
-        Self {
+        let mut pool = Self {
             shared: Arc::new(Shared {
                 queues: Mutex::new(queues),
                 job_added: Condvar::new(),
-                result_added: Condvar::new(),
+                crew: Crew::default(),
             }),
             new_worker: Box::new(new_worker),
             own_worker: None,
             handles: Vec::new(),
-            threads: threads.max(1),
+            threads: 0,
             in_flight: 0,
-        }
+            depth: 0,
+            failure: None,
+        };
+        pool.set_threads(threads);
+        pool
+    }
+
+    /// The threads that have no job, for one that can use their help.
+    pub fn crew(&self) -> Crew {
+        self.shared.crew.clone()
     }
 
     /// The most threads that the pool uses.
@@ -96,7 +114,19 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
         assert!(self.is_empty(), "jobs are in flight");
         self.stop_workers();
         self.shared.lock().closed = false;
-        (self.threads, self.own_worker) = (threads.max(1), None);
+        let threads = threads.max(1);
+        self.shared.crew.add_idle(threads as isize - self.threads as isize);
+        (self.threads, self.depth, self.own_worker) = (threads, window(threads), None);
+    }
+
+    /// Lets so many jobs be in flight, in place of the [`window`] for the threads.
+    pub fn set_depth(&mut self, depth: usize) {
+        self.depth = depth;
+    }
+
+    /// How many jobs have been submitted and not collected.
+    pub fn in_flight(&self) -> usize {
+        self.in_flight
     }
 
     /// Whether every result has been collected.
@@ -106,7 +136,7 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
 
     /// Whether a result should be collected before another job is prepared.
     pub fn is_full(&self) -> bool {
-        self.in_flight >= window(self.threads)
+        self.in_flight >= self.depth
     }
 
     /// Adds a job. The caller keeps memory bounded, by heeding [`Self::is_full`].
@@ -117,6 +147,7 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
         let demand: usize = queues.jobs.len() + queues.busy_workers;
         drop(queues);
         self.in_flight += 1;
+        self.shared.crew.add_idle(-1);
         self.shared.job_added.notify_one();
         if self.threads > 1 && self.handles.len() < demand.min(self.threads) {
             let (shared, worker) = (Arc::clone(&self.shared), (self.new_worker)());
@@ -127,32 +158,64 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
 
     /// The oldest job's result, once it is there; `None` if no job is in flight.
     pub fn wait(&mut self) -> Option<R> {
-        if self.is_empty() {
-            return None;
+        while !self.is_empty() {
+            if let Some(result) = self.poll() {
+                return Some(result);
+            }
+            thread::park();
         }
-        let mut queues: MutexGuard<'_, Queues<J, R>> = self.shared.lock();
+        None
+    }
+
+    /// The oldest job's result, if it is there already. If not, this thread is unparked once it is.
+    pub fn poll(&mut self) -> Option<R> {
+        let mut queues = self.shared.lock();
         if self.handles.is_empty() {
-            let job: J = queues.jobs.pop_front()?;
+            let job = queues.jobs.pop_front()?;
             queues.take_first();
             drop(queues);
             self.in_flight -= 1;
-            return Some(self.own_worker.get_or_insert_with(&self.new_worker)(job));
+            let result = self.own_worker.get_or_insert_with(&self.new_worker)(job);
+            self.shared.crew.add_idle(1);
+            return Some(result);
         }
-        while queues.results[0].is_none() {
-            queues = self.shared.result_added.wait(queues).unwrap_or_else(PoisonError::into_inner);
+        if queues.results.front()?.is_none() {
+            queues.waiter = Some(thread::current());
+            return None;
         }
-        drop(queues);
-        self.poll()
-    }
-
-    /// The oldest job's result, if it is there already.
-    pub fn poll(&mut self) -> Option<R> {
-        let mut queues: MutexGuard<'_, Queues<J, R>> = self.shared.lock();
-        queues.results.front()?.as_ref()?;
-        let result: thread::Result<R> = queues.take_first()?;
+        let result = queues.take_first()?;
         drop(queues);
         self.in_flight -= 1;
         Some(result.unwrap_or_else(|payload| panic::resume_unwind(payload)))
+    }
+
+    /// The next result, after `supply` has filled the pool; `None` if it has nothing and none is due.
+    ///
+    /// Each call of `supply` may submit a job, and tells whether to call it again. Its error comes
+    /// after the results before it. If its input stalls, that is an error only with no job in flight.
+    pub fn next(
+        &mut self,
+        mut supply: impl FnMut(&mut Self) -> Result<bool, Error>,
+    ) -> Result<Option<R>, Error> {
+        loop {
+            let mut stall = None;
+            // Filling the pool comes first, so that no worker idles while the caller writes.
+            while self.failure.is_none() && stall.is_none() && !self.is_full() {
+                match supply(self) {
+                    Ok(true) => {}
+                    Ok(false) => break,
+                    Err(error) if error.is_stall() => stall = Some(error),
+                    Err(error) => self.failure = Some(error),
+                }
+            }
+            if self.is_empty() {
+                return self.failure.take().or(stall).map_or(Ok(None), Err);
+            }
+            match if stall.is_some() { self.poll() } else { self.wait() } {
+                None => thread::park(),
+                result => return Ok(result),
+            }
+        }
     }
 
     /// The oldest job's result, if it is there already or the pool is full.
@@ -200,8 +263,9 @@ impl<J, R> Shared<J, R> {
             queues.busy_workers -= 1;
             let slot: usize = number - queues.collected;
             queues.results[slot] = Some(result);
-            if slot == 0 {
-                self.result_added.notify_one();
+            self.crew.add_idle(1);
+            if let Some(waiter) = queues.waiter.take_if(|_| slot == 0) {
+                waiter.unpark();
             }
         }
         // The worker's scratch space is freed after this, and should not be under the lock.

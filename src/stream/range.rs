@@ -4,7 +4,7 @@ use std::io::{Read, Seek, Write};
 use std::ops::Range;
 
 use super::bwz::{BlockDecoder, Supply};
-use super::{Decode, Input, Options, codec};
+use super::{Decode, Input, Options, codec, patiently};
 use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Walker};
 use crate::format::{self, Error, Format, Source};
 
@@ -30,12 +30,12 @@ pub fn extract_seeking(
     let Some(first) = rest.first().filter(|_| !range.is_empty()) else { return Ok(None) };
     let blocks: &[IndexedBlock] = &rest[..rest.partition_point(|block| block.offset < range.end)];
     let mut supply: Listed<'_, _> = Listed { file, blocks: blocks.iter() };
-    let mut window: Window<'_> = Window { range, offset: first.offset, out };
+    let mut clip: Clip<'_> = Clip { range, offset: first.offset, out };
     let mut decoder: BlockDecoder = BlockDecoder::new(options);
     let mut block: Vec<u8> = Vec::new();
     while let Some(decoded) = decoder.next(&mut supply, &mut block)? {
         decoded.outcome?;
-        window.pass(&block)?;
+        clip.pass(&block)?;
     }
     Ok(None)
 }
@@ -49,8 +49,8 @@ pub fn extract(
     out: &mut dyn Write,
     options: &Options,
 ) -> Result<Option<u64>, Error> {
-    let format: Format = format::detect(input)?;
-    let mut window: Window<'_> = Window { range: range.clone(), offset: 0, out };
+    let format = patiently(|| format::detect(input))?;
+    let mut clip: Clip<'_> = Clip { range: range.clone(), offset: 0, out };
     let mut block: Vec<u8> = Vec::new();
     if range.is_empty() {
         return Ok(None);
@@ -59,30 +59,30 @@ pub fn extract(
         let mut supply: Skipping<'_, '_> =
             Skipping { input, walker: Walker::default(), range, skipped: 0, offset: 0 };
         let mut decoder: BlockDecoder = BlockDecoder::new(options);
-        while let Some(decoded) = decoder.next(&mut supply, &mut block)? {
+        while let Some(decoded) = patiently(|| decoder.next(&mut supply, &mut block))? {
             decoded.outcome?;
-            window.offset = window.offset.max(supply.skipped);
-            window.pass(&block)?;
+            clip.offset = clip.offset.max(supply.skipped);
+            clip.pass(&block)?;
         }
         Ok(None)
     } else {
         let mut decoder: Box<dyn Decode> = codec::decoder(format, options)?;
-        while window.offset < range.end && decoder.next_block(input, &mut block)? {
-            window.pass(&block)?;
+        while clip.offset < range.end && patiently(|| decoder.next_block(input, &mut block))? {
+            clip.pass(&block)?;
         }
         Ok(decoder.ignored_tail())
     }
 }
 
 /// Lets through the part of each block that lies in a range.
-struct Window<'a> {
+struct Clip<'a> {
     range: Range<u64>,
     /// Where the next block begins in the original.
     offset: u64,
     out: &'a mut dyn Write,
 }
 
-impl Window<'_> {
+impl Clip<'_> {
     fn pass(&mut self, block: &[u8]) -> Result<(), Error> {
         let within = |at: u64| at.saturating_sub(self.offset).min(block.len() as u64) as usize;
         self.out.write_all(&block[within(self.range.start)..within(self.range.end)])?;
@@ -127,7 +127,6 @@ impl Supply for Skipping<'_, '_> {
                 return Ok(Some(frame));
             }
             self.skipped = self.offset;
-            self.input.skip(frame.header.body_len)?;
         }
         Ok(None)
     }

@@ -1,10 +1,11 @@
 //! `.Z` streams. Every code depends on all those before it, so one thread does the work.
 
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::mem;
 
 use super::{Decode, Encode, Input, Options};
 use crate::base::Fault;
+use crate::entropy::lzw;
 use crate::format::{Error, z};
 
 /// Original bytes handled between writes: few calls, yet a small buffer.
@@ -12,7 +13,7 @@ const PIECE_LEN: usize = 128 << 10;
 
 /// Writes a `.Z` stream, with codes of up to 16 bits. The format has no levels.
 pub struct Encoder {
-    codes: z::Encoder,
+    codes: lzw::Encoder,
     /// Empty once it is written.
     header: &'static [u8],
     /// Whole groups that are not yet written.
@@ -23,7 +24,7 @@ pub struct Encoder {
 impl Encoder {
     pub fn new(options: &Options) -> Self {
         let verifier: Option<Verifier> = options.verify.then(Verifier::new);
-        Self { codes: z::Encoder::default(), header: &z::HEADER, ready: Vec::new(), verifier }
+        Self { codes: lzw::Encoder::default(), header: &z::HEADER, ready: Vec::new(), verifier }
     }
 
     fn write_ready(&mut self, taken: &[u8], out: &mut dyn Write) -> Result<(), Error> {
@@ -59,7 +60,7 @@ impl Encode for Encoder {
 
 /// Decodes the groups as they are made.
 struct Verifier {
-    codes: z::Decoder,
+    codes: lzw::Decoder,
     /// Input whose codes have not come by yet, and where it starts.
     expected: Vec<u8>,
     offset: u64,
@@ -67,7 +68,7 @@ struct Verifier {
 
 impl Verifier {
     fn new() -> Self {
-        let codes: z::Decoder = z::Decoder::new(z::HEADER).expect("our own header is valid");
+        let codes: lzw::Decoder = z::decoder(z::HEADER).expect("our own header is valid");
         Self { codes, expected: Vec::new(), offset: 0 }
     }
 
@@ -100,20 +101,23 @@ impl Verifier {
 #[derive(Default)]
 pub struct Decoder {
     /// `None` until the header is read.
-    codes: Option<z::Decoder>,
+    codes: Option<lzw::Decoder>,
     /// Damage is reported after the bytes before it have been given.
     damage: Option<Error>,
 }
 
 impl Decode for Decoder {
     fn next_block(&mut self, input: &mut Input<'_>, block: &mut Vec<u8>) -> Result<bool, Error> {
-        let codes: &mut z::Decoder = match &mut self.codes {
+        let codes: &mut lzw::Decoder = match &mut self.codes {
             Some(codes) => codes,
             unread => unread.insert(read_header(input)?),
         };
         block.clear();
         while block.len() < PIECE_LEN && self.damage.is_none() {
-            let ahead: &[u8] = input.peek(codes.group_len())?;
+            let ahead = match input.peek(codes.group_len()) {
+                Err(error) if error.kind() == ErrorKind::WouldBlock && !block.is_empty() => break,
+                ahead => ahead?,
+            };
             if ahead.is_empty() {
                 break;
             }
@@ -127,11 +131,11 @@ impl Decode for Decoder {
     }
 }
 
-fn read_header(input: &mut Input<'_>) -> Result<z::Decoder, Error> {
+fn read_header(input: &mut Input<'_>) -> Result<lzw::Decoder, Error> {
     let Some(&header) = input.peek(z::HEADER.len())?.first_chunk() else {
         return Err(input.truncated());
     };
-    let codes: z::Decoder = z::Decoder::new(header).map_err(|fault| Error::at(0, fault))?;
+    let codes: lzw::Decoder = z::decoder(header).map_err(|fault| Error::at(0, fault))?;
     input.consume(header.len());
     Ok(codes)
 }
@@ -143,7 +147,7 @@ mod tests {
     #[test]
     fn verifying_notices_wrong_and_missing_codes() {
         let mut groups = Vec::new();
-        let mut codes = z::Encoder::default();
+        let mut codes = lzw::Encoder::default();
         codes.encode(b"banana", &mut groups);
         codes.finish(&mut groups);
         let verify = |text: &[u8]| {

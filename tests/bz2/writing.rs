@@ -1,8 +1,8 @@
 //! What the encoder writes, as the oracle reads it, and the reverse.
 
+use bwz::unstable::block::bz2::decode_block;
 use bwz::unstable::entropy::bits::BitReader;
 use bwz::unstable::entropy::byte_set;
-use bwz::unstable::format::bz2::decode_block;
 use fastrand::Rng;
 
 use crate::forge::{self, BLOCK_MARKER};

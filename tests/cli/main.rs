@@ -9,6 +9,7 @@ mod access;
 mod faults;
 mod file_systems;
 mod files;
+mod live;
 mod many_files;
 mod memory;
 mod pipes;

@@ -23,6 +23,28 @@ fn a_pipe_gives_the_same_archive_as_a_file_at_every_level_and_comes_back() {
 }
 
 #[test]
+fn the_portable_and_the_vector_code_write_the_same_archives() {
+    use crate::common::structured::{arm64, journal, relocated, surface, table};
+    let len = 70_000;
+    let kinds = [
+        common::text(1, len),
+        table(2, len),
+        journal(3, len),
+        arm64(4, len),
+        relocated(5, len),
+        surface(len),
+    ];
+    let sandbox = Sandbox::with(&[("a", &kinds.concat())]);
+    for flags in "-1 -2 -3 -4 -5 -6 -7 -8 -9 --searchable -Fbz2".split(' ') {
+        let both = format!(
+            "BWZ_PORTABLE=0 bwz {flags} < a > v & BWZ_PORTABLE=1 bwz {flags} < a > p; wait; cmp v p"
+        );
+        sandbox.shell(&both).succeeds();
+        assert!(crate::sandbox::unpack(&sandbox.read("v")) == sandbox.read("a"), "{flags}");
+    }
+}
+
+#[test]
 fn a_closed_pipe_is_an_error_where_the_parent_ignores_or_blocks_sigpipe() {
     let sandbox = Sandbox::with(&[("a.bwz", &pack(&b"line\n".repeat(4 * BLOCK)))]);
     for how in ["--ignore-signal=PIPE", "--block-signal=PIPE"] {

@@ -110,3 +110,22 @@ fn a_transfer_in_text_mode_is_named() {
         assert!(decompress(&mangled, 6).unwrap_err().to_string().contains("text mode"));
     }
 }
+
+#[test]
+fn a_skippable_frame_is_handed_over_with_its_body_if_that_is_short_enough() {
+    use bwz::unstable::format::Source;
+    use bwz::unstable::format::bwz::{Frame, Header, Kind, STREAM_HEADER, Table, Walker};
+
+    let (mut archive, mut table) = (STREAM_HEADER.to_vec(), Table::default());
+    for (kind, mut body) in [(64, b"short".to_vec()), (65, b"too long".to_vec())] {
+        let header = Header::seal(Kind::Other(kind), 0, &mut body);
+        table.write_frame(header, &body, &mut archive).unwrap();
+    }
+    table.write_end(&mut archive).unwrap();
+    let (mut walker, mut input) = (Walker::default(), Source::new(&archive[..]));
+    let frames = std::iter::from_fn(|| match walker.next_frame(&mut input, 5).unwrap()? {
+        Frame::Skippable { header, body } => Some((header.kind, body)),
+        Frame::Block(_) => panic!("there is no block"),
+    });
+    assert!(frames.eq([(Kind::Other(64), Some(b"short".to_vec())), (Kind::Other(65), None)]));
+}

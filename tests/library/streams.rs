@@ -134,3 +134,42 @@ fn every_public_type_can_move_to_another_thread() {
     let message = std::thread::spawn(move || error.to_string()).join().unwrap();
     assert!(message.starts_with("not an archive"));
 }
+
+/// Gives a few bytes at a time, and would block before each.
+struct Stalling<'a>(&'a [u8], fastrand::Rng);
+
+impl Read for Stalling<'_> {
+    fn read(&mut self, out: &mut [u8]) -> std::io::Result<usize> {
+        if self.1.bool() {
+            return Err(std::io::ErrorKind::WouldBlock.into());
+        }
+        let most = if self.1.bool() { 1 } else { self.1.u64(1..300) };
+        (&mut self.0).take(most).read(out)
+    }
+}
+
+#[test]
+fn a_decoder_goes_on_after_its_reader_would_block_and_ends_as_it_would_have() {
+    let text = common::text(1, 3000);
+    for format in [bwz::Format::Bwz, bwz::Format::Bz2, bwz::Format::Z] {
+        let one = common::in_blocks(text.chunks(700), &Options::new().format(format));
+        let tails =
+            [&[][..], &one, &[0; 40], &[&[0; 9], &one[..]].concat(), b"junk", b"BZ", &one[..50]];
+        for (tail, seed) in tails.into_iter().flat_map(|tail| (0..12).map(move |seed| (tail, seed)))
+        {
+            let archive = [&one, tail].concat();
+            let outcome = |reader: &mut dyn Read| {
+                let mut decoder =
+                    Decoder::with_options(reader, &Options::new().threads(1 + seed % 3));
+                let mut given = Vec::new();
+                let ending =
+                    std::iter::repeat_with(|| decoder.read_to_end(&mut given).err()).find(|it| {
+                        it.as_ref().is_none_or(|it| it.kind() != std::io::ErrorKind::WouldBlock)
+                    });
+                (given, format!("{ending:?}"), decoder.ignored_tail())
+            };
+            let stalling = outcome(&mut Stalling(&archive, fastrand::Rng::with_seed(seed as u64)));
+            assert!(stalling == outcome(&mut &archive[..]), "{format} and {} more", tail.len());
+        }
+    }
+}

@@ -20,7 +20,7 @@ pub use mixing::Mixing;
 pub use quick::Quick;
 
 use crate::base::lanes::{self, Lanes};
-use crate::base::{Fault, varint};
+use crate::base::{Crew, Fault, memory, varint};
 use decode::Decode;
 use encode::Encode;
 
@@ -51,11 +51,16 @@ fn part_len(column_len: usize) -> usize {
 }
 
 /// Appends the coded form of `column`.
-pub fn encode<M: Model>(column: &[u8], out: &mut Vec<u8>) -> Result<(), Fault> {
-    for part in column.chunks(part_len(column.len())) {
-        let start: usize = out.len();
-        lanes::dispatch(Encode::<M> { part, out, model: PhantomData })?;
-        varint::insert_length(out, start);
+pub fn encode<M: Model>(column: &[u8], crew: &Crew, out: &mut Vec<u8>) -> Result<(), Fault> {
+    let code = |part: &[u8]| {
+        let mut coded = Vec::new();
+        lanes::dispatch(Encode::<M> { part, out: &mut coded, model: PhantomData }).map(|()| coded)
+    };
+    for coded in crew.map(column.chunks(part_len(column.len())), code) {
+        let coded = coded?;
+        memory::reserve(out, out.len() + varint::MAX_LEN + coded.len())?;
+        varint::write(out, coded.len() as u64);
+        out.extend(coded);
     }
     Ok(())
 }
@@ -75,7 +80,7 @@ mod tests {
         let long = [vec![5; SPLIT_LEN - 3000], noise(1, 3000)].concat();
         for column in inputs(60, 3000).skip(1).chain([long]) {
             let mut coded = Vec::new();
-            encode::<M>(&column, &mut coded).unwrap();
+            encode::<M>(&column, &Crew::default(), &mut coded).unwrap();
             let (mut ours, mut twin) = (vec![0; column.len()], vec![0; column.len()]);
             decode::<M>(&coded, &mut ours).unwrap();
             Decode::<M> { coded: &coded, column: &mut twin, model: PhantomData }

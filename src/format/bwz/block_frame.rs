@@ -52,13 +52,15 @@ impl BlockFrame {
     }
 
     /// Replaces the content of `body` by this frame's, at which `input` stands. It is unchecked.
+    /// After a stall, the same call goes on where it stopped.
     pub fn read_body(
         &self,
         input: &mut Source<dyn Read + '_>,
         body: &mut Vec<u8>,
     ) -> Result<(), Error> {
-        body.clear();
-        if input.append_to(body, self.body_len())? < self.body_len() {
+        body.truncate((input.position() - self.body_position) as usize);
+        input.append_to(body, self.body_len() - body.len())?;
+        if body.len() < self.body_len() {
             return Err(input.truncated());
         }
         Ok(())

@@ -21,7 +21,7 @@ pub use header::{Content, Header, Kind, MAX_HEADER_LEN};
 pub use index::{Index, IndexedBlock};
 pub use scanner::{Found, Scanner};
 pub use table::{Entry, Table, TableDigest};
-pub use walker::Walker;
+pub use walker::{Frame, Walker};
 
 use super::Error;
 

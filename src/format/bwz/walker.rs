@@ -7,56 +7,125 @@ use super::table::trailer;
 use super::{BlockFrame, Entry, Header, Kind, STREAM_HEADER, TableDigest, check_stream_header};
 use crate::format::{Error, Source};
 
-/// Finds the blocks of a file, and checks everything that lies between them.
+/// A frame that is of use to a reader.
+#[derive(Debug)]
+pub enum Frame {
+    /// The input is left at its body. What the caller does not read of that is skipped.
+    Block(BlockFrame),
+    /// A frame that may be ignored, with its checked body if that is no longer than was asked for.
+    Skippable { header: Header, body: Option<Vec<u8>> },
+}
+
+/// Finds the frames of a file, and checks everything that lies between them.
+///
+/// After a stall of the input, the same call goes on where it stopped.
 #[derive(Debug, Default)]
 pub struct Walker {
     /// The frames of the current stream; `None` between streams.
     stream: Option<TableDigest>,
     past_first_stream: bool,
+    /// Where the last block ends in the file.
+    block_end: u64,
+    passing: Option<Passing>,
+}
+
+/// A frame other than a block, part of whose body has been checked.
+#[derive(Debug)]
+struct Passing {
+    header: Header,
+    position: u64,
+    body_position: u64,
+    crc: crc32fast::Hasher,
+    kept: Option<Vec<u8>>,
 }
 
 impl Walker {
     /// The next block, or `None` at the end of a whole file.
-    ///
-    /// `input` is left at the block's body, which the caller must consume before calling again.
     pub fn next_block(
         &mut self,
         input: &mut Source<dyn Read + '_>,
     ) -> Result<Option<BlockFrame>, Error> {
         loop {
+            match self.next_frame(input, 0)? {
+                Some(Frame::Block(frame)) => return Ok(Some(frame)),
+                Some(Frame::Skippable { .. }) => {}
+                None => return Ok(None),
+            }
+        }
+    }
+
+    /// The next frame. A skippable one comes with its body if that has at most `keep` bytes.
+    pub fn next_frame(
+        &mut self,
+        input: &mut Source<dyn Read + '_>,
+        keep: u64,
+    ) -> Result<Option<Frame>, Error> {
+        input.skip_to(self.block_end)?;
+        loop {
+            if let Some(passing) = &mut self.passing {
+                passing.finish(input)?;
+                let (header, body) = (passing.header, passing.kept.take());
+                self.passing = None;
+                if header.kind != Kind::End {
+                    return Ok(Some(Frame::Skippable { header, body }));
+                }
+                (self.stream, self.past_first_stream) = (None, true);
+            }
             let Some(stream) = &mut self.stream else {
                 if self.past_first_stream && !input.skip_zeros()? {
                     return Ok(None);
                 }
-                let position: u64 = input.position();
+                let position = input.position();
                 check_stream_header(input.peek(STREAM_HEADER.len())?, position)?;
                 input.consume(STREAM_HEADER.len());
                 self.stream = Some(TableDigest::default());
                 continue;
             };
-            let position: u64 = input.position();
-            let header: Header = read_header(input)?;
-            let body_position: u64 = input.position();
+            let position = input.position();
+            let header = read_header(input)?;
+            let body_position = input.position();
             let damaged = |reason: &'static str| Err(Error::Damaged { position, reason });
             if header.offset != stream.original_len() {
                 return damaged("a block is missing, repeated or out of order");
             }
-            if header.kind == Kind::End {
-                if !stream.matches(&header) {
-                    return damaged("the blocks are not those that the block table lists");
-                }
-                pass_body(input, &header, position)?;
-                pass_trailer(input, body_position - position + header.body_len)?;
-                (self.stream, self.past_first_stream) = (None, true);
-                continue;
+            if header.kind == Kind::End && !stream.matches(&header) {
+                return damaged("the blocks are not those that the block table lists");
             }
             stream.push(Entry::new(&header, body_position - position));
-            match header.kind {
-                Kind::Block(content) => {
-                    return Ok(Some(BlockFrame { header, content, position, body_position }));
-                }
-                _ => pass_body(input, &header, position)?,
+            if let Kind::Block(content) = header.kind {
+                let frame = BlockFrame { header, content, position, body_position };
+                self.block_end = frame.end();
+                return Ok(Some(Frame::Block(frame)));
             }
+            let kept = (header.kind != Kind::End && header.body_len <= keep).then(Vec::new);
+            let crc = crc32fast::Hasher::new();
+            self.passing = Some(Passing { header, position, body_position, crc, kept });
+        }
+    }
+}
+
+impl Passing {
+    /// Checks the rest of a body of any length, piece by piece, and the trailer after an end frame.
+    fn finish(&mut self, input: &mut Source<dyn Read + '_>) -> Result<(), Error> {
+        let end = self.body_position + self.header.body_len;
+        while let left @ 1.. = end - input.position() {
+            let at = input.position() - self.body_position;
+            let ahead = input.peek(1)?;
+            let mut piece = ahead[..left.min(ahead.len() as u64) as usize].to_vec();
+            if piece.is_empty() {
+                return Err(input.truncated());
+            }
+            input.consume(piece.len());
+            self.header.unmask(at, &mut piece);
+            self.crc.update(&piece);
+            self.kept.iter_mut().for_each(|kept| kept.extend(&piece));
+        }
+        let checked = self.header.check_body(self.crc.clone().finalize());
+        checked.map_err(|fault| Error::at(self.position, fault))?;
+        if self.header.kind == Kind::End {
+            pass_trailer(input, end - self.position)
+        } else {
+            Ok(())
         }
     }
 }
@@ -80,27 +149,6 @@ fn read_header(input: &mut Source<dyn Read + '_>) -> Result<Header, Error> {
             Err(NoHeader::Incomplete) => wanted = ahead.len() + 1,
         }
     }
-}
-
-/// Checks a body of any length, piece by piece, without keeping it.
-fn pass_body(
-    input: &mut Source<dyn Read + '_>,
-    header: &Header,
-    position: u64,
-) -> Result<(), Error> {
-    const PIECE_LEN: u64 = 64 << 10;
-    let mut crc: crc32fast::Hasher = crc32fast::Hasher::new();
-    let mut piece: Vec<u8> = Vec::new();
-    for at in (0..header.body_len).step_by(PIECE_LEN as usize) {
-        let len: usize = PIECE_LEN.min(header.body_len - at) as usize;
-        piece.clear();
-        if input.append_to(&mut piece, len)? < len {
-            return Err(input.truncated());
-        }
-        header.unmask(at, &mut piece);
-        crc.update(&piece);
-    }
-    header.check_body(crc.finalize()).map_err(|fault| Error::at(position, fault))
 }
 
 fn pass_trailer(input: &mut Source<dyn Read + '_>, end_frame_len: u64) -> Result<(), Error> {

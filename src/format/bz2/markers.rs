@@ -2,17 +2,15 @@
 //!
 //! Nothing keeps a marker from occurring inside a block, so one that is found is only a candidate.
 
+use crate::block::bz2::{MARKER, MARKER_BITS};
 use crate::entropy::bits::BitReader;
-
-/// The width of a marker.
-pub const MARKER_BITS: u32 = 48;
 
 /// What comes next in a stream.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[repr(u64)]
 pub enum Marker {
-    /// A block: the digits of pi.
-    Block = 0x3141_5926_5359,
+    /// A block.
+    Block = MARKER,
     /// The stream's checksum: the digits of the square root of pi.
     End = 0x1772_4538_5090,
 }

@@ -3,41 +3,22 @@
 //! ```text
 //! file   = stream+
 //! stream = "BZh" level  block*  end-marker:48 stream-crc:32  padding to a whole byte
-//! block  = block-marker:48 crc:32 randomised:1 origin:24 bytes-in-use selectors tables symbols
 //! ```
 //!
 //! Everything after a stream's header is a run of bits, and nothing says how long a block is.
 
-mod decode;
-mod encode;
 mod markers;
-mod randomised;
 mod writer;
 
-pub use decode::{BlockInfo, Refusal, decode_block};
-pub use encode::encode_block;
-pub use markers::{MARKER_BITS, Marker};
+pub use markers::Marker;
 pub use writer::StreamWriter;
 
 use crc_fast::{CrcAlgorithm, Digest};
 
-/// The most bytes in a block, with its runs packed.
-pub const MAX_BLOCK_LEN: usize = block_len(9);
 /// The bytes of a stream's header.
 pub const HEADER_LEN: usize = 4;
-/// The width of a block's or a stream's checksum.
-pub const CRC_BITS: u32 = 32;
 
 const SIGNATURE: &[u8; 3] = b"BZh";
-/// The symbols that share a selector.
-const GROUP_LEN: usize = 50;
-const MIN_TABLES: usize = 2;
-const MAX_TABLES: usize = 6;
-
-const ORIGIN_BITS: u32 = 24;
-const TABLE_COUNT_BITS: u32 = 3;
-const SELECTOR_COUNT_BITS: u32 = 15;
-const FIRST_LENGTH_BITS: u32 = 5;
 
 /// The most bytes in a block of a stream of this level.
 pub const fn block_len(level: u8) -> usize {

@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::{CRC_BITS, MARKER_BITS, Marker, SIGNATURE, fold_crc};
+use super::{Marker, SIGNATURE, fold_crc};
+use crate::block::bz2::{CRC_BITS, MARKER_BITS};
 use crate::entropy::bits::{BitReader, BitWriter};
 
 /// Writes one stream.
@@ -42,6 +43,11 @@ impl StreamWriter {
         self.held_bits = total as u32 % 8;
         self.held = BitReader::new(&self.buffer[total / 8..]).read(self.held_bits);
         out.write_all(&self.buffer[..total / 8])
+    }
+
+    /// How far into a byte the next block will begin, in bits.
+    pub fn phase(&self) -> usize {
+        self.held_bits as usize % 8
     }
 
     /// Ends the stream.

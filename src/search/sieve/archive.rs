@@ -33,14 +33,19 @@ impl Archive<'_, '_> {
     pub(super) fn next_frame(&mut self, walker: &mut Walker) -> Result<Option<BlockFrame>, Error> {
         match self {
             Self::File { file, position, .. } => {
-                walker.next_block(&mut Source::at(file.at(*position), *position))
+                let mut input = Source::at(file.at(*position), *position);
+                walker.next_block(&mut input).inspect(|_| *position = input.position())
             }
             Self::Stream(input) => walker.next_block(input),
         }
     }
 
-    /// Moves past the body of `frame`.
-    pub(super) fn block(&mut self, frame: BlockFrame) -> Result<Block, Error> {
+    /// Moves past the body of `frame`. After a stall, `partial` holds what has come of it.
+    pub(super) fn block(
+        &mut self,
+        frame: BlockFrame,
+        partial: &mut Vec<u8>,
+    ) -> Result<Block, Error> {
         let body: Body = match self {
             Self::File { len, .. } if frame.end() > *len => {
                 return Err(Error::Truncated { position: *len });
@@ -50,9 +55,8 @@ impl Archive<'_, '_> {
                 Body::InFile(file.clone())
             }
             Self::Stream(input) => {
-                let mut body: Vec<u8> = Vec::new();
-                frame.read_body(input, &mut body)?;
-                Body::Held(body)
+                frame.read_body(input, partial)?;
+                Body::Held(std::mem::take(partial))
             }
         };
         Ok(Block { frame, body })
@@ -129,7 +133,6 @@ impl Queue {
 
     /// Replaces the content of `original` by that of the oldest block, which must be there.
     pub fn pop(&mut self, original: &mut Vec<u8>) -> Result<(), Error> {
-        self.decoder.resume();
         self.decoder.next(&mut self.waiting, original)?.expect("a block was pushed").outcome
     }
 

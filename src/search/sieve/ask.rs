@@ -7,7 +7,7 @@ use super::archive::{Archive, Block};
 use super::probe::Prober;
 use crate::block::searchable::{self, Edges, Index, Stored};
 use crate::format::Error;
-use crate::format::bwz::Walker;
+use crate::format::bwz::{BlockFrame, Walker};
 use crate::search::{Gap, Literals};
 use crate::stream::{self, Options, Pool};
 
@@ -50,11 +50,10 @@ pub struct Asker<'a, 'b> {
     walker: Walker,
     options: Options,
     pool: Pool<Block, Result<Answer, Error>>,
-    in_flight: usize,
+    /// A frame whose body has yet to arrive in full.
+    waiting: Option<(BlockFrame, Vec<u8>)>,
     /// How many threads the latest block leaves room for.
     threads: usize,
-    /// How the archive ended. An error waits here until the blocks before it have been given.
-    ending: Option<Result<(), Error>>,
 }
 
 impl<'a, 'b> Asker<'a, 'b> {
@@ -66,9 +65,8 @@ impl<'a, 'b> Asker<'a, 'b> {
             walker: Walker::default(),
             options: options.clone(),
             pool: Pool::new(options.thread_count(), work),
-            in_flight: 0,
+            waiting: None,
             threads: 1,
-            ending: None,
         }
     }
 
@@ -85,25 +83,18 @@ impl<'a, 'b> Asker<'a, 'b> {
 
     /// The next block's answer; `None` after the last.
     pub fn next(&mut self) -> Result<Option<Answer>, Error> {
-        while self.ending.is_none() && self.in_flight < self.depth() {
-            match self.next_block() {
-                Ok(Some(block)) => {
-                    self.pool.submit(block);
-                    self.in_flight += 1;
-                }
-                ending => self.ending = Some(ending.map(drop)),
+        self.pool.set_depth(self.depth());
+        let Self { archive, walker, options, pool, waiting, threads } = self;
+        let answer = pool.next(|pool| {
+            if waiting.is_none() {
+                *waiting = archive.next_frame(walker)?.map(|frame| (frame, Vec::new()));
             }
-        }
-        let Some(answer) = self.pool.wait() else {
-            return self.ending.replace(Ok(())).unwrap_or(Ok(())).map(|()| None);
-        };
-        self.in_flight -= 1;
-        answer.map(Some)
-    }
-
-    fn next_block(&mut self) -> Result<Option<Block>, Error> {
-        let Some(frame) = self.archive.next_frame(&mut self.walker)? else { return Ok(None) };
-        self.threads = stream::decoding_footprint(frame.original_len()).threads(&self.options)?;
-        self.archive.block(frame).map(Some)
+            let Some((frame, partial)) = waiting else { return Ok(false) };
+            *threads = stream::decoding_footprint(frame.original_len()).threads(options)?;
+            pool.submit(archive.block(*frame, partial)?);
+            *waiting = None;
+            Ok(true)
+        });
+        answer?.transpose()
     }
 }

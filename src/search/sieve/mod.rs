@@ -45,7 +45,7 @@ pub fn run(
     let mut block: Vec<u8> = Vec::new();
     let mut before: Option<Edges> = None;
     let (mut offset, mut is_utf16): (u64, bool) = (0, false);
-    while let Some(found) = survey.next(&mut block)? {
+    while let Some(found) = sieve.text.scanner.patiently(|| survey.next(&mut block))? {
         let (edges, len): (Edges, u64) = match &found {
             Found::Decoded => (Edges::of(&block), block.len() as u64),
             Found::Closed(_, summary) => (summary.edges.clone(), summary.gap.len),

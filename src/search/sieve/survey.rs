@@ -57,6 +57,8 @@ impl<'a, 'b> Survey<'a, 'b> {
                     self.queue.push(block);
                     self.queued += 1;
                 }
+                Err(stall) if stall.is_stall() && self.ahead.is_empty() => return Err(stall),
+                Err(stall) if stall.is_stall() => break,
                 ending => self.ending = Some(ending.map(drop)),
             }
         }

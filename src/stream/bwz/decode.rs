@@ -52,10 +52,8 @@ pub struct BlockDecoder {
     pool: Pool<Job, Job>,
     spare_bodies: Vec<Vec<u8>>,
     spare_originals: Vec<Vec<u8>>,
-    /// A frame so large that it must wait for the pool to empty and shrink.
-    waiting: Option<BlockFrame>,
-    /// How the supply ended. An error waits here until the blocks before it have been given.
-    ending: Option<Result<(), Error>>,
+    /// A frame whose body has yet to arrive, or for which the pool must first empty and shrink.
+    waiting: Option<(BlockFrame, Vec<u8>)>,
 }
 
 impl BlockDecoder {
@@ -67,65 +65,44 @@ impl BlockDecoder {
             spare_bodies: Vec::new(),
             spare_originals: Vec::new(),
             waiting: None,
-            ending: None,
         }
     }
 
-    /// The next frame's fate, with its bytes in `block` if it is good; `None` after the last.
+    /// The next frame's fate, with its bytes in `block` if it is good; `None` if `supply` has none.
     pub fn next(
         &mut self,
         supply: &mut impl Supply,
         block: &mut Vec<u8>,
     ) -> Result<Option<Decoded>, Error> {
-        if block.capacity() > 0 {
-            self.spare_originals.push(mem::take(block));
-        }
-        // Filling the pool comes first, so that no worker idles while the caller writes.
-        while self.ending.is_none() && !self.pool.is_full() {
-            match self.submit_next(supply) {
-                Ok(true) => {}
-                Ok(false) => break,
-                Err(error) => self.ending = Some(Err(error)),
+        let Self { options, pool, spare_bodies, spare_originals, waiting } = self;
+        spare_originals.extend((block.capacity() > 0).then(|| mem::take(block)));
+        let done = pool.next(|pool| {
+            if waiting.is_none() {
+                *waiting = supply
+                    .next_frame()?
+                    .map(|frame| (frame, spare_bodies.pop().unwrap_or_default()));
             }
-        }
-        let Some(job) = self.pool.wait() else {
-            return self.ending.replace(Ok(())).unwrap_or(Ok(())).map(|()| None);
-        };
-        self.options.meter.add(job.frame.end() - job.frame.position);
-        self.spare_bodies.push(job.body);
+            let Some((frame, body)) = waiting else { return Ok(false) };
+            let footprint = footprint(frame.original_len());
+            let threads = footprint.threads(options)?;
+            if threads < pool.threads() {
+                if !pool.is_empty() {
+                    return Ok(false);
+                }
+                (*spare_bodies, *spare_originals) = (Vec::new(), Vec::new());
+                pool.set_threads(threads);
+            }
+            supply.read_body(frame, body).map_err(|error| footprint.explain(error))?;
+            let (body, original) = (mem::take(body), spare_originals.pop().unwrap_or_default());
+            pool.submit(Job { frame: *frame, body, original, outcome: Ok(()) });
+            *waiting = None;
+            Ok(true)
+        })?;
+        let Some(job) = done else { return Ok(None) };
+        options.meter.add(job.frame.end() - job.frame.position);
+        spare_bodies.push(job.body);
         *block = job.original;
         Ok(Some(Decoded { frame: job.frame, outcome: job.outcome }))
-    }
-
-    /// Has [`Self::next`] turn again to a supply that had run out.
-    pub fn resume(&mut self) {
-        self.ending.take_if(|ending| ending.is_ok());
-    }
-
-    /// Whether another frame could be submitted.
-    fn submit_next(&mut self, supply: &mut impl Supply) -> Result<bool, Error> {
-        let frame: Option<BlockFrame> =
-            if self.waiting.is_some() { self.waiting.take() } else { supply.next_frame()? };
-        let Some(frame) = frame else {
-            self.ending = Some(Ok(()));
-            return Ok(false);
-        };
-        let footprint: Footprint = footprint(frame.original_len());
-        let threads: usize = footprint.threads(&self.options)?;
-        if threads < self.pool.threads() {
-            if !self.pool.is_empty() {
-                self.waiting = Some(frame);
-                return Ok(false);
-            }
-            self.spare_bodies.clear();
-            self.spare_originals.clear();
-            self.pool.set_threads(threads);
-        }
-        let mut body: Vec<u8> = self.spare_bodies.pop().unwrap_or_default();
-        supply.read_body(&frame, &mut body).map_err(|error| footprint.explain(error))?;
-        let original: Vec<u8> = self.spare_originals.pop().unwrap_or_default();
-        self.pool.submit(Job { frame, body, original, outcome: Ok(()) });
-        Ok(true)
     }
 }
 

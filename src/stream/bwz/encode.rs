@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::mem;
 
+use crate::base::Crew;
 use crate::block::{self, Level, Method, Scratch};
 use crate::format::bwz::{Content, Header, Kind, STREAM_HEADER, Table};
 use crate::format::{Error, grow};
@@ -18,6 +19,7 @@ struct Buffers {
 struct Job {
     offset: u64,
     buffers: Buffers,
+    crew: Crew,
 }
 
 struct Sealed {
@@ -34,7 +36,7 @@ struct Worker {
 
 impl Worker {
     fn compress(&mut self, job: Job, method: Method, verify: bool) -> Result<Sealed, Error> {
-        let Job { offset, mut buffers } = job;
+        let Job { offset, mut buffers, .. } = job;
         let Buffers { original, body } = &mut buffers;
         // Taken first, so that a bit that flips in memory later on cannot pass as original.
         let content: Content = Content::of(original);
@@ -94,9 +96,10 @@ impl Encoder {
             Some(release) if release < (1, 1) => Method::Legacy(level(options)),
             _ => Method::Level(level(options)),
         };
-        let verify: bool = options.verify;
+        let (verify, meter) = (options.verify, options.meter.clone());
         let work = move |worker: &mut Worker, job: Job| {
             let footprint: Footprint = footprint(job.buffers.original.len(), verify);
+            worker.scratch.attach(job.crew.clone(), meter.clone());
             worker.compress(job, method, verify).map_err(|error| footprint.explain(error))
         };
         Self {
@@ -137,7 +140,8 @@ impl Encoder {
             self.spare.clear();
             self.pool.set_threads(threads);
         }
-        self.pool.submit(Job { offset: self.offset, buffers: mem::take(&mut self.current) });
+        let buffers = mem::take(&mut self.current);
+        self.pool.submit(Job { offset: self.offset, buffers, crew: self.pool.crew() });
         self.offset += len as u64;
         while let Some(sealed) = self.pool.make_room() {
             self.write_frame(sealed?, out)?;
@@ -156,7 +160,6 @@ impl Encoder {
     fn write_frame(&mut self, sealed: Sealed, out: &mut dyn Write) -> Result<(), Error> {
         let Sealed { header, mut buffers } = sealed;
         self.table(out)?.write_frame(header, &buffers.body, out)?;
-        self.options.meter.add(buffers.original.len() as u64);
         buffers.original.clear();
         self.spare.push(buffers);
         Ok(())
@@ -186,6 +189,13 @@ impl Encode for Encoder {
             let room: usize = self.room()?;
             input.append_to(&mut self.current.original, room)?;
             self.submit_if_full(out)?;
+        }
+        Ok(())
+    }
+
+    fn write_finished(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+        while let Some(sealed) = self.pool.poll() {
+            self.write_frame(sealed?, out)?;
         }
         Ok(())
     }

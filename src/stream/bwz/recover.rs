@@ -45,7 +45,6 @@ pub fn recover(
             if scan.is_over {
                 return Ok(scan.layout.last_end.is_some());
             }
-            decoder.resume();
             continue;
         };
         let is_intact = outcome.is_ok();
@@ -175,7 +174,7 @@ struct Scan<'a, 'b> {
 
 impl Supply for Scan<'_, '_> {
     fn next_frame(&mut self) -> Result<Option<BlockFrame>, Error> {
-        while self.layout.steps.len() < MAX_STEPS {
+        while !self.is_over && self.layout.steps.len() < MAX_STEPS {
             let found = self.scanner.next_frame(self.input, &mut self.body)?;
             self.layout.steps.extend(self.scanner.take_unsupported().map(Step::Unsupported));
             let Some(found) = found else {

@@ -7,8 +7,9 @@ use std::mem;
 use std::ops::Range;
 
 use crate::base::{Fault, ensure, memory};
+use crate::block::bz2::{self, BlockInfo, MAX_BLOCK_LEN, Refusal};
 use crate::filter::runs;
-use crate::format::bz2::{self, BlockCrc, BlockInfo, MAX_BLOCK_LEN, Refusal};
+use crate::format::bz2::BlockCrc;
 use crate::sort::Workspace;
 
 /// The most original bytes held at once: all of any block but one that is mostly runs.

@@ -5,10 +5,9 @@ use std::ops::Range;
 use super::block::Block;
 use super::lookahead::Lookahead;
 use super::window::Window;
+use crate::block::bz2::{BlockInfo, CRC_BITS, MARKER_BITS, MAX_BLOCK_LEN};
 use crate::format::Error;
-use crate::format::bz2::{
-    self, BlockInfo, CRC_BITS, HEADER_LEN, MARKER_BITS, MAX_BLOCK_LEN, Marker,
-};
+use crate::format::bz2::{self, HEADER_LEN, Marker};
 use crate::stream::{Decode, Input, Options};
 
 /// The bytes searched at once for the end of padding or of damage.
@@ -33,7 +32,8 @@ pub struct Decoder {
     block_bits: Range<u64>,
     /// Whether `block` may have more to give.
     giving: bool,
-    ignored_tail: Option<u64>,
+    /// Where the bytes after the last stream begin, and whether any of them is not zero.
+    tail: Option<(u64, bool)>,
 }
 
 impl Decoder {
@@ -46,7 +46,7 @@ impl Decoder {
             block: Block::default(),
             block_bits: 0..0,
             giving: false,
-            ignored_tail: None,
+            tail: None,
         })
     }
 
@@ -54,7 +54,7 @@ impl Decoder {
     pub(super) fn skip_damage(&mut self, input: &mut Input<'_>) -> Result<bool, Error> {
         let window: &mut Window = &mut self.ahead.window;
         self.stream = Some(Stream { block_len: MAX_BLOCK_LEN, crc: None });
-        self.ignored_tail = None;
+        self.tail = None;
         self.bit += 1;
         loop {
             window.release(self.bit / 8);
@@ -72,14 +72,20 @@ impl Decoder {
     fn open_stream(&mut self, input: &mut Input<'_>) -> Result<Option<Stream>, Error> {
         let window: &mut Window = &mut self.ahead.window;
         let position: u64 = self.bit / 8;
-        let header: &[u8] = window.load(input, position..position + HEADER_LEN as u64);
-        if let Some(level) = bz2::stream_level(header) {
-            self.bit += 8 * HEADER_LEN as u64;
-            return Ok(Some(Stream { block_len: bz2::block_len(level), crc: Some(0) }));
+        if self.tail.is_none() {
+            let header = window.load(input, position..position + HEADER_LEN as u64);
+            if let Some(level) = bz2::stream_level(header) {
+                self.bit += 8 * HEADER_LEN as u64;
+                return Ok(Some(Stream { block_len: bz2::block_len(level), crc: Some(0) }));
+            }
+            if bz2::is_partial_header(header) {
+                return Err(window.shortage());
+            }
+            if header.is_empty() {
+                return window.confirm_end().map(|()| None);
+            }
         }
-        if bz2::is_partial_header(header) {
-            return Err(window.shortage());
-        }
+        let (_, is_garbage) = self.tail.get_or_insert((position, false));
         loop {
             let at: u64 = self.bit / 8;
             window.release(at);
@@ -88,7 +94,7 @@ impl Decoder {
                 return window.confirm_end().map(|()| None);
             }
             if tail.iter().any(|&byte| byte != 0) {
-                self.ignored_tail = Some(position);
+                *is_garbage = true;
                 return Ok(None);
             }
             self.bit += 8 * tail.len() as u64;
@@ -151,6 +157,6 @@ impl Decode for Decoder {
     }
 
     fn ignored_tail(&self) -> Option<u64> {
-        self.ignored_tail
+        self.tail.and_then(|(position, is_garbage)| is_garbage.then_some(position))
     }
 }

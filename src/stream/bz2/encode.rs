@@ -5,9 +5,10 @@ use std::mem;
 
 use super::block::Block;
 use crate::base::{Fault, memory};
+use crate::block::bz2::{Refusal, encode_block};
 use crate::filter::runs::Packer;
 use crate::format::Error;
-use crate::format::bz2::{self, BlockCrc, Refusal, StreamWriter};
+use crate::format::bz2::{self, BlockCrc, StreamWriter};
 use crate::sort::{Workspace, cyclic};
 use crate::stream::{Encode, Footprint, Options, Pool};
 
@@ -19,6 +20,8 @@ struct Job {
     /// Where it begins in the original.
     offset: u64,
     crc: u32,
+    /// Where in a byte the block begins, if it must end on a whole one.
+    phase: Option<usize>,
     packed: Vec<u8>,
     coded: Vec<u8>,
     /// How many bits of `coded` count.
@@ -41,8 +44,9 @@ impl Worker {
             memory::resize(&mut self.before, job.packed.len()).map_err(failure)?;
             self.before.copy_from_slice(&job.packed);
         }
-        job.bits = bz2::encode_block(&mut job.packed, job.crc, &mut self.workspace, &mut job.coded)
-            .map_err(failure)?;
+        job.bits =
+            encode_block(&mut job.packed, job.crc, job.phase, &mut self.workspace, &mut job.coded)
+                .map_err(failure)?;
         if verify {
             // Decoding checks the checksum, which was taken before the runs were packed.
             match self.after.decode(&job.coded, 0, &mut self.workspace) {
@@ -72,6 +76,8 @@ pub struct Encoder {
     /// The original bytes taken so far.
     offset: u64,
     spare: Vec<Job>,
+    /// Whether a flush must leave no bit behind.
+    pads: bool,
 }
 
 impl Encoder {
@@ -92,6 +98,7 @@ impl Encoder {
             crc: BlockCrc::default(),
             offset: 0,
             spare: Vec::new(),
+            pads: options.flush_timeout.is_some(),
         })
     }
 
@@ -116,7 +123,15 @@ impl Encoder {
         while let Some(done) = self.pool.make_room() {
             self.write_block(done?, out)?;
         }
-        self.current = Job { offset: self.offset, ..self.spare.pop().unwrap_or_default() };
+        self.current =
+            Job { offset: self.offset, phase: None, ..self.spare.pop().unwrap_or_default() };
+        Ok(())
+    }
+
+    fn drain(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+        while let Some(done) = self.pool.wait() {
+            self.write_block(done?, out)?;
+        }
         Ok(())
     }
 
@@ -138,18 +153,28 @@ impl Encode for Encoder {
         Ok(())
     }
 
-    /// Up to seven bits of the last block stay behind, until more bits fill their byte.
-    fn flush(&mut self, out: &mut dyn Write) -> Result<(), Error> {
-        if self.packer.filled() > 0 {
-            self.submit(out)?;
-        }
-        while let Some(done) = self.pool.wait() {
+    fn write_finished(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+        while let Some(done) = self.pool.poll() {
             self.write_block(done?, out)?;
         }
         Ok(())
     }
 
+    /// Unless it pads, up to seven bits of the last block stay behind until more fill their byte.
+    fn flush(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+        if self.pads {
+            self.drain(out)?;
+            self.current.phase = Some(self.writer.phase());
+        }
+        if self.packer.filled() > 0 {
+            self.submit(out)?;
+        }
+        self.current.phase = None;
+        self.drain(out)
+    }
+
     fn finish(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+        self.pads = false;
         self.flush(out)?;
         Ok(self.writer.end(out)?)
     }

@@ -5,13 +5,13 @@
 //! chance inside a block spoils two jobs: the one it starts, which nobody asks for, and the one it
 //! cuts short, which is done again with all the bytes it could need.
 
-use std::collections::VecDeque;
 use std::mem;
 
 use super::block::Block;
 use super::window::Window;
+use crate::block::bz2::{BlockInfo, MAX_BLOCK_LEN, Refusal};
 use crate::format::Error;
-use crate::format::bz2::{BlockInfo, MAX_BLOCK_LEN, Marker, Refusal};
+use crate::format::bz2::Marker;
 use crate::sort::Workspace;
 use crate::stream::{Footprint, Input, Options, Pool};
 
@@ -32,8 +32,8 @@ const OWNER_MEMORY: u64 = (2 * Block::MEMORY + FOOTPRINT.worker) as u64 + MAX_CO
 #[derive(Default)]
 struct Job {
     coded: Vec<u8>,
-    /// The marker's bit in the first byte.
-    start: usize,
+    /// The marker's bit in the input.
+    start: u64,
     block: Block,
 }
 
@@ -43,7 +43,7 @@ struct Done {
 }
 
 fn work(workspace: &mut Workspace, mut job: Job) -> Done {
-    Done { outcome: job.block.decode(&job.coded, job.start, workspace), job }
+    Done { outcome: job.block.decode(&job.coded, job.start as usize % 8, workspace), job }
 }
 
 /// The blocks of an input, to be asked for in rising order.
@@ -51,8 +51,8 @@ pub struct Lookahead {
     /// The input.
     pub window: Window,
     pool: Pool<Job, Done>,
-    /// The bit at which each job in flight starts.
-    starts: VecDeque<u64>,
+    /// A result that lies beyond the block that was last asked for.
+    early: Option<Done>,
     /// A block marker whose successor has not been found yet.
     open: Option<u64>,
     /// The bit from which the search goes on.
@@ -73,7 +73,7 @@ impl Lookahead {
         Ok(Self {
             window: Window::default(),
             pool: Pool::new(FOOTPRINT.threads(&for_the_pool)?, work),
-            starts: VecDeque::new(),
+            early: None,
             open: None,
             searched: 0,
             spare: Vec::new(),
@@ -88,21 +88,21 @@ impl Lookahead {
         bit: u64,
         block: &mut Block,
     ) -> Result<BlockInfo, Error> {
-        while self.starts.front().is_some_and(|&start| start < bit) {
-            self.starts.pop_front();
-            self.spare.extend(self.pool.wait().map(|done| done.job));
-        }
-        self.open = self.open.filter(|&open| open >= bit);
-        self.searched = self.searched.max(bit);
-        self.fill_pool(input, bit);
-
-        let mut outcome: Result<BlockInfo, Refusal> = Err(Refusal::Incomplete);
-        if self.starts.front() == Some(&bit) {
-            self.starts.pop_front();
-            let mut done: Done = self.pool.wait().expect("a job for every start");
-            mem::swap(block, &mut done.job.block);
+        let mut outcome = Err(Refusal::Incomplete);
+        while let Some(mut done) = self.early.take().or_else(|| self.speculate(input, bit)) {
+            if done.job.start > bit {
+                self.early = Some(done);
+                break;
+            }
+            let is_wanted = done.job.start == bit;
+            if is_wanted {
+                mem::swap(block, &mut done.job.block);
+                outcome = done.outcome;
+            }
             self.spare.push(done.job);
-            outcome = done.outcome;
+            if is_wanted {
+                break;
+            }
         }
         let position: u64 = bit / 8;
         if outcome == Err(Refusal::Incomplete) {
@@ -120,24 +120,27 @@ impl Lookahead {
         })
     }
 
-    /// Submits what follows `bit`, until the pool is full or the next marker is too far to seek.
-    fn fill_pool(&mut self, input: &mut Input<'_>, bit: u64) {
-        while !self.pool.is_full() {
-            let horizon: u64 = bit / 8 + (self.starts.len() as u64 + 1) * USUAL_CODED_LEN;
-            let Some(marker) = self.window.find(input, &mut self.searched, horizon) else { return };
-            let found: u64 = self.searched;
-            self.searched += 1;
-            if let Some(start) =
-                mem::replace(&mut self.open, (marker == Marker::Block).then_some(found))
+    /// The next result, with the pool filled from `bit` on. There is none if the next marker is too
+    /// far to seek, or has yet to arrive.
+    fn speculate(&mut self, input: &mut Input<'_>, bit: u64) -> Option<Done> {
+        let Self { window, pool, open, searched, spare, .. } = self;
+        (*open, *searched) = (open.filter(|&open| open >= bit), bit.max(*searched));
+        let supply = |pool: &mut Pool<Job, Done>| {
+            let horizon = bit / 8 + (pool.in_flight() as u64 + 1) * USUAL_CODED_LEN;
+            let Some(marker) = window.find(input, searched, horizon) else {
+                return window.report_stall().map(|()| false);
+            };
+            let found = mem::replace(searched, *searched + 1);
+            if let Some(start) = mem::replace(open, (marker == Marker::Block).then_some(found))
                 && found - start <= 8 * USUAL_CODED_LEN
             {
-                let mut job: Job = self.spare.pop().unwrap_or_default();
+                let mut job = Job { start, ..spare.pop().unwrap_or_default() };
                 job.coded.clear();
-                job.coded.extend_from_slice(self.window.load(input, start / 8..found.div_ceil(8)));
-                job.start = start as usize % 8;
-                self.starts.push_back(start);
-                self.pool.submit(job);
+                job.coded.extend_from_slice(window.load(input, start / 8..found.div_ceil(8)));
+                pool.submit(job);
             }
-        }
+            Ok(true)
+        };
+        pool.next(supply).ok().flatten()
     }
 }

@@ -3,9 +3,10 @@
 use std::io;
 use std::ops::Range;
 
+use crate::block::bz2::MARKER_BITS;
 use crate::entropy::bits::BitReader;
 use crate::format::Error;
-use crate::format::bz2::{MARKER_BITS, Marker};
+use crate::format::bz2::Marker;
 use crate::stream::Input;
 
 /// The most bytes asked of the input at once.
@@ -17,7 +18,7 @@ pub struct Window {
     bytes: Vec<u8>,
     /// The position of the first of them in the input.
     base: u64,
-    /// A failure to read. It waits here until the bytes before it have been used up.
+    /// A failure to read, or a stall. It waits here until the bytes before it have been used up.
     failure: Option<io::Error>,
 }
 
@@ -39,6 +40,7 @@ impl Window {
 
     /// Reads what the input has ready, and tells whether that was anything.
     fn read_more(&mut self, input: &mut Input<'_>) -> bool {
+        self.failure.take_if(|error| error.kind() == io::ErrorKind::WouldBlock);
         let before: usize = self.bytes.len();
         self.bytes.resize(before + READ_LEN, 0);
         let mut count: usize = 0;
@@ -86,6 +88,12 @@ impl Window {
                 return None;
             }
         }
+    }
+
+    /// Fails if the last read has stalled. Other failures wait for [`Self::confirm_end`].
+    pub fn report_stall(&mut self) -> Result<(), Error> {
+        let stall = self.failure.take_if(|error| error.kind() == io::ErrorKind::WouldBlock);
+        stall.map_or(Ok(()), |stall| Err(stall.into()))
     }
 
     /// Confirms that the input has really ended, where no more bytes could be had.

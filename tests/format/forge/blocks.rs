@@ -191,8 +191,12 @@ impl Column {
                 let scratch = &mut vec![0; aware::scratch_len(self.bytes.len())];
                 aware::encode(&self.bytes, self.start_rows[0] as usize, scratch, &mut code)
             }
-            Coder::Quick => runs::encode::<runs::Quick>(&self.bytes, &mut code),
-            Coder::Mixing => runs::encode::<runs::Mixing>(&self.bytes, &mut code),
+            Coder::Quick => {
+                runs::encode::<runs::Quick>(&self.bytes, &Default::default(), &mut code)
+            }
+            Coder::Mixing => {
+                runs::encode::<runs::Mixing>(&self.bytes, &Default::default(), &mut code)
+            }
         }
         .unwrap();
         code

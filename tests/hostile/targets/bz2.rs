@@ -2,8 +2,9 @@
 
 use std::io::Write;
 
+use bwz::unstable::block::bz2::{self as codec, Refusal};
 use bwz::unstable::entropy::bits::{BitReader, BitWriter};
-use bwz::unstable::format::bz2::{self, BlockCrc, Marker, Refusal, StreamWriter};
+use bwz::unstable::format::bz2::{self, BlockCrc, Marker, StreamWriter};
 use bwz::unstable::sort::Workspace;
 use bwz::{Error, Format, Options};
 use bzip2::{Compression, Decompress, Status};
@@ -21,7 +22,7 @@ pub const BZ2_BLOCK: Target = Target {
 /// A whole file, whose checksums are made right first.
 pub const BZ2_ORACLE: Target = Target { seeds: files, check: check_file };
 
-const MARKER_BITS: usize = bz2::MARKER_BITS as usize;
+const MARKER_BITS: usize = codec::MARKER_BITS as usize;
 
 /// The one thing that bzip2 decodes and bwz refuses. No encoder writes it.
 const OVERFULL: &str = "a Huffman table has too many codes";
@@ -44,7 +45,7 @@ pub fn files() -> Vec<Vec<u8>> {
     let mut three_blocks = Vec::new();
     for text in ["banana", "to be or not to be", "abracadabra"] {
         let (mut bytes, mut coded, crc) = (Vec::from(text), Vec::new(), crc_of(text.as_bytes()));
-        let bits = bz2::encode_block(&mut bytes, crc, &mut Default::default(), &mut coded);
+        let bits = codec::encode_block(&mut bytes, crc, None, &mut Default::default(), &mut coded);
         writer.block(&coded, bits.unwrap(), crc, &mut three_blocks).unwrap();
     }
     writer.end(&mut three_blocks).unwrap();
@@ -68,12 +69,12 @@ fn set_bits(bytes: &mut [u8], start: usize, value: u64, width: usize) {
 /// A block that decodes does so from just its own bits, and alike in a stream that has its checksum.
 fn check_block(input: &[u8]) -> Verdict {
     let (mut workspace, mut packed) = (Workspace::default(), Vec::new());
-    let info = bz2::decode_block(input, 0, &mut workspace, &mut packed).map_err(|_| Refused)?;
-    assert!(info.bits <= 8 * input.len() && info.len <= bz2::MAX_BLOCK_LEN);
+    let info = codec::decode_block(input, 0, &mut workspace, &mut packed).map_err(|_| Refused)?;
+    assert!(info.bits <= 8 * input.len() && info.len <= codec::MAX_BLOCK_LEN);
     let text = unpacked(&packed[..info.len])?;
 
     let mut coded = input[..info.bits.div_ceil(8)].to_vec();
-    let cut_short = bz2::decode_block(&coded[..coded.len() - 1], 0, &mut workspace, &mut packed);
+    let cut_short = codec::decode_block(&coded[..coded.len() - 1], 0, &mut workspace, &mut packed);
     assert_eq!(cut_short, Err(Refusal::Incomplete));
 
     let crc = crc_of(&text);

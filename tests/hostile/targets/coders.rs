@@ -160,7 +160,7 @@ fn check_symbols(
 
 fn as_runs<M: Model>(column: &[u8]) -> Vec<u8> {
     let mut coded = Vec::new();
-    runs::encode::<M>(column, &mut coded).unwrap();
+    runs::encode::<M>(column, &Default::default(), &mut coded).unwrap();
     coded
 }
 

@@ -1,0 +1,207 @@
+//! The flags, as typed. Their doc comments are the help text.
+
+use std::ffi::OsString;
+use std::ops::Range;
+use std::path::PathBuf;
+
+use bwz::Format;
+use bwz::unstable::lab::Method;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, CommandFactory, FromArgMatches, Parser};
+use clap_complete::Shell;
+
+use super::help;
+use crate::cli::text::size;
+
+const MODES: &str = "Modes";
+const FILES: &str = "Files";
+const COMPRESSION: &str = "Compression";
+const RESOURCES: &str = "Resources";
+const MESSAGES: &str = "Messages";
+
+/// The ids of the flags `-1` to `-9`.
+const LEVELS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
+
+/// A fast, careful block-sorting compressor
+#[derive(Debug, Parser)]
+#[command(
+    name = "bwz",
+    version,
+    args_override_self = true,
+    no_binary_name = true,
+    max_term_width = 100,
+    after_help = help::epilogue(),
+    group = ArgGroup::new("query").conflicts_with_all(["compress", "test"]),
+    group = ArgGroup::new("table").multiple(true),
+)]
+pub struct Args {
+    /// The files to work on; with none, or -, standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// Compress FILE to FILE.bwz (the default)
+    #[arg(short = 'z', long, help_heading = MODES, overrides_with_all = ["decompress", "test"])]
+    pub compress: bool,
+    /// Decompress; the format is found from the content
+    #[arg(short, long, alias = "uncompress", help_heading = MODES, overrides_with = "test")]
+    pub decompress: bool,
+    /// Decode and check, but write and delete nothing
+    #[arg(short, long, help_heading = MODES, conflicts_with = "output")]
+    pub test: bool,
+    /// List format, sizes, ratio and blocks; with -v, each block
+    #[arg(short, long, help_heading = MODES, groups = ["query", "table"], conflicts_with = "output")]
+    pub list: bool,
+    /// Write these original bytes to standard output, decoding only the blocks that hold them
+    #[arg(long, value_name = "START:[LENGTH]", value_parser = size::parse_range)]
+    #[arg(help_heading = MODES, group = "query")]
+    pub range: Option<Range<u64>>,
+    /// Write every intact block of a damaged file to standard output, and name what is lost
+    #[arg(long, help_heading = MODES, group = "query")]
+    pub recover: bool,
+    /// With --recover, write zeros in the place of lost bytes
+    #[arg(long, help_heading = MODES)]
+    pub pad: bool,
+    /// Search archives, as grep does; comes first, and --grep --help lists what may follow
+    #[arg(long, help_heading = MODES)]
+    pub grep: bool,
+    /// Explain how FILE compresses, and recommend a level
+    #[arg(long, help_heading = MODES, groups = ["query", "table"], conflicts_with = "output")]
+    pub analyze: bool,
+    /// Race the published methods on FILE, of at most 64 MiB
+    #[arg(long, help_heading = MODES, groups = ["query", "table"], conflicts_with = "output")]
+    pub compare: bool,
+    #[arg(long, value_name = "NAME", help_heading = MODES, help = help::method_help())]
+    pub method: Vec<Method>,
+
+    /// Write to standard output, and keep the input
+    #[arg(short = 'c', long, alias = "to-stdout", help_heading = FILES, overrides_with = "output")]
+    pub stdout: bool,
+    /// Write to this file, and keep the input; a known suffix chooses the format
+    #[arg(short, long, value_name = "FILE", help_heading = FILES)]
+    pub output: Option<PathBuf>,
+    /// Keep the input
+    #[arg(short, long, help_heading = FILES, overrides_with = "rm")]
+    pub keep: bool,
+    /// Delete the input once its output is safely on disk (the default)
+    #[arg(long, help_heading = FILES)]
+    pub rm: bool,
+    /// Replace outputs, accept links and terminals; with -dc, pass other data through
+    #[arg(short, long, help_heading = FILES)]
+    pub force: bool,
+    /// Walk folders, without following links
+    #[arg(short, long, help_heading = FILES, conflicts_with = "output")]
+    pub recursive: bool,
+    /// Skip the flush to disk that precedes deleting an input
+    #[arg(long, help_heading = FILES)]
+    pub no_sync: bool,
+
+    /// From the last of -1 to -9.
+    #[arg(skip)]
+    pub level: Option<u32>,
+    /// The format to write
+    #[arg(short = 'F', long, help_heading = COMPRESSION, ignore_case = true)]
+    #[arg(value_parser = format_parser())]
+    pub format: Option<Format>,
+    /// The block size, from 64K to 256M, in place of the level's
+    #[arg(short, long, value_name = "SIZE", value_parser = size::parse, help_heading = COMPRESSION)]
+    pub block_size: Option<u64>,
+    /// Write an archive that --grep can search without decoding it
+    #[arg(long, help_heading = COMPRESSION)]
+    pub searchable: bool,
+    /// Use only methods that this release of bwz reads, such as 1.0
+    #[arg(long, value_name = "VERSION", value_parser = parse_release, help_heading = COMPRESSION)]
+    pub compatible: Option<(u32, u32)>,
+    /// End a block once its input has waited this long for more; 0 is never
+    #[arg(long, value_name = "MS", help_heading = COMPRESSION)]
+    pub flush_timeout: Option<u64>,
+    /// Decode each block again, and compare, before it counts as written
+    #[arg(long, help_heading = COMPRESSION)]
+    pub verify: bool,
+
+    /// Use at most N threads; 0, the default, is every core
+    #[arg(short = 'T', long, value_name = "N", help_heading = RESOURCES)]
+    pub threads: Option<usize>,
+    /// Use fewer threads to fit in SIZE; the default follows RAM, cgroup and ulimit
+    #[arg(long, value_name = "SIZE", value_parser = size::parse, help_heading = RESOURCES)]
+    pub memory_limit: Option<u64>,
+    /// Use the least memory: one thread
+    #[arg(short, long, help_heading = RESOURCES)]
+    pub small: bool,
+
+    /// Print no warnings
+    #[arg(short, long, help_heading = MESSAGES, overrides_with = "verbose")]
+    pub quiet: bool,
+    /// Print sizes, ratio and speed for each file
+    #[arg(short, long, help_heading = MESSAGES)]
+    pub verbose: bool,
+    /// Show progress on standard error (the default on a terminal, after a second)
+    #[arg(long, help_heading = MESSAGES, overrides_with = "no_progress")]
+    pub progress: bool,
+    /// Show no progress
+    #[arg(long, help_heading = MESSAGES)]
+    pub no_progress: bool,
+    /// With -l, --analyze or --compare, print one JSON array
+    #[arg(long, help_heading = MESSAGES, requires = "table")]
+    pub json: bool,
+
+    /// Print the completion script for a shell
+    #[arg(long, value_name = "SHELL")]
+    pub completions: Option<Shell>,
+    /// Print the manual page, in roff
+    #[arg(long)]
+    pub man: bool,
+}
+
+impl Args {
+    /// The whole command line's definition.
+    pub fn definition() -> Command {
+        Self::command().args(LEVELS.into_iter().zip('1'..='9').map(level_flag))
+    }
+
+    /// Parses the `words` after the program's name.
+    pub fn parse(words: Vec<OsString>) -> Result<Self, clap::Error> {
+        Self::parse_as(Self::definition(), words)
+    }
+
+    /// As [`Self::parse`], by a `definition` that has been added to.
+    pub fn parse_as(definition: Command, words: Vec<OsString>) -> Result<Self, clap::Error> {
+        let matches: ArgMatches = definition.try_get_matches_from(words)?;
+        let level: Option<u32> =
+            (1..).zip(LEVELS).find_map(|(level, id)| matches.get_flag(id).then_some(level));
+        Ok(Self { level, ..Self::from_arg_matches(&matches)? })
+    }
+}
+
+fn level_flag((id, digit): (&'static str, char)) -> Arg {
+    let flag: Arg = Arg::new(id)
+        .short(digit)
+        .action(ArgAction::SetTrue)
+        .overrides_with_all(LEVELS)
+        .help_heading(COMPRESSION)
+        .display_order(0);
+    match digit {
+        '1' => flag.long("fast").help("The fastest level; -2 to -8 lie between"),
+        '9' => flag.long("best").help("The smallest level; the default is -5, and -9 for .bz2"),
+        _ => flag.hide(true),
+    }
+}
+
+fn format_parser() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(["bwz", "bz2", "Z"]).map(|name: String| {
+        match name.to_ascii_lowercase().as_str() {
+            "bz2" => Format::Bz2,
+            "z" => Format::Z,
+            _ => Format::Bwz,
+        }
+    })
+}
+
+/// The major and minor number of a release. A third number is allowed, and makes no difference.
+fn parse_release(text: &str) -> Result<(u32, u32), &'static str> {
+    let numbers: Option<Vec<u32>> = text.split('.').map(|number| number.parse().ok()).collect();
+    match numbers.as_deref() {
+        Some(&[major]) => Ok((major, 0)),
+        Some(&[major, minor] | &[major, minor, _]) => Ok((major, minor)),
+        _ => Err("a release is named as in 1.0"),
+    }
+}

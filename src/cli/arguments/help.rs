@@ -1,0 +1,60 @@
+//! The parts of the help that belong to no one flag, or are too long to stand beside it.
+
+use bwz::unstable::lab::Method;
+
+/// A titled list of terms and what they mean.
+pub struct Section {
+    pub title: &'static str,
+    pub entries: &'static [(&'static str, &'static str)],
+}
+
+pub const SECTIONS: [Section; 3] = [
+    Section {
+        title: "Environment",
+        entries: &[
+            ("BWZ_LEVEL", "The level, where no flag gives one"),
+            ("BWZ_THREADS", "The number of threads, likewise"),
+        ],
+    },
+    Section {
+        title: "Exit status",
+        entries: &[
+            ("0", "Success"),
+            ("1", "A problem with the usage or the environment"),
+            ("2", "Damaged data, or no archive"),
+            ("3", "A bug in bwz"),
+            ("--grep", "As grep: 0 if a line is selected, 1 if none is, 2 after any error"),
+        ],
+    },
+    Section {
+        title: "Examples",
+        entries: &[
+            ("bwz notes.txt", "Replace notes.txt by notes.txt.bwz"),
+            ("bwz -d notes.txt.bwz", "Get it back"),
+            ("bwz -9k --verify dump.sql", "Smallest, checked twice, input kept"),
+            ("tar -I bwz -cf src.tar.bwz src", "Pack a folder"),
+            ("bwz -r logs", "Compress every file below logs"),
+            ("bwz -l *.bwz", "Show sizes and ratios"),
+            ("bwz --searchable app.log", "Make an archive that is quick to search"),
+            ("bwz --grep -n req-4f2a *.bwz", "Find the lines that hold a string"),
+            ("bwz --analyze dump.sql", "See which level suits a file, and why"),
+            ("bwz --range 1G:4K disk.bwz", "Print 4 KiB from the middle"),
+            ("bwz --recover --pad -o disk bad.bwz", "Save what a damaged file still holds"),
+        ],
+    },
+];
+
+/// The end of the help text.
+pub fn epilogue() -> String {
+    let render = |section: &Section| -> String {
+        let width: usize = section.entries.iter().map(|(term, _)| term.len()).max().unwrap_or(0);
+        let lines = section.entries.iter().map(|(term, text)| format!("\n  {term:width$}  {text}"));
+        format!("{}:{}", section.title, lines.collect::<String>())
+    };
+    SECTIONS.iter().map(render).collect::<Vec<String>>().join("\n\n")
+}
+
+/// The help for `--method`.
+pub fn method_help() -> String {
+    format!("With --compare, race only this method; may be repeated\n{}", Method::HELP)
+}

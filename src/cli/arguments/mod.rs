@@ -1,0 +1,8 @@
+//! From the name of the program, its flags and its environment to the `settings` of a run.
+
+pub mod bzip2;
+pub mod flags;
+pub mod help;
+pub mod persona;
+pub mod resources;
+pub mod settings;

@@ -1,0 +1,189 @@
+//! What the flags, the environment and the program's name come to.
+
+use std::num::NonZero;
+use std::ops::Range;
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use bwz::unstable::lab::Method;
+use bwz::unstable::stream;
+use bwz::{Format, Options};
+
+use super::flags::Args;
+use super::persona::{Persona, Role};
+use super::resources;
+use crate::cli::reporting::Verbosity;
+use crate::cli::text::name;
+
+/// What to do with each input.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Mode {
+    Compress,
+    Decompress,
+    Test,
+    List,
+    Lab(Report),
+    Range(Range<u64>),
+    Recover { pad: bool },
+}
+
+/// Which report is asked for.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Report {
+    Analyze,
+    /// With these methods; with none, all.
+    Compare(Vec<Method>),
+}
+
+impl Mode {
+    /// Whether the inputs are archives, rather than originals.
+    pub fn reads_archives(&self) -> bool {
+        !matches!(self, Self::Compress | Self::Lab(_))
+    }
+}
+
+/// Where the result for a named input goes.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Destination {
+    /// To a file named after the input; for standard input, to standard output.
+    Beside,
+    Stdout,
+    File(PathBuf),
+    Nowhere,
+}
+
+/// Everything that governs a run.
+#[derive(Debug, Clone)]
+pub struct Settings {
+    pub mode: Mode,
+    pub destination: Destination,
+    /// The format to write.
+    pub format: Format,
+    pub options: Options,
+    pub threads: usize,
+    pub memory_limit: u64,
+    pub delete_input: bool,
+    pub force: bool,
+    pub recursive: bool,
+    pub sync: bool,
+    pub verbosity: Verbosity,
+    /// Whether to show progress; `None` leaves it to the circumstances.
+    pub progress: Option<bool>,
+}
+
+impl Settings {
+    /// Resolves `args`, and refuses those that make no sense together.
+    pub fn new(args: &Args, persona: Persona) -> Result<Self> {
+        ensure!(!args.grep, "--grep must come first: bwz --grep [OPTIONS] PATTERN [FILE]...");
+        ensure!(args.recover || !args.pad, "--pad goes only with --recover");
+        ensure!(args.compare || args.method.is_empty(), "--method goes only with --compare");
+        let mode: Mode = mode(args, persona);
+        let destination: Destination = destination(args, persona, &mode);
+        ensure!(
+            args.files.len() <= 1 || !matches!(destination, Destination::File(_)),
+            "-o takes one input; to join the results of several, use -c"
+        );
+        let delete_input: bool = matches!(mode, Mode::Compress | Mode::Decompress)
+            && match destination {
+                Destination::Beside => !args.keep,
+                Destination::File(_) => args.rm,
+                Destination::Stdout | Destination::Nowhere => false,
+            };
+        let format: Format = args
+            .format
+            .or_else(|| name::format_of(args.output.as_ref()?))
+            .unwrap_or(if persona.is_bzip2() { Format::Bz2 } else { Format::Bwz });
+        let threads: usize = threads(if args.small { Some(1) } else { args.threads })?;
+        let memory_limit: u64 = resources::memory_limit(args.memory_limit);
+        let mut options: Options = Options::new().threads(threads).memory_limit(memory_limit);
+        if mode == Mode::Compress {
+            options = compression(args, persona, options.format(format))?;
+        }
+        Ok(Self {
+            mode,
+            destination,
+            format,
+            options,
+            threads,
+            memory_limit,
+            delete_input,
+            force: args.force,
+            recursive: args.recursive,
+            sync: !args.no_sync,
+            verbosity: match (args.quiet, args.verbose) {
+                (true, _) => Verbosity::Quiet,
+                (_, true) => Verbosity::Verbose,
+                _ => Verbosity::Normal,
+            },
+            progress: (args.progress || args.no_progress).then_some(args.progress),
+        })
+    }
+}
+
+fn mode(args: &Args, persona: Persona) -> Mode {
+    match args {
+        Args { list: true, .. } => Mode::List,
+        Args { analyze: true, .. } => Mode::Lab(Report::Analyze),
+        Args { compare: true, .. } => Mode::Lab(Report::Compare(args.method.clone())),
+        Args { range: Some(range), .. } => Mode::Range(range.clone()),
+        Args { recover: true, .. } => Mode::Recover { pad: args.pad },
+        Args { test: true, .. } => Mode::Test,
+        Args { decompress: true, .. } => Mode::Decompress,
+        _ if args.compress || persona.role == Role::Compress => Mode::Compress,
+        _ => Mode::Decompress,
+    }
+}
+
+fn destination(args: &Args, persona: Persona, mode: &Mode) -> Destination {
+    match (mode, &args.output) {
+        (Mode::Test | Mode::List | Mode::Lab(_), _) => Destination::Nowhere,
+        (_, Some(path)) if path.as_os_str() != "-" && path.as_os_str() != "/dev/stdout" => {
+            Destination::File(path.clone())
+        }
+        (Mode::Compress | Mode::Decompress, None) if !args.stdout && persona.role != Role::Cat => {
+            Destination::Beside
+        }
+        _ => Destination::Stdout,
+    }
+}
+
+/// The threads to use, given what a `flag` asks for.
+pub fn threads(flag: Option<usize>) -> Result<usize> {
+    let asked: usize = match flag {
+        Some(threads) => threads,
+        None => number_from_environment("BWZ_THREADS")?.unwrap_or(0),
+    };
+    Ok(if asked > 0 { asked } else { std::thread::available_parallelism().map_or(1, NonZero::get) })
+}
+
+fn compression(args: &Args, persona: Persona, mut options: Options) -> Result<Options> {
+    options = options.searchable(args.searchable).verify(args.verify);
+    if let Some(level) = args.level {
+        options = options.level(level);
+    } else if !persona.is_bzip2()
+        && let Some(level) = number_from_environment("BWZ_LEVEL")?
+    {
+        ensure!((1..=9).contains(&level), "BWZ_LEVEL must be from 1 to 9");
+        options = options.level(level);
+    }
+    if let Some(size) = args.block_size {
+        options = options.block_size(usize::try_from(size).unwrap_or(usize::MAX));
+    }
+    if let Some((major, minor)) = args.compatible {
+        options = options.compatible(major, minor);
+    }
+    let flush_timeout = args.flush_timeout.filter(|&ms| ms > 0).map(Duration::from_millis);
+    options = stream::with_flush_timeout(options, flush_timeout);
+    stream::check(&options)?;
+    Ok(options)
+}
+
+fn number_from_environment<T: FromStr>(variable: &str) -> Result<Option<T>> {
+    let Some(value) = std::env::var_os(variable).filter(|value| !value.is_empty()) else {
+        return Ok(None);
+    };
+    let number: Option<T> = value.to_str().and_then(|text| text.parse().ok());
+    number.map(Some).with_context(|| format!("{variable} must be a number, not {value:?}"))
+}

@@ -1,0 +1,7 @@
+//! Finding and opening inputs, and making outputs final.
+
+pub mod commit;
+pub mod input;
+pub mod output;
+pub mod temporary;
+pub mod walk;

@@ -1,0 +1,207 @@
+//! Opening an output, under the rules that keep older files safe.
+
+use std::ffi::OsStr;
+use std::fs::{self, File, FileTimes, Metadata};
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::temporary::Temporary;
+use crate::cli::arguments::settings::{Destination, Mode, Settings};
+use crate::cli::os;
+use crate::cli::text::name;
+
+/// An open output.
+pub struct Output {
+    target: Target,
+    /// The name for messages.
+    shown: String,
+    /// The bytes written so far.
+    pub count: u64,
+    /// Whether the bytes are bound for standard output.
+    pub is_stdout: bool,
+}
+
+enum Target {
+    Nowhere,
+    /// Held back until it is this input's turn on standard output.
+    Memory(Vec<u8>),
+    /// Standard output, a device or a FIFO: written as it is.
+    Direct(File),
+    Staged(Staged),
+}
+
+/// A regular file, under a temporary name until it is whole.
+pub struct Staged {
+    pub file: File,
+    pub temporary: Temporary,
+    /// The name that it is to get.
+    pub path: PathBuf,
+    /// Whether an older file has that name, and may be replaced.
+    pub replaces: bool,
+}
+
+/// What is left to do about an output once all is written.
+pub enum Written {
+    Done,
+    /// To be written to standard output.
+    Held(Vec<u8>),
+    /// To be given its name.
+    Staged(Staged),
+}
+
+/// The most that is held back for one input.
+const MAX_HELD: usize = 4 << 20;
+
+impl Output {
+    fn new(target: Target, shown: impl Into<String>) -> Self {
+        Self { target, shown: shown.into(), count: 0, is_stdout: false }
+    }
+
+    /// An output that only counts.
+    pub fn nowhere() -> Self {
+        Self::new(Target::Nowhere, "")
+    }
+
+    /// Standard output, for text.
+    pub fn stdout() -> Result<Self> {
+        let file: File = os::duplicate(io::stdout()).context("cannot open standard output")?;
+        Ok(Self { is_stdout: true, ..Self::new(Target::Direct(file), "standard output") })
+    }
+
+    /// Standard output, for what is made of `input`.
+    pub fn stdout_for(input: &Metadata, settings: &Settings) -> Result<Self> {
+        Self::stdout()?.unless_harmful(input, settings)
+    }
+
+    /// Keeps what is written in memory instead.
+    pub fn held(self) -> Self {
+        Self { target: Target::Memory(Vec::new()), ..self }
+    }
+
+    /// The file `path`, for what is made of `input`.
+    pub fn file(path: &Path, input: &Metadata, settings: &Settings) -> Result<Self> {
+        let shown: String = name::shown(path);
+        let cannot_create = || format!("cannot create {shown}");
+        let replaces: bool = match fs::symlink_metadata(path) {
+            Ok(_) => true,
+            Err(error) if error.kind() == io::ErrorKind::NotFound => false,
+            Err(error) => return Err(error).with_context(cannot_create),
+        };
+        if replaces && let Ok(older) = fs::metadata(path) {
+            ensure!(!older.is_dir(), "the output {shown} is a folder");
+            if matches!(settings.destination, Destination::File(_))
+                && (!older.is_file() || names_a_descriptor(path))
+            {
+                let file: File = File::options()
+                    .write(true)
+                    .append(older.is_file())
+                    .open(path)
+                    .with_context(|| format!("cannot open {shown}"))?;
+                return Self::new(Target::Direct(file), shown).unless_harmful(input, settings);
+            }
+            ensure!(!os::is_same_file(input, &older), "the output {shown} is the input itself");
+            ensure!(
+                older.is_file(),
+                "the output {shown} is not a regular file; use -o to write to it"
+            );
+        }
+        ensure!(
+            !replaces || settings.force,
+            "the output {shown} already exists; use -f to replace it"
+        );
+        let (file, temporary) =
+            Temporary::create(name::folder(path)).with_context(cannot_create)?;
+        let staged: Staged = Staged { file, temporary, path: path.to_owned(), replaces };
+        Ok(Self::new(Target::Staged(staged), shown))
+    }
+
+    fn unless_harmful(self, input: &Metadata, settings: &Settings) -> Result<Self> {
+        let Target::Direct(file) = &self.target else { return Ok(self) };
+        if settings.mode == Mode::Compress && !settings.force && file.is_terminal() {
+            bail!(
+                "compressed data is not written to a terminal; use -f to force it, or -h for help"
+            );
+        }
+        if os::holds_data(input) && os::is_same_file(input, &file.metadata()?) {
+            bail!("{} is the input itself", self.shown);
+        }
+        Ok(self)
+    }
+
+    /// Gives a new file the attributes of `model`, or without one the usual access. Returns a
+    /// warning for each that it cannot take.
+    pub fn copy_attributes(&self, model: Option<os::Attributes>) -> Vec<String> {
+        let mut warnings = Vec::new();
+        let Target::Staged(Staged { file, path, .. }) = &self.target else { return warnings };
+        let Some(model) = model else {
+            os::set_default_access(file, name::folder(path));
+            return warnings;
+        };
+        let mut lose = |what: &OsStr, error: io::Error| {
+            warnings
+                .push(format!("cannot give the output {}: {error}", name::shown(what.as_ref())));
+        };
+        if let Err(error) = copy_times(model.metadata, file) {
+            lose("its times".as_ref(), error);
+        }
+        model.copy_to(file, &mut lose);
+        warnings
+    }
+
+    /// Ends the writing.
+    pub fn finish(self) -> Result<Written> {
+        Ok(match self.target {
+            Target::Nowhere => Written::Done,
+            Target::Memory(bytes) => Written::Held(bytes),
+            Target::Direct(file) => {
+                os::close(file).with_context(|| format!("cannot write {}", self.shown))?;
+                Written::Done
+            }
+            Target::Staged(staged) => Written::Staged(staged),
+        })
+    }
+}
+
+fn copy_times(model: &Metadata, file: &File) -> io::Result<()> {
+    file.set_times(FileTimes::new().set_accessed(model.accessed()?).set_modified(model.modified()?))
+}
+
+/// Such a name is a link to a file that the shell has opened, and replacing it would do harm.
+fn names_a_descriptor(path: &Path) -> bool {
+    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|it| path.starts_with(it))
+}
+
+/// Writes `bytes` to standard output.
+pub fn print(bytes: &[u8]) -> Result<()> {
+    let mut stdout: Output = Output::stdout()?;
+    stdout.write_all(bytes)?;
+    stdout.finish().map(drop)
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written: io::Result<usize> = match &mut self.target {
+            Target::Nowhere => Ok(bytes.len()),
+            Target::Memory(held) => {
+                if held.len() + bytes.len() > MAX_HELD || held.try_reserve(bytes.len()).is_err() {
+                    return Err(io::Error::other("too much output to hold back"));
+                }
+                held.write(bytes)
+            }
+            Target::Direct(file) | Target::Staged(Staged { file, .. }) => {
+                os::patiently(|| file.write(bytes))
+            }
+        };
+        let count: usize = written.map_err(|error| {
+            io::Error::new(error.kind(), format!("cannot write {}: {error}", self.shown))
+        })?;
+        self.count += count as u64;
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,241 @@
+//! One input, from opening it to a finished output.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::{Result, anyhow, ensure};
+use bwz::unstable::base::Meter;
+use bwz::unstable::format::{self, Source};
+use bwz::unstable::stream::{self, Loss};
+use bwz::{Decoder, Error, Format, Options};
+
+use crate::cli::arguments::settings::{Destination, Mode, Settings};
+use crate::cli::files::commit::Pending;
+use crate::cli::files::input::{Input, Persistent};
+use crate::cli::files::output::{Output, Written};
+use crate::cli::files::walk::Item;
+use crate::cli::reporting::{Note, NothingToRecover, Reporter, Verbosity};
+use crate::cli::text::{name, size};
+
+/// The work on one input.
+pub struct Task<'a> {
+    pub settings: &'a Settings,
+    /// This task's share of the threads and the memory.
+    pub options: &'a Options,
+    pub meter: &'a Meter,
+    /// Absent if other tasks run meanwhile, so that this one must wait its turn to print.
+    pub reporter: Option<&'a mut Reporter>,
+    pub notes: Vec<Note>,
+}
+
+/// What is left to do about an input.
+pub enum Remains {
+    Nothing,
+    /// These bytes are to go to standard output.
+    Print(Vec<u8>),
+    /// The output is to be flushed and named, and the input perhaps deleted.
+    Commit(Box<Pending>),
+}
+
+impl Task<'_> {
+    /// Processes `item`. The notes count only if that succeeds.
+    pub fn run(mut self, item: &Item) -> (Vec<Note>, Result<Remains>) {
+        let result = self.process(item.path.as_deref());
+        (self.notes, result)
+    }
+
+    fn process(&mut self, path: Option<&Path>) -> Result<Remains> {
+        let started: Instant = Instant::now();
+        let mut input: Input = Input::open(path, self.settings)?;
+        let mut output: Output = self.open_output(path, &input)?;
+        self.convert(path, &mut input, &mut output).map_err(|error| {
+            match (&self.settings.mode, &error) {
+                (Mode::Recover { .. }, Error::NotAnArchive { .. }) => {
+                    anyhow!(error).context(NothingToRecover)
+                }
+                _ => anyhow!(error),
+            }
+        })?;
+
+        if input.original.is_none() && input.has_changed() {
+            self.warn("changed while it was being read".into());
+        }
+        let warnings = output.copy_attributes(path.and(input.attributes()));
+        self.notes.extend(warnings.into_iter().map(Note::Warning));
+        if self.settings.verbosity == Verbosity::Verbose {
+            let figures: String = self.figures(input.count, output.count, started);
+            self.notes.push(Note::Detail(figures));
+        }
+        Ok(match output.finish()? {
+            Written::Done => Remains::Nothing,
+            Written::Held(bytes) => Remains::Print(bytes),
+            Written::Staged(output) => {
+                let pending: Pending = Pending { output, original: input.original };
+                if pending.destroys() {
+                    return Ok(Remains::Commit(Box::new(pending)));
+                }
+                pending.place(false)?;
+                Remains::Nothing
+            }
+        })
+    }
+
+    fn warn(&mut self, text: String) {
+        self.notes.push(Note::Warning(text));
+    }
+
+    fn open_output(&mut self, path: Option<&Path>, input: &Input) -> Result<Output> {
+        let settings: &Settings = self.settings;
+        if settings.mode == Mode::Compress && settings.destination != Destination::Stdout {
+            ensure!(
+                settings.force || path.and_then(name::format_of).is_none(),
+                "already has the suffix of an archive; use -f to compress it again"
+            );
+        }
+        match (&settings.destination, path) {
+            (Destination::Nowhere, _) => Ok(Output::nowhere()),
+            (Destination::Stdout, _) | (Destination::Beside, None) => {
+                let stdout: Output = Output::stdout_for(&input.metadata, settings)?;
+                Ok(if self.reporter.is_none() { stdout.held() } else { stdout })
+            }
+            (Destination::File(file), _) => Output::file(file, &input.metadata, settings),
+            (Destination::Beside, Some(path)) => {
+                Output::file(&self.name_beside(path), &input.metadata, settings)
+            }
+        }
+    }
+
+    fn name_beside(&mut self, path: &Path) -> PathBuf {
+        if self.settings.mode == Mode::Compress {
+            return name::extended(path, &self.settings.format.to_string());
+        }
+        name::original(path).unwrap_or_else(|| {
+            let fallback: PathBuf = name::extended(path, "out");
+            self.warn(format!("has no known suffix, so the output is {}", name::shown(&fallback)));
+            fallback
+        })
+    }
+
+    fn convert(
+        &mut self,
+        path: Option<&Path>,
+        input: &mut Input,
+        output: &mut Output,
+    ) -> Result<(), Error> {
+        let options: &Options = self.options;
+        match &self.settings.mode {
+            Mode::Compress => {
+                input.read_apart();
+                input.meter = self.meter_for(self.settings.format);
+                // A small file's several frames go out in one write.
+                stream::compress_stream(input, &mut BufWriter::new(output), options)
+            }
+            Mode::Decompress | Mode::Test | Mode::List | Mode::Lab(_) => {
+                self.decompress(input, output)
+            }
+            Mode::Range(range) => {
+                let ignored_tail = if input.is_seekable() {
+                    stream::extract_seeking(input, range.clone(), output, options)?
+                } else {
+                    input.read_apart();
+                    stream::extract(&mut Source::new(input), range.clone(), output, options)?
+                };
+                self.notes.extend(ignored_tail.map(|position| Note::ignored_tail(position, "")));
+                Ok(())
+            }
+            Mode::Recover { pad } => self.recover(&name::of_input(path), input, output, *pad),
+        }
+    }
+
+    fn recover(
+        &mut self,
+        shown: &str,
+        input: &mut Input,
+        output: &mut Output,
+        pad: bool,
+    ) -> Result<(), Error> {
+        let mut is_whole = true;
+        let mut report = |loss: Loss| {
+            is_whole = false;
+            match &mut self.reporter {
+                Some(reporter) => reporter.note(shown, &describe(loss, pad)),
+                None => self.notes.push(describe(loss, pad)),
+            }
+        };
+        let mut source = Source::new(Persistent::new(input));
+        let outcome = stream::recover(&mut source, output, pad, self.options, &mut report);
+        match (outcome, source.into_inner().failure) {
+            (Err(Error::NotAnArchive { .. }), Some(failure)) => return Err(failure.into()),
+            (Err(error), _) => return Err(error),
+            (Ok(()), Some(failure)) => self.notes.push(Note::Loss(failure.to_string())),
+            (Ok(()), None) if is_whole => {
+                self.warn("every block is intact; nothing was lost".into())
+            }
+            (Ok(()), None) => {}
+        }
+        Ok(())
+    }
+
+    /// `.bwz` streams report their own progress. In other formats, what is read is as good as done.
+    fn meter_for(&self, format: Format) -> Option<Meter> {
+        (format != Format::Bwz).then(|| self.meter.clone())
+    }
+
+    fn decompress(&mut self, input: &mut Input, output: &mut Output) -> Result<(), Error> {
+        input.read_apart();
+        let mut source: Source<&mut Input> = Source::new(input);
+        match stream::patiently(|| format::detect(&mut source)) {
+            Ok(format) => source.get_mut().meter = self.meter_for(format),
+            Err(Error::NotAnArchive { .. }) if self.settings.force && output.is_stdout => {
+                source.get_mut().meter = Some(self.meter.clone());
+                return stream::patiently(|| Ok(io::copy(&mut source, output).map(drop)?));
+            }
+            Err(error) => return Err(error),
+        }
+        let mut decoder: Decoder<_> = Decoder::with_options(source, self.options);
+        while let Some(block) = stream::next_block(&mut decoder)? {
+            output.write_all(block)?;
+        }
+        if let Some(position) = decoder.ignored_tail() {
+            let kept: bool = decoder.into_inner().into_inner().original.take().is_some();
+            let consequence: &str = if kept { ", so the input is kept" } else { "" };
+            self.notes.push(Note::ignored_tail(position, consequence));
+        }
+        Ok(())
+    }
+
+    fn figures(&self, read: u64, written: u64, started: Instant) -> String {
+        let mode: &Mode = &self.settings.mode;
+        let (original, compressed) =
+            if *mode == Mode::Compress { (read, written) } else { (written, read) };
+        let speed: f64 = original as f64 / 1e6 / started.elapsed().as_secs_f64();
+        let verdict: &str = if *mode == Mode::Test { "ok, " } else { "" };
+        let ratio: String = size::ratio(original, compressed);
+        format!("{verdict}{read} -> {written} bytes, ratio {ratio}, {speed:.1} MB/s")
+    }
+}
+
+fn describe(loss: Loss, pad: bool) -> Note {
+    Note::Loss(match loss {
+        Loss::Unsupported(feature) => {
+            return Note::Shortfall(format!("needs a newer bwz, which may save more: {feature}"));
+        }
+        Loss::Bytes(range) => format!(
+            "lost {} bytes of the original, from offset {} up to {}{}",
+            range.end - range.start,
+            range.start,
+            range.end,
+            if pad { "; zeros stand in their place" } else { "" }
+        ),
+        Loss::Unknown(offset) => {
+            format!("an unknown number of bytes may be lost at offset {offset} of the original")
+        }
+        Loss::Misplaced(range) => format!(
+            "the bytes from offset {} up to {} turned up out of order, {}",
+            range.start,
+            range.end,
+            if pad { "and are left out; recover without --pad to get them" } else { "and stay so" }
+        ),
+    })
+}

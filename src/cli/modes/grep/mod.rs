@@ -1,0 +1,191 @@
+//! `bwz --grep`: grep's command line, output and exit status, over archives.
+//!
+//! `args` and `plan` say what to find, and `targets` where. `task` searches one input, and `print`
+//! lays out its lines. A large input has every core to itself; small ones are searched side by side.
+
+mod args;
+mod colors;
+mod plan;
+mod print;
+mod targets;
+mod task;
+
+pub use args::definition;
+
+use std::ffi::OsString;
+use std::fs::Metadata;
+use std::io::{self, BufWriter, Write};
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use anyhow::Result;
+use bwz::unstable::search::{Binary, Failure, Outcome};
+use bwz::{Error, Options};
+
+use super::schedule::{self, JOB_FILES, Shared, Sharing};
+use crate::cli::files::output::{Output, Written};
+use crate::cli::modes::manual;
+use crate::cli::text::name;
+use crate::cli::{os, reporting};
+use plan::{Plan, Report};
+use targets::Found;
+use task::{Done, Job};
+
+/// A file up to this long has too few blocks to keep several threads busy.
+const SMALL_LEN: u64 = 2 << 20;
+/// The memory that a search beside others needs, at the least, for the usual blocks.
+const LEAST_SHARE: u64 = 128 << 20;
+const BUFFER_LEN: usize = 64 << 10;
+
+/// An exit status, as grep defines them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Selected = 0,
+    NoneSelected = 1,
+    Trouble = 2,
+}
+
+/// Runs the search that `words` describe. As `bzgrep`, a missing FILE stands for `FILE.bz2`.
+pub fn main(words: &[OsString], is_bzgrep: bool) -> ExitCode {
+    let status: Result<Status> = match args::parse(words) {
+        Ok(args) => Plan::new(args, is_bzgrep).and_then(run),
+        Err(usage) => manual::print_usage(&usage)
+            .map(|_| if usage.use_stderr() { Status::Trouble } else { Status::Selected }),
+    };
+    let status: Status = status.unwrap_or_else(|error| {
+        reporting::fatal(&error);
+        Status::Trouble
+    });
+    ExitCode::from(status as u8)
+}
+
+fn run(plan: Plan) -> Result<Status> {
+    if plan.is_futile {
+        return Ok(Status::NoneSelected);
+    }
+    let output: Option<Metadata> =
+        os::duplicate(io::stdout()).and_then(|file| file.metadata()).ok().filter(Metadata::is_file);
+    let job: Arc<Job> = Arc::new(Job { plan, output });
+    let mut run: Run = Run {
+        job: &job,
+        out: BufWriter::with_capacity(BUFFER_LEN, Output::stdout()?),
+        has_group: false,
+        has_selected: false,
+        has_trouble: false,
+    };
+    run.search_all()?;
+    let status: Status = match run {
+        _ if run.is_answered() => Status::Selected,
+        Run { has_trouble: true, .. } => Status::Trouble,
+        Run { has_selected: true, .. } => Status::Selected,
+        _ => Status::NoneSelected,
+    };
+    run.out.into_inner().map_err(io::IntoInnerError::into_error)?.finish()?;
+    Ok(status)
+}
+
+/// The searches of all inputs. An error from its methods is one of the output.
+struct Run<'a> {
+    job: &'a Arc<Job>,
+    out: BufWriter<Output>,
+    has_group: bool,
+    has_selected: bool,
+    has_trouble: bool,
+}
+
+impl Run<'_> {
+    fn search_all(&mut self) -> io::Result<()> {
+        let plan: &Plan = &self.job.plan;
+        let threads: usize = (plan.threads as u64).min(plan.memory_limit / LEAST_SHARE) as usize;
+        let share: Options =
+            Options::new().threads(1).memory_limit(plan.memory_limit / threads.max(1) as u64);
+        let job = Arc::clone(self.job);
+        // Any failure, be it for want of memory or of room for the output, is left to a second search.
+        let attempt = move |entry: &Found| {
+            let mut out = Output::nowhere().held();
+            let done = job.run(entry.as_ref().ok()?, &share, false, &mut out);
+            let Ok(Written::Held(bytes)) = out.finish() else { return None };
+            done.result.is_ok().then(|| Shared { held: bytes.len(), done: (done, bytes) })
+        };
+        let mut entries = targets::of(plan).peekable();
+        let first = entries.next();
+        let has_company = threads > 1 && entries.peek().is_some();
+        let inputs = first.into_iter().chain(entries).map(|entry| {
+            let len = entry.as_ref().ok().and_then(|target| target.len);
+            (entry, len.filter(|&len| has_company && len <= SMALL_LEN))
+        });
+        let sharing = Sharing { threads, job_files: JOB_FILES, attempt };
+        let ending = schedule::run(inputs, sharing, |entry, done| match self.take(entry, done) {
+            Ok(()) if !self.is_answered() => ControlFlow::Continue(()),
+            ending => ControlFlow::Break(ending),
+        });
+        ending.break_value().unwrap_or(Ok(()))
+    }
+
+    /// Whether `-q` has its answer.
+    fn is_answered(&self) -> bool {
+        self.has_selected && self.job.plan.report == Report::Nothing
+    }
+
+    /// Prints the output of a search beside others, or else searches `entry` alone.
+    fn take(&mut self, entry: Found, shared: Option<(Done, Vec<u8>)>) -> io::Result<()> {
+        let target = match entry {
+            Ok(target) => target,
+            Err((place, cause)) => return self.fail(&place, Error::Io(cause).into()),
+        };
+        let Some((done, bytes)) = shared else {
+            let Plan { threads, memory_limit, .. } = self.job.plan;
+            let options = Options::new().threads(threads).memory_limit(memory_limit);
+            let done = self.job.run(&target, &options, self.has_group, &mut self.out);
+            return self.conclude(&target.name, done);
+        };
+        if self.has_group && done.has_group {
+            print::separate(&self.job.plan, &mut self.out)?;
+        }
+        self.out.write_all(&bytes)?;
+        self.conclude(&target.name, done)
+    }
+
+    fn conclude(&mut self, name: &Path, done: Done) -> io::Result<()> {
+        self.out.flush()?;
+        self.has_group |= done.has_group;
+        let Outcome { selected, withheld, ignored_tail } = match done.result {
+            Ok(outcome) => outcome,
+            Err(failure) => return self.fail(name, failure),
+        };
+        self.has_selected |= selected > 0;
+        self.has_group |= withheld;
+        if withheld && self.job.plan.query.binary == Binary::Withhold {
+            say(name, "binary file matches");
+        }
+        if let Some(position) = ignored_tail {
+            // They may be a stream with a damaged start, so it is not known that nothing matches.
+            self.has_trouble |= selected == 0;
+            say(
+                name,
+                format!("the bytes from {position} on are no archive, and were not searched"),
+            );
+        }
+        Ok(())
+    }
+
+    fn fail(&mut self, name: &Path, failure: Failure) -> io::Result<()> {
+        self.has_trouble = true;
+        match failure {
+            Failure::Output(error) => return Err(error),
+            Failure::Input(Error::Io(_)) if self.job.plan.args.no_messages => {}
+            Failure::Input(error) => {
+                let error: anyhow::Error = error.into();
+                say(name, format!("{error}{}", reporting::way_out(&error)));
+            }
+            other @ Failure::LongLine { .. } => say(name, other),
+        }
+        Ok(())
+    }
+}
+
+fn say(file: &Path, message: impl std::fmt::Display) {
+    reporting::say(format_args!("{}: {message}", name::shown(file)));
+}

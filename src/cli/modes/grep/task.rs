@@ -1,0 +1,101 @@
+//! Searches one input.
+
+use std::ffi::OsStr;
+use std::fs::{File, Metadata};
+use std::io::{self, Seek, SeekFrom, Write};
+use std::path::Path;
+
+use bwz::Options;
+use bwz::unstable::search::{self, Failure, Input, Label, Outcome};
+
+use super::plan::{Plan, Report};
+use super::print::Printer;
+use super::targets::Target;
+use crate::cli::files::input;
+use crate::cli::os;
+use crate::cli::text::name;
+
+/// What the searches of a run share.
+pub struct Job {
+    pub plan: Plan,
+    /// Standard output, if it is a file that a search could read.
+    pub output: Option<Metadata>,
+}
+
+/// How the search of one input has ended.
+pub struct Done {
+    pub result: Result<Outcome, Failure>,
+    /// Whether a group of lines has been printed, by this search or one that it follows.
+    pub has_group: bool,
+}
+
+impl Job {
+    /// Searches `target`, and prints to `out`, where a group of lines may have come before.
+    pub fn run(
+        &self,
+        target: &Target,
+        options: &Options,
+        follows_a_group: bool,
+        out: &mut impl Write,
+    ) -> Done {
+        let name: &[u8] = target.name.as_os_str().as_encoded_bytes();
+        let mut printer: Printer<_> = Printer::new(&self.plan, name, target.shows_name, out);
+        printer.follows_a_group = follows_a_group;
+        let result = self.search(target, options, &mut printer).and_then(|outcome| {
+            printer.conclude(outcome.selected).map_err(Failure::Output)?;
+            Ok(Outcome { withheld: outcome.withheld || printer.withheld, ..outcome })
+        });
+        Done { result, has_group: printer.follows_a_group }
+    }
+
+    fn search(
+        &self,
+        target: &Target,
+        options: &Options,
+        printer: &mut Printer<'_, impl Write>,
+    ) -> Result<Outcome, Failure> {
+        let (mut file, metadata) = self.open(target).map_err(bwz::Error::Io)?;
+        if metadata.is_dir() {
+            // To grep, a folder is an error and yet an input without lines.
+            printer.conclude(0).map_err(Failure::Output)?;
+            let error = io::Error::other("is a folder; use -r for the files in it");
+            return Err(bwz::Error::Io(error).into());
+        }
+        let path = target.path.as_deref().unwrap_or(Path::new(""));
+        let label = Label {
+            // An archive that has lost its first bytes, or all of them, must not pass for plain text.
+            is_archive: name::format_of(path).is_some(),
+            suffix: path.extension().and_then(OsStr::to_str).unwrap_or_default(),
+        };
+        let query: &search::Query = &self.plan.query;
+        if metadata.is_file() && file.stream_position().is_ok_and(|position| position == 0) {
+            // Standard input is shared with other programs, to which it must look as if it were read.
+            let _ = file.seek(SeekFrom::End(0));
+            search::search(Input::File(file), label, query, options, printer)
+        } else if let Some(mut feed) = input::feed(&file, &metadata) {
+            search::search(Input::Stream(&mut feed), label, query, options, printer)
+        } else {
+            search::search(
+                Input::Stream(&mut input::Blocking(file)),
+                label,
+                query,
+                options,
+                printer,
+            )
+        }
+    }
+
+    fn open(&self, target: &Target) -> io::Result<(File, Metadata)> {
+        let file: File =
+            target.path.as_ref().map_or_else(|| os::duplicate(io::stdin()), File::open)?;
+        let metadata: Metadata = file.metadata()?;
+        // The search would find its own lines, without end.
+        if self.plan.report == Report::Lines
+            && self.plan.query.max_count > 1
+            && self.output.as_ref().is_some_and(|output| os::is_same_file(output, &metadata))
+        {
+            return Err(io::Error::other("input file is also the output"));
+        }
+        Ok((file, metadata))
+    }
+}

@@ -1,0 +1,152 @@
+//! `-l`: what archives hold, as a table or as JSON.
+
+use std::io::{self, BufWriter, Write};
+
+use anyhow::Result;
+use bwz::unstable::format::Source;
+use bwz::unstable::stream::{Detail, ListedBlock, Listing};
+use serde::Serialize;
+
+use crate::cli::arguments::settings::Settings;
+use crate::cli::files::input::Input;
+use crate::cli::files::output::Output;
+use crate::cli::files::walk::Item;
+use crate::cli::reporting::{Note, Reporter, Verbosity};
+use crate::cli::text::{name, size};
+
+/// Lists every one of `items` that can be read.
+pub fn run(items: &[Item], settings: &Settings, json: bool, reporter: &mut Reporter) -> Result<()> {
+    let listings = items.iter().filter_map(|item| {
+        let listing: Result<Listing> = read(item, settings);
+        let listing = listing.inspect_err(|error| reporter.error(&item.shown(), error)).ok()?;
+        if let Some(position) = listing.ignored_tail {
+            reporter.note(&item.shown(), &Note::ignored_tail(position, ""));
+        }
+        Some((item, listing))
+    });
+    let mut stdout: Output = Output::stdout()?;
+    let mut out: BufWriter<&mut Output> = BufWriter::new(&mut stdout);
+    if json {
+        write_json(listings, &mut out)?;
+    } else {
+        write_table(listings, settings.verbosity == Verbosity::Verbose, &mut out)?;
+    }
+    out.flush()?;
+    drop(out);
+    stdout.finish().map(drop)
+}
+
+fn read(item: &Item, settings: &Settings) -> Result<Listing> {
+    let mut input: Input = Input::open(item.path.as_deref(), settings)?;
+    let detail =
+        if settings.verbosity == Verbosity::Verbose { Detail::Filters } else { Detail::Blocks };
+    Ok(if input.is_seekable() {
+        Listing::read_seeking(&mut input, detail, &settings.options)?
+    } else {
+        Listing::read(&mut Source::new(input), detail, &settings.options)?
+    })
+}
+
+#[derive(Serialize)]
+struct JsonFile {
+    file: String,
+    format: String,
+    compressed_size: u64,
+    original_size: u64,
+    searchable: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ignored_tail: Option<u64>,
+    blocks: Vec<ListedBlock>,
+}
+
+fn write_json<'a>(
+    listings: impl Iterator<Item = (&'a Item, Listing)>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let files: Vec<JsonFile> = listings
+        .map(|(item, listing)| JsonFile {
+            file: item.path.as_deref().map_or("-".into(), name::as_text),
+            format: listing.format.to_string(),
+            compressed_size: listing.compressed_size,
+            original_size: listing.original_size,
+            searchable: listing.searchable,
+            ignored_tail: listing.ignored_tail,
+            blocks: listing.blocks,
+        })
+        .collect();
+    serde_json::to_writer_pretty(&mut *out, &files)?;
+    writeln!(out)
+}
+
+/// The figures in one line of the table.
+#[derive(Clone, Copy, Default)]
+struct Row {
+    compressed: u64,
+    original: u64,
+    blocks: usize,
+}
+
+impl Row {
+    const HEADING: &str = "format      compressed        original     ratio   blocks  file";
+
+    fn write(self, format: &str, name: &str, out: &mut impl Write) -> io::Result<()> {
+        let Self { compressed, original, blocks } = self;
+        let ratio: String = size::ratio(original, compressed);
+        writeln!(out, "{format:6} {compressed:15} {original:15} {ratio:>9} {blocks:8}  {name}")
+    }
+}
+
+fn write_table<'a>(
+    listings: impl Iterator<Item = (&'a Item, Listing)>,
+    with_blocks: bool,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let mut total: Row = Row::default();
+    let mut files: usize = 0;
+    for (item, listing) in listings {
+        if files == 0 || with_blocks {
+            writeln!(out, "{}", Row::HEADING)?;
+        }
+        let row: Row = Row {
+            compressed: listing.compressed_size,
+            original: listing.original_size,
+            blocks: listing.blocks.len(),
+        };
+        let label: &str = if listing.searchable { "  (searchable)" } else { "" };
+        row.write(&listing.format.to_string(), &(item.shown() + label), out)?;
+        if with_blocks {
+            write_blocks(&listing.blocks, out)?;
+        }
+        // The next file may be slow, or have an error to report.
+        out.flush()?;
+        total.compressed += row.compressed;
+        total.original += row.original;
+        total.blocks += row.blocks;
+        files += 1;
+    }
+    if files > 1 {
+        total.write("total", &format!("{files} files"), out)?;
+    }
+    Ok(())
+}
+
+fn write_blocks(blocks: &[ListedBlock], out: &mut impl Write) -> io::Result<()> {
+    writeln!(
+        out,
+        " block      compressed        original     ratio   compressed at     original at  filters"
+    )?;
+    for (number, block) in (1_u64..).zip(blocks) {
+        let ListedBlock {
+            original_offset,
+            original_size,
+            compressed_offset,
+            compressed_size,
+            filters,
+        } = *block;
+        let ratio: String = size::ratio(original_size, compressed_size);
+        write!(out, "{number:6} {compressed_size:15} {original_size:15} {ratio:>9}")?;
+        let filters = filters.map_or("-".into(), |filters| filters.to_string());
+        writeln!(out, " {compressed_offset:15} {original_offset:15}  {filters}")?;
+    }
+    writeln!(out)
+}

@@ -1,0 +1,4 @@
+//! Names and sizes, as people type and read them.
+
+pub mod name;
+pub mod size;

@@ -1,0 +1,96 @@
+//! Reading a pipe on a thread of its own, so that the pipeline never blocks on it.
+
+use std::collections::VecDeque;
+use std::io::{self, Read};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, Thread};
+use std::time::Duration;
+
+use crate::format::Error;
+
+/// The most bytes that are read ahead, and at once.
+const CAPACITY: usize = 1 << 20;
+const READ_LEN: usize = 64 << 10;
+/// The longest wait for input, for the sake of readers that unpark no one.
+pub const NAP: Duration = Duration::from_millis(100);
+
+/// Gives what has arrived. If nothing has, a read fails with [`io::ErrorKind::WouldBlock`], and its
+/// thread is unparked once something does. The pipeline calls that a *stall*.
+pub struct Feed(Arc<(Mutex<State>, Condvar)>);
+
+#[derive(Default)]
+struct State {
+    bytes: VecDeque<u8>,
+    /// What follows the bytes, once that is known.
+    ending: Option<io::Result<usize>>,
+    waiter: Option<Thread>,
+    is_dropped: bool,
+}
+
+impl Feed {
+    /// Starts to read `reader`. The thread ends with the input, or at the first read after a drop.
+    pub fn start(mut reader: impl Read + Send + 'static) -> io::Result<Self> {
+        let feed = Self(Arc::default());
+        let far_end = Self(Arc::clone(&feed.0));
+        thread::Builder::new().stack_size(128 << 10).spawn(move || far_end.pump(&mut reader))?;
+        Ok(feed)
+    }
+
+    fn pump(&self, reader: &mut impl Read) {
+        let mut buffer = vec![0; READ_LEN];
+        loop {
+            let outcome = reader.read(&mut buffer);
+            let mut state = self.lock();
+            match outcome {
+                Ok(count @ 1..) => state.bytes.extend(&buffer[..count]),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                ending => state.ending = Some(ending),
+            }
+            state.waiter.take().inspect(Thread::unpark);
+            let is_full =
+                |state: &mut State| state.bytes.len() + READ_LEN > CAPACITY && !state.is_dropped;
+            let state = self.0.1.wait_while(state, is_full).unwrap_or_else(PoisonError::into_inner);
+            if state.ending.is_some() || state.is_dropped {
+                return;
+            }
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.0.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Read for Feed {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let mut state = self.lock();
+        if !state.bytes.is_empty() {
+            self.0.1.notify_one();
+            return state.bytes.read(out);
+        }
+        match &mut state.ending {
+            Some(ending) => std::mem::replace(ending, Ok(0)),
+            None => {
+                state.waiter = Some(thread::current());
+                Err(io::ErrorKind::WouldBlock.into())
+            }
+        }
+    }
+}
+
+impl Drop for Feed {
+    fn drop(&mut self) {
+        self.lock().is_dropped = true;
+        self.0.1.notify_one();
+    }
+}
+
+/// Repeats `step` until it ends with anything but a stall.
+pub fn patiently<T>(mut step: impl FnMut() -> Result<T, Error>) -> Result<T, Error> {
+    loop {
+        match step() {
+            Err(error) if error.is_stall() => thread::park_timeout(NAP),
+            outcome => return outcome,
+        }
+    }
+}
