@@ -3,7 +3,11 @@
 //!     cargo run --release --example redundancy
 
 use bwz::unstable::base::Fault;
-use bwz::unstable::lab::{Method, markov};
+#[path = "../tests/lab/markov.rs"]
+#[allow(dead_code)]
+mod markov;
+
+use bwz::unstable::lab::Method;
 
 const METHODS: [&str; 5] = ["elias", "kt-window", "kt-sliding", "kt-switching", "kt-order:1"];
 /// Each figure is the mean over the texts of this many seeds.

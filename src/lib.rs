@@ -16,7 +16,10 @@
 //! With `default-features = false` the library builds without the command line's crates.
 
 // Part of the internals serves only the program, the benchmarks and the fuzz targets.
-#![cfg_attr(not(feature = "unstable"), allow(dead_code, unused_imports))]
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+// The docs of what `unstable` exports link to items that it does not.
+#![allow(rustdoc::private_intra_doc_links)]
+#![deny(unsafe_code)]
 #![warn(clippy::undocumented_unsafe_blocks)]
 
 mod base;
@@ -35,19 +38,6 @@ mod stream;
 pub use format::{Error, Format};
 pub use stream::{Decoder, Encoder, Options, SeekableDecoder, compress, decompress};
 
-/// The internals, for the program, the benchmarks and the fuzz targets. Any release may change them.
 #[cfg(feature = "unstable")]
 #[doc(hidden)]
-pub mod unstable {
-    macro_rules! expose {
-        ($($layer:ident),*) => {
-            $(pub mod $layer {
-                #[allow(unused_imports)]
-                pub use crate::$layer::*;
-            })*
-        };
-    }
-    expose!(base, block, entropy, filter, format, rank, sort, stream);
-    #[cfg(feature = "cli")]
-    expose!(lab, search);
-}
+pub mod unstable;

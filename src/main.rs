@@ -1,5 +1,6 @@
 //! The `bwz` program.
 
+#![deny(unsafe_code)]
 #![warn(clippy::undocumented_unsafe_blocks)]
 
 mod cli;

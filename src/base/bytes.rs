@@ -3,6 +3,8 @@
 /// 2^64 over the golden ratio: a multiplier that spreads keys evenly over the top bits of a hash.
 /// The format fixes it for the repeats and the fields filter.
 pub const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+/// For keys of 32 bits: Knuth's prime near the top half of that.
+pub const GOLDEN_PRIME: u32 = (GOLDEN >> 32) as u32 - 8;
 
 /// The eight bytes from `at`, the first one lowest.
 #[inline(always)]
@@ -15,7 +17,7 @@ pub fn word_at(bytes: &[u8], at: usize) -> u64 {
 pub fn common_prefix(a: &[u8], b: &[u8]) -> usize {
     let mut len: usize = 0;
     for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
-        let differs: u64 = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
+        let differs = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
         if differs != 0 {
             return len + differs.trailing_zeros() as usize / 8;
         }

@@ -1,5 +1,7 @@
 //! Comparing 32 pairs of bytes at once, into one bit a pair. The first pair is the lowest bit.
 
+#![allow(unsafe_code)]
+
 /// The bytes compared at once.
 pub const WIDTH: usize = 32;
 
@@ -118,7 +120,7 @@ mod tests {
                 assert_eq!(compare.equal(a, b), mask(u8::eq));
                 assert_eq!(compare.at_most(a, b), mask(u8::le));
                 let apart = (0..WIDTH).map(|at| u64::from(a[at].abs_diff(b[at])));
-                assert_eq!(compare.differences(a, b).iter().sum::<u64>(), apart.sum());
+                assert_eq!(compare.differences(a, b).iter().sum::<u64>(), apart.sum::<u64>());
             }
         }
     }

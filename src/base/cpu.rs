@@ -1,5 +1,7 @@
 //! Which vector code this CPU can run. Setting `BWZ_PORTABLE=1` turns all of it off.
 
+#![allow(unsafe_code)]
+
 use std::sync::LazyLock;
 
 /// Proof that the CPU has AVX2, BMI1, BMI2 and LZCNT: there is no other way to get one.
@@ -29,11 +31,21 @@ fn has_avx2() -> bool {
     false
 }
 
-/// Runs `work`, compiled for AVX2 and BMI where the CPU has them.
+/// Evaluates `$work`, compiled for AVX2 and BMI where the CPU has them.
 ///
-/// Only code inlined into `work` gains, so mark the closure and its hot callees `#[inline(always)]`.
+/// Only code that is inlined into it gains, so mark its hot callees `#[inline(always)]`.
+macro_rules! accelerated {
+    ($work:expr) => {
+        $crate::base::cpu::dispatch(
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(crate) use accelerated;
+
 #[inline(always)]
-pub fn accelerated<T>(work: impl FnOnce() -> T) -> T {
+pub fn dispatch<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
     if let Some(avx2) = Avx2::detect() {
         return avx2.run(work);
@@ -58,7 +70,7 @@ impl Avx2 {
 /// Hints that `slice[index]` will be read soon. Any index is harmless.
 #[inline(always)]
 pub fn prefetch<T>(slice: &[T], index: usize) {
-    let address: *const T = slice.as_ptr().wrapping_add(index);
+    let address = slice.as_ptr().wrapping_add(index);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: SSE is part of x86-64, and a prefetch never faults, whatever the address.
     unsafe {

@@ -16,7 +16,7 @@ pub fn histogram(bytes: &[u8]) -> [u32; 256] {
 
 /// Where each bucket starts, when buckets of these sizes follow each other from `first`.
 pub fn bucket_starts(counts: &[u32; 256], first: u32) -> [u32; 256] {
-    let mut next: u32 = first;
+    let mut next = first;
     counts.map(|count| {
         next += count;
         next - count

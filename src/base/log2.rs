@@ -1,45 +1,30 @@
 //! Logarithms and entropies in integers, so that every machine makes the same choices.
 
+use crate::base::const_array;
+
 /// The fixed-point unit of this module: one bit.
 pub const ONE_BIT: u32 = 256;
 
 /// `log2(1 + i / 256)` in units of [`ONE_BIT`], by repeated squaring.
-const FRACTIONS: [u8; 256] = {
-    let mut table: [u8; 256] = [0; 256];
-    let mut index: usize = 0;
-    while index < 256 {
-        let mut value: u64 = (256 + index as u64) << 22;
-        let mut digit: u32 = 0;
-        while digit < 8 {
-            value = (value * value) >> 30;
-            let carry: u64 = value >> 31;
-            table[index] = table[index] << 1 | carry as u8;
-            value >>= carry;
-            digit += 1;
-        }
-        index += 1;
+const FRACTIONS: [u8; 256] = const_array!(256, |index| {
+    let (mut value, mut digits) = ((256 + index as u64) << 22, 1_u32);
+    while digits < 256 {
+        value = (value * value) >> 30;
+        (digits, value) = (digits << 1 | (value >> 31) as u32, value >> (value >> 31));
     }
-    table
-};
+    digits as u8
+});
 
 /// `log2(value)` in units of [`ONE_BIT`], rounded down; 0 for 0.
 #[inline]
 pub const fn log2(value: u32) -> u32 {
-    let whole: u32 = (value | 1).ilog2();
+    let whole = (value | 1).ilog2();
     let fraction: u8 = (((value as u64) << 8) >> whole) as u8;
     whole * ONE_BIT + FRACTIONS[fraction as usize] as u32
 }
 
 /// The logarithms of the counts that samples mostly give.
-static SMALL: [u16; 1024] = {
-    let mut table = [0; 1024];
-    let mut value = 0;
-    while value < table.len() {
-        table[value] = log2(value as u32) as u16;
-        value += 1;
-    }
-    table
-};
+static SMALL: [u16; 1024] = const_array!(1024, |value| log2(value as u32) as u16);
 
 /// The bits that an ideal order-0 code spends on symbols that occur `counts` times.
 pub fn entropy_bits(counts: &[u32]) -> u64 {

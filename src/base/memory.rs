@@ -1,5 +1,7 @@
 //! Block-sized buffers: allocated without aborting, and on huge pages where the system has them.
 
+#![allow(unsafe_code)]
+
 use bytemuck::Zeroable;
 
 use super::Fault;
@@ -59,10 +61,10 @@ fn prefer_huge_pages<T>(buffer: &mut Vec<T>) {
     use rustix::mm::{Advice, madvise};
     const HUGE_PAGE: usize = 2 << 20;
 
-    let bytes: usize = buffer.capacity() * size_of::<T>();
+    let bytes = buffer.capacity() * size_of::<T>();
     if bytes >= HUGE_PAGE {
         let start: *mut u8 = buffer.as_mut_ptr().cast();
-        let into_page: usize = start.addr() % rustix::param::page_size();
+        let into_page = start.addr() % rustix::param::page_size();
         // SAFETY: every page of the range holds part of a live allocation, and this advice changes
         // neither content nor access. A refusal only costs speed.
         let _ = unsafe {

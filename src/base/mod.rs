@@ -15,8 +15,22 @@ pub mod sample;
 pub mod testing;
 pub mod varint;
 
-pub use bytes::{GOLDEN, common_prefix, word_at};
+pub use bytes::{GOLDEN, GOLDEN_PRIME, common_prefix, word_at};
 pub use crew::Crew;
 pub use fault::{Fault, ensure};
 pub use histogram::{bucket_starts, histogram};
 pub use meter::Meter;
+
+/// An array of `$len` entries, each computed from its index at compile time.
+macro_rules! const_array {
+    ($len:expr, |$index:ident| $entry:expr) => {{
+        let mut $index: usize = 0;
+        let mut array = [$entry; $len];
+        while $index + 1 < $len {
+            $index += 1;
+            array[$index] = $entry;
+        }
+        array
+    }};
+}
+pub(crate) use const_array;

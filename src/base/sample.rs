@@ -12,12 +12,12 @@ pub fn spread(
 ) -> impl Iterator<Item = Range<usize>> + Clone {
     let (count, piece_len): (usize, usize) =
         if len <= count * piece_len { (1, len) } else { (count, piece_len) };
-    let share: usize = len / count;
+    let share = len / count;
     (0..count).map(move |piece| {
         // Steps of the golden ratio keep the pieces from falling on the same spot of equal records.
-        let fraction: u64 = (piece as u32 + 1).wrapping_mul(0x9e37_79b9).into();
+        let fraction: u64 = (piece as u32 + 1).wrapping_mul((super::GOLDEN >> 32) as u32).into();
         let offset: usize = (((share - piece_len) as u64 * fraction) >> 32) as usize;
-        let start: usize = (piece * share + offset) / align * align;
+        let start = (piece * share + offset) / align * align;
         start..start + piece_len
     })
 }

@@ -36,22 +36,22 @@ pub fn read(input: &mut &[u8]) -> Result<u64, Fault> {
 /// Takes a length, count or index that may be at most `limit`.
 #[inline]
 pub fn read_up_to(input: &mut &[u8], limit: usize) -> Result<usize, Fault> {
-    let value: u64 = read(input)?;
+    let value = read(input)?;
     ensure(value <= limit as u64, "a length or index is out of range")?;
     Ok(value as usize)
 }
 
 /// Puts the length of `out[start..]` in front of those bytes.
 pub fn insert_length(out: &mut Vec<u8>, start: usize) {
-    let len: usize = out.len() - start;
+    let len = out.len() - start;
     write(out, len as u64);
-    let width: usize = out.len() - start - len;
+    let width = out.len() - start - len;
     out[start..].rotate_right(width);
 }
 
 /// Takes a length, and then that many bytes.
 pub fn read_slice<'a>(input: &mut &'a [u8]) -> Result<&'a [u8], Fault> {
-    let len: usize = read_up_to(input, usize::MAX)?;
+    let len = read_up_to(input, usize::MAX)?;
     input.split_off(..len).ok_or(Fault::Damaged("a field is cut short"))
 }
 

@@ -143,7 +143,7 @@ pub fn decode(
         [searchable::RAW, raw @ ..] => restore::copy(raw, len, block),
         [searchable::INDEXED, ..] => searchable::decode(stored, len, workspace, block),
         [SECTIONED, rest @ ..] => {
-            let table = sections::Table::read(rest, len)?;
+            let table = sections::SectionTable::read(rest, len)?;
             memory::resize(block, len)?;
             for (kind, part) in table.parts.iter().enumerate() {
                 restore::whole(part.body, part.len, workspace, text)?;
@@ -157,9 +157,9 @@ pub fn decode(
 
 /// The most memory that encoding or decoding blocks of `len` bytes takes, beside input and output.
 ///
-/// The text and the suffix array take five bytes a byte. The direct sort adds one and a half, and
-/// on longer texts the buckets of libsais add less than one.
+/// The text takes a byte a byte, and the sort five and a half, or what its fallback does.
 /// The rest is for the bounded sort, whose blocks are short, or for the models of an adaptive coder.
 pub fn scratch_memory(len: usize) -> usize {
-    6 * len + (len / 2).min(8 << 20) + (10 << 20).min(12 * len + (3 << 20))
+    let sort = (5 * len + (len / 2).min(8 << 20)).max(crate::sort::fallback_memory(len));
+    len + sort + (10 << 20).min(12 * len + (3 << 20))
 }

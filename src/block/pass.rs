@@ -28,7 +28,7 @@ pub enum Pass<'a> {
     Patches,
     Wrap(Wrap),
     Echoes(Echoes),
-    Fields(&'a fields::Plan),
+    Fields(&'a fields::FieldPlan),
     Words(Tokens),
     /// With `unseen`, the filter is tried without a look at whether there are many repeats.
     Repeats {

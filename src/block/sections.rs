@@ -24,12 +24,12 @@ pub struct Part<'a> {
 }
 
 /// A checked table. It is read anew for each kind, so no list grows with a forged one.
-pub struct Table<'a> {
+pub struct SectionTable<'a> {
     entries: &'a [u8],
     pub parts: Vec<Part<'a>>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> SectionTable<'a> {
     /// Reads all that follows the first byte of a block of `len` original bytes.
     pub fn read(stored: &'a [u8], len: usize) -> Result<Self, Fault> {
         let (mut rest, mut lens, mut end) = (stored, Vec::new(), 0);

@@ -67,7 +67,7 @@ fn apply_if_better(pass: Pass, draft: &mut Draft) -> Result<bool, Fault> {
 }
 
 /// The filters for text that a program wrote. Returns the plan of its fields, if it has any.
-fn structure(draft: &mut Draft) -> Result<Option<fields::Plan>, Fault> {
+fn structure(draft: &mut Draft) -> Result<Option<fields::FieldPlan>, Fault> {
     if let Some(wrap) = Wrap::guess(draft.text) {
         Pass::Wrap(wrap).apply(draft)?;
     }
@@ -78,7 +78,8 @@ fn structure(draft: &mut Draft) -> Result<Option<fields::Plan>, Fault> {
     let floor =
         if effort.thorough { effort.fields_floor } else { effort.fields_floor.min(len / 4) };
     let sample_len = (len / FIELDS_SHARE).max(floor).clamp(MIN_FILTERED_LEN, MAX_FIELDS_SAMPLE);
-    let Some(plan) = fields::Plan::new(draft.text, sample_len, len / effort.least_saving) else {
+    let Some(plan) = fields::FieldPlan::new(draft.text, sample_len, len / effort.least_saving)
+    else {
         return Ok(None);
     };
     let (pass, sure) = (Pass::Fields(&plan), plan.saving > len / SURE_SAVING);

@@ -5,7 +5,7 @@ use std::fmt;
 use super::filters::Filter;
 use super::recipe::{RAW, Recipe};
 use super::searchable;
-use super::sections::{Part, SECTIONED, Table};
+use super::sections::{Part, SECTIONED, SectionTable};
 use crate::base::Fault;
 
 /// The names that users see, in the order in which the encoder applies them.
@@ -24,7 +24,7 @@ impl Filters {
     /// The filters that made `stored` from `len` bytes. Nothing is decoded.
     pub fn of(stored: &[u8], len: usize) -> Result<Self, Fault> {
         let (mut found, parts) = match stored {
-            [SECTIONED, rest @ ..] => (Self::SECTIONS, Table::read(rest, len)?.parts),
+            [SECTIONED, rest @ ..] => (Self::SECTIONS, SectionTable::read(rest, len)?.parts),
             body => (Self::default(), vec![Part { len, body }]),
         };
         for Part { len, mut body } in parts {

@@ -17,7 +17,7 @@ use arguments::bzip2;
 use arguments::flags::Args;
 use arguments::persona::{Persona, Role};
 use arguments::settings::{Mode, Settings};
-use files::{temporary, walk};
+use files::{output, temporary, walk};
 use modes::{convert, grep, lab, list, manual};
 use reporting::{Reporter, Status};
 
@@ -49,9 +49,9 @@ fn run(mut words: Vec<OsString>) -> ExitCode {
     }
     let parsed =
         if persona.is_bzip2() { bzip2::parse(words, persona.family) } else { Args::parse(words) };
-    let outcome: anyhow::Result<Status> = match parsed {
+    let outcome = match parsed {
         Ok(args) => run_with(args, persona),
-        Err(usage) => manual::print_usage(&usage),
+        Err(usage) => output::print_usage(&usage),
     };
     outcome.unwrap_or_else(|error| reporting::fatal(&error)).into()
 }
@@ -63,8 +63,8 @@ fn run_with(args: Args, persona: Persona) -> anyhow::Result<Status> {
     if args.man {
         return manual::print_man_page();
     }
-    let settings: Settings = Settings::new(&args, persona)?;
-    let mut reporter: Reporter = Reporter::new(settings.verbosity);
+    let settings = Settings::new(&args, persona)?;
+    let mut reporter = Reporter::new(settings.verbosity);
     let items = walk::gather(&args.files, &settings, &mut reporter);
     match settings.mode {
         Mode::List => list::run(&items, &settings, args.json, &mut reporter)?,

@@ -31,10 +31,10 @@ impl<'a> BitWriter<'a> {
         self.pending += width;
     }
 
-    /// Moves whole bytes to the vector: stores eight, and keeps those that count.
+    /// Moves the whole bytes to the vector, by storing eight and truncating the surplus.
     #[inline(always)]
     pub fn flush(&mut self) {
-        let len: usize = self.out.len() + self.pending as usize / 8;
+        let len = self.out.len() + self.pending as usize / 8;
         self.out.extend_from_slice(&self.bits.rotate_right(self.pending).to_be_bytes());
         self.out.truncate(len);
         self.pending %= 8;
@@ -43,7 +43,7 @@ impl<'a> BitWriter<'a> {
     /// Pads the last byte with zeros, and returns the number of bits in the vector before that.
     pub fn finish(mut self) -> usize {
         self.flush();
-        let total: usize = self.out.len() * 8 + self.pending as usize;
+        let total = self.out.len() * 8 + self.pending as usize;
         self.write(0, (8 - self.pending) % 8);
         total
     }
@@ -57,8 +57,8 @@ pub struct BitReader<'a> {
 }
 
 impl<'a> BitReader<'a> {
-    /// How many of the bits from [`Self::peek`] are real.
-    pub const WINDOW: u32 = 57;
+    /// How many of the bits from [`Self::peek`] are valid.
+    pub const PEEK_BITS: u32 = 57;
 
     /// Starts at the first bit.
     pub fn new(bytes: &'a [u8]) -> Self {
@@ -68,7 +68,7 @@ impl<'a> BitReader<'a> {
     /// The next bits, at the top of a word.
     #[inline(always)]
     pub fn peek(&self) -> u64 {
-        let at: usize = self.position / 8;
+        let at = self.position / 8;
         let word: u64 = match self.bytes.get(at..at + 8).and_then(<[u8]>::first_chunk) {
             Some(bytes) => u64::from_be_bytes(*bytes),
             None => padded_word(self.bytes, at),
@@ -82,10 +82,10 @@ impl<'a> BitReader<'a> {
         self.position += width;
     }
 
-    /// Takes a number of `width` bits; at most [`Self::WINDOW`].
+    /// Takes a number of `width` bits; at most [`Self::PEEK_BITS`].
     #[inline(always)]
     pub fn read(&mut self, width: u32) -> u64 {
-        let value: u64 = self.peek().unbounded_shr(64 - width);
+        let value = self.peek().unbounded_shr(64 - width);
         self.skip(width as usize);
         value
     }

@@ -27,7 +27,7 @@ pub fn read(reader: &mut BitReader) -> Vec<u8> {
 /// Takes a set that starts at a whole byte off `input`. It must have a member.
 pub fn take(input: &mut &[u8]) -> Result<Vec<u8>, Fault> {
     let mut reader = BitReader::new(input);
-    let members: Vec<u8> = read(&mut reader);
+    let members = read(&mut reader);
     ensure(!members.is_empty() && !reader.overran(), "a set of bytes is empty or cut short")?;
     *input = &input[reader.position() / 8..];
     Ok(members)

@@ -1,4 +1,4 @@
-//! Entropy coders: symbols to bits and back.
+//! Entropy coders: static Huffman, and a range coder under two families of adaptive models.
 
 pub mod aware;
 pub mod bits;

@@ -1,61 +1,62 @@
-//! An arithmetic coder of one value in sixteen, or of a bit, with a 64-bit range.
+//! A range coder (arithmetic coder) with a 64-bit range, 32-bit renormalisation and carry
+//! propagation. It codes one of 16 symbols from their CDF, a binary decision, or direct bits.
 
-use crate::base::lanes::{Lanes, Row};
+use crate::base::lanes::{Lanes, U16x16};
 
-/// A range below this takes on 32 more bits.
-const NARROW: u64 = 1 << 32;
+/// A range below this is renormalised by 32 bits.
+const MIN_RANGE: u64 = 1 << 32;
 
-/// Where the share of a lane starts, and its size.
+/// The cumulative frequency below symbol `lane`, and that symbol's own frequency.
 #[inline(always)]
-fn share<V: Lanes>(ends: V, lane: usize) -> (u64, u64) {
-    let bounds: [Row; 2] = [[0; 16], ends.row()];
+fn interval<V: Lanes>(cdf: V, lane: usize) -> (u64, u64) {
+    let bounds: [U16x16; 2] = [[0; 16], cdf.store()];
     let [start, end]: [u64; 2] = [15, 16].map(|offset| bounds.as_flattened()[offset + lane].into());
     (start, end - start)
 }
 
-/// The same for a bit. The share of a 1 comes first.
+/// The start and the size of a bit's interval. That of a 1 comes first.
 #[inline(always)]
-fn share_of_bit(one: u32, bit: bool) -> (u64, u64) {
-    if bit { (0, one.into()) } else { (one.into(), 65_536 - u64::from(one)) }
+fn bit_interval(p1: u32, bit: bool) -> (u64, u64) {
+    if bit { (0, p1.into()) } else { (p1.into(), 65_536 - u64::from(p1)) }
 }
 
-/// Appends to a vector; the caller keeps room there.
-pub struct Encoder<'a> {
+/// Appends to a vector, in which the caller reserves the space.
+pub struct RangeEncoder<'a> {
     pub out: &'a mut Vec<u8>,
     low: u64,
     range: u64,
 }
 
-impl<'a> Encoder<'a> {
+impl<'a> RangeEncoder<'a> {
     pub fn new(out: &'a mut Vec<u8>) -> Self {
         Self { out, low: 0, range: u64::MAX }
     }
 
-    /// Codes the lane `chosen`, with a chance in proportion to `odds`, whose sum is 1 to 65535.
+    /// Codes the symbol `chosen`, given the frequencies of all 16, whose sum is 1 to 65535.
     #[inline(always)]
-    pub fn choose<V: Lanes>(&mut self, odds: V, chosen: usize) {
-        let ends: V = odds.running_sums();
-        let (start, size): (u64, u64) = share(ends, chosen);
-        self.narrow(self.range / u64::from(ends.row()[15]), start, size);
+    pub fn symbol<V: Lanes>(&mut self, freqs: V, chosen: usize) {
+        let cdf = freqs.prefix_sums();
+        let (start, size) = interval(cdf, chosen);
+        self.narrow(self.range / u64::from(cdf.store()[15]), start, size);
     }
 
-    /// Codes and returns `bit`, which is 1 with a probability of `one` in 65536. That is not 0.
+    /// Codes and returns `bit`. The probability of a 1 is `p1` / 65536, and is not 0.
     #[inline(always)]
-    pub fn bit(&mut self, one: u32, bit: bool) -> bool {
-        let (start, size) = share_of_bit(one, bit);
+    pub fn bit(&mut self, p1: u32, bit: bool) -> bool {
+        let (start, size) = bit_interval(p1, bit);
         self.narrow(self.range >> 16, start, size);
         bit
     }
 
     /// Codes a number of `width` bits, at most 31, all equally likely.
     #[inline(always)]
-    pub fn plain(&mut self, width: u32, number: usize) {
+    pub fn direct(&mut self, width: u32, number: usize) {
         self.narrow(self.range >> width, number as u64, 1);
     }
 
     /// Ends on a number in the range whose last 32 bits are zeros, which the decoder supplies.
     pub fn finish(mut self) {
-        self.advance(NARROW - 1);
+        self.advance(MIN_RANGE - 1);
         self.out.extend(((self.low >> 32) as u32).to_be_bytes());
     }
 
@@ -63,7 +64,7 @@ impl<'a> Encoder<'a> {
     fn narrow(&mut self, unit: u64, start: u64, size: u64) {
         self.advance(unit * start);
         self.range = unit * size;
-        if self.range < NARROW {
+        if self.range < MIN_RANGE {
             self.out.extend(((self.low >> 32) as u32).to_be_bytes());
             (self.low, self.range) = (self.low << 32, self.range << 32);
         }
@@ -71,7 +72,7 @@ impl<'a> Encoder<'a> {
 
     #[inline(always)]
     fn advance(&mut self, distance: u64) {
-        let (low, carry): (u64, bool) = self.low.overflowing_add(distance);
+        let (low, carry) = self.low.overflowing_add(distance);
         self.low = low;
         if carry {
             carry_into(self.out);
@@ -79,7 +80,7 @@ impl<'a> Encoder<'a> {
     }
 }
 
-/// The whole number stays below 1, so a carry ends within the coder's own bytes.
+/// The code value is a fraction below 1, so a carry never reaches bytes before the coder's own.
 fn carry_into(bytes: &mut [u8]) {
     for byte in bytes.iter_mut().rev() {
         *byte = byte.wrapping_add(1);
@@ -89,18 +90,18 @@ fn carry_into(bytes: &mut [u8]) {
     }
 }
 
-/// Reads zeros past the end, and gives some value whatever the bytes are.
-pub struct Decoder<'a> {
+/// Any bytes decode to some symbols, without a panic. Past their end the decoder reads zeros.
+pub struct RangeDecoder<'a> {
     bytes: &'a [u8],
     position: usize,
-    /// How far the number lies above the low end of the range.
+    /// The code value less the low end of the range.
     offset: u64,
     range: u64,
-    /// The part of the range that stands for odds of 1, between `find` and `pass`.
+    /// The range divided by the total frequency, which `find` leaves for `consume`.
     unit: u64,
 }
 
-impl<'a> Decoder<'a> {
+impl<'a> RangeDecoder<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         let mut decoder = Self { bytes, position: 0, offset: 0, range: u64::MAX, unit: 0 };
         decoder.refill(32);
@@ -108,36 +109,36 @@ impl<'a> Decoder<'a> {
         decoder
     }
 
-    /// The lane that was chosen, given the running sums of the odds. Follow with [`Self::pass`].
+    /// The next symbol, given the cumulative frequencies. Follow with [`Self::consume`].
     #[inline(always)]
-    pub fn find<V: Lanes>(&mut self, ends: V) -> usize {
-        let total: u64 = ends.row()[15].into();
+    pub fn find<V: Lanes>(&mut self, cdf: V) -> usize {
+        let total: u64 = cdf.store()[15].into();
         self.unit = self.range / total;
-        ends.first_above((self.offset / self.unit).min(total - 1) as u16)
+        cdf.first_above((self.offset / self.unit).min(total - 1) as u16)
     }
 
-    /// Moves past the choice that was found.
+    /// Narrows the range to the symbol that [`Self::find`] gave.
     #[inline(always)]
-    pub fn pass<V: Lanes>(&mut self, ends: V, chosen: usize) {
-        let (start, size): (u64, u64) = share(ends, chosen);
+    pub fn consume<V: Lanes>(&mut self, cdf: V, chosen: usize) {
+        let (start, size) = interval(cdf, chosen);
         self.narrow(self.unit, start, size);
     }
 
-    /// Takes a bit that is 1 with a probability of `one` in 65536.
+    /// Decodes a bit whose probability of being 1 is `p1` / 65536.
     #[inline(always)]
-    pub fn bit(&mut self, one: u32) -> bool {
+    pub fn bit(&mut self, p1: u32) -> bool {
         let unit = self.range >> 16;
-        let bit = self.offset < unit * u64::from(one);
-        let (start, size) = share_of_bit(one, bit);
+        let bit = self.offset < unit * u64::from(p1);
+        let (start, size) = bit_interval(p1, bit);
         self.narrow(unit, start, size);
         bit
     }
 
     /// Takes a number of `width` bits, at most 31.
     #[inline(always)]
-    pub fn plain(&mut self, width: u32) -> usize {
-        let unit: u64 = self.range >> width;
-        let number: u64 = (self.offset / unit).min((1 << width) - 1);
+    pub fn direct(&mut self, width: u32) -> usize {
+        let unit = self.range >> width;
+        let number = (self.offset / unit).min((1 << width) - 1);
         self.narrow(unit, number, 1);
         number as usize
     }
@@ -153,7 +154,7 @@ impl<'a> Decoder<'a> {
         self.position > self.bytes.len() + 4
     }
 
-    /// Takes on `bits` more: 32 or none.
+    /// Shifts `bits` of input into the code value: 32 or none.
     #[inline(always)]
     fn refill(&mut self, bits: u32) {
         let word: Option<&[u8; 4]> = self.bytes.get(self.position..).and_then(<[u8]>::first_chunk);
@@ -166,8 +167,8 @@ impl<'a> Decoder<'a> {
     fn narrow(&mut self, unit: u64, start: u64, size: u64) {
         self.offset -= unit * start;
         self.range = unit * size;
-        // No branch: when the range runs low is as unpredictable as the data.
-        let shift: u32 = if self.range < NARROW { 32 } else { 0 };
+        // Renormalisation is as unpredictable as the data, so it is done without a branch.
+        let shift = if self.range < MIN_RANGE { 32 } else { 0 };
         self.range <<= shift;
         self.refill(shift);
     }
@@ -176,32 +177,32 @@ impl<'a> Decoder<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::lanes::Portable;
+    use crate::base::lanes::PortableLanes;
 
     #[test]
-    fn values_come_back_and_cost_what_their_odds_say() {
+    fn symbols_come_back_and_cost_what_their_frequencies_say() {
         let mut rng = fastrand::Rng::with_seed(1);
         for count in (0..1200).step_by(20) {
             let (mut bytes, mut steps, mut ideal) = (Vec::new(), Vec::new(), 0.0);
-            let mut encoder = Encoder::new(&mut bytes);
+            let mut encoder = RangeEncoder::new(&mut bytes);
             for _ in 0..count {
-                let odds: Row = [(); 16].map(|()| 1 + (rng.u16(..4095) >> rng.u32(..12)));
+                let freqs = [(); 16].map(|()| 1 + (rng.u16(..4095) >> rng.u32(..12)));
                 let (lane, width) = (rng.choice([0, 7, 15, 15]).unwrap(), rng.u32(..32));
                 let number = rng.usize(..1 << width);
-                encoder.choose(Portable::load(&odds), lane);
-                encoder.plain(width, number);
+                encoder.symbol(PortableLanes::load(&freqs), lane);
+                encoder.direct(width, number);
                 ideal += (f64::from(width)
-                    + (f64::from(odds.iter().sum::<u16>()) / f64::from(odds[lane])).log2())
+                    + (f64::from(freqs.iter().sum::<u16>()) / f64::from(freqs[lane])).log2())
                     / 8.0;
-                steps.push((Portable::load(&odds).running_sums(), lane, width, number));
+                steps.push((PortableLanes::load(&freqs).prefix_sums(), lane, width, number));
             }
             encoder.finish();
             assert!((ideal..ideal * 1.001 + 4.01).contains(&(bytes.len() as f64)));
-            let mut decoder = Decoder::new(&bytes);
-            for (ends, lane, width, number) in steps {
-                assert_eq!(decoder.find(ends), lane);
-                decoder.pass(ends, lane);
-                assert_eq!(decoder.plain(width), number);
+            let mut decoder = RangeDecoder::new(&bytes);
+            for (cdf, lane, width, number) in steps {
+                assert_eq!(decoder.find(cdf), lane);
+                decoder.consume(cdf, lane);
+                assert_eq!(decoder.direct(width), number);
             }
             assert!(decoder.is_at_end());
         }

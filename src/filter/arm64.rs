@@ -9,7 +9,7 @@ const PAGE: usize = 4096;
 const INSTRUCTION: usize = 4;
 /// `RET`, which ends nearly every function.
 const RETURN: u32 = 0xd65f_03c0;
-/// Code has a call or a return in this many bytes at least. Noise has one in 256.
+/// ARM64 code has a call or a return at least once in this many bytes; random data once in 256.
 const BYTES_PER_BRANCH: usize = 160;
 
 /// What the decoder must be told.
@@ -91,9 +91,9 @@ fn pages(word: u32) -> u32 {
 /// Neighbouring `ADRP`s often have one target. Their distances then differ by one if a page starts
 /// between them, and are equal if none does.
 fn first_page(block: &[u8], skip: usize) -> usize {
-    const SLOTS: usize = PAGE / INSTRUCTION;
-    // The votes for each slot are the running sums of these changes, over two pages.
-    let mut changes = [0_i32; 2 * SLOTS + 1];
+    const PAGE_WORDS: usize = PAGE / INSTRUCTION;
+    // A difference array over two pages: its prefix sums are the votes for each page start.
+    let mut changes = [0_i32; 2 * PAGE_WORDS + 1];
     for piece in sample::spread(block.len() - skip, 16, 4 * PAGE, PAGE) {
         let mut last_with = [(0, u32::MAX); 64];
         for (at, bytes) in block[skip..][piece].as_chunks().0.iter().enumerate() {
@@ -103,21 +103,21 @@ fn first_page(block: &[u8], skip: usize) -> usize {
             }
             for (distance, vote) in [(pages(word), -1), (pages(word) + 1, 1)] {
                 let (before, seen) = last_with[distance as usize % 64];
-                if seen == distance && at - before < SLOTS {
-                    changes[before % SLOTS + 1] += vote;
-                    changes[before % SLOTS + 1 + at - before] -= vote;
+                if seen == distance && at - before < PAGE_WORDS {
+                    changes[before % PAGE_WORDS + 1] += vote;
+                    changes[before % PAGE_WORDS + 1 + at - before] -= vote;
                     break;
                 }
             }
             last_with[pages(word) as usize % 64] = (at, pages(word));
         }
     }
-    let (mut votes, mut running) = ([0; SLOTS], 0);
+    let (mut votes, mut running) = ([0; PAGE_WORDS], 0);
     for (slot, change) in changes.into_iter().enumerate() {
         running += change;
-        votes[slot % SLOTS] += running;
+        votes[slot % PAGE_WORDS] += running;
     }
-    skip + INSTRUCTION * (0..SLOTS).rev().max_by_key(|&slot| votes[slot]).unwrap_or(0)
+    skip + INSTRUCTION * (0..PAGE_WORDS).rev().max_by_key(|&slot| votes[slot]).unwrap_or(0)
 }
 
 #[cfg(test)]

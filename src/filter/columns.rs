@@ -1,11 +1,11 @@
-//! Reads fixed-width records column by column, which brings the values of one field together.
+//! Byte transposition: reads fixed-width records by column, which groups the values of a field.
 //!
 //! With a width of 3, `a1xb2yc3z!` gives `abc123xyz!`: a last, partial record stays as it is.
 
 use crate::base::{Fault, cpu, ensure, sample, varint};
 
 /// The widest record that is looked for.
-const MAX_WIDTH: usize = 255;
+const MAX_RECORD: usize = 255;
 /// The records moved at a time, so that they stay in the cache until all their columns are done.
 const BATCH: usize = 2048;
 
@@ -18,8 +18,8 @@ pub struct Columns {
 impl Columns {
     /// The distance at which bytes agree most, if it stands out from the distances around it.
     pub fn guess(block: &[u8]) -> Option<Self> {
-        let reach: usize = MAX_WIDTH + 1;
-        let mut agree: [usize; MAX_WIDTH + 2] = [0; MAX_WIDTH + 2];
+        let reach = MAX_RECORD + 1;
+        let mut agree: [usize; MAX_RECORD + 2] = [0; MAX_RECORD + 2];
         let mut total: usize = 0;
         for piece in sample::spread(block.len().checked_sub(reach)?, 32, 224, 1) {
             total += piece.len();
@@ -29,9 +29,9 @@ impl Columns {
         }
         let peak =
             |width: usize| agree[width].saturating_sub(agree[width - 1].max(agree[width + 1]));
-        let highest: usize = (2..=MAX_WIDTH).map(peak).max()?;
-        // Multiples of the width stand out as well, and by chance a little more.
-        let width: usize = (2..=MAX_WIDTH).find(|&width| peak(width) * 10 >= highest * 9)?;
+        let highest: usize = (2..=MAX_RECORD).map(peak).max()?;
+        // Multiples of the width peak too, by chance even higher, so the first near the top wins.
+        let width: usize = (2..=MAX_RECORD).find(|&width| peak(width) * 10 >= highest * 9)?;
         (highest * 10 > total).then_some(Self { width: width as u8 })
     }
 
@@ -50,12 +50,12 @@ impl Columns {
     /// Fills `columns` from `records`, of the same length.
     pub fn apply(self, records: &[u8], columns: &mut [u8]) {
         let width: usize = self.width.into();
-        let count: usize = records.len() / width;
+        let count = records.len() / width;
         for (batch, first) in
             records[..count * width].chunks(BATCH * width).zip((0..).step_by(BATCH))
         {
             for field in 0..width {
-                let column: &mut [u8] = &mut columns[field * count + first..];
+                let column = &mut columns[field * count + first..];
                 column
                     .iter_mut()
                     .zip(batch.chunks_exact(width))
@@ -68,12 +68,12 @@ impl Columns {
     /// The reverse of [`Self::apply`].
     pub fn undo(self, columns: &[u8], records: &mut [u8]) {
         let width: usize = self.width.into();
-        let count: usize = records.len() / width;
+        let count = records.len() / width;
         for (batch, first) in
             records[..count * width].chunks_mut(BATCH * width).zip((0..).step_by(BATCH))
         {
             for field in 0..width {
-                let column: &[u8] = &columns[field * count + first..];
+                let column = &columns[field * count + first..];
                 column
                     .iter()
                     .zip(batch.chunks_exact_mut(width))
@@ -85,15 +85,12 @@ impl Columns {
 }
 
 fn equal_bytes(a: &[u8], b: &[u8]) -> usize {
-    cpu::accelerated(
-        #[inline(always)]
-        || {
-            let equal = |(a, b): (&[u8], &[u8])| {
-                a.iter().zip(b).fold(0_u8, |sum, (a, b)| sum.wrapping_add((a == b).into()))
-            };
-            a.chunks(224).zip(b.chunks(224)).map(equal).map(usize::from).sum()
-        },
-    )
+    cpu::accelerated!({
+        let equal = |(a, b): (&[u8], &[u8])| {
+            a.iter().zip(b).fold(0_u8, |sum, (a, b)| sum.wrapping_add((a == b).into()))
+        };
+        a.chunks(224).zip(b.chunks(224)).map(equal).map(usize::from).sum()
+    })
 }
 
 #[cfg(test)]

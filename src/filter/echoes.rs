@@ -1,27 +1,27 @@
-//! Replaces a rare string that comes again at once by a reference to it.
+//! An MTF cache of strings: replaces an *echo*, a nearby repeat of a rare string, by its rank.
 //!
-//! Logs name a file, a package or a request in a few lines running, and never again. The sort has
-//! forgotten that the lines were neighbours, and pays for each byte of each repeat. Here the first
-//! one is flagged and joins a short move-to-front list, and the others are their rank in that list.
-//! With `#` as the escape, `open libfoo.so; close libfoo.so` becomes `open #1libfoo.so; close #2`.
+//! Logs name a file, a package or a request in a few adjacent lines, and never again. The BWT loses
+//! that locality, and pays for each byte of each repeat. Here the first occurrence is flagged and
+//! joins a short move-to-front list, and the others become their rank in that list. With `#` as the
+//! escape, `open libfoo.so; close libfoo.so` becomes `open #1libfoo.so; close #2`.
 
-use super::split::Stream;
-use super::survey;
+use super::split::StreamWriter;
+use super::survey::{self, hash_word};
 use crate::base::compare::{Compare, Portable, WIDTH};
-use crate::base::{Fault, GOLDEN, cpu, memory, sample, varint, word_at};
+use crate::base::{Fault, cpu, memory, sample, varint, word_at};
 
 /// What may follow the escape: the escape itself, a string to keep, or one of those kept.
 const LITERAL: u8 = 0;
 const KEEP: u8 = 1;
 const FIRST_RANK: u8 = 2;
-/// The strings that are kept.
+/// The length of the MTF list.
 const KEPT: usize = 4;
-/// The sort does as well with shorter strings.
-const MIN_LEN: usize = 8;
-const MAX_LEN: usize = 255;
+/// Shorter strings cost no more in the BWT than a reference does.
+const MIN_STRING: usize = 8;
+const MAX_STRING: usize = 255;
 /// A repeat is an echo within this many bytes.
-const REACH: usize = 600;
-/// A string that comes more often than this is part of the text's pattern, which the sort learns.
+const ECHO_REACH: usize = 600;
+/// A string that occurs more often than this is left alone: the BWT predicts it well.
 const MAX_USES: u8 = 24;
 /// The filter is worth a trial if one byte in this many is an echo.
 const LEAST_SHARE: usize = 28;
@@ -45,7 +45,7 @@ fn for_each_string(text: &[u8], mut visit: impl FnMut(usize, usize, u64)) {
     let mut start = 0;
     for (window, base) in text.as_chunks::<WIDTH>().0.iter().zip((0..).step_by(WIDTH)) {
         let delimiters = Portable.equal(&window.map(|byte| is_delimiter(byte).into()), &[1; WIDTH]);
-        // Only the first delimiter, and those with none in the bytes before, can end such a string.
+        // A long enough string can only end at a delimiter with no other in the 8 bytes before it.
         let near = [1, 2, 4].into_iter().fold(delimiters << 1, |near, shift| near | near << shift);
         let mut ends = delimiters & !near;
         while ends != 0 {
@@ -54,14 +54,12 @@ fn for_each_string(text: &[u8], mut visit: impl FnMut(usize, usize, u64)) {
             let before = delimiters & ((1 << offset) - 1);
             let start = if before == 0 { start } else { base + before.ilog2() as usize + 1 };
             let end = base + offset as usize;
-            if (MIN_LEN..=MAX_LEN).contains(&(end - start)) {
+            if (MIN_STRING..=MAX_STRING).contains(&(end - start)) {
                 let words = [start, (start + end) / 2 - 4, end - 8].map(|at| word_at(text, at));
                 // Bit 6 is set in letters, and not in the digits and signs of a date or a number.
                 let letters = words.map(|word| (word & 0x4040_4040_4040_4040).count_ones());
                 if letters[0] + letters[2] >= 3 {
-                    let mix =
-                        |hash: u64, word: u64| (hash.rotate_left(29) ^ word).wrapping_mul(GOLDEN);
-                    visit(start, end, words.into_iter().fold((end - start) as u64, mix));
+                    visit(start, end, words.into_iter().fold((end - start) as u64, hash_word));
                 }
             }
         }
@@ -72,7 +70,7 @@ fn for_each_string(text: &[u8], mut visit: impl FnMut(usize, usize, u64)) {
 /// The last use of a string.
 #[derive(Clone, Copy, Default)]
 struct Use {
-    print: u16,
+    check: u16,
     count: u8,
     start: u32,
 }
@@ -92,13 +90,13 @@ impl Uses {
     #[inline(always)]
     fn note(&mut self, start: usize, hash: u64) -> Option<Use> {
         let index = (hash >> (64 - self.0.len().ilog2())) as usize;
-        let (slot, print) = (&mut self.0[index], (hash >> 24) as u16 | 1);
-        let last = Some(*slot).filter(|slot| slot.print == print);
+        let (slot, check) = (&mut self.0[index], (hash >> 24) as u16 | 1);
+        let last = Some(*slot).filter(|slot| slot.check == check);
         if last.is_none() && slot.count > MAX_USES {
             slot.count -= 1;
         } else {
             let count = last.map_or(1, |last| last.count.saturating_add(1));
-            *slot = Use { print, count, start: start as u32 };
+            *slot = Use { check, count, start: start as u32 };
         }
         last
     }
@@ -118,10 +116,10 @@ impl Echoes {
         }
         strings.sort_unstable();
         let is_local = |uses: &&[(u64, usize, usize)]| {
-            uses.windows(2).all(|pair| pair[1].1 - pair[0].1 <= REACH)
+            uses.windows(2).all(|pair| pair[1].1 - pair[0].1 <= ECHO_REACH)
         };
         let local = strings.chunk_by(|a, b| a.0 == b.0).filter(is_local);
-        // The repeats filter would see to the rest of a long one.
+        // Only 32 bytes of a repeat count, since LZP would remove the rest.
         let echoed: usize = local.map(|uses| (uses.len() - 1) * uses[0].2.min(32)).sum();
         (echoed * LEAST_SHARE > sampled).then(|| Self { escape: survey::rare_byte(text) })
     }
@@ -148,24 +146,21 @@ impl Echoes {
         let flags = flags.as_chunks_mut::<2>().0;
         flags.fill([0; 2]);
         let mut uses = Uses::new(text.len())?;
-        cpu::accelerated(
-            #[inline(always)]
-            || {
-                for_each_string(text, |start, _, hash| {
-                    if let Some(last) = uses.note(start, hash)
-                        && last.count < MAX_USES
-                        && start - last.start as usize <= REACH
-                    {
-                        flags[last.start as usize / 8][0] |= 1 << (last.start % 8);
-                        flags[start / 8][1] |= 1 << (start % 8);
-                    }
-                });
-            },
-        );
-        Ok(self.rewrite(text, flags, &mut Stream::new(out)))
+        cpu::accelerated!({
+            for_each_string(text, |start, _, hash| {
+                if let Some(last) = uses.note(start, hash)
+                    && last.count < MAX_USES
+                    && start - last.start as usize <= ECHO_REACH
+                {
+                    flags[last.start as usize / 8][0] |= 1 << (last.start % 8);
+                    flags[start / 8][1] |= 1 << (start % 8);
+                }
+            });
+        });
+        Ok(self.rewrite(text, flags, &mut StreamWriter::new(out)))
     }
 
-    fn rewrite(self, text: &[u8], flags: &[[u8; 2]], out: &mut Stream) -> Option<usize> {
+    fn rewrite(self, text: &[u8], flags: &[[u8; 2]], out: &mut StreamWriter) -> Option<usize> {
         let mut kept: [&[u8]; KEPT] = [&[]; KEPT];
         let mut done = 0;
         // Strings are too long for two to start within eight bytes.
@@ -190,7 +185,7 @@ impl Echoes {
     fn string(self, bytes: &[u8]) -> &[u8] {
         let own = bytes
             .iter()
-            .take(MAX_LEN)
+            .take(MAX_STRING)
             .take_while(|&&byte| !is_delimiter(byte) && byte != self.escape);
         &bytes[..own.count()]
     }
@@ -198,7 +193,7 @@ impl Echoes {
     /// Fills `text` from all of `coded`.
     pub fn undo(self, mut coded: &[u8], text: &mut [u8]) -> Result<(), Fault> {
         const MISFIT: Fault = Fault::Damaged("the echoes do not fit the block");
-        let (len, mut out) = (text.len(), Stream::new(text));
+        let (len, mut out) = (text.len(), StreamWriter::new(text));
         let mut kept: [&[u8]; KEPT] = [&[]; KEPT];
         while let Some(literals) = memchr::memchr(self.escape, coded) {
             out.put_prefix(coded, literals).ok_or(MISFIT)?;

@@ -5,21 +5,21 @@
 //! two bytes of context and matches from four, `abcdefgh-abcdefgh` gives `abcdefgh-ab`, escape, 3.
 //! The escape byte itself is written as escape, 0.
 //!
-//! A short context is soon seen again, or its slot is taken, so it only finds repeats nearby. One
-//! position in 64, chosen by its content, is therefore an anchor: it is filed under a long context
-//! in the table's other half, where it lasts for megabytes.
+//! A short context soon recurs, or its slot is overwritten, so it only finds nearby repeats. One
+//! position in 64, chosen by its content, is therefore an *anchor*: it is hashed by a long context
+//! into the table's other half, where an entry survives for megabytes.
 
 use std::hint::select_unpredictable;
 
-use super::split::Stream;
+use super::split::StreamWriter;
 use super::survey;
 use crate::base::{Fault, GOLDEN, common_prefix, ensure, memory, varint, word_at};
 
-/// The bytes of a word, and so the most context; nothing matches before this position.
+/// The length of the long context. No match starts before this position.
 const START: usize = 8;
 /// Each half of the table has 2 to this power entries, which the second-level cache holds.
 const SLOT_BITS: u32 = 16;
-/// The bytes that find a match nearby.
+/// The length of the short context.
 const CONTEXT: usize = 4;
 /// One position in 2 to this power is an anchor. Fewer would last longer, but join a repeat later.
 const ANCHOR_BITS: u32 = 6;
@@ -32,20 +32,20 @@ pub struct Repeats {
 }
 
 /// Where each context was last followed by a literal or the start of a match.
-struct Table(Box<[u32; 2 << SLOT_BITS]>);
+struct ContextTable(Box<[u32; 2 << SLOT_BITS]>);
 
-impl Table {
+impl ContextTable {
     fn new() -> Result<Self, Fault> {
         memory::table(0).map(Self)
     }
 
-    /// Files `entry` under the eight bytes `before` it, and returns the entry that it replaces.
+    /// Inserts `entry` for the eight bytes `before` it, and returns the entry that it replaces.
     #[inline(always)]
     fn swap(&mut self, before: u64, entry: usize) -> usize {
         let hash = |context: u64, bits: u32| context.wrapping_mul(GOLDEN) >> (64 - bits);
-        let near: u64 = hash(before >> (8 * (START - CONTEXT)), SLOT_BITS);
-        let far: u64 = hash(before, ANCHOR_BITS + SLOT_BITS);
-        let slot: u64 = select_unpredictable(far >> SLOT_BITS == 1, far, near) % (2 << SLOT_BITS);
+        let near = hash(before >> (8 * (START - CONTEXT)), SLOT_BITS);
+        let far = hash(before, ANCHOR_BITS + SLOT_BITS);
+        let slot = select_unpredictable(far >> SLOT_BITS == 1, far, near) % (2 << SLOT_BITS);
         std::mem::replace(&mut self.0[slot as usize], entry as u32) as usize
     }
 }
@@ -70,12 +70,12 @@ impl Repeats {
 
     /// Writes `text` without its repeats and returns the length, unless that needs more than `out`.
     pub fn apply(self, text: &[u8], out: &mut [u8]) -> Result<Option<usize>, Fault> {
-        Ok(self.remove(text, &mut Table::new()?, out))
+        Ok(self.remove(text, &mut ContextTable::new()?, out))
     }
 
-    fn remove(self, text: &[u8], table: &mut Table, out: &mut [u8]) -> Option<usize> {
+    fn remove(self, text: &[u8], table: &mut ContextTable, out: &mut [u8]) -> Option<usize> {
         let min_len: usize = self.min_len.into();
-        let (mut out, mut done) = (Stream::new(out), 0);
+        let (mut out, mut done) = (StreamWriter::new(out), 0);
         while let Some((at, len)) = next_match(text, done.max(START), min_len, table) {
             out.put_escaped(&text[done..at], self.escape, 0)?;
             out.put(&[self.escape])?;
@@ -89,13 +89,13 @@ impl Repeats {
     /// Fills `text` from all of `coded`.
     pub fn undo(self, mut coded: &[u8], text: &mut [u8]) -> Result<(), Fault> {
         const TOO_LONG: &str = "a repeat overruns the block";
-        let mut table: Table = Table::new()?;
+        let mut table = ContextTable::new()?;
         let mut at: usize = 0;
         loop {
-            let literals: usize = memchr::memchr(self.escape, coded).unwrap_or(coded.len());
+            let literals = memchr::memchr(self.escape, coded).unwrap_or(coded.len());
             ensure(literals <= text.len() - at, TOO_LONG)?;
             text[at..at + literals].copy_from_slice(&coded[..literals]);
-            // Reading the contexts from `coded` where it has them spares waiting for that copy.
+            // Contexts are read from `coded` where possible, to avoid a stall on the copy above.
             for offset in START.saturating_sub(at)..literals.min(START) {
                 table.swap(word_at(text, at + offset - START), at + offset);
             }
@@ -109,11 +109,10 @@ impl Repeats {
                 return ensure(at == text.len(), "the repeats end before the block does");
             };
             coded = rest;
-            let code: usize = varint::read_up_to(&mut coded, text.len())?;
-            let len: usize = if code == 0 { 1 } else { code - 1 + usize::from(self.min_len) };
+            let code = varint::read_up_to(&mut coded, text.len())?;
+            let len = if code == 0 { 1 } else { code - 1 + usize::from(self.min_len) };
             ensure(len <= text.len() - at, TOO_LONG)?;
-            let source: usize =
-                if at < START { 0 } else { table.swap(word_at(text, at - START), at) };
+            let source = if at < START { 0 } else { table.swap(word_at(text, at - START), at) };
             if code == 0 {
                 text[at] = self.escape;
             } else {
@@ -131,18 +130,18 @@ fn next_match(
     text: &[u8],
     from: usize,
     min_len: usize,
-    table: &mut Table,
+    table: &mut ContextTable,
 ) -> Option<(usize, usize)> {
     // The far end of the shortest match is the likeliest part to differ.
-    let far: &[u8] = text.get(min_len - START..)?;
-    // A hash of it fills the bits that a position leaves free, which spares a look at the source.
-    let positions: usize = text.len().next_power_of_two() - 1;
+    let far = text.get(min_len - START..)?;
+    // An entry's spare bits hold a check hash of that end, so most misses never read the source.
+    let positions = text.len().next_power_of_two() - 1;
     let befores = text.get(from - START..)?.windows(START);
     for (at, (before, end)) in (from..).zip(befores.zip(far.get(from..)?.windows(START))) {
-        let print: usize = (word_at(end, 0).wrapping_mul(GOLDEN) >> 32) as usize & !positions;
-        let source: usize = table.swap(word_at(before, 0), print | at) ^ print;
+        let check: usize = (word_at(end, 0).wrapping_mul(GOLDEN) >> 32) as usize & !positions;
+        let source = table.swap(word_at(before, 0), check | at) ^ check;
         if (1..=positions).contains(&source) {
-            let len: usize = common_prefix(&text[source..], &text[at..]);
+            let len = common_prefix(&text[source..], &text[at..]);
             if len >= min_len {
                 return Some((at, len));
             }
@@ -154,9 +153,9 @@ fn next_match(
 /// Copies `len` bytes as if one by one: where source and target overlap, the period doubles.
 #[inline(always)]
 pub(super) fn repeat(text: &mut [u8], source: usize, mut at: usize, len: usize) {
-    let end: usize = at + len;
+    let end = at + len;
     while at < end {
-        let piece: usize = (at - source).min(end - at);
+        let piece = (at - source).min(end - at);
         text.copy_within(source..source + piece, at);
         at += piece;
     }

@@ -1,4 +1,4 @@
-//! The first stage of `.bz2`: after four equal bytes, one byte counts how many more follow.
+//! Run-length coding, bzip2's RLE1: after four equal bytes, one byte counts how many more follow.
 //!
 //! `aaaaaaabbbbc` becomes `aaaa` 3 `bbbb` 0 `c`. After a count, the search for a run starts afresh.
 
@@ -6,7 +6,7 @@ use crate::base::{Fault, word_at};
 
 /// The equal bytes that announce a count.
 const HEAD: usize = 4;
-/// The longest run that bzip2 writes, and so the longest that every reader has met.
+/// The longest run that bzip2 writes. Other decoders may not accept longer ones.
 const LONGEST: usize = 255;
 /// The bytes that the fast loops search at once.
 const STEP: usize = 16;
@@ -19,11 +19,11 @@ fn first_run(window: &[u8; STEP + HEAD]) -> Option<usize> {
     const ONES: u64 = u64::from_le_bytes([1; 8]);
     let starts_from = |at: usize| {
         let differences = |offset: usize| word_at(window, at) ^ word_at(window, at + offset);
-        let unequal: u64 = differences(1) | differences(2) | differences(3);
-        // Marks the zero bytes. A borrow can only mark a wrong one after a right one.
+        let unequal = differences(1) | differences(2) | differences(3);
+        // Marks the zero bytes. A borrow can cause false marks, but only above the first true one.
         unequal.wrapping_sub(ONES) & !unequal & ONES << 7
     };
-    let starts: u128 = u128::from(starts_from(0)) | u128::from(starts_from(8)) << 64;
+    let starts = u128::from(starts_from(0)) | u128::from(starts_from(8)) << 64;
     (starts != 0).then(|| starts.trailing_zeros() as usize / 8)
 }
 
@@ -49,7 +49,7 @@ impl Packer {
         while let Some(&byte) = data.get(taken) {
             if byte != self.run_byte || self.run_len == LONGEST {
                 self.run_len = 0;
-                let in_bulk: usize = self.pack_in_bulk(&data[taken..], block);
+                let in_bulk = self.pack_in_bulk(&data[taken..], block);
                 taken += in_bulk;
             }
             if !self.push(data[taken], block) {
@@ -87,7 +87,7 @@ impl Packer {
                 (taken, len) = (taken + STEP, len + STEP);
                 continue;
             };
-            let more: usize = count_equal(&from[start + HEAD..], from[start]).min(LONGEST - HEAD);
+            let more = count_equal(&from[start + HEAD..], from[start]).min(LONGEST - HEAD);
             to[start + HEAD] = more as u8;
             (taken, len) = (taken + start + HEAD + more, len + start + HEAD + 1);
         }
@@ -99,9 +99,9 @@ impl Packer {
 /// How many of the first 255 `bytes` in a row are `byte`.
 #[inline(always)]
 fn count_equal(bytes: &[u8], byte: u8) -> usize {
-    let copies: u64 = u64::from_le_bytes([byte; 8]);
+    let copies = u64::from_le_bytes([byte; 8]);
     for at in (0..256).step_by(8) {
-        let differences: u64 = word_at(bytes, at) ^ copies;
+        let differences = word_at(bytes, at) ^ copies;
         if differences != 0 {
             return at + differences.trailing_zeros() as usize / 8;
         }
@@ -132,7 +132,7 @@ fn unpack_window(window: &[u8; STEP + HEAD], to: &mut [u8; MARGIN]) -> (usize, u
     to[..window.len()].copy_from_slice(window);
     let Some(start) = first_run(window) else { return (STEP, STEP) };
     let (byte, more): (u8, usize) = (window[start], window[start + HEAD].into());
-    let tail: &mut [u8] = &mut to[start + HEAD..];
+    let tail = &mut to[start + HEAD..];
     tail[..32].fill(byte);
     if more > 32 {
         tail[32..256].fill(byte);
@@ -143,7 +143,7 @@ fn unpack_window(window: &[u8; STEP + HEAD], to: &mut [u8; MARGIN]) -> (usize, u
 /// Unpacks one byte, or the run that starts with it.
 #[cold]
 fn unpack_one_run(packed: &[u8], to: &mut [u8]) -> Result<(usize, usize), Fault> {
-    let byte: u8 = packed[0];
+    let byte = packed[0];
     let (read, written): (usize, usize) = match packed.strip_prefix(&[byte; HEAD]) {
         None => (1, 1),
         Some([more, ..]) => (HEAD + 1, HEAD + usize::from(*more)),

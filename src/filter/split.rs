@@ -1,9 +1,9 @@
-//! The output of a filter that parts a text into a main stream and side streams.
+//! The output of a filter that splits a text into a main stream and side streams.
 //!
 //! The streams lie end to end, the main one first, and together are no longer than the text. So
 //! they take its place in its buffer, and need no memory of their own.
 
-/// The most streams that a filter writes at once, each in a room as long as the text.
+/// The most streams that a filter writes at once, each into a buffer as long as the text.
 const ROOMS: usize = 4;
 
 /// The lengths of the streams.
@@ -19,9 +19,9 @@ impl Split {
         ROOMS * len
     }
 
-    /// Parts `out` into `N` empty streams of up to `len` bytes each.
-    pub(super) fn streams<const N: usize>(mut out: &mut [u8], len: usize) -> [Stream<'_>; N] {
-        [(); N].map(|()| Stream::new(out.split_off_mut(..len).expect("room for each stream")))
+    /// Splits `out` into `N` empty streams of up to `len` bytes each.
+    pub(super) fn streams<const N: usize>(mut out: &mut [u8], len: usize) -> [StreamWriter<'_>; N] {
+        [(); N].map(|()| StreamWriter::new(out.split_off_mut(..len).expect("room for each stream")))
     }
 
     /// Moves what [`Self::streams`] hold together, unless that is more than `len` bytes.
@@ -51,12 +51,12 @@ impl Split {
 }
 
 /// A stream that is being written. Writing gives `None` once its room is used up.
-pub(super) struct Stream<'a> {
+pub(super) struct StreamWriter<'a> {
     room: &'a mut [u8],
     len: usize,
 }
 
-impl<'a> Stream<'a> {
+impl<'a> StreamWriter<'a> {
     pub fn new(room: &'a mut [u8]) -> Self {
         Self { room, len: 0 }
     }
@@ -76,7 +76,7 @@ impl<'a> Stream<'a> {
         Some(())
     }
 
-    /// Writes the first `len` of `bytes`. A few are copied in one move, with those after them.
+    /// Writes the first `len` of `bytes`. A short copy is one fixed-size move, which overshoots.
     #[inline(always)]
     pub fn put_prefix(&mut self, bytes: &[u8], len: usize) -> Option<()> {
         match (self.room[self.len..].first_chunk_mut::<32>(), bytes.first_chunk()) {

@@ -6,52 +6,53 @@ use crate::base::{GOLDEN, cpu, histogram, sample, word_at};
 /// About how many bytes of `text` lie in long repeats of earlier ones, however far apart.
 ///
 /// About one position in 256 is an anchor, chosen by its content, so a repeat has the anchors of
-/// its source. An anchor that was seen before speaks for the bytes up to the next.
+/// its source. If an anchor was seen before, the bytes up to the next one count as repeated.
 pub fn repeated_bytes(text: &[u8]) -> usize {
     /// The bytes at an anchor that must repeat.
     const SPAN: usize = 32;
-    /// Only a short period goes on this long without an anchor.
+    /// A longer stretch without an anchor is taken to be periodic, and counts as repeated.
     const LONGEST_GAP: usize = 4 << 10;
     const MARK: u8 = 0xa7;
 
-    let slot_bits: u32 = (text.len() / 32).clamp(2, 1 << 18).ilog2();
+    let slot_bits = (text.len() / 32).clamp(2, 1 << 18).ilog2();
     let mut seen: Vec<u32> = vec![0; 1 << slot_bits];
     let mut digests: [u8; LONGEST_GAP] = [0; LONGEST_GAP];
     let (mut repeated, mut last, mut last_was_seen): (usize, usize, bool) = (0, 0, false);
-    let end: usize = text.len().saturating_sub(SPAN);
+    let end = text.len().saturating_sub(SPAN);
     for base in (0..end).step_by(LONGEST_GAP) {
-        let digests: &mut [u8] = &mut digests[..LONGEST_GAP.min(end - base)];
+        let digests = &mut digests[..LONGEST_GAP.min(end - base)];
         digest(&text[base..], digests);
         let mut from: usize = 0;
         while let Some(offset) = digests.get(from..).and_then(|rest| memchr::memchr(MARK, rest)) {
-            let at: usize = base + from + offset;
+            let at = base + from + offset;
             repeated += if last_was_seen || at - last > LONGEST_GAP { at - last } else { 0 };
-            let mix = |hash: u64, offset: usize| {
-                (hash.rotate_left(29) ^ word_at(text, at + offset)).wrapping_mul(GOLDEN)
-            };
+            let mix = |hash: u64, offset: usize| hash_word(hash, word_at(text, at + offset));
             let hash: u64 = (0..SPAN).step_by(8).fold(0, mix);
-            let print: u32 = (hash >> 16) as u32 | 1;
+            let check: u32 = (hash >> 16) as u32 | 1;
             last_was_seen =
-                std::mem::replace(&mut seen[(hash >> (64 - slot_bits)) as usize], print) == print;
+                std::mem::replace(&mut seen[(hash >> (64 - slot_bits)) as usize], check) == check;
             (last, from) = (at, from + offset + SPAN);
         }
     }
     repeated + if last_was_seen || end - last > LONGEST_GAP { end - last } else { 0 }
 }
 
-/// One byte for the four that start at each position.
+/// Adds eight more bytes to a multiplicative hash, whose high bits are the good ones.
+#[inline(always)]
+pub(super) fn hash_word(hash: u64, word: u64) -> u64 {
+    (hash.rotate_left(29) ^ word).wrapping_mul(GOLDEN)
+}
+
+/// A one-byte hash of the four bytes at each position.
 fn digest(text: &[u8], digests: &mut [u8]) {
-    let len: usize = digests.len();
+    let len = digests.len();
     let [a, b, c, d]: [&[u8]; 4] = std::array::from_fn(|offset| &text[offset..offset + len]);
     let fold = |sum: u8, byte: u8| sum.wrapping_add(sum).wrapping_add(sum).wrapping_add(byte);
-    cpu::accelerated(
-        #[inline(always)]
-        || {
-            for at in 0..len {
-                digests[at] = fold(fold(fold(a[at], b[at]), c[at]), d[at]);
-            }
-        },
-    );
+    cpu::accelerated!({
+        for at in 0..len {
+            digests[at] = fold(fold(fold(a[at], b[at]), c[at]), d[at]);
+        }
+    });
 }
 
 /// The byte that is rarest in a sample of `text`, and so a good escape.
@@ -63,7 +64,7 @@ pub fn rare_byte(text: &[u8]) -> u8 {
     (0..=255).rev().min_by_key(|&byte| counts[usize::from(byte)]).unwrap_or(0)
 }
 
-/// Whether the bytes before a byte say clearly more about it than its frequency does.
+/// Whether an order-1 or order-3 model predicts `stream` clearly better than an order-0 one.
 ///
 /// Each byte is guessed to be the one that last followed the same one or three bytes. A guess then
 /// costs its flag, and a wrong one its byte as well.
@@ -108,10 +109,10 @@ pub fn looks_incompressible(block: &[u8]) -> bool {
     if block.len() < 16 * PIECE {
         return false;
     }
-    let pieces: usize = (block.len() / (16 * PIECE)).max(15);
-    let mut allowance: u64 = (pieces * PIECE * 8 / 200) as u64;
+    let pieces = (block.len() / (16 * PIECE)).max(15);
+    let mut allowance = (pieces * PIECE * 8 / 200) as u64;
     for piece in sample::spread(block.len(), pieces, PIECE, 1) {
-        let saved: u64 = NOISE_BITS.saturating_sub(entropy_bits(&histogram(&block[piece])));
+        let saved = NOISE_BITS.saturating_sub(entropy_bits(&histogram(&block[piece])));
         let Some(left) = allowance.checked_sub(saved) else { return false };
         allowance = left;
     }

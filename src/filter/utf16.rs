@@ -6,7 +6,7 @@
 use crate::base::{Fault, ensure, sample, varint};
 
 /// The units that are copied at once where all are ASCII.
-const BATCH: usize = 16;
+const ASCII_RUN: usize = 16;
 
 /// What the decoder must be told.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -63,8 +63,8 @@ impl Utf16 {
             len += bytes.len();
             Some(())
         };
-        for batch in units.chunks(BATCH) {
-            if let Ok(batch) = <[[u8; 2]; BATCH]>::try_from(batch)
+        for batch in units.chunks(ASCII_RUN) {
+            if let Ok(batch) = <[[u8; 2]; ASCII_RUN]>::try_from(batch)
                 && batch.iter().fold(0, |all, &bytes| all | self.unit(bytes)) < 0x80
             {
                 put(&batch.map(|bytes| self.unit(bytes) as u8))?;
@@ -86,9 +86,9 @@ impl Utf16 {
     /// Fills `wide` from all of `narrow`.
     pub fn undo(self, mut narrow: &[u8], wide: &mut [u8]) -> Result<(), Fault> {
         let (units, odd) = wide.as_chunks_mut::<2>();
-        for batch in units.chunks_mut(BATCH) {
-            if let Some((ascii, rest)) = narrow.split_first_chunk::<BATCH>()
-                && batch.len() == BATCH
+        for batch in units.chunks_mut(ASCII_RUN) {
+            if let Some((ascii, rest)) = narrow.split_first_chunk::<ASCII_RUN>()
+                && batch.len() == ASCII_RUN
                 && ascii.is_ascii()
             {
                 batch.copy_from_slice(&ascii.map(|byte| self.bytes(byte.into())));

@@ -1,14 +1,14 @@
 //! Takes the line ends out of text that is wrapped at a fixed width, such as FASTA or Base64.
 //!
-//! There a line end falls anywhere, and cuts through the contexts that the sort relies on. With a
-//! width of 3, `>x\nACG\nTAC\nG\n` becomes `>x\nACGTACG\n` and the layout "3 bytes, then 2 full lines".
+//! In such text, line ends fall at arbitrary places and break the contexts of the BWT. With a width
+//! of 3, `>x\nACG\nTAC\nG\n` becomes `>x\nACGTACG\n` and the layout "3 bytes, then 2 full lines".
 
 use super::split::Split;
 use crate::base::{Fault, ensure, sample, varint};
 
 /// Narrower lines are more likely a list, and wider ones have too few line ends to matter.
-const MIN_WIDTH: usize = 30;
-const MAX_WIDTH: usize = 255;
+const MIN_LINE: usize = 30;
+const MAX_LINE: usize = 255;
 
 /// What the decoder must be told.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,7 +22,7 @@ pub struct Wrap {
 impl Wrap {
     /// The width of the lines that hold most of `block`, if they look like one string cut up.
     pub fn guess(block: &[u8]) -> Option<Self> {
-        let mut counts = [[0_usize; 2]; MAX_WIDTH + 1];
+        let mut counts = [[0_usize; 2]; MAX_LINE + 1];
         let mut sampled = 0;
         for piece in sample::spread(block.len(), 16, 1024, 1) {
             let lines = block[piece].split_inclusive(|&byte| byte == b'\n').skip(1);
@@ -32,7 +32,7 @@ impl Wrap {
                 // Rows of a table are of one length too, but there a line end is a useful context.
                 let goes_on = std::mem::replace(&mut last_len, line.len()) == line.len();
                 if goes_on
-                    && bare.len() <= MAX_WIDTH
+                    && bare.len() <= MAX_LINE
                     && !bare.iter().any(|byte| b" \t,;|".contains(byte))
                 {
                     counts[bare.len()][line.len() - bare.len()] += line.len();
@@ -40,7 +40,7 @@ impl Wrap {
                 sampled += line.len();
             }
         }
-        let shapes = (MIN_WIDTH..=MAX_WIDTH).flat_map(|width| [(width, 0), (width, 1)]);
+        let shapes = (MIN_LINE..=MAX_LINE).flat_map(|width| [(width, 0), (width, 1)]);
         let (width, crlf) = shapes.max_by_key(|&(width, crlf)| counts[width][crlf])?;
         (counts[width][crlf] * 3 > sampled).then_some(Self { width: width as u8, crlf: crlf == 1 })
     }

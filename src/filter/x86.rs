@@ -1,4 +1,4 @@
-//! Makes the targets of x86 calls absolute, so that all calls of one function look alike.
+//! BCJ for x86: makes call targets absolute, so that all calls of one function look alike.
 //!
 //! A call is `E8` and a 32-bit distance. At position 0x100, `E8 10 00 00 00` becomes
 //! `E8 00 00 01 10`: the position is added, and the highest byte comes first. Only distances that
@@ -7,7 +7,7 @@
 use byteorder::{BE, ByteOrder, LE};
 
 const CALL: u8 = 0xe8;
-/// The filter pays when one more target repeats in this many bytes.
+/// The filter pays if it adds one repeated operand for every so many bytes.
 const BYTES_PER_REPEAT: usize = 1500;
 
 /// Whether the block has calls whose targets repeat much more often than their distances do.
@@ -17,12 +17,12 @@ pub fn helps(block: &[u8]) -> bool {
     let mut repeats: [usize; 2] = [0; 2];
     let mut from: usize = 0;
     while let Some(at) = next_call(block, &mut from) {
-        let distance: u32 = LE::read_u32(&block[at + 1..]);
+        let distance = LE::read_u32(&block[at + 1..]);
         if is_near(distance) {
             for (kind, value) in
                 [distance, distance.wrapping_add(at as u32)].into_iter().enumerate()
             {
-                let slot: u32 = value.wrapping_mul(0x9e37_79b1) >> (32 - SLOT_BITS);
+                let slot = value.wrapping_mul(crate::base::GOLDEN_PRIME) >> (32 - SLOT_BITS);
                 repeats[kind] +=
                     usize::from(std::mem::replace(&mut seen[kind][slot as usize], value) == value);
             }
@@ -34,8 +34,8 @@ pub fn helps(block: &[u8]) -> bool {
 /// Rewrites the calls.
 pub fn apply(bytes: &mut [u8]) {
     for_each_operand(bytes, |operand, at| {
-        let distance: u32 = LE::read_u32(operand);
-        let near: bool = is_near(distance);
+        let distance = LE::read_u32(operand);
+        let near = is_near(distance);
         BE::write_u32(operand, if near { wrapped(distance.wrapping_add(at)) } else { distance });
     });
 }
@@ -43,7 +43,7 @@ pub fn apply(bytes: &mut [u8]) {
 /// The reverse of [`apply`].
 pub fn undo(bytes: &mut [u8]) {
     for_each_operand(bytes, |operand, at| {
-        let target: u32 = BE::read_u32(operand);
+        let target = BE::read_u32(operand);
         LE::write_u32(
             operand,
             if is_near(target) { wrapped(target.wrapping_sub(at)) } else { target },
@@ -60,7 +60,7 @@ fn for_each_operand(bytes: &mut [u8], rewrite: impl Fn(&mut [u8], u32)) {
 
 /// Operands are never searched, so both directions find the same calls.
 fn next_call(bytes: &[u8], from: &mut usize) -> Option<usize> {
-    let at: usize = *from + memchr::memchr(CALL, bytes.get(*from..bytes.len().checked_sub(4)?)?)?;
+    let at = *from + memchr::memchr(CALL, bytes.get(*from..bytes.len().checked_sub(4)?)?)?;
     *from = at + 5;
     Some(at)
 }

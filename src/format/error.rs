@@ -131,7 +131,7 @@ impl From<io::Error> for Error {
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         use io::ErrorKind as Kind;
-        let kind: Kind = match error {
+        let kind = match error {
             Error::Io(error) => return error,
             Error::NotAnArchive { .. } | Error::Damaged { .. } => Kind::InvalidData,
             Error::Truncated { .. } => Kind::UnexpectedEof,

@@ -38,7 +38,7 @@ impl fmt::Display for Format {
 
 /// Tells the format from the first bytes of `input`, and consumes none of them.
 pub fn detect(input: &mut Source<dyn Read + '_>) -> Result<Format, Error> {
-    let start: &[u8] = input.peek(bwz::STREAM_HEADER.len())?;
+    let start = input.peek(bwz::STREAM_HEADER.len())?;
     match start {
         [b'B', b'Z', b'h'] | [b'B', b'Z', b'h', b'1'..=b'9', ..] => Ok(Format::Bz2),
         [0x1f, 0x9d, ..] => Ok(Format::Z),

@@ -15,7 +15,7 @@ const GROWTH_FACTOR: usize = 32;
 /// Makes room in a full `buffer` that may come to hold `limit` bytes, if they really arrive.
 pub fn grow(buffer: &mut Vec<u8>, limit: usize) -> Result<(), Error> {
     if buffer.len() == buffer.capacity() {
-        let step: usize = buffer.len().saturating_mul(GROWTH_FACTOR).max(FIRST_CAPACITY);
+        let step = buffer.len().saturating_mul(GROWTH_FACTOR).max(FIRST_CAPACITY);
         memory::reserve(buffer, step.min(limit)).map_err(|fault| Error::at(0, fault))?;
     }
     Ok(())
@@ -95,12 +95,12 @@ impl<R: Read + ?Sized> Source<R> {
     ///
     /// Returns how many there were: fewer than `len` only at the end of the input.
     pub fn append_to(&mut self, out: &mut Vec<u8>, len: usize) -> Result<usize, Error> {
-        let before: usize = out.len();
-        let goal: usize = before + len;
+        let before = out.len();
+        let goal = before + len;
         while out.len() < goal && (self.start < self.end || !self.exhausted) {
             grow(out, goal)?;
-            let room: usize = out.capacity().min(goal) - out.len();
-            let buffered: usize = room.min(self.end - self.start);
+            let room = out.capacity().min(goal) - out.len();
+            let buffered = room.min(self.end - self.start);
             if buffered > 0 {
                 out.extend_from_slice(&self.buffer[self.start..][..buffered]);
                 self.consume(buffered);
@@ -129,9 +129,9 @@ impl<R: Read + ?Sized> Source<R> {
     /// Moves past any zero bytes, and tells whether something follows them.
     pub fn skip_zeros(&mut self) -> io::Result<bool> {
         loop {
-            let ahead: &[u8] = self.peek(1)?;
-            let available: usize = ahead.len();
-            let zeros: usize = ahead.iter().take_while(|&&byte| byte == 0).count();
+            let ahead = self.peek(1)?;
+            let available = ahead.len();
+            let zeros = ahead.iter().take_while(|&&byte| byte == 0).count();
             self.consume(zeros);
             if zeros < available || available == 0 {
                 return Ok(available > 0);
@@ -148,12 +148,12 @@ impl<R: Read + ?Sized> Source<R> {
 impl<R: Read + ?Sized> Read for Source<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         if self.start == self.end && !self.exhausted && out.len() >= BUFFER_LEN {
-            let count: usize = self.reader.read(out)?;
+            let count = self.reader.read(out)?;
             self.position += count as u64;
             self.exhausted = count == 0;
             return Ok(count);
         }
-        let count: usize = self.peek(1)?.read(out)?;
+        let count = self.peek(1)?.read(out)?;
         Source::consume(self, count);
         Ok(count)
     }

@@ -18,7 +18,7 @@ const BLOCK_MODE: u8 = 0x80;
 pub fn decoder(header: [u8; HEADER.len()]) -> Result<Decoder, Fault> {
     let [magic @ .., flags] = header;
     let max_width: u32 = (flags & WIDTH_MASK).into();
-    let block_mode: bool = flags & BLOCK_MODE != 0;
+    let block_mode = flags & BLOCK_MODE != 0;
     ensure(magic == MAGIC, "the .Z magic number is missing")?;
     ensure(flags & !(WIDTH_MASK | BLOCK_MODE) == 0, "the .Z header sets reserved flags")?;
     ensure(

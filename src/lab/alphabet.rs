@@ -47,15 +47,15 @@ impl Alphabet {
 
     /// Appends the stored form.
     pub fn write(&self, out: &mut Vec<u8>) {
-        let mut writer: BitWriter = BitWriter::new(out);
+        let mut writer = BitWriter::new(out);
         byte_set::write(&self.letters, &mut writer);
         writer.finish();
     }
 
     /// Takes an alphabet of at least one letter off the front of `input`.
     pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
-        let mut reader: BitReader = BitReader::new(input);
-        let letters: Vec<u8> = byte_set::read(&mut reader);
+        let mut reader = BitReader::new(input);
+        let letters = byte_set::read(&mut reader);
         ensure(!letters.is_empty() && !reader.overran(), "the alphabet is missing")?;
         *input = &input[reader.position().div_ceil(8)..];
         Ok(Self { letters })

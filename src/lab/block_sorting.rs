@@ -43,17 +43,17 @@ impl Pipeline {
 
     /// Appends the index, the alphabet and the coded ranks of `text`.
     pub fn encode(self, text: &[u8], out: &mut Vec<u8>) -> Result<(), Fault> {
-        let column: Column = self.sort.forward(text)?;
-        let alphabet: Alphabet = Alphabet::of(text);
+        let column = self.sort.forward(text)?;
+        let alphabet = Alphabet::of(text);
         varint::write(out, column.index as u64);
         alphabet.write(out);
         if self.coder == Coder::Arithmetic {
-            let ranks: Vec<u8> = move_to_front::encode(&column.bytes, &alphabet);
+            let ranks = move_to_front::encode(&column.bytes, &alphabet);
             arithmetic::encode(Order0::new(alphabet.size()), &ranks, out);
             return Ok(());
         }
         let mut symbols: Vec<u16> = vec![0; text.len() + rank::SLACK];
-        let count: usize = rank::encode(&column.bytes, alphabet.letters(), &mut symbols);
+        let count = rank::encode(&column.bytes, alphabet.letters(), &mut symbols);
         symbols.truncate(count);
         varint::write(out, count as u64);
         match self.coder {
@@ -65,17 +65,16 @@ impl Pipeline {
 
     /// The `len` bytes that `stored` stands for.
     pub fn decode(self, mut stored: &[u8], len: usize) -> Result<Vec<u8>, Fault> {
-        let index: usize = varint::read_up_to(&mut stored, len)?;
-        let alphabet: Alphabet = Alphabet::read(&mut stored)?;
+        let index = varint::read_up_to(&mut stored, len)?;
+        let alphabet = Alphabet::read(&mut stored)?;
         if self.coder == Coder::Arithmetic {
-            let ranks: Vec<u8> =
-                arithmetic::decode_bytes(Order0::new(alphabet.size()), stored, len);
-            let bytes: Vec<u8> = move_to_front::decode(&ranks, &alphabet);
+            let ranks = arithmetic::decode_bytes(Order0::new(alphabet.size()), stored, len);
+            let bytes = move_to_front::decode(&ranks, &alphabet);
             return self.sort.inverse(Column { bytes, index });
         }
-        let count: usize = varint::read_up_to(&mut stored, len)?;
-        let size: usize = size_with_runs(&alphabet);
-        let symbols: Vec<u16> = match self.coder {
+        let count = varint::read_up_to(&mut stored, len)?;
+        let size = size_with_runs(&alphabet);
+        let symbols = match self.coder {
             Coder::Huffman => read_huffman(stored, size, count)?,
             _ => arithmetic::decode(Order0::new(size), stored)
                 .take(count)
@@ -83,7 +82,7 @@ impl Pipeline {
                 .collect(),
         };
         let mut bytes: Vec<u8> = vec![0; len];
-        let decoded: usize = rank::decode(&symbols, alphabet.letters(), &mut bytes)?;
+        let decoded = rank::decode(&symbols, alphabet.letters(), &mut bytes)?;
         ensure(decoded == len, "the column is too short")?;
         self.sort.inverse(Column { bytes, index })
     }
@@ -98,18 +97,18 @@ fn size_with_runs(alphabet: &Alphabet) -> usize {
 fn write_huffman(symbols: &[u16], size: usize, out: &mut Vec<u8>) {
     let mut counts: Vec<u32> = vec![0; size];
     symbols.iter().for_each(|&symbol| counts[usize::from(symbol)] += 1);
-    let lengths: Vec<u8> = code_lengths(&counts, MAX_CODE_LEN);
-    let mut writer: BitWriter = BitWriter::new(out);
+    let lengths = code_lengths(&counts, MAX_CODE_LEN);
+    let mut writer = BitWriter::new(out);
     lengths.iter().for_each(|&len| writer.write(u64::from(len) - 1, width_for(MAX_CODE_LEN)));
     EncodeTable::new(&lengths).write_all(symbols, &mut writer);
     writer.finish();
 }
 
 fn read_huffman(stored: &[u8], size: usize, count: usize) -> Result<Vec<u16>, Fault> {
-    let mut reader: BitReader = BitReader::new(stored);
+    let mut reader = BitReader::new(stored);
     let lengths: Vec<u8> =
         (0..size).map(|_| reader.read(width_for(MAX_CODE_LEN)) as u8 + 1).collect();
-    let table: DecodeTable = DecodeTable::new(&lengths)?;
+    let table = DecodeTable::new(&lengths)?;
     let symbols: Vec<u16> = (0..count).map(|_| table.read(&mut reader)).collect();
     ensure(!reader.overran(), "the codes are cut short")?;
     Ok(symbols)

@@ -29,16 +29,16 @@ pub enum Code {
 impl Code {
     /// Appends the index, the alphabet and the coded column of `text`.
     pub fn encode(self, text: &[u8], out: &mut Vec<u8>) -> Result<(), Fault> {
-        let column: Column = Sort::Reversed.forward(text)?;
-        let alphabet: Alphabet = Alphabet::of(text);
+        let column = Sort::Reversed.forward(text)?;
+        let alphabet = Alphabet::of(text);
         varint::write(out, column.index as u64);
         alphabet.write(out);
-        let symbols: Vec<u8> = alphabet.symbols(&column.bytes);
-        let (size, len): (usize, usize) = (alphabet.size(), text.len());
+        let symbols = alphabet.symbols(&column.bytes);
+        let (size, len) = (alphabet.size(), text.len());
         match self {
             Self::Elias => elias::encode(&symbols, size, out),
             Self::KnownOrder(order) => {
-                let changes: Vec<usize> = context_changes(text, order)?;
+                let changes = context_changes(text, order)?;
                 write_changes(&changes, len, out);
                 arithmetic::encode(Restarting::new(size, changes.into_iter()), &symbols, out);
             }
@@ -51,13 +51,13 @@ impl Code {
 
     /// The `len` bytes that `stored` stands for.
     pub fn decode(self, mut stored: &[u8], len: usize) -> Result<Vec<u8>, Fault> {
-        let index: usize = varint::read_up_to(&mut stored, len)?;
-        let alphabet: Alphabet = Alphabet::read(&mut stored)?;
-        let size: usize = alphabet.size();
-        let symbols: Vec<u8> = match self {
+        let index = varint::read_up_to(&mut stored, len)?;
+        let alphabet = Alphabet::read(&mut stored)?;
+        let size = alphabet.size();
+        let symbols = match self {
             Self::Elias => elias::decode(stored, size, len)?,
             Self::KnownOrder(_) => {
-                let changes: Vec<usize> = read_changes(&mut stored, len)?;
+                let changes = read_changes(&mut stored, len)?;
                 arithmetic::decode_bytes(Restarting::new(size, changes.into_iter()), stored, len)
             }
             Self::Window => {
@@ -79,11 +79,11 @@ fn windows(len: usize) -> impl Iterator<Item = usize> {
 
 /// The places in the column where the `order` preceding bytes change.
 fn context_changes(text: &[u8], order: usize) -> Result<Vec<usize>, Fault> {
-    let suffixes: Suffixes = Suffixes::of(&reversed(text))?;
+    let suffixes = Suffixes::of(&reversed(text))?;
     let mut changes: Vec<usize> = Vec::new();
     // Place 0 holds the text's first byte, which has no context; the end marker has no place.
     let mut place: usize = 1;
-    let mut differs: bool = false;
+    let mut differs = false;
     for (&start, &shared) in suffixes.starts.iter().zip(&suffixes.shared) {
         differs |= (shared as usize) < order;
         if start > 0 {
@@ -97,17 +97,17 @@ fn context_changes(text: &[u8], order: usize) -> Result<Vec<usize>, Fault> {
 /// Their number, then ⌈log n⌉ bits for each.
 fn write_changes(changes: &[usize], len: usize, out: &mut Vec<u8>) {
     varint::write(out, changes.len() as u64);
-    let mut writer: BitWriter = BitWriter::new(out);
+    let mut writer = BitWriter::new(out);
     changes.iter().for_each(|&change| writer.write(change as u64, width_for(len)));
     writer.finish();
 }
 
 fn read_changes(stored: &mut &[u8], len: usize) -> Result<Vec<usize>, Fault> {
-    let count: usize = varint::read_up_to(stored, len)?;
-    let bytes: usize = (count as u64 * u64::from(width_for(len))).div_ceil(8) as usize;
+    let count = varint::read_up_to(stored, len)?;
+    let bytes = (count as u64 * u64::from(width_for(len))).div_ceil(8) as usize;
     ensure(bytes <= stored.len(), "the list of contexts is cut short")?;
     let (list, rest) = stored.split_at(bytes);
     *stored = rest;
-    let mut reader: BitReader = BitReader::new(list);
+    let mut reader = BitReader::new(list);
     Ok((0..count).map(|_| reader.read(width_for(len)) as usize).collect())
 }

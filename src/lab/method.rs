@@ -92,7 +92,7 @@ bwz-N         this program's level N";
 
     /// A generous estimate of the memory that a [`Trial`](super::Trial) on `len` bytes takes.
     pub fn memory(self, len: usize) -> usize {
-        let per_byte: usize = match self {
+        let per_byte = match self {
             Self::Bwz(level) => {
                 return 8 * len + block::scratch_memory(len.min(level.block_size()));
             }
@@ -128,7 +128,7 @@ bwz-N         this program's level N";
 
     /// The text that `stored` stands for.
     pub fn decode(self, mut stored: &[u8]) -> Result<Vec<u8>, Fault> {
-        let len: usize = match self {
+        let len = match self {
             Self::Compress | Self::Bwz(_) => return production::decompress(stored),
             _ => varint::read_up_to(&mut stored, MAX_INPUT)?,
         };
@@ -186,7 +186,7 @@ impl FromStr for Method {
     type Err = BadName;
 
     fn from_str(name: &str) -> Result<Self, BadName> {
-        let (family, number): (&str, &str) = name.split_once(':').unwrap_or((name, ""));
+        let (family, number) = name.split_once(':').unwrap_or((name, ""));
         let number =
             |family: &'static str| number.parse().map_err(|_| BadName::NeedsNumber(family));
         match family {

@@ -8,7 +8,6 @@ mod block_sorting;
 pub mod coders;
 pub mod effros;
 pub mod lzw;
-pub mod markov;
 mod method;
 mod production;
 pub mod sequitur;
@@ -16,7 +15,7 @@ pub mod sorts;
 pub mod suffixes;
 mod trial;
 
-pub use method::{BadName, Method};
+pub use method::Method;
 pub use trial::Trial;
 
 /// The longest text that a method takes. Each holds all of it, and tables many times as large.

@@ -16,11 +16,11 @@ pub struct Suffixes {
 impl Suffixes {
     /// Takes linear time.
     pub fn of(text: &[u8]) -> Result<Self, Fault> {
-        let mut workspace: Workspace = Workspace::default();
-        let starts: Vec<u32> = suffix_array(text, &mut workspace)?.to_vec();
+        let mut workspace = Workspace::default();
+        let starts = suffix_array(text, &mut workspace)?.to_vec();
         // By position: first where the suffix above starts, then what is shared with it.
         let by_position: &mut [u32] = workspace.lend(text.len())?;
-        let mut above: u32 = text.len() as u32;
+        let mut above = text.len() as u32;
         for &start in &starts {
             by_position[start as usize] = std::mem::replace(&mut above, start);
         }

@@ -23,16 +23,16 @@ pub struct Trial {
 impl Trial {
     /// Runs on the calling thread. Only a lack of memory is an error.
     pub fn run(method: Method, text: &[u8]) -> Result<Self, Fault> {
-        let start: Instant = Instant::now();
-        let stored: Vec<u8> = method.encode(text)?;
-        let encoding: Duration = start.elapsed();
-        let decoded: Result<Vec<u8>, Fault> = method.decode(&stored);
-        let decoding: Duration = start.elapsed() - encoding;
-        let verified: bool = match decoded {
+        let start = Instant::now();
+        let stored = method.encode(text)?;
+        let encoding = start.elapsed();
+        let decoded = method.decode(&stored);
+        let decoding = start.elapsed() - encoding;
+        let verified = match decoded {
             Err(fault @ Fault::OutOfMemory { .. }) => return Err(fault),
             decoded => decoded.is_ok_and(|decoded| decoded == text),
         };
-        let (original_size, compressed_size): (usize, usize) = (text.len(), stored.len());
+        let (original_size, compressed_size) = (text.len(), stored.len());
         let filters = match method {
             Method::Bwz(_) if verified => production::filters(&stored)?,
             _ => Filters::default(),

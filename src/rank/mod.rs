@@ -1,4 +1,4 @@
-//! From a last column to small numbers and back: move-to-front, then zero runs.
+//! Move-to-front (MTF), then run-length coding of zeros (RLE0, bzip2's RUNA and RUNB), and back.
 //!
 //! Each byte becomes its rank in a list of the bytes, and moves to the front of that list. Over
 //! `abn`, the column `annnnbaa` gives 0 2 0 0 0 2 2 0. A rank above 0 is then the symbol rank + 1,
@@ -22,7 +22,7 @@ pub const SLACK: usize = 8;
 
 /// The bytes that occur in `bytes`, in rising order: the usual first state of the list.
 pub fn bytes_in_use(bytes: &[u8]) -> Vec<u8> {
-    let mut seen: [bool; 256] = [false; 256];
+    let mut seen = [false; 256];
     bytes.iter().for_each(|&byte| seen[usize::from(byte)] = true);
     (0..=255).filter(|&byte| seen[usize::from(byte)]).collect()
 }

@@ -33,7 +33,7 @@ pub fn encode(bytes: &[u8], list: &[u8], symbols: &mut [u16]) -> usize {
 /// Writes the bytes that `symbols` stand for, and returns their number.
 pub fn decode(symbols: &[u16], list: &[u8], bytes: &mut [u8]) -> Result<usize, Fault> {
     const OVERRUN: Fault = Fault::Damaged("the symbols overrun the block");
-    // With the first byte everywhere, a run only moves the position on.
+    // The output is prefilled with the first byte, so a zero run only advances the position.
     bytes.fill(list[0]);
     let (mut len, mut weight) = (0, 1_usize);
     for &symbol in symbols {

@@ -1,45 +1,30 @@
-//! The loops between a column and its symbols, around any form of the move-to-front list.
+//! Zero-run coding (RLE0) fused with MTF. The caller supplies the MTF list, portable or vector.
 //!
 //! Whether the next byte continues a run is close to a coin toss, so neither loop branches on it.
 
 use std::hint::select_unpredictable;
 
-use crate::base::{Fault, ensure};
+use crate::base::{Fault, const_array, ensure};
 
 /// The bytes that the encoder searches for run starts at once.
-pub const WINDOW: usize = 64;
-/// The bytes that the decoder writes for every symbol, however few of them count.
+pub const SCAN_LEN: usize = 64;
+/// The bytes that the decoder stores for every symbol; later symbols overwrite the surplus.
 pub const SPLAT: usize = 32;
 
 /// The bits of each byte as symbols, lowest first.
-static DIGITS: [[u16; 8]; 256] = {
-    let mut table: [[u16; 8]; 256] = [[0; 8]; 256];
-    let mut index: usize = 0;
-    while index < 256 * 8 {
-        table[index / 8][index % 8] = ((index / 8) >> (index % 8)) as u16 & 1;
-        index += 1;
-    }
-    table
-};
+static RUN_DIGITS: [[u16; 8]; 256] =
+    const_array!(256, |byte| const_array!(8, |bit| (byte >> bit) as u16 & 1));
 
 /// The place of the highest bit. The instruction for it is slow on AMD's processors before Zen 4.
-static LOG2: [u8; 512] = {
-    let mut table = [0; 512];
-    let mut number: usize = 1;
-    while number < 512 {
-        table[number] = number.ilog2() as u8;
-        number += 1;
-    }
-    table
-};
+static LOG2: [u8; 512] = const_array!(512, |number| (number | 1).ilog2() as u8);
 
 /// Writes a run of `zeros` at `count`, and returns the new count. In bijective base 2, the digits
 /// of n are the bits of n + 1 below its highest.
 #[inline(always)]
 pub(super) fn write_run(zeros: usize, symbols: &mut [u16], mut count: usize) -> usize {
-    let mut bits: usize = zeros + 1;
+    let mut bits = zeros + 1;
     loop {
-        symbols[count..count + 8].copy_from_slice(&DIGITS[bits & 255]);
+        symbols[count..count + 8].copy_from_slice(&RUN_DIGITS[bits & 255]);
         if bits < 512 {
             return count + usize::from(LOG2[bits]);
         }
@@ -47,27 +32,27 @@ pub(super) fn write_run(zeros: usize, symbols: &mut [u16], mut count: usize) -> 
     }
 }
 
-/// `changes` marks where its two windows differ; `promote` moves a byte to the front of the list,
-/// where `front` is at first, and returns its old rank.
+/// `changes` gives a bit for each byte at which its two arguments differ. `promote` moves a byte to
+/// the front of the list and returns its old rank. `front` is the list's first byte at the start.
 #[inline(always)]
 pub fn encode(
     column: &[u8],
     front: u8,
     symbols: &mut [u16],
-    changes: impl Fn(&[u8; WINDOW], &[u8; WINDOW]) -> u64,
+    changes: impl Fn(&[u8; SCAN_LEN], &[u8; SCAN_LEN]) -> u64,
     mut promote: impl FnMut(u8) -> usize,
 ) -> usize {
     let mut count: usize = 0;
     let mut run_start: usize = 0;
-    for base in (0..column.len()).step_by(WINDOW) {
-        let before: Option<&[u8; WINDOW]> =
+    for base in (0..column.len()).step_by(SCAN_LEN) {
+        let before: Option<&[u8; SCAN_LEN]> =
             column.get(base.wrapping_sub(1)..).and_then(<[u8]>::first_chunk);
         let mut starts: u64 = match (before, column[base..].first_chunk()) {
             (Some(before), Some(window)) => changes(before, window),
             _ => changes_at_an_edge(column, base, front),
         };
         while starts != 0 {
-            let at: usize = base + starts.trailing_zeros() as usize;
+            let at = base + starts.trailing_zeros() as usize;
             starts &= starts - 1;
             count = write_run(at - run_start, symbols, count);
             symbols[count] = promote(column[at]) as u16 + 1;
@@ -80,7 +65,7 @@ pub fn encode(
 #[cold]
 fn changes_at_an_edge(column: &[u8], base: usize, front: u8) -> u64 {
     let before = |at: usize| if at == 0 { front } else { column[at - 1] };
-    (base..column.len().min(base + WINDOW))
+    (base..column.len().min(base + SCAN_LEN))
         .fold(0, |mask, at| mask | u64::from(column[at] != before(at)) << (at - base))
 }
 
@@ -92,11 +77,11 @@ pub fn decode(
     mut promote: impl FnMut(usize) -> Option<[u8; SPLAT]>,
 ) -> Result<usize, Fault> {
     let mut len: usize = 0;
-    // A digit stands for its own share of the run. The shares must fit, which bounds the weight.
+    // Each run digit is expanded at once. Its copies must fit, so `weight` cannot overflow.
     let mut weight: usize = 1;
     for &symbol in symbols {
-        let is_digit: bool = symbol < 2;
-        let copies: usize = select_unpredictable(is_digit, weight << (symbol & 1), 1);
+        let is_digit = symbol < 2;
+        let copies = select_unpredictable(is_digit, weight << (symbol & 1), 1);
         weight = select_unpredictable(is_digit, weight * 2, 1);
         let Some(splat) = promote(usize::from(symbol).saturating_sub(1)) else {
             return Err(Fault::Damaged("a rank is out of range"));
@@ -131,8 +116,8 @@ impl Length {
     pub fn add(&mut self, symbols: &[u16]) -> usize {
         let Self { mut bytes, mut digits } = *self;
         for &symbol in symbols {
-            let is_digit: bool = symbol < 2;
-            let shift: u32 = select_unpredictable(is_digit, digits + u32::from(symbol), 0);
+            let is_digit = symbol < 2;
+            let shift = select_unpredictable(is_digit, digits + u32::from(symbol), 0);
             bytes = bytes.wrapping_add(1_usize.wrapping_shl(shift));
             digits = select_unpredictable(is_digit, digits + 1, 0);
         }

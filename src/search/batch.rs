@@ -35,7 +35,7 @@ impl Batch {
 
     /// Turns zero bytes into newlines, as grep does, and tells from where they make the text binary.
     fn end_lines_at_zeros(&mut self) -> Option<usize> {
-        let first: usize = memchr(0, &self.text)?;
+        let first = memchr(0, &self.text)?;
         for byte in &mut self.text[first..] {
             *byte = if *byte == 0 { b'\n' } else { *byte };
         }

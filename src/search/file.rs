@@ -30,7 +30,7 @@ impl FileAt {
 
 impl Read for FileAt {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count: usize = read_at(&self.file, buffer, self.position)?;
+        let count = read_at(&self.file, buffer, self.position)?;
         self.position += count as u64;
         Ok(count)
     }

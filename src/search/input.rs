@@ -18,7 +18,7 @@ const FILE_READ_LEN: usize = 128 << 10;
 const STREAM_READ_LEN: usize = 1 << 20;
 
 /// What is searched: an archive in any format that bwz reads, or else plain text.
-pub enum Input<'a> {
+pub enum Haystack<'a> {
     /// A regular file, from its start. Parts of it may never be read.
     File(File),
     /// Anything else. Lines are given as soon as they have arrived.
@@ -38,26 +38,26 @@ pub struct Label<'a> {
 ///
 /// The lines before any damage are given first.
 pub fn search(
-    input: Input<'_>,
+    input: Haystack<'_>,
     label: Label<'_>,
     query: &Query,
     options: &Options,
     sink: &mut dyn Sink,
 ) -> Result<Outcome, Failure> {
-    let mut text: Transcoder = Transcoder::new(Scanner::new(query, options, sink));
-    let mut reading: Reading = Reading { label, query, options, text: &mut text };
-    let read: Result<Option<u64>, Halt> = match input {
-        Input::File(file) => {
-            let file: FileAt = FileAt::new(file);
+    let mut text = Transcoder::new(Scanner::new(query, options, sink));
+    let mut reading = Reading { label, query, options, text: &mut text };
+    let read = match input {
+        Haystack::File(file) => {
+            let file = FileAt::new(file);
             reading.run(&mut Source::new(file.clone()), Some(file))
         }
-        Input::Stream(stream) => {
-            let mut source: Source<&mut dyn Read> = Source::new(stream);
+        Haystack::Stream(stream) => {
+            let mut source = Source::new(stream);
             source.widen(STREAM_READ_LEN);
             reading.run(&mut source, None)
         }
     };
-    let ended: Result<Option<u64>, Halt> = match read {
+    let ended = match read {
         Ok(ignored_tail) => text.finish().map(|()| ignored_tail),
         Err(damage @ Halt::Failed(Failure::Input(_))) => text.scanner.flush().and(Err(damage)),
         Err(halt) => Err(halt),
@@ -80,14 +80,14 @@ impl Reading<'_, '_> {
     /// Reads `source`, which is `file` if there is one. Returns where an ignored tail begins.
     fn run(
         &mut self,
-        source: &mut stream::Input<'_>,
+        source: &mut stream::AnySource<'_>,
         file: Option<FileAt>,
     ) -> Result<Option<u64>, Halt> {
         let literals = self.query.pattern.literals().filter(|_| !self.query.invert);
         match (stream::patiently(|| self.format(source))?, literals) {
             (None, _) => self.plain(source, file.is_none()).map(|()| None),
             (Some(Format::Bwz), Some(literals)) => {
-                let archive: Archive = match file {
+                let archive = match file {
                     Some(file) => Archive::file(file)?,
                     None => Archive::Stream(source),
                 };
@@ -99,7 +99,7 @@ impl Reading<'_, '_> {
     }
 
     /// `None` for plain text.
-    fn format(&self, source: &mut stream::Input<'_>) -> Result<Option<Format>, Error> {
+    fn format(&self, source: &mut stream::AnySource<'_>) -> Result<Option<Format>, Error> {
         let start = source.peek(1)?;
         let foreign = foreign::by_suffix(self.label.suffix, start);
         if !self.label.is_archive && foreign.is_none() && is_short_line(start) {
@@ -122,8 +122,8 @@ impl Reading<'_, '_> {
         }
     }
 
-    fn decode(&mut self, source: &mut stream::Input<'_>) -> Result<Option<u64>, Halt> {
-        let mut decoder: Decoder<_> = Decoder::with_options(source, self.options);
+    fn decode(&mut self, source: &mut stream::AnySource<'_>) -> Result<Option<u64>, Halt> {
+        let mut decoder = Decoder::with_options(source, self.options);
         while self.text.scanner.patiently(|| Ok(!decoder.fill_buf()?.is_empty()))? {
             self.text.write(stream::next_block(&mut decoder)?.unwrap_or_default())?;
             self.text.scanner.catch_up()?;
@@ -131,7 +131,7 @@ impl Reading<'_, '_> {
         Ok(decoder.ignored_tail())
     }
 
-    fn plain(&mut self, source: &mut stream::Input<'_>, is_stream: bool) -> Result<(), Halt> {
+    fn plain(&mut self, source: &mut stream::AnySource<'_>, is_stream: bool) -> Result<(), Halt> {
         source.widen(FILE_READ_LEN);
         loop {
             let len = stream::patiently(|| Ok(source.peek(1)?.len()))?;

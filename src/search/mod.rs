@@ -17,7 +17,7 @@ mod select;
 mod sieve;
 mod utf16;
 
-pub use input::{Input, Label, search};
+pub use input::{Haystack, Label, search};
 pub use pattern::{Charset, Dialect, Extent, Pattern, PatternError, Syntax};
 
 use std::io;

@@ -33,10 +33,10 @@ pub struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub fn new(query: &'a Query, options: &Options, sink: &'a mut dyn Sink) -> Self {
-        let shared: Query = query.clone();
+        let shared = query.clone();
         let work = move |(): &mut (), batch: Batch| batch.examined(&shared);
         // A growing buffer may take twice what it holds.
-        let allowed: usize = usize::try_from(options.memory_limit / 2).unwrap_or(usize::MAX);
+        let allowed = usize::try_from(options.memory_limit / 2).unwrap_or(usize::MAX);
         Self {
             query,
             pool: Pool::new(options.thread_count(), work),
@@ -57,11 +57,11 @@ impl<'a> Scanner<'a> {
 
     /// Takes more text.
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Halt> {
-        let other_end: u8 = if self.query.binary == Binary::Text { b'\n' } else { 0 };
+        let other_end = if self.query.binary == Binary::Text { b'\n' } else { 0 };
         for piece in bytes.chunks(BATCH_LEN / 2) {
-            let unfinished: usize = self.text.len() - self.whole;
+            let unfinished = self.text.len() - self.whole;
             if unfinished > self.longest_line || self.text.try_reserve(piece.len()).is_err() {
-                let offset: u64 = self.offset + self.whole as u64;
+                let offset = self.offset + self.whole as u64;
                 self.flush()?;
                 return Err(Halt::Failed(Failure::LongLine { offset }));
             }
@@ -70,7 +70,7 @@ impl<'a> Scanner<'a> {
             }
             self.text.extend_from_slice(piece);
             if self.whole > BATCH_LEN * 3 / 4 {
-                let batch: Batch = self.cut();
+                let batch = self.cut();
                 self.pool.submit(batch);
                 while let Some(batch) = self.pool.make_room() {
                     self.select(batch)?;
@@ -91,7 +91,7 @@ impl<'a> Scanner<'a> {
     /// Deals with every whole line so far.
     pub fn flush(&mut self) -> Result<(), Halt> {
         // This thread would only wait otherwise, and a short text then needs no other.
-        let last: Option<Batch> = (self.whole > 0).then(|| self.cut().examined(self.query));
+        let last = (self.whole > 0).then(|| self.cut().examined(self.query));
         while let Some(batch) = self.pool.wait() {
             self.select(batch)?;
         }
@@ -132,7 +132,7 @@ impl<'a> Scanner<'a> {
 
     /// Makes a batch of the whole lines.
     fn cut(&mut self) -> Batch {
-        let mut batch: Batch = self.spare.pop().unwrap_or_default();
+        let mut batch = self.spare.pop().unwrap_or_default();
         mem::swap(&mut batch.text, &mut self.text);
         self.text.clear();
         self.text.extend_from_slice(&batch.text[self.whole..]);

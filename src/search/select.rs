@@ -27,10 +27,9 @@ struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     /// Moves past a line, and returns it as context.
     fn line(&mut self) -> Line<'a> {
-        let text: &[u8] = &self.batch.text[self.at..line_end(&self.batch.text, self.at) - 1];
-        let offset: u64 = self.batch.offset + self.at as u64;
-        let line: Line =
-            Line { text, number: self.number, offset, selected: false, adjoins: false };
+        let text = &self.batch.text[self.at..line_end(&self.batch.text, self.at) - 1];
+        let offset = self.batch.offset + self.at as u64;
+        let line = Line { text, number: self.number, offset, selected: false, adjoins: false };
         self.at += text.len() + 1;
         self.number = self.number.map(|number| number + 1);
         line
@@ -38,10 +37,10 @@ impl<'a> Cursor<'a> {
 
     /// Moves on until no more than `count` lines are left before `end`, and returns how many are.
     fn approach(&mut self, end: usize, count: u64) -> u64 {
-        let ahead: &[u8] = &self.batch.text[self.at..end];
+        let ahead = &self.batch.text[self.at..end];
         let mut newlines = memrchr_iter(b'\n', ahead);
         let left: usize = newlines.by_ref().take(count.try_into().unwrap_or(usize::MAX)).count();
-        let passed: &[u8] = &ahead[..newlines.next().map_or(0, |newline| newline + 1)];
+        let passed = &ahead[..newlines.next().map_or(0, |newline| newline + 1)];
         self.at += passed.len();
         self.number = self.number.map(|number| number + memchr_iter(b'\n', passed).count() as u64);
         left as u64
@@ -83,13 +82,13 @@ impl<'a> Selector<'a> {
     }
 
     pub fn take(&mut self, batch: &Batch) -> Result<(), Halt> {
-        let len: usize = batch.text.len();
-        let text_len: usize = if self.is_binary { 0 } else { batch.binary_from.unwrap_or(len) };
+        let len = batch.text.len();
+        let text_len = if self.is_binary { 0 } else { batch.binary_from.unwrap_or(len) };
         if batch.binary_from.is_some() {
             self.turn_binary()?;
         }
-        let number: Option<u64> = self.wanted.numbered.then_some(self.lines_before + 1);
-        let mut cursor: Cursor = Cursor { batch, at: 0, number };
+        let number = self.wanted.numbered.then_some(self.lines_before + 1);
+        let mut cursor = Cursor { batch, at: 0, number };
         for start in selected_lines(batch, self.query.invert) {
             if self.outcome.selected == self.query.max_count {
                 break;
@@ -148,7 +147,7 @@ impl<'a> Selector<'a> {
 
     /// Gives the line at `start`, after the context before it.
     fn give_selected(&mut self, cursor: &mut Cursor, start: usize) -> Result<(), Halt> {
-        let near: u64 = cursor.approach(start, self.wanted.before);
+        let near = cursor.approach(start, self.wanted.before);
         self.hold_at_most(self.wanted.before - near);
         while let Some(Held { text, number, offset }) = self.held.pop_front() {
             self.give(Line { text: &text, number, offset, selected: false, adjoins: false })?;
@@ -159,7 +158,7 @@ impl<'a> Selector<'a> {
     }
 
     fn hold_the_rest(&mut self, mut cursor: Cursor) {
-        let count: u64 = cursor.approach(cursor.batch.text.len(), self.wanted.before);
+        let count = cursor.approach(cursor.batch.text.len(), self.wanted.before);
         self.hold_at_most(self.wanted.before - count);
         for _ in 0..count {
             let Line { text, number, offset, .. } = cursor.line();
@@ -172,8 +171,8 @@ impl<'a> Selector<'a> {
     }
 
     fn give(&mut self, line: Line<'_>) -> Result<(), Halt> {
-        let end: u64 = line.offset + line.text.len() as u64 + 1;
-        let adjoins: bool = self.given_to.replace(end) == Some(line.offset);
+        let end = line.offset + line.text.len() as u64 + 1;
+        let adjoins = self.given_to.replace(end) == Some(line.offset);
         (self.sink.line(Line { adjoins, ..line }))
             .map_err(|error| Halt::Failed(Failure::Output(error)))
     }
@@ -190,7 +189,7 @@ fn selected_lines(batch: &Batch, invert: bool) -> impl Iterator<Item = usize> {
         while let Some(&Range { end, .. }) = matching.next_if(|line| line.start == at) {
             at = end;
         }
-        let start: usize = at;
+        let start = at;
         at = line_end(&batch.text, start);
         (start < at).then_some(start)
     })

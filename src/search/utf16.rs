@@ -41,7 +41,7 @@ impl<'a> Transcoder<'a> {
             let Some(&byte) = bytes.split_off_first() else { return Ok(()) };
             start.push(byte);
             if let Some((_, encoding)) = MARKS.iter().find(|(mark, _)| mark == &start[..]) {
-                let decoder: Decoder = encoding.new_decoder_without_bom_handling();
+                let decoder = encoding.new_decoder_without_bom_handling();
                 self.state = State::Utf16 { decoder, buffer: vec![0; BUFFER_LEN] };
             } else if !may_be_marked(start) {
                 self.end_the_start()?;

@@ -1,10 +1,18 @@
 //! Block sorts and their inverses.
 
-mod arena;
 pub mod bounded;
 pub mod bwt;
 pub mod cyclic;
-pub mod direct;
-mod suffixes;
+#[cfg(feature = "libsais")]
+mod libsais;
+pub mod sais;
+mod workspace;
 
-pub use suffixes::{Workspace, suffix_array};
+pub use workspace::Workspace;
+
+#[cfg(feature = "libsais")]
+use libsais as fallback;
+#[cfg(not(feature = "libsais"))]
+use sais::linear as fallback;
+
+pub use fallback::{memory as fallback_memory, suffix_array};

@@ -1,13 +1,12 @@
-//! What a format must do to be written and read as a stream, and which code does it.
+//! What a format must do to be written and read as a stream.
 
 use std::io::{Read, Write};
 use std::ops::Range;
 
-use super::{Options, bwz, bz2, z};
-use crate::format::{Error, Format, Source};
+use crate::format::{Error, Source};
 
 /// Buffered input of any type.
-pub type Input<'a> = Source<dyn Read + 'a>;
+pub type AnySource<'a> = Source<dyn Read + 'a>;
 
 /// One format's encoder. After an error other than a stall, or after `finish`, it is not called again.
 pub trait Encode: Send {
@@ -15,7 +14,7 @@ pub trait Encode: Send {
     fn write(&mut self, data: &[u8], out: &mut dyn Write) -> Result<(), Error>;
 
     /// Takes all of `input`, or all up to a stall. A format may read straight into its blocks.
-    fn write_from(&mut self, input: &mut Input<'_>, out: &mut dyn Write) -> Result<(), Error> {
+    fn write_from(&mut self, input: &mut AnySource<'_>, out: &mut dyn Write) -> Result<(), Error> {
         input.widen(128 << 10);
         while let piece @ [_, ..] = input.peek(1)? {
             let len = piece.len();
@@ -25,8 +24,8 @@ pub trait Encode: Send {
         Ok(())
     }
 
-    /// Writes the blocks that are done, and waits for none.
-    fn write_finished(&mut self, _out: &mut dyn Write) -> Result<(), Error> {
+    /// Writes the blocks that are done, and if it is to write `all`, waits for the others.
+    fn write_finished(&mut self, _all: bool, _out: &mut dyn Write) -> Result<(), Error> {
         Ok(())
     }
 
@@ -44,7 +43,8 @@ pub trait Decode: Send {
     ///
     /// The first call finds `input` at the magic number. Swapping `block` for a full buffer, and
     /// keeping the old one for a later job, spares a copy.
-    fn next_block(&mut self, input: &mut Input<'_>, block: &mut Vec<u8>) -> Result<bool, Error>;
+    fn next_block(&mut self, input: &mut AnySource<'_>, block: &mut Vec<u8>)
+    -> Result<bool, Error>;
 
     /// Which bits of the input held the last block, in a format that has blocks.
     fn bits(&self) -> Option<Range<u64>> {
@@ -55,21 +55,4 @@ pub trait Decode: Send {
     fn ignored_tail(&self) -> Option<u64> {
         None
     }
-}
-
-pub(super) fn encoder(options: &Options) -> Result<Box<dyn Encode>, Error> {
-    super::check(options)?;
-    Ok(match options.format {
-        Format::Bwz => Box::new(bwz::Encoder::new(options)),
-        Format::Z => Box::new(z::Encoder::new(options)),
-        Format::Bz2 => Box::new(bz2::Encoder::new(options)?),
-    })
-}
-
-pub(super) fn decoder(format: Format, options: &Options) -> Result<Box<dyn Decode>, Error> {
-    Ok(match format {
-        Format::Bwz => Box::new(bwz::Decoder::new(options)),
-        Format::Z => Box::new(z::Decoder::default()),
-        Format::Bz2 => Box::new(bz2::Decoder::new(options)?),
-    })
 }

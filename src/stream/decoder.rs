@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::{self, BufRead, Read};
 
-use super::{Decode, Options, codec, patiently};
+use super::{Decode, Options, formats, patiently};
 use crate::format::bz2::Marker;
 use crate::format::{self, Error, Source};
 
@@ -23,8 +23,8 @@ use crate::format::{self, Error, Source};
 /// # Ok::<(), bwz::Error>(())
 /// ```
 pub fn decompress(archive: &[u8], limit: usize) -> Result<Vec<u8>, Error> {
-    let options: Options = Options { output_limit: Some(limit), ..Options::new() };
-    let mut decoder: Decoder<&[u8]> = Decoder::with_options(archive, &options);
+    let options = Options { output_limit: Some(limit), ..Options::new() };
+    let mut decoder = Decoder::with_options(archive, &options);
     let mut original: Vec<u8> = Vec::new();
     while let Some(block) = next_block(&mut decoder)? {
         if block.len() > limit - original.len() {
@@ -84,7 +84,7 @@ impl<R: Read> Decoder<R> {
 
     /// A decoder within the threads and the memory limit of `options`.
     pub fn with_options(reader: R, options: &Options) -> Self {
-        let state: State = State::Unopened(options.clone());
+        let state = State::Unopened(options.clone());
         Self { input: Source::new(reader), state, block: Vec::new(), given: 0 }
     }
 
@@ -132,8 +132,8 @@ impl<R: Read> Decoder<R> {
     fn advance(&mut self) -> Result<(), Error> {
         match &mut self.state {
             State::Unopened(options) => {
-                let format: format::Format = format::detect(&mut self.input)?;
-                self.state = State::Reading(codec::decoder(format, options)?);
+                let format = format::detect(&mut self.input)?;
+                self.state = State::Reading(formats::decoder(format, options)?);
             }
             State::Reading(codec) => {
                 if !codec.next_block(&mut self.input, &mut self.block)? {
@@ -157,7 +157,7 @@ pub fn next_block<R: Read>(decoder: &mut Decoder<R>) -> Result<Option<&[u8]>, Er
 
 impl<R: Read> Read for Decoder<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count: usize = self.fill()?.read(out)?;
+        let count = self.fill()?.read(out)?;
         self.given += count;
         Ok(count)
     }

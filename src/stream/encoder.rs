@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use std::time::Instant;
 use std::{mem, thread};
 
-use super::{Encode, NAP, Options, codec};
+use super::{Encode, NAP, Options, formats};
 use crate::format::{Error, Source};
 
 /// Compresses `data` into a whole archive.
@@ -17,7 +17,7 @@ use crate::format::{Error, Source};
 /// # Ok::<(), bwz::Error>(())
 /// ```
 pub fn compress(data: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
-    let mut encoder: Encoder<Vec<u8>> = Encoder::new(Vec::new(), options)?;
+    let mut encoder = Encoder::new(Vec::new(), options)?;
     encoder.write_all(data)?;
     encoder.finish()
 }
@@ -29,7 +29,7 @@ pub fn compress_stream(
     out: &mut dyn Write,
     options: &Options,
 ) -> Result<(), Error> {
-    let (mut codec, mut input) = (codec::encoder(options)?, Source::new(input));
+    let (mut codec, mut input) = (formats::encoder(options)?, Source::new(input));
     let (mut flushed, mut deadline) = (0, None);
     while let Err(error) = codec.write_from(&mut input, out) {
         if !error.is_stall() {
@@ -45,7 +45,7 @@ pub fn compress_stream(
             // Waiting for the block may have used up the call that more input has come.
             thread::current().unpark();
         }
-        codec.write_finished(out)?;
+        codec.write_finished(false, out)?;
         out.flush()?;
         thread::park_timeout(deadline.map_or(NAP, |it| NAP.min(it - Instant::now())));
     }
@@ -79,7 +79,7 @@ pub struct Encoder<W: Write> {
 impl<W: Write> Encoder<W> {
     /// Starts an archive. Fails only if the options are invalid.
     pub fn new(writer: W, options: &Options) -> Result<Self, Error> {
-        Ok(Self { writer, codec: Ok(codec::encoder(options)?) })
+        Ok(Self { writer, codec: Ok(formats::encoder(options)?) })
     }
 
     /// The writer that the archive goes to.
@@ -100,9 +100,9 @@ impl<W: Write> Encoder<W> {
     ) -> Result<(), Error> {
         self.codec.as_ref().map_err(Error::repeat)?;
         // The stand-in stays if the step panics, which leaves a hole as well.
-        let stand_in: Error = Error::Io(io::ErrorKind::Other.into());
-        let mut codec: Box<dyn Encode> = mem::replace(&mut self.codec, Err(stand_in))?;
-        let outcome: Result<(), Error> = step(codec.as_mut(), &mut self.writer);
+        let stand_in = Error::Io(io::ErrorKind::Other.into());
+        let mut codec = mem::replace(&mut self.codec, Err(stand_in))?;
+        let outcome = step(codec.as_mut(), &mut self.writer);
         self.codec = outcome.as_ref().map(|()| codec).map_err(Error::repeat);
         outcome
     }

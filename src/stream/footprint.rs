@@ -19,13 +19,13 @@ pub struct Footprint {
 impl Footprint {
     /// The bytes needed on `threads` threads.
     pub fn total(self, threads: usize) -> u64 {
-        let stack: u64 = if threads > 1 { STACK } else { 0 };
+        let stack = if threads > 1 { STACK } else { 0 };
         threads as u64 * (self.worker as u64 + stack) + window(threads) as u64 * self.job as u64
     }
 
     /// As many of the threads that `options` ask for as fit in their memory limit.
     pub fn threads(self, options: &Options) -> Result<usize, Error> {
-        let limit: u64 = options.memory_limit;
+        let limit = options.memory_limit;
         (1..=options.thread_count())
             .rfind(|&threads| self.total(threads) <= limit)
             .ok_or(Error::MemoryLimit { needed: self.total(1), limit })

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
-use super::{Decode, Input, Options, codec};
+use super::{AnySource, Options, formats};
 use crate::base::memory;
 use crate::block::{Filters, searchable};
 use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Walker};
@@ -58,12 +58,12 @@ impl Listing {
         detail: Detail,
         options: &Options,
     ) -> Result<Self, Error> {
-        let mut input: Source<&mut _> = Source::new(&mut *file);
+        let mut input = Source::new(&mut *file);
         if format::detect(&mut input)? != Format::Bwz {
             return Self::read(&mut input, detail, options);
         }
-        let index: Index = Index::read(file)?;
-        let mut listing: Self = Self::empty(Format::Bwz);
+        let index = Index::read(file)?;
+        let mut listing = Self::empty(Format::Bwz);
         let mut body = Vec::new();
         for block in &index.blocks {
             let filters = (detail == Detail::Filters).then(|| {
@@ -82,10 +82,14 @@ impl Listing {
     }
 
     /// Lists `input` from the front. Formats other than `.bwz` have to be decoded for it.
-    pub fn read(input: &mut Input<'_>, detail: Detail, options: &Options) -> Result<Self, Error> {
-        let mut listing: Self = Self::empty(format::detect(input)?);
+    pub fn read(
+        input: &mut AnySource<'_>,
+        detail: Detail,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let mut listing = Self::empty(format::detect(input)?);
         if listing.format == Format::Bwz {
-            let mut walker: Walker = Walker::default();
+            let mut walker = Walker::default();
             let mut body = Vec::new();
             while let Some(frame) = walker.next_block(input)? {
                 if frame.header.offset == 0 {
@@ -106,14 +110,14 @@ impl Listing {
                 )?;
             }
         } else {
-            let mut decoder: Box<dyn Decode> = codec::decoder(listing.format, options)?;
+            let mut decoder = formats::decoder(listing.format, options)?;
             let mut block: Vec<u8> = Vec::new();
             while decoder.next_block(input, &mut block)? {
                 let Some(bits) = decoder.bits() else {
                     listing.original_size += block.len() as u64;
                     continue;
                 };
-                let start: u64 = bits.start / 8;
+                let start = bits.start / 8;
                 listing.push(block.len() as u64, start, bits.end.div_ceil(8) - start, None)?;
             }
             listing.ignored_tail = decoder.ignored_tail();
@@ -154,8 +158,8 @@ impl Listing {
                 last.original_size += original_size;
             }
             _ => {
-                let original_offset: u64 = self.original_size;
-                let block: ListedBlock = ListedBlock {
+                let original_offset = self.original_size;
+                let block = ListedBlock {
                     original_offset,
                     original_size,
                     compressed_offset,
@@ -178,15 +182,15 @@ fn filters(frame: &BlockFrame, body: &mut [u8]) -> Option<Filters> {
 }
 
 /// Whether `frame`, at whose body `input` stands, was written to be searched.
-fn is_searchable(frame: &BlockFrame, input: &mut Input<'_>) -> io::Result<bool> {
+fn is_searchable(frame: &BlockFrame, input: &mut AnySource<'_>) -> io::Result<bool> {
     let Some(&first) = input.peek(1)?.first() else { return Ok(false) };
-    let mut recipe: [u8; 1] = [first];
+    let mut recipe = [first];
     frame.header.unmask(0, &mut recipe);
     Ok(searchable::is_searchable(recipe[0]))
 }
 
 fn is_searchable_at(block: &IndexedBlock, file: &mut (impl Read + Seek)) -> Result<bool, Error> {
-    let frame: BlockFrame = block.read_frame(file)?;
+    let frame = block.read_frame(file)?;
     file.seek(SeekFrom::Start(frame.body_position))?;
     Ok(is_searchable(&frame, &mut Source::new(file.take(1)))?)
 }

@@ -7,6 +7,7 @@ mod decoder;
 mod encoder;
 mod feed;
 mod footprint;
+mod formats;
 mod listing;
 mod options;
 mod pool;
@@ -15,8 +16,8 @@ mod recovery;
 mod seekable;
 mod z;
 
-pub use bwz::{BlockDecoder, Decoded, Supply, block_size, decoding_footprint};
-pub use codec::{Decode, Encode, Input};
+pub use bwz::{BlockDecoder, Supply, block_size, decoding_footprint};
+pub use codec::{AnySource, Decode, Encode};
 pub use decoder::{Decoder, decompress, next_block};
 pub use encoder::{Encoder, compress, compress_stream};
 pub use feed::{Feed, NAP, patiently};

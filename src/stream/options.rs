@@ -145,7 +145,7 @@ pub fn with_flush_timeout(options: Options, flush_timeout: Option<Duration>) -> 
 /// Checks what an encoder heeds.
 pub fn check(options: &Options) -> Result<(), Error> {
     let sizes = MIN_BLOCK_SIZE..=MAX_BLOCK_SIZE;
-    let reason: &'static str = if options.level.is_some() && options.chosen_level().is_none() {
+    let reason = if options.level.is_some() && options.chosen_level().is_none() {
         "the level must be from 1 to 9"
     } else if options.format != Format::Bwz && options.block_size.is_some() {
         "only the .bwz format takes a block size"

@@ -73,7 +73,7 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
             let (work, mut state) = (Arc::clone(&work), S::default());
             Box::new(move |job| work(&mut state, job))
         };
-        let queues: Queues<J, R> = Queues {
+        let queues = Queues {
             jobs: VecDeque::new(),
             results: VecDeque::new(),
             collected: 0,
@@ -134,17 +134,12 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
         self.in_flight == 0
     }
 
-    /// Whether a result should be collected before another job is prepared.
-    pub fn is_full(&self) -> bool {
-        self.in_flight >= self.depth
-    }
-
-    /// Adds a job. The caller keeps memory bounded, by heeding [`Self::is_full`].
+    /// Adds a job. The caller keeps memory bounded, by calling [`Self::make_room`].
     pub fn submit(&mut self, job: J) {
-        let mut queues: MutexGuard<'_, Queues<J, R>> = self.shared.lock();
+        let mut queues = self.shared.lock();
         queues.jobs.push_back(job);
         queues.results.push_back(None);
-        let demand: usize = queues.jobs.len() + queues.busy_workers;
+        let demand = queues.jobs.len() + queues.busy_workers;
         drop(queues);
         self.in_flight += 1;
         self.shared.crew.add_idle(-1);
@@ -200,7 +195,7 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
         loop {
             let mut stall = None;
             // Filling the pool comes first, so that no worker idles while the caller writes.
-            while self.failure.is_none() && stall.is_none() && !self.is_full() {
+            while self.failure.is_none() && stall.is_none() && self.in_flight < self.depth {
                 match supply(self) {
                     Ok(true) => {}
                     Ok(false) => break,
@@ -211,16 +206,21 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
             if self.is_empty() {
                 return self.failure.take().or(stall).map_or(Ok(None), Err);
             }
-            match if stall.is_some() { self.poll() } else { self.wait() } {
+            match self.take(stall.is_none()) {
                 None => thread::park(),
                 result => return Ok(result),
             }
         }
     }
 
+    /// The oldest job's result if it is there, or if it is `urgent`, once it is.
+    pub fn take(&mut self, urgent: bool) -> Option<R> {
+        if urgent { self.wait() } else { self.poll() }
+    }
+
     /// The oldest job's result, if it is there already or the pool is full.
     pub fn make_room(&mut self) -> Option<R> {
-        if self.is_full() { self.wait() } else { self.poll() }
+        self.take(self.in_flight >= self.depth)
     }
 }
 
@@ -249,19 +249,19 @@ impl<J, R> Shared<J, R> {
     }
 
     fn serve(&self, mut worker: Worker<J, R>) {
-        let mut queues: MutexGuard<'_, Queues<J, R>> = self.lock();
+        let mut queues = self.lock();
         while !queues.closed {
-            let number: usize = queues.collected + queues.results.len() - queues.jobs.len();
+            let number = queues.collected + queues.results.len() - queues.jobs.len();
             let Some(job) = queues.jobs.pop_front() else {
                 queues = self.job_added.wait(queues).unwrap_or_else(PoisonError::into_inner);
                 continue;
             };
             queues.busy_workers += 1;
             drop(queues);
-            let result: thread::Result<R> = panic::catch_unwind(AssertUnwindSafe(|| worker(job)));
+            let result = panic::catch_unwind(AssertUnwindSafe(|| worker(job)));
             queues = self.lock();
             queues.busy_workers -= 1;
-            let slot: usize = number - queues.collected;
+            let slot = number - queues.collected;
             queues.results[slot] = Some(result);
             self.crew.add_idle(1);
             if let Some(waiter) = queues.waiter.take_if(|_| slot == 0) {

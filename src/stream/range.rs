@@ -4,7 +4,7 @@ use std::io::{Read, Seek, Write};
 use std::ops::Range;
 
 use super::bwz::{BlockDecoder, Supply};
-use super::{Decode, Input, Options, codec, patiently};
+use super::{AnySource, Options, formats, patiently};
 use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Walker};
 use crate::format::{self, Error, Format, Source};
 
@@ -17,7 +17,7 @@ pub fn extract_seeking(
     out: &mut dyn Write,
     options: &Options,
 ) -> Result<Option<u64>, Error> {
-    let index: Index = match Index::read(file) {
+    let index = match Index::read(file) {
         Ok(index) => index,
         Err(error @ Error::Io(_)) => return Err(error),
         // Another format, or a file that has lost its end: the range may still be whole.
@@ -26,12 +26,12 @@ pub fn extract_seeking(
             return extract(&mut Source::new(file), range, out, options);
         }
     };
-    let rest: &[IndexedBlock] = &index.blocks[index.block_at(range.start)..];
+    let rest = &index.blocks[index.block_at(range.start)..];
     let Some(first) = rest.first().filter(|_| !range.is_empty()) else { return Ok(None) };
-    let blocks: &[IndexedBlock] = &rest[..rest.partition_point(|block| block.offset < range.end)];
-    let mut supply: Listed<'_, _> = Listed { file, blocks: blocks.iter() };
-    let mut clip: Clip<'_> = Clip { range, offset: first.offset, out };
-    let mut decoder: BlockDecoder = BlockDecoder::new(options);
+    let blocks = &rest[..rest.partition_point(|block| block.offset < range.end)];
+    let mut supply = Listed { file, blocks: blocks.iter() };
+    let mut clip = Clip { range, offset: first.offset, out };
+    let mut decoder = BlockDecoder::new(options);
     let mut block: Vec<u8> = Vec::new();
     while let Some(decoded) = decoder.next(&mut supply, &mut block)? {
         decoded.outcome?;
@@ -44,21 +44,21 @@ pub fn extract_seeking(
 ///
 /// If the range goes on where ignored bytes follow a `.bz2` archive, returns where they begin.
 pub fn extract(
-    input: &mut Input<'_>,
+    input: &mut AnySource<'_>,
     range: Range<u64>,
     out: &mut dyn Write,
     options: &Options,
 ) -> Result<Option<u64>, Error> {
     let format = patiently(|| format::detect(input))?;
-    let mut clip: Clip<'_> = Clip { range: range.clone(), offset: 0, out };
+    let mut clip = Clip { range: range.clone(), offset: 0, out };
     let mut block: Vec<u8> = Vec::new();
     if range.is_empty() {
         return Ok(None);
     }
     if format == Format::Bwz {
-        let mut supply: Skipping<'_, '_> =
+        let mut supply =
             Skipping { input, walker: Walker::default(), range, skipped: 0, offset: 0 };
-        let mut decoder: BlockDecoder = BlockDecoder::new(options);
+        let mut decoder = BlockDecoder::new(options);
         while let Some(decoded) = patiently(|| decoder.next(&mut supply, &mut block))? {
             decoded.outcome?;
             clip.offset = clip.offset.max(supply.skipped);
@@ -66,7 +66,7 @@ pub fn extract(
         }
         Ok(None)
     } else {
-        let mut decoder: Box<dyn Decode> = codec::decoder(format, options)?;
+        let mut decoder = formats::decoder(format, options)?;
         while clip.offset < range.end && patiently(|| decoder.next_block(input, &mut block))? {
             clip.pass(&block)?;
         }
@@ -109,7 +109,7 @@ impl<R: Read + Seek> Supply for Listed<'_, R> {
 
 /// The frames that hold a range, found by reading past the others.
 struct Skipping<'a, 'b> {
-    input: &'a mut Input<'b>,
+    input: &'a mut AnySource<'b>,
     walker: Walker,
     range: Range<u64>,
     /// The original bytes in the frames before the first that is wanted.

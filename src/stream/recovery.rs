@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io::{self, Read, Write};
 use std::ops::Range;
 
-use super::{Decode, Input, Options, bwz, bz2, codec};
+use super::{AnySource, Decode, Options, bwz, bz2, formats};
 use crate::format::bwz::Scanner;
 use crate::format::{self, Error, Format};
 
@@ -51,7 +51,7 @@ impl Salvage<'_> {
 
     /// Notes that the next `len` bytes are lost.
     pub fn lose(&mut self, len: u64) -> Result<(), Error> {
-        let lost: Range<u64> = self.offset..self.offset.saturating_add(len);
+        let lost = self.offset..self.offset.saturating_add(len);
         self.offset = lost.end;
         match &mut self.latest {
             Some(Loss::Bytes(last)) if last.end == lost.start => last.end = lost.end,
@@ -85,7 +85,7 @@ impl Salvage<'_> {
     pub fn keep_until_damage(
         &mut self,
         decoder: &mut dyn Decode,
-        input: &mut Input<'_>,
+        input: &mut AnySource<'_>,
     ) -> Result<bool, Error> {
         let mut block: Vec<u8> = Vec::new();
         loop {
@@ -110,7 +110,7 @@ impl Salvage<'_> {
 /// Writes every intact block of `input`, with zeros for each gap of known size if `pad`.
 /// Each loss goes to `report` soon after it is found.
 pub fn recover(
-    input: &mut Input<'_>,
+    input: &mut AnySource<'_>,
     out: &mut dyn Write,
     pad: bool,
     options: &Options,
@@ -124,7 +124,7 @@ pub fn recover(
 }
 
 fn recover_any_format(
-    input: &mut Input<'_>,
+    input: &mut AnySource<'_>,
     salvage: &mut Salvage<'_>,
     options: &Options,
 ) -> Result<(), Error> {
@@ -137,7 +137,7 @@ fn recover_any_format(
         Ok(Format::Bz2) => bz2::recover(input, salvage, options)?,
         // The best that can be done in a format without markers.
         Ok(format) => {
-            _ = salvage.keep_until_damage(&mut *codec::decoder(format, options)?, input)?
+            _ = salvage.keep_until_damage(&mut *formats::decoder(format, options)?, input)?
         }
         // The start may be what is damaged. A `.bwz` body can show `.bz2` blocks, but not the reverse.
         Err(Error::NotAnArchive { looks_like: None })

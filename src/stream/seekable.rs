@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use super::{Options, bwz};
 use crate::block::Scratch;
-use crate::format::bwz::{BlockFrame, Index, IndexedBlock};
+use crate::format::bwz::{Index, IndexedBlock};
 use crate::format::{self, Error, Format, Source};
 
 /// Reads any part of the original of a `.bwz` archive, and decodes only the blocks that hold it.
@@ -66,7 +66,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     }
 
     fn load(&mut self, block: IndexedBlock) -> Result<(), Error> {
-        let frame: BlockFrame = block.read_frame(&mut self.file)?;
+        let frame = block.read_frame(&mut self.file)?;
         bwz::decoding_footprint(frame.original_len()).threads(&self.options)?;
         frame.seek_body(&mut self.file, &mut self.body)?;
         frame.open(&mut self.body)?;
@@ -76,7 +76,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
 
 impl<R: Read + Seek> BufRead for SeekableDecoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        let number: usize = self.index.block_at(self.offset);
+        let number = self.index.block_at(self.offset);
         let Some(&block) = self.index.blocks.get(number) else { return Ok(&[]) };
         if self.loaded != Some(number) {
             self.loaded = None;
@@ -93,7 +93,7 @@ impl<R: Read + Seek> BufRead for SeekableDecoder<R> {
 
 impl<R: Read + Seek> Read for SeekableDecoder<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count: usize = self.fill_buf()?.read(out)?;
+        let count = self.fill_buf()?.read(out)?;
         self.consume(count);
         Ok(count)
     }
@@ -102,7 +102,7 @@ impl<R: Read + Seek> Read for SeekableDecoder<R> {
 /// As in a file, a position past the end is allowed, and reads nothing.
 impl<R: Read + Seek> Seek for SeekableDecoder<R> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let offset: Option<u64> = match to {
+        let offset = match to {
             SeekFrom::Start(offset) => Some(offset),
             SeekFrom::Current(step) => self.offset.checked_add_signed(step),
             SeekFrom::End(step) => self.index.original_len.checked_add_signed(step),

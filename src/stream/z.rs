@@ -3,8 +3,7 @@
 use std::io::{ErrorKind, Write};
 use std::mem;
 
-use super::{Decode, Encode, Input, Options};
-use crate::base::Fault;
+use super::{AnySource, Decode, Encode, Options};
 use crate::entropy::lzw;
 use crate::format::{Error, z};
 
@@ -23,7 +22,7 @@ pub struct Encoder {
 
 impl Encoder {
     pub fn new(options: &Options) -> Self {
-        let verifier: Option<Verifier> = options.verify.then(Verifier::new);
+        let verifier = options.verify.then(Verifier::new);
         Self { codes: lzw::Encoder::default(), header: &z::HEADER, ready: Vec::new(), verifier }
     }
 
@@ -68,7 +67,7 @@ struct Verifier {
 
 impl Verifier {
     fn new() -> Self {
-        let codes: lzw::Decoder = z::decoder(z::HEADER).expect("our own header is valid");
+        let codes = z::decoder(z::HEADER).expect("our own header is valid");
         Self { codes, expected: Vec::new(), offset: 0 }
     }
 
@@ -76,8 +75,7 @@ impl Verifier {
         self.expected.extend_from_slice(taken);
         let mut decoded: Vec<u8> = Vec::new();
         while !groups.is_empty() {
-            let len: usize =
-                self.codes.decode_group(groups, &mut decoded).map_err(|_| self.failure())?;
+            let len = self.codes.decode_group(groups, &mut decoded).map_err(|_| self.failure())?;
             groups = &groups[len..];
         }
         if !self.expected.starts_with(&decoded) {
@@ -107,8 +105,12 @@ pub struct Decoder {
 }
 
 impl Decode for Decoder {
-    fn next_block(&mut self, input: &mut Input<'_>, block: &mut Vec<u8>) -> Result<bool, Error> {
-        let codes: &mut lzw::Decoder = match &mut self.codes {
+    fn next_block(
+        &mut self,
+        input: &mut AnySource<'_>,
+        block: &mut Vec<u8>,
+    ) -> Result<bool, Error> {
+        let codes = match &mut self.codes {
             Some(codes) => codes,
             unread => unread.insert(read_header(input)?),
         };
@@ -121,7 +123,7 @@ impl Decode for Decoder {
             if ahead.is_empty() {
                 break;
             }
-            let outcome: Result<usize, Fault> = codes.decode_group(ahead, block);
+            let outcome = codes.decode_group(ahead, block);
             match outcome {
                 Ok(len) => input.consume(len),
                 Err(fault) => self.damage = Some(Error::at(input.position(), fault)),
@@ -131,11 +133,11 @@ impl Decode for Decoder {
     }
 }
 
-fn read_header(input: &mut Input<'_>) -> Result<lzw::Decoder, Error> {
+fn read_header(input: &mut AnySource<'_>) -> Result<lzw::Decoder, Error> {
     let Some(&header) = input.peek(z::HEADER.len())?.first_chunk() else {
         return Err(input.truncated());
     };
-    let codes: lzw::Decoder = z::decoder(header).map_err(|fault| Error::at(0, fault))?;
+    let codes = z::decoder(header).map_err(|fault| Error::at(0, fault))?;
     input.consume(header.len());
     Ok(codes)
 }

@@ -15,8 +15,8 @@ fn assert_fits(input: &[u8], arguments: &str) {
     }
 }
 
-/// The sort's tables grow with the valleys of a block, which can be every other byte. They are
-/// widest if the stretches between those all differ, and deepest if they are few.
+/// The sort's tables grow with the LMS suffixes of a block, which can be every other byte. They are
+/// widest if the substrings between those all differ, and deepest if they are few.
 #[test]
 fn compressing_blocks_that_each_strain_another_part_of_the_sort() {
     let zigzag = |bytes: Vec<u8>, values: u8| -> Vec<u8> {

@@ -86,7 +86,7 @@ fn where_an_acl_cannot_be_read_or_an_inherited_one_removed_only_the_owner_has_ac
 
 #[test]
 fn an_acl_is_not_given_to_a_file_of_another_group() {
-    if !rustix::process::geteuid().is_root() || !has_attributes() {
+    if !has_attributes() || !can_run("chown nobody .") {
         return;
     }
     let sandbox = Sandbox::with(&[("a", b"data")]);

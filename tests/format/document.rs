@@ -2,7 +2,7 @@
 
 use crate::both_restore;
 use crate::decoder::conventions::{Bits, Bytes, byte_set, crc, varint};
-use crate::decoder::huffman::Code;
+use crate::decoder::huffman::HuffmanCode;
 use crate::decoder::searchable::golomb;
 use crate::decoder::sorts::invert_full;
 use crate::forge::frames;
@@ -46,7 +46,7 @@ fn the_second_decoder_agrees_with_the_small_examples() {
     );
     assert_eq!(invert_full(b"annbaa", &[4]).unwrap(), b"banana");
 
-    let code = Code::new(&[2, 1, 3, 3]).unwrap();
+    let code = HuffmanCode::new(&[2, 1, 3, 3]).unwrap();
     let mut bits = Bits::new(&[0b1001_1011, 0b1000_0000]);
     assert_eq!([(); 4].map(|()| code.read(&mut bits).unwrap()), [0, 1, 2, 3]);
 }

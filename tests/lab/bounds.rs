@@ -1,8 +1,9 @@
 //! The theorems about how well the methods compress.
 
+use crate::markov;
+use bwz::unstable::lab::Method;
 use bwz::unstable::lab::alphabet::Alphabet;
 use bwz::unstable::lab::analysis::Entropies;
-use bwz::unstable::lab::{Method, markov};
 use proptest::prelude::*;
 
 use crate::{seeded, texts};

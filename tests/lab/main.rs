@@ -6,10 +6,13 @@ mod common;
 mod analysis;
 mod bounds;
 mod calgary;
+mod kmr;
+mod markov;
 mod program;
 mod round_trips;
 mod sequitur;
 mod sorts;
+mod two_sided;
 mod vectors;
 mod z;
 

@@ -1,6 +1,6 @@
 //! The sorts against KMR doubling, and KMR against the definition.
 
-use bwz::unstable::lab::sorts::kmr::{self, Ending};
+use crate::kmr::{self, Ending};
 use bwz::unstable::lab::sorts::{Column, Sort, bounded, reversed, tagged};
 use proptest::prelude::*;
 

@@ -1,12 +1,13 @@
 //! The worked examples of the literature.
 
+use crate::kmr::{self, Ending};
+use crate::two_sided;
 use bwz::unstable::lab::alphabet::Alphabet;
 use bwz::unstable::lab::analysis::{Entropies, Sample, Statistics};
 use bwz::unstable::lab::coders::{elias, move_to_front};
 use bwz::unstable::lab::lzw::{Lzw, Policy};
 use bwz::unstable::lab::sequitur::{Grammar, Symbol, Variant};
-use bwz::unstable::lab::sorts::kmr::{self, Ending};
-use bwz::unstable::lab::sorts::{Column, Sort, bounded, tagged, two_sided};
+use bwz::unstable::lab::sorts::{Column, Sort, bounded, tagged};
 
 fn with_marker(mut column: Column) -> String {
     column.bytes.insert(column.index, b'$');

@@ -3,7 +3,7 @@
 use std::io;
 use std::sync::Arc;
 
-use bwz::unstable::search::{self, Binary, Dialect, Input, Line, Pattern, Query, Sink};
+use bwz::unstable::search::{self, Binary, Dialect, Haystack, Line, Pattern, Query, Sink};
 use bwz::{Format, Options};
 
 use crate::archives::{self, frames, searchable};
@@ -29,7 +29,7 @@ fn counter() -> impl Fn(&[u8]) -> [Option<u64>; 2] {
     move |mut archive| {
         let mut file = tempfile::tempfile().unwrap();
         io::Write::write_all(&mut file, archive).unwrap();
-        [Input::File(file), Input::Stream(&mut archive)].map(|input| {
+        [Haystack::File(file), Haystack::Stream(&mut archive)].map(|input| {
             let options = Options::new().threads(1);
             search::search(input, search::Label::default(), &query, &options, &mut Nowhere)
                 .ok()

@@ -14,7 +14,9 @@ use crate::{archives, generate};
 fn seeds(usual: Range<u64>) -> Range<u64> {
     let Ok(asked) = std::env::var("BWZ_SEARCH_SEEDS") else { return usual };
     let (start, end) = asked.split_once("..").unwrap();
-    start.parse().unwrap()..end.parse().unwrap()
+    let asked = start.parse().unwrap()..end.parse().unwrap();
+    assert!(!asked.is_empty(), "BWZ_SEARCH_SEEDS names no seed");
+    asked
 }
 
 fn random_search<'a>(rng: &mut Rng, sandbox: &'a Sandbox) -> Search<'a> {

@@ -83,7 +83,7 @@ fn a_zero_byte_in_a_skipped_block_still_makes_the_rest_binary() {
 }
 
 #[test]
-fn an_archive_inside_an_archive_is_searched_through_its_mask() {
+fn a_masked_block_without_an_index_is_searched() {
     let inner = archives::of_pieces(&[common::random(1, 3000)], &searchable());
     let text = [&common::random(2, 2 * BLOCK)[..], &inner, b"needle"].concat();
     let sandbox = Sandbox::with(&[("a", &archives::of_pieces(&[text], &searchable()))]);
@@ -91,6 +91,26 @@ fn an_archive_inside_an_archive_is_searched_through_its_mask() {
         sandbox.shell("bwz --grep -c needle a; cat a | bwz --grep -c needle").prints(),
         "1\n1\n"
     );
+}
+
+#[test]
+fn a_masked_index_finds_a_string_and_rules_one_out() {
+    // The directory holds a block's first bytes as they are, so a frame header there needs a mask.
+    let inner = bwz::compress(b"", &searchable()).unwrap();
+    let block = |line: &[u8]| [&inner[..], &common::text(1, BLOCK / 2), line, b"hay\n"].concat();
+    let pieces = [b"hay\n".repeat(BLOCK / 2), block(b"\nneedl eedle\n"), block(b"\nneedle\n")];
+    let intact = archives::of_pieces(&pieces, &searchable());
+    let is_masked = |frame: &std::ops::Range<usize>| intact[frame.start + 2] >= 0x80;
+    assert_eq!(Vec::from_iter(frames(&intact).iter().map(is_masked)), [false, false, true, true]);
+
+    // Block 2 no longer decodes, so a search gets past it only if its index rules the string out.
+    let mut spoilt = intact.clone();
+    spoil(&mut spoilt, &[0, 1, 3]);
+    let sandbox = Sandbox::with(&[("intact", &intact), ("spoilt", &spoilt)]);
+    for script in ["bwz --grep -a needle spoilt", "cat intact | bwz --grep -a needle"] {
+        assert_eq!(sandbox.shell(script).prints(), "needle\n");
+    }
+    sandbox.bwz("--grep -a eedle spoilt").exits(2, "checksum");
 }
 
 #[test]

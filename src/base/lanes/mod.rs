@@ -1,4 +1,4 @@
-//! Sixteen 16-bit numbers at once, for code that is written once and runs on any CPU.
+//! Portable SIMD: sixteen 16-bit lanes, for code that is written once and runs on any CPU.
 //!
 //! Work is generic over [`Lanes`], and [`dispatch`] picks the type. The portable type is the
 //! definition of each operation; the vector type gives the same bits.
@@ -7,15 +7,16 @@
 mod avx2;
 mod portable;
 
-pub use portable::Portable;
+use crate::base::const_array;
+pub use portable::PortableLanes;
 
-/// The numbers in memory.
-pub type Row = [u16; 16];
+/// The lanes as they lie in memory.
+pub type U16x16 = [u16; 16];
 
 /// Operations act lane by lane and on unsigned numbers, unless they say otherwise.
 pub trait Lanes: Copy {
-    fn load(row: &Row) -> Self;
-    fn row(self) -> Row;
+    fn load(array: &U16x16) -> Self;
+    fn store(self) -> U16x16;
     fn splat(value: u16) -> Self;
     fn and(self, other: Self) -> Self;
     /// Wraps around.
@@ -25,36 +26,33 @@ pub trait Lanes: Copy {
     fn saturating_add(self, other: Self) -> Self;
     fn saturating_sub(self, other: Self) -> Self;
     /// The high half of the product.
-    fn scale(self, other: Self) -> Self;
+    fn mul_high(self, other: Self) -> Self;
     /// Signed, and saturating.
     fn signed_add(self, other: Self) -> Self;
     /// The signed product, divided by 2^15 and rounded to the nearest, halves upwards.
-    fn signed_scale(self, other: Self) -> Self;
+    fn mul_round(self, other: Self) -> Self;
     /// The sum of the signed products of all lanes, wrapping around.
     fn dot(self, other: Self) -> i32;
     /// Each lane plus all before it, wrapping around.
-    fn running_sums(self) -> Self;
+    fn prefix_sums(self) -> Self;
     /// The first lane that exceeds `value`, or 16.
     fn first_above(self, value: u16) -> usize;
     /// How far each lane lies below the highest, as signed numbers.
     fn below_highest(self) -> Self;
-    /// log2 in units of 1/2048, by straight lines between the powers of two. 0 counts as 1.
+    /// log2 in units of 1/2048, interpolated linearly between the powers of two. 0 counts as 1.
     fn log2(self) -> Self;
-    /// 32767 / 2^(x / 512), by a parabola between whole exponents.
-    fn halvings(self) -> Self;
+    /// 32767 * 2^(-x / 512), interpolated by a parabola between whole exponents.
+    fn exp2_neg(self) -> Self;
 
     /// All ones in one lane, or in none for 16.
     #[inline(always)]
     fn only(lane: usize) -> Self {
-        static MASKS: [Row; 17] = {
-            let mut masks: [Row; 17] = [[0; 16]; 17];
-            let mut lane: usize = 0;
-            while lane < 16 {
-                masks[lane][lane] = u16::MAX;
-                lane += 1;
-            }
-            masks
-        };
+        static MASKS: [U16x16; 17] =
+            const_array!(17, |only| const_array!(16, |lane| if lane == only {
+                u16::MAX
+            } else {
+                0
+            }));
         Self::load(&MASKS[lane])
     }
 
@@ -81,7 +79,7 @@ pub fn dispatch<W: Work>(work: W) -> W::Output {
     if let Some(proof) = super::cpu::Avx2::detect() {
         return avx2::run(proof, work);
     }
-    work.run::<Portable>()
+    work.run::<PortableLanes>()
 }
 
 #[cfg(test)]
@@ -89,10 +87,10 @@ mod tests {
     use super::*;
 
     #[derive(Clone, Copy)]
-    struct Everything(Row, Row);
+    struct Everything(U16x16, U16x16);
 
     impl Work for Everything {
-        type Output = (Vec<Row>, i32, usize);
+        type Output = (Vec<U16x16>, i32, usize);
         fn run<V: Lanes>(self) -> Self::Output {
             let (a, b) = (V::load(&self.0), V::load(&self.1));
             let pairs = [
@@ -101,13 +99,13 @@ mod tests {
                 V::sub,
                 V::saturating_add,
                 V::saturating_sub,
-                V::scale,
+                V::mul_high,
                 V::signed_add,
-                V::signed_scale,
+                V::mul_round,
             ];
-            let singles = [V::running_sums, V::below_highest, V::log2, V::halvings];
+            let singles = [V::prefix_sums, V::below_highest, V::log2, V::exp2_neg];
             let rows =
-                pairs.map(|op| op(a, b).row()).into_iter().chain(singles.map(|op| op(a).row()));
+                pairs.map(|op| op(a, b).store()).into_iter().chain(singles.map(|op| op(a).store()));
             (rows.collect(), a.dot(b), a.first_above(self.1[0]))
         }
     }
@@ -122,18 +120,18 @@ mod tests {
                 std::array::from_fn(|at| if at % 2 == 0 { first + at as u16 / 2 } else { any() }),
                 [(); 16].map(|()| any()),
             );
-            assert_eq!(dispatch(work), work.run::<Portable>());
+            assert_eq!(dispatch(work), work.run::<PortableLanes>());
         }
     }
 
     #[test]
     fn logarithms_and_powers_are_close_to_the_real_ones() {
         for value in 1..=u16::MAX {
-            let log = f64::from(Portable::splat(value).log2().row()[0]) / 2048.0;
+            let log = f64::from(PortableLanes::splat(value).log2().store()[0]) / 2048.0;
             assert!((log - f64::from(value).log2()).abs() < 0.09);
             let power = 32767.0 / (f64::from(value) / 512.0).exp2();
             assert!(
-                (f64::from(Portable::splat(value).halvings().row()[0]) - power).abs()
+                (f64::from(PortableLanes::splat(value).exp2_neg().store()[0]) - power).abs()
                     <= 1.0 + power / 200.0
             );
         }

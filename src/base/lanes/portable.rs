@@ -1,11 +1,11 @@
 //! Lanes as a plain array.
 
-use super::{BEND, Lanes, Row, SLOPE};
+use super::{BEND, Lanes, SLOPE, U16x16};
 
 #[derive(Clone, Copy)]
-pub struct Portable(Row);
+pub struct PortableLanes(U16x16);
 
-impl Portable {
+impl PortableLanes {
     #[inline(always)]
     fn zip(mut self, other: Self, combine: impl Fn(u16, u16) -> u16) -> Self {
         for lane in 0..16 {
@@ -30,14 +30,14 @@ fn signed_product(a: u16, b: u16) -> i32 {
     i32::from(a.cast_signed()) * i32::from(b.cast_signed())
 }
 
-impl Lanes for Portable {
+impl Lanes for PortableLanes {
     #[inline(always)]
-    fn load(row: &Row) -> Self {
-        Self(*row)
+    fn load(array: &U16x16) -> Self {
+        Self(*array)
     }
 
     #[inline(always)]
-    fn row(self) -> Row {
+    fn store(self) -> U16x16 {
         self.0
     }
 
@@ -72,7 +72,7 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn scale(self, other: Self) -> Self {
+    fn mul_high(self, other: Self) -> Self {
         self.zip(other, high_product)
     }
 
@@ -82,7 +82,7 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn signed_scale(self, other: Self) -> Self {
+    fn mul_round(self, other: Self) -> Self {
         self.zip(other, |a, b| ((signed_product(a, b) + (1 << 14)) >> 15) as u16)
     }
 
@@ -92,7 +92,7 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn running_sums(mut self) -> Self {
+    fn prefix_sums(mut self) -> Self {
         for lane in 1..16 {
             self.0[lane] = self.0[lane].wrapping_add(self.0[lane - 1]);
         }
@@ -116,13 +116,13 @@ impl Lanes for Portable {
     #[inline(always)]
     fn log2(self) -> Self {
         self.map(|value| {
-            let whole: u32 = (value | 1).ilog2();
+            let whole = (value | 1).ilog2();
             (whole << 11) as u16 | (value << (15 - whole) >> 4) & 2047
         })
     }
 
     #[inline(always)]
-    fn halvings(self) -> Self {
+    fn exp2_neg(self) -> Self {
         self.map(|value| {
             let fraction: u16 = value << 7;
             let power: u16 = 32767 - high_product(fraction, SLOPE - high_product(fraction, BEND));

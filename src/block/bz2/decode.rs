@@ -58,13 +58,13 @@ pub fn decode_block(
 ) -> Result<BlockInfo, Refusal> {
     let mut reader = BitReader::new(coded);
     reader.skip(start + MARKER_BITS as usize);
-    let parsed: Result<Parsed<'_>, Fault> = parse(&mut reader, workspace);
+    let parsed = parse(&mut reader, workspace);
     if reader.overran() {
         return Err(Refusal::Incomplete);
     }
     let Parsed { crc, randomised, origin, in_use, symbols } = parsed?;
-    let column: &mut [u8] = memory::scratch(text, MAX_BLOCK_LEN)?;
-    let len: usize = rank::decode(symbols, &in_use, column)?;
+    let column = memory::scratch(text, MAX_BLOCK_LEN)?;
+    let len = rank::decode(symbols, &in_use, column)?;
     cyclic::inverse(&mut column[..len], origin, workspace)?;
     if randomised {
         randomised::toggle(&mut column[..len]);
@@ -73,39 +73,37 @@ pub fn decode_block(
 }
 
 fn parse<'a>(reader: &mut BitReader, workspace: &'a mut Workspace) -> Result<Parsed<'a>, Fault> {
-    let crc: u32 = reader.read(CRC_BITS) as u32;
-    let randomised: bool = reader.read(1) == 1;
-    let origin: usize = reader.read(ORIGIN_BITS) as usize;
-    let in_use: Vec<u8> = byte_set::read(reader);
+    let crc = reader.read(CRC_BITS) as u32;
+    let randomised = reader.read(1) == 1;
+    let origin = reader.read(ORIGIN_BITS) as usize;
+    let in_use = byte_set::read(reader);
     ensure(!in_use.is_empty(), "a block uses no bytes")?;
-    let end_of_block: usize = in_use.len() + 1;
+    let end_of_block = in_use.len() + 1;
 
-    let table_count: usize = reader.read(TABLE_COUNT_BITS) as usize;
+    let table_count = reader.read(TABLE_COUNT_BITS) as usize;
     ensure((MIN_TABLES..=MAX_TABLES).contains(&table_count), "a block needs 2 to 6 tables")?;
-    let selectors: Vec<u8> = read_selectors(table_count, reader)?;
+    let selectors = read_selectors(table_count, reader)?;
     // A table that is no code does no harm until it is used.
     let tables: Vec<Result<DecodeTable, Fault>> = (0..table_count)
         .map(|_| Ok(DecodeTable::new(&read_lengths(end_of_block + 1, reader)?)))
         .collect::<Result<_, Fault>>()?;
 
     let symbols: &mut [u16] = workspace.lend(selectors.len() * GROUP_LEN)?;
-    let count: usize = cpu::accelerated(
-        #[inline(always)]
-        || read_symbols(&tables, &selectors, end_of_block as u16, reader, symbols),
-    )?;
+    let count =
+        cpu::accelerated!(read_symbols(&tables, &selectors, end_of_block as u16, reader, symbols))?;
     Ok(Parsed { crc, randomised, origin, in_use, symbols: &symbols[..count] })
 }
 
 fn read_selectors(table_count: usize, reader: &mut BitReader) -> Result<Vec<u8>, Fault> {
-    let count: usize = reader.read(SELECTOR_COUNT_BITS) as usize;
+    let count = reader.read(SELECTOR_COUNT_BITS) as usize;
     let mut selectors: Vec<u8> = Vec::with_capacity(count);
     // The move-to-front list of the tables, a byte each, the front lowest.
     let mut list: u64 = 0x05_04_03_02_01_00;
     while selectors.len() < count && !reader.overran() {
-        let rank: usize = reader.peek().leading_ones() as usize;
+        let rank = reader.peek().leading_ones() as usize;
         reader.skip(rank.min(table_count) + 1);
         ensure(rank < table_count, "a selector names no table")?;
-        let table: u8 = (list >> (8 * rank)) as u8;
+        let table = (list >> (8 * rank)) as u8;
         let moved: u64 = (256 << (8 * rank)) - 1;
         list = (list << 8 | u64::from(table)) & moved | list & !moved;
         selectors.push(table);
@@ -116,7 +114,7 @@ fn read_selectors(table_count: usize, reader: &mut BitReader) -> Result<Vec<u8>,
 
 fn read_lengths(alphabet: usize, reader: &mut BitReader) -> Result<Vec<u8>, Fault> {
     let mut lengths: Vec<u8> = Vec::with_capacity(alphabet);
-    let mut len: u8 = reader.read(FIRST_LENGTH_BITS) as u8;
+    let mut len = reader.read(FIRST_LENGTH_BITS) as u8;
     while lengths.len() < alphabet {
         ensure((1..=MAX_CODE_LEN).contains(&len.into()), "a code length is out of range")?;
         if reader.read(1) == 0 {
@@ -141,8 +139,8 @@ fn read_symbols(
 ) -> Result<usize, Fault> {
     let groups: &mut [[u16; GROUP_LEN]] = symbols.as_chunks_mut().0;
     for (number, (group, &table)) in groups.iter_mut().zip(selectors).enumerate() {
-        let table: &DecodeTable = tables[usize::from(table)].as_ref().map_err(|&fault| fault)?;
-        let mut ahead: [BitReader; 1] = [*reader];
+        let table = tables[usize::from(table)].as_ref().map_err(|&fault| fault)?;
+        let mut ahead = [*reader];
         decode_groups([table], &mut ahead, std::array::from_mut(group));
         if group.iter().fold(0, |highest, &symbol| symbol.max(highest)) >= end_of_block {
             let count: usize = (0..).take_while(|_| table.read(reader) < end_of_block).count();

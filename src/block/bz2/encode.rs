@@ -7,7 +7,8 @@ use super::{
 use crate::base::{Fault, cpu, memory};
 use crate::entropy::bits::BitWriter;
 use crate::entropy::byte_set;
-use crate::entropy::huffman::{self, EncodeTable, Plan, Shape};
+use crate::entropy::huffman::{self, EncodeTable, TableShape};
+use crate::filter::survey;
 use crate::rank;
 use crate::sort::{Workspace, cyclic};
 
@@ -26,14 +27,15 @@ pub fn encode_block(
     workspace: &mut Workspace,
     out: &mut Vec<u8>,
 ) -> Result<usize, Fault> {
-    let origin: usize = cyclic::forward(text, workspace)?;
-    let in_use: Vec<u8> = rank::bytes_in_use(text);
+    let is_repetitive = survey::repeated_bytes(text) > text.len() / 16;
+    let origin = cyclic::forward(text, is_repetitive, workspace)?;
+    let in_use = rank::bytes_in_use(text);
     let symbols: &mut [u16] = workspace.lend(text.len() + rank::SLACK)?;
-    let count: usize = rank::encode(text, &in_use, symbols);
-    let end_of_block: usize = in_use.len() + 1;
+    let count = rank::encode(text, &in_use, symbols);
+    let end_of_block = in_use.len() + 1;
     symbols[count] = end_of_block as u16;
-    let symbols: &[u16] = &symbols[..=count];
-    let plan: Plan = huffman::plan(symbols, shape(symbols.len(), end_of_block + 1));
+    let symbols = &symbols[..=count];
+    let plan = huffman::plan(symbols, shape(symbols.len(), end_of_block + 1));
 
     out.clear();
     memory::reserve(out, MAX_PREAMBLE + plan.selectors.len() + (plan.symbol_bits / 8) as usize)?;
@@ -42,33 +44,30 @@ pub fn encode_block(
     // The format has no padding, but a selector to spare takes one bit and a needless step two.
     let mut write = |padding: usize| {
         out.clear();
-        cpu::accelerated(
-            #[inline(always)]
-            || {
-                let mut writer = BitWriter::new(out);
-                writer.write(MARKER, MARKER_BITS);
-                writer.write(crc.into(), CRC_BITS);
-                writer.write(0, 1); // Not randomised.
-                writer.write(origin as u64, ORIGIN_BITS);
-                byte_set::write(&in_use, &mut writer);
-                writer.write(tables.len() as u64, TABLE_COUNT_BITS);
-                write_selectors(&plan.selectors, padding % 2, &mut writer);
-                for (lengths, steps) in plan.lengths.iter().zip([padding / 2, 0, 0, 0, 0, 0]) {
-                    write_lengths(lengths, steps as u8, &mut writer);
-                }
-                for (group, &table) in symbols.chunks(GROUP_LEN).zip(&plan.selectors) {
-                    tables[usize::from(table)].write_all(group, &mut writer);
-                }
-                writer.finish()
-            },
-        )
+        cpu::accelerated!({
+            let mut writer = BitWriter::new(out);
+            writer.write(MARKER, MARKER_BITS);
+            writer.write(crc.into(), CRC_BITS);
+            writer.write(0, 1); // Not randomised.
+            writer.write(origin as u64, ORIGIN_BITS);
+            byte_set::write(&in_use, &mut writer);
+            writer.write(tables.len() as u64, TABLE_COUNT_BITS);
+            write_selectors(&plan.selectors, padding % 2, &mut writer);
+            for (lengths, steps) in plan.lengths.iter().zip([padding / 2, 0, 0, 0, 0, 0]) {
+                write_lengths(lengths, steps as u8, &mut writer);
+            }
+            for (group, &table) in symbols.chunks(GROUP_LEN).zip(&plan.selectors) {
+                tables[usize::from(table)].write_all(group, &mut writer);
+            }
+            writer.finish()
+        })
     };
     let bits = write(0);
     Ok(phase.map_or(bits, |phase| write((phase + bits).wrapping_neg() % 8)))
 }
 
-fn shape(symbols: usize, alphabet: usize) -> Shape {
-    Shape {
+fn shape(symbols: usize, alphabet: usize) -> TableShape {
+    TableShape {
         alphabet,
         // A table must repay its own description, which grows with the alphabet.
         tables: (symbols / (10 * (alphabet + 30))).isqrt().clamp(MIN_TABLES, MAX_TABLES),
@@ -85,7 +84,7 @@ fn write_selectors(selectors: &[u8], spare: usize, writer: &mut BitWriter) {
     writer.write((selectors.len() + spare) as u64, SELECTOR_COUNT_BITS);
     let mut ranks: [u8; MAX_TABLES] = std::array::from_fn(|table| table as u8);
     for &table in selectors.iter().chain(&selectors[selectors.len() - spare..]) {
-        let rank: u8 = ranks[usize::from(table)];
+        let rank = ranks[usize::from(table)];
         ranks = ranks.map(|other| if other == rank { 0 } else { other + u8::from(other < rank) });
         writer.write((2 << rank) - 2, u32::from(rank) + 1);
     }
@@ -94,7 +93,7 @@ fn write_selectors(selectors: &[u8], spare: usize, writer: &mut BitWriter) {
 /// From one length to the next, `10` steps up, `11` steps down, and `0` stays. The first begins
 /// so many `steps` too high.
 fn write_lengths(lengths: &[u8], steps: u8, writer: &mut BitWriter) {
-    let mut current: u8 = lengths[0] + steps;
+    let mut current = lengths[0] + steps;
     writer.write(current.into(), FIRST_LENGTH_BITS);
     for &len in lengths {
         for _ in 0..len.abs_diff(current) {

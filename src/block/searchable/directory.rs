@@ -5,14 +5,13 @@ use std::ops::Range;
 use super::INDEXED;
 use crate::base::{Fault, ensure, varint};
 use crate::entropy::huffman::pieces;
-use crate::rank;
 use crate::sort::bwt;
 
-/// The bytes kept from each end of a block. With fewer, more edges would seem to cut a match.
+/// The bytes kept from each end of a block, to rule out matches that cross into its neighbour.
 const EDGE_LEN: usize = 32;
 /// The most bytes of the column in one segment, which bounds the work of one step of a search.
 pub const MAX_SEGMENT_LEN: usize = 64 << 10;
-/// The fewest, but for the last segment. This bounds the memory for a directory.
+/// The fewest bytes in any segment but the last, which bounds the memory for a directory.
 pub const MIN_SEGMENT_LEN: usize = 1 << 10;
 /// So many stored bytes are always enough for [`head_len`].
 pub const MAX_PREFIX_LEN: usize = 1 + varint::MAX_LEN;
@@ -28,7 +27,7 @@ pub struct Edges {
 impl Edges {
     /// The edges of `block`. In a short one they overlap.
     pub fn of(block: &[u8]) -> Self {
-        let len: usize = block.len().min(EDGE_LEN);
+        let len = block.len().min(EDGE_LEN);
         Self { first: block[..len].to_vec(), last: block[block.len() - len..].to_vec() }
     }
 }
@@ -51,21 +50,6 @@ impl Segment {
     pub fn check(&self, coded: &[u8]) -> Result<(), Fault> {
         ensure(crc32fast::hash(coded) == self.checksum, "a segment fails its checksum")
     }
-
-    /// Checks the `coded` segment and fills `column` from it, by way of `symbols`.
-    pub fn decode(
-        &self,
-        coded: &[u8],
-        decoder: &pieces::Decoder,
-        list: &[u8],
-        symbols: &mut [u16],
-        column: &mut [u8],
-    ) -> Result<(), Fault> {
-        self.check(coded)?;
-        decoder.read(coded, symbols)?;
-        let len: usize = rank::decode(symbols, list, column)?;
-        ensure(len == column.len(), "the symbols end before their segment does")
-    }
 }
 
 #[derive(Debug)]
@@ -76,16 +60,16 @@ pub struct Directory<'a> {
     pub list: &'a [u8],
     /// The coded Huffman tables.
     pub tables: &'a [u8],
-    /// The coded [`Counts`](super::counts::Counts).
+    /// The coded [`OccTable`](super::occurrences::OccTable).
     pub counts: &'a [u8],
     pub segments: Vec<Segment>,
 }
 
 /// How many of a block's `stored_len` bytes, which begin with `prefix`, precede its segments.
 pub fn head_len(prefix: &[u8], stored_len: usize) -> Result<usize, Fault> {
-    let mut rest: &[u8] = prefix.get(1..).unwrap_or_default();
-    let len: usize = varint::read_up_to(&mut rest, stored_len)?;
-    let head_len: usize = prefix.len() - rest.len() + len + CHECKSUM_LEN;
+    let mut rest = prefix.get(1..).unwrap_or_default();
+    let len = varint::read_up_to(&mut rest, stored_len)?;
+    let head_len = prefix.len() - rest.len() + len + CHECKSUM_LEN;
     ensure(head_len <= stored_len, "the index is longer than its block")?;
     Ok(head_len)
 }
@@ -93,7 +77,7 @@ pub fn head_len(prefix: &[u8], stored_len: usize) -> Result<usize, Fault> {
 impl<'a> Directory<'a> {
     /// The stored bytes that precede the segments.
     pub fn to_head(&self) -> Vec<u8> {
-        let mut head: Vec<u8> = [&[INDEXED], &self.edges.first[..], &self.edges.last].concat();
+        let mut head = [&[INDEXED], &self.edges.first[..], &self.edges.last].concat();
         self.start_rows.iter().for_each(|&row| varint::write(&mut head, row.into()));
         for field in [self.list, self.tables, self.counts] {
             varint::write(&mut head, field.len() as u64);
@@ -113,28 +97,27 @@ impl<'a> Directory<'a> {
     /// Checks and parses the head at the front of `stored`, for a block of `len` original bytes
     /// that takes `stored_len` in all.
     pub fn read(stored: &'a [u8], stored_len: usize, len: usize) -> Result<Self, Fault> {
-        let head_len: usize = head_len(stored, stored_len.min(stored.len()))?;
-        let (checked, checksum): (&[u8], &[u8]) =
-            stored[..head_len].split_at(head_len - CHECKSUM_LEN);
+        let head_len = head_len(stored, stored_len.min(stored.len()))?;
+        let (checked, checksum) = stored[..head_len].split_at(head_len - CHECKSUM_LEN);
         ensure(crc32fast::hash(checked).to_le_bytes() == checksum, "the index fails its checksum")?;
 
-        let mut rest: &[u8] = varint::read_slice(&mut &checked[1..])?;
+        let mut rest = varint::read_slice(&mut &checked[1..])?;
         let mut edge = || match rest.split_off(..len.min(EDGE_LEN)) {
             Some(bytes) => Ok(bytes.to_vec()),
             None => Err(Fault::Damaged("the index is cut short")),
         };
-        let edges: Edges = Edges { first: edge()?, last: edge()? };
+        let edges = Edges { first: edge()?, last: edge()? };
         let start_rows: Vec<u32> = (0..bwt::start_row_count(len))
             .map(|_| varint::read_up_to(&mut rest, len).map(|row| row as u32))
             .collect::<Result<_, _>>()?;
-        let list: &[u8] = varint::read_slice(&mut rest)?;
+        let list = varint::read_slice(&mut rest)?;
         ensure(
             len > 0 && (1..=256).contains(&list.len()),
             "the list of bytes has no valid length",
         )?;
-        let tables: &[u8] = varint::read_slice(&mut rest)?;
-        let counts: &[u8] = varint::read_slice(&mut rest)?;
-        let segments: Vec<Segment> = read_segments(rest, head_len..stored_len, len)?;
+        let tables = varint::read_slice(&mut rest)?;
+        let counts = varint::read_slice(&mut rest)?;
+        let segments = read_segments(rest, head_len..stored_len, len)?;
         Ok(Self { edges, start_rows, list, tables, counts, segments })
     }
 
@@ -153,11 +136,11 @@ fn read_segments(
     let mut segments: Vec<Segment> = Vec::new();
     let (mut column_at, mut stored_at): (usize, usize) = (0, stored.start);
     while column_at < len {
-        let left: usize = len - column_at;
-        let column_len: usize = varint::read_up_to(&mut entries, left.min(MAX_SEGMENT_LEN))?;
+        let left = len - column_at;
+        let column_len = varint::read_up_to(&mut entries, left.min(MAX_SEGMENT_LEN))?;
         ensure(column_len >= left.min(MIN_SEGMENT_LEN), "a segment is too short")?;
-        let symbols: usize = varint::read_up_to(&mut entries, column_len)?;
-        let coded_len: usize = varint::read_up_to(&mut entries, stored.end - stored_at)?;
+        let symbols = varint::read_up_to(&mut entries, column_len)?;
+        let coded_len = varint::read_up_to(&mut entries, stored.end - stored_at)?;
         segments.push(Segment {
             column: column_at..column_at + column_len,
             symbols,

@@ -4,16 +4,16 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::RAW;
-use super::counts::Tally;
 use super::directory::{Directory, Edges, MAX_SEGMENT_LEN, MIN_SEGMENT_LEN, Segment};
+use super::occurrences::OccCounter;
 use crate::base::{Fault, memory};
 use crate::entropy::huffman::pieces;
 use crate::filter::survey;
 use crate::rank;
 use crate::sort::{Workspace, bwt};
 
-/// A segment costs bits for each different byte in it, and a search time for each of its runs.
-/// Holding it to this many runs a byte keeps the first cost a small, steady share of the size.
+/// Each distinct byte of a segment takes space in the occurrence table, and each run takes time in
+/// a search. This many runs for each distinct byte keep the table a small, steady share.
 const RUNS_PER_BYTE: usize = 128;
 /// The fewest runs that repay a segment's entry in the directory.
 const MIN_RUNS: usize = 3000;
@@ -27,7 +27,7 @@ pub fn encode(
     workspace: &mut Workspace,
     stored: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    let start: usize = stored.len();
+    let start = stored.len();
     if !block.is_empty() && !survey::looks_incompressible(block) {
         encode_indexed(block, column, workspace, stored)?;
         if stored.len() - start <= block.len() {
@@ -47,18 +47,19 @@ pub(super) fn encode_indexed(
     workspace: &mut Workspace,
     stored: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    let start_rows: Vec<u32> = bwt::forward_folded(block, column, workspace)?;
-    let mut tally: Tally = Tally::default();
-    let cuts: Vec<Range<usize>> = cut(column, &mut tally);
-    let mut list: Vec<u8> = (0..=255).filter(|&byte| tally.totals[usize::from(byte)] > 0).collect();
-    list.sort_by_key(|&byte| Reverse(tally.totals[usize::from(byte)]));
+    let start_rows = bwt::forward_folded(block, column, workspace)?;
+    let mut counter = OccCounter::default();
+    let cuts = cut(column, &mut counter);
+    let mut list: Vec<u8> =
+        (0..=255).filter(|&byte| counter.totals[usize::from(byte)] > 0).collect();
+    list.sort_by_key(|&byte| Reverse(counter.totals[usize::from(byte)]));
 
     let room: usize = cuts.iter().map(|cut| pieces::padded_len(cut.len())).sum();
     let symbols: &mut [u16] = workspace.lend(room + rank::SLACK)?;
     let mut places: Vec<Range<usize>> = Vec::with_capacity(cuts.len());
     let mut end: usize = 0;
     for cut in &cuts {
-        let count: usize = rank::encode(&column[cut.clone()], &list, &mut symbols[end..]);
+        let count = rank::encode(&column[cut.clone()], &list, &mut symbols[end..]);
         places.push(end..end + count);
         symbols[end..][count..pieces::padded_len(count)].fill(0);
         end += pieces::padded_len(count);
@@ -66,19 +67,19 @@ pub(super) fn encode_indexed(
 
     let mut tables: Vec<u8> = Vec::new();
     let encoder = pieces::Encoder::new(&symbols[..end], list.len() + 1, ROUNDS, &mut tables);
-    let start: usize = stored.len();
+    let start = stored.len();
     memory::reserve(stored, start + encoder.coded_len() + cuts.len() + size_of::<u64>())?;
-    let segments: Vec<Segment> = std::iter::zip(cuts, places)
+    let segments = std::iter::zip(cuts, places)
         .map(|(column, place)| {
-            let from: usize = stored.len();
+            let from = stored.len();
             encoder.write(&symbols[place.clone()], place.start, stored);
-            let checksum: u32 = crc32fast::hash(&stored[from..]);
+            let checksum = crc32fast::hash(&stored[from..]);
             Segment { column, symbols: place.len(), stored: from..stored.len(), checksum }
         })
         .collect();
 
-    let (edges, counts): (Edges, Vec<u8>) = (Edges::of(block), tally.finish());
-    let head: Vec<u8> =
+    let (edges, counts) = (Edges::of(block), counter.finish());
+    let head =
         Directory { edges, start_rows, list: &list, tables: &tables, counts: &counts, segments }
             .to_head();
     memory::reserve(stored, stored.len() + head.len())?;
@@ -87,7 +88,7 @@ pub(super) fn encode_indexed(
 }
 
 /// Cuts `column` into segments, and counts their bytes.
-fn cut(column: &[u8], tally: &mut Tally) -> Vec<Range<usize>> {
+fn cut(column: &[u8], counter: &mut OccCounter) -> Vec<Range<usize>> {
     let mut cuts: Vec<Range<usize>> = Vec::new();
     let (mut start, mut wanted_runs): (usize, usize) = (0, MIN_RUNS);
     while start < column.len() {
@@ -100,15 +101,15 @@ fn cut(column: &[u8], tally: &mut Tally) -> Vec<Range<usize>> {
                 break;
             }
         }
-        // This segment's variety is the best guess at the next one's.
-        wanted_runs = MIN_RUNS.max(RUNS_PER_BYTE * tally.add(&column[start..end]));
+        // The number of distinct bytes in this segment predicts that in the next.
+        wanted_runs = MIN_RUNS.max(RUNS_PER_BYTE * counter.add(&column[start..end]));
         cuts.push(start..end);
         start = end;
     }
     cuts
 }
 
-/// How many of at most 65,536 bytes differ from the one before. A narrow sum makes wide vectors.
+/// How many of at most 65,536 bytes differ from the one before. A `u16` sum vectorises best.
 fn changes(bytes: &[u8]) -> usize {
     bytes.iter().zip(&bytes[1..]).map(|(one, next)| u16::from(one != next)).sum::<u16>().into()
 }

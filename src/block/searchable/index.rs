@@ -1,20 +1,20 @@
-//! Backward search: whether a block holds a string, from a few segments of its last column.
+//! FM-index backward search: whether a block holds a string, from a few segments of its column.
 //!
-//! The suffixes that begin with a string fill one range of rows. Those among them that follow a
-//! byte `c` lead, by the LF-mapping, to the range for `c` and that string. So each byte of a string,
-//! last first, takes two counts of `c` in the column: above the range, and above its end.
+//! The suffixes that begin with a string fill one range of rows. The LF-mapping takes those that
+//! follow a byte `c` to the range for `c` and that string. So each byte of a string, last first,
+//! takes two rank queries, Occ(c, row): one at each end of the range.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::counts::Counts;
 use super::directory::{Directory, Edges, Segment};
+use super::occurrences::OccTable;
 use crate::base::{Fault, ensure, memory};
 use crate::entropy::huffman::pieces;
 use crate::rank;
 use crate::sort::bwt;
 
-/// How far into a range rows of the wrong case are dropped. Looking further means decoding further.
+/// How many rows at the start of a range are checked for case. More would need more decoding.
 const TRIM_REACH: usize = 2 << 10;
 
 /// Whether ASCII letters must be in the case in which they are given.
@@ -24,7 +24,7 @@ pub enum Case {
     Any,
 }
 
-/// Where an [`Index`] gets a block's stored bytes.
+/// Where an [`FmIndex`] gets a block's stored bytes.
 pub trait Stored {
     type Error;
 
@@ -44,31 +44,31 @@ pub struct Rows {
     first: Option<u8>,
 }
 
-/// Room for the segments that an [`Index`] decodes.
+/// Room for the segments that an [`FmIndex`] decodes.
 #[derive(Default)]
-pub struct Scratch {
+pub struct SegmentScratch {
     symbols: Vec<u16>,
     columns: Vec<u8>,
 }
 
-/// A searchable block, of which segments are read and decoded only as questions call for them.
-pub struct Index<'a, S> {
+/// The FM-index of a block. Segments are read and decoded only when a query needs them.
+pub struct FmIndex<'a, S> {
     stored: &'a S,
     len: usize,
     directory: Directory<'a>,
-    counts: Counts<'a>,
+    counts: OccTable<'a>,
     decoder: Option<pieces::Decoder>,
     /// The running totals of each byte; empty until they are needed.
     totals: Vec<Vec<usize>>,
     /// Where in `scratch` the decoded start of each segment lies, once it has been needed.
     decoded: Vec<Option<Range<usize>>>,
-    scratch: Scratch,
+    scratch: SegmentScratch,
     /// How much of `scratch` is set aside for those segments.
     filled: usize,
     work: usize,
 }
 
-impl<'a, S: Stored> Index<'a, S> {
+impl<'a, S: Stored> FmIndex<'a, S> {
     /// The index of a block of `len` original and `stored_len` stored bytes, which begin with a
     /// `head` of at least [`head_len`](super::head_len).
     pub fn new(
@@ -77,8 +77,8 @@ impl<'a, S: Stored> Index<'a, S> {
         stored_len: usize,
         len: usize,
     ) -> Result<Self, Fault> {
-        let directory: Directory = Directory::read(head, stored_len, len)?;
-        let counts: Counts = Counts::read(directory.counts, len)?;
+        let directory = Directory::read(head, stored_len, len)?;
+        let counts = OccTable::read(directory.counts, len)?;
         Ok(Self {
             stored,
             len,
@@ -87,7 +87,7 @@ impl<'a, S: Stored> Index<'a, S> {
             counts,
             decoder: None,
             totals: vec![Vec::new(); 256],
-            scratch: Scratch::default(),
+            scratch: SegmentScratch::default(),
             filled: 0,
             work: 0,
         })
@@ -125,7 +125,7 @@ impl<'a, S: Stored> Index<'a, S> {
             return Ok(None);
         }
         // The marker's row has no place in the column.
-        let marker_row: usize = self.directory.start_rows[0] as usize;
+        let marker_row = self.directory.start_rows[0] as usize;
         let place = |row: usize| row - usize::from(row > marker_row);
         for &byte in bytes.iter().rev() {
             if let (Case::Exact, Some(next)) = (case, rows.first)
@@ -133,7 +133,7 @@ impl<'a, S: Stored> Index<'a, S> {
             {
                 rows.places = self.trim(rows.places, bwt::marked(byte, next))?;
             }
-            let found: Range<usize> = self.step(rows.places, byte.to_ascii_lowercase())?;
+            let found = self.step(rows.places, byte.to_ascii_lowercase())?;
             if found.is_empty() {
                 return Ok(None);
             }
@@ -142,19 +142,19 @@ impl<'a, S: Stored> Index<'a, S> {
         Ok(Some(rows))
     }
 
-    /// How many symbols have been decoded so far, which is what questions cost.
+    /// How many symbols have been decoded so far: the cost of the queries.
     pub fn work(&self) -> usize {
         self.work
     }
 
     /// Trades scratch space, so that one index after another can use the same.
-    pub fn swap_scratch(&mut self, scratch: &mut Scratch) {
+    pub fn swap_scratch(&mut self, scratch: &mut SegmentScratch) {
         std::mem::swap(&mut self.scratch, scratch);
         self.decoded.fill(None);
         self.filled = 0;
     }
 
-    /// The rows to which the occurrences of `byte`, in either case, at these `places` lead.
+    /// One step of backward search: the LF-mapping of the occurrences of `byte` in `places`.
     fn step(&mut self, places: Range<usize>, byte: u8) -> Result<Range<usize>, S::Error> {
         if places.is_empty() {
             return Ok(0..0);
@@ -165,36 +165,36 @@ impl<'a, S: Stored> Index<'a, S> {
         }
         let first_row: usize = 1 + self.counts.below(byte);
         // The end comes first, since the start of a narrow range is decoded on the way to it.
-        let end: usize = self.count_before(places.end, byte)?;
+        let end = self.count_before(places.end, byte)?;
         Ok(first_row + self.count_before(places.start, byte)?..first_row + end)
     }
 
-    /// How often `byte`, whose running totals are known, occurs before `place`.
+    /// Occ(`byte`, `place`): the occurrences before `place`. The byte's totals must be loaded.
     fn count_before(&mut self, place: usize, byte: u8) -> Result<usize, S::Error> {
-        let number: usize = self.segment_at(place);
-        let totals: &[usize] = &self.totals[usize::from(byte)][number..];
+        let number = self.segment_at(place);
+        let totals = &self.totals[usize::from(byte)][number..];
         let &[before, after, ..] = totals else { return Ok(totals[0]) };
-        let inside: usize = place - self.directory.segments[number].column.start;
+        let inside = place - self.directory.segments[number].column.start;
         if inside == 0 || before == after {
             return Ok(before);
         }
-        let count: usize = before + count_folded(self.column(number, inside)?, byte);
+        let count = before + count_folded(self.column(number, inside)?, byte);
         ensure(count <= after, "the index has the wrong counts")
             .map_err(|fault| self.stored.error(fault))?;
         Ok(count)
     }
 
-    /// Drops from both ends of `places` what is not exactly `letter`. Only the segments at those
-    /// ends are looked at, which the next step needs in any event.
+    /// Narrows `places` at both ends to occurrences of exactly `letter`. It reads only the segments
+    /// at those ends, which the next step needs anyway.
     fn trim(&mut self, mut places: Range<usize>, letter: u8) -> Result<Range<usize>, S::Error> {
         if places.is_empty() {
             return Ok(places);
         }
-        let bottom: &[u8] = self.part(self.segment_at(places.end - 1), places.clone())?;
+        let bottom = self.part(self.segment_at(places.end - 1), places.clone())?;
         places.end -= bottom.len() - memchr::memrchr(letter, bottom).map_or(0, |at| at + 1);
         if !places.is_empty() {
-            let near: Range<usize> = places.start..places.end.min(places.start + TRIM_REACH);
-            let top: &[u8] = self.part(self.segment_at(places.start), near)?;
+            let near = places.start..places.end.min(places.start + TRIM_REACH);
+            let top = self.part(self.segment_at(places.start), near)?;
             places.start += memchr::memchr(letter, top).unwrap_or(top.len());
         }
         Ok(places)
@@ -214,18 +214,18 @@ impl<'a, S: Stored> Index<'a, S> {
     /// The first `len` bytes of the segment of this `number`.
     fn column(&mut self, number: usize, len: usize) -> Result<&[u8], S::Error> {
         let Segment { column, stored, .. } = self.directory.segments[number].clone();
-        let (start, wanted): (usize, usize) = match self.decoded[number].clone() {
+        let (start, wanted) = match self.decoded[number].clone() {
             Some(known) if known.len() >= len => return Ok(&self.scratch.columns[known][..len]),
-            // A segment that is asked twice may well be asked again.
+            // A segment that is needed twice is likely to be needed again, so all of it is decoded.
             Some(known) => (known.start, column.len()),
             None => {
                 self.filled += column.len();
                 (self.filled - column.len(), len)
             }
         };
-        let block: &S = self.stored;
-        let coded: Cow<[u8]> = block.read(stored)?;
-        let known: usize =
+        let block = self.stored;
+        let coded = block.read(stored)?;
+        let known =
             self.decode(number, &coded, start, wanted).map_err(|fault| block.error(fault))?;
         self.decoded[number] = Some(start..start + known);
         Ok(&self.scratch.columns[start..][..len])
@@ -241,28 +241,27 @@ impl<'a, S: Stored> Index<'a, S> {
     ) -> Result<usize, Fault> {
         let segment: &Segment = &self.directory.segments[number];
         segment.check(coded)?;
-        let decoder: &pieces::Decoder = match &mut self.decoder {
+        let decoder = match &mut self.decoder {
             Some(decoder) => decoder,
             none => none.insert(self.directory.decoder()?),
         };
-        let Scratch { symbols, columns } = &mut self.scratch;
+        let SegmentScratch { symbols, columns } = &mut self.scratch;
         if self.filled > columns.len() {
             memory::reserve(columns, self.filled.next_power_of_two().min(self.len))?;
             columns.resize(self.filled, 0);
         }
-        let symbols: &mut [u16] = memory::scratch(symbols, segment.symbols)?;
-        let mut length: rank::Length = rank::Length::default();
-        let count: usize =
-            decoder.read_until(coded, symbols, |group| length.add(group) >= wanted)?;
+        let symbols = memory::scratch(symbols, segment.symbols)?;
+        let mut length = rank::Length::default();
+        let count = decoder.read_until(coded, symbols, |group| length.add(group) >= wanted)?;
         self.work += count;
-        let column: &mut [u8] = &mut columns[start..][..segment.column.len()];
-        let len: usize = rank::decode(&symbols[..count], self.directory.list, column)?;
+        let column = &mut columns[start..][..segment.column.len()];
+        let len = rank::decode(&symbols[..count], self.directory.list, column)?;
         ensure(len >= wanted, "the symbols end before their segment does").map(|()| len)
     }
 }
 
 /// How many of fewer than 65,536 bytes are `small` or its capital.
 fn count_folded(bytes: &[u8], small: u8) -> usize {
-    let case_bit: u8 = small ^ small.to_ascii_uppercase();
+    let case_bit = small ^ small.to_ascii_uppercase();
     bytes.iter().map(|&byte| u16::from(byte | case_bit == small)).sum::<u16>().into()
 }

@@ -8,13 +8,13 @@ use super::*;
 use crate::base::testing::inputs;
 
 /// A block that counts the bytes read from it.
-struct Block {
+struct StoredBlock {
     stored: Vec<u8>,
     len: usize,
     read: Cell<usize>,
 }
 
-impl Stored for Block {
+impl Stored for StoredBlock {
     type Error = Fault;
 
     fn read(&self, range: Range<usize>) -> Result<Cow<'_, [u8]>, Fault> {
@@ -27,7 +27,7 @@ impl Stored for Block {
     }
 }
 
-impl Block {
+impl StoredBlock {
     fn of(text: &[u8]) -> Self {
         let mut stored = Vec::new();
         encode::encode_indexed(text, &mut Vec::new(), &mut Workspace::default(), &mut stored)
@@ -36,7 +36,7 @@ impl Block {
     }
 
     fn may_hold(&self, string: &[u8], case: Case) -> Result<bool, Fault> {
-        Index::new(&self.stored, self, self.stored.len(), self.len)?.may_hold(string, case)
+        FmIndex::new(&self.stored, self, self.stored.len(), self.len)?.may_hold(string, case)
     }
 
     fn decode(&self) -> Result<Vec<u8>, Fault> {
@@ -56,8 +56,8 @@ fn holds(text: &[u8], string: &[u8]) -> bool {
 
 #[test]
 fn any_block_comes_back() {
-    for text in inputs(100, 3000).chain(inputs(20, 300_000)).skip(1) {
-        assert!(text.is_empty() || Block::of(&text).decode().unwrap() == text);
+    for text in inputs(100, 3000).chain(inputs(20, 300_000)).filter(|text| !text.is_empty()) {
+        assert!(StoredBlock::of(&text).decode().unwrap() == text);
     }
 }
 
@@ -66,7 +66,7 @@ fn the_index_agrees_with_a_scan_of_the_text() {
     let mut rng = Rng::with_seed(1);
     let texts = inputs(12, 100_000).chain([1, 9, 900, 90_000].map(|len| letters(1, len)));
     for text in texts.filter(|text| !text.is_empty()) {
-        let (block, folded) = (Block::of(&text), text.to_ascii_lowercase());
+        let (block, folded) = (StoredBlock::of(&text), text.to_ascii_lowercase());
         for round in 0..90 {
             let len = rng.usize(1..=text.len().min(14));
             let start = [0, text.len() - len, rng.usize(..=text.len() - len)][round % 3];
@@ -84,14 +84,15 @@ fn the_index_agrees_with_a_scan_of_the_text() {
 
 #[test]
 fn a_string_that_is_there_only_in_another_case_is_ruled_out() {
-    let block = Block::of(&[&letters(1, 50_000)[..], b"needle", &letters(2, 50_000)].concat());
+    let block =
+        StoredBlock::of(&[&letters(1, 50_000)[..], b"needle", &letters(2, 50_000)].concat());
     assert_eq!(block.may_hold(b"Needle", Case::Any), Ok(true));
     assert_eq!(block.may_hold(b"Needle", Case::Exact), Ok(false));
 }
 
 #[test]
 fn a_search_reads_a_small_part_of_the_block() {
-    let block = Block::of(&letters(1, 500_000));
+    let block = StoredBlock::of(&letters(1, 500_000));
     assert_eq!(block.may_hold(b"abc abc abc abc abc", Case::Any), Ok(false));
     assert!((1..block.stored.len() / 10).contains(&block.read.get()));
 }
@@ -99,7 +100,7 @@ fn a_search_reads_a_small_part_of_the_block() {
 #[test]
 fn a_changed_byte_is_an_error_or_changes_no_answer() {
     let text = letters(1, 5000);
-    let mut block = Block::of(&text);
+    let mut block = StoredBlock::of(&text);
     for at in 0..block.stored.len() {
         block.stored[at] ^= 1 << (at % 8);
         assert!(block.decode().is_err());
@@ -111,7 +112,7 @@ fn a_changed_byte_is_an_error_or_changes_no_answer() {
 #[test]
 fn a_directory_forged_with_a_valid_checksum_causes_no_panic() {
     let text = letters(1, 5000);
-    let mut block = Block::of(&text);
+    let mut block = StoredBlock::of(&text);
     let (intact, mut rng) = (block.stored.clone(), Rng::with_seed(1));
     let checked = head_len(&intact, intact.len()).unwrap() - 4;
     let mut refused = 0;
@@ -126,5 +127,5 @@ fn a_directory_forged_with_a_valid_checksum_causes_no_panic() {
             Err(_) => refused += 1,
         }
     }
-    assert!(refused > 1800);
+    assert!((1801..2000).contains(&refused), "{refused}");
 }

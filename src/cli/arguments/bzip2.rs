@@ -38,7 +38,7 @@ pub fn parse(words: Vec<OsString>, family: Family) -> Result<Args, clap::Error> 
 }
 
 fn bzip2() -> Command {
-    let license: Arg = Arg::new("license").short('L').long("license").action(ArgAction::Version);
+    let license = Arg::new("license").short('L').long("license").action(ArgAction::Version);
     Args::definition()
         .about("bwz, standing in for bzip2: it writes .bz2, and reads flags from BZIP2 and BZIP")
         .version(VERSION)

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use bwz::Format;
 use bwz::unstable::lab::Method;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, CommandFactory, FromArgMatches, Parser};
+use clap::{Arg, ArgAction, ArgGroup, Command, CommandFactory, FromArgMatches, Parser};
 use clap_complete::Shell;
 
 use super::help;
@@ -165,7 +165,7 @@ impl Args {
 
     /// As [`Self::parse`], by a `definition` that has been added to.
     pub fn parse_as(definition: Command, words: Vec<OsString>) -> Result<Self, clap::Error> {
-        let matches: ArgMatches = definition.try_get_matches_from(words)?;
+        let matches = definition.try_get_matches_from(words)?;
         let level: Option<u32> =
             (1..).zip(LEVELS).find_map(|(level, id)| matches.get_flag(id).then_some(level));
         Ok(Self { level, ..Self::from_arg_matches(&matches)? })
@@ -173,7 +173,7 @@ impl Args {
 }
 
 fn level_flag((id, digit): (&'static str, char)) -> Arg {
-    let flag: Arg = Arg::new(id)
+    let flag = Arg::new(id)
         .short(digit)
         .action(ArgAction::SetTrue)
         .overrides_with_all(LEVELS)

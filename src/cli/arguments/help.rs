@@ -3,20 +3,20 @@
 use bwz::unstable::lab::Method;
 
 /// A titled list of terms and what they mean.
-pub struct Section {
+pub struct Topic {
     pub title: &'static str,
     pub entries: &'static [(&'static str, &'static str)],
 }
 
-pub const SECTIONS: [Section; 3] = [
-    Section {
+pub const TOPICS: [Topic; 3] = [
+    Topic {
         title: "Environment",
         entries: &[
             ("BWZ_LEVEL", "The level, where no flag gives one"),
             ("BWZ_THREADS", "The number of threads, likewise"),
         ],
     },
-    Section {
+    Topic {
         title: "Exit status",
         entries: &[
             ("0", "Success"),
@@ -26,7 +26,7 @@ pub const SECTIONS: [Section; 3] = [
             ("--grep", "As grep: 0 if a line is selected, 1 if none is, 2 after any error"),
         ],
     },
-    Section {
+    Topic {
         title: "Examples",
         entries: &[
             ("bwz notes.txt", "Replace notes.txt by notes.txt.bwz"),
@@ -46,12 +46,12 @@ pub const SECTIONS: [Section; 3] = [
 
 /// The end of the help text.
 pub fn epilogue() -> String {
-    let render = |section: &Section| -> String {
-        let width: usize = section.entries.iter().map(|(term, _)| term.len()).max().unwrap_or(0);
-        let lines = section.entries.iter().map(|(term, text)| format!("\n  {term:width$}  {text}"));
-        format!("{}:{}", section.title, lines.collect::<String>())
+    let render = |topic: &Topic| -> String {
+        let width = topic.entries.iter().map(|(term, _)| term.len()).max().unwrap_or(0);
+        let lines = topic.entries.iter().map(|(term, text)| format!("\n  {term:width$}  {text}"));
+        format!("{}:{}", topic.title, lines.collect::<String>())
     };
-    SECTIONS.iter().map(render).collect::<Vec<String>>().join("\n\n")
+    TOPICS.iter().map(render).collect::<Vec<String>>().join("\n\n")
 }
 
 /// The help for `--method`.

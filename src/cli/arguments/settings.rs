@@ -79,25 +79,25 @@ impl Settings {
         ensure!(!args.grep, "--grep must come first: bwz --grep [OPTIONS] PATTERN [FILE]...");
         ensure!(args.recover || !args.pad, "--pad goes only with --recover");
         ensure!(args.compare || args.method.is_empty(), "--method goes only with --compare");
-        let mode: Mode = mode(args, persona);
-        let destination: Destination = destination(args, persona, &mode);
+        let mode = mode(args, persona);
+        let destination = destination(args, persona, &mode);
         ensure!(
             args.files.len() <= 1 || !matches!(destination, Destination::File(_)),
             "-o takes one input; to join the results of several, use -c"
         );
-        let delete_input: bool = matches!(mode, Mode::Compress | Mode::Decompress)
+        let delete_input = matches!(mode, Mode::Compress | Mode::Decompress)
             && match destination {
                 Destination::Beside => !args.keep,
                 Destination::File(_) => args.rm,
                 Destination::Stdout | Destination::Nowhere => false,
             };
-        let format: Format = args
+        let format = args
             .format
             .or_else(|| name::format_of(args.output.as_ref()?))
             .unwrap_or(if persona.is_bzip2() { Format::Bz2 } else { Format::Bwz });
-        let threads: usize = threads(if args.small { Some(1) } else { args.threads })?;
-        let memory_limit: u64 = resources::memory_limit(args.memory_limit);
-        let mut options: Options = Options::new().threads(threads).memory_limit(memory_limit);
+        let threads = threads(if args.small { Some(1) } else { args.threads })?;
+        let memory_limit = resources::memory_limit(args.memory_limit);
+        let mut options = Options::new().threads(threads).memory_limit(memory_limit);
         if mode == Mode::Compress {
             options = compression(args, persona, options.format(format))?;
         }
@@ -151,7 +151,7 @@ fn destination(args: &Args, persona: Persona, mode: &Mode) -> Destination {
 
 /// The threads to use, given what a `flag` asks for.
 pub fn threads(flag: Option<usize>) -> Result<usize> {
-    let asked: usize = match flag {
+    let asked = match flag {
         Some(threads) => threads,
         None => number_from_environment("BWZ_THREADS")?.unwrap_or(0),
     };

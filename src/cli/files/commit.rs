@@ -97,7 +97,7 @@ fn is_still(output: &Metadata, now: &Metadata) -> bool {
 }
 
 /// How to speak of a file in a batch.
-pub struct Label {
+pub struct Announcement {
     /// The input's name, for messages.
     pub shown: String,
     /// What to say once it is final.
@@ -105,8 +105,8 @@ pub struct Label {
 }
 
 /// Outputs that will be made final together.
-pub struct Batch {
-    files: Vec<(Label, Pending)>,
+pub struct CommitBatch {
+    files: Vec<(Announcement, Pending)>,
     capacity: usize,
     sync: bool,
     begun: Instant,
@@ -116,7 +116,7 @@ pub struct Batch {
     paths: HashSet<PathBuf>,
 }
 
-impl Batch {
+impl CommitBatch {
     /// A batch of up to `capacity` files, each of which stays open until it is committed.
     pub fn new(capacity: usize, sync: bool) -> Self {
         let (made, paths) = Default::default();
@@ -124,11 +124,11 @@ impl Batch {
     }
 
     /// Adds an output, and commits the batch if that is due.
-    pub fn push(&mut self, label: Label, pending: Pending, reporter: &mut Reporter) {
+    pub fn push(&mut self, announcement: Announcement, pending: Pending, reporter: &mut Reporter) {
         if self.files.is_empty() {
             self.begun = Instant::now();
         }
-        self.files.push((label, pending));
+        self.files.push((announcement, pending));
         if !self.sync || self.files.len() >= self.capacity || self.begun.elapsed() > MAX_AGE {
             self.commit(reporter);
         }
@@ -136,19 +136,19 @@ impl Batch {
 
     /// Makes every output final. One that fails keeps its input, and holds up no other.
     pub fn commit(&mut self, reporter: &mut Reporter) {
-        let together: bool = self.files.len() >= SYNC_TOGETHER;
+        let together = self.files.len() >= SYNC_TOGETHER;
         let mut systems: HashMap<u64, bool> = HashMap::new();
-        let mut placed: Vec<(Label, Result<Placed>)> = Vec::new();
-        for (label, pending) in mem::take(&mut self.files) {
+        let mut placed: Vec<(Announcement, Result<Placed>)> = Vec::new();
+        for (announcement, pending) in mem::take(&mut self.files) {
             // If the file system's flush fails, each file's own finds out which is to blame.
             let file: &fs::File = &pending.output.file;
-            let flushed: bool = together
+            let flushed = together
                 && file.metadata().is_ok_and(|metadata| {
                     *systems
                         .entry(os::file_system(&metadata))
                         .or_insert_with(|| os::sync_file_system(file))
                 });
-            placed.push((label, self.place(pending, flushed)));
+            placed.push((announcement, self.place(pending, flushed)));
         }
 
         // A second flush can succeed where the first lost data, so a failure is remembered too.
@@ -165,9 +165,9 @@ impl Batch {
                 Ok(())
             }
         };
-        for (label, placed) in placed {
-            let result: Result<()> = placed.and_then(|placed| placed.delete_input(&mut sync_once));
-            reporter.conclude(&label.shown, result.map(|()| label.notes));
+        for (announcement, placed) in placed {
+            let result = placed.and_then(|placed| placed.delete_input(&mut sync_once));
+            reporter.conclude(&announcement.shown, result.map(|()| announcement.notes));
         }
     }
 

@@ -32,14 +32,14 @@ impl Input {
         let mut entry: Option<Metadata> = None;
         if let Some(path) = path.filter(|_| settings.delete_input) {
             // Before opening, since opening a FIFO waits for a writer.
-            let found: &Metadata = entry.insert(fs::symlink_metadata(path).context("cannot open")?);
+            let found = entry.insert(fs::symlink_metadata(path).context("cannot open")?);
             if !settings.force && !path.is_dir() {
                 refuse_unless_plain(found)?;
             }
         }
-        let file: File =
+        let file =
             path.map_or_else(|| os::duplicate(io::stdin()), File::open).context("cannot open")?;
-        let metadata: Metadata = file.metadata().context("cannot open")?;
+        let metadata = file.metadata().context("cannot open")?;
         match (metadata.is_dir(), settings.recursive) {
             (true, false) => bail!("is a folder; use -r for the files in it, or tar to pack it"),
             (true, true) => bail!("is a link to a folder; to follow it, end its name with a slash"),
@@ -52,8 +52,10 @@ impl Input {
         // A device's name is no copy of its data, so there is nothing to gain by deleting it.
         let deletable =
             |entry: &Metadata| entry.is_file() || entry.is_symlink() || os::is_pipe(entry);
-        let original: Option<Original> = path.zip(entry.filter(deletable)).map(|(path, entry)| {
-            Original { path: path.to_owned(), entry, content: metadata.clone() }
+        let original = path.zip(entry.filter(deletable)).map(|(path, entry)| Original {
+            path: path.to_owned(),
+            entry,
+            content: metadata.clone(),
         });
         Ok(Self { file, feed: None, metadata, original, count: 0, meter: None })
     }
@@ -182,9 +184,9 @@ pub struct Original {
 impl Original {
     /// Fails if the input has been written to or replaced since it was opened.
     pub fn check(&self) -> Result<()> {
-        let entry: Metadata = fs::symlink_metadata(&self.path).context("cannot find it again")?;
-        let same_name: bool = os::is_same_file(&self.entry, &entry);
-        let content: Metadata = if entry.is_symlink() {
+        let entry = fs::symlink_metadata(&self.path).context("cannot find it again")?;
+        let same_name = os::is_same_file(&self.entry, &entry);
+        let content = if entry.is_symlink() {
             // Its target may have been an input too, and be gone. The link holds no data.
             fs::metadata(&self.path).unwrap_or_else(|_| self.content.clone())
         } else {

@@ -10,6 +10,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::temporary::Temporary;
 use crate::cli::arguments::settings::{Destination, Mode, Settings};
 use crate::cli::os;
+use crate::cli::reporting::Status;
 use crate::cli::text::name;
 
 /// An open output.
@@ -66,7 +67,7 @@ impl Output {
 
     /// Standard output, for text.
     pub fn stdout() -> Result<Self> {
-        let file: File = os::duplicate(io::stdout()).context("cannot open standard output")?;
+        let file = os::duplicate(io::stdout()).context("cannot open standard output")?;
         Ok(Self { is_stdout: true, ..Self::new(Target::Direct(file), "standard output") })
     }
 
@@ -82,9 +83,9 @@ impl Output {
 
     /// The file `path`, for what is made of `input`.
     pub fn file(path: &Path, input: &Metadata, settings: &Settings) -> Result<Self> {
-        let shown: String = name::shown(path);
+        let shown = name::shown(path);
         let cannot_create = || format!("cannot create {shown}");
-        let replaces: bool = match fs::symlink_metadata(path) {
+        let replaces = match fs::symlink_metadata(path) {
             Ok(_) => true,
             Err(error) if error.kind() == io::ErrorKind::NotFound => false,
             Err(error) => return Err(error).with_context(cannot_create),
@@ -94,7 +95,7 @@ impl Output {
             if matches!(settings.destination, Destination::File(_))
                 && (!older.is_file() || names_a_descriptor(path))
             {
-                let file: File = File::options()
+                let file = File::options()
                     .write(true)
                     .append(older.is_file())
                     .open(path)
@@ -113,7 +114,7 @@ impl Output {
         );
         let (file, temporary) =
             Temporary::create(name::folder(path)).with_context(cannot_create)?;
-        let staged: Staged = Staged { file, temporary, path: path.to_owned(), replaces };
+        let staged = Staged { file, temporary, path: path.to_owned(), replaces };
         Ok(Self::new(Target::Staged(staged), shown))
     }
 
@@ -175,14 +176,24 @@ fn names_a_descriptor(path: &Path) -> bool {
 
 /// Writes `bytes` to standard output.
 pub fn print(bytes: &[u8]) -> Result<()> {
-    let mut stdout: Output = Output::stdout()?;
+    let mut stdout = Output::stdout()?;
     stdout.write_all(bytes)?;
     stdout.finish().map(drop)
 }
 
+/// Prints what clap has to say: help, the version, or a mistake in the usage.
+pub fn print_usage(usage: &clap::Error) -> Result<Status> {
+    if usage.use_stderr() {
+        // If standard error is gone, the status is all that is left to tell.
+        let _ = usage.print();
+        return Ok(Status::Environment);
+    }
+    print(usage.render().to_string().as_bytes()).map(|()| Status::Success)
+}
+
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written: io::Result<usize> = match &mut self.target {
+        let written = match &mut self.target {
             Target::Nowhere => Ok(bytes.len()),
             Target::Memory(held) => {
                 if held.len() + bytes.len() > MAX_HELD || held.try_reserve(bytes.len()).is_err() {
@@ -194,7 +205,7 @@ impl Write for Output {
                 os::patiently(|| file.write(bytes))
             }
         };
-        let count: usize = written.map_err(|error| {
+        let count = written.map_err(|error| {
             io::Error::new(error.kind(), format!("cannot write {}: {error}", self.shown))
         })?;
         self.count += count as u64;

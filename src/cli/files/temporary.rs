@@ -24,7 +24,7 @@ fn live() -> MutexGuard<'static, BTreeSet<PathBuf>> {
 
 /// Deletes every temporary file. No other can be created while the result is held.
 pub fn remove_all() -> MutexGuard<'static, BTreeSet<PathBuf>> {
-    let live: MutexGuard<'static, BTreeSet<PathBuf>> = live();
+    let live = live();
     for path in live.iter() {
         // The process is ending, and can do no more about a file that will not go.
         let _ = fs::remove_file(path);
@@ -58,7 +58,7 @@ impl Temporary {
         static WATCH: Once = Once::new();
         WATCH.call_once(|| os::on_ending_signal(remove_all));
 
-        let mut live: MutexGuard<'static, BTreeSet<PathBuf>> = live();
+        let mut live = live();
         let (file, path) = tempfile::Builder::new()
             .prefix(PREFIX)
             .suffix(SUFFIX)

@@ -35,7 +35,7 @@ impl Item {
 /// Lists every input before any is touched, so that no output can turn up as an input.
 pub fn gather(names: &[PathBuf], settings: &Settings, reporter: &mut Reporter) -> Vec<Item> {
     let stdin = || Item::new(None, os::duplicate(io::stdin()).and_then(|file| file.metadata()));
-    let mut items: Vec<Item> = Vec::from_iter(names.is_empty().then(stdin));
+    let mut items = Vec::from_iter(names.is_empty().then(stdin));
     for path in names {
         if path.as_os_str() == "-" {
             items.push(stdin());

@@ -17,15 +17,15 @@ use crate::cli::text::{name, size};
 /// Lists every one of `items` that can be read.
 pub fn run(items: &[Item], settings: &Settings, json: bool, reporter: &mut Reporter) -> Result<()> {
     let listings = items.iter().filter_map(|item| {
-        let listing: Result<Listing> = read(item, settings);
+        let listing = read(item, settings);
         let listing = listing.inspect_err(|error| reporter.error(&item.shown(), error)).ok()?;
         if let Some(position) = listing.ignored_tail {
             reporter.note(&item.shown(), &Note::ignored_tail(position, ""));
         }
         Some((item, listing))
     });
-    let mut stdout: Output = Output::stdout()?;
-    let mut out: BufWriter<&mut Output> = BufWriter::new(&mut stdout);
+    let mut stdout = Output::stdout()?;
+    let mut out = BufWriter::new(&mut stdout);
     if json {
         write_json(listings, &mut out)?;
     } else {
@@ -37,7 +37,7 @@ pub fn run(items: &[Item], settings: &Settings, json: bool, reporter: &mut Repor
 }
 
 fn read(item: &Item, settings: &Settings) -> Result<Listing> {
-    let mut input: Input = Input::open(item.path.as_deref(), settings)?;
+    let mut input = Input::open(item.path.as_deref(), settings)?;
     let detail =
         if settings.verbosity == Verbosity::Verbose { Detail::Filters } else { Detail::Blocks };
     Ok(if input.is_seekable() {
@@ -91,7 +91,7 @@ impl Row {
 
     fn write(self, format: &str, name: &str, out: &mut impl Write) -> io::Result<()> {
         let Self { compressed, original, blocks } = self;
-        let ratio: String = size::ratio(original, compressed);
+        let ratio = size::ratio(original, compressed);
         writeln!(out, "{format:6} {compressed:15} {original:15} {ratio:>9} {blocks:8}  {name}")
     }
 }
@@ -101,18 +101,18 @@ fn write_table<'a>(
     with_blocks: bool,
     out: &mut impl Write,
 ) -> io::Result<()> {
-    let mut total: Row = Row::default();
+    let mut total = Row::default();
     let mut files: usize = 0;
     for (item, listing) in listings {
         if files == 0 || with_blocks {
             writeln!(out, "{}", Row::HEADING)?;
         }
-        let row: Row = Row {
+        let row = Row {
             compressed: listing.compressed_size,
             original: listing.original_size,
             blocks: listing.blocks.len(),
         };
-        let label: &str = if listing.searchable { "  (searchable)" } else { "" };
+        let label = if listing.searchable { "  (searchable)" } else { "" };
         row.write(&listing.format.to_string(), &(item.shown() + label), out)?;
         if with_blocks {
             write_blocks(&listing.blocks, out)?;
@@ -143,7 +143,7 @@ fn write_blocks(blocks: &[ListedBlock], out: &mut impl Write) -> io::Result<()> 
             compressed_size,
             filters,
         } = *block;
-        let ratio: String = size::ratio(original_size, compressed_size);
+        let ratio = size::ratio(original_size, compressed_size);
         write!(out, "{number:6} {compressed_size:15} {original_size:15} {ratio:>9}")?;
         let filters = filters.map_or("-".into(), |filters| filters.to_string());
         writeln!(out, " {compressed_offset:15} {original_offset:15}  {filters}")?;

@@ -1,4 +1,4 @@
-//! Help, the manual page and completion scripts.
+//! The manual page and completion scripts.
 
 use std::io::Write;
 
@@ -7,19 +7,9 @@ use clap_complete::Shell;
 
 use super::grep;
 use crate::cli::arguments::flags::Args;
-use crate::cli::arguments::help::SECTIONS;
+use crate::cli::arguments::help::TOPICS;
 use crate::cli::files::output;
 use crate::cli::reporting::Status;
-
-/// Prints what clap has to say: help, the version, or a mistake in the usage.
-pub fn print_usage(usage: &clap::Error) -> Result<Status> {
-    if usage.use_stderr() {
-        // If standard error is gone, the status is all that is left to tell.
-        let _ = usage.print();
-        return Ok(Status::Environment);
-    }
-    print(usage.render().to_string().as_bytes())
-}
 
 /// Prints the completion script for `shell`.
 pub fn print_completions(shell: Shell) -> Result<Status> {
@@ -37,9 +27,9 @@ pub fn print_man_page() -> Result<Status> {
     let mut page: Vec<u8> = Vec::new();
     clap_mangen::Man::new(Args::definition().after_help(None::<&str>)).render(&mut page)?;
     clap_mangen::Man::new(grep::definition()).render_options_section(&mut page)?;
-    for section in &SECTIONS {
-        writeln!(page, ".SH \"{}\"", section.title.to_uppercase())?;
-        for (term, text) in section.entries {
+    for topic in &TOPICS {
+        writeln!(page, ".SH \"{}\"", topic.title.to_uppercase())?;
+        for (term, text) in topic.entries {
             writeln!(page, ".TP\n\\fB{}\\fR\n{text}", term.replace('-', "\\-"))?;
         }
     }

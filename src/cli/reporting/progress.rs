@@ -28,17 +28,17 @@ pub struct Progress {
 impl Progress {
     /// Begins to show `meter`, out of `total` bytes if that is known, after `delay`.
     pub fn start(meter: Meter, total: Option<u64>, delay: Duration) -> Self {
-        let template: &str = if total.is_some() { "{wide_bar} {figures}" } else { "{figures}" };
-        let style: ProgressStyle = ProgressStyle::with_template(template)
+        let template = if total.is_some() { "{wide_bar} {figures}" } else { "{figures}" };
+        let style = ProgressStyle::with_template(template)
             .expect("the template is valid")
             .with_key("figures", |state: &ProgressState, out: &mut dyn std::fmt::Write| {
                 // A bar that cannot be drawn is no reason to stop the work.
                 let _ = out.write_str(&figures(state.pos(), state.len(), state.elapsed()));
             });
-        let bar: ProgressBar =
+        let bar =
             ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden()).with_style(style);
         let (stop, stopped) = mpsc::channel::<()>();
-        let painted: ProgressBar = bar.clone();
+        let painted = bar.clone();
         let painter = thread::Builder::new().spawn(move || {
             if delay.is_zero() || lasts(&stopped, delay) {
                 paint(&painted, &meter, &stopped);
@@ -71,12 +71,12 @@ fn paint(bar: &ProgressBar, meter: &Meter, stopped: &Receiver<()>) {
     if io::stderr().is_terminal() {
         bar.set_draw_target(ProgressDrawTarget::stderr());
     }
-    let mut going: bool = true;
+    let mut going = true;
     while going {
         if bar.is_hidden() {
             going = lasts(stopped, LOG_INTERVAL);
             // Headers and files that failed are not counted, yet they are over too.
-            let done: u64 = bar.length().filter(|_| !going).unwrap_or_else(done);
+            let done = bar.length().filter(|_| !going).unwrap_or_else(done);
             say(figures(done, bar.length(), bar.elapsed()).trim_start());
         } else {
             bar.set_position(done());
@@ -89,8 +89,8 @@ fn paint(bar: &ProgressBar, meter: &Meter, stopped: &Receiver<()>) {
 
 /// Blocks finish in bursts, so the rate is the mean since the start, which does not jump about.
 fn figures(done: u64, total: Option<u64>, elapsed: Duration) -> String {
-    let rate: f64 = done as f64 / elapsed.as_secs_f64().max(1e-3);
-    let speed: String = format!("{:.1} MB/s", rate / 1e6);
+    let rate = done as f64 / elapsed.as_secs_f64().max(1e-3);
+    let speed = format!("{:.1} MB/s", rate / 1e6);
     let Some(total) = total else { return format!("{}, {speed}", HumanBytes(done)) };
     let left: String = Duration::try_from_secs_f64(total.saturating_sub(done) as f64 / rate)
         .map_or("--:--:--".into(), |time| FormattedDuration(time).to_string());

@@ -25,7 +25,7 @@ const SUFFIXES: [Suffix; 7] = [
 ];
 
 fn suffix(path: &Path) -> Option<&'static Suffix> {
-    let extension: &OsStr = path.extension()?;
+    let extension = path.extension()?;
     SUFFIXES.iter().find(|suffix| extension.eq_ignore_ascii_case(suffix.extension))
 }
 
@@ -43,8 +43,8 @@ pub fn extended(path: &Path, extension: &str) -> PathBuf {
 
 /// The name of the original of the archive at `path`, if its suffix tells.
 pub fn original(path: &Path) -> Option<PathBuf> {
-    let stem: &OsStr = path.file_stem().filter(|&stem| stem != "." && stem != "..")?;
-    let bare: PathBuf = path.with_file_name(stem);
+    let stem = path.file_stem().filter(|&stem| stem != "." && stem != "..")?;
+    let bare = path.with_file_name(stem);
     Some(match suffix(path)?.original {
         "" => bare,
         extension => extended(&bare, extension),
@@ -75,7 +75,7 @@ pub fn as_text(path: &Path) -> String {
 }
 
 fn escape(path: &Path, unsafe_to_show: impl Fn(char) -> bool) -> String {
-    let mut text: String = String::new();
+    let mut text = String::new();
     for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
         for character in chunk.valid().chars() {
             if unsafe_to_show(character) {

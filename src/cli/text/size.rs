@@ -13,7 +13,7 @@ pub fn parse(text: &str) -> Result<u64, String> {
         "t" | "tb" | "tib" => Some(40),
         _ => None,
     };
-    let shift: u32 = shift
+    let shift = shift
         .filter(|_| digits > 0)
         .ok_or("a size is a whole number, with K, M or G after it if you like")?;
     let number: Option<u64> = text[..digits].parse().ok();
@@ -23,8 +23,8 @@ pub fn parse(text: &str) -> Result<u64, String> {
 /// Parses `START:LENGTH`, or `START:` for all from there on.
 pub fn parse_range(text: &str) -> Result<Range<u64>, String> {
     let (start, len) = text.split_once(':').ok_or("a range is START:LENGTH, or START:")?;
-    let start: u64 = parse(start)?;
-    let len: u64 = if len.is_empty() { u64::MAX } else { parse(len)? };
+    let start = parse(start)?;
+    let len = if len.is_empty() { u64::MAX } else { parse(len)? };
     Ok(start..start.saturating_add(len))
 }
 

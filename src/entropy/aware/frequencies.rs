@@ -1,36 +1,36 @@
-//! How often each byte came, as a binary tree over its bits, with old counts fading.
+//! Exponentially decaying byte frequencies, summed in a binary tree over the byte's bits.
 
 use crate::base::log2::log2;
 
 /// The leaf of byte `b` is node `LEAVES + b`, the root is 1, and the children of `n` are 2n and 2n + 1.
 pub const LEAVES: usize = 256;
-/// What the first byte adds.
-const FIRST_GAIN: u32 = 1 << 12;
-/// Once the root reaches this, all is divided by 2 to the power of [`SHRINK`].
-const FULL: u32 = 1 << 30;
-const SHRINK: u32 = 7;
+/// What the first byte adds to its count.
+const FIRST_INCREMENT: u32 = 1 << 12;
+/// Once the root reaches this, the counts and the increment are shifted right by the next.
+const RESCALE_AT: u32 = 1 << 30;
+const RESCALE_SHIFT: u32 = 7;
 
-/// In place of old counts shrinking, new ones grow.
+/// The increment grows with each byte, which has the effect of a decay of all older counts.
 #[derive(Clone, Copy)]
-pub struct Frequencies {
+pub struct FrequencyTree {
     counts: [u32; 2 * LEAVES],
-    /// What the next byte adds. It grows by its own value shifted right by `memory`.
-    gain: u32,
-    memory: u32,
+    /// What the next byte adds. It grows by its own value shifted right by `decay`.
+    increment: u32,
+    decay: u32,
 }
 
-impl Frequencies {
-    /// Frequencies that fade over about 2 to the power of `memory` bytes.
-    pub fn new(memory: u32) -> Self {
-        Self { counts: [0; 2 * LEAVES], gain: FIRST_GAIN, memory }
+impl FrequencyTree {
+    /// Frequencies that remember about 2^`decay` bytes.
+    pub fn new(decay: u32) -> Self {
+        Self { counts: [0; 2 * LEAVES], increment: FIRST_INCREMENT, decay }
     }
 
     /// The frequencies of the bytes that are still to come, for [`Self::remove`] to count down.
     pub fn remaining(counts: &[u32; 256]) -> Self {
-        let mut tree = Self { gain: 1 << 8, ..Self::new(0) };
+        let mut tree = Self { increment: 1 << 8, ..Self::new(0) };
         for node in (1..2 * LEAVES).rev() {
             tree.counts[node] = match node.checked_sub(LEAVES) {
-                Some(byte) => counts[byte] * tree.gain,
+                Some(byte) => counts[byte] * tree.increment,
                 None => tree.counts[2 * node] + tree.counts[2 * node + 1],
             };
         }
@@ -44,37 +44,37 @@ impl Frequencies {
 
     #[inline(always)]
     pub fn add(&mut self, byte: u8) {
-        self.gain += self.gain >> self.memory;
-        Self::path(byte).for_each(|node| self.counts[node] += self.gain);
-        if self.counts[1] >= FULL {
-            self.counts.iter_mut().for_each(|count| *count >>= SHRINK);
-            self.gain >>= SHRINK;
+        self.increment += self.increment >> self.decay;
+        Self::path(byte).for_each(|node| self.counts[node] += self.increment);
+        if self.counts[1] >= RESCALE_AT {
+            self.counts.iter_mut().for_each(|count| *count >>= RESCALE_SHIFT);
+            self.increment >>= RESCALE_SHIFT;
         }
     }
 
     #[inline(always)]
     pub fn remove(&mut self, byte: u8) {
-        Self::path(byte).for_each(|node| self.counts[node] -= self.gain);
+        Self::path(byte).for_each(|node| self.counts[node] -= self.increment);
     }
 
     /// The count of one side of a decision.
     #[inline(always)]
-    pub fn count(&self, side: Side) -> u32 {
+    pub fn count(&self, side: Subtree) -> u32 {
         let count = |node: usize| self.counts[node % (2 * LEAVES)];
-        count(side.node).saturating_sub(count(side.without[0]) + count(side.without[1]))
+        count(side.node).saturating_sub(count(side.excluded[0]) + count(side.excluded[1]))
     }
 
-    /// The logarithm of how much likelier `one` is than `zero`.
+    /// log2(P(`one`) / P(`zero`)), in units of 1/256 bit: the stretch of the probability of `one`.
     #[inline(always)]
-    pub fn log_odds(&self, zero: Side, one: Side) -> i32 {
-        let weight = |side: Side| log2(self.count(side) + (self.gain >> 4)).cast_signed();
+    pub fn logit(&self, zero: Subtree, one: Subtree) -> i32 {
+        let weight = |side: Subtree| log2(self.count(side) + (self.increment >> 4)).cast_signed();
         weight(one) - weight(zero)
     }
 }
 
 /// The bytes under a node, but for up to two leaves. Node 0, which is always empty, stands for none.
 #[derive(Clone, Copy)]
-pub struct Side {
+pub struct Subtree {
     pub node: usize,
-    pub without: [usize; 2],
+    pub excluded: [usize; 2],
 }

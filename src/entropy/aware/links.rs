@@ -10,16 +10,18 @@
 
 use crate::base::bucket_starts;
 
-/// The rows between two sources that are searched for the shallowest.
+/// The most rows between two sources that are searched for their least LCP.
 const SEARCHED: usize = 16;
-/// The depth of a row that no link has reached, and the most that is told apart.
-const UNKNOWN_DEPTH: u8 = 3;
-const MAX_DEPTH: u8 = 63;
+/// The LCP that is assumed where no link has arrived, and the largest that is recorded.
+const UNKNOWN_LCP: u8 = 3;
+const MAX_LCP: u8 = 63;
 
-/// How a row's byte compared with those above it. Misses are 1 to 3; see [`Links::advance`].
+/// A row's *outcome* is 1 to 3 if its byte differs from the one above (a *miss*), and otherwise
+/// from [`SAME`] up; see [`Links::advance`].
 const SAME: u8 = 4;
 const MAX_OUTCOME: u8 = 11;
 
+/// The words of scratch space for a column of this length.
 pub fn scratch_len(column_len: usize) -> usize {
     let rows = column_len + 2;
     rows + rows.div_ceil(2)
@@ -27,31 +29,31 @@ pub fn scratch_len(column_len: usize) -> usize {
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-struct Row {
+struct RowState {
     /// About the LCP with the row above.
-    depth: u8,
+    lcp: u8,
     /// 0 until the row is decoded.
     outcome: u8,
 }
 
-/// What the arriving links say.
+/// What the links into a row and its neighbours imply. A link's *source* is the row it comes from.
 #[derive(Clone, Copy)]
 pub struct Arrival {
-    /// Below 12: how far apart the sources of this row and the one above are, or why that is not known.
+    /// The distance between the sources of this row and the one above, or why it is unknown: 0..12.
     pub gap: usize,
-    pub depth: u8,
-    /// Below 4: the same for this row and the one below, more coarsely.
+    pub lcp: u8,
+    /// The same for this row and the one below, more coarsely: 0..4.
     pub next_gap: usize,
 }
 
 pub struct Links<'a> {
-    /// The row whose link arrives here, plus 1, above that row's first byte; 0 while there is none.
+    /// For each row, `(source + 1) << 8 | first byte of the source`, or 0 until a link arrives.
     sources: &'a mut [u32],
-    rows: &'a mut [Row],
+    rows: &'a mut [RowState],
     /// For each byte: the first row that starts with it, and the row that its next link leads to.
     starts: [u32; 256],
     targets: [u32; 256],
-    /// The row at hand, its first byte, and the row of the end marker, which is passed over.
+    /// The current row, its first byte, and the primary index, whose row is skipped.
     row: usize,
     first_byte: u8,
     primary: usize,
@@ -66,7 +68,7 @@ impl<'a> Links<'a> {
         Self { sources, rows, starts, targets: starts, row: 0, first_byte: 0, primary }
     }
 
-    /// The first byte of the context at hand. Valid after [`Self::arrive`].
+    /// The first byte of the current row's context. Valid after [`Self::arrive`].
     pub fn first_byte(&self) -> u8 {
         self.first_byte
     }
@@ -83,10 +85,10 @@ impl<'a> Links<'a> {
         }
         let [above, here, below] =
             [row.saturating_sub(1), row, row + 1].map(|row| self.sources[row]);
-        let (gap, depth) = if row <= self.starts[usize::from(self.first_byte)] as usize {
+        let (gap, lcp) = if row <= self.starts[usize::from(self.first_byte)] as usize {
             (1, 0)
         } else if above == 0 {
-            (0, UNKNOWN_DEPTH)
+            (0, UNKNOWN_LCP)
         } else if here == 0 {
             (3, 1 + u8::from(above as u8 == self.first_byte))
         } else if above as u8 != here as u8 {
@@ -94,21 +96,22 @@ impl<'a> Links<'a> {
         } else {
             self.between((above >> 8) as usize, (here >> 8) as usize)
         };
-        self.rows[row].depth = depth;
+        self.rows[row].lcp = lcp;
         let next_gap = match (below >> 8).wrapping_sub(here >> 8) {
             _ if here == 0 || below == 0 => 0,
             1 => 1,
             2..8 => 2,
             _ => 3,
         };
-        Arrival { gap, depth, next_gap }
+        Arrival { gap, lcp, next_gap }
     }
 
-    /// The gap and the depth for two sources with one first byte: the rows `start..end` part them.
+    /// The gap and the LCP for two sources with the same first byte. Their LCP is the minimum over
+    /// the rows `start..end`.
     #[inline(always)]
     fn between(&self, start: usize, end: usize) -> (usize, u8) {
         let searched = &self.rows[start.max(end.saturating_sub(SEARCHED))..end];
-        let least = searched.iter().map(|row| row.depth).min().unwrap_or(0);
+        let least = searched.iter().map(|row| row.lcp).min().unwrap_or(0);
         let least = if end - start > SEARCHED { least.min(2) } else { least };
         let gap = match end - start {
             distance @ 0..4 => 3 + distance,
@@ -118,10 +121,10 @@ impl<'a> Links<'a> {
             32..128 => 10,
             _ => 11,
         };
-        (gap, MAX_DEPTH.min(least + 1))
+        (gap, MAX_LCP.min(least + 1))
     }
 
-    /// The outcome of the row that `byte` would lead to, and below 4, whether its neighbours missed.
+    /// The outcome of the LF target of `byte`, and two bits for whether its neighbours missed.
     #[inline(always)]
     pub fn leave(&self, byte: u8) -> (usize, usize) {
         let target = self.targets[usize::from(byte)] as usize;
@@ -132,8 +135,8 @@ impl<'a> Links<'a> {
         (self.rows[target].outcome.into(), 2 * missed(target - 1) + missed(target + 1))
     }
 
-    /// Ends the row with `byte`. `miss` is 0 if that is the byte above, and otherwise 1 to 3 by how
-    /// long ago it last came. The outcome of a hit grows with the hits along its links.
+    /// Ends the row with `byte`. `miss` is 0 if that equals the byte above, and otherwise 1 to 3 by
+    /// its recency. A hit's outcome grows with the number of consecutive hits along its LF chain.
     #[inline(always)]
     pub fn advance(&mut self, byte: u8, miss: u8) {
         self.rows[self.row].outcome = match self.leave(byte).0 as u8 {

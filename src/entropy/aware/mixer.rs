@@ -1,36 +1,36 @@
-//! Logistic mixing of binary predictions, and the counters that make some of them.
+//! Logistic mixing of binary predictions, as in lpaq, and the counters that make some of them.
 //!
-//! Log odds are in units of 1/256 bit, and probabilities in units of 2^-16.
+//! A logit, stretch(p) = log2(p / (1 - p)), is in units of 1/256, and a probability of 2^-16.
 
 use crate::base::log2::log2;
-use crate::base::{Fault, memory};
+use crate::base::{Fault, const_array, memory};
 
 pub const INPUTS: usize = 16;
-/// The weight sets that add up to the weights of one decision.
+/// A decision selects this many weight sets, and uses their sum.
 pub const SETS: usize = 3;
-/// Log odds go no further from zero than this.
-const LIMIT: i32 = 3839;
+/// The mixer's output is clamped to this logit and its negative.
+const MAX_LOGIT: i32 = 3839;
 /// The weight of each input at first: about a twelfth.
 const FIRST_WEIGHT: i32 = 90_000;
-/// How fast the weights learn in the end, and how much faster at first.
+/// The final learning rate, and what is added to it at first.
 const RATE: i32 = 28;
-const YOUNG_RATE: i32 = 160;
+const WARM_UP_RATE: i32 = 160;
 
-/// The log odds of a probability of 1 to 65535.
+/// The logit of a probability of 1 to 65535.
 #[inline(always)]
-const fn stretch(one: u32) -> i32 {
-    log2(one) as i32 - log2(65_536 - one) as i32
+const fn stretch(p1: u32) -> i32 {
+    log2(p1) as i32 - log2(65_536 - p1) as i32
 }
 
-/// For log odds from -[`LIMIT`] up, the least probability whose log odds are at least those.
-static SQUASH: [u16; 2 * LIMIT as usize + 1] = {
-    let mut table = [0; 2 * LIMIT as usize + 1];
-    let (mut index, mut one) = (0, 1);
+/// The inverse of [`stretch`]: for each logit from -[`MAX_LOGIT`], the least probability with it.
+static SQUASH: [u16; 2 * MAX_LOGIT as usize + 1] = {
+    let mut table = [0; 2 * MAX_LOGIT as usize + 1];
+    let (mut index, mut p1) = (0, 1);
     while index < table.len() {
-        while stretch(one) < index as i32 - LIMIT {
-            one += 1;
+        while stretch(p1) < index as i32 - MAX_LOGIT {
+            p1 += 1;
         }
-        table[index] = one as u16;
+        table[index] = p1 as u16;
         index += 1;
     }
     table
@@ -39,50 +39,42 @@ static SQUASH: [u16; 2 * LIMIT as usize + 1] = {
 /// The probability of a 1 in one context.
 #[derive(Clone, Copy)]
 pub struct Counter {
-    one: u16,
+    p1: u16,
     seen: u8,
 }
 
 impl Counter {
-    pub const NEW: Self = Self { one: 1 << 15, seen: 0 };
+    pub const NEW: Self = Self { p1: 1 << 15, seen: 0 };
 
-    /// 1 / (seen + 1.5), in units of 2^-15.
+    /// The adaptation rate: 1 / (seen + 1.5), in units of 2^-15.
     #[inline(always)]
     fn rate(self) -> i32 {
-        static RATES: [u16; 256] = {
-            let mut rates = [0; 256];
-            let mut seen = 0;
-            while seen < rates.len() {
-                rates[seen] = (65_536 / (2 * seen + 3)) as u16;
-                seen += 1;
-            }
-            rates
-        };
+        static RATES: [u16; 256] = const_array!(256, |seen| (65_536 / (2 * seen + 3)) as u16);
         RATES[usize::from(self.seen)].into()
     }
 
-    /// Its log odds, drawn towards zero while it has seen little.
+    /// The stretched probability, scaled down by confidence while the counter has had few updates.
     #[inline(always)]
     pub fn input(self) -> i32 {
-        (stretch(self.one.into()) * (32_768 - 3 * self.rate() / 2)) >> 15
+        (stretch(self.p1.into()) * (32_768 - 3 * self.rate() / 2)) >> 15
     }
 
     #[inline(always)]
-    pub fn learn(&mut self, bit: bool) {
-        let (one, target) = (i32::from(self.one), if bit { 65_472 } else { 64 });
-        self.one = (one + (((target - one) * self.rate()) >> 15)) as u16;
+    pub fn update(&mut self, bit: bool) {
+        let (p1, target) = (i32::from(self.p1), if bit { 65_472 } else { 64 });
+        self.p1 = (p1 + (((target - p1) * self.rate()) >> 15)) as u16;
         self.seen = self.seen.saturating_add(1);
     }
 }
 
-pub struct Mixer {
+pub struct LogisticMixer {
     /// In units of 2^-20.
     weights: Vec<[i32; INPUTS]>,
     decisions: u32,
 }
 
-impl Mixer {
-    /// A mixer with so many weight sets, of which the first `common` start at an even share.
+impl LogisticMixer {
+    /// A mixer with so many weight sets. The first `common` start at [`FIRST_WEIGHT`], others at 0.
     pub fn new(sets: usize, common: usize) -> Result<Self, Fault> {
         let mut weights = Vec::new();
         memory::resize(&mut weights, sets)?;
@@ -90,7 +82,7 @@ impl Mixer {
         Ok(Self { weights, decisions: 0 })
     }
 
-    /// Has `code` settle a decision, given the probability of a 1, and learns from it.
+    /// Passes the mixed probability of a 1 to `code`, and trains on the bit that it returns.
     #[inline(always)]
     pub fn decide(
         &mut self,
@@ -103,11 +95,11 @@ impl Mixer {
             (a[at].wrapping_add(b[at]).wrapping_add(c[at]) >> 8).wrapping_mul(inputs[at])
         };
         let sum = (0..INPUTS).map(term).fold(0, i32::wrapping_add) >> 12;
-        let one = SQUASH[(sum.clamp(-LIMIT, LIMIT) + LIMIT) as usize];
-        let bit = code(one.into());
+        let p1 = SQUASH[(sum.clamp(-MAX_LOGIT, MAX_LOGIT) + MAX_LOGIT) as usize];
+        let bit = code(p1.into());
 
-        let rate = RATE + YOUNG_RATE / (1 + (self.decisions >> 12) as i32);
-        let error = (((i32::from(bit) << 16) - i32::from(one)) * rate) >> 8;
+        let rate = RATE + WARM_UP_RATE / (1 + (self.decisions >> 12) as i32);
+        let error = (((i32::from(bit) << 16) - i32::from(p1)) * rate) >> 8;
         let steps = inputs.map(|input| (input * error + (1 << 12)) >> 13);
         for set in sets {
             self.weights[set] =

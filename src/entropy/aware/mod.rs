@@ -1,35 +1,32 @@
-//! The context-aware coder: a model of the last column that knows it to be a BWT.
+//! The context-aware coder: bitwise context mixing, as in lpaq, that exploits the BWT's structure.
 //!
-//! The other coders see only the bytes before. This one is told how often each byte occurs, so it
-//! can follow the LF-mapping through the rows decoded so far, and see where contexts end (`links`).
-//! The M03 coder has the same knowledge, but gets it by decoding one context length after another.
+//! The other coders see only earlier bytes of the column. This one stores the byte counts first, so
+//! it can follow the LF-mapping through the rows decoded so far, and estimate where contexts end
+//! (`links`). The M03 coder has the same knowledge, but decodes one context order at a time.
 //!
-//! A byte is a few binary decisions: is it the last byte? The one before that? And if neither, its
-//! bits. Each decision mixes frequencies that fade at several rates (`frequencies`) with counters
-//! under the links' evidence (`model`), in the logistic domain (`mixer`).
+//! A byte is coded as binary decisions: is its MTF rank 0? Is it 1? If neither, its bits follow.
+//! For each, a logistic mixer (`mixer`) combines byte frequencies that decay at several rates
+//! (`frequencies`) with counters whose contexts come from the links (`model`). There is no SSE.
 
 mod frequencies;
 mod links;
 mod mixer;
 mod model;
 
+pub use links::scratch_len;
+
 use super::bits::BitWriter;
 use super::byte_set;
-use super::range::{Decoder, Encoder};
+use super::range::{RangeDecoder, RangeEncoder};
 use crate::base::{Fault, cpu, ensure, histogram, memory};
-use model::Model;
+use model::AwareModel;
 
 /// The longest column. The links are random accesses, which are slow once they leave the cache.
 pub const MAX_LEN: usize = 1 << 20;
 /// The bits that give the bit length of a count.
 const WIDTH_BITS: u32 = 5;
-/// More bytes than one symbol and the coder's end can take.
-const ROOM: usize = 64;
-
-/// The words of scratch space for a column of `len` bytes.
-pub fn scratch_len(len: usize) -> usize {
-    links::scratch_len(len)
-}
+/// An upper bound on the output of one byte and the range coder's final flush.
+const MAX_SYMBOL_BYTES: usize = 64;
 
 /// Appends the code of `column`, of 1 to [`MAX_LEN`] bytes, whose end marker is in row `primary`.
 pub fn encode(
@@ -41,24 +38,21 @@ pub fn encode(
     let counts = histogram(column);
     let in_use: Vec<u8> = (0..=255).filter(|&byte| counts[usize::from(byte)] > 0).collect();
     byte_set::write(&in_use, &mut BitWriter::new(out));
-    let mut coder = Encoder::new(out);
+    let mut coder = RangeEncoder::new(out);
     for count in counts.into_iter().filter(|&count| count > 0) {
-        coder.plain(WIDTH_BITS, count.ilog2() as usize);
-        coder.plain(count.ilog2(), (count ^ 1 << count.ilog2()) as usize);
+        coder.direct(WIDTH_BITS, count.ilog2() as usize);
+        coder.direct(count.ilog2(), (count ^ 1 << count.ilog2()) as usize);
     }
-    let mut model = Model::new(&counts, primary, scratch)?;
-    cpu::accelerated(
-        #[inline(always)]
-        || {
-            for &byte in column {
-                if coder.out.capacity() - coder.out.len() < ROOM {
-                    memory::reserve(coder.out, coder.out.len() + ROOM + column.len() / 2)?;
-                }
-                model.code(byte, |one, bit| coder.bit(one, bit));
+    let mut model = AwareModel::new(&counts, primary, scratch)?;
+    cpu::accelerated!({
+        for &byte in column {
+            if coder.out.capacity() - coder.out.len() < MAX_SYMBOL_BYTES {
+                memory::reserve(coder.out, coder.out.len() + MAX_SYMBOL_BYTES + column.len() / 2)?;
             }
-            Ok(())
-        },
-    )?;
+            model.code(byte, |p1, bit| coder.bit(p1, bit));
+        }
+        Ok(())
+    })?;
     coder.finish();
     Ok(())
 }
@@ -71,26 +65,23 @@ pub fn decode(
     column: &mut [u8],
 ) -> Result<(), Fault> {
     let in_use = byte_set::take(&mut coded)?;
-    let mut coder = Decoder::new(coded);
+    let mut coder = RangeDecoder::new(coded);
     let mut counts = [0; 256];
     for byte in in_use {
-        let width = coder.plain(WIDTH_BITS) as u32;
-        counts[usize::from(byte)] = 1 << width | coder.plain(width) as u32;
+        let width = coder.direct(WIDTH_BITS) as u32;
+        counts[usize::from(byte)] = 1 << width | coder.direct(width) as u32;
     }
     let total: u64 = counts.iter().copied().map(u64::from).sum();
     ensure(total == column.len() as u64, "the counts do not add up to the column")?;
     ensure((1..=column.len()).contains(&primary), "a start row is out of range")?;
-    let mut model = Model::new(&counts, primary, scratch)?;
-    cpu::accelerated(
-        #[inline(always)]
-        || {
-            for byte in column {
-                *byte = model.code(0, |one, _| coder.bit(one));
-                ensure(!coder.overran(), "the code of the column is cut short")?;
-            }
-            ensure(coder.is_at_end(), "the code of the column has bytes left over")
-        },
-    )
+    let mut model = AwareModel::new(&counts, primary, scratch)?;
+    cpu::accelerated!({
+        for byte in column {
+            *byte = model.code(0, |p1, _| coder.bit(p1));
+            ensure(!coder.overran(), "the code of the column is cut short")?;
+        }
+        ensure(coder.is_at_end(), "the code of the column has bytes left over")
+    })
 }
 
 #[cfg(test)]

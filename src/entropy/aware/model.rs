@@ -1,93 +1,94 @@
-//! The decisions that make up a byte, and the evidence for each.
+//! The binary decisions that make up a byte, and the contexts and mixer inputs of each.
 
-use super::frequencies::{Frequencies, LEAVES, Side};
+use super::frequencies::{FrequencyTree, LEAVES, Subtree};
 use super::links::{Arrival, Links};
-use super::mixer::{Counter, INPUTS, Mixer, SETS};
+use super::mixer::{Counter, INPUTS, LogisticMixer, SETS};
 use crate::base::{Fault, memory};
 
-/// The memories of the frequencies that count every byte, every run, and every run after one byte.
-const BYTE_MEMORIES: [u32; 2] = [3, 10];
-const RUN_MEMORIES: [u32; 3] = [1, 5, 8];
-const SUCCESSOR_MEMORIES: [u32; 2] = [2, 6];
-/// With the remaining bytes, those give the first inputs. The counters and a bias give the others.
+/// The decay shifts of the trees that count every byte, every run, and runs in an order-1 context.
+const BYTE_DECAYS: [u32; 2] = [3, 10];
+const RUN_DECAYS: [u32; 3] = [1, 5, 8];
+const ORDER1_DECAYS: [u32; 2] = [2, 6];
+/// Those trees and that of the remaining bytes give the first inputs; counters and a bias the rest.
 const FREQUENCIES: usize = 8;
 const COUNTERS: usize = INPUTS - FREQUENCIES - 1;
 const BIAS: i32 = 150;
 /// Each counter has this many contexts for each kind of decision.
 const CONTEXTS: usize = 1 << 12;
-/// The decisions for the last byte and for the one before it come first, and then those for bits.
+/// Decisions of kinds 0 and 1 test those MTF ranks. This kind codes a bit of any other byte.
 const BIT: usize = 2;
 const KINDS: usize = 3;
-/// A byte that came within this many is a near miss.
+/// A byte that occurred within this many bytes is a miss of class 2, and an older one of class 3.
 const NEAR: u32 = 32;
 
-pub struct Model<'a> {
+pub struct AwareModel<'a> {
     links: Links<'a>,
-    remaining: Frequencies,
-    by_byte: [Frequencies; 2],
-    by_run: [Frequencies; 3],
-    successors: Vec<[Frequencies; 2]>,
+    remaining: FrequencyTree,
+    by_byte: [FrequencyTree; 2],
+    by_run: [FrequencyTree; 3],
+    order1: Vec<[FrequencyTree; 2]>,
     counters: Box<[[Counter; COUNTERS]; KINDS * CONTEXTS]>,
-    mixer: Mixer,
-    /// The last two different bytes, the last one first.
+    mixer: LogisticMixer,
+    /// The first two entries of an MTF list.
     recent: [u8; 2],
-    /// The length of the last run, and the least depth inside it.
+    /// The length of the current run, and the least LCP inside it.
     run: u32,
-    run_depth: Option<u8>,
-    /// The misses of the last bytes, two bits each, the last one lowest; and their moving average.
+    run_lcp: Option<u8>,
+    /// The miss classes of the last three bytes, the latest in the low bits; and a moving average.
     misses: usize,
-    unrest: usize,
+    miss_rate: usize,
     /// The bytes so far, and how many there were when each byte last came.
     clock: u32,
     last_seen: [u32; 256],
 }
 
-/// Two steps for each doubling, from 0 to 15.
+/// Quantises `value` to 0..16, with two buckets for each doubling.
 #[inline(always)]
-fn scale(value: u32) -> usize {
+fn bucket(value: u32) -> usize {
     let width = (value | 2).ilog2() - 1;
     (2 * width + (value >> width)).min(15) as usize
 }
 
-/// Log odds in whole bits, from 0 to 15.
+/// Quantises a logit to 0..16, in whole bits.
 #[inline(always)]
 fn coarse(input: i32) -> usize {
     ((input >> 8) + 8).clamp(0, 15) as usize
 }
 
-impl<'a> Model<'a> {
+impl<'a> AwareModel<'a> {
     pub fn new(counts: &[u32; 256], primary: usize, scratch: &'a mut [u32]) -> Result<Self, Fault> {
-        let mut successors = Vec::new();
-        memory::reserve(&mut successors, 256)?;
-        successors.resize(256, SUCCESSOR_MEMORIES.map(Frequencies::new));
+        let mut order1 = Vec::new();
+        memory::reserve(&mut order1, 256)?;
+        order1.resize(256, ORDER1_DECAYS.map(FrequencyTree::new));
         Ok(Self {
             links: Links::new(counts, primary, scratch),
-            remaining: Frequencies::remaining(counts),
-            by_byte: BYTE_MEMORIES.map(Frequencies::new),
-            by_run: RUN_MEMORIES.map(Frequencies::new),
-            successors,
+            remaining: FrequencyTree::remaining(counts),
+            by_byte: BYTE_DECAYS.map(FrequencyTree::new),
+            by_run: RUN_DECAYS.map(FrequencyTree::new),
+            order1,
             counters: memory::table([Counter::NEW; COUNTERS])?,
-            mixer: Mixer::new(KINDS * (1 + 2 * 256), KINDS)?,
+            mixer: LogisticMixer::new(KINDS * (1 + 2 * 256), KINDS)?,
             recent: [0, 1],
             run: 0,
-            run_depth: None,
+            run_lcp: None,
             misses: 0,
-            unrest: 0,
+            miss_rate: 0,
             clock: 0,
             last_seen: [0; 256],
         })
     }
 
-    /// Codes the next byte. `coder` gets the probability of a 1 and the decision for `byte`, and
-    /// gives the real decision: a decoder passes any byte.
+    /// Codes the next byte in either direction. `coder` gets the probability of a 1 and the bit
+    /// that `byte` implies, and returns the true bit. A decoder passes any `byte`, and ignores that
+    /// bit.
     #[inline(always)]
     pub fn code(&mut self, byte: u8, mut coder: impl FnMut(u32, bool) -> bool) -> u8 {
         let arrival = self.links.arrive();
         let byte = match (0..BIT).find(|&rank| self.is_recent(rank, arrival, byte, &mut coder)) {
             Some(rank) => self.recent[rank],
-            None => self.spell_out(arrival, byte, &mut coder),
+            None => self.code_bits(arrival, byte, &mut coder),
         };
-        self.learn(byte, arrival);
+        self.update(byte, arrival);
         byte
     }
 
@@ -101,36 +102,37 @@ impl<'a> Model<'a> {
     ) -> bool {
         let candidate = self.recent[rank];
         let leaves = self.recent.map(|byte| LEAVES + usize::from(byte));
-        let others = Side { node: 1, without: [leaves[0], leaves[1] * rank] };
-        let mut inputs = match self.weigh(others, Side { node: leaves[rank], without: [0; 2] }) {
-            Ok(inputs) => inputs,
-            Err(certain) => return certain,
-        };
-        let Arrival { gap, depth, next_gap } = arrival;
+        let others = Subtree { node: 1, excluded: [leaves[0], leaves[1] * rank] };
+        let mut inputs =
+            match self.tree_inputs(others, Subtree { node: leaves[rank], excluded: [0; 2] }) {
+                Ok(inputs) => inputs,
+                Err(certain) => return certain,
+            };
+        let Arrival { gap, lcp, next_gap } = arrival;
         let (outcome, around) = self.links.leave(candidate);
-        let (depth_step, unrest) = (scale(depth.into()), self.unrest >> 8);
-        let span = scale(if rank == 0 {
+        let (lcp_bucket, miss_rate) = (bucket(lcp.into()), self.miss_rate >> 8);
+        let span = bucket(if rank == 0 {
             self.run
         } else {
             self.clock - self.last_seen[usize::from(candidate)]
         });
-        // A run is likeliest to end where the context is shallower than anywhere inside it.
-        let slope = self.run_depth.map_or(0, |least| (2 + depth.cmp(&least) as isize) as usize);
+        // A run is likeliest to end where the LCP falls below any inside the run.
+        let slope = self.run_lcp.map_or(0, |least| (2 + lcp.cmp(&least) as isize) as usize);
         let contexts = [
-            gap << 8 | depth_step << 4 | span,
+            gap << 8 | lcp_bucket << 4 | span,
             outcome << 8 | around << 4 | span,
-            gap << 8 | outcome << 4 | next_gap << 2 | unrest,
+            gap << 8 | outcome << 4 | next_gap << 2 | miss_rate,
             gap << 8 | slope << 4 | self.misses & 15,
-            outcome << 8 | (self.misses & 63) << 2 | unrest,
-            depth_step << 8 | outcome << 4 | slope,
+            outcome << 8 | (self.misses & 63) << 2 | miss_rate,
+            lcp_bucket << 8 | outcome << 4 | slope,
             coarse(inputs[1]) << 4 | coarse(inputs[5]),
         ];
         let selectors = [candidate.into(), gap << 4 | outcome];
-        self.decide(rank, &mut inputs, contexts, selectors, |one| coder(one, byte == candidate))
+        self.decide(rank, &mut inputs, contexts, selectors, |p1| coder(p1, byte == candidate))
     }
 
     #[inline(always)]
-    fn spell_out(
+    fn code_bits(
         &mut self,
         arrival: Arrival,
         byte: u8,
@@ -139,11 +141,11 @@ impl<'a> Model<'a> {
         let leaves = self.recent.map(|byte| LEAVES + usize::from(byte));
         let mut node = 1;
         for below in (0..u8::BITS).rev() {
-            let side = |node: usize| Side {
+            let side = |node: usize| Subtree {
                 node,
-                without: leaves.map(|leaf| if leaf >> below == node { leaf } else { 0 }),
+                excluded: leaves.map(|leaf| if leaf >> below == node { leaf } else { 0 }),
             };
-            let bit = match self.weigh(side(2 * node), side(2 * node + 1)) {
+            let bit = match self.tree_inputs(side(2 * node), side(2 * node + 1)) {
                 Err(certain) => certain,
                 Ok(mut inputs) => {
                     let beside = leaves.map(|leaf| {
@@ -160,9 +162,9 @@ impl<'a> Model<'a> {
                         coarse(inputs[4]) << 4 | coarse(inputs[6]),
                         coarse(inputs[1]) << 4 | coarse(inputs[5]),
                     ];
-                    let selectors = [node, arrival.gap << 4 | self.unrest >> 8];
-                    self.decide(BIT, &mut inputs, contexts, selectors, |one| {
-                        coder(one, byte >> below & 1 == 1)
+                    let selectors = [node, arrival.gap << 4 | self.miss_rate >> 8];
+                    self.decide(BIT, &mut inputs, contexts, selectors, |p1| {
+                        coder(p1, byte >> below & 1 == 1)
                     })
                 }
             };
@@ -171,21 +173,18 @@ impl<'a> Model<'a> {
         node as u8
     }
 
-    /// The inputs from the frequencies; or the decision, if no byte remains on one side.
+    /// The inputs from the trees; or, if no byte remains on one side, the decision, which is free.
     #[inline(always)]
-    fn weigh(&self, zero: Side, one: Side) -> Result<[i32; INPUTS], bool> {
+    fn tree_inputs(&self, zero: Subtree, one: Subtree) -> Result<[i32; INPUTS], bool> {
         let possible = [zero, one].map(|side| self.remaining.count(side) > 0);
         if possible != [true; 2] {
             return Err(possible[1]);
         }
-        let successors = &self.successors[usize::from(self.recent[0])];
-        let all = [&self.remaining]
-            .into_iter()
-            .chain(&self.by_byte)
-            .chain(&self.by_run)
-            .chain(successors);
+        let order1 = &self.order1[usize::from(self.recent[0])];
+        let all =
+            [&self.remaining].into_iter().chain(&self.by_byte).chain(&self.by_run).chain(order1);
         let mut inputs = [BIAS; INPUTS];
-        inputs.iter_mut().zip(all).for_each(|(input, tree)| *input = tree.log_odds(zero, one));
+        inputs.iter_mut().zip(all).for_each(|(input, tree)| *input = tree.logit(zero, one));
         Ok(inputs)
     }
 
@@ -205,12 +204,12 @@ impl<'a> Model<'a> {
         let sets =
             [kind, KINDS + 512 * kind + selectors[0], KINDS + 512 * kind + 256 + selectors[1]];
         let bit = self.mixer.decide(inputs, sets, code);
-        rows.iter().enumerate().for_each(|(at, &row)| self.counters[row][at].learn(bit));
+        rows.iter().enumerate().for_each(|(at, &row)| self.counters[row][at].update(bit));
         bit
     }
 
     #[inline(always)]
-    fn learn(&mut self, byte: u8, arrival: Arrival) {
+    fn update(&mut self, byte: u8, arrival: Arrival) {
         let age =
             self.clock - std::mem::replace(&mut self.last_seen[usize::from(byte)], self.clock);
         let rank = self.recent.iter().position(|&recent| recent == byte);
@@ -220,15 +219,14 @@ impl<'a> Model<'a> {
         self.by_byte.iter_mut().for_each(|tree| tree.add(byte));
         if miss == 0 {
             self.run += 1;
-            self.run_depth =
-                Some(self.run_depth.map_or(arrival.depth, |least| least.min(arrival.depth)));
+            self.run_lcp = Some(self.run_lcp.map_or(arrival.lcp, |least| least.min(arrival.lcp)));
         } else {
-            let successors = &mut self.successors[usize::from(self.recent[0])];
-            self.by_run.iter_mut().chain(successors).for_each(|tree| tree.add(byte));
-            (self.recent, self.run, self.run_depth) = ([byte, self.recent[0]], 1, None);
+            let order1 = &mut self.order1[usize::from(self.recent[0])];
+            self.by_run.iter_mut().chain(order1).for_each(|tree| tree.add(byte));
+            (self.recent, self.run, self.run_lcp) = ([byte, self.recent[0]], 1, None);
         }
         self.misses = (self.misses << 2 | miss) & 63;
-        self.unrest = self.unrest - self.unrest.div_ceil(16) + 21 * miss;
+        self.miss_rate = self.miss_rate - self.miss_rate.div_ceil(16) + 21 * miss;
         self.clock += 1;
     }
 }

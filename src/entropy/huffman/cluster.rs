@@ -5,15 +5,15 @@
 //! table, which is cheap when that table often follows the one before.
 
 use super::code_lengths;
-use super::encode::SLOTS;
+use super::encode::SYMBOL_SLOTS;
 use crate::base::cpu;
 use crate::base::log2::{ONE_BIT, log2};
 
 /// The most tables in a block: their costs for one symbol fill one vector register.
 pub const MAX_TABLES: usize = 16;
 
-/// Costs count in these parts of a bit.
-const PARTS: u32 = 4;
+/// The cost of one bit: costs are fixed-point numbers.
+const BIT_COST: u32 = 4;
 /// The groups that a sampling round takes in a row, so that it sees which tables follow which.
 const STRETCH: usize = 16;
 /// About how many groups a sampling round looks at.
@@ -24,7 +24,7 @@ type Costs = [u16; MAX_TABLES];
 
 /// What a format allows, and how hard to try.
 #[derive(Debug, Clone, Copy)]
-pub struct Shape {
+pub struct TableShape {
     /// The number of different symbols; at least 2.
     pub alphabet: usize,
     /// The number of tables, from 1 to [`MAX_TABLES`].
@@ -43,7 +43,7 @@ pub struct Shape {
 
 /// How to code a block's symbols.
 #[derive(Debug)]
-pub struct Plan {
+pub struct TablePlan {
     /// The code lengths of each table.
     pub lengths: Vec<Vec<u8>>,
     /// The table of each group.
@@ -54,54 +54,51 @@ pub struct Plan {
     pub symbol_bits: u64,
 }
 
-/// What one round found.
-struct Tally {
-    counts: Vec<[u32; SLOTS]>,
+/// The counts of symbols under each table, and of selector transitions, from one round.
+struct TableCounts {
+    counts: Vec<[u32; SYMBOL_SLOTS]>,
     successors: [[u32; MAX_TABLES]; MAX_TABLES],
 }
 
 /// Fits tables to `symbols`.
-pub fn plan(symbols: &[u16], shape: Shape) -> Plan {
-    let stretch_len: usize = STRETCH * shape.group_len;
-    let step: usize = (symbols.len() / shape.group_len / SAMPLED_GROUPS).max(shape.sample_share);
+pub fn plan(symbols: &[u16], shape: TableShape) -> TablePlan {
+    let stretch_len = STRETCH * shape.group_len;
+    let step = (symbols.len() / shape.group_len / SAMPLED_GROUPS).max(shape.sample_share);
     let sample = |round: usize| symbols.chunks(stretch_len).skip(round % step).step_by(step);
     let mut selectors: Vec<u8> = Vec::with_capacity(symbols.len().div_ceil(shape.group_len));
 
-    let mut tally: Tally = split_by_size(sample(0), shape);
+    let mut seen = split_by_size(sample(0), shape);
     for round in 0..shape.sampled_rounds {
-        tally =
-            assign(sample(round), &estimated_costs(&tally, shape), &tally, shape, &mut selectors);
+        seen = assign(sample(round), &estimated_costs(&seen, shape), &seen, shape, &mut selectors);
     }
     for _ in 0..shape.full_rounds {
-        tally = assign(
-            [symbols].into_iter(),
-            &exact_costs(&tally, shape),
-            &tally,
-            shape,
-            &mut selectors,
-        );
+        seen =
+            assign([symbols].into_iter(), &exact_costs(&seen, shape), &seen, shape, &mut selectors);
     }
-    let lengths: Vec<Vec<u8>> = tally.lengths(shape);
+    let lengths = seen.lengths(shape);
     let uses =
-        tally.counts.iter().zip(&lengths).flat_map(|(counts, lengths)| counts.iter().zip(lengths));
+        seen.counts.iter().zip(&lengths).flat_map(|(counts, lengths)| counts.iter().zip(lengths));
     let symbol_bits: u64 = uses.map(|(&count, &len)| u64::from(count) * u64::from(len)).sum();
-    Plan { lengths, selectors, successors: tally.successors, symbol_bits }
+    TablePlan { lengths, selectors, successors: seen.successors, symbol_bits }
 }
 
-impl Tally {
-    fn new(shape: Shape) -> Self {
-        Self { counts: vec![[0; SLOTS]; shape.tables], successors: [[0; MAX_TABLES]; MAX_TABLES] }
+impl TableCounts {
+    fn new(shape: TableShape) -> Self {
+        Self {
+            counts: vec![[0; SYMBOL_SLOTS]; shape.tables],
+            successors: [[0; MAX_TABLES]; MAX_TABLES],
+        }
     }
 
     #[inline(always)]
     fn count(&mut self, table: usize, group: &[u16]) {
-        let counts: &mut [u32; SLOTS] = &mut self.counts[table];
+        let counts: &mut [u32; SYMBOL_SLOTS] = &mut self.counts[table];
         for &symbol in group {
-            counts[usize::from(symbol) % SLOTS] += 1;
+            counts[usize::from(symbol) % SYMBOL_SLOTS] += 1;
         }
     }
 
-    fn lengths(&self, shape: Shape) -> Vec<Vec<u8>> {
+    fn lengths(&self, shape: TableShape) -> Vec<Vec<u8>> {
         self.counts
             .iter()
             .map(|counts| code_lengths(&counts[..shape.alphabet], shape.limit))
@@ -109,47 +106,48 @@ impl Tally {
     }
 }
 
-/// The first guess: equal shares of the groups, from those with the smallest symbols upwards.
-fn split_by_size<'a>(stretches: impl Iterator<Item = &'a [u16]>, shape: Shape) -> Tally {
+/// The initial clustering: groups are sorted by the size of their symbols, and shared out evenly.
+fn split_by_size<'a>(stretches: impl Iterator<Item = &'a [u16]>, shape: TableShape) -> TableCounts {
     let size = |group: &[u16]| group.iter().map(|&symbol| log2(u32::from(symbol) + 1)).sum::<u32>();
     let mut groups: Vec<(u32, &[u16])> = stretches
         .flat_map(|stretch| stretch.chunks(shape.group_len))
         .map(|group| (size(group), group))
         .collect();
     groups.sort_by_key(|&(size, _)| size);
-    let mut tally: Tally = Tally::new(shape);
+    let mut seen = TableCounts::new(shape);
     for (place, (_, group)) in groups.iter().enumerate() {
-        tally.count(place * shape.tables / groups.len(), group);
+        seen.count(place * shape.tables / groups.len(), group);
     }
-    tally
+    seen
 }
 
-/// What an ideal code spends on each of some events that were seen `counts` times.
+/// The cost -log2(p) of each event, with p from `counts` by the Krichevsky-Trofimov estimator.
 fn ideal_costs(counts: &[u32]) -> impl Iterator<Item = u16> {
-    let whole: u32 = log2(2 * counts.iter().sum::<u32>() + counts.len() as u32);
-    counts.iter().map(move |&count| ((whole - log2(2 * count + 1)) * PARTS / ONE_BIT) as u16)
+    let whole = log2(2 * counts.iter().sum::<u32>() + counts.len() as u32);
+    counts.iter().map(move |&count| ((whole - log2(2 * count + 1)) * BIT_COST / ONE_BIT) as u16)
 }
 
-/// Ideal costs are quick to find, and move more smoothly than whole bits do.
-fn estimated_costs(tally: &Tally, shape: Shape) -> Box<[Costs; SLOTS]> {
+/// Entropy estimates need no Huffman tree, and converge more smoothly than whole code lengths.
+fn estimated_costs(seen: &TableCounts, shape: TableShape) -> Box<[Costs; SYMBOL_SLOTS]> {
     by_symbol(
-        tally.counts.iter().map(|counts| {
-            ideal_costs(&counts[..shape.alphabet]).map(|cost| cost.max(PARTS as u16))
+        seen.counts.iter().map(|counts| {
+            ideal_costs(&counts[..shape.alphabet]).map(|cost| cost.max(BIT_COST as u16))
         }),
     )
 }
 
-fn exact_costs(tally: &Tally, shape: Shape) -> Box<[Costs; SLOTS]> {
+fn exact_costs(seen: &TableCounts, shape: TableShape) -> Box<[Costs; SYMBOL_SLOTS]> {
     by_symbol(
-        tally
-            .lengths(shape)
+        seen.lengths(shape)
             .into_iter()
-            .map(|lengths| lengths.into_iter().map(|len| u16::from(len) * PARTS as u16)),
+            .map(|lengths| lengths.into_iter().map(|len| u16::from(len) * BIT_COST as u16)),
     )
 }
 
-fn by_symbol(tables: impl Iterator<Item = impl Iterator<Item = u16>>) -> Box<[Costs; SLOTS]> {
-    let mut costs: Box<[Costs; SLOTS]> = Box::new([[0; MAX_TABLES]; SLOTS]);
+fn by_symbol(
+    tables: impl Iterator<Item = impl Iterator<Item = u16>>,
+) -> Box<[Costs; SYMBOL_SLOTS]> {
+    let mut costs = Box::new([[0; MAX_TABLES]; SYMBOL_SLOTS]);
     for (table, table_costs) in tables.enumerate() {
         costs.iter_mut().zip(table_costs).for_each(|(slot, cost)| slot[table] = cost);
     }
@@ -159,46 +157,43 @@ fn by_symbol(tables: impl Iterator<Item = impl Iterator<Item = u16>>) -> Box<[Co
 /// Gives each group to its cheapest table.
 fn assign<'a>(
     stretches: impl Iterator<Item = &'a [u16]>,
-    costs: &[Costs; SLOTS],
-    before: &Tally,
-    shape: Shape,
+    costs: &[Costs; SYMBOL_SLOTS],
+    before: &TableCounts,
+    shape: TableShape,
     selectors: &mut Vec<u8>,
-) -> Tally {
+) -> TableCounts {
     // Tables that do not exist cost more than any group can.
-    let switch_costs: [Costs; MAX_TABLES] = before.successors.map(|successors| {
+    let switch_costs = before.successors.map(|successors| {
         let mut costs = ideal_costs(&successors[..shape.tables]);
         std::array::from_fn(|_| costs.next().unwrap_or(u16::MAX))
     });
-    let mut tally: Tally = Tally::new(shape);
+    let mut seen = TableCounts::new(shape);
     selectors.clear();
-    cpu::accelerated(
-        #[inline(always)]
-        || {
-            let mut previous: usize = 0;
-            for stretch in stretches {
-                for group in stretch.chunks(shape.group_len) {
-                    let table: usize = cheapest(group, costs, &switch_costs[previous]);
-                    tally.count(table, group);
-                    tally.successors[previous][table] += 1;
-                    selectors.push(table as u8);
-                    previous = table;
-                }
+    cpu::accelerated!({
+        let mut previous: usize = 0;
+        for stretch in stretches {
+            for group in stretch.chunks(shape.group_len) {
+                let table = cheapest(group, costs, &switch_costs[previous]);
+                seen.count(table, group);
+                seen.successors[previous][table] += 1;
+                selectors.push(table as u8);
+                previous = table;
             }
-        },
-    );
-    tally
+        }
+    });
+    seen
 }
 
 #[inline(always)]
-fn cheapest(group: &[u16], costs: &[Costs; SLOTS], switch_costs: &Costs) -> usize {
+fn cheapest(group: &[u16], costs: &[Costs; SYMBOL_SLOTS], switch_costs: &Costs) -> usize {
     let mut sums: Costs = [0; MAX_TABLES];
     for &symbol in group {
-        let costs: &Costs = &costs[usize::from(symbol) % SLOTS];
+        let costs: &Costs = &costs[usize::from(symbol) % SYMBOL_SLOTS];
         for table in 0..MAX_TABLES {
             sums[table] = sums[table].saturating_add(costs[table]);
         }
     }
-    let mut least: u32 = u32::MAX;
+    let mut least = u32::MAX;
     for table in 0..MAX_TABLES {
         least = least
             .min(u32::from(sums[table].saturating_add(switch_costs[table])) << 4 | table as u32);
@@ -213,7 +208,7 @@ mod tests {
     #[test]
     fn two_kinds_of_group_get_a_table_each() {
         let symbols: Vec<u16> = (0..20_000).map(|at| at % 2 + at / 200 % 2 * 2).collect();
-        let shape = Shape {
+        let shape = TableShape {
             alphabet: 4,
             tables: 2,
             group_len: 50,

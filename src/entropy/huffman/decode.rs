@@ -4,13 +4,13 @@ use super::{MAX_ALPHABET, MAX_CODE_LEN, first_codes, length_counts};
 use crate::base::{Fault, ensure};
 use crate::entropy::bits::BitReader;
 
-/// What bits that are no code decode to: a symbol that no alphabet has, for the next stage to refuse.
+/// The result for an unassigned code. No alphabet has this symbol, so the next stage refuses it.
 pub const NO_SYMBOL: u16 = 511;
 
 /// Codes up to this length take one look-up. Sixteen such tables still fit the first-level cache.
 const FAST_BITS: usize = 10;
-/// The short codes that one peek is sure to hold.
-const BURST: usize = BitReader::WINDOW as usize / FAST_BITS;
+/// The number of short codes that one peek is sure to hold.
+const BURST: usize = BitReader::PEEK_BITS as usize / FAST_BITS;
 /// An entry keeps its length in the bits that a shift instruction reads, and its symbol above them.
 const LEN_BITS: u32 = 6;
 const LEN_MASK: u16 = (1 << LEN_BITS) - 1;
@@ -27,12 +27,12 @@ pub struct DecodeTable {
 }
 
 impl DecodeTable {
-    /// The canonical code with these lengths. It may leave codes unused, but not overfill.
+    /// The canonical code with these lengths. It may be incomplete, but not oversubscribed.
     pub fn new(lengths: &[u8]) -> Result<Self, Fault> {
         let in_range: bool = lengths.iter().all(|&len| (1..=MAX_CODE_LEN).contains(&len.into()));
         ensure(in_range && lengths.len() <= MAX_ALPHABET, "a code length is out of range")?;
-        let counts: [u32; MAX_CODE_LEN + 1] = length_counts(lengths);
-        let mut next: [u32; MAX_CODE_LEN + 1] = first_codes(&counts);
+        let counts = length_counts(lengths);
+        let mut next = first_codes(&counts);
         let mut table = Self {
             fast: [0; 1 << FAST_BITS],
             ends: std::array::from_fn(|len| (next[len] + counts[len]) << (MAX_CODE_LEN - len)),
@@ -48,7 +48,7 @@ impl DecodeTable {
         }
         for (&len, symbol) in lengths.iter().zip(0_u16..) {
             let len: usize = len.into();
-            let code: u32 = next[len];
+            let code = next[len];
             next[len] += 1;
             table.symbols[code.wrapping_add(table.offsets[len]) as usize] = symbol;
             if let Some(spare) = FAST_BITS.checked_sub(len) {
@@ -68,7 +68,7 @@ impl DecodeTable {
     /// Reads one symbol from `window`, a peek of `reader`, and moves both on.
     #[inline(always)]
     fn take(&self, window: &mut u64, reader: &mut BitReader) -> u16 {
-        let mut entry: u16 = self.fast[(*window >> (64 - FAST_BITS)) as usize];
+        let mut entry = self.fast[(*window >> (64 - FAST_BITS)) as usize];
         if entry != 0 {
             *window <<= entry & LEN_MASK;
             reader.skip(usize::from(entry & LEN_MASK));
@@ -82,33 +82,33 @@ impl DecodeTable {
 
     #[cold]
     fn long_entry(&self, window: u64) -> u16 {
-        let bits: u32 = (window >> (64 - MAX_CODE_LEN)) as u32;
+        let bits = (window >> (64 - MAX_CODE_LEN)) as u32;
         let Some(len) = (FAST_BITS + 1..=MAX_CODE_LEN).find(|&len| bits < self.ends[len]) else {
             return NO_SYMBOL << LEN_BITS | MAX_CODE_LEN as u16;
         };
-        let place: u32 = (bits >> (MAX_CODE_LEN - len)).wrapping_add(self.offsets[len]);
+        let place = (bits >> (MAX_CODE_LEN - len)).wrapping_add(self.offsets[len]);
         self.symbols[place as usize] << LEN_BITS | len as u16
     }
 }
 
-/// Fills each of `groups` from its own reader with its own table. A look-up must wait for the one
-/// before it, so the groups take turns. `LEN` is a multiple of five.
+/// Fills each of `groups` from its own reader with its own table. Each look-up depends on the one
+/// before it in its stream, so the streams are interleaved. `LEN` is a multiple of five.
 #[inline(always)]
-pub fn decode_groups<const LANES: usize, const LEN: usize>(
-    tables: [&DecodeTable; LANES],
-    readers: &mut [BitReader; LANES],
-    groups: &mut [[u16; LEN]; LANES],
+pub fn decode_groups<const STREAMS: usize, const LEN: usize>(
+    tables: [&DecodeTable; STREAMS],
+    readers: &mut [BitReader; STREAMS],
+    groups: &mut [[u16; LEN]; STREAMS],
 ) {
     const { assert!(LEN.is_multiple_of(BURST)) };
     for burst in 0..LEN / BURST {
-        let mut windows: [u64; LANES] = [0; LANES];
-        for lane in 0..LANES {
-            windows[lane] = readers[lane].peek();
+        let mut windows: [u64; STREAMS] = [0; STREAMS];
+        for stream in 0..STREAMS {
+            windows[stream] = readers[stream].peek();
         }
         for step in 0..BURST {
-            for lane in 0..LANES {
-                groups[lane][burst * BURST + step] =
-                    tables[lane].take(&mut windows[lane], &mut readers[lane]);
+            for stream in 0..STREAMS {
+                groups[stream][burst * BURST + step] =
+                    tables[stream].take(&mut windows[stream], &mut readers[stream]);
             }
         }
     }

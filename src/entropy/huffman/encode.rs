@@ -4,22 +4,22 @@ use super::{first_codes, length_counts};
 use crate::entropy::bits::BitWriter;
 
 /// A power of two above every symbol, so that a mask stands in for a bounds check.
-pub(super) const SLOTS: usize = 512;
+pub(super) const SYMBOL_SLOTS: usize = 512;
 
 /// The code of each symbol.
 pub struct EncodeTable {
-    /// The code above its length, which takes the low byte.
-    entries: [u32; SLOTS],
+    /// For each symbol, `code << 8 | length`.
+    entries: [u32; SYMBOL_SLOTS],
 }
 
 impl EncodeTable {
     /// The longest code that [`Self::write_all`] takes: three fit between two flushes.
-    pub const LIMIT: usize = BitWriter::ROOM as usize / 3;
+    pub const MAX_BULK_BITS: usize = BitWriter::ROOM as usize / 3;
 
     /// The canonical code with these lengths.
     pub fn new(lengths: &[u8]) -> Self {
         let mut next = first_codes(&length_counts(lengths));
-        let mut entries: [u32; SLOTS] = [0; SLOTS];
+        let mut entries: [u32; SYMBOL_SLOTS] = [0; SYMBOL_SLOTS];
         for (entry, &len) in entries.iter_mut().zip(lengths) {
             *entry = next[usize::from(len)] << 8 | u32::from(len);
             next[usize::from(len)] += 1;
@@ -34,7 +34,7 @@ impl EncodeTable {
         writer.flush();
     }
 
-    /// Writes symbols whose codes have at most [`Self::LIMIT`] bits.
+    /// Writes symbols whose codes have at most [`Self::MAX_BULK_BITS`] bits.
     #[inline(always)]
     pub fn write_all(&self, symbols: &[u16], writer: &mut BitWriter) {
         let (triples, rest): (&[[u16; 3]], &[u16]) = symbols.as_chunks();
@@ -50,7 +50,7 @@ impl EncodeTable {
 
     #[inline(always)]
     fn push(&self, symbol: u16, writer: &mut BitWriter) {
-        let entry: u32 = self.entries[usize::from(symbol) % SLOTS];
+        let entry = self.entries[usize::from(symbol) % SYMBOL_SLOTS];
         writer.push(u64::from(entry >> 8), entry & 0xff);
     }
 }

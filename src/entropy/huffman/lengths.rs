@@ -1,4 +1,4 @@
-//! From symbol counts to code lengths.
+//! Length-limited Huffman code lengths from symbol counts.
 
 use super::{MAX_ALPHABET, MAX_CODE_LEN};
 
@@ -13,7 +13,7 @@ pub fn code_lengths(counts: &[u32], limit: usize) -> Vec<u8> {
         .map(|(&count, symbol)| u64::from(count) << 16 | u64::from(!symbol))
         .collect();
     leaves.sort_unstable();
-    // An absent symbol weighs a little, or the absent ones would hang in one long chain.
+    // Absent symbols get a small weight: with 0 they would form one deep chain in the tree.
     let weights: Vec<u64> = leaves.iter().map(|leaf| ((leaf >> 16) * 4).max(1)).collect();
     let mut per_length: [u32; MAX_CODE_LEN + 1] = [0; MAX_CODE_LEN + 1];
     leaf_depths(weights).into_iter().for_each(|depth| per_length[depth.min(limit)] += 1);
@@ -28,18 +28,18 @@ pub fn code_lengths(counts: &[u32], limit: usize) -> Vec<u8> {
     lengths
 }
 
-/// Huffman's algorithm on sorted weights. Merged nodes arise in order too, so two queues do.
+/// Huffman's algorithm on sorted weights, with two queues: merged nodes arise in sorted order too.
 fn leaf_depths(mut weights: Vec<u64>) -> Vec<usize> {
-    let leaves: usize = weights.len();
+    let leaves = weights.len();
     let root: usize = 2 * leaves - 2;
     let mut parents: Vec<usize> = vec![0; root + 1];
     let (mut next_leaf, mut next_merged): (usize, usize) = (0, leaves);
     for node in leaves..=root {
         let mut sum: u64 = 0;
         for _ in 0..2 {
-            let take_leaf: bool = next_leaf < leaves
+            let take_leaf = next_leaf < leaves
                 && (next_merged == node || weights[next_leaf] <= weights[next_merged]);
-            let lightest: &mut usize = if take_leaf { &mut next_leaf } else { &mut next_merged };
+            let lightest = if take_leaf { &mut next_leaf } else { &mut next_merged };
             sum += weights[*lightest];
             parents[*lightest] = node;
             *lightest += 1;
@@ -54,8 +54,8 @@ fn leaf_depths(mut weights: Vec<u64>) -> Vec<usize> {
     parents
 }
 
-/// Codes cut to `limit` overfill the code space. Each step frees one place of the longest size, by
-/// pairing a code of that size with the longest of the shorter ones.
+/// Restores the Kraft inequality after lengths were cut to `limit`. Each step frees one code of
+/// that length, by making one such code the sibling of the longest shorter code.
 fn make_room(per_length: &mut [u32; MAX_CODE_LEN + 1], limit: usize) {
     let used: u32 = (1..=limit).map(|len| per_length[len] << (limit - len)).sum();
     for _ in 1 << limit..used {

@@ -4,13 +4,14 @@
 //! within one length by symbol. The lengths 2 1 3 3 give `10`, `0`, `110` and `111`.
 
 mod cluster;
+mod codes;
 mod decode;
 mod encode;
 mod lengths;
 pub mod pieces;
 pub mod tables;
 
-pub use cluster::{MAX_TABLES, Plan, Shape, plan};
+pub use cluster::{MAX_TABLES, TablePlan, TableShape, plan};
 pub use decode::{DecodeTable, NO_SYMBOL, decode_groups};
 pub use encode::EncodeTable;
 pub use lengths::code_lengths;

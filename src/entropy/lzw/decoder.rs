@@ -23,11 +23,11 @@ impl Phrase {
 
     /// This phrase, whose code is `code`, and one more byte.
     fn extended(self, code: usize, byte: u8) -> Self {
-        let len: u16 = self.len + 1;
+        let len = self.len + 1;
         match usize::from(self.len) % CHUNK {
             0 => Self { head: code as u16, len, ..Self::literal(byte) },
             used => {
-                let tail: u64 = u64::from_le_bytes(self.tail) | u64::from(byte) << (8 * used);
+                let tail = u64::from_le_bytes(self.tail) | u64::from(byte) << (8 * used);
                 Self { tail: tail.to_le_bytes(), head: self.head, len }
             }
         }
@@ -78,7 +78,7 @@ impl Decoder {
     /// Appends what the group at the front of `input` stands for, which is less than 512 KiB, and
     /// returns the group's length.
     pub fn decode_group(&mut self, input: &[u8], out: &mut Vec<u8>) -> Result<usize, Fault> {
-        let len: usize = input.len().min(self.group_len());
+        let len = input.len().min(self.group_len());
         let mut group: [u8; 16] = [0; 16];
         group[..len].copy_from_slice(&input[..len]);
         self.decode_codes(u128::from_le_bytes(group), 8 * len as u32, out)?;
@@ -92,7 +92,7 @@ impl Decoder {
         out: &mut Vec<u8>,
     ) -> Result<(), Fault> {
         while bits_left >= self.width {
-            let code: usize = bits as usize & ((1 << self.width) - 1);
+            let code = bits as usize & ((1 << self.width) - 1);
             bits >>= self.width;
             bits_left -= self.width;
             if code == CLEAR && self.block_mode {
@@ -118,9 +118,8 @@ impl Decoder {
 
     #[inline]
     fn decode_code(&mut self, code: usize, out: &mut Vec<u8>) -> Result<(), Fault> {
-        let growing: Option<Previous> =
-            self.previous.filter(|_| self.phrases.len() < self.capacity);
-        let phrase: Phrase = match (self.phrases.get(code), growing) {
+        let growing = self.previous.filter(|_| self.phrases.len() < self.capacity);
+        let phrase = match (self.phrases.get(code), growing) {
             (Some(&phrase), _) => phrase,
             // The phrase that this very code defines ends with its own first byte.
             (None, Some(previous)) if code == self.phrases.len() => {
@@ -128,7 +127,7 @@ impl Decoder {
             }
             _ => return Err(Fault::Damaged("a .Z code is not in the dictionary")),
         };
-        let first_byte: u8 = self.spell(phrase, out);
+        let first_byte = self.spell(phrase, out);
         if let Some(previous) = growing {
             self.phrases.push(self.phrases[previous.code].extended(previous.code, first_byte));
         }
@@ -140,7 +139,7 @@ impl Decoder {
     /// Appends `phrase`, last chunk first, and returns its first byte.
     #[inline]
     fn spell(&self, mut phrase: Phrase, out: &mut Vec<u8>) -> u8 {
-        let start: usize = out.len();
+        let start = out.len();
         let len: usize = phrase.len.into();
         if len <= CHUNK {
             out.extend_from_slice(&phrase.tail);

@@ -1,6 +1,7 @@
 //! Bytes to `.Z` codes.
 
 use super::{CLEAR, CODES_PER_GROUP, MAX_WIDTH, MIN_WIDTH};
+use crate::base::GOLDEN_PRIME;
 
 const CAPACITY: usize = 1 << MAX_WIDTH;
 /// Four slots a phrase keep probes short, and the table within a second-level cache.
@@ -116,9 +117,8 @@ impl Dictionary {
 
     #[inline]
     fn find(&self, prefix: u16, byte: u8) -> Result<u16, Vacancy> {
-        const GOLDEN_RATIO: u32 = 0x9e37_79b1;
-        let key: u32 = u32::from(prefix) << 8 | u32::from(byte);
-        let mut slot: usize = (key.wrapping_mul(GOLDEN_RATIO) >> (32 - SLOT_BITS)) as usize;
+        let key = u32::from(prefix) << 8 | u32::from(byte);
+        let mut slot = (key.wrapping_mul(GOLDEN_PRIME) >> (32 - SLOT_BITS)) as usize;
         loop {
             match self.slots[slot] {
                 0 => return Err(Vacancy { slot, key }),

@@ -1,14 +1,14 @@
-//! A part of a column to its code.
+//! Encoding the runs of one part of a column.
 
 use std::marker::PhantomData;
 
 use super::{Choice, Model, lengths};
 use crate::base::lanes::{Lanes, Work};
 use crate::base::{Fault, memory};
-use crate::entropy::range::Encoder;
+use crate::entropy::range::RangeEncoder;
 
-/// More bytes than one run and the coder's end can take.
-const ROOM: usize = 64;
+/// An upper bound on the output of one run and the range coder's final flush.
+const MAX_RUN_BYTES: usize = 64;
 
 /// Appends the code of `part`, which is not empty.
 pub struct Encode<'a, M> {
@@ -22,24 +22,20 @@ impl<M: Model> Work for Encode<'_, M> {
 
     #[inline(always)]
     fn run<V: Lanes>(self) -> Self::Output {
-        let mut coder = Encoder::new(self.out);
-        let before: u8 = self.part[0] ^ 1;
-        coder.plain(u8::BITS, before.into());
-        let mut model: M = M::new(before)?;
-        let mut rest: &[u8] = self.part;
+        let mut coder = RangeEncoder::new(self.out);
+        let before = self.part[0] ^ 1;
+        coder.direct(u8::BITS, before.into());
+        let mut model = M::new(before)?;
+        let mut rest = self.part;
         while let Some(&byte) = rest.first() {
-            if coder.out.capacity() - coder.out.len() < ROOM {
-                memory::reserve(coder.out, coder.out.len() + ROOM + self.part.len() / 2)?;
+            if coder.out.capacity() - coder.out.len() < MAX_RUN_BYTES {
+                memory::reserve(coder.out, coder.out.len() + MAX_RUN_BYTES + self.part.len() / 2)?;
             }
-            let len: usize = run_length(rest);
-            let class: usize = lengths::class_of(len);
-            put::<V>(&mut model, &mut coder, Choice::High, usize::from(byte >> 4));
-            put::<V>(
-                &mut model,
-                &mut coder,
-                Choice::Low { high: byte >> 4 },
-                usize::from(byte & 15),
-            );
+            let len = run_length(rest);
+            let class = lengths::class_of(len);
+            let (high, low) = (byte >> 4, byte & 15);
+            put::<V>(&mut model, &mut coder, Choice::High, high.into());
+            put::<V>(&mut model, &mut coder, Choice::Low { high }, low.into());
             put::<V>(&mut model, &mut coder, Choice::Length { byte }, class);
             lengths::write_within(class, len, &mut coder);
             rest = &rest[len..];
@@ -50,9 +46,9 @@ impl<M: Model> Work for Encode<'_, M> {
 }
 
 #[inline(always)]
-fn put<V: Lanes>(model: &mut impl Model, coder: &mut Encoder, choice: Choice, chosen: usize) {
-    coder.choose(model.odds::<V>(choice), chosen % 16);
-    model.learn::<V>(choice, chosen % 16);
+fn put<V: Lanes>(model: &mut impl Model, coder: &mut RangeEncoder, choice: Choice, chosen: usize) {
+    coder.symbol(model.freqs::<V>(choice), chosen % 16);
+    model.update::<V>(choice, chosen % 16);
 }
 
 #[inline(always)]

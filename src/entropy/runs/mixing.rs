@@ -1,72 +1,72 @@
-//! The model of levels 8 and 9: the quick model, and more contexts, under a logarithmic mixer.
+//! The model of levels 8 and 9: context mixing of the quick model and further contexts.
 
-use super::blend::{Odds, Rate};
-use super::heat::{Heat, Pace};
-use super::mixer::{Contexts, Mixer};
+use super::decay::{Decay, DecayingCounts};
+use super::distribution::{Distribution, Rate};
 use super::quick::{HIGH, Quick};
+use super::softmax::{MixerContexts, SoftmaxMixer};
 use super::{Choice, Model};
 use crate::base::lanes::Lanes;
 use crate::base::{Fault, memory};
 
-/// Heat that lasts for about 4 runs, 14 and 200.
-const PACES: [Pace; 3] = [
-    Pace { period: 1, keep: 49_152, gain: 256, floor: 512 },
-    Pace { period: 2, keep: 56_320, gain: 128, floor: 8 },
-    Pace { period: 16, keep: 60_416, gain: 24, floor: 1 },
+/// The counts remember about 4, 14 and 200 runs.
+const DECAYS: [Decay; 3] = [
+    Decay { period: 1, keep: 49_152, increment: 256, floor: 512 },
+    Decay { period: 2, keep: 56_320, increment: 128, floor: 8 },
+    Decay { period: 16, keep: 60_416, increment: 24, floor: 1 },
 ];
-/// The odds of a nibble by the byte two runs back, and by the last two bytes.
-const EARLIER_RATE: Rate = 1536;
-const PAIR_RATE: Rate = 5120;
-/// Pairs of bytes share 2 to this power sets of odds.
-const PAIR_BITS: u32 = 10;
-/// How fast biases learn.
+/// Adaptation rates in the sparse context (the byte two runs back) and in the order-2 context.
+const SPARSE_RATE: Rate = 1536;
+const ORDER2_RATE: Rate = 5120;
+/// Order-2 contexts are hashed to this many bits.
+const ORDER2_BITS: u32 = 10;
+/// The learning rates of the mixers' biases.
 const NIBBLE_BIAS_RATE: u16 = 40;
 const LENGTH_BIAS_RATE: u16 = 80;
 
 pub struct Mixing {
     quick: Quick,
-    heats: [Heat; 3],
-    by_earlier: Box<[[Odds; 17]; 256]>,
-    by_pair: Box<[[Odds; 17]; 1 << PAIR_BITS]>,
-    high_mixer: Mixer<10, 256>,
-    low_mixer: Mixer<10, { 16 * 256 }>,
-    length_mixer: Mixer<4, 256>,
+    counts: [DecayingCounts; 3],
+    sparse: Box<[[Distribution; 17]; 256]>,
+    order2: Box<[[Distribution; 17]; 1 << ORDER2_BITS]>,
+    high_mixer: SoftmaxMixer<10, 256>,
+    low_mixer: SoftmaxMixer<10, { 16 * 256 }>,
+    length_mixer: SoftmaxMixer<4, 256>,
     /// The byte two runs back.
     earlier: u8,
     last_class: usize,
     /// The moving average of the ages of the runs' bytes, times 16.
-    churn: usize,
+    mean_age: usize,
 }
 
 impl Mixing {
     #[inline(always)]
-    fn pair(&self) -> usize {
+    fn order2_slot(&self) -> usize {
         (u16::from_be_bytes([self.quick.before, self.earlier]).wrapping_mul(40_503)
-            >> (16 - PAIR_BITS))
+            >> (16 - ORDER2_BITS))
             .into()
     }
 
     #[inline(always)]
-    fn nibble_inputs<V: Lanes>(&self, blended: V, set: usize) -> [V; 10] {
-        let parts: [&Odds; 4] = self.quick.nibble_parts(set);
+    fn nibble_inputs<V: Lanes>(&self, linear: V, set: usize) -> [V; 10] {
+        let dists = self.quick.nibble_dists(set);
         [
-            blended,
-            self.heats[0].odds(set, self.quick.before, &PACES[0]),
-            self.heats[1].odds(set, self.quick.before, &PACES[1]),
-            self.heats[2].odds(set, self.quick.before, &PACES[2]),
-            self.by_earlier[usize::from(self.earlier)][set].floored(),
-            self.by_pair[self.pair()][set].floored(),
-            parts[0].floored(),
-            parts[1].floored(),
-            parts[2].floored(),
-            parts[3].floored(),
+            linear,
+            self.counts[0].freqs(set, self.quick.before, &DECAYS[0]),
+            self.counts[1].freqs(set, self.quick.before, &DECAYS[1]),
+            self.counts[2].freqs(set, self.quick.before, &DECAYS[2]),
+            self.sparse[usize::from(self.earlier)][set].floored(),
+            self.order2[self.order2_slot()][set].floored(),
+            dists[0].floored(),
+            dists[1].floored(),
+            dists[2].floored(),
+            dists[3].floored(),
         ]
     }
 
     #[inline(always)]
-    fn learn_nibble<V: Lanes>(&mut self, set: usize, chosen: usize) {
-        self.by_earlier[usize::from(self.earlier)][set].learn::<V>(chosen, EARLIER_RATE);
-        self.by_pair[self.pair()][set].learn::<V>(chosen, PAIR_RATE);
+    fn update_nibble<V: Lanes>(&mut self, set: usize, chosen: usize) {
+        self.sparse[usize::from(self.earlier)][set].update::<V>(chosen, SPARSE_RATE);
+        self.order2[self.order2_slot()][set].update::<V>(chosen, ORDER2_RATE);
     }
 }
 
@@ -74,72 +74,73 @@ impl Model for Mixing {
     fn new(before: u8) -> Result<Self, Fault> {
         Ok(Self {
             quick: Quick::new(before)?,
-            heats: Default::default(),
-            by_earlier: memory::table([Odds::default(); 17])?,
-            by_pair: memory::table([Odds::default(); 17])?,
-            high_mixer: Mixer::new(&[7, 2, 2, 2], NIBBLE_BIAS_RATE)?,
-            low_mixer: Mixer::new(&[7, 2, 2, 2], NIBBLE_BIAS_RATE)?,
-            length_mixer: Mixer::new(&[10], LENGTH_BIAS_RATE)?,
+            counts: Default::default(),
+            sparse: memory::table([Distribution::default(); 17])?,
+            order2: memory::table([Distribution::default(); 17])?,
+            high_mixer: SoftmaxMixer::new(&[7, 2, 2, 2], NIBBLE_BIAS_RATE)?,
+            low_mixer: SoftmaxMixer::new(&[7, 2, 2, 2], NIBBLE_BIAS_RATE)?,
+            length_mixer: SoftmaxMixer::new(&[10], LENGTH_BIAS_RATE)?,
             earlier: 0,
             last_class: 0,
-            churn: 0,
+            mean_age: 0,
         })
     }
 
     #[inline(always)]
-    fn odds<V: Lanes>(&mut self, choice: Choice) -> V {
-        let (blended, barred): (V, usize) = (self.quick.blended(choice), self.quick.barred(choice));
+    fn freqs<V: Lanes>(&mut self, choice: Choice) -> V {
+        let (linear, excluded) = (self.quick.linear(choice), self.quick.excluded(choice));
         let (before, earlier): (usize, usize) = (self.quick.before.into(), self.earlier.into());
+        let mean_age = self.mean_age / 16;
         match choice {
             Choice::High => {
-                let contexts = Contexts { weights: self.churn / 16, biases: [before, earlier, 0] };
-                self.high_mixer.mix(self.nibble_inputs(blended, HIGH), contexts, barred)
+                let contexts = MixerContexts { weights: mean_age, biases: [before, earlier, 0] };
+                self.high_mixer.mix(self.nibble_inputs(linear, HIGH), contexts, excluded)
             }
             Choice::Low { high } => {
-                let high: usize = usize::from(high % 16);
-                let contexts = Contexts {
+                let high = usize::from(high % 16);
+                let contexts = MixerContexts {
                     weights: 2 * high + usize::from(high == before >> 4),
                     biases: [before * 16 + high, earlier * 16 + high, high],
                 };
-                self.low_mixer.mix(self.nibble_inputs(blended, high), contexts, barred)
+                self.low_mixer.mix(self.nibble_inputs(linear, high), contexts, excluded)
             }
             Choice::Length { byte } => {
-                let age: usize = self.quick.age(byte);
-                let warmth: usize =
-                    (u32::from(self.heats[1].of(byte) >> 10) + 1).pow(2).ilog2() as usize;
-                let contexts = Contexts {
+                let age = self.quick.age(byte);
+                let log_count =
+                    (u32::from(self.counts[1].of(byte) >> 10) + 1).pow(2).ilog2() as usize;
+                let contexts = MixerContexts {
                     weights: age,
-                    biases: [age * 16 + self.last_class, warmth * 8 + self.churn / 16, before],
+                    biases: [age * 16 + self.last_class, log_count * 8 + mean_age, before],
                 };
-                let parts: [&Odds; 3] = self.quick.length_parts();
-                let inputs: [V; 4] =
-                    [blended, parts[0].floored(), parts[1].floored(), parts[2].floored()];
-                self.length_mixer.mix(inputs, contexts, barred)
+                let dists = self.quick.length_inputs();
+                let inputs = [linear, dists[0].floored(), dists[1].floored(), dists[2].floored()];
+                self.length_mixer.mix(inputs, contexts, excluded)
             }
         }
     }
 
     #[inline(always)]
-    fn learn<V: Lanes>(&mut self, choice: Choice, chosen: usize) {
-        let clock: u32 = self.quick.clock;
+    fn update<V: Lanes>(&mut self, choice: Choice, chosen: usize) {
+        let clock = self.quick.clock;
         match choice {
             Choice::High => {
-                self.high_mixer.learn::<V>(chosen, clock);
-                self.learn_nibble::<V>(HIGH, chosen);
+                self.high_mixer.update::<V>(chosen, clock);
+                self.update_nibble::<V>(HIGH, chosen);
             }
             Choice::Low { high } => {
-                self.low_mixer.learn::<V>(chosen, clock);
-                self.learn_nibble::<V>(usize::from(high % 16), chosen);
+                self.low_mixer.update::<V>(chosen, clock);
+                self.update_nibble::<V>(usize::from(high % 16), chosen);
             }
             Choice::Length { byte } => {
-                self.length_mixer.learn::<V>(chosen, clock);
-                for (heat, pace) in self.heats.iter_mut().zip(&PACES) {
-                    heat.learn::<V>(byte, chosen, clock, pace);
+                self.length_mixer.update::<V>(chosen, clock);
+                for (counts, decay) in self.counts.iter_mut().zip(&DECAYS) {
+                    counts.update::<V>(byte, chosen, clock, decay);
                 }
-                self.churn = self.churn - self.churn.div_ceil(8) + 2 * self.quick.age(byte);
+                self.mean_age =
+                    self.mean_age - self.mean_age.div_ceil(8) + 2 * self.quick.age(byte);
                 (self.earlier, self.last_class) = (self.quick.before, chosen);
             }
         }
-        self.quick.learn::<V>(choice, chosen);
+        self.quick.update::<V>(choice, chosen);
     }
 }

@@ -1,18 +1,18 @@
-//! The adaptive coders: a last column as runs, each a byte and a length.
+//! The adaptive coders: run-length coding (RLE) of the last column, modelled and range-coded.
 //!
-//! `aaabbc` is `a` 3, `b` 2, `c` 1. A run takes three choices among sixteen: the byte's high nibble,
-//! its low nibble, and the class of the length. Sixteen odds fill one vector register, and the steps
-//! never vary, so there is little to mispredict. Odds that fade at several speeds know all that a
-//! move-to-front rank would say, and how often a byte came as well.
+//! `aaabbc` is `a` 3, `b` 2, `c` 1. A run is three 16-ary symbols, or *choices*: the byte's high
+//! nibble, its low nibble, and the class of the length. Sixteen frequencies fill one vector
+//! register, and every run takes the same steps, so few branches are mispredicted. There is no MTF:
+//! probabilities at several adaptation rates give a byte's recency, and its frequency too.
 
-mod blend;
+mod decay;
 mod decode;
+mod distribution;
 mod encode;
-mod heat;
 mod lengths;
-mod mixer;
 mod mixing;
 mod quick;
+mod softmax;
 
 use std::marker::PhantomData;
 
@@ -26,7 +26,7 @@ use encode::Encode;
 
 /// A column of [`SPLIT_LEN`] or more is coded in this many parts, for the decoder to interleave.
 const PARTS: usize = 4;
-/// Each part learns on its own, which a shorter column cannot afford.
+/// Each part trains its own model, which costs a shorter column too much.
 const SPLIT_LEN: usize = 1 << 20;
 
 /// One of the three choices of a run, with what is known of the run by then.
@@ -37,13 +37,13 @@ pub enum Choice {
     Length { byte: u8 },
 }
 
-/// Gives the odds of each choice in turn, and then learns what was chosen.
+/// Predicts each choice in turn, and is then updated with the symbol that was coded.
 pub trait Model: Sized {
-    /// A model that knows nothing, but that the byte before the first run was `before`.
+    /// An untrained model. `before` stands in for the byte before the first run.
     fn new(before: u8) -> Result<Self, Fault>;
-    /// Numbers that sum to between 1 and 65535. Only the byte before has no chance.
-    fn odds<V: Lanes>(&mut self, choice: Choice) -> V;
-    fn learn<V: Lanes>(&mut self, choice: Choice, chosen: usize);
+    /// Frequencies that sum to between 1 and 65535. Only the previous run's byte gets 0.
+    fn freqs<V: Lanes>(&mut self, choice: Choice) -> V;
+    fn update<V: Lanes>(&mut self, choice: Choice, chosen: usize);
 }
 
 fn part_len(column_len: usize) -> usize {
@@ -73,7 +73,7 @@ pub fn decode<M: Model>(coded: &[u8], column: &mut [u8]) -> Result<(), Fault> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::lanes::{Portable, Work};
+    use crate::base::lanes::{PortableLanes, Work};
     use crate::base::testing::{inputs, noise};
 
     fn columns_come_back<M: Model>() {
@@ -84,7 +84,7 @@ mod tests {
             let (mut ours, mut twin) = (vec![0; column.len()], vec![0; column.len()]);
             decode::<M>(&coded, &mut ours).unwrap();
             Decode::<M> { coded: &coded, column: &mut twin, model: PhantomData }
-                .run::<Portable>()
+                .run::<PortableLanes>()
                 .unwrap();
             assert!(ours == column && twin == column);
             assert!(decode::<M>(&coded[..coded.len() - 1], &mut ours).is_err());
@@ -104,7 +104,7 @@ mod tests {
     #[test]
     fn noise_is_no_code() {
         for seed in 0..30 {
-            let mut coded = noise(seed, 2001);
+            let mut coded = noise(seed, 2000);
             varint::insert_length(&mut coded, 0);
             assert!(decode::<Quick>(&coded, &mut [0; 5000]).is_err());
             assert!(decode::<Mixing>(&coded, &mut [0; 5000]).is_err());

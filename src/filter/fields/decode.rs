@@ -1,6 +1,6 @@
 //! From the skeleton and the side streams back to the text.
 
-use super::notation::ROOM;
+use super::notation::PRINT_ROOM;
 use super::predictor::History;
 use super::residuals::unzigzag;
 use super::schema::{Field, LITERAL, MAX_GAP, Schema};
@@ -10,7 +10,7 @@ use crate::entropy::bits::BitReader;
 const OVERRUN: Fault = Fault::Damaged("the fields overrun the block");
 
 /// One number of a mark, and the bytes before it.
-struct Step {
+struct MarkStep {
     gap: [u8; MAX_GAP],
     gap_len: usize,
     field: u8,
@@ -28,7 +28,7 @@ pub fn undo(skeleton: &[u8], sides: &[&[u8]], text: &mut [u8]) -> Result<(), Fau
         .collect::<Option<_>>()
         .filter(|_| streams.next().is_none())
         .ok_or(MISCOUNTED)?;
-    let mut decoder = Decoder {
+    let mut decoder = FieldDecoder {
         fields: &schema.fields,
         history: History::new(schema.fields.iter().map(|field| &field.predictor))?,
         skeleton,
@@ -37,30 +37,27 @@ pub fn undo(skeleton: &[u8], sides: &[&[u8]], text: &mut [u8]) -> Result<(), Fau
         text,
         len: 0,
     };
-    cpu::accelerated(
-        #[inline(always)]
-        || decoder.run(&schema),
-    )?;
+    cpu::accelerated!(decoder.run(&schema))?;
     let used_up = decoder.tokens.iter().all(|tokens| tokens.is_empty())
         && decoder.bits.position().div_ceil(8) == bits.len();
     ensure(used_up && decoder.len == decoder.text.len(), "the fields do not end with the block")
 }
 
-/// The last step of each mark, and for each mark the marks whose last steps make it up.
-fn steps(schema: &Schema) -> (Vec<Step>, Vec<Vec<u8>>) {
+/// Each mark's own step; and for each mark, the marks whose steps it expands to, in order.
+fn steps(schema: &Schema) -> (Vec<MarkStep>, Vec<Vec<u8>>) {
     let fields = 0..schema.fields.len() as u8;
-    let alone = |field: u8| (Step { gap: [0; MAX_GAP], gap_len: 0, field }, vec![field]);
+    let alone = |field: u8| (MarkStep { gap: [0; MAX_GAP], gap_len: 0, field }, vec![field]);
     let (mut steps, mut paths): (Vec<_>, Vec<_>) = fields.map(alone).unzip();
     for chain in &schema.chains {
         let mut gap = [0; MAX_GAP];
         gap[..chain.gap.len()].copy_from_slice(&chain.gap);
         paths.push([&paths[usize::from(chain.head)][..], &[steps.len() as u8]].concat());
-        steps.push(Step { gap, gap_len: chain.gap.len(), field: chain.field });
+        steps.push(MarkStep { gap, gap_len: chain.gap.len(), field: chain.field });
     }
     (steps, paths)
 }
 
-struct Decoder<'a> {
+struct FieldDecoder<'a> {
     fields: &'a [Field],
     history: History,
     /// What is left of each stream.
@@ -72,7 +69,7 @@ struct Decoder<'a> {
     len: usize,
 }
 
-impl Decoder<'_> {
+impl FieldDecoder<'_> {
     #[inline(always)]
     fn run(&mut self, schema: &Schema) -> Result<(), Fault> {
         let (steps, paths) = steps(schema);
@@ -94,7 +91,7 @@ impl Decoder<'_> {
         }
     }
 
-    /// Restores the first `len` of `bytes`. A few are copied in one move, with those after them.
+    /// Restores the first `len` of `bytes`. A short copy is one fixed-size move, which overshoots.
     #[inline(always)]
     fn put(&mut self, bytes: &[u8], len: usize) -> Result<(), Fault> {
         let rest = &mut self.text[self.len..];
@@ -128,13 +125,13 @@ impl Decoder<'_> {
 
     #[cold]
     fn put_near_the_end(&mut self, field: &Field, value: i64) -> Result<(), Fault> {
-        let mut printed = [0; ROOM];
+        let mut printed = [0; PRINT_ROOM];
         let len = field.notation.print(value, &mut printed);
         self.put(&printed, len)
     }
 }
 
-/// The position of `byte`, or the length. Most are near, where a call of `memchr` would not pay.
+/// The position of `byte`, or the length. It is mostly within 16 bytes, too few for `memchr`.
 #[inline(always)]
 fn find(byte: u8, bytes: &[u8]) -> usize {
     const EACH_BYTE: u128 = u128::MAX / 255;

@@ -2,18 +2,18 @@
 
 use super::keys::Keys;
 use super::lexer::{Lexer, Number};
-use super::plan::{Plan, Planned};
+use super::plan::{FieldPlan, Planned};
 use super::predictor::History;
 use super::residuals::{Token, Tokenizer, zigzag};
 use super::schema::{Chain, Field, LITERAL, Schema};
 use crate::base::{Fault, cpu};
-use crate::filter::split::{Split, Stream};
+use crate::filter::split::{Split, StreamWriter};
 
 /// Writes the streams of `text`, unless they outgrow it. `out` is [`Split::room`] long.
-pub fn apply(text: &[u8], plan: &Plan, out: &mut [u8]) -> Result<Option<Split>, Fault> {
+pub fn apply(text: &[u8], plan: &FieldPlan, out: &mut [u8]) -> Result<Option<Split>, Fault> {
     let [skeleton, tokens, bits] = Split::streams(out, text.len());
     let tokenizer = |field: &Planned| field.code.as_ref().map(Tokenizer::new);
-    let mut encoder = Encoder {
+    let mut encoder = FieldEncoder {
         text,
         plan,
         history: History::new(plan.fields.iter().map(|field| &field.predictor))?,
@@ -27,24 +27,21 @@ pub fn apply(text: &[u8], plan: &Plan, out: &mut [u8]) -> Result<Option<Split>, 
         next_escape: 0,
         open: None,
     };
-    let finished = cpu::accelerated(
-        #[inline(always)]
-        || encoder.run(),
-    );
+    let finished = cpu::accelerated!(encoder.run());
     Ok(finished.and_then(|()| encoder.finish()))
 }
 
-struct Encoder<'a> {
+struct FieldEncoder<'a> {
     text: &'a [u8],
-    plan: &'a Plan,
+    plan: &'a FieldPlan,
     history: History,
     tokenizers: Vec<Option<Tokenizer>>,
     chains: Vec<Chain>,
     /// For each field and each mark, the chain of the two, or 0.
     chain_marks: Vec<[u8; 256]>,
-    skeleton: Stream<'a>,
+    skeleton: StreamWriter<'a>,
     /// Pairs of a field and a token, in the order of the text.
-    tokens: Stream<'a>,
+    tokens: StreamWriter<'a>,
     bits: Bits<'a>,
     /// The bytes of the text that the streams stand for so far.
     done: usize,
@@ -61,11 +58,11 @@ struct OpenMark {
     last_field: u8,
 }
 
-impl Encoder<'_> {
+impl FieldEncoder<'_> {
     #[inline(always)]
     fn run(&mut self) -> Option<()> {
-        let mut keys = Keys::new(self.plan.dialect, 0);
-        for number in Lexer::new(self.text, 0, self.plan.dialect.has_decimal_commas()) {
+        let mut keys = Keys::new(self.plan.layout, 0);
+        for number in Lexer::new(self.text, 0, self.plan.layout.has_decimal_commas()) {
             if let Some(index) = self.plan.field_of(keys.next(self.text, &number))
                 && let Some(value) =
                     self.plan.fields[usize::from(index)].spelling.value(&number, self.text)
@@ -172,7 +169,7 @@ impl Encoder<'_> {
 
 /// The raw bits, the highest first.
 struct Bits<'a> {
-    stream: Stream<'a>,
+    stream: StreamWriter<'a>,
     /// The low `width` bits, fewer than 8, are not yet written.
     pending: u64,
     width: u32,

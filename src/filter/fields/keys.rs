@@ -3,14 +3,14 @@
 //! In a table that is its column. Elsewhere it is the word before it, as in `"id": 7` or `pid=7`,
 //! and for a number that follows another with no word between, its place in that row of numbers.
 
-use super::lexer::{Number, Shape};
+use super::lexer::{Form, Number};
 use crate::base::{GOLDEN, sample};
 
-/// Columns from here on are one field, and so are the numbers of a cell or a list.
+/// Later columns share one field, and so do later numbers within a cell or a list.
 const MAX_COLUMN: u64 = 200;
 const MAX_PLACE: u64 = 24;
 /// The most bytes before a number that count.
-const REACH: usize = 24;
+const KEY_REACH: usize = 24;
 /// The most punctuation between a word and the number that it names.
 const MAX_SIGNS: usize = 4;
 /// A line's first date or time is its time stamp if it starts within this many bytes.
@@ -18,13 +18,13 @@ const STAMP_REACH: usize = 64;
 
 /// How a text is laid out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Dialect {
+pub enum TextLayout {
     Table { delimiter: u8 },
     Free,
 }
 
-impl Dialect {
-    /// A table if most lines have one number of some delimiter.
+impl TextLayout {
+    /// The text is a table if most lines hold some delimiter equally often.
     pub fn guess(text: &[u8]) -> Self {
         /// Where commas may be decimal ones, the other delimiters must win a tie.
         const DELIMITERS: [u8; 5] = *b"\t;|, ";
@@ -82,7 +82,7 @@ impl Cell {
 
 /// Gives the key of each number of a text in turn. Numbers of one field have one key.
 pub struct Keys {
-    dialect: Dialect,
+    layout: TextLayout,
     /// Where the number before ended.
     end: usize,
     cell: Cell,
@@ -90,13 +90,13 @@ pub struct Keys {
     last: u64,
     anchor: u64,
     /// Where the last date or time ended.
-    moment_end: usize,
+    time_end: usize,
 }
 
 impl Keys {
     /// Starts at `at`.
-    pub fn new(dialect: Dialect, at: usize) -> Self {
-        Self { dialect, end: at, cell: Cell::default(), last: 0, anchor: 0, moment_end: at }
+    pub fn new(layout: TextLayout, at: usize) -> Self {
+        Self { layout, end: at, cell: Cell::default(), last: 0, anchor: 0, time_end: at }
     }
 
     /// The key of `number`, which is never 0. Its high bits are a good hash.
@@ -104,29 +104,31 @@ impl Keys {
     pub fn next(&mut self, text: &[u8], number: &Number) -> u64 {
         let gap = &text[self.end..number.start as usize];
         self.end = number.end as usize;
-        let shape = match number.shape {
-            Shape::Moment { dash, joiner, colons } => u32::from_le_bytes([1, dash, joiner, colons]),
+        let form = match number.form {
+            Form::DateTime { dash, joiner, colons } => {
+                u32::from_le_bytes([1, dash, joiner, colons])
+            }
             _ => 0,
         };
-        let dialect = self.dialect;
-        let place = match dialect {
-            Dialect::Table { delimiter } => {
+        let layout = self.layout;
+        let place = match layout {
+            TextLayout::Table { delimiter } => {
                 self.cell.pass(gap, delimiter);
                 self.cell.place += 1;
                 self.cell.column.min(MAX_COLUMN) << 8 | self.cell.place.min(MAX_PLACE)
             }
-            Dialect::Free if shape != 0 && self.is_stamp(text, number) => self.start_row(0),
-            Dialect::Free => self.in_free_text(gap, text.get(self.end).copied().unwrap_or(0)),
+            TextLayout::Free if form != 0 && self.is_stamp(text, number) => self.start_row(0),
+            TextLayout::Free => self.in_free_text(gap, text.get(self.end).copied().unwrap_or(0)),
         };
-        self.last = mix(place, shape.into()) | 1;
+        self.last = mix(place, form.into()) | 1;
         self.last
     }
 
     /// A time stamp is one field whatever stands before it, such as a host, a month or a level.
     fn is_stamp(&mut self, text: &[u8], number: &Number) -> bool {
         let start = number.start as usize;
-        let from = std::mem::replace(&mut self.moment_end, self.end)
-            .max(start.saturating_sub(STAMP_REACH));
+        let from =
+            std::mem::replace(&mut self.time_end, self.end).max(start.saturating_sub(STAMP_REACH));
         text[from..start].iter().rev().any(|&byte| byte == b'\n')
     }
 
@@ -139,11 +141,11 @@ impl Keys {
     #[inline(always)]
     fn in_free_text(&mut self, gap: &[u8], after: u8) -> u64 {
         let is_letter = |byte: u8| byte.is_ascii_alphabetic() | (byte == b'_');
-        let mut bytes = gap.iter().rev().take(REACH).copied();
+        let mut bytes = gap.iter().rev().take(KEY_REACH).copied();
         let (mut hash, mut signs, mut opens) = (0_u64, 0, false);
         let add = |hash: u64, byte: u8| hash.rotate_left(7) ^ u64::from(byte);
         while let Some(byte) = bytes.next() {
-            // Spaces may align the number, and then say only how long it is.
+            // Spaces are not hashed: alignment makes their count depend on the number's length.
             hash = if byte == b' ' { hash } else { add(hash, byte) };
             if byte == b'\n' {
                 return self.start_row(add(hash, after));
@@ -151,7 +153,7 @@ impl Keys {
             if is_letter(byte) {
                 return self.start_row(bytes.take_while(|&byte| is_letter(byte)).fold(hash, add));
             }
-            // So much punctuation names a field by itself, and a word before it is likely a value.
+            // This much punctuation identifies the field, and a word before it is likely a value.
             signs += usize::from(byte != b' ');
             if signs > MAX_SIGNS {
                 return self.start_row(hash);
@@ -175,8 +177,8 @@ mod tests {
     use super::*;
 
     /// A letter for each number, equal for equal keys.
-    fn fields(text: &str, dialect: Dialect) -> String {
-        let (mut keys, mut seen) = (Keys::new(dialect, 0), Vec::new());
+    fn fields(text: &str, layout: TextLayout) -> String {
+        let (mut keys, mut seen) = (Keys::new(layout, 0), Vec::new());
         let letter = |number| {
             let key = keys.next(text.as_bytes(), &number);
             seen.extend((!seen.contains(&key)).then_some(key));
@@ -188,14 +190,14 @@ mod tests {
     #[test]
     fn columns_are_counted_past_quotes_and_empty_cells() {
         let text = "1,\"x,y\",2,3\n4,z,,\"5\"\n".repeat(50);
-        assert_eq!(Dialect::guess(text.as_bytes()), Dialect::Table { delimiter: b',' });
-        assert_eq!(fields(&text[..21], Dialect::Table { delimiter: b',' }), "abcac");
+        assert_eq!(TextLayout::guess(text.as_bytes()), TextLayout::Table { delimiter: b',' });
+        assert_eq!(fields(&text[..21], TextLayout::Table { delimiter: b',' }), "abcac");
     }
 
     #[test]
     fn elsewhere_words_and_places_in_lists_tell_fields_apart() {
-        assert_eq!(fields(r#"{"lat": 1, "long": 2}, {"lat": 3}"#, Dialect::Free), "aba");
-        assert_eq!(fields("path [[1,2],[3,4],[5,6]]", Dialect::Free), "abcdcd");
-        assert_eq!(fields("\nMay 10:00 took 00:05\nJune 10:01", Dialect::Free), "aba");
+        assert_eq!(fields(r#"{"lat": 1, "long": 2}, {"lat": 3}"#, TextLayout::Free), "aba");
+        assert_eq!(fields("path [[1,2],[3,4],[5,6]]", TextLayout::Free), "abcdcd");
+        assert_eq!(fields("\nMay 10:00 took 00:05\nJune 10:01", TextLayout::Free), "aba");
     }
 }

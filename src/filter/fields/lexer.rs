@@ -1,6 +1,6 @@
 //! Finding the numbers in a text: integers, decimals, hexadecimal, dates and clock times.
 
-use crate::base::word_at;
+use crate::base::{const_array, word_at};
 
 /// The most decimal digits that fit in 64 bits, and the most hexadecimal ones.
 const MAX_DIGITS: usize = 19;
@@ -8,7 +8,7 @@ const MAX_HEX_DIGITS: usize = 16;
 /// With a date before it, a finer fraction of a second would not fit in 63 bits.
 const MAX_DATED_FRACTION: usize = 7;
 
-/// How much each unit of a date or time counts in the next. Months and days start at 1.
+/// The radix of each unit of a date or time. Months and days start at 1, and so need one more.
 pub const MONTHS: u64 = 13;
 pub const DAYS: u64 = 32;
 pub const HOURS: u64 = 24;
@@ -16,13 +16,13 @@ pub const SIXTY: u64 = 60;
 
 /// What kind of number a piece of text is.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum Shape {
+pub enum Form {
     #[default]
     Decimal,
     /// With at least one letter, or after `0x`.
     Hex { prefixed: bool },
     /// A date from year to day, a clock time, or both.
-    Moment {
+    DateTime {
         /// What parts year, month and day; 0 without a date.
         dash: u8,
         /// What stands between the date and the clock time; 0 without both.
@@ -37,10 +37,10 @@ pub enum Shape {
 pub struct Number {
     pub start: u32,
     pub end: u32,
-    /// All before the point. A moment counts in its smallest unit.
+    /// The value before the point. A date or time counts in its smallest unit.
     pub whole: u64,
     pub fraction: u64,
-    pub shape: Shape,
+    pub form: Form,
     /// The digits of the first group, and whether a needless zero leads them.
     pub lead_len: u8,
     pub padded: bool,
@@ -118,7 +118,8 @@ impl<'a> Lexer<'a> {
             .then_some(value)
     }
 
-    /// The number whose first digit is at `first`. Sets where to go on, also if there is none.
+    /// The number whose first digit is at `first`. The lexer advances even if it rejects the
+    /// number.
     #[inline(always)]
     fn number(&mut self, first: usize) -> Option<Number> {
         let floor = self.at;
@@ -158,7 +159,8 @@ impl<'a> Lexer<'a> {
         Some(Number { end: self.at as u32, ..number })
     }
 
-    /// If the digit at `first` is part of a word of hexadecimal digits: that, unless it is too long.
+    /// The hexadecimal word around `first`: `None` if there is none, `Some(None)` if it is too
+    /// long.
     fn hex(&mut self, first: usize, floor: usize) -> Option<Option<Number>> {
         let prefixed = self.text[first..].starts_with(b"0x");
         let letters = self.text[floor..first].iter().rev().take(MAX_HEX_DIGITS);
@@ -175,7 +177,7 @@ impl<'a> Lexer<'a> {
         Some((len <= MAX_HEX_DIGITS).then(|| Number {
             start: start as u32,
             end: self.at as u32,
-            shape: Shape::Hex { prefixed },
+            form: Form::Hex { prefixed },
             lead_len: len as u8,
             padded: len > 1 && self.text[lead] == b'0',
             ..Number::default()
@@ -208,14 +210,14 @@ impl<'a> Lexer<'a> {
         };
         self.at += 6;
         number.whole = (number.whole * MONTHS + month) * DAYS + day;
-        number.shape = Shape::Moment { dash, joiner: 0, colons: 0 };
+        number.form = Form::DateTime { dash, joiner: 0, colons: 0 };
 
         let (date_end, joiner) = (self.at, self.byte(self.at));
         if matches!(joiner, b'T' | b' ' | b'_' | b'-')
             && let Some(hour) = self.pair(date_end, joiner, HOURS)
         {
-            let shape = Shape::Moment { dash, joiner, colons: 0 };
-            let mut timed = Number { whole: number.whole * HOURS + hour, shape, ..*number };
+            let form = Form::DateTime { dash, joiner, colons: 0 };
+            let mut timed = Number { whole: number.whole * HOURS + hour, form, ..*number };
             self.at += 3;
             if self.clock(&mut timed) && usize::from(timed.fraction_len) <= MAX_DATED_FRACTION {
                 *number = timed;
@@ -239,9 +241,9 @@ impl<'a> Lexer<'a> {
         if colons == 0 {
             return false;
         }
-        number.shape = match number.shape {
-            Shape::Moment { dash, joiner, .. } => Shape::Moment { dash, joiner, colons },
-            _ => Shape::Moment { dash: 0, joiner: 0, colons },
+        number.form = match number.form {
+            Form::DateTime { dash, joiner, .. } => Form::DateTime { dash, joiner, colons },
+            _ => Form::DateTime { dash: 0, joiner: 0, colons },
         };
         let point = self.byte(self.at);
         if point == b'.' || point == b',' {
@@ -271,15 +273,7 @@ impl Iterator for Lexer<'_> {
     }
 }
 
-pub const POWERS_OF_TEN: [u64; 20] = {
-    let mut powers = [1; 20];
-    let mut exponent = 1;
-    while exponent < powers.len() {
-        powers[exponent] = 10 * powers[exponent - 1];
-        exponent += 1;
-    }
-    powers
-};
+pub const POWERS_OF_TEN: [u64; 20] = const_array!(20, |exponent| 10_u64.pow(exponent as u32));
 
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 const HIGH_BITS: u64 = 0x80 * EACH_BYTE;

@@ -1,7 +1,7 @@
-//! Takes the numbers out of tables, logs and JSON, and keeps only what a prediction misses.
+//! Predictive (delta) coding of the numbers in tables, logs and JSON: only residuals are kept.
 //!
-//! A sort forgets where a byte stood, which is all that predicts a counter, a time or an address.
-//! A *field* is a set of numbers that play one role, such as a column. Each has a notation, which
+//! The BWT loses a byte's position, which is what predicts a counter, a time or an address. A
+//! *field* is a set of numbers that play one role, such as a column. Each has a notation, which
 //! says how its values are written, and a predictor. In
 //!
 //! ```text
@@ -30,4 +30,4 @@ mod tests;
 
 pub use decode::undo;
 pub use encode::apply;
-pub use plan::Plan;
+pub use plan::FieldPlan;

@@ -3,13 +3,14 @@
 //! A value is a 64-bit integer in a mixed radix. `-12.50` is -1250 with one trailing group of radix
 //! 100, and `10:43:45` is 38625 with two of radix 60.
 
-use super::lexer::{DAYS, HOURS, MONTHS, Number, POWERS_OF_TEN, SIXTY, Shape};
+use super::lexer::{DAYS, Form, HOURS, MONTHS, Number, POWERS_OF_TEN, SIXTY};
 use crate::base::{Fault, ensure, varint};
 
-/// More than the longest text of a value, with the eight bytes that writing it may spoil.
-pub const ROOM: usize = 160;
+/// More than the longest text of a value, plus the eight bytes that printing may overwrite.
+pub const PRINT_ROOM: usize = 160;
+type Printed = [u8; PRINT_ROOM];
 const MAX_GROUPS: usize = 6;
-const MAX_WIDTH: u8 = 19;
+const MAX_PAD: u8 = 19;
 
 /// The digits of the leading group.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,7 +39,7 @@ const DIGITS: [Digits; 7] = [
 
 /// A separator and a fixed number of decimal digits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-struct Group {
+struct DigitGroup {
     separator: u8,
     width: u8,
     radix: u64,
@@ -52,13 +53,13 @@ pub struct Notation {
     width: u8,
     /// Up to this many zeros are dropped from the end of the last group; with all, its separator too.
     trim: u8,
-    groups: Vec<Group>,
+    groups: Vec<DigitGroup>,
 }
 
 /// A notation as the encoder sees it: which numbers it would write just as they stand.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Spelling {
-    pub shape: Shape,
+    pub form: Form,
     pub digits: Digits,
     pub width: u8,
     pub point: u8,
@@ -68,7 +69,7 @@ pub struct Spelling {
 }
 
 impl Spelling {
-    /// The value of `number`, if this spelling gives back its very bytes in `text`.
+    /// The value of `number`, if printing it in this spelling reproduces its bytes in `text`.
     #[inline(always)]
     pub fn value(&self, number: &Number, text: &[u8]) -> Option<i64> {
         let len = number.fraction_len;
@@ -79,7 +80,7 @@ impl Spelling {
             let digits = if prefixed { written.strip_prefix(b"0x")? } else { written };
             return hex_value(digits, upper).filter(|_| lead_fits);
         }
-        if !lead_fits | (number.shape != self.shape) | (len > self.scale) {
+        if !lead_fits | (number.form != self.form) | (len > self.scale) {
             return None;
         }
         let mut magnitude = match self.digits {
@@ -102,15 +103,16 @@ impl Spelling {
 
     pub fn notation(&self) -> Notation {
         let mut groups = Vec::new();
-        if let Shape::Moment { dash, joiner, colons } = self.shape {
+        if let Form::DateTime { dash, joiner, colons } = self.form {
             let units = [(dash, MONTHS), (dash, DAYS), (joiner, HOURS)].into_iter();
             let units = units.chain((0..colons).map(|_| (b':', SIXTY)));
             let written = units.filter(|&(separator, _)| separator != 0);
-            groups.extend(written.map(|(separator, radix)| Group { separator, width: 2, radix }));
+            let group = |(separator, radix)| DigitGroup { separator, width: 2, radix };
+            groups.extend(written.map(group));
         }
         if self.scale > 0 {
             let radix = POWERS_OF_TEN[usize::from(self.scale)];
-            groups.push(Group { separator: self.point, width: self.scale, radix });
+            groups.push(DigitGroup { separator: self.point, width: self.scale, radix });
         }
         Notation { digits: self.digits, width: self.width, trim: self.scale - self.least, groups }
     }
@@ -160,14 +162,14 @@ impl Notation {
         let [id, width, count] = varint::read_bytes(input)?;
         let digits = *DIGITS.get(usize::from(id)).ok_or(Fault::Damaged(IMPOSSIBLE))?;
         let most = if matches!(digits, Digits::Hex { .. }) { 0 } else { MAX_GROUPS };
-        ensure((1..=MAX_WIDTH).contains(&width) && usize::from(count) <= most, IMPOSSIBLE)?;
+        ensure((1..=MAX_PAD).contains(&width) && usize::from(count) <= most, IMPOSSIBLE)?;
         let mut groups = Vec::new();
         for _ in 0..count {
             let [separator, width] = varint::read_bytes(input)?;
             let radix = varint::read(input)?;
-            ensure((1..=MAX_WIDTH).contains(&width), IMPOSSIBLE)?;
+            ensure((1..=MAX_PAD).contains(&width), IMPOSSIBLE)?;
             ensure((1..=POWERS_OF_TEN[usize::from(width)]).contains(&radix), IMPOSSIBLE)?;
-            groups.push(Group { separator, width, radix });
+            groups.push(DigitGroup { separator, width, radix });
         }
         let [trim] = varint::read_bytes(input)?;
         ensure(trim <= groups.last().map_or(0, |group| group.width), IMPOSSIBLE)?;
@@ -176,7 +178,7 @@ impl Notation {
 
     /// Writes `value` at the start of `out`, and returns its length.
     #[inline(always)]
-    pub fn print(&self, value: i64, out: &mut [u8; ROOM]) -> usize {
+    pub fn print(&self, value: i64, out: &mut Printed) -> usize {
         if let Digits::Hex { upper, prefixed } = self.digits {
             return print_hex(value.cast_unsigned(), self.width.into(), upper, prefixed, out);
         }
@@ -235,7 +237,7 @@ fn spread_digits(value: u64) -> u64 {
     tens | (pairs - 10 * tens) << 8
 }
 
-fn print_hex(value: u64, width: usize, upper: bool, prefixed: bool, out: &mut [u8; ROOM]) -> usize {
+fn print_hex(value: u64, width: usize, upper: bool, prefixed: bool, out: &mut Printed) -> usize {
     let alphabet = if upper { b"0123456789ABCDEF" } else { b"0123456789abcdef" };
     out[..2].copy_from_slice(b"0x");
     let start = 2 * usize::from(prefixed);

@@ -5,12 +5,12 @@
 //! it is corrected by its own error of the last time that the context was the same. That covers a
 //! column that is a function of another, and series that take turns, such as several sensors.
 
-use crate::base::{Fault, GOLDEN, ensure, memory, varint};
+use crate::base::{Fault, GOLDEN, const_array, ensure, memory, varint};
 
 /// The most words that a context reaches back, and the most bytes.
 pub const MAX_WORDS: usize = 8;
 const MAX_REACH: usize = 96;
-/// All contexts share 2 to this power corrections.
+/// The table of corrections, which all contexts share, has 2^`SLOT_BITS` entries.
 const SLOT_BITS: u32 = 16;
 
 /// A recent value of some field, or the constant 0.
@@ -133,16 +133,8 @@ impl History {
 /// A hash of each word at the end of `text`, from the last one backwards.
 #[inline(always)]
 pub fn words_before(text: &[u8]) -> impl Iterator<Item = u64> {
-    static IN_WORD: [bool; 256] = {
-        let mut table = [true; 256];
-        let mut byte = 0_u8;
-        while byte < 0x80 {
-            table[byte as usize] =
-                byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'.' | b'_');
-            byte += 1;
-        }
-        table
-    };
+    static IN_WORD: [bool; 256] = const_array!(256, |byte| (byte as u8).is_ascii_alphanumeric()
+        || matches!(byte as u8, b'-' | b'.' | b'_' | 0x80..));
     let mut bytes = text[text.len().saturating_sub(MAX_REACH)..].iter().rev();
     std::iter::from_fn(move || {
         let last = *bytes.find(|&&byte| IN_WORD[usize::from(byte)])?;

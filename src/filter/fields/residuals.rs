@@ -39,14 +39,14 @@ pub struct Token {
 
 /// What the tokens of a field stand for.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Code {
+pub struct ResidualCode {
     pub centre: i64,
     pub step: i64,
     /// At least one offset, and the most common first, since runs of token 0 are cheapest.
     pub common: Vec<i64>,
 }
 
-impl Code {
+impl ResidualCode {
     pub fn write(&self, out: &mut Vec<u8>) {
         let head = [zigzag(self.centre), self.step as u64, self.common.len() as u64];
         let common = self.common.iter().map(|&offset| zigzag(offset));
@@ -107,7 +107,7 @@ impl Code {
 
 /// A code, with a hash table that finds its common offsets.
 pub struct Tokenizer {
-    code: Code,
+    code: ResidualCode,
     common: [i64; MAX_COMMON],
     slots: [u8; Self::SLOTS],
 }
@@ -115,9 +115,9 @@ pub struct Tokenizer {
 impl Tokenizer {
     const SLOTS: usize = 1024;
 
-    pub fn new(code: &Code) -> Self {
+    pub fn new(code: &ResidualCode) -> Self {
         let mut slots = [0; Self::SLOTS];
-        // Of two that share a slot, the rarer is spelt out.
+        // Of two offsets that share a slot, the rarer is coded as if it were not common.
         for (token, &offset) in code.common.iter().enumerate().rev() {
             slots[Self::slot(offset)] = token as u8;
         }
@@ -153,8 +153,8 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..20_000 {
             let mut any = || rng.i64(..) >> rng.u32(..64);
-            let code =
-                Code { centre: any(), step: (any() >> 40).max(1), common: vec![any(), any()] };
+            let (centre, step) = (any(), (any() >> 40).max(1));
+            let code = ResidualCode { centre, step, common: vec![any(), any()] };
             let stepped = code.centre.wrapping_add(any().wrapping_mul(code.step));
             for residual in
                 [any(), stepped, code.common[1].wrapping_add(code.centre), i64::MIN, i64::MAX]

@@ -2,7 +2,7 @@
 
 use super::notation::Notation;
 use super::predictor::Predictor;
-use super::residuals::Code;
+use super::residuals::ResidualCode;
 use crate::base::{Fault, ensure, varint};
 
 /// After the escape, this byte stands for the escape itself. All lower ones may be marks.
@@ -16,7 +16,7 @@ pub struct Field {
     pub predictor: Predictor,
     /// How residuals become tokens. Without a code they follow the mark in the skeleton, where the
     /// sort sees them beside the text around them.
-    pub code: Option<Code>,
+    pub code: Option<ResidualCode>,
 }
 
 /// A mark that stands for all of an earlier one, some bytes, and one more number.
@@ -63,7 +63,7 @@ impl Schema {
             let predictor = Predictor::read(input, field_count.into())?;
             let [has_code] = varint::read_bytes(input)?;
             ensure(has_code <= 1, IMPOSSIBLE)?;
-            let code = (has_code == 1).then(|| Code::read(input)).transpose()?;
+            let code = (has_code == 1).then(|| ResidualCode::read(input)).transpose()?;
             schema.fields.push(Field { notation, predictor, code });
         }
         for mark in field_count..marks {

@@ -7,7 +7,7 @@ use super::*;
 use crate::filter::split::Split;
 
 /// The skeleton of `text` under `plan`, once the streams have been seen to give `text` back.
-fn skeleton(text: &[u8], plan: &Plan) -> Option<Vec<u8>> {
+fn skeleton(text: &[u8], plan: &FieldPlan) -> Option<Vec<u8>> {
     let mut out = vec![0; Split::room(text.len())];
     let split = apply(text, plan, &mut out).unwrap()?;
     let (parts, mut restored) = (split.parts(&out), vec![0; text.len()]);
@@ -20,8 +20,8 @@ fn rows(count: i64, row: impl FnMut(i64) -> String) -> Vec<u8> {
     (0..count).map(row).flat_map(|row| (row + "\n").into_bytes()).collect()
 }
 
-fn plan(text: &[u8]) -> Plan {
-    Plan::new(text, text.len(), 0).unwrap()
+fn plan(text: &[u8]) -> FieldPlan {
+    FieldPlan::new(text, text.len(), 0).unwrap()
 }
 
 /// A column in each notation.
@@ -54,51 +54,18 @@ fn a_column_in_any_notation_leaves_no_digit_behind() {
 
 #[test]
 fn numbers_that_fit_no_notation_come_back_as_they_were() {
+    let odd = "007 -0 -0.0 -0.000 1e400 +5 --5 1. .5 1.50 1.5. 1,5 0x 0X1F 0xAb aB3 00 -007 9:60:00 \
+        09:00:00 2024-13-01 2024-02-29T24:00 0000-00-00 -9223372036854775808 9223372036854775808 \
+        99999999999999999.999 1260 -105 ffffffffffffffff0 ; \n \" \u{ff}\u{0}";
     let long = "9".repeat(400);
-    let odd = [
-        "007",
-        "-0",
-        "-0.0",
-        "-0.000",
-        "1e400",
-        "+5",
-        "--5",
-        "1.",
-        ".5",
-        "1.50",
-        "1.5.",
-        "1,5",
-        "0x",
-        "0X1F",
-        "0xAb",
-        "aB3",
-        "00",
-        "-007",
-        "9:60:00",
-        "09:00:00",
-        "2024-13-01",
-        "2024-02-29T24:00",
-        "0000-00-00",
-        "-9223372036854775808",
-        "9223372036854775808",
-        "99999999999999999.999",
-        "",
-        "1260",
-        "-105",
-        "ffffffffffffffff0",
-        ";",
-        "\n",
-        "\"",
-        "\u{ff}\u{0}",
-        &long,
-    ];
+    let odd = Vec::from_iter(odd.split(' ').chain(["", &long]));
     let regular = rows(1500, |at| columns(at).join(";"));
     let (plan, mut rng) = (plan(&regular), Rng::with_seed(1));
     assert_eq!(plan.fields.len(), 12);
     for _ in 0..60 {
         let mut text = rows(300, |at| {
             let cell = |cell: String| {
-                if rng.u8(..9) == 0 { rng.choice(odd).unwrap().into() } else { cell }
+                if rng.u8(..9) == 0 { odd[rng.usize(..odd.len())].into() } else { cell }
             };
             columns(at).map(cell).join(";")
         });
@@ -146,6 +113,6 @@ fn a_table_with_more_columns_and_gaps_than_there_are_marks_comes_back() {
 fn rows_that_come_again_far_away_are_left_to_the_sort() {
     let mut rng = Rng::with_seed(1);
     let once = rows(9000, |_| format!("{},{}", rng.u64(..1 << 60), rng.u64(..1 << 60)));
-    assert!(Plan::new(&once, 16 << 10, 0).is_some());
-    assert!(Plan::new(&once.repeat(6), 16 << 10, 0).is_none());
+    assert!(FieldPlan::new(&once, 16 << 10, 0).is_some());
+    assert!(FieldPlan::new(&once.repeat(6), 16 << 10, 0).is_none());
 }

@@ -18,11 +18,11 @@ use crate::base::{Fault, common_prefix, ensure, varint};
 /// The number of side streams.
 pub const SIDES: usize = 3;
 
-/// The last few distances, latest first. Naming one of them takes a single, common byte.
+/// The last few distances, latest first, as LZMA's rep0 to rep3. Each has a one-byte code.
 #[derive(Clone, Copy)]
-struct Recent([usize; 4]);
+struct RepDistances([usize; 4]);
 
-impl Recent {
+impl RepDistances {
     const FIRST: Self = Self([1, 2, 3, 4]);
 
     /// The code for `distance`: its place here, or else the distance plus 3.
@@ -76,7 +76,7 @@ pub fn apply(text: &[u8], search: Search, out: &mut [u8]) -> Result<Option<Split
 /// Fills `text` from all of `literals` and of the side streams.
 pub fn undo(mut literals: &[u8], sides: [&[u8]; SIDES], text: &mut [u8]) -> Result<(), Fault> {
     let [mut patches, mut gaps, mut distances] = sides;
-    let (mut at, mut recent) = (0, Recent::FIRST);
+    let (mut at, mut recent) = (0, RepDistances::FIRST);
     while !gaps.is_empty() {
         let gap = varint::read_up_to(&mut gaps, literals.len().min(text.len() - at))?;
         text[at..at + gap].copy_from_slice(&literals[..gap]);
@@ -102,12 +102,12 @@ pub fn undo(mut literals: &[u8], sides: [&[u8]; SIDES], text: &mut [u8]) -> Resu
     Ok(())
 }
 
-/// Copies `len` bytes from `distance` back, and may spoil some after them.
+/// Copies `len` bytes from `distance` back, and may overwrite a few bytes after them.
 #[inline(always)]
 fn copy_back(text: &mut [u8], at: usize, distance: usize, len: usize) {
-    const WINDOW: usize = 16;
-    if len <= WINDOW.min(distance) && at + WINDOW <= text.len() {
-        text.copy_within(at - distance..at - distance + WINDOW, at);
+    const COPY_LEN: usize = 16;
+    if len <= COPY_LEN.min(distance) && at + COPY_LEN <= text.len() {
+        text.copy_within(at - distance..at - distance + COPY_LEN, at);
     } else {
         super::repeats::repeat(text, at - distance, at, len);
     }

@@ -1,34 +1,34 @@
 //! Finding approximate matches: seed by hash, then extend both ways with an X-drop rule.
 //!
-//! An equal byte scores one. A differing byte is free if its difference was seen just before, since
-//! the sort of the patches will predict it. Only long matches, and those with such *foreseen*
-//! patches, are taken: the sort does better with the others. So the filter seldom does harm.
+//! An equal byte scores one. A differing byte is free if its difference is among the last four,
+//! since the BWT of the patches will predict it. Only long matches, and those with such *predicted*
+//! patches, are taken: the BWT does better with the others. So the filter seldom does harm.
 
-use super::Recent;
-use crate::base::compare::{Bytes, Compare, WIDTH, with_compare};
+use super::RepDistances;
+use crate::base::compare::{Compare, WIDTH, with_compare};
 use crate::base::{Fault, GOLDEN, common_prefix, memory, word_at};
 
 /// The bytes that must be equal for a match to be found.
 const SEED: u32 = 5;
-/// One seed in 2 to this power is an anchor. It is filed under all eight bytes in the table's upper
-/// half, where it lasts for megabytes.
+/// One position in 2^`ANCHOR_BITS`, chosen by content, is an anchor. It is hashed by eight bytes
+/// into the table's upper half, where an entry survives for megabytes.
 const ANCHOR_BITS: u32 = 6;
 /// A candidate is extended if so many of its next 32 bytes are equal, and the first three.
 const MIN_EQUAL: u32 = 20;
-/// What a patch that is not foreseen takes off the score.
+/// What a patch that is not predicted takes off the score.
 const PENALTY: i32 = 3;
-/// What a recent distance adds to it, being cheap to name.
+/// What a recent distance adds to the score, since its code is cheap.
 const RECENT_BONUS: i32 = 8;
-/// A match needs the first score at least, and the second with so much for each foreseen patch.
+/// A match needs `MIN_SCORE`, and `MIN_WORTH` with `PREDICTED_WORTH` for each predicted patch.
 const MIN_SCORE: i32 = 24;
 const MIN_WORTH: i32 = 128;
-const FORESEEN_WORTH: i32 = 32;
-/// A match ends once its score has fallen this far below its best,
-const DROP: i32 = 16;
-/// or has not risen above it for this many bytes. That keeps the time linear.
-const PATIENCE: usize = 64;
+const PREDICTED_WORTH: i32 = 32;
+/// A match ends once its score has fallen this far below its best.
+const X_DROP: i32 = 16;
+/// A match also ends after this many bytes without a new best, which keeps the time linear.
+const MAX_STALL: usize = 64;
 /// After each so many bytes without a match, the search takes longer steps.
-const LULL: usize = 64;
+const SKIP_AFTER: usize = 64;
 
 /// How hard to search.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -71,19 +71,20 @@ impl Search {
         mut visit: impl FnMut(Match, usize) -> Option<()>,
     ) -> Option<()> {
         let window = |at: usize| text[at..].first_chunk::<WIDTH>().unwrap_or(&[0; WIDTH]);
-        let (mut at, mut done, mut recent) = (Recent::FIRST.0[3], 0, Recent::FIRST);
+        let (mut at, mut done, mut recent) = (RepDistances::FIRST.0[3], 0, RepDistances::FIRST);
         while at + WIDTH <= text.len() {
-            let here: &Bytes = window(at);
+            let here = window(at);
             let seeded = at - self.swap(table, text, at);
-            let (mut best, mut next) = (None, at + self.stride.min(1 + (at - done) / LULL));
+            let (mut best, mut next) = (None, at + self.stride.min(1 + (at - done) / SKIP_AFTER));
             for (distance, bonus) in
                 [(recent.0[0], RECENT_BONUS), (recent.0[1], RECENT_BONUS), (seeded, 0)]
             {
                 let equal = compare.equal(here, window(at - distance));
                 if (equal.count_ones() >= MIN_EQUAL) & (equal & 7 == 7) {
-                    let Extension { score, foreseen, end } = extend(text, at, distance);
+                    let Extension { score, predicted, end } = extend(text, at, distance);
                     let score = score + bonus;
-                    let pays = score >= MIN_SCORE && score + FORESEEN_WORTH * foreseen >= MIN_WORTH;
+                    let pays =
+                        score >= MIN_SCORE && score + PREDICTED_WORTH * predicted >= MIN_WORTH;
                     best = best.max(pays.then_some((score, end, distance)));
                     // Moving on by one would extend the same candidate again and again.
                     next = next.max(at.midpoint(end));
@@ -104,7 +105,7 @@ impl Search {
         Some(())
     }
 
-    /// Files `at` under its seed, and returns the position that it replaces.
+    /// Inserts `at` into the hash table, and returns the position that it replaces.
     #[inline(always)]
     fn swap(self, table: &mut [u32], text: &[u8], at: usize) -> usize {
         let word = word_at(text, at);
@@ -119,14 +120,14 @@ impl Search {
 #[derive(Clone, Copy)]
 struct Extension {
     score: i32,
-    foreseen: i32,
+    predicted: i32,
     end: usize,
 }
 
 /// The extension with the best score of a match from `start`.
 #[inline(always)]
 fn extend(text: &[u8], start: usize, distance: usize) -> Extension {
-    let mut now = Extension { score: 0, foreseen: 0, end: start };
+    let mut now = Extension { score: 0, predicted: 0, end: start };
     let (mut best, mut differences) = (now, 0_u32);
     loop {
         let equal = common_prefix(&text[now.end - distance..], &text[now.end..]);
@@ -134,13 +135,16 @@ fn extend(text: &[u8], start: usize, distance: usize) -> Extension {
         if now.score > best.score {
             best = now;
         }
-        if now.end == text.len() || now.score < best.score - DROP || now.end > best.end + PATIENCE {
+        if now.end == text.len()
+            || now.score < best.score - X_DROP
+            || now.end > best.end + MAX_STALL
+        {
             return best;
         }
         let difference = text[now.end].wrapping_sub(text[now.end - distance]);
-        let foreseen = differences.to_le_bytes().contains(&difference);
-        now.foreseen = MIN_WORTH.min(now.foreseen + i32::from(foreseen));
-        now.score -= if foreseen { 0 } else { PENALTY };
+        let predicted = differences.to_le_bytes().contains(&difference);
+        now.predicted = MIN_WORTH.min(now.predicted + i32::from(predicted));
+        now.score -= if predicted { 0 } else { PENALTY };
         (now.end, differences) = (now.end + 1, differences << 8 | u32::from(difference));
     }
 }
@@ -153,7 +157,7 @@ fn extend_back(text: &[u8], found: usize, distance: usize, floor: usize) -> usiz
         score += if text[at] == text[at - distance] { 1 } else { -2 };
         if score > best.0 {
             best = (score, at);
-        } else if score < best.0 - DROP {
+        } else if score < best.0 - X_DROP {
             break;
         }
     }

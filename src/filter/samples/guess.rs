@@ -8,11 +8,11 @@ use crate::base::log2::entropy_bits;
 use crate::base::sample;
 
 /// Sample sizes and channel counts: grey, colour and colour with alpha; mono and stereo; integers.
-const SHAPES: [(u8, u8); 7] = [(1, 1), (1, 2), (1, 3), (1, 4), (2, 1), (2, 2), (4, 1)];
+const FORMATS: [(u8, u8); 7] = [(1, 1), (1, 2), (1, 3), (1, 4), (2, 1), (2, 2), (4, 1)];
 /// The longest row that is looked for, in bytes.
 const LONGEST_ROW: usize = 16 << 10;
 /// The bytes compared at each place in the search for rows.
-const WINDOW: usize = 2 * WIDTH;
+const COMPARE_LEN: usize = 2 * WIDTH;
 /// Layouts are screened on this many pieces, and the last few compared on this many.
 const SCREENED: usize = 16;
 const COMPARED: usize = 96;
@@ -26,7 +26,7 @@ impl Samples {
             let size = 1 << width.trailing_zeros().min(2);
             (size, width / size)
         });
-        let flat = SHAPES.into_iter().chain(as_record).flat_map(|(size, channels)| {
+        let flat = FORMATS.into_iter().chain(as_record).flat_map(|(size, channels)| {
             let orders = [false].into_iter().chain((with_variants && size > 1).then_some(true));
             orders.flat_map(move |big_endian| {
                 let variant = Variant { big_endian, planar: false };
@@ -38,7 +38,7 @@ impl Samples {
         };
         let plain = plain_cost(block, SCREENED);
         let (_, best) = cheapest(&mut { flat }, SCREENED).filter(|&(cost, _)| cost < plain)?;
-        // With the left neighbour as the upper one too, the prediction continues a sound's slope.
+        // A row of one sample makes the predictor second-order, which follows the slope of audio.
         let rows = [0, best.channels.into()].into_iter().chain(best.likeliest_rows(block));
         let rows: Vec<Self> = rows.map(|row| Self { row, ..best }).collect();
         let planar =
@@ -60,11 +60,11 @@ impl Samples {
     /// in a smooth image a few pixels to the left are as near as the row above.
     fn likeliest_rows(self, block: &[u8]) -> impl Iterator<Item = usize> {
         const SHORT_ROWS: Range<usize> = 16..128;
-        let pixel: usize = self.period();
-        let reach: usize = LONGEST_ROW.min(block.len() / 4);
-        let pieces = sample::spread(block.len() - reach, 24, WINDOW, 1);
+        let pixel = self.period();
+        let reach = LONGEST_ROW.min(block.len() / 4);
+        let pieces = sample::spread(block.len() - reach, 24, COMPARE_LEN, 1);
         let starts: Vec<usize> =
-            pieces.filter(|it| it.len() == WINDOW).map(|it| it.start).collect();
+            pieces.filter(|it| it.len() == COMPARE_LEN).map(|it| it.start).collect();
         let [short, long] =
             [SHORT_ROWS.start, SHORT_ROWS.end].map(|pixels| reach.min(pixels * pixel));
         [short..long, long..reach].into_iter().filter_map(move |distances| {
@@ -75,7 +75,7 @@ impl Samples {
     }
 }
 
-/// The first of the `distances` at which the [`WINDOW`] bytes at each of `starts` change least.
+/// The first of the `distances` at which [`COMPARE_LEN`] bytes at each of `starts` change least.
 #[inline(always)]
 fn most_alike(
     block: &[u8],
@@ -87,7 +87,7 @@ fn most_alike(
     for distance in distances {
         let mut sums = [0; 4];
         for &start in starts {
-            let halves = |at: usize| block[at..at + WINDOW].as_chunks().0;
+            let halves = |at: usize| block[at..at + COMPARE_LEN].as_chunks().0;
             for (a, b) in halves(start).iter().zip(halves(start + distance)) {
                 let differences = compare.differences(a, b);
                 sums = std::array::from_fn(|lane| sums[lane] + differences[lane]);
@@ -99,7 +99,7 @@ fn most_alike(
     best.map(|(_, distance)| distance)
 }
 
-/// The sort is taken to save an eighth more on the bytes as they are than on errors.
+/// The cost without the filter, less an eighth: the BWT gains more on raw bytes than on residuals.
 fn plain_cost(block: &[u8], pieces: usize) -> u64 {
     cost(block.len(), pieces, 1, |range, out| out.copy_from_slice(&block[range])) * 7 / 8
 }

@@ -1,9 +1,9 @@
-//! Replaces each sample of a sound or an image by its error from a prediction.
+//! Delta coding, or linear prediction: replaces each audio or image sample by its residual.
 //!
-//! This is delta coding, or linear prediction. Samples are integers of 1, 2 or 4 bytes; neighbouring
-//! floating-point numbers are close as integers too. The prediction is the sample to the left,
-//! corrected by the slope of the row above where there are rows. Errors 0, -1, 1, -2 are written
-//! as 0, 1, 2, 3, so without rows the bytes 10 11 13 12 give 20 2 4 1.
+//! Samples are integers of 1, 2 or 4 bytes; neighbouring floating-point numbers are close as
+//! integers too. The prediction is the sample to the left, corrected by the slope of the row above
+//! where there are rows. The residuals, or *errors*, are zigzag-coded: 0, -1, 1, -2 as 0, 1, 2, 3.
+//! So without rows the bytes 10 11 13 12 give 20 2 4 1.
 
 mod guess;
 
@@ -26,7 +26,7 @@ pub struct Samples {
     variant: Variant,
 }
 
-/// What release 1.0 did not have. The default is what it had.
+/// Options that release 1.0 cannot read. The default is the filter of 1.0.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Variant {
     /// Whether a sample's highest byte comes first. An error's lowest byte always does.
@@ -118,9 +118,8 @@ impl Samples {
         };
         let phase: usize = self.phase.into();
         let samples: &[[u8; SIZE]] = block.get(phase..).unwrap_or_default().as_chunks().0;
-        let first: usize = range.start.saturating_sub(phase).div_ceil(SIZE);
-        let errors: &mut [u8] =
-            errors.get_mut(phase + first * SIZE - range.start..).unwrap_or_default();
+        let first = range.start.saturating_sub(phase).div_ceil(SIZE);
+        let errors = errors.get_mut(phase + first * SIZE - range.start..).unwrap_or_default();
         let errors = errors.as_chunks_mut::<SIZE>().0;
         let error = |sample: [u8; SIZE], prediction: i32| {
             let signed = signed::<SIZE>(value(sample).wrapping_sub(prediction));
@@ -141,7 +140,7 @@ impl Samples {
         let behind = |back: usize| &samples[first + edge.len() - back..][..errors.len()];
         let (own, [left, above, corner]) = (behind(0), distances.map(behind));
         let neighbours = left.iter().zip(above).zip(corner);
-        cpu::accelerated(
+        cpu::dispatch(
             #[inline(always)]
             move || {
                 for ((place, &own), ((&left, &above), &corner)) in
@@ -161,7 +160,7 @@ impl Samples {
         for at in 0..samples.len() {
             let neighbours =
                 distances.map(|back| samples.get(at.wrapping_sub(back)).map_or(0, |&it| value(it)));
-            let folded: i32 = value(samples[at]);
+            let folded = value(samples[at]);
             let error: i32 = (folded.cast_unsigned() >> 1).cast_signed() ^ -(folded & 1);
             samples[at] = bytes(self.predict::<SIZE>(neighbours).wrapping_add(error));
         }
@@ -216,11 +215,8 @@ mod tests {
     #[test]
     fn small_errors_become_small_bytes() {
         let mut errors = [0; 4];
-        Samples { size: 1, phase: 0, channels: 1, row: 0, variant: Variant::default() }.apply(
-            &[10, 11, 13, 12],
-            0..4,
-            &mut errors,
-        );
+        let layout = Samples::read(&mut &[1, 0, 1, 0][..]).unwrap();
+        layout.apply(&[10, 11, 13, 12], 0..4, &mut errors);
         assert_eq!(errors, [20, 2, 4, 1]);
     }
 

@@ -16,10 +16,10 @@ const LAG: usize = 4;
 const MAX_CHUNKS: usize = 128;
 /// A longer chunk would often straddle two kinds, and so join them.
 const MAX_CHUNK_LEN: usize = 128 << 10;
-/// Clusters are different kinds from this distance on. With less, like files would be kept from
-/// sharing their contexts; with more, unlike arrays would share their filters.
+/// Clusters this far apart are different kinds. A lower threshold would keep similar files from
+/// sharing contexts, and a higher one would force one filter on different arrays.
 pub const APART: u64 = ONE_BIT as u64 * 25 / 32;
-/// The kinds that are kept for the second look.
+/// The kind numbers that are left free for `refine`.
 const SPARE_KINDS: usize = 3;
 
 /// Visits the two features of some of `bytes`, as indexes into a histogram.
@@ -61,7 +61,8 @@ impl Cluster {
         Self::new(std::array::from_fn(|byte| self.counts[byte] + other.counts[byte]))
     }
 
-    /// What one histogram for both would cost for each byte of the smaller, in units of [`ONE_BIT`].
+    /// The entropy that merging would add, for each byte of the smaller cluster, in [`ONE_BIT`]
+    /// units.
     pub fn distance(&self, other: &Self) -> u64 {
         let loss = self.joined(other).bits.saturating_sub(self.bits + other.bits);
         loss * u64::from(ONE_BIT) / self.total.min(other.total).max(1)

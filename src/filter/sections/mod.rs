@@ -1,4 +1,4 @@
-//! Finds where the kind of data in a block changes, and which stretches are of one kind.
+//! Segmentation: finds where the kind of data in a block changes, and which stretches are alike.
 //!
 //! First, chunks of the block are sorted into `clusters`. Then the Viterbi algorithm gives each cell
 //! to the cluster that codes it shortest, at a price for every change. Last, long sections get a
@@ -21,10 +21,10 @@ const CELL: usize = 4 << 10;
 const MIN_KIND_LEN: usize = 32 << 10;
 /// The bytes of a cell that are looked at, in so many pieces of such a length.
 const CELL_SAMPLE: (usize, usize) = (4, 32);
-/// Costs count in these parts of a bit.
-const PARTS: u32 = 8;
+/// The cost of one bit: costs are fixed-point numbers.
+const BIT_COST: u32 = 8;
 /// What a change of kind must save on the samples of the cells after it.
-const CHANGE: u32 = 512 * PARTS;
+const SWITCH_COST: u32 = 512 * BIT_COST;
 
 /// A stretch of a block, and its kind. Kinds are numbered from 0 as they first occur.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -79,23 +79,20 @@ fn assign(block: &[u8], clusters: &[Cluster]) -> Vec<u8> {
     for (kind, cluster) in clusters.iter().enumerate() {
         let whole = log2(2 * cluster.total as u32 + 256);
         for (costs, &count) in costs.iter_mut().zip(&cluster.counts) {
-            costs[kind] = ((whole - log2(2 * count + 1)) * PARTS / ONE_BIT) as u16;
+            costs[kind] = ((whole - log2(2 * count + 1)) * BIT_COST / ONE_BIT) as u16;
         }
     }
     let cell_costs = |cell: &[u8]| {
-        cpu::accelerated(
-            #[inline(always)]
-            || {
-                let mut sums = [0; MAX_KINDS];
-                for_each_feature(cell, CELL_SAMPLE, |feature| {
-                    sums = std::array::from_fn(|kind| sums[kind] + costs[feature][kind]);
-                });
-                sums
-            },
-        )
+        cpu::accelerated!({
+            let mut sums = [0; MAX_KINDS];
+            for_each_feature(cell, CELL_SAMPLE, |feature| {
+                sums = std::array::from_fn(|kind| sums[kind] + costs[feature][kind]);
+            });
+            sums
+        })
     };
 
-    // For each cell: the cheapest kind before it, and the kinds that are best reached from that.
+    // Viterbi back-pointers: for each cell, the cheapest kind before it, and which switch from it.
     let mut steps: Vec<(u8, u16)> = Vec::new();
     let mut totals = [0_u32; MAX_KINDS];
     let cheapest =
@@ -105,9 +102,9 @@ fn assign(block: &[u8], clusters: &[Cluster]) -> Vec<u8> {
         let excess = totals.map(|total| total - totals[best]);
         steps.push((
             best as u8,
-            (0..MAX_KINDS).map(|kind| u16::from(excess[kind] > CHANGE) << kind).sum(),
+            (0..MAX_KINDS).map(|kind| u16::from(excess[kind] > SWITCH_COST) << kind).sum(),
         ));
-        totals = std::array::from_fn(|kind| excess[kind].min(CHANGE) + u32::from(sums[kind]));
+        totals = std::array::from_fn(|kind| excess[kind].min(SWITCH_COST) + u32::from(sums[kind]));
     }
     let mut kind = cheapest(&totals) as u8;
     let mut kinds = vec![0; steps.len()];
@@ -126,8 +123,7 @@ mod tests {
     #[test]
     fn stretches_of_one_kind_are_found_wherever_they_lie() {
         let letters = |seed, len| noise(seed, len).iter().map(|byte| b'a' + byte % 26).collect();
-        let block: Vec<u8> =
-            [letters(1, 40 * CELL), noise(2, 21 * CELL), letters(3, 50_000)].concat();
+        let block = [letters(1, 40 * CELL), noise(2, 21 * CELL), letters(3, 50_000)].concat();
         let expected = [(0..40 * CELL, 0), (40 * CELL..61 * CELL, 1), (61 * CELL..block.len(), 0)];
         assert_eq!(find(&block), expected.map(|(range, kind)| Section { range, kind }));
     }

@@ -1,4 +1,4 @@
-//! A second look at long sections of binary data, which may be alike and yet do better apart.
+//! Splits kinds further: long binary sections may cluster together and yet compress better apart.
 
 use super::clusters::{APART, Cluster};
 use super::{CELL, MAX_KINDS};
@@ -13,14 +13,14 @@ const PIECE_CELLS: usize = 200;
 /// A piece keeps to an earlier one's layout unless that costs so many percent more than its own.
 const TOLERANCE: u64 = 2;
 
-/// Parts long sections at a finer distance than chunks are clustered at.
+/// Separates long sections by a quarter of the distance that separates clusters.
 pub fn by_histograms(block: &[u8], kinds: &mut [u8]) {
     let misfit =
         |own: &Cluster, other: &Cluster, _: &[u8]| own.distance(other).saturating_sub(APART / 4);
     branch(block, kinds, LONG_CELLS, usize::MAX, |piece| Cluster::of(piece, 16), misfit);
 }
 
-/// Parts arrays that need other predictors, such as images of two widths.
+/// Separates arrays that need different predictors, such as images of two widths.
 pub fn by_layouts(block: &[u8], kinds: &mut [u8]) {
     let layout =
         |piece: &[u8]| Samples::guess(piece, Columns::guess(piece).map(|it| it.width), true);

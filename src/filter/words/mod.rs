@@ -1,4 +1,4 @@
-//! Replaces the frequent words of a text by codes of one or two bytes.
+//! A word-replacing transform (WRT): the frequent words of a text become codes of 1 or 2 bytes.
 //!
 //! The codes are made of bytes that the block hardly uses, and the dictionary, built from the block,
 //! goes in front of it. With the code bytes `#`, `1` and `2`, `to be or not to be` could become
@@ -30,7 +30,7 @@ pub struct Words {
 
 /// A code of one or two bytes, the first one lowest.
 #[derive(Debug, Clone, Copy, Default)]
-struct Code {
+struct WordCode {
     bytes: u16,
     len: u8,
 }
@@ -45,22 +45,22 @@ impl Words {
 
     /// Takes the parameters off `input`.
     pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
-        let code_bytes: Vec<u8> = byte_set::take(input)?;
-        let singles: usize = varint::read_up_to(input, code_bytes.len() - 1)?;
-        let doubles: usize =
+        let code_bytes = byte_set::take(input)?;
+        let singles = varint::read_up_to(input, code_bytes.len() - 1)?;
+        let doubles =
             varint::read_up_to(input, (code_bytes.len() - 1 - singles) * code_bytes.len())?;
         Ok(Self { code_bytes, singles, doubles })
     }
 
     /// The code of each word of the dictionary, in order. Doubles are dealt evenly to first bytes.
-    fn codes(&self) -> impl Iterator<Item = Code> {
-        let (singles, leads): (&[u8], &[u8]) = self.code_bytes[1..].split_at(self.singles);
-        let seconds: &[u8] = &self.code_bytes[..self.doubles.div_ceil(leads.len().max(1))];
+    fn codes(&self) -> impl Iterator<Item = WordCode> {
+        let (singles, leads) = self.code_bytes[1..].split_at(self.singles);
+        let seconds = &self.code_bytes[..self.doubles.div_ceil(leads.len().max(1))];
         let doubles = leads.iter().flat_map(move |&lead| {
             seconds.iter().map(move |&second| u16::from_le_bytes([lead, second]))
         });
-        let singles = singles.iter().map(|&byte| Code { bytes: byte.into(), len: 1 });
-        singles.chain(doubles.take(self.doubles).map(|bytes| Code { bytes, len: 2 }))
+        let singles = singles.iter().map(|&byte| WordCode { bytes: byte.into(), len: 1 });
+        singles.chain(doubles.take(self.doubles).map(|bytes| WordCode { bytes, len: 2 }))
     }
 
     /// Writes the dictionary and the coded text, and returns the parameters and the length; nothing
@@ -70,11 +70,11 @@ impl Words {
         tokens: Tokens,
         out: &mut [u8],
     ) -> Result<Option<(Self, usize)>, Fault> {
-        let Some(choice) = choose::dictionary(block, tokens)? else { return Ok(None) };
+        let Some(dictionary) = choose::dictionary(block, tokens)? else { return Ok(None) };
         let mut head: Vec<u8> = Vec::new();
-        let mut before: Word = Word::default();
-        for word in &choice.words {
-            let shared: usize =
+        let mut before = Word::default();
+        for word in &dictionary.words {
+            let shared =
                 word.bytes().iter().zip(before.bytes()).take_while(|(a, b)| a == b).count();
             head.push((shared << 4 | (word.len() - shared)) as u8);
             head.extend_from_slice(&word.bytes()[shared..]);
@@ -83,11 +83,11 @@ impl Words {
         let Some((front, rest)) = out.split_at_mut_checked(head.len()) else { return Ok(None) };
         front.copy_from_slice(&head);
         let mut slots: Box<[u16; 1 << 16]> = memory::table(0)?;
-        let len: Option<usize> = match choice.needs_escapes {
-            true => substitute::<true>(block, tokens, &choice, &mut slots, rest),
-            false => substitute::<false>(block, tokens, &choice, &mut slots, rest),
+        let len = match dictionary.needs_escapes {
+            true => substitute::<true>(block, tokens, &dictionary, &mut slots, rest),
+            false => substitute::<false>(block, tokens, &dictionary, &mut slots, rest),
         };
-        Ok(len.map(|len| (choice.parameters, head.len() + len)))
+        Ok(len.map(|len| (dictionary.parameters, head.len() + len)))
     }
 
     /// Fills `block` from all of `coded`.
@@ -103,10 +103,10 @@ impl Words {
             page_after[usize::from(opener)] = page << 8;
             table[usize::from(opener)] = Word::default();
         }
-        let mut before: Word = Word::default();
+        let mut before = Word::default();
         for code in self.codes() {
             before = read_word(&mut coded, before)?;
-            let [first, second]: [u8; 2] = code.bytes.to_le_bytes();
+            let [first, second] = code.bytes.to_le_bytes();
             let slot: u32 = if code.len == 1 {
                 first.into()
             } else {
@@ -118,46 +118,43 @@ impl Words {
     }
 }
 
-/// A word is the number of bytes it shares with the one before, the number of its own, and those.
+/// Words are front-coded: the length shared with the word before, that of the rest, and the rest.
 fn read_word(coded: &mut &[u8], before: Word) -> Result<Word, Fault> {
     let [lengths]: [u8; 1] = varint::read_bytes(coded)?;
-    let (shared, own): (usize, usize) = (usize::from(lengths >> 4), usize::from(lengths & 15));
+    let (shared, own) = (usize::from(lengths >> 4), usize::from(lengths & 15));
     ensure(
         shared <= before.len() && (1..=MAX_WORD).contains(&(shared + own)),
         "an impossible word",
     )?;
-    let own: &[u8] = coded.split_off(..own).ok_or(Fault::Damaged("the dictionary is cut short"))?;
+    let own = coded.split_off(..own).ok_or(Fault::Damaged("the dictionary is cut short"))?;
     Ok(Word::new(&[&before.bytes()[..shared], own].concat()))
 }
 
-/// Every token is stored whole, and then perhaps overwritten by its code: a branch would often miss.
+/// Each token is stored whole and then overwritten by any code, to avoid an unpredictable branch.
 fn substitute<const ESCAPES: bool>(
     block: &[u8],
     tokens: Tokens,
-    choice: &choose::Choice,
+    dictionary: &choose::Dictionary,
     slots: &mut [u16; 1 << 16],
     out: &mut [u8],
 ) -> Option<usize> {
-    let code_bytes: &[u8] = &choice.parameters.code_bytes;
-    let mut is_code: [bool; 256] = [false; 256];
+    let code_bytes: &[u8] = &dictionary.parameters.code_bytes;
+    let mut is_code = [false; 256];
     code_bytes.iter().for_each(|&byte| is_code[usize::from(byte)] = true);
-    let mut entries: Vec<(Word, Code)> = vec![(Word::INVALID, Code::default())];
-    entries.extend(choice.words.iter().copied().zip(choice.parameters.codes()));
-    entries
-        .iter()
-        .zip(0..)
-        .skip(1)
-        .for_each(|((word, _), index)| slots[usize::from(word.slot())] = index);
+    let mut entries = vec![(Word::INVALID, WordCode::default())];
+    entries.extend(dictionary.words.iter().copied().zip(dictionary.parameters.codes()));
+    for ((word, _), index) in entries.iter().zip(0..).skip(1) {
+        slots[usize::from(word.slot())] = index;
+    }
 
     let mut len: usize = 0;
     tokens.split(
         block,
         #[inline(always)]
         |start, end| {
-            let word: Word = Word::at(block, start, end);
-            let (known, code): &(Word, Code) =
-                entries.get(usize::from(slots[usize::from(word.slot())]))?;
-            let found: bool = *known == word;
+            let word = Word::at(block, start, end);
+            let (known, code) = entries.get(usize::from(slots[usize::from(word.slot())]))?;
+            let found = *known == word;
             if end - start > MAX_WORD || (ESCAPES && !found) {
                 len += copy_literals(
                     &block[start..end],
@@ -168,7 +165,7 @@ fn substitute<const ESCAPES: bool>(
             } else {
                 let place: &mut [u8; 16] = out.get_mut(len..)?.first_chunk_mut()?;
                 *place = word.padded();
-                let head: u16 = select_unpredictable(
+                let head = select_unpredictable(
                     found,
                     code.bytes,
                     u16::from_le_bytes([place[0], place[1]]),

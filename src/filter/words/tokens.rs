@@ -1,29 +1,24 @@
 //! Cutting a text into tokens, and holding a short one in sixteen bytes.
 
-use crate::base::GOLDEN;
+#![allow(unsafe_code)]
+
 #[cfg(target_arch = "x86_64")]
 use crate::base::cpu;
+use crate::base::{GOLDEN, const_array};
 
 /// The longest word of a dictionary.
 pub const MAX_WORD: usize = 15;
 /// The bytes whose token starts are found at once.
-const WINDOW: usize = 64;
+const SCAN_LEN: usize = 64;
 
 /// Up to [`MAX_WORD`] bytes, then zeros, and the length in the last byte.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(align(16))]
 pub struct Word([u8; 16]);
 
-/// For each length: the bytes that count, and that length in its place.
-static SHAPES: [[u128; 2]; MAX_WORD + 1] = {
-    let mut shapes: [[u128; 2]; MAX_WORD + 1] = [[0; 2]; MAX_WORD + 1];
-    let mut len: usize = 0;
-    while len <= MAX_WORD {
-        shapes[len] = [(1 << (8 * len)) - 1, (len as u128) << (8 * MAX_WORD)];
-        len += 1;
-    }
-    shapes
-};
+/// For each length: the mask of a word's bytes, and that length shifted into the last byte.
+static LEN_MASKS: [[u128; 2]; MAX_WORD + 1] =
+    const_array!(MAX_WORD + 1, |len| [(1 << (8 * len)) - 1, (len as u128) << (8 * MAX_WORD)]);
 
 impl Word {
     /// Equal to no token, and longer than any.
@@ -40,8 +35,8 @@ impl Word {
     /// `text[start..end]`; for a longer token than [`MAX_WORD`], some start of it.
     #[inline(always)]
     pub fn at(text: &[u8], start: usize, end: usize) -> Self {
-        let len: usize = (end - start) % SHAPES.len();
-        let [mask, tag]: [u128; 2] = SHAPES[len];
+        let len = (end - start) % LEN_MASKS.len();
+        let [mask, tag] = LEN_MASKS[len];
         match text.get(start..start + 16).and_then(<[u8]>::first_chunk) {
             Some(bytes) => Self((u128::from_le_bytes(*bytes) & mask | tag).to_le_bytes()),
             None => Self::new(&text[start..start + len]),
@@ -65,7 +60,7 @@ impl Word {
     /// A hash whose high bits are the good ones.
     #[inline(always)]
     pub fn hash(self) -> u64 {
-        let value: u128 = u128::from_le_bytes(self.0);
+        let value = u128::from_le_bytes(self.0);
         (value as u64 ^ ((value >> 64) as u64).rotate_left(27)).wrapping_mul(GOLDEN)
     }
 
@@ -124,28 +119,28 @@ impl Tokens {
     fn split_by(
         self,
         text: &[u8],
-        classify: impl Fn(&[u8; WINDOW]) -> Classes,
+        classify: impl Fn(&[u8; SCAN_LEN]) -> Classes,
         mut visit: impl FnMut(usize, usize) -> Option<()>,
     ) -> Option<()> {
-        let mut before: Classes = Classes { letters: 0, spaces: 0 };
+        let mut before = Classes { letters: 0, spaces: 0 };
         let mut start: usize = 0;
-        for base in (0..=text.len()).step_by(WINDOW) {
-            let rest: &[u8] = &text[base..];
+        for base in (0..=text.len()).step_by(SCAN_LEN) {
+            let rest = &text[base..];
             let here: Classes = match rest.first_chunk() {
                 Some(window) => classify(window),
                 None => classify(&std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0))),
             };
             let after_letter: u64 = here.letters << 1 | before.letters >> 63;
             let after_space: u64 = here.spaces << 1 | before.spaces >> 63;
-            let mut ends: u64 = match self {
+            let mut ends = match self {
                 Self::Letters => here.letters ^ after_letter,
                 Self::Spaced => (here.letters ^ after_letter | here.spaces) & !after_space,
             };
-            if rest.len() < WINDOW {
+            if rest.len() < SCAN_LEN {
                 ends = ends & ((1 << rest.len()) - 1) | 1 << rest.len();
             }
             while ends != 0 {
-                let end: usize = base + ends.trailing_zeros() as usize;
+                let end = base + ends.trailing_zeros() as usize;
                 ends &= ends - 1;
                 visit(start, end)?;
                 start = end;
@@ -156,21 +151,21 @@ impl Tokens {
     }
 }
 
-fn classify(window: &[u8; WINDOW]) -> Classes {
+fn classify(window: &[u8; SCAN_LEN]) -> Classes {
     let mask = |test: fn(u8) -> bool| {
-        (0..WINDOW).fold(0, |mask, at| mask | u64::from(test(window[at])) << at)
+        (0..SCAN_LEN).fold(0, |mask, at| mask | u64::from(test(window[at])) << at)
     };
     Classes { letters: mask(is_letter), spaces: mask(|byte| byte == b' ') }
 }
 
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
-fn classify_with_avx2(_proof: cpu::Avx2, window: &[u8; WINDOW]) -> Classes {
+fn classify_with_avx2(_proof: cpu::Avx2, window: &[u8; SCAN_LEN]) -> Classes {
     use std::arch::x86_64::*;
 
     #[inline]
     #[target_feature(enable = "avx2")]
-    fn classes(window: &[u8; WINDOW]) -> Classes {
+    fn classes(window: &[u8; SCAN_LEN]) -> Classes {
         let splat = |byte: u8| _mm256_set1_epi8(byte as i8);
         let halves: [__m256i; 2] = bytemuck::cast(*window);
         let mask = |test: &dyn Fn(__m256i) -> __m256i| {
@@ -195,6 +190,7 @@ fn classify_with_avx2(_proof: cpu::Avx2, window: &[u8; WINDOW]) -> Classes {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::testing::noise;
 
     fn tokens_of(tokens: Tokens, text: &str) -> String {
         let mut parts = Vec::new();
@@ -211,12 +207,18 @@ mod tests {
         assert_eq!(tokens_of(Tokens::Spaced, "Ah,  né 12"), "Ah|,|  né| 12");
     }
 
-    #[cfg(target_arch = "x86_64")]
     #[test]
-    fn vector_and_portable_code_classify_alike() {
-        let Some(proof) = cpu::Avx2::detect() else { return };
-        for window in crate::base::testing::noise(1, 6400).as_chunks().0 {
-            assert_eq!(classify_with_avx2(proof, window), classify(window));
-        }
+    fn vector_and_portable_code_classify_each_byte_as_defined() {
+        let text = [b",".to_vec(), noise(1, 6400), b"Ah,  yes ".repeat(30)].concat();
+        let letter = |at: usize| is_letter(text[at]);
+        let is_end = |&at: &usize| {
+            text[at - 1] != b' ' && (text[at] == b' ' || letter(at) != letter(at - 1))
+        };
+        let expected = Vec::from_iter((1..text.len()).filter(is_end).chain([text.len()]));
+        let (mut ours, mut twin) = (expected.iter(), expected.iter());
+        Tokens::Spaced.split(&text, |_, end| (ours.next() == Some(&end)).then_some(())).unwrap();
+        let visit = |_, end| (twin.next() == Some(&end)).then_some(());
+        Tokens::Spaced.split_by(&text, classify, visit).unwrap();
+        assert_eq!(ours.len() + twin.len(), 0);
     }
 }

@@ -26,13 +26,13 @@ impl BlockFrame {
     ///
     /// [`MAX_HEADER_LEN`](super::MAX_HEADER_LEN) of them are always enough.
     pub fn parse(bytes: &[u8], position: u64) -> Result<Self, Error> {
-        let mut rest: &[u8] = bytes;
-        let header: Header = Header::parse(&mut rest).map_err(|_| NoHeader::at(position))?;
+        let mut rest = bytes;
+        let header = Header::parse(&mut rest).map_err(|_| NoHeader::at(position))?;
         header.check_limits().map_err(|fault| Error::at(position, fault))?;
         let Kind::Block(content) = header.kind else {
             return Err(Error::Damaged { position, reason: "a block is missing" });
         };
-        let body_position: u64 = position + (bytes.len() - rest.len()) as u64;
+        let body_position = position + (bytes.len() - rest.len()) as u64;
         Ok(Self { header, content, position, body_position })
     }
 

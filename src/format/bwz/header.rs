@@ -84,14 +84,14 @@ impl NoHeader {
 impl Header {
     /// Makes the header for `body`, and masks the body if a scan could find a frame inside it.
     pub fn seal(kind: Kind, offset: u64, body: &mut [u8]) -> Self {
-        let body_crc: u32 = crc32fast::hash(body);
-        let mask: Option<Mask> = mask::hide_headers(body);
+        let body_crc = crc32fast::hash(body);
+        let mask = mask::hide_headers(body, |body| Self::find(body).is_some());
         Self { kind, offset, body_len: body.len() as u64, body_crc, mask }
     }
 
     /// The header as it is written.
     pub fn to_bytes(self) -> Vec<u8> {
-        let number: u8 = match self.kind {
+        let number = match self.kind {
             Kind::Block(_) => BLOCK,
             Kind::End => END,
             Kind::Other(number) => number,
@@ -115,22 +115,21 @@ impl Header {
 
     /// Takes a header whose checksum passes off the front of `bytes`.
     pub(super) fn parse(bytes: &mut &[u8]) -> Result<Self, NoHeader> {
-        let mut fields: Fields<'_> = Fields(bytes);
+        let mut fields = Fields(bytes);
         if fields.take()? != MARKER {
             return Err(NoHeader::Invalid);
         }
-        let [kind_byte]: [u8; 1] = fields.take()?;
-        let body_len: u64 = fields.number()?;
-        let offset: u64 = fields.number()?;
-        let kind: Kind = match kind_byte & !MASKED {
+        let [kind_byte] = fields.take()?;
+        let body_len = fields.number()?;
+        let offset = fields.number()?;
+        let kind = match kind_byte & !MASKED {
             BLOCK => Kind::Block(Content { len: fields.number()?, crc: fields.word()? }),
             END => Kind::End,
             number => Kind::Other(number),
         };
-        let mask: Option<Mask> =
-            if kind_byte & MASKED != 0 { Some(Mask(fields.take()?)) } else { None };
-        let body_crc: u32 = fields.word()?;
-        let checked: &[u8] = &bytes[..bytes.len() - fields.0.len()];
+        let mask = if kind_byte & MASKED != 0 { Some(Mask(fields.take()?)) } else { None };
+        let body_crc = fields.word()?;
+        let checked = &bytes[..bytes.len() - fields.0.len()];
         if fields.word()? != crc32fast::hash(checked) {
             return Err(NoHeader::Invalid);
         }

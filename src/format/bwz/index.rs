@@ -4,7 +4,8 @@ use std::io::{Read, Seek, SeekFrom};
 
 use super::header::MIN_HEADER_LEN;
 use super::{
-    BlockFrame, Content, Entry, Header, Kind, MAX_HEADER_LEN, STREAM_HEADER, check_stream_header,
+    BlockFrame, Content, Header, Kind, MAX_HEADER_LEN, STREAM_HEADER, TableEntry,
+    check_stream_header,
 };
 use crate::base::{Fault, ensure, memory, varint};
 use crate::block::MAX_BLOCK_SIZE;
@@ -26,18 +27,14 @@ pub struct IndexedBlock {
 }
 
 impl IndexedBlock {
-    /// Parses the `bytes` read at [`Self::position`], and checks that they are this block's header.
-    pub fn parse_frame(&self, bytes: &[u8]) -> Result<BlockFrame, Error> {
-        let frame: BlockFrame = BlockFrame::parse(bytes, self.position)?;
+    /// Reads the block's header from `file`, and checks that it is this block's.
+    pub fn read_frame(&self, file: &mut (impl Read + Seek)) -> Result<BlockFrame, Error> {
+        let frame =
+            BlockFrame::parse(&read_at(file, self.position, MAX_HEADER_LEN)?, self.position)?;
         if frame.content != self.content || frame.end() != self.position + self.frame_len {
             return Err(frame.error(Fault::Damaged("a block is not the one that the table lists")));
         }
         Ok(frame)
-    }
-
-    /// Reads the block's header from `file`, and checks it likewise.
-    pub fn read_frame(&self, file: &mut (impl Read + Seek)) -> Result<BlockFrame, Error> {
-        self.parse_frame(&read_at(file, self.position, MAX_HEADER_LEN)?)
     }
 }
 
@@ -57,9 +54,9 @@ impl Index {
     pub fn read(file: &mut (impl Read + Seek)) -> Result<Self, Error> {
         // A newer version may end differently, so the front has the first word.
         check_stream_header(&read_at(file, 0, STREAM_HEADER.len())?, 0)?;
-        let file_len: u64 = file.seek(SeekFrom::End(0))?;
+        let file_len = file.seek(SeekFrom::End(0))?;
         let mut blocks: Vec<IndexedBlock> = Vec::new();
-        let mut end: u64 = file_len;
+        let mut end = file_len;
         while end > 0 {
             end = read_stream(file, end, &mut blocks)?;
         }
@@ -90,8 +87,8 @@ fn read_at(file: &mut (impl Read + Seek), position: u64, len: usize) -> Result<V
 fn strip_padding(file: &mut (impl Read + Seek), mut end: u64) -> Result<u64, Error> {
     const STEP: u64 = 4 << 10;
     while end > 0 {
-        let start: u64 = end.saturating_sub(STEP);
-        let bytes: Vec<u8> = read_at(file, start, (end - start) as usize)?;
+        let start = end.saturating_sub(STEP);
+        let bytes = read_at(file, start, (end - start) as usize)?;
         if let Some(last) = bytes.iter().rposition(|&byte| byte != 0) {
             return Ok(start + last as u64 + 1);
         }
@@ -106,13 +103,13 @@ fn read_stream(
     end: u64,
     blocks: &mut Vec<IndexedBlock>,
 ) -> Result<u64, Error> {
-    let end: u64 = strip_padding(file, end)?;
-    let end_frame: EndFrame = EndFrame::read(file, end)?.ok_or(Error::Damaged {
+    let end = strip_padding(file, end)?;
+    let end_frame = EndFrame::read(file, end)?.ok_or(Error::Damaged {
         position: end,
         reason: "no block table ends here, so the archive is cut short or has bytes added",
     })?;
-    let position: u64 = end_frame.position;
-    let start: u64 = end_frame.list(file, blocks)?;
+    let position = end_frame.position;
+    let start = end_frame.list(file, blocks)?;
     check_stream_header(&read_at(file, start, STREAM_HEADER.len())?, start).map_err(|error| {
         match error {
             Error::Damaged { .. } => Error::Damaged { position, reason: MISFIT },
@@ -132,18 +129,18 @@ struct EndFrame {
 impl EndFrame {
     /// Follows the trailer that ends at `end`, if there is one and it leads to an end frame.
     fn read(file: &mut (impl Read + Seek), end: u64) -> Result<Option<Self>, Error> {
-        let tail_len: u64 = end.min(varint::MAX_LEN as u64);
-        let mut tail: Vec<u8> = read_at(file, end - tail_len, tail_len as usize)?;
+        let tail_len = end.min(varint::MAX_LEN as u64);
+        let mut tail = read_at(file, end - tail_len, tail_len as usize)?;
         tail.reverse();
         let mut unread: &[u8] = &tail;
         let Ok(frame_len) = varint::read(&mut unread) else { return Ok(None) };
-        let frame_end: u64 = end - (tail.len() - unread.len()) as u64;
+        let frame_end = end - (tail.len() - unread.len()) as u64;
         let Some(position) = frame_end.checked_sub(frame_len) else { return Ok(None) };
 
-        let bytes: Vec<u8> = read_at(file, position, MAX_HEADER_LEN)?;
+        let bytes = read_at(file, position, MAX_HEADER_LEN)?;
         let mut rest: &[u8] = &bytes;
         let Ok(header) = Header::parse(&mut rest) else { return Ok(None) };
-        let body_position: u64 = position + (bytes.len() - rest.len()) as u64;
+        let body_position = position + (bytes.len() - rest.len()) as u64;
         if header.kind != Kind::End || frame_end.checked_sub(body_position) != Some(header.body_len)
         {
             return Ok(None);
@@ -157,11 +154,11 @@ impl EndFrame {
         file: &mut (impl Read + Seek),
         blocks: &mut Vec<IndexedBlock>,
     ) -> Result<u64, Error> {
-        let first: usize = blocks.len();
+        let first = blocks.len();
         let (mut position, mut offset): (u64, u64) = (STREAM_HEADER.len() as u64, 0);
-        self.for_each_entry(file, |Entry { frame_len, content }| {
+        self.for_each_entry(file, |TableEntry { frame_len, content }| {
             ensure(content.len <= MAX_BLOCK_SIZE as u64, "a block is larger than 256 MiB")?;
-            let room: u64 = self.position.saturating_sub(position);
+            let room = self.position.saturating_sub(position);
             ensure((MIN_HEADER_LEN as u64..=room).contains(&frame_len), MISFIT)?;
             if content.len > 0 {
                 memory::push(blocks, IndexedBlock { offset, content, position, frame_len })?;
@@ -173,7 +170,7 @@ impl EndFrame {
         if offset != self.header.offset {
             return Err(damaged("the block table does not add up to the total length"));
         }
-        let start: u64 = self.position.checked_sub(position).ok_or(damaged(MISFIT))?;
+        let start = self.position.checked_sub(position).ok_or(damaged(MISFIT))?;
         blocks[first..].iter_mut().for_each(|block| block.position += start);
         blocks[first..].reverse();
         Ok(start)
@@ -184,20 +181,20 @@ impl EndFrame {
     fn for_each_entry(
         &self,
         file: &mut (impl Read + Seek),
-        mut take: impl FnMut(Entry) -> Result<(), Fault>,
+        mut take: impl FnMut(TableEntry) -> Result<(), Fault>,
     ) -> Result<(), Error> {
         let error = |fault: Fault| Error::at(self.position, fault);
         file.seek(SeekFrom::Start(self.body_position))?;
-        let mut table: Source<_> = Source::new(file.take(self.header.body_len));
-        let mut crc: crc32fast::Hasher = crc32fast::Hasher::new();
+        let mut table = Source::new(file.take(self.header.body_len));
+        let mut crc = crc32fast::Hasher::new();
         let mut bytes: Vec<u8> = Vec::new();
         while table.position() < self.header.body_len {
             bytes.clear();
-            bytes.extend(table.peek(Entry::MAX_LEN)?.iter().take(Entry::MAX_LEN));
+            bytes.extend(table.peek(TableEntry::MAX_LEN)?.iter().take(TableEntry::MAX_LEN));
             self.header.unmask(table.position(), &mut bytes);
             let mut rest: &[u8] = &bytes;
-            Entry::read(&mut rest).and_then(&mut take).map_err(error)?;
-            let len: usize = bytes.len() - rest.len();
+            TableEntry::read(&mut rest).and_then(&mut take).map_err(error)?;
+            let len = bytes.len() - rest.len();
             crc.update(&bytes[..len]);
             table.consume(len);
         }

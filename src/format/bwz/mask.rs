@@ -7,8 +7,6 @@
 
 use std::hash::Hasher;
 
-use super::Header;
-
 /// Four bytes, repeated along a body from its start.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Mask(pub(super) [u8; 4]);
@@ -16,7 +14,7 @@ pub(super) struct Mask(pub(super) [u8; 4]);
 impl Mask {
     /// Puts the mask on, or takes it off, a `part` that begins `at` bytes into its body.
     pub(super) fn apply(self, at: u64, part: &mut [u8]) {
-        let mask: u32 = u32::from_le_bytes(self.0).rotate_right(8 * (at % 4) as u32);
+        let mask = u32::from_le_bytes(self.0).rotate_right(8 * (at % 4) as u32);
         let (words, tail) = part.as_chunks_mut::<4>();
         for word in words {
             *word = (u32::from_le_bytes(*word) ^ mask).to_le_bytes();
@@ -27,18 +25,18 @@ impl Mask {
     }
 }
 
-/// Masks `body` if it shows a header, and returns the mask.
-pub(super) fn hide_headers(body: &mut [u8]) -> Option<Mask> {
-    Header::find(body)?;
+/// Masks `body` if it `shows_header`, and returns the mask.
+pub(super) fn hide_headers(body: &mut [u8], shows_header: impl Fn(&[u8]) -> bool) -> Option<Mask> {
+    shows_header(body).then_some(())?;
     // Candidates come from a strong hash of the body, so no input can be made to defeat them one
     // after another. `SipHasher` is the one hasher in std whose output will never change.
     #[allow(deprecated)]
     let mut hasher = std::hash::SipHasher::new();
     hasher.write(body);
     loop {
-        let mask: Mask = Mask((hasher.finish() as u32).to_le_bytes());
+        let mask = Mask((hasher.finish() as u32).to_le_bytes());
         mask.apply(0, body);
-        if Header::find(body).is_none() {
+        if !shows_header(body) {
             return Some(mask);
         }
         mask.apply(0, body);
@@ -48,8 +46,7 @@ pub(super) fn hide_headers(body: &mut [u8]) -> Option<Mask> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::Kind;
-    use super::*;
+    use super::super::{Header, Kind};
 
     #[test]
     fn a_body_that_holds_a_header_is_masked_and_every_part_unmasks_alone() {
@@ -67,6 +64,6 @@ mod tests {
 
     #[test]
     fn a_marker_without_a_valid_header_needs_no_mask() {
-        assert_eq!(hide_headers(&mut [0xf7, 0xb2, 1].repeat(50)), None);
+        assert_eq!(Header::seal(Kind::End, 0, &mut [0xf7, 0xb2, 1].repeat(50)).mask, None);
     }
 }

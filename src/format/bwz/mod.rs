@@ -19,8 +19,8 @@ mod walker;
 pub use block_frame::BlockFrame;
 pub use header::{Content, Header, Kind, MAX_HEADER_LEN};
 pub use index::{Index, IndexedBlock};
-pub use scanner::{Found, Scanner};
-pub use table::{Entry, Table, TableDigest};
+pub use scanner::{ScannedFrame, Scanner};
+pub use table::{Table, TableDigest, TableEntry};
 pub use walker::{Frame, Walker};
 
 use super::Error;
@@ -42,7 +42,7 @@ pub fn resembles_stream(start: &[u8]) -> bool {
 /// Checks the stream header at the front of `start`, which is `position` bytes into the file.
 fn check_stream_header(start: &[u8], position: u64) -> Result<(), Error> {
     let damaged = |reason: &'static str| Err(Error::Damaged { position, reason });
-    let magic: &[u8] = &start[..start.len().min(MAGIC_LEN)];
+    let magic = &start[..start.len().min(MAGIC_LEN)];
     if !STREAM_HEADER.starts_with(magic) {
         return match (resembles_stream(start), position) {
             (true, _) => damaged("the magic number is altered, as by a transfer in text mode"),

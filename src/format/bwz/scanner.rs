@@ -15,7 +15,7 @@ const WINDOW: usize = 256 << 10;
 
 /// A frame whose header is intact.
 #[derive(Debug, Clone, Copy)]
-pub struct Found {
+pub struct ScannedFrame {
     /// The header, which is within the format's limits.
     pub header: Header,
     /// Where the frame begins in the file.
@@ -39,7 +39,7 @@ impl Scanner {
         &mut self,
         input: &mut Source<dyn Read + '_>,
         body: &mut Vec<u8>,
-    ) -> Result<Option<Found>, Error> {
+    ) -> Result<Option<ScannedFrame>, Error> {
         self.stray = 0;
         input.skip_zeros()?;
         if let Err(Error::Unsupported { feature }) =
@@ -52,11 +52,11 @@ impl Scanner {
                 self.stray += bytes.iter().filter(|&&byte| byte != 0).count() as u64;
                 Ok(())
             })?;
-            let position: u64 = input.position();
-            let ahead: &[u8] = input.peek(MAX_HEADER_LEN)?;
-            let mut rest: &[u8] = ahead;
+            let position = input.position();
+            let ahead = input.peek(MAX_HEADER_LEN)?;
+            let mut rest = ahead;
             let Ok(header) = Header::parse(&mut rest) else { return Ok(None) };
-            let header_len: usize = ahead.len() - rest.len();
+            let header_len = ahead.len() - rest.len();
             input.consume(header_len);
             match header.check_limits().map_err(|fault| Error::at(position, fault)) {
                 Ok(()) => {}
@@ -68,28 +68,28 @@ impl Scanner {
                 Err(other) => return Err(other),
             }
 
-            let body_position: u64 = input.position();
+            let body_position = input.position();
             body.clear();
             pass_to_header(input, header.body_len, |bytes| match header.kind {
                 Kind::Block(_) => keep(body, bytes, header.body_len as usize),
                 Kind::End | Kind::Other(_) => Ok(()),
             })?;
-            let complete: bool = input.position() - body_position == header.body_len;
+            let complete = input.position() - body_position == header.body_len;
             if complete && header.kind == Kind::End {
-                let trailer_len: usize = trailer(input.position() - position).len();
+                let trailer_len = trailer(input.position() - position).len();
                 pass_to_header(input, trailer_len as u64, |_| Ok(()))?;
             }
-            return Ok(Some(Found { header, position, body_position, complete }));
+            return Ok(Some(ScannedFrame { header, position, body_position, complete }));
         }
     }
 
     /// Whether a header lies within one frame's reach, and `limit` bytes. Consumes nothing.
     pub fn sees_a_frame(input: &mut Source<dyn Read + '_>, limit: u64) -> Result<bool, Error> {
-        let reach: usize = limit.min((MAX_BLOCK_SIZE + WINDOW) as u64) as usize;
-        let mut len: usize = WINDOW;
+        let reach = limit.min((MAX_BLOCK_SIZE + WINDOW) as u64) as usize;
+        let mut len = WINDOW;
         loop {
-            let ahead: &[u8] = input.peek(len)?;
-            let found: bool = Header::find(ahead).is_some();
+            let ahead = input.peek(len)?;
+            let found = Header::find(ahead).is_some();
             if found || ahead.len() < len || len >= reach {
                 return Ok(found);
             }
@@ -125,17 +125,17 @@ fn pass_to_header(
     mut take: impl FnMut(&[u8]) -> Result<(), Error>,
 ) -> Result<(), Error> {
     while limit > 0 {
-        let mut ahead: &[u8] = input.peek(0)?;
+        let mut ahead = input.peek(0)?;
         if ahead.len() < 2 * MAX_HEADER_LEN {
             ahead = input.peek(WINDOW)?;
         }
         // A header may begin in the last few bytes and end beyond them, unless the input ends.
-        let at_end: bool = ahead.len() < 2 * MAX_HEADER_LEN;
-        let decided: usize = if at_end { ahead.len() } else { ahead.len() - MAX_HEADER_LEN };
-        let decided: usize = limit.min(decided as u64) as usize;
-        let searched: &[u8] = &ahead[..ahead.len().min(decided + MAX_HEADER_LEN)];
-        let header: Option<usize> = Header::find(searched).filter(|&at| at < decided);
-        let len: usize = header.unwrap_or(decided);
+        let at_end = ahead.len() < 2 * MAX_HEADER_LEN;
+        let decided = if at_end { ahead.len() } else { ahead.len() - MAX_HEADER_LEN };
+        let decided = limit.min(decided as u64) as usize;
+        let searched = &ahead[..ahead.len().min(decided + MAX_HEADER_LEN)];
+        let header = Header::find(searched).filter(|&at| at < decided);
+        let len = header.unwrap_or(decided);
         take(&ahead[..len])?;
         input.consume(len);
         limit -= len as u64;

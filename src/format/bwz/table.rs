@@ -9,20 +9,20 @@ use crate::base::{Fault, varint};
 
 /// One frame's line in the table.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Entry {
+pub struct TableEntry {
     /// The length of the frame, header and body.
     pub frame_len: u64,
     /// A block's original bytes; for any other frame, length 0 and the checksum of its body.
     pub content: Content,
 }
 
-impl Entry {
+impl TableEntry {
     /// No entry is longer: two numbers and a word.
     pub(super) const MAX_LEN: usize = 2 * varint::MAX_LEN + 4;
 
     /// The entry for the frame with this `header`, which takes `header_len` bytes.
     pub fn new(header: &Header, header_len: u64) -> Self {
-        let content: Content = match header.kind {
+        let content = match header.kind {
             Kind::Block(content) => content,
             Kind::End | Kind::Other(_) => Content { len: 0, crc: header.body_crc },
         };
@@ -36,9 +36,9 @@ impl Entry {
     }
 
     pub(super) fn read(table: &mut &[u8]) -> Result<Self, Fault> {
-        let frame_len: u64 = varint::read(table)?;
-        let len: u64 = varint::read(table)?;
-        let crc: u32 = table
+        let frame_len = varint::read(table)?;
+        let len = varint::read(table)?;
+        let crc = table
             .read_u32::<LittleEndian>()
             .map_err(|_| Fault::Damaged("the block table is cut short"))?;
         Ok(Self { frame_len, content: Content { len, crc } })
@@ -60,8 +60,8 @@ impl Table {
         body: &[u8],
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        let header_bytes: Vec<u8> = header.to_bytes();
-        let entry: Entry = Entry::new(&header, header_bytes.len() as u64);
+        let header_bytes = header.to_bytes();
+        let entry = TableEntry::new(&header, header_bytes.len() as u64);
         entry.write(&mut self.entries);
         self.original_len += entry.content.len;
         out.write_all(&header_bytes)?;
@@ -70,8 +70,7 @@ impl Table {
 
     /// Writes the end frame and the trailer.
     pub fn write_end(mut self, out: &mut dyn Write) -> io::Result<()> {
-        let mut end: Vec<u8> =
-            Header::seal(Kind::End, self.original_len, &mut self.entries).to_bytes();
+        let mut end = Header::seal(Kind::End, self.original_len, &mut self.entries).to_bytes();
         end.append(&mut self.entries);
         end.extend(trailer(end.len() as u64));
         out.write_all(&end)
@@ -98,7 +97,7 @@ pub struct TableDigest {
 
 impl TableDigest {
     /// Takes note of one more frame.
-    pub fn push(&mut self, entry: Entry) {
+    pub fn push(&mut self, entry: TableEntry) {
         let mut bytes: Vec<u8> = Vec::new();
         entry.write(&mut bytes);
         self.crc.update(&bytes);

@@ -4,7 +4,9 @@ use std::io::Read;
 
 use super::header::NoHeader;
 use super::table::trailer;
-use super::{BlockFrame, Entry, Header, Kind, STREAM_HEADER, TableDigest, check_stream_header};
+use super::{
+    BlockFrame, Header, Kind, STREAM_HEADER, TableDigest, TableEntry, check_stream_header,
+};
 use crate::format::{Error, Source};
 
 /// A frame that is of use to a reader.
@@ -91,7 +93,7 @@ impl Walker {
             if header.kind == Kind::End && !stream.matches(&header) {
                 return damaged("the blocks are not those that the block table lists");
             }
-            stream.push(Entry::new(&header, body_position - position));
+            stream.push(TableEntry::new(&header, body_position - position));
             if let Kind::Block(content) = header.kind {
                 let frame = BlockFrame { header, content, position, body_position };
                 self.block_end = frame.end();
@@ -132,14 +134,14 @@ impl Passing {
 
 /// Waits for no byte beyond the header, since on a pipe that byte may be long in coming.
 fn read_header(input: &mut Source<dyn Read + '_>) -> Result<Header, Error> {
-    let position: u64 = input.position();
+    let position = input.position();
     let mut wanted: usize = 1;
     loop {
-        let ahead: &[u8] = input.peek(wanted)?;
-        let mut rest: &[u8] = ahead;
+        let ahead = input.peek(wanted)?;
+        let mut rest = ahead;
         match Header::parse(&mut rest) {
             Ok(header) => {
-                let len: usize = ahead.len() - rest.len();
+                let len = ahead.len() - rest.len();
                 input.consume(len);
                 header.check_limits().map_err(|fault| Error::at(position, fault))?;
                 return Ok(header);
@@ -152,8 +154,8 @@ fn read_header(input: &mut Source<dyn Read + '_>) -> Result<Header, Error> {
 }
 
 fn pass_trailer(input: &mut Source<dyn Read + '_>, end_frame_len: u64) -> Result<(), Error> {
-    let expected: Vec<u8> = trailer(end_frame_len);
-    let position: u64 = input.position();
+    let expected = trailer(end_frame_len);
+    let position = input.position();
     match input.peek(expected.len())?.get(..expected.len()) {
         None => Err(input.truncated()),
         Some(found) if found != expected => {

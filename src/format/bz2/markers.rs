@@ -23,8 +23,8 @@ static PAIRS: [u64; 1 << 10] = {
     let mut pairs: [u64; 1 << 10] = [0; 1 << 10];
     let mut shift: u32 = 0;
     while shift <= MARKER_BITS - 16 {
-        let block: usize = (Marker::Block as u64 >> shift) as u16 as usize;
-        let end: usize = (Marker::End as u64 >> shift) as u16 as usize;
+        let block = (Marker::Block as u64 >> shift) as u16 as usize;
+        let end = (Marker::End as u64 >> shift) as u16 as usize;
         pairs[block / 64] |= 1 << (block % 64);
         pairs[end / 64] |= 1 << (end % 64);
         shift += 1;
@@ -43,7 +43,7 @@ impl Marker {
         let marker_at = |bit: usize| {
             let mut reader = BitReader::new(bytes);
             reader.skip(bit);
-            let marker: Self = Self::from_bits(reader.read(MARKER_BITS))?;
+            let marker = Self::from_bits(reader.read(MARKER_BITS))?;
             (!reader.overran()).then_some((marker, bit))
         };
         (from.div_ceil(8)..bytes.len().saturating_sub(1))

@@ -18,8 +18,8 @@ pub struct StreamWriter {
 impl StreamWriter {
     /// A stream of this level, from 1 to 9.
     pub fn new(level: u8) -> Self {
-        let [b, z, h]: [u8; 3] = *SIGNATURE;
-        let header: u32 = u32::from_be_bytes([b, z, h, b'0' + level]);
+        let [b, z, h] = *SIGNATURE;
+        let header = u32::from_be_bytes([b, z, h, b'0' + level]);
         Self { held: header.into(), held_bits: u32::BITS, crc: 0, buffer: Vec::new() }
     }
 
@@ -34,12 +34,12 @@ impl StreamWriter {
         const ROOM: usize = BitWriter::ROOM as usize;
         self.crc = fold_crc(self.crc, crc);
         let mut reader = BitReader::new(coded);
-        let mut writer: BitWriter<'_> = self.resume();
+        let mut writer = self.resume();
         for _ in 0..bits / ROOM {
             writer.write(reader.read(ROOM as u32), ROOM as u32);
         }
         writer.write(reader.read((bits % ROOM) as u32), (bits % ROOM) as u32);
-        let total: usize = writer.finish();
+        let total = writer.finish();
         self.held_bits = total as u32 % 8;
         self.held = BitReader::new(&self.buffer[total / 8..]).read(self.held_bits);
         out.write_all(&self.buffer[..total / 8])
@@ -52,8 +52,8 @@ impl StreamWriter {
 
     /// Ends the stream.
     pub fn end(&mut self, out: &mut dyn Write) -> io::Result<()> {
-        let crc: u32 = self.crc;
-        let mut writer: BitWriter<'_> = self.resume();
+        let crc = self.crc;
+        let mut writer = self.resume();
         writer.write(Marker::End as u64, MARKER_BITS);
         writer.write(crc.into(), CRC_BITS);
         writer.finish();

@@ -28,7 +28,7 @@ pub enum Advice {
 impl Advice {
     /// From trials of levels, fastest first.
     pub fn from_trials(trials: &[Trial]) -> Self {
-        let best: usize = trials.iter().map(|trial| trial.compressed_size).min().unwrap_or(0);
+        let best = trials.iter().map(|trial| trial.compressed_size).min().unwrap_or(0);
         let advise = |trial: &Trial| {
             let Method::Bwz(level) = trial.method else { return None };
             let saving: f64 = 1.0 - trial.compressed_size as f64 / trial.original_size as f64;

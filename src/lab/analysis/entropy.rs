@@ -39,7 +39,7 @@ impl Entropies {
         if text.is_empty() {
             return Ok(Self::default());
         }
-        let bits: Self = context_bits(&rows(text)?, 0, &mut [0; 256]);
+        let bits = context_bits(&rows(text)?, 0, &mut [0; 256]);
         let per_byte = |bits: ByOrder| bits.map(|bits| bits / text.len() as f64);
         Ok(Self { plain: per_byte(bits.plain), modified: per_byte(bits.modified) })
     }
@@ -47,12 +47,12 @@ impl Entropies {
 
 /// A suffix of the reversed text is a context, read from its nearest byte.
 fn rows(text: &[u8]) -> Result<Vec<Row>, Fault> {
-    let suffixes: Suffixes = Suffixes::of(&reversed(text))?;
-    let mut rows: Vec<Row> = vec![Row { byte: text[0], context_len: 0, shared: 0 }];
-    let mut shared: u32 = MAX_ORDER as u32;
+    let suffixes = Suffixes::of(&reversed(text))?;
+    let mut rows = vec![Row { byte: text[0], context_len: 0, shared: 0 }];
+    let mut shared = MAX_ORDER as u32;
     for (&start, &shared_above) in suffixes.starts.iter().zip(&suffixes.shared) {
         shared = shared.min(shared_above);
-        let position: usize = text.len() - start as usize;
+        let position = text.len() - start as usize;
         // Nothing follows the whole text, so that context has no row.
         if let Some(&byte) = text.get(position) {
             rows.push(Row {
@@ -68,11 +68,11 @@ fn rows(text: &[u8]) -> Result<Vec<Row>, Fault> {
 
 /// The bits for `rows`, which share a context of `order` bytes, at that order and each higher one.
 fn context_bits(rows: &[Row], order: usize, counts: &mut [u32; 256]) -> Entropies {
-    let mut bits: Entropies = Entropies::default();
+    let mut bits = Entropies::default();
     if order < MAX_ORDER {
         for longer in rows.chunk_by(|_, row| usize::from(row.shared) > order) {
             if usize::from(longer[0].context_len) > order {
-                let part: Entropies = context_bits(longer, order + 1, counts);
+                let part = context_bits(longer, order + 1, counts);
                 for higher in order + 1..=MAX_ORDER {
                     bits.plain[higher] += part.plain[higher];
                     bits.modified[higher] += part.modified[higher];
@@ -80,7 +80,7 @@ fn context_bits(rows: &[Row], order: usize, counts: &mut [u32; 256]) -> Entropie
             }
         }
     }
-    let plain: f64 = order0_bits(rows, counts);
+    let plain = order0_bits(rows, counts);
     let modified: f64 = if plain > 0.0 { plain } else { f64::from(1 + rows.len().ilog2()) };
     bits.plain[order] = plain;
     bits.modified[order] = modified;

@@ -44,15 +44,15 @@ impl Statistics {
 
     /// Takes linear time.
     pub fn of(sample: &Sample) -> Result<Self, Fault> {
-        let text: &[u8] = sample.bytes();
-        let entropies: Entropies = Entropies::of(text)?;
-        let suffixes: Suffixes = Suffixes::of(text)?;
+        let text = sample.bytes();
+        let entropies = Entropies::of(text)?;
+        let suffixes = Suffixes::of(text)?;
         let lcps = (1..text.len()).map(|row| {
-            let starts: [usize; 2] = [row - 1, row].map(|row| suffixes.starts[row] as usize);
+            let starts = [row - 1, row].map(|row| suffixes.starts[row] as usize);
             sample.clip(starts, suffixes.shared[row] as usize)
         });
         let total_lcp: u64 = lcps.clone().map(|lcp| lcp as u64).sum();
-        let column: Vec<u8> = tagged::column(text, &suffixes.starts).bytes;
+        let column = tagged::column(text, &suffixes.starts).bytes;
         Ok(Self {
             entropies,
             average_lcp: total_lcp as f64 / lcps.len().max(1) as f64,

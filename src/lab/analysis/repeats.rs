@@ -20,10 +20,10 @@ pub struct Repeat {
 pub fn runs_of_rank_zero(text: &[u8], suffixes: &Suffixes) -> impl Iterator<Item = Repeat> + use<> {
     const NONE: u32 = u32::MAX;
     // A byte has rank 0 if the row above ends with the same byte: its twin.
-    let mut twins: Vec<u32> = vec![NONE; text.len()];
-    let mut above: Option<usize> = text.len().checked_sub(1);
+    let mut twins = vec![NONE; text.len()];
+    let mut above = text.len().checked_sub(1);
     for &start in &suffixes.starts {
-        let position: Option<usize> = (start as usize).checked_sub(1);
+        let position = (start as usize).checked_sub(1);
         if let (Some(position), Some(above)) = (position, above)
             && text[position] == text[above]
         {
@@ -33,8 +33,8 @@ pub fn runs_of_rank_zero(text: &[u8], suffixes: &Suffixes) -> impl Iterator<Item
     }
     let mut position: usize = 0;
     std::iter::from_fn(move || {
-        let start: usize = position + twins[position..].iter().position(|&twin| twin != NONE)?;
-        let len: usize = twins[start..].iter().take_while(|&&twin| twin != NONE).count();
+        let start = position + twins[position..].iter().position(|&twin| twin != NONE)?;
+        let len = twins[start..].iter().take_while(|&&twin| twin != NONE).count();
         position = start + len;
         Some(Repeat { start, twin: twins[start] as usize, len })
     })

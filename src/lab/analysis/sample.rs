@@ -43,7 +43,7 @@ impl Sample {
     pub fn of_stream(mut stream: impl Read) -> io::Result<Self> {
         let mut bytes: Vec<u8> = Vec::new();
         stream.by_ref().take(SAMPLE_LEN as u64).read_to_end(&mut bytes)?;
-        let mut sample: Self = Self::whole(bytes);
+        let mut sample = Self::whole(bytes);
         if sample.bytes.len() == SAMPLE_LEN {
             sample.file_size += io::copy(&mut stream, &mut io::sink())?;
         }

@@ -18,7 +18,7 @@ pub trait Model {
 
 /// Appends the code of `symbols`.
 pub fn encode(mut model: impl Model, symbols: &[impl Copy + Into<usize>], out: &mut Vec<u8>) {
-    let mut encoder: Encoder = Encoder { low: 0, range: u64::MAX, bytes: Vec::new() };
+    let mut encoder = Encoder { low: 0, range: u64::MAX, bytes: Vec::new() };
     for &symbol in symbols {
         model.encode(symbol.into(), &mut encoder);
     }
@@ -27,7 +27,7 @@ pub fn encode(mut model: impl Model, symbols: &[impl Copy + Into<usize>], out: &
 
 /// The symbols of `code`, without end: the caller knows how many there are.
 pub fn decode(mut model: impl Model, code: &[u8]) -> impl Iterator<Item = usize> {
-    let mut decoder: Decoder = Decoder { offset: 0, range: u64::MAX, rest: code };
+    let mut decoder = Decoder { offset: 0, range: u64::MAX, rest: code };
     (0..8).for_each(|_| decoder.shift_in());
     std::iter::repeat_with(move || model.decode(&mut decoder))
 }
@@ -47,7 +47,7 @@ pub struct Encoder {
 impl Encoder {
     /// Writes the event that takes up `share` of `0..total`.
     pub fn narrow(&mut self, share: Range<u32>, total: u32) {
-        let unit: u64 = self.range / u64::from(total);
+        let unit = self.range / u64::from(total);
         self.raise_low(unit * u64::from(share.start));
         self.range = unit * u64::from(share.end - share.start);
         while self.range < MIN_RANGE {
@@ -90,7 +90,7 @@ impl Decoder<'_> {
 
     /// Passes the event whose `share` holds the point just peeked at.
     pub fn narrow(&mut self, share: Range<u32>, total: u32) {
-        let unit: u64 = self.range / u64::from(total);
+        let unit = self.range / u64::from(total);
         self.offset -= unit * u64::from(share.start);
         self.range = unit * u64::from(share.end - share.start);
         while self.range < MIN_RANGE {
@@ -100,7 +100,7 @@ impl Decoder<'_> {
     }
 
     fn shift_in(&mut self) {
-        let byte: u8 = self.rest.split_off_first().copied().unwrap_or(0);
+        let byte = self.rest.split_off_first().copied().unwrap_or(0);
         self.offset = self.offset << 8 | u64::from(byte);
     }
 }

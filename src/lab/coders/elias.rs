@@ -10,9 +10,9 @@ use crate::entropy::bits::{BitReader, BitWriter};
 /// Appends the code of `symbols`, which are below `size`.
 pub fn encode(symbols: &[u8], size: usize, out: &mut Vec<u8>) {
     let mut last_seen: Vec<u32> = (0..size as u32).collect();
-    let mut writer: BitWriter = BitWriter::new(out);
+    let mut writer = BitWriter::new(out);
     for (&symbol, position) in symbols.iter().zip(size as u32..) {
-        let last: u32 = std::mem::replace(&mut last_seen[usize::from(symbol)], position);
+        let last = std::mem::replace(&mut last_seen[usize::from(symbol)], position);
         write_groups(position - last, &mut writer);
         writer.write(0, 1);
     }
@@ -22,9 +22,9 @@ pub fn encode(symbols: &[u8], size: usize, out: &mut Vec<u8>) {
 /// The `len` symbols that `stored` stands for.
 pub fn decode(stored: &[u8], size: usize, len: usize) -> Result<Vec<u8>, Fault> {
     let mut history: Vec<u8> = (0..=u8::MAX).take(size).collect();
-    let mut reader: BitReader = BitReader::new(stored);
+    let mut reader = BitReader::new(stored);
     for _ in 0..len {
-        let interval: usize = read_number(&mut reader)? as usize;
+        let interval = read_number(&mut reader)? as usize;
         ensure(interval <= history.len(), "an interval reaches back too far")?;
         history.push(history[history.len() - interval]);
     }

@@ -15,7 +15,7 @@ pub struct Frequencies {
 impl Frequencies {
     /// Frequency 1 for each of `size` symbols.
     pub fn uniform(size: usize) -> Self {
-        let mut uniform: Self = Self { sums: vec![0; 2 * size.next_power_of_two()] };
+        let mut uniform = Self { sums: vec![0; 2 * size.next_power_of_two()] };
         (0..size).for_each(|symbol| uniform.add(symbol, 1));
         uniform
     }
@@ -37,7 +37,7 @@ impl Frequencies {
 
     /// Changes the frequency of `symbol`, which must stay above 0.
     pub fn add(&mut self, symbol: usize, amount: i32) {
-        let mut node: usize = self.first_leaf() + symbol;
+        let mut node = self.first_leaf() + symbol;
         while node >= ROOT {
             self.sums[node] = self.sums[node].wrapping_add_signed(amount);
             node /= 2;
@@ -46,7 +46,7 @@ impl Frequencies {
 
     /// Halves every frequency, rounding up.
     pub fn halve(&mut self) {
-        let first_leaf: usize = self.first_leaf();
+        let first_leaf = self.first_leaf();
         self.sums[first_leaf..].iter_mut().for_each(|sum| *sum = sum.div_ceil(2));
         for node in (ROOT..first_leaf).rev() {
             self.sums[node] = self.sums[2 * node] + self.sums[2 * node + 1];
@@ -55,7 +55,7 @@ impl Frequencies {
 
     /// Writes `symbol`, with a probability in proportion to its frequency.
     pub fn encode(&self, symbol: usize, encoder: &mut Encoder) {
-        let leaf: usize = self.first_leaf() + symbol;
+        let leaf = self.first_leaf() + symbol;
         let path = (0..leaf.ilog2()).map(|height| leaf >> height);
         let below: u32 = path.filter(|node| node % 2 == 1).map(|node| self.sums[node - 1]).sum();
         encoder.narrow(below..below + self.sums[leaf], self.sums[ROOT]);
@@ -63,8 +63,8 @@ impl Frequencies {
 
     /// Reads a symbol.
     pub fn decode(&self, decoder: &mut Decoder) -> usize {
-        let point: u32 = decoder.peek(self.sums[ROOT]);
-        let mut node: usize = ROOT;
+        let point = decoder.peek(self.sums[ROOT]);
+        let mut node = ROOT;
         let mut below: u32 = 0;
         while node < self.first_leaf() {
             node *= 2;

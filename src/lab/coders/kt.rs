@@ -29,7 +29,7 @@ pub struct Restarting<Starts: Iterator<Item = usize>> {
 impl<Starts: Iterator<Item = usize>> Restarting<Starts> {
     /// A model of `size` symbols. The `starts` rise strictly, from above 0.
     pub fn new(size: usize, starts: Starts) -> Self {
-        let fresh: Frequencies = Frequencies::uniform(size);
+        let fresh = Frequencies::uniform(size);
         Self { frequencies: fresh.clone(), fresh, position: 0, starts: starts.peekable() }
     }
 
@@ -49,7 +49,7 @@ impl<Starts: Iterator<Item = usize>> Model for Restarting<Starts> {
     }
 
     fn decode(&mut self, decoder: &mut Decoder) -> usize {
-        let symbol: usize = self.frequencies.decode(decoder);
+        let symbol = self.frequencies.decode(decoder);
         self.learn(symbol);
         symbol
     }
@@ -86,7 +86,7 @@ impl Model for Sliding {
     }
 
     fn decode(&mut self, decoder: &mut Decoder) -> usize {
-        let symbol: usize = self.frequencies.decode(decoder);
+        let symbol = self.frequencies.decode(decoder);
         self.learn(symbol);
         symbol
     }

@@ -7,9 +7,9 @@ use crate::lab::alphabet::Alphabet;
 
 /// The ranks of `bytes`, which are letters of `alphabet`.
 pub fn encode(bytes: &[u8], alphabet: &Alphabet) -> Vec<u8> {
-    let mut list: Vec<u8> = alphabet.letters().to_vec();
+    let mut list = alphabet.letters().to_vec();
     let rank_of = |&byte: &u8| {
-        let rank: usize = memchr::memchr(byte, &list).expect("the alphabet covers the bytes");
+        let rank = memchr::memchr(byte, &list).expect("the alphabet covers the bytes");
         promote(&mut list, rank);
         rank as u8
     };
@@ -18,12 +18,12 @@ pub fn encode(bytes: &[u8], alphabet: &Alphabet) -> Vec<u8> {
 
 /// The bytes of `ranks`, which are below the size of `alphabet`.
 pub fn decode(ranks: &[u8], alphabet: &Alphabet) -> Vec<u8> {
-    let mut list: Vec<u8> = alphabet.letters().to_vec();
+    let mut list = alphabet.letters().to_vec();
     ranks.iter().map(|&rank| promote(&mut list, rank.into())).collect()
 }
 
 fn promote(list: &mut [u8], rank: usize) -> u8 {
-    let byte: u8 = list[rank];
+    let byte = list[rank];
     list.copy_within(..rank, 1);
     list[0] = byte;
     byte

@@ -31,7 +31,7 @@ impl Model for Order0 {
     }
 
     fn decode(&mut self, decoder: &mut Decoder) -> usize {
-        let symbol: usize = self.0.decode(decoder);
+        let symbol = self.0.decode(decoder);
         self.learn(symbol);
         symbol
     }

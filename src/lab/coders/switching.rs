@@ -51,7 +51,7 @@ pub struct Switching {
 impl Switching {
     /// A model of `size` symbols.
     pub fn new(size: usize) -> Self {
-        let mut model: Self =
+        let mut model =
             Self { guesses: Vec::new(), fresh: Frequencies::uniform(size), spare: Vec::new() };
         model.add_guess(1.0);
         model
@@ -59,10 +59,10 @@ impl Switching {
 
     /// The shares of `0..SCALE` for turning left and right at `node`.
     fn turns(&self, node: usize) -> [Range<u32>; 2] {
-        let [left, right]: [f64; 2] = self.guesses.iter().fold([0.0; 2], |[left, right], guess| {
+        let [left, right] = self.guesses.iter().fold([0.0; 2], |[left, right], guess| {
             [left + guess.mass(2 * node), right + guess.mass(2 * node + 1)]
         });
-        let split: u32 = match self.fresh.sum(2 * node + 1) {
+        let split = match self.fresh.sum(2 * node + 1) {
             0 => SCALE,
             _ => ((left / (left + right) * f64::from(SCALE)) as u32).clamp(1, SCALE - 1),
         };
@@ -70,13 +70,13 @@ impl Switching {
     }
 
     fn learn(&mut self, symbol: usize) {
-        let leaf: usize = self.fresh.first_leaf() + symbol;
+        let leaf = self.fresh.first_leaf() + symbol;
         let probability: f64 = self.guesses.iter().map(|guess| guess.mass(leaf)).sum();
         let mut changed: f64 = 0.0;
         for guess in &mut self.guesses {
-            let weight: f64 = guess.mass(leaf) / probability;
+            let weight = guess.mass(leaf) / probability;
             guess.seen += 1;
-            let handed_on: f64 = weight / f64::from(2 * guess.seen);
+            let handed_on = weight / f64::from(2 * guess.seen);
             changed += handed_on;
             guess.frequencies.add(symbol, STEP);
             // The floor keeps a hopeless guess out of subnormal numbers, which are very slow.
@@ -87,22 +87,21 @@ impl Switching {
     }
 
     fn add_guess(&mut self, weight: f64) {
-        let mut frequencies: Frequencies = self.spare.pop().unwrap_or_else(|| self.fresh.clone());
+        let mut frequencies = self.spare.pop().unwrap_or_else(|| self.fresh.clone());
         frequencies.reset_to(&self.fresh);
-        let mut guess: Guess = Guess { unit: 0.0, seen: 0, span: 1, frequencies };
+        let mut guess = Guess { unit: 0.0, seen: 0, span: 1, frequencies };
         guess.set_weight(weight);
         self.guesses.push(guess);
     }
 
     /// Merges from young to old, as a carry runs through a counter.
     fn prune(&mut self) {
-        let mut youngest: usize = self.guesses.len() - 1;
+        let mut youngest = self.guesses.len() - 1;
         while let Some(oldest) = youngest.checked_sub(2)
             && self.guesses[oldest].span == self.guesses[youngest].span
         {
-            let [older, younger]: [f64; 2] =
-                [oldest, oldest + 1].map(|index| self.guesses[index].mass(ROOT));
-            let lighter: usize = if older < younger { oldest } else { oldest + 1 };
+            let [older, younger] = [oldest, oldest + 1].map(|index| self.guesses[index].mass(ROOT));
+            let lighter = if older < younger { oldest } else { oldest + 1 };
             self.spare.push(self.guesses.remove(lighter).frequencies);
             self.guesses[oldest].set_weight(older + younger);
             self.guesses[oldest].span *= 2;
@@ -113,7 +112,7 @@ impl Switching {
 
 impl Model for Switching {
     fn encode(&mut self, symbol: usize, encoder: &mut Encoder) {
-        let leaf: usize = self.fresh.first_leaf() + symbol;
+        let leaf = self.fresh.first_leaf() + symbol;
         for child in (0..leaf.ilog2()).rev().map(|height| leaf >> height) {
             encoder.narrow(self.turns(child / 2)[child % 2].clone(), SCALE);
         }
@@ -121,14 +120,14 @@ impl Model for Switching {
     }
 
     fn decode(&mut self, decoder: &mut Decoder) -> usize {
-        let mut node: usize = ROOT;
+        let mut node = ROOT;
         while node < self.fresh.first_leaf() {
-            let turns: [Range<u32>; 2] = self.turns(node);
+            let turns = self.turns(node);
             let turn: usize = turns[1].contains(&decoder.peek(SCALE)).into();
             decoder.narrow(turns[turn].clone(), SCALE);
             node = 2 * node + turn;
         }
-        let symbol: usize = node - self.fresh.first_leaf();
+        let symbol = node - self.fresh.first_leaf();
         self.learn(symbol);
         symbol
     }

@@ -68,12 +68,12 @@ impl Dictionary {
     /// Makes room for the phrase that extends `prefix`, the code just sent, by the next symbol.
     /// The decoder learns that symbol only with the next code, so [`Self::close`] supplies it.
     pub fn open(&mut self, prefix: u32) -> Change {
-        let phrase: Phrase = Phrase {
+        let phrase = Phrase {
             extension: Extension { prefix, symbol: 0 },
             first_symbol: self.first_symbol(prefix),
         };
         if self.len() < self.lzw.capacity || self.lzw.policy == Policy::Grow {
-            let code: u32 = self.len() as u32;
+            let code = self.len() as u32;
             self.phrases.push(phrase);
             self.visit(code);
             return Change::Added(code);
@@ -95,7 +95,7 @@ impl Dictionary {
 
     /// Appends the phrase of `code`.
     pub fn spell(&self, mut code: u32, out: &mut Vec<u8>) {
-        let start: usize = out.len();
+        let start = out.len();
         while code as usize >= self.lzw.alphabet_size {
             let Extension { prefix, symbol } = self.phrases[code as usize].extension;
             out.push(symbol);
@@ -107,12 +107,12 @@ impl Dictionary {
 
     fn replace_oldest(&mut self, phrase: Phrase) -> Change {
         self.visit(phrase.extension.prefix);
-        let code: u32 = self.recency.oldest();
+        let code = self.recency.oldest();
         if code == phrase.extension.prefix {
             // The whole dictionary is this one phrase and its prefixes.
             return Change::Unchanged;
         }
-        let evicted: Phrase = std::mem::replace(&mut self.phrases[code as usize], phrase);
+        let evicted = std::mem::replace(&mut self.phrases[code as usize], phrase);
         self.visit(code);
         Change::Replaced { code, evicted: evicted.extension }
     }

@@ -53,17 +53,17 @@ impl Lzw {
     /// Hands the codes for `symbols` to `emit`.
     pub fn parse(self, symbols: &[u8], mut emit: impl FnMut(Code)) {
         let Some((&first, rest)) = symbols.split_first() else { return };
-        let mut dictionary: Dictionary = Dictionary::new(self);
-        let mut codes: FxHashMap<Extension, u32> = FxHashMap::default();
+        let mut dictionary = Dictionary::new(self);
+        let mut codes = FxHashMap::default();
         let mut prefix: u32 = first.into();
         for &symbol in rest {
-            let extension: Extension = Extension { prefix, symbol };
+            let extension = Extension { prefix, symbol };
             if let Some(&code) = codes.get(&extension) {
                 prefix = code;
                 continue;
             }
             emit(Code { value: prefix, width: width_for(dictionary.len()) });
-            let change: Change = dictionary.open(prefix);
+            let change = dictionary.open(prefix);
             match change {
                 Change::Replaced { evicted, .. } => drop(codes.remove(&evicted)),
                 Change::Cleared => codes.clear(),
@@ -80,19 +80,19 @@ impl Lzw {
 
     /// Appends the codes for `symbols`.
     pub fn encode(self, symbols: &[u8], out: &mut Vec<u8>) {
-        let mut writer: BitWriter = BitWriter::new(out);
+        let mut writer = BitWriter::new(out);
         self.parse(symbols, |code| writer.write(code.value.into(), code.width));
         writer.finish();
     }
 
     /// The `len` symbols that `stored` stands for.
     pub fn decode(self, stored: &[u8], len: usize) -> Result<Vec<u8>, Fault> {
-        let mut reader: BitReader = BitReader::new(stored);
-        let mut dictionary: Dictionary = Dictionary::new(self);
+        let mut reader = BitReader::new(stored);
+        let mut dictionary = Dictionary::new(self);
         let mut symbols: Vec<u8> = Vec::with_capacity(len);
         let mut opened: Option<u32> = None;
         while symbols.len() < len {
-            let code: u32 = reader.read(width_for(dictionary.len())) as u32;
+            let code = reader.read(width_for(dictionary.len())) as u32;
             ensure((code as usize) < dictionary.len(), "a code is not in the dictionary")?;
             if let Some(opened) = opened {
                 dictionary.close(opened, dictionary.first_symbol(code));

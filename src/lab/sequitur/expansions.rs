@@ -42,7 +42,7 @@ impl Expansions {
 
     /// Notes a new rule for `digram`.
     pub fn add(&mut self, rule: Token, digram: Digram) {
-        let fingerprint: Fingerprint = self.of(digram);
+        let fingerprint = self.of(digram);
         self.by_token.resize(self.by_token.len().max(rule.index() + 1), fingerprint);
         self.by_token[rule.index()] = fingerprint;
         self.rules.insert(fingerprint, rule);
@@ -54,7 +54,7 @@ impl Expansions {
 
     /// The rule that expands to the same text as `digram`.
     pub fn find(&self, digram: Digram, rules: &Rules) -> Option<Token> {
-        let rule: Token = *self.rules.get(&self.of(digram))?;
+        let rule = *self.rules.get(&self.of(digram))?;
         expand_alike(rules, vec![digram[0], digram[1]], vec![rule]).then_some(rule)
     }
 

@@ -3,9 +3,7 @@
 //! The code lists the right-hand sides, the start rule's first, with a separator between them. All
 //! symbols take the same number of bits.
 
-use std::ops::Range;
-
-use super::rules::{Rules, Token};
+use super::rules::Token;
 use super::{Variant, inference};
 use crate::base::{Fault, ensure, varint};
 use crate::entropy::bits::{BitReader, BitWriter};
@@ -31,8 +29,8 @@ pub struct Grammar {
 impl Grammar {
     /// Runs Sequitur on `symbols`.
     pub fn infer(symbols: &[u8], variant: Variant) -> Self {
-        let found: Rules = inference::infer(symbols, variant);
-        let mut numbers: Vec<Option<u32>> = vec![None; found.token_limit()];
+        let found = inference::infer(symbols, variant);
+        let mut numbers = vec![None; found.token_limit()];
         let mut rules: Vec<Vec<Symbol>> = Vec::new();
         // Depth first, on a stack of our own, since rules can nest thousands deep.
         let visit = |rule: Token| (rule, found.tokens(rule).peekable(), Vec::<Symbol>::new());
@@ -40,7 +38,7 @@ impl Grammar {
         let (mut rule, mut tokens, mut body) = visit(Token::START);
         loop {
             if let Some(&token) = tokens.peek() {
-                let numbered: Option<Symbol> = numbers[token.index()].map(Symbol::Rule);
+                let numbered = numbers[token.index()].map(Symbol::Rule);
                 if let Some(symbol) = token.as_terminal().map(Symbol::Terminal).or(numbered) {
                     body.push(symbol);
                     tokens.next();
@@ -74,7 +72,7 @@ impl Grammar {
             },
         }
         let mut text: Vec<u8> = Vec::with_capacity(len);
-        let mut expanded: Vec<Option<Range<usize>>> = vec![None; self.rules.len()];
+        let mut expanded = vec![None; self.rules.len()];
         let mut steps: Vec<Step> = Vec::new();
         let mut start_symbols = self.start.iter().copied().map(Step::Expand);
         while let Some(step) = steps.pop().or_else(|| start_symbols.next()) {
@@ -111,9 +109,9 @@ impl Grammar {
     pub fn write(&self, alphabet_size: usize, out: &mut Vec<u8>) {
         varint::write(out, self.rules.len() as u64);
         varint::write(out, self.code_len() as u64);
-        let separator: usize = alphabet_size + self.rules.len();
-        let width: u32 = width_for(separator + 1);
-        let mut writer: BitWriter = BitWriter::new(out);
+        let separator = alphabet_size + self.rules.len();
+        let width = width_for(separator + 1);
+        let mut writer = BitWriter::new(out);
         for (index, body) in self.bodies().enumerate() {
             if index > 0 {
                 writer.write(separator as u64, width);
@@ -131,20 +129,20 @@ impl Grammar {
 
     /// Reads what [`Self::write`] wrote for a text of `len` symbols.
     pub fn read(mut stored: &[u8], alphabet_size: usize, len: usize) -> Result<Self, Fault> {
-        let rule_count: usize = varint::read_up_to(&mut stored, len)?;
-        let code_len: usize = varint::read_up_to(&mut stored, 2 * len)?;
-        let separator: usize = alphabet_size + rule_count;
-        let mut reader: BitReader = BitReader::new(stored);
-        let mut grammar: Self = Self { start: Vec::new(), rules: Vec::new() };
+        let rule_count = varint::read_up_to(&mut stored, len)?;
+        let code_len = varint::read_up_to(&mut stored, 2 * len)?;
+        let separator = alphabet_size + rule_count;
+        let mut reader = BitReader::new(stored);
+        let mut grammar = Self { start: Vec::new(), rules: Vec::new() };
         for _ in 0..code_len {
-            let value: usize = reader.read(width_for(separator + 1)) as usize;
+            let value = reader.read(width_for(separator + 1)) as usize;
             if value == separator {
                 grammar.rules.push(Vec::new());
                 continue;
             }
-            let usable: usize = grammar.rules.len().checked_sub(1).unwrap_or(rule_count);
+            let usable = grammar.rules.len().checked_sub(1).unwrap_or(rule_count);
             ensure(value < alphabet_size + usable, "a rule refers to a later one")?;
-            let symbol: Symbol = match value.checked_sub(alphabet_size) {
+            let symbol = match value.checked_sub(alphabet_size) {
                 None => Symbol::Terminal(value as u8),
                 Some(rule) => Symbol::Rule(rule as u32),
             };

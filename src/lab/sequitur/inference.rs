@@ -10,7 +10,7 @@ use super::rules::{Digram, Place, Rules, Token};
 
 /// The rules that Sequitur finds for `symbols`.
 pub fn infer(symbols: &[u8], variant: Variant) -> Rules {
-    let mut inference: Inference = Inference {
+    let mut inference = Inference {
         rules: Rules::new(),
         digrams: FxHashMap::default(),
         expansions: (variant == Variant::KiefferYang).then(Expansions::new),
@@ -34,7 +34,7 @@ struct Inference {
 
 impl Inference {
     fn push(&mut self, symbol: u8) {
-        let place: Place = self.rules.append(Token::START, Token::terminal(symbol));
+        let place = self.rules.append(Token::START, Token::terminal(symbol));
         self.unchecked.push(self.rules.previous(place));
         loop {
             if let Some(place) = self.unchecked.pop() {
@@ -57,7 +57,7 @@ impl Inference {
             self.substitute(twin, rule);
             self.digrams.insert(digram, place);
         } else {
-            let rule: Token = self.rule_for(digram);
+            let rule = self.rule_for(digram);
             self.substitute(twin, rule);
             self.substitute(place, rule);
         }
@@ -65,9 +65,9 @@ impl Inference {
 
     /// Another occurrence of the `digram` at `place` that does not overlap it. Notes a new digram.
     fn twin(&mut self, place: Place, digram: Digram) -> Option<Place> {
-        let known: Place = *self.digrams.entry(digram).or_insert(place);
+        let known = *self.digrams.entry(digram).or_insert(place);
         // In `aaaa` the known digram may be the middle one, and the twin lie beyond it.
-        let beyond: Place = if known == place {
+        let beyond = if known == place {
             return None;
         } else if known == self.rules.next(place) {
             self.rules.next(known)
@@ -84,8 +84,8 @@ impl Inference {
         if let Some(rule) = self.expansions.as_ref().and_then(|all| all.find(digram, &self.rules)) {
             return rule;
         }
-        let rule: Token = self.rules.add_rule();
-        let [first, _]: [Place; 2] = digram.map(|token| self.rules.append(rule, token));
+        let rule = self.rules.add_rule();
+        let [first, _] = digram.map(|token| self.rules.append(rule, token));
         self.digrams.insert(digram, first);
         if let Some(expansions) = &mut self.expansions {
             expansions.add(rule, digram);
@@ -95,8 +95,8 @@ impl Inference {
 
     /// Replaces the digram at `place` by `rule`.
     fn substitute(&mut self, place: Place, rule: Token) {
-        let before: Place = self.rules.previous(place);
-        let second: Place = self.rules.next(place);
+        let before = self.rules.previous(place);
+        let second = self.rules.next(place);
         [before, place, second].into_iter().for_each(|start| self.forget(start));
         self.less_used.extend([self.rules.remove(second), self.rules.remove(place)]);
         self.unchecked.extend([self.rules.insert_after(before, rule), before]);
@@ -122,8 +122,8 @@ impl Inference {
 
     /// Moves the body that `guard` closes to `place`, its rule's only use.
     fn inline(&mut self, place: Place, guard: Place) {
-        let (before, after): (Place, Place) = (self.rules.previous(place), self.rules.next(place));
-        let (first, last): (Place, Place) = (self.rules.next(guard), self.rules.previous(guard));
+        let (before, after) = (self.rules.previous(place), self.rules.next(place));
+        let (first, last) = (self.rules.next(guard), self.rules.previous(guard));
         self.forget(before);
         self.forget(place);
         self.rules.remove(place);

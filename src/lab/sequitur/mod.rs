@@ -25,13 +25,13 @@ pub enum Variant {
 
 /// Appends the alphabet of `text`, and its grammar in the basic code.
 pub fn encode(text: &[u8], variant: Variant, out: &mut Vec<u8>) {
-    let alphabet: Alphabet = Alphabet::of(text);
+    let alphabet = Alphabet::of(text);
     alphabet.write(out);
     Grammar::infer(&alphabet.symbols(text), variant).write(alphabet.size(), out);
 }
 
 /// The `len` bytes that `stored` stands for.
 pub fn decode(mut stored: &[u8], len: usize) -> Result<Vec<u8>, Fault> {
-    let alphabet: Alphabet = Alphabet::read(&mut stored)?;
+    let alphabet = Alphabet::read(&mut stored)?;
     alphabet.text(&Grammar::read(stored, alphabet.size(), len)?.expand(len)?)
 }

@@ -61,7 +61,7 @@ pub struct Rules {
 impl Rules {
     /// An empty start rule.
     pub fn new() -> Self {
-        let mut rules: Self = Self {
+        let mut rules = Self {
             nodes: Vec::new(),
             usage: vec![Usage::default(); Token::START.index()],
             vacant_places: Vec::new(),
@@ -86,7 +86,7 @@ impl Rules {
 
     /// The token at `place`, unless that is a guard or vacant.
     pub fn token(&self, place: Place) -> Option<Token> {
-        let value: u32 = self.nodes[place.0 as usize].value;
+        let value = self.nodes[place.0 as usize].value;
         (value & GUARD == 0).then_some(Token(value))
     }
 
@@ -114,8 +114,8 @@ impl Rules {
 
     /// The rule, other than the start rule, that consists of just the digram at `place`.
     pub fn rule_of_digram(&self, place: Place) -> Option<Token> {
-        let before: Place = self.previous(place);
-        let rule: Token = Token(self.nodes[before.0 as usize].value & !GUARD);
+        let before = self.previous(place);
+        let rule = Token(self.nodes[before.0 as usize].value & !GUARD);
         (before == self.next(self.next(place)) && rule != Token::START).then_some(rule)
     }
 
@@ -131,7 +131,7 @@ impl Rules {
 
     /// Adds a rule with nothing in it.
     pub fn add_rule(&mut self) -> Token {
-        let rule: Token = self.vacant_tokens.pop().unwrap_or_else(|| {
+        let rule = self.vacant_tokens.pop().unwrap_or_else(|| {
             self.usage.push(Usage::default());
             Token(self.usage.len() as u32 - 1)
         });
@@ -149,12 +149,12 @@ impl Rules {
 
     /// Adds `token` to the end of `rule`.
     pub fn append(&mut self, rule: Token, token: Token) -> Place {
-        let guard: Place = self.guard(rule).expect("only rules are appended to");
+        let guard = self.guard(rule).expect("only rules are appended to");
         self.insert_after(self.previous(guard), token)
     }
 
     pub fn insert_after(&mut self, before: Place, token: Token) -> Place {
-        let place: Place = self.allocate(token.0);
+        let place = self.allocate(token.0);
         self.link(place, self.next(before));
         self.link(before, place);
         self.usage[token.index()].count += 1;
@@ -164,7 +164,7 @@ impl Rules {
 
     /// Takes the token at `place` out of its rule.
     pub fn remove(&mut self, place: Place) -> Token {
-        let token: Token = self.token(place).expect("guards go only with their rules");
+        let token = self.token(place).expect("guards go only with their rules");
         self.link(self.previous(place), self.next(place));
         self.usage[token.index()].count -= 1;
         self.usage[token.index()].places ^= place.0;
@@ -179,8 +179,8 @@ impl Rules {
 
     /// A new place, linked to itself.
     fn allocate(&mut self, value: u32) -> Place {
-        let place: Place = self.vacant_places.pop().unwrap_or(Place(self.nodes.len() as u32));
-        let node: Node = Node { value, previous: place, next: place };
+        let place = self.vacant_places.pop().unwrap_or(Place(self.nodes.len() as u32));
+        let node = Node { value, previous: place, next: place };
         match self.nodes.get_mut(place.0 as usize) {
             Some(vacant) => *vacant = node,
             None => self.nodes.push(node),

@@ -12,12 +12,12 @@ use crate::lab::suffixes::Suffixes;
 
 /// The cyclic sort by `depth` following bytes.
 pub fn forward(text: &[u8], depth: usize) -> Result<Column, Fault> {
-    let depth: usize = depth.min(text.len());
-    let wrapped: Vec<u8> = [text, &text[..depth]].concat();
-    let mut groups: Groups = Groups::of(&wrapped, text.len(), depth)?;
-    let mut column: Column = Column { bytes: vec![0; text.len()], index: 0 };
+    let depth = depth.min(text.len());
+    let wrapped = [text, &text[..depth]].concat();
+    let mut groups = Groups::of(&wrapped, text.len(), depth)?;
+    let mut column = Column { bytes: vec![0; text.len()], index: 0 };
     for start in 0..text.len() {
-        let row: usize = groups.take_row(start);
+        let row = groups.take_row(start);
         column.bytes[row] = text[start.checked_sub(1).unwrap_or(text.len() - 1)];
         if start == 0 {
             column.index = row;
@@ -30,13 +30,13 @@ pub fn forward(text: &[u8], depth: usize) -> Result<Column, Fault> {
 ///
 /// With depth 1, `mississippi` gives `mssp$ipisisi`.
 pub fn by_preceding(text: &[u8], depth: usize) -> Result<Column, Fault> {
-    let mut groups: Groups = Groups::of(&reversed(text), text.len(), depth)?;
+    let mut groups = Groups::of(&reversed(text), text.len(), depth)?;
     // The first byte follows the end marker, and so has row 0 to itself.
-    let mut rows: Vec<Option<u8>> = vec![text.first().copied(); text.len() + 1];
+    let mut rows = vec![text.first().copied(); text.len() + 1];
     for position in 1..=text.len() {
         rows[1 + groups.take_row(text.len() - position)] = text.get(position).copied();
     }
-    let index: usize = rows.iter().take_while(|byte| byte.is_some()).count();
+    let index = rows.iter().take_while(|byte| byte.is_some()).count();
     Ok(Column { bytes: rows.into_iter().flatten().collect(), index })
 }
 
@@ -49,11 +49,11 @@ struct Groups {
 impl Groups {
     /// Groups the first `count` suffixes of `text` by `depth` bytes.
     fn of(text: &[u8], count: usize, depth: usize) -> Result<Self, Fault> {
-        let suffixes: Suffixes = Suffixes::of(text)?;
-        let mut groups: Self = Self { by_start: Vec::new(), next_row: Vec::new() };
+        let suffixes = Suffixes::of(text)?;
+        let mut groups = Self { by_start: Vec::new(), next_row: Vec::new() };
         memory::resize(&mut groups.by_start, count)?;
         let mut row: u32 = 0;
-        let mut differs: bool = true;
+        let mut differs = true;
         for (&start, &shared) in suffixes.starts.iter().zip(&suffixes.shared) {
             differs |= (shared as usize) < depth;
             if let Some(group) = groups.by_start.get_mut(start as usize) {
@@ -80,10 +80,10 @@ impl Groups {
 /// The LF-mapping leads to the right group of rows, but not to the right row in it. As ties are in
 /// the order of the text, that is the group's last row not yet visited.
 pub fn inverse(column: &Column, depth: usize) -> Result<Vec<u8>, Fault> {
-    let len: usize = column.bytes.len();
+    let len = column.bytes.len();
     ensure(column.index < len, "the start row is outside the column")?;
-    let lf_mapping: Vec<u32> = stable_places(&column.bytes)?;
-    let is_tied: Vec<bool> = ties(&column.bytes, &lf_mapping, depth.min(len))?;
+    let lf_mapping = stable_places(&column.bytes)?;
+    let is_tied = ties(&column.bytes, &lf_mapping, depth.min(len))?;
 
     let mut rows: Vec<Row> = Vec::new();
     memory::reserve(&mut rows, len)?;
@@ -98,7 +98,7 @@ pub fn inverse(column: &Column, depth: usize) -> Result<Vec<u8>, Fault> {
     }
 
     let visits = std::iter::successors(Some(column.index), |&row| {
-        let group: usize = rows[row].earlier_group as usize;
+        let group = rows[row].earlier_group as usize;
         rows[group].unvisited = rows[group].unvisited.checked_sub(1)?;
         Some(group + rows[group].unvisited as usize)
     });
@@ -120,7 +120,7 @@ struct Row {
 /// By Yokoo's theorem 1, going round its cycle of the LF-mapping backwards spells the bytes that a
 /// row was sorted by.
 fn ties(last_column: &[u8], lf_mapping: &[u32], depth: usize) -> Result<Vec<bool>, Fault> {
-    let cycles: Cycles = Cycles::of(lf_mapping)?;
+    let cycles = Cycles::of(lf_mapping)?;
     let letters: Vec<u8> = cycles.rows.iter().map(|&row| last_column[row as usize]).collect();
     let mut places: Vec<u32> = Vec::new();
     memory::resize(&mut places, letters.len())?;
@@ -129,20 +129,18 @@ fn ties(last_column: &[u8], lf_mapping: &[u32], depth: usize) -> Result<Vec<bool
         cycles.rows.iter().map(|&row| places[row.saturating_sub(1) as usize]).collect();
     drop(places);
 
-    let mut is_tied: Vec<bool> = vec![false; letters.len()];
-    let mut cycle: Range<usize> = letters.len()..letters.len();
+    let mut is_tied = vec![false; letters.len()];
+    let mut cycle = letters.len()..letters.len();
     let mut shared: usize = 0;
     for place in (0..letters.len()).rev() {
         if place < cycle.start {
             (cycle, shared) = (cycles.around(place), 0);
         }
-        let (row, above): (usize, usize) =
-            (cycles.rows[place] as usize, places_above[place] as usize);
+        let (row, above) = (cycles.rows[place] as usize, places_above[place] as usize);
         if row > 0 {
-            let other: Range<usize> =
-                if cycle.contains(&above) { cycle.clone() } else { cycles.around(above) };
+            let other = if cycle.contains(&above) { cycle.clone() } else { cycles.around(above) };
             // Periodic strings that agree for the sum of their periods agree for ever (Fine and Wilf).
-            let enough: usize = depth.min(cycle.len() + other.len());
+            let enough = depth.min(cycle.len() + other.len());
             let letter = |cycle: &Range<usize>, place: usize, offset: usize| {
                 letters[cycle.end - 1 - (cycle.end - place + offset) % cycle.len()]
             };

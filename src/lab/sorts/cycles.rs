@@ -32,13 +32,13 @@ struct Piece {
 impl Cycles {
     /// `links` must be a permutation.
     pub fn of(links: &[u32]) -> Result<Self, Fault> {
-        let mut pieces: Vec<Piece> = vec![Piece::default(); links.len().div_ceil(SPACING)];
+        let mut pieces = vec![Piece::default(); links.len().div_ceil(SPACING)];
         walk_pieces(links, |piece, _, next_row| {
             pieces[piece].len += 1;
             pieces[piece].next = next_row / SPACING;
         });
 
-        let mut cycles: Self = Self { rows: Vec::new(), ends: Vec::new() };
+        let mut cycles = Self { rows: Vec::new(), ends: Vec::new() };
         let mut places: Vec<usize> = vec![0; pieces.len()];
         let mut placed: usize = 0;
         for mut piece in 0..pieces.len() {
@@ -63,21 +63,21 @@ impl Cycles {
 
     /// The places in `rows` of the cycle that `place` belongs to.
     pub fn around(&self, place: usize) -> Range<usize> {
-        let cycle: usize = self.ends.partition_point(|&end| end as usize <= place);
+        let cycle = self.ends.partition_point(|&end| end as usize <= place);
         self.ends[..cycle].last().map_or(0, |&end| end as usize)..self.ends[cycle] as usize
     }
 
     /// The rows that the links lead through from `first`, round and round.
     pub fn tour(&self, first: usize) -> impl Iterator<Item = usize> {
-        let place: usize = self.rows.iter().take_while(|&&row| row as usize != first).count();
-        let cycle: Range<usize> = self.around(place);
-        let skipped: usize = place - cycle.start;
+        let place = self.rows.iter().take_while(|&&row| row as usize != first).count();
+        let cycle = self.around(place);
+        let skipped = place - cycle.start;
         self.rows[cycle].iter().cycle().skip(skipped).map(|&row| row as usize)
     }
 
     /// Adds the cycles that no cut falls in, which are nearly always short.
     fn add_uncut(&mut self, links: &[u32], mut placed: usize) {
-        let mut is_placed: Vec<bool> = vec![false; links.len()];
+        let mut is_placed = vec![false; links.len()];
         self.rows[..placed].iter().for_each(|&row| is_placed[row as usize] = true);
         for mut row in 0..links.len() {
             while !std::mem::replace(&mut is_placed[row], true) {
@@ -102,7 +102,7 @@ fn walk_pieces(links: &[u32], mut visit: impl FnMut(usize, usize, usize)) {
     let mut walks: Vec<(usize, usize)> = (0..links.len()).step_by(SPACING).enumerate().collect();
     while !walks.is_empty() {
         walks.retain_mut(|(piece, row)| {
-            let next_row: usize = links[*row] as usize;
+            let next_row = links[*row] as usize;
             visit(*piece, *row, next_row);
             *row = next_row;
             !next_row.is_multiple_of(SPACING)

@@ -3,10 +3,8 @@
 pub mod bounded;
 mod cycles;
 pub mod cyclic;
-pub mod kmr;
 pub mod reflected;
 pub mod tagged;
-pub mod two_sided;
 
 use crate::base::{Fault, memory};
 use crate::sort::bwt::{first_rows, histogram};
@@ -81,7 +79,7 @@ pub fn reversed(text: &[u8]) -> Vec<u8> {
 /// Where each key goes in a stable sort. For a last column this is the LF-mapping: from a row to that
 /// of the rotation which starts one byte earlier.
 fn stable_places(keys: &[u8]) -> Result<Vec<u32>, Fault> {
-    let mut next: [u32; 256] = first_rows(&histogram(keys), 0);
+    let mut next = first_rows(&histogram(keys), 0);
     let mut places: Vec<u32> = Vec::new();
     memory::reserve(&mut places, keys.len())?;
     for &key in keys {

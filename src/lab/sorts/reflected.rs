@@ -23,7 +23,7 @@ pub fn inverse(column: Column) -> Result<Vec<u8>, Fault> {
 
 /// Method B.
 pub fn forward_reordered(text: &[u8]) -> Result<Column, Fault> {
-    let column: Column = forward(&to_sort_keys(text))?;
+    let column = forward(&to_sort_keys(text))?;
     Ok(Column { bytes: from_sort_keys(&column.bytes), ..column })
 }
 
@@ -34,7 +34,7 @@ pub fn inverse_reordered(column: Column) -> Result<Vec<u8>, Fault> {
 
 /// Its own inverse, since the groups' sizes are the counts of the bytes, in whatever order they are.
 fn reflect(mut column: Column) -> Column {
-    let counts: [usize; 256] = histogram(&column.bytes).map(|count| count as usize);
+    let counts = histogram(&column.bytes).map(|count| count as usize);
     let mut start: usize = 0;
     for (group, count) in counts.into_iter().filter(|&count| count > 0).enumerate() {
         if group % 2 == 1 {

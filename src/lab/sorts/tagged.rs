@@ -13,8 +13,8 @@ use crate::sort::{Workspace, bwt, suffix_array};
 
 /// The transform of the `.bwz` format, without the further start rows that speed up its inverse.
 pub fn forward(text: &[u8]) -> Result<Column, Fault> {
-    let mut bytes: Vec<u8> = text.to_vec();
-    let start_rows: Vec<u32> = bwt::forward(&mut bytes, &mut Workspace::default())?;
+    let mut bytes = text.to_vec();
+    let start_rows = bwt::forward(&mut bytes, &mut Workspace::default())?;
     Ok(Column { bytes, index: start_rows.first().map_or(0, |&row| row as usize) })
 }
 
@@ -25,7 +25,7 @@ pub fn inverse(column: &Column) -> Result<Vec<u8>, Fault> {
 
 /// Sorts with the case of ASCII letters ignored. A cyclic sort could not tell `aA` from `Aa`.
 pub fn forward_unified(text: &[u8]) -> Result<Column, Fault> {
-    let mut workspace: Workspace = Workspace::default();
+    let mut workspace = Workspace::default();
     Ok(column(text, suffix_array(&text.to_ascii_lowercase(), &mut workspace)?))
 }
 
@@ -47,9 +47,9 @@ pub fn inverse_unified(column: &Column) -> Result<Vec<u8>, Fault> {
 fn walk(column: &Column, keys: &[u8]) -> Result<Vec<u8>, Fault> {
     ensure((1..=keys.len()).contains(&column.index), "the end marker is outside the column")?;
     // The LF-mapping, but between places in `bytes`, which has none for the marker's row.
-    let mut links: Vec<u32> = stable_places(keys)?;
+    let mut links = stable_places(keys)?;
     for link in &mut links {
-        let row: u32 = *link + 1;
+        let row = *link + 1;
         *link = match row.cmp(&(column.index as u32)) {
             Ordering::Less => row,
             Ordering::Equal => 0,

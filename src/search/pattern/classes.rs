@@ -42,7 +42,7 @@ pub fn of(characters: &[char]) -> ClassUnicode {
 
 /// The class that `[:name:]` stands for.
 pub fn named(name: &str, dialect: Dialect) -> Result<ClassUnicode, PatternError> {
-    let name: &str = match name {
+    let name = match name {
         "lower" | "upper" if dialect.ignore_case => "alpha",
         other => other,
     };
@@ -69,12 +69,12 @@ pub fn with_cases(mut class: ClassUnicode, dialect: Dialect) -> ClassUnicode {
     if !dialect.ignore_case {
         return class;
     }
-    let mut cased: ClassUnicode = match dialect.charset {
+    let mut cased = match dialect.charset {
         Charset::Bytes => range('\0', '\x7f'),
         Charset::Utf8 => range('\0', char::MAX),
     };
     cased.difference(&of(&LONE_CAPITALS));
-    let mut folded: ClassUnicode = common(class.clone(), &cased);
+    let mut folded = common(class.clone(), &cased);
     folded.case_fold_simple();
     if !common(of(&FORMS_OF_I), &folded).ranges().is_empty() {
         folded.union(&of(&FORMS_OF_I));

@@ -60,7 +60,7 @@ impl Literals {
             |slots: &Vec<Slot>| Hir::concat(slots.iter().map(|it| it.to_tree(case)).collect());
         let tree: Hir = super::trie::any_of(literals.iter().map(to_tree).collect());
         let config = Regex::config().nfa_size_limit(Some(super::SIZE_LIMIT)).dfa(false);
-        let finder: Regex = Regex::builder().configure(config).build_from_hir(&tree).ok()?;
+        let finder = Regex::builder().configure(config).build_from_hir(&tree).ok()?;
         Some(Self { literals, case, finder })
     }
 
@@ -81,7 +81,7 @@ impl Literals {
 
     /// False only if none of them can have bytes both in one `block` and in the `next`.
     pub fn may_cross(&self, block: &Edges, next: &Edges) -> bool {
-        let (front, back): (Vec<u8>, Vec<u8>) = match self.case {
+        let (front, back) = match self.case {
             Case::Exact => (block.last.clone(), next.first.clone()),
             Case::Any => (block.last.to_ascii_lowercase(), next.first.to_ascii_lowercase()),
         };
@@ -92,14 +92,14 @@ impl Literals {
 
 /// Whether `literal` may run from `front` into `back`, before or within the slot `at`.
 fn crosses_at(literal: &[Slot], at: usize, front: &[u8], back: &[u8]) -> bool {
-    let (earlier, later): (&[Slot], &[Slot]) = (&literal[..at], &literal[at + 1..]);
+    let (earlier, later) = (&literal[..at], &literal[at + 1..]);
     let fits = |(head, tail): (&[u8], &[u8])| {
         after(back, tail).and_then(|back| fit(later.iter(), back, after)).is_some()
             && before(front, head)
                 .and_then(|front| fit(earlier.iter().rev(), front, before))
                 .is_some()
     };
-    let first_cut: usize = usize::from(at == 0);
+    let first_cut = usize::from(at == 0);
     literal[at]
         .spellings()
         .any(|bytes| (first_cut..bytes.len()).any(|cut| fits(bytes.split_at(cut))))

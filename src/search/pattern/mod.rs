@@ -104,7 +104,7 @@ impl Pattern {
         } else {
             tree.to_string()
         };
-        let matcher: RegexMatcher = RegexMatcherBuilder::new()
+        let matcher = RegexMatcherBuilder::new()
             .line_terminator(Some(b'\n'))
             .nest_limit(NEST_LIMIT)
             .size_limit(SIZE_LIMIT)
@@ -127,8 +127,7 @@ impl Pattern {
 
     /// Calls `found` with each matching line of `text`. Every line ends with a newline.
     pub fn for_matching_lines(&self, text: &[u8], mut found: impl FnMut(Range<usize>)) {
-        let mut searcher: Searcher =
-            SearcherBuilder::new().line_number(false).bom_sniffing(false).build();
+        let mut searcher = SearcherBuilder::new().line_number(false).bom_sniffing(false).build();
         let sink = LineSink(|start: usize, line: &[u8]| {
             if self.confirms(&line[..line.len() - 1]) {
                 found(start..start + line.len());
@@ -156,7 +155,7 @@ impl Pattern {
     /// The longest of the leftmost matches that begin at `from` or later.
     fn find_at(&self, line: &[u8], mut from: usize) -> Option<Range<usize>> {
         while from <= line.len() {
-            let start: usize = self.matcher.find_at(line, from).ok()??.start();
+            let start = self.matcher.find_at(line, from).ok()??.start();
             if let Some(words) = &self.words {
                 return words.find_at(line, start);
             }
@@ -171,7 +170,7 @@ impl Pattern {
     /// Gives the longest match at a place, as POSIX asks, where `matcher` gives the first alternative.
     fn longest(&self) -> &meta::Regex {
         self.longest.get_or_init(|| {
-            let config: meta::Config = meta::Config::new()
+            let config = meta::Config::new()
                 .match_kind(MatchKind::All)
                 .utf8_empty(false)
                 .auto_prefilter(false)
@@ -185,7 +184,7 @@ impl Pattern {
     /// The end of the longest match that begins at `start`.
     fn longest_at(&self, line: &[u8], start: usize) -> Option<usize> {
         let end_within = |limit: usize| -> Option<usize> {
-            let input: Input = Input::new(line).range(start..limit).anchored(Anchored::Yes);
+            let input = Input::new(line).range(start..limit).anchored(Anchored::Yes);
             self.longest().search_half(&input).map(|half| half.offset())
         };
         if !self.checks_neighbours {

@@ -27,7 +27,7 @@ pub enum WordAnchors {
 
 /// The tree for `pattern`, which holds no newline.
 pub fn parse(pattern: &[u8], dialect: Dialect, word_anchors: WordAnchors) -> Parsed<Hir> {
-    let mut parser: Parser = Parser { rest: pattern, dialect, word_anchors, depth: 0 };
+    let mut parser = Parser { rest: pattern, dialect, word_anchors, depth: 0 };
     if dialect.syntax == Syntax::Fixed {
         return Ok(Hir::concat(std::iter::from_fn(|| parser.literal()).collect()));
     }
@@ -48,7 +48,7 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn alternatives(&mut self) -> Parsed<Hir> {
-        let mut branches: Vec<Hir> = vec![self.branch()?];
+        let mut branches = vec![self.branch()?];
         while self.take_operator(b'|') {
             branches.push(self.branch()?);
         }
@@ -67,7 +67,7 @@ impl Parser<'_> {
                 if stacked > MAX_STACKED {
                     return Err(PatternError::StackedRepetitions(MAX_STACKED));
                 }
-                let item: Hir = items.pop().unwrap_or_else(Hir::empty);
+                let item = items.pop().unwrap_or_else(Hir::empty);
                 items.push(repeated(item, times));
                 continue;
             }
@@ -86,7 +86,7 @@ impl Parser<'_> {
 
     fn anchor(&mut self, starts_branch: bool) -> Option<Hir> {
         let ends_branch = |rest: &[u8]| Parser { rest, ..*self }.at_end_of_branch();
-        let (look, rest): (Look, &[u8]) = match self.rest {
+        let (look, rest) = match self.rest {
             [b'^', rest @ ..] if starts_branch || !self.is_basic() => (Look::StartLF, rest),
             [b'$', rest @ ..] if ends_branch(rest) || !self.is_basic() => (Look::EndLF, rest),
             [b'\\', b'`', rest @ ..] => (Look::StartLF, rest),
@@ -124,7 +124,7 @@ impl Parser<'_> {
             return Err(PatternError::TooBig);
         }
         self.depth += 1;
-        let inside: Hir = self.alternatives()?;
+        let inside = self.alternatives()?;
         self.depth -= 1;
         self.take_operator(b')').then_some(inside).ok_or(PatternError::Unmatched(r"( or \("))
     }
@@ -138,7 +138,7 @@ impl Parser<'_> {
             _ => return self.literal().ok_or(PatternError::TrailingBackslash),
         };
         self.rest = &self.rest[1..];
-        let mut class: ClassUnicode = classes::named(name, self.dialect)?;
+        let mut class = classes::named(name, self.dialect)?;
         class.union(&classes::of(extra));
         Ok(self.set(class, letter.is_ascii_uppercase()))
     }
@@ -158,7 +158,7 @@ impl Parser<'_> {
     /// In the extended syntax, a brace that begins nothing like an interval is a character.
     fn interval(&mut self) -> Parsed<Option<Times>> {
         let Some(rest) = self.after_operator(b'{') else { return Ok(None) };
-        let len: usize = rest.find_not_byteset(b"0123456789,").unwrap_or(rest.len());
+        let len = rest.find_not_byteset(b"0123456789,").unwrap_or(rest.len());
         let Some(after) = (Parser { rest: &rest[len..], ..*self }).after_operator(b'}') else {
             return match (self.is_basic(), rest.contains_str(r"\}")) {
                 (false, _) => Ok(None),
@@ -168,7 +168,7 @@ impl Parser<'_> {
         };
         let numbers: Vec<Option<u32>> =
             rest[..len].split_str(",").map(count).collect::<Parsed<_>>()?;
-        let times: Times = match numbers[..] {
+        let times = match numbers[..] {
             [Some(exactly)] => Times(exactly, Some(exactly)),
             [min, max] if max.is_none() || min <= max => Times(min.unwrap_or(0), max),
             _ => return Err(PatternError::InvalidInterval),
@@ -179,9 +179,9 @@ impl Parser<'_> {
 
     /// What follows an opening bracket.
     fn bracket(&mut self) -> Parsed<Hir> {
-        let negated: bool = self.take(b"^");
-        let inside: &[u8] = self.rest;
-        let mut class: ClassUnicode = self.bracket_item()?;
+        let negated = self.take(b"^");
+        let inside = self.rest;
+        let mut class = self.bracket_item()?;
         while !self.take(b"]") {
             class.union(&self.bracket_item()?);
         }
@@ -198,16 +198,16 @@ impl Parser<'_> {
     /// A class, a range or one character.
     fn bracket_item(&mut self) -> Parsed<ClassUnicode> {
         let at_dash = |parser: &Self| matches!(parser.rest, [b'-', next, ..] if *next != b']');
-        let class: ClassUnicode = if self.take(b"[:") {
+        let class = if self.take(b"[:") {
             classes::named(&self.take_until(b":]")?.to_str_lossy(), self.dialect)?
         } else {
-            let first: Option<char> = self.bracket_character()?;
-            let is_range: bool = at_dash(self) && self.take(b"-");
+            let first = self.bracket_character()?;
+            let is_range = at_dash(self) && self.take(b"-");
             if is_range && self.rest.starts_with(b"[:") {
                 return Err(PatternError::InvalidRange);
             }
-            let last: Option<char> = if is_range { self.bracket_character()? } else { first };
-            let class: ClassUnicode = match (first, last) {
+            let last = if is_range { self.bracket_character()? } else { first };
+            let class = match (first, last) {
                 (Some(first), Some(last)) if first <= last => classes::range(first, last),
                 _ if is_range => return Err(PatternError::InvalidRange),
                 _ => ClassUnicode::empty(),
@@ -221,7 +221,7 @@ impl Parser<'_> {
     fn bracket_character(&mut self) -> Parsed<Option<char>> {
         for (open, close) in [(b"[.", b".]"), (b"[=", b"=]")] {
             if self.take(open) {
-                let mut inner: Parser = Parser { rest: self.take_until(close)?, ..*self };
+                let mut inner = Parser { rest: self.take_until(close)?, ..*self };
                 let only = inner.character().filter(|_| inner.rest.is_empty());
                 return only.map(Result::ok).ok_or(PatternError::CollatingElement);
             }
@@ -231,7 +231,7 @@ impl Parser<'_> {
 
     /// The next character, standing for itself.
     fn literal(&mut self) -> Option<Hir> {
-        let before: &[u8] = self.rest;
+        let before = self.rest;
         Some(match self.character()? {
             Ok(character) if self.dialect.ignore_case => {
                 self.set(classes::with_cases(classes::of(&[character]), self.dialect), false)
@@ -256,7 +256,7 @@ impl Parser<'_> {
 impl<'a> Parser<'a> {
     /// Takes a character, or else a byte that is part of none.
     fn character(&mut self) -> Option<Result<char, u8>> {
-        let byte: u8 = *self.rest.first()?;
+        let byte = *self.rest.first()?;
         let (found, len): (Result<char, u8>, usize) =
             match (self.dialect.charset, bstr::decode_utf8(self.rest)) {
                 (Charset::Bytes, _) => (Ok(byte.into()), 1),
@@ -279,7 +279,7 @@ impl<'a> Parser<'a> {
 
     /// What follows `operator`, if that is next. The basic syntax puts a backslash before it.
     fn after_operator(&self, operator: u8) -> Option<&'a [u8]> {
-        let rest: &[u8] = if self.is_basic() { self.rest.strip_prefix(b"\\")? } else { self.rest };
+        let rest = if self.is_basic() { self.rest.strip_prefix(b"\\")? } else { self.rest };
         rest.strip_prefix(&[operator])
     }
 

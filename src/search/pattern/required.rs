@@ -21,7 +21,7 @@ type Set = BTreeSet<Vec<Slot>>;
 
 /// The most telling literals that can be found for a match of any of `trees`.
 pub fn by(trees: &[Hir], ignore_case: bool) -> Option<Literals> {
-    let case: Case = if ignore_case { Case::Any } else { Case::Exact };
+    let case = if ignore_case { Case::Any } else { Case::Exact };
     Literals::new(Vec::from_iter(required_by_any(trees, case)?), case)
 }
 
@@ -48,9 +48,9 @@ fn required(tree: &Hir, case: Case) -> Option<Set> {
 /// The best of what `parts` require, alone or with their neighbours.
 fn best_stretch(parts: &[Hir], case: Case) -> Option<Set> {
     let mut candidates: Vec<Set> = Vec::new();
-    let mut stretch: Set = nothing();
+    let mut stretch = nothing();
     for part in parts {
-        let own: Option<Set> = variants(part, case);
+        let own = variants(part, case);
         if let Some(longer) = own.as_ref().and_then(|own| product(&stretch, own)) {
             // What may be absent adds only variants, so the stretch may be better without it.
             if part.properties().minimum_len() == Some(0) {
@@ -68,7 +68,7 @@ fn best_stretch(parts: &[Hir], case: Case) -> Option<Set> {
 /// The candidate that is likely to rule out most: a place more outweighs twice the literals.
 fn best(candidates: impl IntoIterator<Item = Set>) -> Option<Set> {
     let merit = |set: &Set| -> i64 {
-        let shortest: usize = set.iter().map(Vec::len).min().unwrap_or(MAX_LEN);
+        let shortest = set.iter().map(Vec::len).min().unwrap_or(MAX_LEN);
         4 * shortest as i64 - i64::from(set.len().max(1).ilog2())
     };
     candidates.into_iter().filter(|set| !set.contains(&[][..])).max_by_key(merit)
@@ -94,9 +94,9 @@ fn variants(tree: &Hir, case: Case) -> Option<Set> {
             parts.iter().try_fold(nothing(), |front, part| product(&front, &variants(part, case)?))
         }
         HirKind::Repetition(Repetition { min, max, sub, .. }) => {
-            let max: u32 = max.filter(|&max| max as usize <= MAX_LEN)?;
-            let once: Set = variants(sub, case)?;
-            let mut powers: Vec<Set> = vec![nothing()];
+            let max = max.filter(|&max| max as usize <= MAX_LEN)?;
+            let once = variants(sub, case)?;
+            let mut powers = vec![nothing()];
             for times in 0..max as usize {
                 powers.push(product(&powers[times], &once)?);
             }

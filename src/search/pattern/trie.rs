@@ -34,7 +34,7 @@ fn join(branches: Vec<Parts>, depth: usize) -> Hir {
     }
     let mut groups: BTreeMap<String, (Hir, Vec<Parts>)> = BTreeMap::new();
     for mut parts in branches {
-        let first: Hir = take_first(&mut parts);
+        let first = take_first(&mut parts);
         groups.entry(first.to_string()).or_insert((first, Vec::new())).1.push(parts);
     }
     let joined =
@@ -44,7 +44,7 @@ fn join(branches: Vec<Parts>, depth: usize) -> Hir {
 
 /// Takes the first part, or of a string only the first byte.
 fn take_first(parts: &mut Parts) -> Hir {
-    let first: Hir = parts.pop().unwrap_or_else(Hir::empty);
+    let first = parts.pop().unwrap_or_else(Hir::empty);
     match first.kind() {
         HirKind::Literal(literal) if literal.0.len() > 1 => {
             parts.push(Hir::literal(&literal.0[1..]));

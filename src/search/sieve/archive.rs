@@ -10,7 +10,7 @@ use crate::block::searchable::Stored;
 use crate::format::bwz::{BlockFrame, Walker};
 use crate::format::{Error, Source};
 use crate::search::file::FileAt;
-use crate::stream::{BlockDecoder, Input, Options, Supply};
+use crate::stream::{AnySource, BlockDecoder, Options, Supply};
 
 /// A `.bwz` archive that is read from front to back.
 pub enum Archive<'a, 'b> {
@@ -20,7 +20,7 @@ pub enum Archive<'a, 'b> {
         len: u64,
         position: u64,
     },
-    Stream(&'a mut Input<'b>),
+    Stream(&'a mut AnySource<'b>),
 }
 
 impl Archive<'_, '_> {
@@ -45,8 +45,8 @@ impl Archive<'_, '_> {
         &mut self,
         frame: BlockFrame,
         partial: &mut Vec<u8>,
-    ) -> Result<Block, Error> {
-        let body: Body = match self {
+    ) -> Result<StoredBlock, Error> {
+        let body = match self {
             Self::File { len, .. } if frame.end() > *len => {
                 return Err(Error::Truncated { position: *len });
             }
@@ -59,12 +59,12 @@ impl Archive<'_, '_> {
                 Body::Held(std::mem::take(partial))
             }
         };
-        Ok(Block { frame, body })
+        Ok(StoredBlock { frame, body })
     }
 }
 
 /// A block that has not been decoded.
-pub struct Block {
+pub struct StoredBlock {
     pub frame: BlockFrame,
     body: Body,
 }
@@ -75,7 +75,7 @@ enum Body {
     Held(Vec<u8>),
 }
 
-impl Block {
+impl StoredBlock {
     /// Checks the whole body, if it has been read anyway.
     pub fn check(&mut self) -> Result<(), Error> {
         if let Body::Held(body) = &mut self.body {
@@ -89,11 +89,11 @@ impl Block {
     /// Replaces the content of `bytes` by a `range` of the body, as it stands in the archive.
     fn copy(&self, range: Range<usize>, bytes: &mut Vec<u8>) -> Result<(), Error> {
         memory::resize(bytes, range.len()).map_err(|fault| self.error(fault))?;
-        let position: u64 = self.frame.body_position + range.start as u64;
+        let position = self.frame.body_position + range.start as u64;
         match &self.body {
             Body::Held(body) => bytes.copy_from_slice(&body[range]),
             Body::InFile(file) => file.at(position).read_exact(bytes).map_err(|error| {
-                let has_shrunk: bool = error.kind() == io::ErrorKind::UnexpectedEof;
+                let has_shrunk = error.kind() == io::ErrorKind::UnexpectedEof;
                 if has_shrunk { Error::Truncated { position } } else { error.into() }
             })?,
         }
@@ -101,7 +101,7 @@ impl Block {
     }
 }
 
-impl Stored for Block {
+impl Stored for StoredBlock {
     type Error = Error;
 
     fn read(&self, range: Range<usize>) -> Result<Cow<'_, [u8]>, Error> {
@@ -127,7 +127,7 @@ impl Queue {
         Self { decoder: BlockDecoder::new(options), waiting: Waiting(VecDeque::new()) }
     }
 
-    pub fn push(&mut self, block: Block) {
+    pub fn push(&mut self, block: StoredBlock) {
         self.waiting.0.push_back(block);
     }
 
@@ -137,14 +137,14 @@ impl Queue {
     }
 
     /// Decodes `block` in a queue that is empty.
-    pub fn decode(&mut self, block: Block, original: &mut Vec<u8>) -> Result<(), Error> {
+    pub fn decode(&mut self, block: StoredBlock, original: &mut Vec<u8>) -> Result<(), Error> {
         self.push(block);
         self.pop(original)
     }
 }
 
 /// The blocks that the decoder has not taken yet.
-struct Waiting(VecDeque<Block>);
+struct Waiting(VecDeque<StoredBlock>);
 
 impl Supply for Waiting {
     fn next_frame(&mut self) -> Result<Option<BlockFrame>, Error> {

@@ -1,11 +1,10 @@
 //! Asks the index of block after block for the literals, on the pool.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::archive::{Archive, Block};
+use super::archive::{Archive, StoredBlock};
 use super::probe::Prober;
-use crate::block::searchable::{self, Edges, Index, Stored};
+use crate::block::searchable::{self, Edges, FmIndex, Stored};
 use crate::format::Error;
 use crate::format::bwz::{BlockFrame, Walker};
 use crate::search::{Gap, Literals};
@@ -22,24 +21,23 @@ pub struct Summary {
 }
 
 /// A block, with a summary if it holds no literal.
-pub type Answer = (Block, Option<Summary>);
+pub type Answer = (StoredBlock, Option<Summary>);
 
-fn ask(mut block: Block, literals: &Literals, prober: &mut Prober) -> Result<Answer, Error> {
-    let (stored_len, len): (usize, usize) = (block.frame.body_len(), block.frame.original_len());
-    let prefix: Vec<u8> = block.read(0..stored_len.min(searchable::MAX_PREFIX_LEN))?.into_owned();
+fn ask(mut block: StoredBlock, literals: &Literals, prober: &mut Prober) -> Result<Answer, Error> {
+    let (stored_len, len) = (block.frame.body_len(), block.frame.original_len());
+    let prefix = block.read(0..stored_len.min(searchable::MAX_PREFIX_LEN))?.into_owned();
     if prefix.first() != Some(&searchable::INDEXED) {
         return Ok((block, None));
     }
     block.check()?;
-    let head_len: usize =
-        searchable::head_len(&prefix, stored_len).map_err(|fault| block.error(fault))?;
-    let head: Cow<[u8]> = block.read(0..head_len)?;
-    let mut index: Index<Block> =
-        Index::new(&head, &block, stored_len, len).map_err(|fault| block.error(fault))?;
-    let is_closed: bool = prober.rules_out(literals, &mut index)?;
-    let gap: Gap =
+    let head_len = searchable::head_len(&prefix, stored_len).map_err(|fault| block.error(fault))?;
+    let head = block.read(0..head_len)?;
+    let mut index =
+        FmIndex::new(&head, &block, stored_len, len).map_err(|fault| block.error(fault))?;
+    let is_closed = prober.rules_out(literals, &mut index)?;
+    let gap =
         Gap { len: len as u64, newlines: index.count(b'\n') as u64, has_zero: index.count(0) > 0 };
-    let summary: Option<Summary> = is_closed.then(|| Summary { edges: index.edges().clone(), gap });
+    let summary = is_closed.then(|| Summary { edges: index.edges().clone(), gap });
     drop(index);
     Ok((block, summary))
 }
@@ -49,7 +47,7 @@ pub struct Asker<'a, 'b> {
     archive: Archive<'a, 'b>,
     walker: Walker,
     options: Options,
-    pool: Pool<Block, Result<Answer, Error>>,
+    pool: Pool<StoredBlock, Result<Answer, Error>>,
     /// A frame whose body has yet to arrive in full.
     waiting: Option<(BlockFrame, Vec<u8>)>,
     /// How many threads the latest block leaves room for.
@@ -58,8 +56,8 @@ pub struct Asker<'a, 'b> {
 
 impl<'a, 'b> Asker<'a, 'b> {
     pub fn new(archive: Archive<'a, 'b>, literals: &Arc<Literals>, options: &Options) -> Self {
-        let literals: Arc<Literals> = Arc::clone(literals);
-        let work = move |prober: &mut Prober, block: Block| ask(block, &literals, prober);
+        let literals = Arc::clone(literals);
+        let work = move |prober: &mut Prober, block: StoredBlock| ask(block, &literals, prober);
         Self {
             archive,
             walker: Walker::default(),
@@ -77,7 +75,7 @@ impl<'a, 'b> Asker<'a, 'b> {
 
     /// How many blocks may be kept waiting. Those of a stream hold their bodies.
     pub fn depth(&self) -> usize {
-        let least: usize = stream::window(self.threads);
+        let least = stream::window(self.threads);
         if matches!(self.archive, Archive::File { .. }) { least.max(FILE_DEPTH) } else { least }
     }
 

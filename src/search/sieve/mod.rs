@@ -20,8 +20,8 @@ use super::utf16::{self, Transcoder};
 use super::{BINARY_HORIZON, Gap, Halt, Lines, Literals};
 use crate::block::searchable::Edges;
 use crate::stream::Options;
-use archive::{Block, Queue};
-use survey::{Found, Survey};
+use archive::{Queue, StoredBlock};
+use survey::{Survey, Surveyed};
 
 /// Writes to `text` every line of `archive` that holds one of the `literals`, with its `context`.
 pub fn run(
@@ -31,8 +31,8 @@ pub fn run(
     options: &Options,
     text: &mut Transcoder<'_>,
 ) -> Result<(), Halt> {
-    let mut survey: Survey = Survey::new(archive, literals, options);
-    let mut sieve: Sieve = Sieve {
+    let mut survey = Survey::new(archive, literals, options);
+    let mut sieve = Sieve {
         literals,
         context,
         text,
@@ -46,24 +46,24 @@ pub fn run(
     let mut before: Option<Edges> = None;
     let (mut offset, mut is_utf16): (u64, bool) = (0, false);
     while let Some(found) = sieve.text.scanner.patiently(|| survey.next(&mut block))? {
-        let (edges, len): (Edges, u64) = match &found {
-            Found::Decoded => (Edges::of(&block), block.len() as u64),
-            Found::Closed(_, summary) => (summary.edges.clone(), summary.gap.len),
+        let (edges, len) = match &found {
+            Surveyed::Decoded => (Edges::of(&block), block.len() as u64),
+            Surveyed::Closed(_, summary) => (summary.edges.clone(), summary.gap.len),
         };
         if offset == 0 && utf16::may_be_marked(&edges.first) {
             is_utf16 = true;
             survey.decode_everything();
         }
-        let crosses: bool = before.is_some_and(|before| literals.may_cross(&before, &edges));
+        let crosses = before.is_some_and(|before| literals.may_cross(&before, &edges));
         // Within the horizon, it matters where exactly the zero bytes are.
-        let is_needed: bool = is_utf16 || (1..BINARY_HORIZON).contains(&offset);
+        let is_needed = is_utf16 || (1..BINARY_HORIZON).contains(&offset);
         match found {
-            Found::Decoded => sieve.pass(&block, crosses)?,
-            Found::Closed(closed, _) if crosses || is_needed || sieve.newlines_owed > 0 => {
+            Surveyed::Decoded => sieve.pass(&block, crosses)?,
+            Surveyed::Closed(closed, _) if crosses || is_needed || sieve.newlines_owed > 0 => {
                 sieve.late.decode(closed, &mut block)?;
                 sieve.pass(&block, crosses)?;
             }
-            Found::Closed(closed, summary) => sieve.put_off(closed, summary.gap)?,
+            Surveyed::Closed(closed, summary) => sieve.put_off(closed, summary.gap)?,
         }
         (before, offset) = (Some(edges), offset + len);
     }
@@ -76,7 +76,7 @@ struct Sieve<'a, 'b> {
     context: Lines,
     text: &'a mut Transcoder<'b>,
     /// The latest blocks, all closed, into which the next line or its context may reach back.
-    backlog: VecDeque<(Block, Gap)>,
+    backlog: VecDeque<(StoredBlock, Gap)>,
     backlog_newlines: u64,
     /// How many more newlines must be passed on, to end the lines that follow the latest literal.
     newlines_owed: u64,
@@ -87,7 +87,7 @@ struct Sieve<'a, 'b> {
 
 impl Sieve<'_, '_> {
     /// Adds a closed block to the backlog, and skips the blocks that are now out of reach.
-    fn put_off(&mut self, block: Block, gap: Gap) -> Result<(), Halt> {
+    fn put_off(&mut self, block: StoredBlock, gap: Gap) -> Result<(), Halt> {
         self.backlog.push_back((block, gap));
         self.backlog_newlines += gap.newlines;
         while let Some(&(_, oldest)) = self.backlog.front()
@@ -105,19 +105,19 @@ impl Sieve<'_, '_> {
         let Lines { before, after, .. } = self.context;
         let nth = |count: u64| usize::try_from(count).unwrap_or(usize::MAX);
         if !self.backlog.is_empty() {
-            let head: Option<usize> = memchr_iter(b'\n', block).nth(nth(before));
+            let head = memchr_iter(b'\n', block).nth(nth(before));
             if crosses || head.is_none_or(|end| self.literals.occur_in(&block[..end])) {
                 self.pass_backlog()?;
             } else {
                 self.skip_backlog()?;
             }
         }
-        let owed_by_a_literal: u64 = after.saturating_add(1);
-        let tail: usize = memrchr_iter(b'\n', block).nth(nth(after)).unwrap_or(0);
+        let owed_by_a_literal = after.saturating_add(1);
+        let tail = memrchr_iter(b'\n', block).nth(nth(after)).unwrap_or(0);
         self.newlines_owed = if self.literals.occur_in(&block[tail..]) {
             owed_by_a_literal
         } else {
-            let owed: u64 = if crosses { owed_by_a_literal } else { self.newlines_owed };
+            let owed = if crosses { owed_by_a_literal } else { self.newlines_owed };
             owed - memchr_iter(b'\n', block).take(nth(owed)).count() as u64
         };
         self.text.write(block)?;

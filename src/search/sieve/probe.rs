@@ -4,7 +4,7 @@
 //! `xq_spin_lock` takes twelve steps in source code, but searched from its `q` only two. The blocks
 //! of an archive are much alike, so a worker learns from each where to start in the next.
 
-use crate::block::searchable::{Case, Index, Rows, Scratch, Stored};
+use crate::block::searchable::{Case, FmIndex, SegmentScratch, Stored};
 use crate::search::{Literals, Slot};
 
 /// With more spellings of a literal's end than this in a block, the search for it gives up.
@@ -29,7 +29,7 @@ impl Record {
 pub struct Prober {
     /// For each literal, a record for each slot.
     records: Vec<Vec<Record>>,
-    scratch: Scratch,
+    scratch: SegmentScratch,
 }
 
 impl Prober {
@@ -37,11 +37,11 @@ impl Prober {
     pub fn rules_out<S: Stored>(
         &mut self,
         literals: &Literals,
-        index: &mut Index<'_, S>,
+        index: &mut FmIndex<'_, S>,
     ) -> Result<bool, S::Error> {
         self.records.resize(literals.iter().len(), Vec::new());
         index.swap_scratch(&mut self.scratch);
-        let other_answer: Option<Result<bool, S::Error>> = (literals.iter().zip(&mut self.records))
+        let other_answer = (literals.iter().zip(&mut self.records))
             .map(|(literal, records)| rules_out(literal, literals.case(), records, index))
             .find(|answer| !matches!(answer, Ok(true)));
         index.swap_scratch(&mut self.scratch);
@@ -53,7 +53,7 @@ fn rules_out<S: Stored>(
     literal: &[Slot],
     case: Case,
     records: &mut Vec<Record>,
-    index: &mut Index<'_, S>,
+    index: &mut FmIndex<'_, S>,
 ) -> Result<bool, S::Error> {
     let has_bytes = |bytes: &[u8]| bytes.iter().all(|&byte| index.count(byte) > 0);
     if !literal.iter().all(|slot| slot.spellings().any(has_bytes)) {
@@ -61,8 +61,8 @@ fn rules_out<S: Stored>(
     }
     records.resize(literal.len(), Record::default());
     let start: usize = (0..literal.len()).rev().min_by_key(|&at| records[at].hope()).unwrap_or(0);
-    let work_before: usize = index.work();
-    let is_absent: bool = lacks(&literal[..=start], case, index)?
+    let work_before = index.work();
+    let is_absent = lacks(&literal[..=start], case, index)?
         || (start + 1 < literal.len() && lacks(literal, case, index)?);
     if is_absent {
         records[start].work = records[start].work.saturating_add(index.work() - work_before);
@@ -75,9 +75,9 @@ fn rules_out<S: Stored>(
 fn lacks<S: Stored>(
     slots: &[Slot],
     case: Case,
-    index: &mut Index<'_, S>,
+    index: &mut FmIndex<'_, S>,
 ) -> Result<bool, S::Error> {
-    let mut branches: Vec<Rows> = vec![index.all_rows()];
+    let mut branches = vec![index.all_rows()];
     for slot in slots.iter().rev() {
         for rows in std::mem::take(&mut branches) {
             for bytes in slot.spellings() {

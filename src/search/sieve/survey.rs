@@ -3,24 +3,24 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::archive::{Archive, Block, Queue};
+use super::archive::{Archive, Queue, StoredBlock};
 use super::ask::{Asker, Summary};
 use crate::format::Error;
 use crate::search::Literals;
 use crate::stream::{self, Options};
 
 /// What has become of a block.
-pub enum Found {
+pub enum Surveyed {
     Decoded,
     /// It holds no literal.
-    Closed(Block, Summary),
+    Closed(StoredBlock, Summary),
 }
 
 /// Gives each block of an archive, decoded or closed.
 pub struct Survey<'a, 'b> {
     asker: Asker<'a, 'b>,
     /// The blocks that have their answer. Those to be decoded are in `queue`.
-    ahead: VecDeque<Found>,
+    ahead: VecDeque<Surveyed>,
     queue: Queue,
     queued: usize,
     heeds_answers: bool,
@@ -46,14 +46,14 @@ impl<'a, 'b> Survey<'a, 'b> {
     }
 
     /// The next block, with its bytes in `original` if it is decoded; `None` after the last.
-    pub fn next(&mut self, original: &mut Vec<u8>) -> Result<Option<Found>, Error> {
+    pub fn next(&mut self, original: &mut Vec<u8>) -> Result<Option<Surveyed>, Error> {
         while self.ending.is_none() && self.should_look_ahead() {
             match self.asker.next() {
                 Ok(Some((block, Some(summary)))) if self.heeds_answers => {
-                    self.ahead.push_back(Found::Closed(block, summary));
+                    self.ahead.push_back(Surveyed::Closed(block, summary));
                 }
                 Ok(Some((block, _))) => {
-                    self.ahead.push_back(Found::Decoded);
+                    self.ahead.push_back(Surveyed::Decoded);
                     self.queue.push(block);
                     self.queued += 1;
                 }
@@ -65,7 +65,7 @@ impl<'a, 'b> Survey<'a, 'b> {
         let Some(found) = self.ahead.pop_front() else {
             return self.ending.replace(Ok(())).unwrap_or(Ok(())).map(|()| None);
         };
-        if matches!(found, Found::Decoded) {
+        if matches!(found, Surveyed::Decoded) {
             self.queued -= 1;
             self.queue.pop(original)?;
         }
@@ -76,8 +76,8 @@ impl<'a, 'b> Survey<'a, 'b> {
     fn should_look_ahead(&self) -> bool {
         match self.ahead.front() {
             None => true,
-            Some(Found::Closed(..)) => false,
-            Some(Found::Decoded) => {
+            Some(Surveyed::Closed(..)) => false,
+            Some(Surveyed::Decoded) => {
                 self.queued < stream::window(self.asker.threads())
                     && self.ahead.len() < self.asker.depth()
             }

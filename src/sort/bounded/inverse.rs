@@ -6,7 +6,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::{LANES, Order};
+use super::{Order, WALKS};
 use crate::base::{Fault, bucket_starts, ensure, histogram};
 use crate::sort::Workspace;
 
@@ -19,14 +19,14 @@ pub fn inverse(
     order: Order,
     workspace: &mut Workspace,
 ) -> Result<(), Fault> {
-    let rows: usize = bytes.len();
+    let rows = bytes.len();
     let words: &mut [u32] = workspace.lend(2 * (rows + 1) + rows / 2)?;
-    let (links, words): (&mut [u32], &mut [u32]) = words.split_at_mut(rows + 1);
-    let (cursors, words): (&mut [u32], &mut [u32]) = words.split_at_mut(rows + 1);
+    let (links, words) = words.split_at_mut(rows + 1);
+    let (cursors, words) = words.split_at_mut(rows + 1);
     let (mut opens, mut deeper): (&mut [u8], &mut [u8]) =
         bytemuck::cast_slice_mut(words).split_at_mut(rows);
 
-    let first_rows: [u32; 256] = bucket_starts(&histogram(bytes), 0);
+    let first_rows = bucket_starts(&histogram(bytes), 0);
     opens.fill(0);
     first_rows
         .iter()
@@ -44,7 +44,7 @@ pub fn inverse(
     follow_rows(bytes, opens, first_rows, |row, byte, next_row, is_new| {
         cursors[fresh as usize] = next_row;
         let group: &mut u32 = &mut groups[usize::from(byte)];
-        let counts: bool = is_new & (next_row != 0);
+        let counts = is_new & (next_row != 0);
         *group = select_unpredictable(counts, fresh, *group);
         fresh += u32::from(counts);
         links[row] = *group << 8 | u32::from(byte);
@@ -55,10 +55,10 @@ pub fn inverse(
     // one where the lanes start. Its rows are those whose context is all zeros.
     let zero_rows: usize = (1..order as usize)
         .fold(first_rows[1] as usize, |rows, _| memchr::memchr_iter(0, &bytes[..rows]).count());
-    let lane_len: usize = len.div_ceil(LANES);
-    let ends: [u32; LANES] = walk(&links[..rows], cursors, &mut bytes[..lane_len * LANES])
+    let lane_len = len.div_ceil(WALKS);
+    let ends = walk(&links[..rows], cursors, &mut bytes[..lane_len * WALKS])
         .ok_or(Fault::Damaged(OVERDRAWN))?;
-    let padded: bool = bytes[len..lane_len * LANES].iter().all(|&byte| byte == 0);
+    let padded = bytes[len..lane_len * WALKS].iter().all(|&byte| byte == 0);
     ensure(padded && closes(&links[..rows], cursors, ends, order), "a lane does not end in zeros")?;
     ensure(cursors[0] as usize == zero_rows, OVERDRAWN)?;
     bytes.truncate(len);
@@ -88,15 +88,15 @@ fn follow_rows(
 /// Moves a lane on by one byte, from one link to the next.
 #[inline(always)]
 fn step(links: &[u32], cursors: &mut [u32], link: u32) -> Option<u32> {
-    let cursor: &mut u32 = cursors.get_mut(link as usize >> 8)?;
+    let cursor = cursors.get_mut(link as usize >> 8)?;
     *cursor += 1;
     links.get(*cursor as usize - 1).copied()
 }
 
 /// Writes the lanes, and returns the last link of each.
-fn walk(links: &[u32], cursors: &mut [u32], text: &mut [u8]) -> Option<[u32; LANES]> {
-    let lane_len: usize = text.len() / LANES;
-    let mut lanes: [u32; LANES] = [0; LANES];
+fn walk(links: &[u32], cursors: &mut [u32], text: &mut [u8]) -> Option<[u32; WALKS]> {
+    let lane_len = text.len() / WALKS;
+    let mut lanes: [u32; WALKS] = [0; WALKS];
     for at in 0..lane_len {
         for (lane, link) in lanes.iter_mut().enumerate() {
             *link = step(links, cursors, *link)?;
@@ -107,9 +107,9 @@ fn walk(links: &[u32], cursors: &mut [u32], text: &mut [u8]) -> Option<[u32; LAN
 }
 
 /// Whether only the closing zeros are left.
-fn closes(links: &[u32], cursors: &mut [u32], mut lanes: [u32; LANES], order: Order) -> bool {
-    (0..order as usize * LANES).all(|turn| {
-        let link: &mut u32 = &mut lanes[turn % LANES];
+fn closes(links: &[u32], cursors: &mut [u32], mut lanes: [u32; WALKS], order: Order) -> bool {
+    (0..order as usize * WALKS).all(|turn| {
+        let link: &mut u32 = &mut lanes[turn % WALKS];
         step(links, cursors, *link)
             .inspect(|&next| *link = next)
             .is_some_and(|next| next as u8 == 0)

@@ -19,7 +19,7 @@ use crate::base::{Fault, memory};
 /// The longest text. A bounded context gains next to nothing from more, and leaves the cache.
 pub const MAX_LEN: usize = 1 << 20;
 /// More lanes hide more latency, but scatter a context's neighbours in the text.
-const LANES: usize = 8;
+const WALKS: usize = 8;
 /// The radix sort takes two bytes of context a pass.
 const DIGITS: usize = 1 << 16;
 
@@ -32,21 +32,21 @@ pub enum Order {
 
 /// The length of the column of a text of `len` bytes.
 pub fn column_len(len: usize, order: Order) -> usize {
-    (len.div_ceil(LANES) + order as usize) * LANES
+    (len.div_ceil(WALKS) + order as usize) * WALKS
 }
 
 /// Replaces the text in `bytes`, of 1 to [`MAX_LEN`] bytes, by its column.
 pub fn forward(bytes: &mut Vec<u8>, order: Order, workspace: &mut Workspace) -> Result<(), Fault> {
-    let len: usize = column_len(bytes.len(), order);
-    let wide_len: usize = if order == Order::Six { 2 * len } else { 0 };
-    let ring_words: usize = len / 4 + 2 * LANES;
+    let len = column_len(bytes.len(), order);
+    let wide_len = if order == Order::Six { 2 * len } else { 0 };
+    let ring_words = len / 4 + 2 * WALKS;
     let words: &mut [u32] = workspace.lend(2 * DIGITS + ring_words + len + wide_len)?;
-    let (counters, words): (&mut [u32], &mut [u32]) = words.split_at_mut(2 * DIGITS);
-    let (ring_room, words): (&mut [u32], &mut [u32]) = words.split_at_mut(ring_words);
-    let (narrow, wide): (&mut [u32], &mut [u32]) = words.split_at_mut(len);
+    let (counters, words) = words.split_at_mut(2 * DIGITS);
+    let (ring_room, words) = words.split_at_mut(ring_words);
+    let (narrow, wide) = words.split_at_mut(len);
     let [starts, next]: &mut [[u32; DIGITS]] = counters.as_chunks_mut().0 else { unreachable!() };
 
-    let rings: Rings = Rings::new(bytes, len / LANES, bytemuck::cast_slice_mut(ring_room));
+    let rings = Rings::new(bytes, len / WALKS, bytemuck::cast_slice_mut(ring_room));
     rings.bucket_starts(starts);
     // A window is a byte above its context, nearest byte highest. Each pass uses up the lowest two.
     *next = *starts;
@@ -66,7 +66,7 @@ pub fn forward(bytes: &mut Vec<u8>, order: Order, workspace: &mut Workspace) -> 
         }
     }
     memory::resize(bytes, len)?;
-    let column: &mut [u8] = bytes;
+    let column = bytes;
     for &window in &*narrow {
         column[take(starts, window as u16)] = (window >> 16) as u8;
     }
@@ -90,9 +90,9 @@ impl<'a> Rings<'a> {
     const LEAD: usize = 7;
 
     fn new(text: &[u8], steps: usize, room: &'a mut [u8]) -> Self {
-        let mut lanes = text.chunks(text.len().div_ceil(LANES));
-        for ring in room.chunks_exact_mut(Self::LEAD + steps).take(LANES) {
-            let lane: &[u8] = lanes.next().unwrap_or_default();
+        let mut lanes = text.chunks(text.len().div_ceil(WALKS));
+        for ring in room.chunks_exact_mut(Self::LEAD + steps).take(WALKS) {
+            let lane = lanes.next().unwrap_or_default();
             ring[..Self::LEAD].fill(0);
             ring[Self::LEAD..][..lane.len()].copy_from_slice(lane);
             ring[Self::LEAD + lane.len()..].fill(0);
@@ -103,8 +103,8 @@ impl<'a> Rings<'a> {
     /// Visits the eight bytes that end at each position, by step and then by lane.
     #[inline(always)]
     fn for_each_window(&self, mut visit: impl FnMut(u64)) {
-        let ring_len: usize = Self::LEAD + self.steps;
-        let rings: [&[u8]; LANES] =
+        let ring_len = Self::LEAD + self.steps;
+        let rings: [&[u8]; WALKS] =
             std::array::from_fn(|lane| &self.bytes[lane * ring_len..][..ring_len]);
         for step in 0..self.steps {
             for ring in rings {
@@ -130,13 +130,13 @@ mod tests {
     use crate::base::testing::{inputs, noise};
 
     fn naive(text: &[u8], order: usize) -> Vec<u8> {
-        let lane_len = text.len().div_ceil(LANES);
+        let lane_len = text.len().div_ceil(WALKS);
         let at = |lane: usize, step: usize| match step < lane_len {
             true => text.get(lane * lane_len + step).copied().unwrap_or(0),
             false => 0,
         };
         let mut places: Vec<_> = (0..lane_len + order)
-            .flat_map(|step| (0..LANES).map(move |lane| (lane, step)))
+            .flat_map(|step| (0..WALKS).map(move |lane| (lane, step)))
             .collect();
         places.sort_by_cached_key(|&(lane, step)| {
             (1..=order).map(|back| at(lane, step.wrapping_sub(back))).collect::<Vec<_>>()

@@ -35,15 +35,15 @@ pub fn forward_folded(
     let Some(&last) = text.last() else { return Ok(Vec::new()) };
     memory::reserve(column, text.len() + 1)?;
     column.extend(text.iter().map(u8::to_ascii_lowercase));
-    let starts: &[u32] = suffix_array(column, workspace)?;
+    let starts = suffix_array(column, workspace)?;
 
-    let stride: usize = stride(text.len());
+    let stride = stride(text.len());
     let mut start_rows: Vec<u32> = vec![0; start_row_count(text.len())];
     for (at, (&start, byte)) in starts.iter().zip(column.iter_mut()).enumerate() {
         if let Some(&later) = starts.get(at + LOOK_AHEAD) {
             cpu::prefetch(text, later as usize);
         }
-        let start: usize = start as usize;
+        let start = start as usize;
         if start & (stride - 1) == 0 {
             start_rows[start / stride] = at as u32 + 1;
         }
@@ -65,7 +65,7 @@ pub fn inverse_folded(
     // Marking is its own inverse once the next byte is known, so the text is restored from its end.
     let mut turn: u8 = 0;
     for byte in bytes.iter_mut().rev() {
-        let letter: u8 = u8::from(byte.is_ascii_alphabetic()) * CASE_BIT;
+        let letter = u8::from(byte.is_ascii_alphabetic()) * CASE_BIT;
         *byte ^= turn & letter;
         turn = !*byte & letter;
     }

@@ -5,7 +5,7 @@
 //! cache miss, so all the walks, one from each start row, take their steps in turn.
 
 use super::{MAX_START_ROWS, start_row_count, stride};
-use crate::base::{Fault, bucket_starts, cpu, ensure, histogram};
+use crate::base::{Fault, bucket_starts, const_array, cpu, ensure, histogram};
 use crate::sort::Workspace;
 
 /// Below this many rows, a link and its byte fit in one word.
@@ -29,35 +29,24 @@ pub(super) fn invert<const FOLDED: bool>(
     start_rows: &[u32],
     workspace: &mut Workspace,
 ) -> Result<(), Fault> {
-    let len: usize = bytes.len();
-    let in_range: bool = start_rows.iter().all(|&row| (1..=len).contains(&(row as usize)));
+    let len = bytes.len();
+    let in_range = start_rows.iter().all(|&row| (1..=len).contains(&(row as usize)));
     ensure(in_range && start_rows.len() == start_row_count(len), "a start row is out of range")?;
     if len == 0 {
         return Ok(());
     }
     let links: &mut [u32] = workspace.lend(len + 1)?;
-    let joined: bool = cpu::accelerated(
-        #[inline(always)]
-        || match len < PACKED_ROWS {
-            true => invert_packed::<FOLDED>(bytes, start_rows, links),
-            false => invert_wide::<FOLDED>(bytes, start_rows, links),
-        },
-    );
+    let joined = cpu::accelerated!(match len < PACKED_ROWS {
+        true => invert_packed::<FOLDED>(bytes, start_rows, links),
+        false => invert_wide::<FOLDED>(bytes, start_rows, links),
+    });
     ensure(joined, "no text has this column and these start rows")
 }
 
 /// The byte that `byte` is sorted as.
 #[inline(always)]
 fn key<const FOLDED: bool>(byte: u8) -> usize {
-    static SMALL: [u8; 256] = {
-        let mut bytes: [u8; 256] = [0; 256];
-        let mut byte: usize = 0;
-        while byte < 256 {
-            bytes[byte] = (byte as u8).to_ascii_lowercase();
-            byte += 1;
-        }
-        bytes
-    };
+    static SMALL: [u8; 256] = const_array!(256, |byte| (byte as u8).to_ascii_lowercase());
     usize::from(if FOLDED { SMALL[usize::from(byte)] } else { byte })
 }
 
@@ -75,7 +64,7 @@ fn invert_packed<const FOLDED: bool>(
         *count - (1 << 8) + u32::from(byte)
     });
     links[start_rows[0] as usize] = (start_rows[0] - 1) << 8;
-    let starts: [u32; 256] = bucket_starts(&counts.map(|count| count >> 8), 1);
+    let starts = bucket_starts(&counts.map(|count| count >> 8), 1);
     let first: [u32; 256] = std::array::from_fn(|byte| starts[key::<FOLDED>(byte as u8)]);
     walk(bytes, start_rows, links, |link| (link as u8, first[link as usize & 255] + (link >> 8)))
 }
@@ -94,7 +83,7 @@ fn invert_wide<const FOLDED: bool>(
     for (byte, count) in (0..=255).zip(histogram(bytes)) {
         counts[key::<FOLDED>(byte)] += count;
     }
-    let mut ends: [u32; 256] = bucket_starts(&counts, 1);
+    let mut ends = bucket_starts(&counts, 1);
     link_rows(bytes, start_rows[0] as usize, links, |byte| {
         let end: &mut u32 = &mut ends[key::<FOLDED>(byte)];
         *end += 1;
@@ -105,8 +94,8 @@ fn invert_wide<const FOLDED: bool>(
         .map(|slot| ends.partition_point(|&end| end as usize <= slot << SHIFT) as u8)
         .collect();
     walk(bytes, start_rows, links, |link| {
-        let row: u32 = if FOLDED { link & !CAPITAL } else { link };
-        let mut byte: u8 = lowest_bytes[row as usize >> SHIFT];
+        let row = if FOLDED { link & !CAPITAL } else { link };
+        let mut byte = lowest_bytes[row as usize >> SHIFT];
         while ends[usize::from(byte)] <= row {
             byte += 1;
         }
@@ -117,8 +106,8 @@ fn invert_wide<const FOLDED: bool>(
 /// Gives each row but the marker's, from the top, the `next` link of its byte.
 #[inline(always)]
 fn link_rows(column: &[u8], marker_row: usize, links: &mut [u32], mut next: impl FnMut(u8) -> u32) {
-    let (above, below): (&[u8], &[u8]) = column.split_at(marker_row);
-    let (links_above, links_below): (&mut [u32], &mut [u32]) = links.split_at_mut(marker_row);
+    let (above, below) = column.split_at(marker_row);
+    let (links_above, links_below) = links.split_at_mut(marker_row);
     for (bytes, links) in [(above, links_above), (below, &mut links_below[1..])] {
         for (&byte, link) in bytes.iter().zip(links) {
             *link = next(byte);
@@ -137,8 +126,8 @@ fn walk(
 ) -> bool {
     // Walk k ends where suffix k starts, so it sets out from start row k + 1. The last sets out
     // from row 0, the empty suffix; it may be shorter, and then joins the others late.
-    let (stride, walks): (usize, usize) = (stride(text.len()), start_rows.len());
-    let last_len: usize = text.len() - (walks - 1) * stride;
+    let (stride, walks) = (stride(text.len()), start_rows.len());
+    let last_len = text.len() - (walks - 1) * stride;
     let mut rows: [u32; MAX_START_ROWS] = [0; MAX_START_ROWS];
     rows[..walks - 1].copy_from_slice(&start_rows[1..]);
     let mut tiles: [[u8; TILE]; MAX_START_ROWS] = [[0; TILE]; MAX_START_ROWS];
@@ -147,9 +136,9 @@ fn walk(
     let mut last_but_one: u32 = 0;
     for (active, span) in [(walks - 1, last_len..stride), (walks, 1..last_len), (walks, 0..1)] {
         last_but_one = rows[0];
-        let mut end: usize = span.end;
+        let mut end = span.end;
         while end > span.start && active > 0 {
-            let steps: usize = TILE.min(end - span.start);
+            let steps = TILE.min(end - span.start);
             for step in (0..steps).rev() {
                 for (row, tile) in rows[..active].iter_mut().zip(&mut tiles) {
                     (tile[step], *row) = follow(links[*row as usize]);

@@ -14,7 +14,8 @@ pub use crate::base::{bucket_starts as first_rows, histogram};
 pub use folded::{forward_folded, inverse_folded, marked};
 pub use inverse::inverse;
 
-use super::{Workspace, direct, suffixes};
+use super::sais::{StartRows, quick};
+use super::{Workspace, fallback};
 use crate::base::Fault;
 
 /// The most start rows in a block: enough walks to keep the memory system full.
@@ -34,18 +35,26 @@ pub fn start_row_count(len: usize) -> usize {
 
 /// Makes room for [`forward`] on up to `len` bytes, so that smaller loans before it move nothing.
 pub fn reserve(len: usize, workspace: &mut Workspace) -> Result<(), Fault> {
-    workspace.lend::<u8>(direct::memory(len.min(direct::MAX_LEN)))?;
+    workspace.lend::<u8>(quick::memory(len.min(quick::MAX_LEN)))?;
     workspace.reserve(len)
 }
 
 /// Replaces `text` by its last column, and returns the start rows. The first is the primary index.
 pub fn forward(text: &mut [u8], workspace: &mut Workspace) -> Result<Vec<u32>, Fault> {
-    let mut start_rows: Vec<u32> = vec![0; start_row_count(text.len())];
-    let stride: usize = stride(text.len());
-    let sorted: bool = text.is_empty()
-        || direct::suits(text) && direct::last_column(text, stride, &mut start_rows, workspace)?;
+    let (stride, mut start_rows) = (stride(text.len()), vec![0; start_row_count(text.len())]);
+    let sorted = text.is_empty()
+        || quick::suits(text)
+            && quick::last_column(
+                text,
+                StartRows { stride, phase: 0, rows: &mut start_rows },
+                workspace,
+            )?;
     if !sorted {
-        suffixes::last_column(text, stride, &mut start_rows, workspace)?;
+        fallback::last_column(
+            text,
+            StartRows { stride, phase: 0, rows: &mut start_rows },
+            workspace,
+        )?;
     }
     Ok(start_rows)
 }

@@ -17,11 +17,11 @@ const PARTS: usize = 4;
 const CLASSES: usize = 256 * PARTS;
 const _: () = assert!(MAX_LEN / PARTS + PARTS < u32::MAX as usize / CLASSES);
 /// The walks that take their steps in turn: enough to keep the memory system full.
-const LANES: usize = 32;
+const WALKS: usize = 32;
 /// The rows from one station to the next. Each costs a mispredicted branch, but with fewer the
 /// last walks run alone for longer.
 const SPACING: u32 = 512;
-/// The steps that each lane takes in one round, writing to a tile of its own.
+/// The steps that each walker takes in one round, writing to a tile of its own.
 const TILE: usize = 256 + 64;
 
 /// Some bytes that one walk wrote within one round.
@@ -36,15 +36,15 @@ struct Piece {
 
 /// Replaces the last column in `bytes`, at most [`MAX_LEN`] long, by the text.
 pub fn inverse(bytes: &mut [u8], origin: usize, workspace: &mut Workspace) -> Result<(), Fault> {
-    let len: usize = bytes.len();
+    let len = bytes.len();
     assert!(len <= MAX_LEN, "the block is too long for the cyclic transform");
     ensure(origin < len, "the start row is outside the block")?;
-    // A lane that finds no more work wastes the rest of its tile, once.
-    let words: &mut [u32] = workspace.lend(len + (len + LANES * TILE).div_ceil(4))?;
-    let (links, tape): (&mut [u32], &mut [u32]) = words.split_at_mut(len);
+    // A walker that finds no more work wastes the rest of its tile, once.
+    let words: &mut [u32] = workspace.lend(len + (len + WALKS * TILE).div_ceil(4))?;
+    let (links, tape) = words.split_at_mut(len);
     let tape: &mut [u8] = bytemuck::cast_slice_mut(tape);
-    let first_rows: [u32; CLASSES] = link_rows(bytes, links);
-    let pieces: Vec<Piece> = walk(links, &first_rows, origin as u32, tape);
+    let first_rows = link_rows(bytes, links);
+    let pieces = walk(links, &first_rows, origin as u32, tape);
     join(&pieces, origin / SPACING as usize, tape, bytes);
     Ok(())
 }
@@ -57,7 +57,7 @@ fn link_rows(column: &[u8], links: &mut [u32]) -> [u32; CLASSES] {
         links[row] = *next;
         *next += CLASSES as u32;
     };
-    let part_len: usize = column.len() / PARTS;
+    let part_len = column.len() / PARTS;
     for at in 0..part_len {
         (0..PARTS).for_each(|part| link_row(part, part * part_len + at));
     }
@@ -67,75 +67,75 @@ fn link_rows(column: &[u8], links: &mut [u32]) -> [u32; CLASSES] {
     next
 }
 
-/// Which piece each lane is writing. Piece k, for each station k, is the first of that one's walk.
+/// Which piece each walker is writing. Piece k, for each station k, is the first of that one's walk.
 struct Schedule {
     pieces: Vec<Piece>,
-    /// `None` for a lane that has found no more work, and runs idle until the round ends.
-    current: [Option<u32>; LANES],
+    /// `None` for a walker that has found no more work, and runs idle until the round ends.
+    current: [Option<u32>; WALKS],
     unvisited: std::ops::Range<u32>,
     /// The row of station 0.
     phase: u32,
 }
 
 impl Schedule {
-    /// Sends `lane` to a new station, to write downwards from `end`, and returns that one's row.
-    fn depart(&mut self, lane: usize, end: usize) -> u32 {
-        self.current[lane] = self.unvisited.next();
-        let Some(station) = self.current[lane] else { return self.phase };
+    /// Sends `walker` to a new station, to write downwards from `end`, and returns that one's row.
+    fn depart(&mut self, walker: usize, end: usize) -> u32 {
+        self.current[walker] = self.unvisited.next();
+        let Some(station) = self.current[walker] else { return self.phase };
         self.pieces[station as usize].end = end as u32;
         station * SPACING + self.phase
     }
 
-    /// Ends the piece of `lane` at `start`.
-    fn close(&mut self, lane: usize, start: usize, before: u32) {
-        if let Some(piece) = self.current[lane] {
+    /// Ends the piece of `walker` at `start`.
+    fn close(&mut self, walker: usize, start: usize, before: u32) {
+        if let Some(piece) = self.current[walker] {
             let piece: &mut Piece = &mut self.pieces[piece as usize];
             (piece.start, piece.before) = (start as u32, before);
         }
     }
 
-    /// `lane` has written down to `at` and reached the station at `row`. Returns its next row.
+    /// `walker` has written down to `at` and reached the station at `row`. Returns its next row.
     #[cold]
-    fn arrive(&mut self, lane: usize, at: usize, row: u32) -> u32 {
-        self.close(lane, at, row / SPACING);
-        self.depart(lane, at)
+    fn arrive(&mut self, walker: usize, at: usize, row: u32) -> u32 {
+        self.close(walker, at, row / SPACING);
+        self.depart(walker, at)
     }
 }
 
 /// Walks from every station to the next, writing the bytes passed to `tape`.
 #[inline(never)]
 fn walk(links: &[u32], first_rows: &[u32; CLASSES], origin: u32, tape: &mut [u8]) -> Vec<Piece> {
-    let phase: u32 = origin % SPACING;
-    let stations: u32 = (links.len() as u32 - phase).div_ceil(SPACING);
-    let pieces: Vec<Piece> = vec![Piece::default(); stations as usize];
-    let mut schedule = Schedule { pieces, current: [None; LANES], unvisited: 0..stations, phase };
-    let mut active: usize = LANES.min(stations as usize);
-    let mut rows: [u32; LANES] =
-        std::array::from_fn(|lane| schedule.depart(lane, (lane + 1) * TILE));
+    let phase = origin % SPACING;
+    let stations = (links.len() as u32 - phase).div_ceil(SPACING);
+    let pieces = vec![Piece::default(); stations as usize];
+    let mut schedule = Schedule { pieces, current: [None; WALKS], unvisited: 0..stations, phase };
+    let mut active = WALKS.min(stations as usize);
+    let mut rows: [u32; WALKS] =
+        std::array::from_fn(|walker| schedule.depart(walker, (walker + 1) * TILE));
     let mut base: usize = 0;
     while active > 0 {
         let tiles: &mut [[u8; TILE]] = &mut tape[base..].as_chunks_mut().0[..active];
         for step in (0..TILE).rev() {
-            for (lane, (row, tile)) in rows.iter_mut().zip(tiles.iter_mut()).enumerate() {
-                let link: u32 = links[*row as usize];
+            for (walker, (row, tile)) in rows.iter_mut().zip(tiles.iter_mut()).enumerate() {
+                let link = links[*row as usize];
                 tile[step] = link as u8;
-                let mut next: u32 = first_rows[link as usize % CLASSES] + link / CLASSES as u32;
+                let mut next = first_rows[link as usize % CLASSES] + link / CLASSES as u32;
                 if next % SPACING == phase {
-                    next = schedule.arrive(lane, base + lane * TILE + step, next);
+                    next = schedule.arrive(walker, base + walker * TILE + step, next);
                 }
                 cpu::prefetch(links, next as usize);
                 *row = next;
             }
         }
-        // The lanes that still have work close ranks, and go on in new pieces on new tiles.
-        let next_base: usize = base + active * TILE;
-        for lane in 0..std::mem::take(&mut active) {
-            if schedule.current[lane].is_some() {
-                let piece: u32 = schedule.pieces.len() as u32;
-                schedule.close(lane, base + lane * TILE, piece);
-                let end: u32 = (next_base + (active + 1) * TILE) as u32;
+        // The walkers that still have work close ranks, and go on in new pieces on new tiles.
+        let next_base = base + active * TILE;
+        for walker in 0..std::mem::take(&mut active) {
+            if schedule.current[walker].is_some() {
+                let piece = schedule.pieces.len() as u32;
+                schedule.close(walker, base + walker * TILE, piece);
+                let end = (next_base + (active + 1) * TILE) as u32;
                 schedule.pieces.push(Piece { end, ..Piece::default() });
-                (schedule.current[active], rows[active]) = (Some(piece), rows[lane]);
+                (schedule.current[active], rows[active]) = (Some(piece), rows[walker]);
                 active += 1;
             }
         }
@@ -146,10 +146,10 @@ fn walk(links: &[u32], first_rows: &[u32; CLASSES], origin: u32, tape: &mut [u8]
 
 /// Copies the pieces to their places, from the `last` of the text backwards.
 fn join(pieces: &[Piece], last: usize, tape: &[u8], text: &mut [u8]) {
-    let (mut next, mut at): (usize, usize) = (last, text.len());
+    let (mut next, mut at) = (last, text.len());
     loop {
         let Piece { start, end, before } = pieces[next];
-        let bytes: &[u8] = &tape[start as usize..end as usize];
+        let bytes = &tape[start as usize..end as usize];
         at -= bytes.len();
         text[at..][..bytes.len()].copy_from_slice(bytes);
         next = before as usize;
@@ -158,7 +158,7 @@ fn join(pieces: &[Piece], last: usize, tape: &[u8], text: &mut [u8]) {
         }
     }
     // The walk through a periodic text comes round after one period.
-    let mut done: usize = text.len() - at;
+    let mut done = text.len() - at;
     if at > 0 {
         text.copy_within(at.., 0);
     }

@@ -4,19 +4,13 @@
 //! row of the text itself, 3, is its origin.
 
 mod forward;
-mod induce;
 mod inverse;
-mod names;
-mod refine;
-mod ring;
 
-pub use forward::{forward, forward_memory};
+pub use forward::{forward, forward_memory, least_rotation};
 pub use inverse::inverse;
 
 /// The most bytes in a block.
-pub const MAX_LEN: usize = 2 << POSITION_BITS;
-/// The width of a position in a reduced text: three fit in a word.
-const POSITION_BITS: u32 = 21;
+pub const MAX_LEN: usize = 1 << 22;
 
 #[cfg(test)]
 mod tests {
@@ -31,7 +25,7 @@ mod tests {
     #[test]
     fn the_published_vector_holds() {
         let mut bytes = *b"banana";
-        assert_eq!(forward(&mut bytes, &mut Workspace::default()), Ok(3));
+        assert_eq!(forward(&mut bytes, false, &mut Workspace::default()), Ok(3));
         assert_eq!(&bytes, b"nnbaaa");
     }
 
@@ -49,7 +43,7 @@ mod tests {
             let mut rows: Vec<&[u8]> = twice.windows(text.len()).skip(1).collect();
             rows.sort();
             let mut column = text.clone();
-            let origin = forward(&mut column, &mut workspace).unwrap();
+            let origin = forward(&mut column, false, &mut workspace).unwrap();
             assert!(rows.iter().map(|row| row[text.len() - 1]).eq(column), "{text:?}");
             assert_eq!(rows[origin], text);
         }
@@ -61,13 +55,13 @@ mod tests {
         for text in repeated(inputs(100, 500).chain(inputs(20, 100_000)).filter(|t| !t.is_empty()))
         {
             let mut bytes = text.clone();
-            let origin = forward(&mut bytes, &mut workspace).unwrap();
+            let origin = forward(&mut bytes, false, &mut workspace).unwrap();
             inverse(&mut bytes, origin, &mut workspace).unwrap();
             assert!(bytes == text, "length {}", text.len());
         }
     }
 
-    /// A valley at every other position, on as many levels as can be, and just too many for a
+    /// An LMS suffix at every other position, on as many levels as can be, and just too many for a
     /// hash table of half the size.
     #[test]
     fn the_texts_that_take_the_most_room_fit_the_arena() {
@@ -82,7 +76,7 @@ mod tests {
                     .map(|at| (levels as u8 - height(at)) * step + rng.u8(..values.min(step)))
                     .collect();
                 let (mut bytes, mut workspace) = (text.clone(), Workspace::default());
-                let origin = forward(&mut bytes, &mut workspace).unwrap();
+                let origin = forward(&mut bytes, true, &mut workspace).unwrap();
                 inverse(&mut bytes, origin, &mut workspace).unwrap();
                 assert!(bytes == text, "{len} bytes of {values} values on {levels} levels");
             }

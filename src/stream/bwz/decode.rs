@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::block::{self, Scratch};
 use crate::format::Error;
 use crate::format::bwz::{BlockFrame, Walker};
-use crate::stream::{Decode, Footprint, Input, Options, Pool};
+use crate::stream::{AnySource, Decode, Footprint, Options, Pool};
 
 /// The memory for decoding blocks of `len` original bytes.
 pub fn footprint(len: usize) -> Footprint {
@@ -128,7 +128,7 @@ impl Decoder {
 }
 
 struct EveryFrame<'a, 'b> {
-    input: &'a mut Input<'b>,
+    input: &'a mut AnySource<'b>,
     walker: &'a mut Walker,
     declared: &'a mut u64,
     limit: Option<usize>,
@@ -136,7 +136,7 @@ struct EveryFrame<'a, 'b> {
 
 impl Supply for EveryFrame<'_, '_> {
     fn next_frame(&mut self) -> Result<Option<BlockFrame>, Error> {
-        let frame: Option<BlockFrame> = self.walker.next_block(self.input)?;
+        let frame = self.walker.next_block(self.input)?;
         *self.declared += frame.map_or(0, |frame| frame.content.len);
         match self.limit {
             Some(limit) if *self.declared > limit as u64 => Err(Error::OutputLimit { limit }),
@@ -150,10 +150,14 @@ impl Supply for EveryFrame<'_, '_> {
 }
 
 impl Decode for Decoder {
-    fn next_block(&mut self, input: &mut Input<'_>, block: &mut Vec<u8>) -> Result<bool, Error> {
+    fn next_block(
+        &mut self,
+        input: &mut AnySource<'_>,
+        block: &mut Vec<u8>,
+    ) -> Result<bool, Error> {
         let Self { blocks, walker, declared, last } = self;
-        let limit: Option<usize> = blocks.options.output_limit;
-        let mut supply: EveryFrame<'_, '_> = EveryFrame { input, walker, declared, limit };
+        let limit = blocks.options.output_limit;
+        let mut supply = EveryFrame { input, walker, declared, limit };
         let Some(decoded) = blocks.next(&mut supply, block)? else { return Ok(false) };
         *last = Some(decoded.frame);
         decoded.outcome.map(|()| true)

@@ -7,7 +7,7 @@ use crate::base::Crew;
 use crate::block::{self, Level, Method, Scratch};
 use crate::format::bwz::{Content, Header, Kind, STREAM_HEADER, Table};
 use crate::format::{Error, grow};
-use crate::stream::{Encode, Footprint, Input, Options, Pool};
+use crate::stream::{AnySource, Encode, Footprint, Options, Pool};
 
 /// A block's buffers, which go round between the encoder and the workers.
 #[derive(Default)]
@@ -39,7 +39,7 @@ impl Worker {
         let Job { offset, mut buffers, .. } = job;
         let Buffers { original, body } = &mut buffers;
         // Taken first, so that a bit that flips in memory later on cannot pass as original.
-        let content: Content = Content::of(original);
+        let content = Content::of(original);
         body.clear();
         block::encode(original, method, &mut self.scratch, body)
             .map_err(|fault| Error::at(offset, fault))?;
@@ -56,7 +56,7 @@ impl Worker {
 }
 
 fn footprint(len: usize, verify: bool) -> Footprint {
-    let copy: usize = if verify { len } else { 0 };
+    let copy = if verify { len } else { 0 };
     Footprint { worker: block::scratch_memory(len) + copy, job: 2 * len + block::MAX_GROWTH }
 }
 
@@ -66,7 +66,7 @@ fn level(options: &Options) -> Level {
 
 /// The original bytes in each `.bwz` block but the last, under `options`.
 pub fn block_size(options: &Options) -> usize {
-    let usual: usize = if options.searchable {
+    let usual = if options.searchable {
         block::searchable::BLOCK_SIZE
     } else {
         level(options).block_size()
@@ -98,7 +98,7 @@ impl Encoder {
         };
         let (verify, meter) = (options.verify, options.meter.clone());
         let work = move |worker: &mut Worker, job: Job| {
-            let footprint: Footprint = footprint(job.buffers.original.len(), verify);
+            let footprint = footprint(job.buffers.original.len(), verify);
             worker.scratch.attach(job.crew.clone(), meter.clone());
             worker.compress(job, method, verify).map_err(|error| footprint.explain(error))
         };
@@ -115,11 +115,11 @@ impl Encoder {
 
     /// How many more bytes the current block can take without growing: at least one.
     fn room(&mut self) -> Result<usize, Error> {
-        let whole: Footprint = footprint(self.block_size, self.options.verify);
+        let whole = footprint(self.block_size, self.options.verify);
         // A short input may fit where a whole block would not, so the refusal waits until the
         // block is known to be too long, but not until it has filled the memory.
-        let affordable: u64 = self.options.memory_limit / 2;
-        let limit: usize = affordable.min(self.block_size as u64) as usize;
+        let affordable = self.options.memory_limit / 2;
+        let limit = affordable.min(self.block_size as u64) as usize;
         let original: &mut Vec<u8> = &mut self.current.original;
         if original.len() >= limit {
             whole.threads(&self.options)?;
@@ -133,10 +133,10 @@ impl Encoder {
     }
 
     fn submit(&mut self, out: &mut dyn Write) -> Result<(), Error> {
-        let len: usize = self.current.original.len();
-        let threads: usize = footprint(len, self.options.verify).threads(&self.options)?;
+        let len = self.current.original.len();
+        let threads = footprint(len, self.options.verify).threads(&self.options)?;
         if threads < self.pool.threads() {
-            self.drain(out)?;
+            self.write_finished(true, out)?;
             self.spare.clear();
             self.pool.set_threads(threads);
         }
@@ -147,13 +147,6 @@ impl Encoder {
             self.write_frame(sealed?, out)?;
         }
         self.current = self.spare.pop().unwrap_or_default();
-        Ok(())
-    }
-
-    fn drain(&mut self, out: &mut dyn Write) -> Result<(), Error> {
-        while let Some(sealed) = self.pool.wait() {
-            self.write_frame(sealed?, out)?;
-        }
         Ok(())
     }
 
@@ -184,17 +177,17 @@ impl Encode for Encoder {
         Ok(())
     }
 
-    fn write_from(&mut self, input: &mut Input<'_>, out: &mut dyn Write) -> Result<(), Error> {
+    fn write_from(&mut self, input: &mut AnySource<'_>, out: &mut dyn Write) -> Result<(), Error> {
         while !input.peek(1)?.is_empty() {
-            let room: usize = self.room()?;
+            let room = self.room()?;
             input.append_to(&mut self.current.original, room)?;
             self.submit_if_full(out)?;
         }
         Ok(())
     }
 
-    fn write_finished(&mut self, out: &mut dyn Write) -> Result<(), Error> {
-        while let Some(sealed) = self.pool.poll() {
+    fn write_finished(&mut self, all: bool, out: &mut dyn Write) -> Result<(), Error> {
+        while let Some(sealed) = self.pool.take(all) {
             self.write_frame(sealed?, out)?;
         }
         Ok(())
@@ -204,7 +197,7 @@ impl Encode for Encoder {
         if !self.current.original.is_empty() {
             self.submit(out)?;
         }
-        self.drain(out)
+        self.write_finished(true, out)
     }
 
     fn finish(&mut self, out: &mut dyn Write) -> Result<(), Error> {

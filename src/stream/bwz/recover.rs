@@ -6,8 +6,10 @@ use std::ops::Range;
 
 use super::{BlockDecoder, Decoded, Supply};
 use crate::format::Error;
-use crate::format::bwz::{BlockFrame, Entry, Found, Kind, STREAM_HEADER, Scanner, TableDigest};
-use crate::stream::{Input, Options, Salvage};
+use crate::format::bwz::{
+    BlockFrame, Kind, STREAM_HEADER, ScannedFrame, Scanner, TableDigest, TableEntry,
+};
+use crate::stream::{AnySource, Options, Salvage};
 
 /// Before a stream's first frame, this many stray bytes are too few for a header and a block.
 const HARMLESS_STRAY: u64 = STREAM_HEADER.len() as u64 + 12;
@@ -19,17 +21,17 @@ const MAX_MISSING: usize = 1 << 16;
 
 /// Saves every intact block of `input`. Returns whether it holds any `.bwz` frame at all.
 pub fn recover(
-    input: &mut Input<'_>,
+    input: &mut AnySource<'_>,
     salvage: &mut Salvage<'_>,
     options: &Options,
 ) -> Result<bool, Error> {
     let (scanner, layout) = (Scanner::default(), Layout::default());
     let mut scan = Scan { input, scanner, body: Vec::new(), layout, is_over: false };
-    let mut decoder: BlockDecoder = BlockDecoder::new(options);
+    let mut decoder = BlockDecoder::new(options);
     let mut block: Vec<u8> = Vec::new();
     loop {
-        let decoded: Option<Decoded> = decoder.next(&mut scan, &mut block)?;
-        let behind: u64 = loop {
+        let decoded = decoder.next(&mut scan, &mut block)?;
+        let behind = loop {
             match scan.layout.steps.pop_front() {
                 Some(Step::Gap(len)) => salvage.lose(len)?,
                 Some(Step::UnknownGap) => salvage.lose_unknown(),
@@ -85,7 +87,7 @@ struct Stream {
 
 impl Stream {
     fn lacks(&self, offset: u64) -> bool {
-        let next: usize = self.missing.partition_point(|gap| gap.end <= offset);
+        let next = self.missing.partition_point(|gap| gap.end <= offset);
         self.missing.get(next).is_some_and(|gap| gap.contains(&offset))
     }
 }
@@ -102,15 +104,15 @@ struct Layout {
 
 impl Layout {
     /// Takes note of a frame that follows `stray` bytes. Returns whether to decode it.
-    fn place(&mut self, found: &Found, stray: u64) -> bool {
-        let Found { header, position, body_position, complete } = *found;
-        let adjacent: bool = self.last_end == Some(position);
+    fn place(&mut self, found: &ScannedFrame, stray: u64) -> bool {
+        let ScannedFrame { header, position, body_position, complete } = *found;
+        let adjacent = self.last_end == Some(position);
         self.last_end = Some(body_position + header.body_len);
         match &self.stream {
             Some(stream) if header.offset >= stream.offset => {}
             // With no room for a stream header before it, the frame is this stream's.
             Some(stream) if adjacent && header.kind != Kind::End => {
-                let late: bool = complete
+                let late = complete
                     && matches!(header.kind, Kind::Block(_))
                     && stream.lacks(header.offset);
                 if late {
@@ -128,7 +130,7 @@ impl Layout {
             None => {}
         }
 
-        let stream: &mut Stream = self.stream.get_or_insert_default();
+        let stream = self.stream.get_or_insert_default();
         if header.offset > stream.offset {
             self.steps.push_back(Step::Gap(header.offset - stream.offset));
             stream.missing.drain(..stream.missing.len() / MAX_MISSING);
@@ -143,7 +145,7 @@ impl Layout {
             self.stream = None;
             return false;
         }
-        stream.digest.push(Entry::new(&header, body_position - position));
+        stream.digest.push(TableEntry::new(&header, body_position - position));
         let Kind::Block(content) = header.kind else { return false };
         stream.offset += content.len;
         self.steps.push_back(if complete {
@@ -164,7 +166,7 @@ impl Layout {
 
 /// The block frames that a scan finds at their full length.
 struct Scan<'a, 'b> {
-    input: &'a mut Input<'b>,
+    input: &'a mut AnySource<'b>,
     scanner: Scanner,
     body: Vec<u8>,
     layout: Layout,
@@ -182,7 +184,7 @@ impl Supply for Scan<'_, '_> {
                 self.is_over = true;
                 break;
             };
-            let Found { header, position, body_position, .. } = found;
+            let ScannedFrame { header, position, body_position, .. } = found;
             if self.layout.place(&found, self.scanner.stray())
                 && let Kind::Block(content) = header.kind
             {

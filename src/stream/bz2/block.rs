@@ -17,7 +17,7 @@ const PORTION_LEN: usize = 1536 << 10;
 
 /// The buffers of a block, which go round between the decoder and the workers.
 #[derive(Default)]
-pub struct Block {
+pub struct DecodedBlock {
     packed: Vec<u8>,
     /// The part of `packed` that has yet to be unpacked into `portion`.
     rest: Range<usize>,
@@ -25,7 +25,7 @@ pub struct Block {
     portion: Vec<u8>,
 }
 
-impl Block {
+impl DecodedBlock {
     /// The most memory that a block holds.
     pub const MEMORY: usize = MAX_BLOCK_LEN + PORTION_LEN;
 
@@ -36,15 +36,15 @@ impl Block {
         start: usize,
         workspace: &mut Workspace,
     ) -> Result<BlockInfo, Refusal> {
-        let info: BlockInfo = bz2::decode_block(coded, start, workspace, &mut self.packed)?;
-        let mut crc: BlockCrc = BlockCrc::default();
+        let info = bz2::decode_block(coded, start, workspace, &mut self.packed)?;
+        let mut crc = BlockCrc::default();
         self.rest = 0..info.len;
         self.unpack_portion()?;
         crc.update(&self.portion);
         let mut rest: &[u8] = &self.packed[self.rest.clone()];
         while !rest.is_empty() {
             let passing: &mut [u8] = workspace.lend(128 << 10)?;
-            let len: usize = runs::unpack(&mut rest, passing)?;
+            let len = runs::unpack(&mut rest, passing)?;
             crc.update(&passing[..len]);
         }
         ensure(crc.value() == info.crc, "a block's checksum does not match")?;

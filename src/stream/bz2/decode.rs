@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::block::Block;
+use super::block::DecodedBlock;
 use super::lookahead::Lookahead;
-use super::window::Window;
-use crate::block::bz2::{BlockInfo, CRC_BITS, MARKER_BITS, MAX_BLOCK_LEN};
+use super::window::ReadAhead;
+use crate::block::bz2::{CRC_BITS, MARKER_BITS, MAX_BLOCK_LEN};
 use crate::format::Error;
 use crate::format::bz2::{self, HEADER_LEN, Marker};
-use crate::stream::{Decode, Input, Options};
+use crate::stream::{AnySource, Decode, Options};
 
 /// The bytes searched at once for the end of padding or of damage.
 const SEARCH_LEN: u64 = 64 << 10;
@@ -28,7 +28,7 @@ pub struct Decoder {
     bit: u64,
     /// `None` between streams.
     stream: Option<Stream>,
-    block: Block,
+    block: DecodedBlock,
     block_bits: Range<u64>,
     /// Whether `block` may have more to give.
     giving: bool,
@@ -43,7 +43,7 @@ impl Decoder {
             ahead: Lookahead::new(options)?,
             bit: 0,
             stream: None,
-            block: Block::default(),
+            block: DecodedBlock::default(),
             block_bits: 0..0,
             giving: false,
             tail: None,
@@ -51,14 +51,14 @@ impl Decoder {
     }
 
     /// After damage or an ignored tail: moves on to the next block marker, if there is one.
-    pub(super) fn skip_damage(&mut self, input: &mut Input<'_>) -> Result<bool, Error> {
-        let window: &mut Window = &mut self.ahead.window;
+    pub(super) fn skip_damage(&mut self, input: &mut AnySource<'_>) -> Result<bool, Error> {
+        let window: &mut ReadAhead = &mut self.ahead.window;
         self.stream = Some(Stream { block_len: MAX_BLOCK_LEN, crc: None });
         self.tail = None;
         self.bit += 1;
         loop {
             window.release(self.bit / 8);
-            let horizon: u64 = self.bit / 8 + SEARCH_LEN;
+            let horizon = self.bit / 8 + SEARCH_LEN;
             match window.find(input, &mut self.bit, horizon) {
                 Some(Marker::Block) => return Ok(true),
                 Some(Marker::End) => self.bit += 1,
@@ -69,9 +69,9 @@ impl Decoder {
     }
 
     /// Reads a stream's header; `None` if the file has no more streams.
-    fn open_stream(&mut self, input: &mut Input<'_>) -> Result<Option<Stream>, Error> {
-        let window: &mut Window = &mut self.ahead.window;
-        let position: u64 = self.bit / 8;
+    fn open_stream(&mut self, input: &mut AnySource<'_>) -> Result<Option<Stream>, Error> {
+        let window: &mut ReadAhead = &mut self.ahead.window;
+        let position = self.bit / 8;
         if self.tail.is_none() {
             let header = window.load(input, position..position + HEADER_LEN as u64);
             if let Some(level) = bz2::stream_level(header) {
@@ -87,9 +87,9 @@ impl Decoder {
         }
         let (_, is_garbage) = self.tail.get_or_insert((position, false));
         loop {
-            let at: u64 = self.bit / 8;
+            let at = self.bit / 8;
             window.release(at);
-            let tail: &[u8] = window.load(input, at..at + SEARCH_LEN);
+            let tail = window.load(input, at..at + SEARCH_LEN);
             if tail.is_empty() {
                 return window.confirm_end().map(|()| None);
             }
@@ -101,21 +101,21 @@ impl Decoder {
         }
     }
 
-    fn read_block(&mut self, input: &mut Input<'_>, stream: Stream) -> Result<(), Error> {
-        let info: BlockInfo = self.ahead.decode(input, self.bit, &mut self.block)?;
+    fn read_block(&mut self, input: &mut AnySource<'_>, stream: Stream) -> Result<(), Error> {
+        let info = self.ahead.decode(input, self.bit, &mut self.block)?;
         if info.len > stream.block_len {
             return Err(self.damage("a block is longer than its stream's level allows"));
         }
-        let crc: Option<u32> = stream.crc.map(|crc| bz2::fold_crc(crc, info.crc));
+        let crc = stream.crc.map(|crc| bz2::fold_crc(crc, info.crc));
         self.stream = Some(Stream { crc, ..stream });
         self.block_bits = self.bit..self.bit + info.bits as u64;
         self.bit = self.block_bits.end;
         Ok(())
     }
 
-    fn close_stream(&mut self, input: &mut Input<'_>, stream: Stream) -> Result<(), Error> {
-        let crc_bit: u64 = self.bit + u64::from(MARKER_BITS);
-        let stored: u64 = self.ahead.window.number(input, crc_bit, CRC_BITS)?;
+    fn close_stream(&mut self, input: &mut AnySource<'_>, stream: Stream) -> Result<(), Error> {
+        let crc_bit = self.bit + u64::from(MARKER_BITS);
+        let stored = self.ahead.window.number(input, crc_bit, CRC_BITS)?;
         if stream.crc.is_some_and(|crc| u64::from(crc) != stored) {
             return Err(self.damage("the stream's checksum does not match its blocks"));
         }
@@ -130,7 +130,7 @@ impl Decoder {
 }
 
 impl Decode for Decoder {
-    fn next_block(&mut self, input: &mut Input<'_>, out: &mut Vec<u8>) -> Result<bool, Error> {
+    fn next_block(&mut self, input: &mut AnySource<'_>, out: &mut Vec<u8>) -> Result<bool, Error> {
         self.giving = self.giving
             && self.block.give_more(out).map_err(|fault| Error::at(self.bit / 8, fault))?;
         while !self.giving {

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::mem;
 
-use super::block::Block;
+use super::block::DecodedBlock;
 use crate::base::{Fault, memory};
 use crate::block::bz2::{Refusal, encode_block};
 use crate::filter::runs::Packer;
@@ -33,12 +33,12 @@ struct Worker {
     workspace: Workspace,
     /// For verifying: the block before it was sorted, and after it was decoded again.
     before: Vec<u8>,
-    after: Block,
+    after: DecodedBlock,
 }
 
 impl Worker {
     fn compress(&mut self, mut job: Job, verify: bool) -> Result<Job, Error> {
-        let offset: u64 = job.offset;
+        let offset = job.offset;
         let failure = |fault: Fault| Error::at(offset, fault);
         if verify {
             memory::resize(&mut self.before, job.packed.len()).map_err(failure)?;
@@ -60,7 +60,7 @@ impl Worker {
 }
 
 fn footprint(block_len: usize, verify: bool) -> Footprint {
-    let copies: usize = if verify { block_len + Block::MEMORY } else { 0 };
+    let copies = if verify { block_len + DecodedBlock::MEMORY } else { 0 };
     Footprint { worker: cyclic::forward_memory(block_len) + copies, job: 3 * block_len }
 }
 
@@ -83,9 +83,9 @@ pub struct Encoder {
 impl Encoder {
     /// An encoder for `options`, which have been checked.
     pub fn new(options: &Options) -> Result<Self, Error> {
-        let level: u8 = options.level.map_or(DEFAULT_LEVEL, |level| level as u8);
-        let (block_len, verify): (usize, bool) = (bz2::fill_len(level), options.verify);
-        let footprint: Footprint = footprint(block_len, verify);
+        let level = options.level.map_or(DEFAULT_LEVEL, |level| level as u8);
+        let (block_len, verify) = (bz2::fill_len(level), options.verify);
+        let footprint = footprint(block_len, verify);
         let work = move |worker: &mut Worker, job: Job| {
             worker.compress(job, verify).map_err(|error| footprint.explain(error))
         };
@@ -105,18 +105,18 @@ impl Encoder {
     /// Adds to the current block, and returns how much of `data` had room.
     fn pack(&mut self, data: &[u8]) -> Result<usize, Fault> {
         // Only what `data` could fill is cleared, so that a short input touches little memory.
-        let reach: usize = self.block_len.min(self.packer.filled() + 2 * data.len());
+        let reach = self.block_len.min(self.packer.filled() + 2 * data.len());
         let packed: &mut Vec<u8> = &mut self.current.packed;
         memory::reserve(packed, self.block_len)?;
         packed.resize(packed.len().max(reach), 0);
-        let taken: usize = self.packer.pack(data, packed);
+        let taken = self.packer.pack(data, packed);
         self.crc.update(&data[..taken]);
         self.offset += taken as u64;
         Ok(taken)
     }
 
     fn submit(&mut self, out: &mut dyn Write) -> Result<(), Error> {
-        let mut job: Job = mem::take(&mut self.current);
+        let mut job = mem::take(&mut self.current);
         job.packed.truncate(mem::take(&mut self.packer).filled());
         job.crc = mem::take(&mut self.crc).value();
         self.pool.submit(job);
@@ -125,13 +125,6 @@ impl Encoder {
         }
         self.current =
             Job { offset: self.offset, phase: None, ..self.spare.pop().unwrap_or_default() };
-        Ok(())
-    }
-
-    fn drain(&mut self, out: &mut dyn Write) -> Result<(), Error> {
-        while let Some(done) = self.pool.wait() {
-            self.write_block(done?, out)?;
-        }
         Ok(())
     }
 
@@ -153,8 +146,8 @@ impl Encode for Encoder {
         Ok(())
     }
 
-    fn write_finished(&mut self, out: &mut dyn Write) -> Result<(), Error> {
-        while let Some(done) = self.pool.poll() {
+    fn write_finished(&mut self, all: bool, out: &mut dyn Write) -> Result<(), Error> {
+        while let Some(done) = self.pool.take(all) {
             self.write_block(done?, out)?;
         }
         Ok(())
@@ -163,14 +156,14 @@ impl Encode for Encoder {
     /// Unless it pads, up to seven bits of the last block stay behind until more fill their byte.
     fn flush(&mut self, out: &mut dyn Write) -> Result<(), Error> {
         if self.pads {
-            self.drain(out)?;
+            self.write_finished(true, out)?;
             self.current.phase = Some(self.writer.phase());
         }
         if self.packer.filled() > 0 {
             self.submit(out)?;
         }
         self.current.phase = None;
-        self.drain(out)
+        self.write_finished(true, out)
     }
 
     fn finish(&mut self, out: &mut dyn Write) -> Result<(), Error> {

@@ -7,13 +7,13 @@
 
 use std::mem;
 
-use super::block::Block;
-use super::window::Window;
+use super::block::DecodedBlock;
+use super::window::ReadAhead;
 use crate::block::bz2::{BlockInfo, MAX_BLOCK_LEN, Refusal};
 use crate::format::Error;
 use crate::format::bz2::Marker;
 use crate::sort::Workspace;
-use crate::stream::{Footprint, Input, Options, Pool};
+use crate::stream::{AnySource, Footprint, Options, Pool};
 
 /// The most bytes of a block decoded on speculation. No sensible encoder writes more.
 const USUAL_CODED_LEN: u64 = 1 << 20;
@@ -22,19 +22,21 @@ const USUAL_CODED_LEN: u64 = 1 << 20;
 const MAX_CODED_LEN: u64 = 3 << 20;
 
 /// A job's bytes are also in the window, which may be half spent.
-const FOOTPRINT: Footprint =
-    Footprint { worker: 6 * MAX_BLOCK_LEN, job: Block::MEMORY + 3 * USUAL_CODED_LEN as usize };
+const FOOTPRINT: Footprint = Footprint {
+    worker: 6 * MAX_BLOCK_LEN,
+    job: DecodedBlock::MEMORY + 3 * USUAL_CODED_LEN as usize,
+};
 
 /// What the owner's thread holds besides: the block being given out, with one more portion, and
 /// what it takes to decode a block that speculation misses.
-const OWNER_MEMORY: u64 = (2 * Block::MEMORY + FOOTPRINT.worker) as u64 + MAX_CODED_LEN;
+const OWNER_MEMORY: u64 = (2 * DecodedBlock::MEMORY + FOOTPRINT.worker) as u64 + MAX_CODED_LEN;
 
 #[derive(Default)]
 struct Job {
     coded: Vec<u8>,
     /// The marker's bit in the input.
     start: u64,
-    block: Block,
+    block: DecodedBlock,
 }
 
 struct Done {
@@ -49,7 +51,7 @@ fn work(workspace: &mut Workspace, mut job: Job) -> Done {
 /// The blocks of an input, to be asked for in rising order.
 pub struct Lookahead {
     /// The input.
-    pub window: Window,
+    pub window: ReadAhead,
     pool: Pool<Job, Done>,
     /// A result that lies beyond the block that was last asked for.
     early: Option<Done>,
@@ -69,9 +71,9 @@ impl Lookahead {
         if limit < needed {
             return Err(Error::MemoryLimit { needed, limit });
         }
-        let for_the_pool: Options = options.clone().memory_limit(limit - OWNER_MEMORY);
+        let for_the_pool = options.clone().memory_limit(limit - OWNER_MEMORY);
         Ok(Self {
-            window: Window::default(),
+            window: ReadAhead::default(),
             pool: Pool::new(FOOTPRINT.threads(&for_the_pool)?, work),
             early: None,
             open: None,
@@ -84,9 +86,9 @@ impl Lookahead {
     /// Puts the block whose marker is at `bit` into `block`, checked.
     pub fn decode(
         &mut self,
-        input: &mut Input<'_>,
+        input: &mut AnySource<'_>,
         bit: u64,
-        block: &mut Block,
+        block: &mut DecodedBlock,
     ) -> Result<BlockInfo, Error> {
         let mut outcome = Err(Refusal::Incomplete);
         while let Some(mut done) = self.early.take().or_else(|| self.speculate(input, bit)) {
@@ -104,9 +106,9 @@ impl Lookahead {
                 break;
             }
         }
-        let position: u64 = bit / 8;
+        let position = bit / 8;
         if outcome == Err(Refusal::Incomplete) {
-            let coded: &[u8] = self.window.load(input, position..position + MAX_CODED_LEN);
+            let coded = self.window.load(input, position..position + MAX_CODED_LEN);
             outcome = block.decode(coded, bit as usize % 8, &mut self.workspace);
         }
         outcome.map_err(|refusal| match refusal {
@@ -122,7 +124,7 @@ impl Lookahead {
 
     /// The next result, with the pool filled from `bit` on. There is none if the next marker is too
     /// far to seek, or has yet to arrive.
-    fn speculate(&mut self, input: &mut Input<'_>, bit: u64) -> Option<Done> {
+    fn speculate(&mut self, input: &mut AnySource<'_>, bit: u64) -> Option<Done> {
         let Self { window, pool, open, searched, spare, .. } = self;
         (*open, *searched) = (open.filter(|&open| open >= bit), bit.max(*searched));
         let supply = |pool: &mut Pool<Job, Done>| {

@@ -3,20 +3,20 @@
 use super::Decoder;
 use crate::format::Error;
 use crate::format::bz2::Marker;
-use crate::stream::{Input, Options, Salvage};
+use crate::stream::{AnySource, Options, Salvage};
 
 /// Whether `input`, whose header is no help, has a marker within a block's length of its start.
-pub fn holds_a_block(input: &mut Input<'_>) -> Result<bool, Error> {
+pub fn holds_a_block(input: &mut AnySource<'_>) -> Result<bool, Error> {
     Ok(Marker::find(input.peek(1 << 20)?, 0).is_some())
 }
 
 /// Gives `salvage` every block that passes its check, and notes each gap.
 pub fn recover(
-    input: &mut Input<'_>,
+    input: &mut AnySource<'_>,
     salvage: &mut Salvage<'_>,
     options: &Options,
 ) -> Result<(), Error> {
-    let mut decoder: Decoder = Decoder::new(options)?;
+    let mut decoder = Decoder::new(options)?;
     while salvage.keep_until_damage(&mut decoder, input)? && decoder.skip_damage(input)? {}
     Ok(())
 }

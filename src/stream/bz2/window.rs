@@ -7,14 +7,14 @@ use crate::block::bz2::MARKER_BITS;
 use crate::entropy::bits::BitReader;
 use crate::format::Error;
 use crate::format::bz2::Marker;
-use crate::stream::Input;
+use crate::stream::AnySource;
 
 /// The most bytes asked of the input at once.
 const READ_LEN: usize = 64 << 10;
 
 /// Bytes of the input, from a position that only moves forwards.
 #[derive(Default)]
-pub struct Window {
+pub struct ReadAhead {
     bytes: Vec<u8>,
     /// The position of the first of them in the input.
     base: u64,
@@ -22,7 +22,7 @@ pub struct Window {
     failure: Option<io::Error>,
 }
 
-impl Window {
+impl ReadAhead {
     /// The position after the last byte read.
     pub fn end(&self) -> u64 {
         self.base + self.bytes.len() as u64
@@ -30,7 +30,7 @@ impl Window {
 
     /// Lets go of the bytes before `position`.
     pub fn release(&mut self, position: u64) {
-        let spent: usize = (position - self.base) as usize;
+        let spent = (position - self.base) as usize;
         // Waiting until half is spent keeps the moving linear.
         if spent >= self.bytes.len() / 2 {
             self.bytes.drain(..spent);
@@ -39,9 +39,9 @@ impl Window {
     }
 
     /// Reads what the input has ready, and tells whether that was anything.
-    fn read_more(&mut self, input: &mut Input<'_>) -> bool {
+    fn read_more(&mut self, input: &mut AnySource<'_>) -> bool {
         self.failure.take_if(|error| error.kind() == io::ErrorKind::WouldBlock);
-        let before: usize = self.bytes.len();
+        let before = self.bytes.len();
         self.bytes.resize(before + READ_LEN, 0);
         let mut count: usize = 0;
         while self.failure.is_none() {
@@ -59,24 +59,34 @@ impl Window {
     }
 
     /// The bytes at `positions`, or as many of them as the input has.
-    pub fn load(&mut self, input: &mut Input<'_>, positions: Range<u64>) -> &[u8] {
+    pub fn load(&mut self, input: &mut AnySource<'_>, positions: Range<u64>) -> &[u8] {
         while self.end() < positions.end && self.read_more(input) {}
         let index = |position: u64| (position.min(self.end()) - self.base) as usize;
         &self.bytes[index(positions.start)..index(positions.end)]
     }
 
     /// The number in `width` bits from `bit`.
-    pub fn number(&mut self, input: &mut Input<'_>, bit: u64, width: u32) -> Result<u64, Error> {
-        let end: u64 = (bit + u64::from(width)).div_ceil(8);
+    pub fn number(
+        &mut self,
+        input: &mut AnySource<'_>,
+        bit: u64,
+        width: u32,
+    ) -> Result<u64, Error> {
+        let end = (bit + u64::from(width)).div_ceil(8);
         let mut reader = BitReader::new(self.load(input, bit / 8..end));
         reader.skip(bit as usize % 8);
-        let number: u64 = reader.read(width);
+        let number = reader.read(width);
         if reader.overran() { Err(self.shortage()) } else { Ok(number) }
     }
 
     /// The first marker from bit `*from` on, reading no further than it takes, nor much past the
     /// byte at `horizon`. `*from` moves to that marker, or to where the search can go on.
-    pub fn find(&mut self, input: &mut Input<'_>, from: &mut u64, horizon: u64) -> Option<Marker> {
+    pub fn find(
+        &mut self,
+        input: &mut AnySource<'_>,
+        from: &mut u64,
+        horizon: u64,
+    ) -> Option<Marker> {
         loop {
             if let Some((marker, bit)) = Marker::find(&self.bytes, (*from - 8 * self.base) as usize)
             {

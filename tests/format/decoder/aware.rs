@@ -20,7 +20,7 @@ fn squash(s: i64) -> i64 {
     1 + STRETCHED.partition_point(|&it| it < s.clamp(-3839, 3839)) as i64
 }
 
-fn scale(x: usize) -> usize {
+fn bucket(x: usize) -> usize {
     let w = x.max(2).ilog2() as usize - 1;
     (2 * w + (x >> w)).min(15)
 }
@@ -39,25 +39,26 @@ type Side<'a> = (usize, &'a [usize]);
 
 #[derive(Clone)]
 struct Tree {
-    gain: i64,
-    memory: u32,
+    increment: i64,
+    decay: u32,
     counts: [i64; 512],
 }
 
 impl Tree {
-    fn new(memory: u32) -> Self {
-        Self { gain: 4096, memory, counts: [0; 512] }
+    fn new(decay: u32) -> Self {
+        Self { increment: 4096, decay, counts: [0; 512] }
     }
 
     fn add(&mut self, c: usize, amount: i64) {
         (0..=8).for_each(|up| self.counts[(256 + c) >> up] += amount);
     }
 
-    fn hear(&mut self, c: usize) {
-        self.gain += self.gain >> self.memory;
-        self.add(c, self.gain);
+    fn update(&mut self, c: usize) {
+        self.increment += self.increment >> self.decay;
+        self.add(c, self.increment);
         if self.counts[1] >= 1 << 30 {
-            (self.gain, self.counts) = (self.gain >> 7, self.counts.map(|count| count >> 7));
+            (self.increment, self.counts) =
+                (self.increment >> 7, self.counts.map(|count| count >> 7));
         }
     }
 
@@ -95,8 +96,8 @@ impl Model<'_> {
             return self.trees[0].count(sides[1]) > 0;
         }
         let input = |tree: &Tree| {
-            lg(tree.count(sides[1]) + (tree.gain >> 4))
-                - lg(tree.count(sides[0]) + (tree.gain >> 4))
+            lg(tree.count(sides[1]) + (tree.increment >> 4))
+                - lg(tree.count(sides[0]) + (tree.increment >> 4))
         };
         let mut inputs: Vec<i64> =
             self.trees.iter().chain(&self.trees_of[self.recent[0]]).map(input).collect();
@@ -136,7 +137,7 @@ impl Model<'_> {
 struct Links {
     start: [usize; 256],
     target: [usize; 256],
-    depth: Vec<usize>,
+    lcp: Vec<usize>,
     outcome: Vec<usize>,
     source: Vec<Option<usize>>,
 }
@@ -146,7 +147,7 @@ impl Links {
         self.start.partition_point(|&start| start <= r).saturating_sub(1)
     }
 
-    fn gap_and_depth(&self, r: usize) -> (usize, usize) {
+    fn gap_and_lcp(&self, r: usize) -> (usize, usize) {
         if r <= self.start[self.first(r)] {
             return (1, 0);
         }
@@ -155,7 +156,7 @@ impl Links {
             (Some(a), None) => (3, if self.first(a) == self.first(r) { 2 } else { 1 }),
             (Some(a), Some(b)) if self.first(a) != self.first(b) => (2, 1),
             (Some(a), Some(b)) => {
-                let last = self.depth[a + 1..=b].iter().rev().take(16).copied();
+                let last = self.lcp[a + 1..=b].iter().rev().take(16).copied();
                 let least = last.chain((b - a > 16).then_some(2)).min().unwrap();
                 let reached = [2, 3, 4, 6, 12, 32, 128].iter().filter(|&&it| b - a >= it).count();
                 (4 + reached, (least + 1).min(63))
@@ -186,10 +187,10 @@ pub fn decode(mut code: Bytes, n: usize, primary_index: usize) -> Result<Vec<u8>
     let set = code.byte_set()?;
     require(code.0.len().is_multiple_of(4), "part not whole words")?;
     let (mut decoder, mut counts) = (RangeDecoder::new(code.0), [0; 256]);
-    let mut remaining = Tree { gain: 256, ..Tree::new(0) };
+    let mut remaining = Tree { increment: 256, ..Tree::new(0) };
     for c in set.into_iter().map(usize::from) {
-        let w = decoder.plain(5);
-        counts[c] = (1 << w) + decoder.plain(w);
+        let w = decoder.direct(5);
+        counts[c] = (1 << w) + decoder.direct(w);
         remaining.add(c, 256 * counts[c] as i64);
     }
     require(counts.iter().sum::<usize>() == n, "byte counts")?;
@@ -199,7 +200,7 @@ pub fn decode(mut code: Bytes, n: usize, primary_index: usize) -> Result<Vec<u8>
     let mut links = Links {
         start,
         target: start,
-        depth: zeros.clone(),
+        lcp: zeros.clone(),
         outcome: zeros,
         source: vec![None; n + 2],
     };
@@ -212,27 +213,27 @@ pub fn decode(mut code: Bytes, n: usize, primary_index: usize) -> Result<Vec<u8>
         decisions: 0,
         recent: [0, 1],
     };
-    let (mut run, mut misses, mut unrest, mut last_seen) = (0, 0, 0_usize, [0; 256]);
-    let (mut least_depth, mut column) = (None::<usize>, Vec::new());
+    let (mut run, mut misses, mut miss_rate, mut last_seen) = (0, 0, 0_usize, [0; 256]);
+    let (mut run_lcp, mut column) = (None::<usize>, Vec::new());
     for (clock, r) in (0..=n).filter(|&r| r != primary_index).enumerate() {
-        let (gap, depth) = links.gap_and_depth(r);
-        links.depth[r] = depth;
-        let (recent, next, u) = (model.recent, links.next(r), unrest >> 8);
-        let slope = least_depth
-            .map_or(0, |least| 1 + usize::from(depth >= least) + usize::from(depth > least));
+        let (gap, lcp) = links.gap_and_lcp(r);
+        links.lcp[r] = lcp;
+        let (recent, next, u) = (model.recent, links.next(r), miss_rate >> 8);
+        let slope =
+            run_lcp.map_or(0, |least| 1 + usize::from(lcp >= least) + usize::from(lcp > least));
 
         let is_byte = |kind: &usize| {
             let (kind, c) = (*kind, recent[*kind]);
             let (ahead, around) = links.ahead_and_around(c, r);
-            let span = scale(if kind == 0 { run } else { clock - last_seen[c] });
+            let span = bucket(if kind == 0 { run } else { clock - last_seen[c] });
             model.decide(kind, [(1, &recent[..=kind]), (256 + c, &[])], |input| {
                 [
-                    [gap, scale(depth), span, 0],
+                    [gap, bucket(lcp), span, 0],
                     [ahead, around, span, 0],
                     [gap, ahead, next, u],
                     [gap, slope, misses % 16, 0],
                     [ahead, misses, u, 0],
-                    [scale(depth), ahead, slope, 0],
+                    [bucket(lcp), ahead, slope, 0],
                     [coarse(input[1]), coarse(input[5]), 0, 0],
                     [c, 0, 0, 0],
                     [gap, ahead, 0, 0],
@@ -272,18 +273,18 @@ pub fn decode(mut code: Bytes, n: usize, primary_index: usize) -> Result<Vec<u8>
         links.source[links.target[c]] = Some(r);
         links.target[c] += 1;
         model.trees[0].add(c, -256);
-        model.trees[1..3].iter_mut().for_each(|tree| tree.hear(c));
+        model.trees[1..3].iter_mut().for_each(|tree| tree.update(c));
         if miss == 0 {
-            (run, least_depth) = (run + 1, Some(least_depth.unwrap_or(depth).min(depth)));
+            (run, run_lcp) = (run + 1, Some(run_lcp.unwrap_or(lcp).min(lcp)));
         } else {
             model.trees[3..]
                 .iter_mut()
                 .chain(&mut model.trees_of[recent[0]])
-                .for_each(|tree| tree.hear(c));
-            (model.recent, run, least_depth) = ([c, recent[0]], 1, None);
+                .for_each(|tree| tree.update(c));
+            (model.recent, run, run_lcp) = ([c, recent[0]], 1, None);
         }
         misses = (4 * misses + miss) % 64;
-        unrest = unrest - unrest.div_ceil(16) + 21 * miss;
+        miss_rate = miss_rate - miss_rate.div_ceil(16) + 21 * miss;
         last_seen[c] = clock;
         column.push(c as u8);
     }

@@ -15,7 +15,7 @@ pub fn decode(mut code: Bytes, column_length: usize, moves: bool) -> Result<Vec<
     require(count <= column_length, "too many symbols")?;
 
     let mut bits: Bits = Bits::new(code.rest());
-    let tables: Vec<Code> = tables(&mut bits, bytes_in_use.len() + 1)?;
+    let tables: Vec<HuffmanCode> = tables(&mut bits, bytes_in_use.len() + 1)?;
     let selectors: Vec<usize> = selectors(&mut bits, tables.len(), count.div_ceil(GROUP))?;
 
     let mut code: Bytes = bits.skip_padding();
@@ -27,10 +27,10 @@ pub fn decode(mut code: Bytes, column_length: usize, moves: bool) -> Result<Vec<
 }
 
 /// Reads the number of tables, the step code, and with it the code lengths of each table.
-pub fn tables(bits: &mut Bits, symbol_count: usize) -> Result<Vec<Code>> {
+pub fn tables(bits: &mut Bits, symbol_count: usize) -> Result<Vec<HuffmanCode>> {
     let table_count: usize = bits.field(4)? + 1;
-    let step_code: Code = Code::in_3_bit_lengths(bits, 31)?;
-    let mut tables: Vec<Code> = Vec::new();
+    let step_code: HuffmanCode = HuffmanCode::in_3_bit_lengths(bits, 31)?;
+    let mut tables: Vec<HuffmanCode> = Vec::new();
     for _ in 0..table_count {
         let mut lengths: Vec<usize> = Vec::new();
         for _ in 0..symbol_count {
@@ -38,16 +38,16 @@ pub fn tables(bits: &mut Bits, symbol_count: usize) -> Result<Vec<Code>> {
             require((16..=31).contains(&length_plus_15), "code length")?;
             lengths.push(length_plus_15 - 15);
         }
-        tables.push(Code::new(&lengths)?);
+        tables.push(HuffmanCode::new(&lengths)?);
     }
     Ok(tables)
 }
 
-pub fn selector_codes(bits: &mut Bits, table_count: usize) -> Result<Vec<Code>> {
+pub fn selector_codes(bits: &mut Bits, table_count: usize) -> Result<Vec<HuffmanCode>> {
     if table_count == 1 {
         return Ok(Vec::new());
     }
-    (0..table_count).map(|_| Code::in_3_bit_lengths(bits, table_count)).collect()
+    (0..table_count).map(|_| HuffmanCode::in_3_bit_lengths(bits, table_count)).collect()
 }
 
 /// Reads the selector codes, and with them the table of each group.
@@ -55,7 +55,7 @@ fn selectors(bits: &mut Bits, table_count: usize, groups: usize) -> Result<Vec<u
     if table_count == 1 {
         return Ok(vec![0; groups]);
     }
-    let codes: Vec<Code> = selector_codes(bits, table_count)?;
+    let codes: Vec<HuffmanCode> = selector_codes(bits, table_count)?;
     let mut selectors: Vec<usize> = Vec::new();
     for _ in 0..groups {
         let before: usize = *selectors.last().unwrap_or(&0);
@@ -65,9 +65,9 @@ fn selectors(bits: &mut Bits, table_count: usize, groups: usize) -> Result<Vec<u
 }
 
 /// A canonical code: for each length from 1 to 16, the values that have it, in rising order.
-pub struct Code([Vec<usize>; 16]);
+pub struct HuffmanCode([Vec<usize>; 16]);
 
-impl Code {
+impl HuffmanCode {
     pub fn new(lengths: &[usize]) -> Result<Self> {
         let needed: usize = lengths.iter().map(|length| 1 << (16 - length)).sum();
         require(needed <= 1 << 16, "too many codes")?;

@@ -3,7 +3,7 @@
 use super::conventions::{Bytes, Result, require};
 
 /// One number for each value of a choice. None comes near the limits of an `i64`.
-pub type Row = [i64; 16];
+pub type Vector = [i64; 16];
 
 /// What is being chosen, with what is known of the run by then.
 #[derive(Clone, Copy)]
@@ -15,8 +15,8 @@ pub enum Choice {
 
 pub trait Model {
     fn new(before: usize) -> Self;
-    /// Gives the odds to `choose`, learns from the value chosen, and returns it.
-    fn decide(&mut self, choice: Choice, choose: impl FnOnce(&Row) -> usize) -> usize;
+    /// Gives the frequencies to `symbol`, updates the model with its result, and returns that.
+    fn decide(&mut self, choice: Choice, symbol: impl FnOnce(&Vector) -> usize) -> usize;
 }
 
 pub fn decode<M: Model>(mut code: Bytes, n: usize) -> Result<Vec<u8>> {
@@ -32,19 +32,19 @@ pub fn decode<M: Model>(mut code: Bytes, n: usize) -> Result<Vec<u8>> {
 fn part<M: Model>(slice: &[u8], length: usize) -> Result<Vec<u8>> {
     require(slice.len().is_multiple_of(4), "part not whole words")?;
     let mut decoder: RangeDecoder = RangeDecoder::new(slice);
-    let mut model: M = M::new(decoder.plain(8));
+    let mut model: M = M::new(decoder.direct(8));
     let mut part: Vec<u8> = Vec::new();
     let words: usize = slice.len() / 4 + 1;
     while part.len() < length && decoder.words_read <= words {
-        let high: usize = model.decide(Choice::High, |odds| decoder.choose(odds));
-        let low: usize = model.decide(Choice::Low { high }, |odds| decoder.choose(odds));
+        let high: usize = model.decide(Choice::High, |freqs| decoder.symbol(freqs));
+        let low: usize = model.decide(Choice::Low { high }, |freqs| decoder.symbol(freqs));
         let b: usize = 16 * high + low;
-        let class: usize = model.decide(Choice::Class { b }, |odds| decoder.choose(odds));
+        let class: usize = model.decide(Choice::Class { b }, |freqs| decoder.symbol(freqs));
         let run: usize = if class <= 5 {
             class + 1
         } else {
-            let width: usize = if class == 15 { decoder.plain(5) } else { class - 5 };
-            (1 << width) + decoder.plain(width) + 5
+            let width: usize = if class == 15 { decoder.direct(5) } else { class - 5 };
+            (1 << width) + decoder.direct(width) + 5
         };
         require(part.len() + run <= length, "run overfills part")?;
         part.extend(std::iter::repeat_n(b as u8, run));
@@ -75,17 +75,17 @@ impl<'a> RangeDecoder<'a> {
         self.words_read += 1;
     }
 
-    fn choose(&mut self, odds: &Row) -> usize {
-        let odds: [u64; 16] = odds.map(|it| it as u64);
-        let total: u64 = odds.iter().sum();
+    fn symbol(&mut self, freqs: &Vector) -> usize {
+        let freqs: [u64; 16] = freqs.map(|it| it as u64);
+        let total: u64 = freqs.iter().sum();
         let unit: u64 = self.range / total;
         let v: u64 = (self.offset / unit).min(total - 1);
         let (mut result, mut start): (usize, u64) = (0, 0);
-        while start + odds[result] <= v {
-            start += odds[result];
+        while start + freqs[result] <= v {
+            start += freqs[result];
             result += 1;
         }
-        self.narrow(unit, start, odds[result]);
+        self.narrow(unit, start, freqs[result]);
         result
     }
 
@@ -100,7 +100,7 @@ impl<'a> RangeDecoder<'a> {
         y.into()
     }
 
-    pub fn plain(&mut self, width: usize) -> usize {
+    pub fn direct(&mut self, width: usize) -> usize {
         let unit: u64 = self.range >> width;
         let result: u64 = (self.offset / unit).min((1 << width) - 1);
         self.narrow(unit, result, 1);

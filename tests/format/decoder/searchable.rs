@@ -2,7 +2,7 @@
 
 use super::blocks::Recipe;
 use super::conventions::{Bits, Bytes, Result, byte_set, bytes_of, crc, require, slice, varint};
-use super::huffman::{self, Code, GROUP};
+use super::huffman::{self, GROUP, HuffmanCode};
 use super::sorts;
 
 pub fn fold(byte: u8) -> u8 {
@@ -14,7 +14,7 @@ pub fn turn_before(byte: u8, next: u8) -> u8 {
     if byte.is_ascii_alphabetic() && next.is_ascii_uppercase() { byte ^ 0x20 } else { byte }
 }
 
-struct Entry {
+struct SegmentEntry {
     length: usize,
     symbols: usize,
     code_length: usize,
@@ -56,11 +56,16 @@ pub fn decode(mut body: Bytes, n: usize) -> Result<(Vec<u8>, Recipe)> {
     Ok((original, Recipe::Indexed { segments: segments.len() }))
 }
 
-fn entries(mut rest: Bytes, n: usize) -> Result<Vec<Entry>> {
-    let mut entries: Vec<Entry> = Vec::new();
+fn entries(mut rest: Bytes, n: usize) -> Result<Vec<SegmentEntry>> {
+    let mut entries: Vec<SegmentEntry> = Vec::new();
     while !rest.is_empty() {
         let (length, symbols): (usize, usize) = (rest.varint()?, rest.varint()?);
-        entries.push(Entry { length, symbols, code_length: rest.varint()?, crc: rest.u32()? });
+        entries.push(SegmentEntry {
+            length,
+            symbols,
+            code_length: rest.varint()?,
+            crc: rest.u32()?,
+        });
         require(length >= if rest.is_empty() { 1 } else { 1024 }, "segment too short")?;
         require(length <= 65_536, "segment too long")?;
         require(symbols <= length, "too many symbols")?;
@@ -70,14 +75,14 @@ fn entries(mut rest: Bytes, n: usize) -> Result<Vec<Entry>> {
 }
 
 struct Tables {
-    codes: Vec<Code>,
-    selector_codes: Vec<Code>,
+    codes: Vec<HuffmanCode>,
+    selector_codes: Vec<HuffmanCode>,
 }
 
 impl Tables {
     fn read(field: &[u8], symbol_count: usize) -> Result<Self> {
         let mut bits: Bits = Bits::new(field);
-        let codes: Vec<Code> = huffman::tables(&mut bits, symbol_count)?;
+        let codes: Vec<HuffmanCode> = huffman::tables(&mut bits, symbol_count)?;
         Ok(Self { selector_codes: huffman::selector_codes(&mut bits, codes.len())?, codes })
     }
 

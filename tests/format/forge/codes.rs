@@ -32,9 +32,9 @@ pub fn bytes_in_use(column: &[u8]) -> Vec<u8> {
 }
 
 /// The code of each value, as a string of 0 and 1.
-struct Code(Vec<String>);
+struct Codewords(Vec<String>);
 
-impl Code {
+impl Codewords {
     /// Starts with the longest codes, and shortens some while there is room.
     fn any(values: usize, longest: usize, rng: &mut Rng) -> Self {
         let mut lengths: Vec<usize> = vec![longest; values];
@@ -65,19 +65,19 @@ impl Code {
 }
 
 pub struct Tables {
-    step_code: Code,
-    codes: Vec<Code>,
+    step_code: Codewords,
+    codes: Vec<Codewords>,
     /// None if there is one table.
-    selector_codes: Vec<Code>,
+    selector_codes: Vec<Codewords>,
 }
 
 impl Tables {
     pub fn any(count: usize, symbol_count: usize, rng: &mut Rng) -> Self {
         let selectors: usize = if count > 1 { count } else { 0 };
         Self {
-            step_code: Code::any(31, 8, rng),
-            codes: (0..count).map(|_| Code::any(symbol_count, 16, rng)).collect(),
-            selector_codes: (0..selectors).map(|_| Code::any(count, 8, rng)).collect(),
+            step_code: Codewords::any(31, 8, rng),
+            codes: (0..count).map(|_| Codewords::any(symbol_count, 16, rng)).collect(),
+            selector_codes: (0..selectors).map(|_| Codewords::any(count, 8, rng)).collect(),
         }
     }
 
@@ -92,7 +92,7 @@ impl Tables {
                 before = code.len();
             }
         }
-        bits.extend(self.selector_codes.iter().map(Code::in_3_bit_lengths));
+        bits.extend(self.selector_codes.iter().map(Codewords::in_3_bit_lengths));
         bits
     }
 
@@ -100,7 +100,7 @@ impl Tables {
     pub fn groups(&self, symbols: &[usize], rng: &mut Rng) -> Vec<[String; 2]> {
         let mut table: usize = 0;
         let group = |symbols: &[usize]| -> [String; 2] {
-            let selectors: Option<&Code> = self.selector_codes.get(table);
+            let selectors: Option<&Codewords> = self.selector_codes.get(table);
             table = rng.usize(..self.codes.len());
             [
                 selectors.map(|code| code.0[table].clone()).unwrap_or_default(),

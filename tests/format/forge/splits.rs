@@ -52,7 +52,7 @@ impl Streams {
     }
 
     pub fn fields(input: &[u8]) -> Option<Self> {
-        let plan = fields::Plan::new(input, input.len(), 0)?;
+        let plan = fields::FieldPlan::new(input, input.len(), 0)?;
         Self::by_library(input, 11, &[], |out| fields::apply(input, &plan, out).unwrap())
     }
 

@@ -14,9 +14,9 @@ const MAX_SYMBOLS: usize = 1 << 16;
 const MAX_ALPHABET: usize = 257;
 
 pub const HUFFMAN: Target = Target {
-    seeds: || symbol_seeds(in_lanes),
+    seeds: || symbol_seeds(interleaved),
     check: |input| {
-        check_symbols(input, in_lanes, |coded, alphabet, symbols| {
+        check_symbols(input, interleaved, |coded, alphabet, symbols| {
             Ok(tables::decode(coded, alphabet, symbols)?)
         })
     },
@@ -111,7 +111,7 @@ fn symbols_of(column: &[u8], list: &[u8]) -> Vec<u16> {
 
 type EncodeSymbols = fn(&[u16], usize) -> Vec<u8>;
 
-fn in_lanes(symbols: &[u16], alphabet: usize) -> Vec<u8> {
+fn interleaved(symbols: &[u16], alphabet: usize) -> Vec<u8> {
     let mut coded = Vec::new();
     tables::encode(symbols, alphabet, 2, &mut coded).unwrap();
     coded

@@ -73,23 +73,30 @@ pub const WORDS: Target = Target {
                 input_of(&[text.len()], &[parameters, coded].concat())
             })
         });
-        seeds.collect()
+        let seeds: Vec<Vec<u8>> = seeds.collect();
+        assert!(seeds.iter().any(|seed| words_come_back(seed)), "no seed reaches the encoder");
+        seeds
     },
-    check: |input| {
-        let undo = |mut input: &[u8], len| {
-            let words = Words::read(&mut input)?;
-            filled(len, |block| words.undo(input, block))
-        };
-        let text = input[..input.len().min(300)].repeat(RECURRENCES);
-        let tokens = [Tokens::Spaced, Tokens::Letters][input.len() % 2];
-        if let Some((parameters, coded)) = with_words(&text, tokens) {
-            assert!(undo(&[parameters, coded].concat(), text.len()).unwrap() == text);
-        }
-        let mut input = input;
+    check: |mut input| {
+        words_come_back(input);
         let len = varint::read_up_to(&mut input, MAX_LEN)?;
-        Ok(undo(input, len).map(drop)?)
+        undo_words(input, len).map(drop)
     },
 };
+
+fn undo_words(mut input: &[u8], len: usize) -> Result<Vec<u8>, super::Refused> {
+    let words = Words::read(&mut input)?;
+    Ok(filled(len, |block| words.undo(input, block))?)
+}
+
+/// Checks the round trip of a text made from `input`, and returns whether it got a dictionary.
+fn words_come_back(input: &[u8]) -> bool {
+    let text = input[..input.len().min(300)].repeat(RECURRENCES);
+    let tokens = [Tokens::Spaced, Tokens::Letters][input.len() % 2];
+    let Some((parameters, coded)) = with_words(&text, tokens) else { return false };
+    assert!(undo_words(&[parameters, coded].concat(), text.len()).unwrap() == text);
+    true
+}
 
 pub const REPEATS: Target = Target {
     seeds: || {

@@ -1,7 +1,8 @@
 //! Our own sorters, on texts that a short input builds from bytes, noise and repeats.
 
 use bwz::unstable::base::varint;
-use bwz::unstable::sort::{Workspace, cyclic, direct, suffix_array};
+use bwz::unstable::sort::sais::{StartRows, linear, quick};
+use bwz::unstable::sort::{Workspace, cyclic, suffix_array};
 
 use super::{Refused, Target, Verdict, input_of, samples, used_workspace};
 use crate::common;
@@ -40,15 +41,23 @@ fn text_of(mut input: &[u8]) -> Result<Vec<u8>, Refused> {
     if text.is_empty() { Err(Refused) } else { Ok(text) }
 }
 
-/// The direct sort agrees with libsais or leaves the text alone, and the cyclic one can be undone.
+/// The linear sort agrees with libsais, the quick one does or leaves the text alone, and the cyclic
+/// transform can be undone.
 fn check(input: &[u8]) -> Verdict {
     const STRIDE: usize = 16;
     let text = text_of(input)?;
     let workspace = &mut used_workspace(2 * text.len());
 
     let (mut bytes, mut rows) = (text.clone(), vec![0; text.len().div_ceil(STRIDE)]);
-    if direct::last_column(&mut bytes, STRIDE, &mut rows, workspace).unwrap() {
-        let starts = suffix_array(&text, &mut Workspace::default()).unwrap().to_vec();
+    let starts = suffix_array(&text, &mut Workspace::default()).unwrap().to_vec();
+    assert!(linear::suffix_array(&text, workspace).unwrap() == starts);
+    if quick::last_column(
+        &mut bytes,
+        StartRows { stride: STRIDE, phase: 0, rows: &mut rows },
+        workspace,
+    )
+    .unwrap()
+    {
         let before = starts.iter().filter_map(|&start| text[..start as usize].last());
         assert!(text.last().into_iter().chain(before).eq(&bytes));
         let suffixes = rows.iter().map(|&row| starts[row as usize - 1] as usize);
@@ -58,7 +67,7 @@ fn check(input: &[u8]) -> Verdict {
     }
 
     let mut bytes = text.clone();
-    let origin = cyclic::forward(&mut bytes, workspace).unwrap();
+    let origin = cyclic::forward(&mut bytes, false, workspace).unwrap();
     cyclic::inverse(&mut bytes, origin, workspace).unwrap();
     assert!(bytes == text);
     Ok(())

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use bwz::unstable::base::varint;
 use bwz::unstable::search::{
-    self, Binary, Charset, Dialect, Extent, Input, Line, Lines, Pattern, PatternError, Query, Sink,
-    Syntax,
+    self, Binary, Charset, Dialect, Extent, Haystack, Line, Lines, Pattern, PatternError, Query,
+    Sink, Syntax,
 };
 use bwz::{Encoder, Format};
 
@@ -141,7 +141,7 @@ fn check_search(mut input: &[u8]) -> Verdict {
         binary: Binary::Text,
         lines: (field(6, 1) == 0).then_some(lines),
     };
-    let found = |input: Input| {
+    let found = |input: Haystack| {
         let mut transcript = Transcript::default();
         let label = search::Label { is_archive: true, suffix: "" };
         let outcome = search::search(input, label, &query, &options(), &mut transcript);
@@ -151,11 +151,11 @@ fn check_search(mut input: &[u8]) -> Verdict {
     let archive = if choice & FORGED == 0 { in_blocks(input) } else { forge(input) };
     let mut file = tempfile::tempfile().unwrap();
     file.write_all(&archive).unwrap();
-    let results = [found(Input::File(file)), found(Input::Stream(&mut &archive[..]))];
+    let results = [found(Haystack::File(file)), found(Haystack::Stream(&mut &archive[..]))];
     let (text, ending) = decode(&archive[..]);
     ending?;
     let without_index = bwz::compress(&text, &options().format(Format::Z)).unwrap();
-    let expected = found(Input::Stream(&mut &without_index[..])).unwrap();
+    let expected = found(Haystack::Stream(&mut &without_index[..])).unwrap();
     results.into_iter().for_each(|result| assert_eq!(result.unwrap(), expected));
     Ok(())
 }

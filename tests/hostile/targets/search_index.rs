@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use bwz::unstable::base::{Fault, varint};
-use bwz::unstable::block::searchable::{self, Case, Index, Stored};
+use bwz::unstable::block::searchable::{self, Case, FmIndex, Stored};
 use bwz::unstable::block::{self, Method, Scratch};
 use bwz::unstable::sort::bwt;
 
@@ -37,7 +37,7 @@ fn check(mut input: &[u8]) -> Verdict {
     let stored = resealed(input, len);
     let answers = heap::within(block::scratch_memory(len), || {
         let source = InMemory(&stored);
-        let mut index = Index::new(&stored, &source, stored.len(), len)?;
+        let mut index = FmIndex::new(&stored, &source, stored.len(), len)?;
         Ok::<_, Fault>([index.may_hold(string, Case::Exact)?, index.may_hold(string, Case::Any)?])
     });
 

@@ -39,7 +39,7 @@ pub const BOUNDED: Target = Target {
 pub const CYCLIC: Target = Target {
     seeds: || {
         let seed = |mut text: Vec<u8>| {
-            let origin = cyclic::forward(&mut text, &mut Workspace::default()).unwrap();
+            let origin = cyclic::forward(&mut text, false, &mut Workspace::default()).unwrap();
             input_of(&[origin], &text)
         };
         samples().into_iter().chain([common::text(1, 20_000)]).map(seed).collect()
@@ -124,7 +124,7 @@ fn check_cyclic(mut input: &[u8]) -> Verdict {
     assert!(rows.map(|row| input[row]).take(input.len()).eq(text));
 
     let mut bytes = input.to_vec();
-    let origin = cyclic::forward(&mut bytes, workspace).unwrap();
+    let origin = cyclic::forward(&mut bytes, false, workspace).unwrap();
     cyclic::inverse(&mut bytes, origin, workspace).unwrap();
     assert!(bytes == input);
     Ok(())

@@ -63,7 +63,7 @@ fn split(text: &[u8], apply: impl FnOnce(&mut [u8]) -> Option<Split>) -> Option<
 
 const FIELDS_FILTER: Filter = Filter {
     apply: |text| {
-        let plan = fields::Plan::new(text, text.len(), 0)?;
+        let plan = fields::FieldPlan::new(text, text.len(), 0)?;
         split(text, |out| fields::apply(text, &plan, out).unwrap())
     },
     undo: |streams, text| {

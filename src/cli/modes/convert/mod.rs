@@ -14,7 +14,7 @@ use bwz::{Error, Format};
 
 use super::schedule::{self, JOB_FILES, Shared, Sharing};
 use crate::cli::arguments::settings::{Destination, Mode, Settings};
-use crate::cli::files::commit::{Batch, Label};
+use crate::cli::files::commit::{Announcement, CommitBatch};
 use crate::cli::files::output;
 use crate::cli::files::walk::Item;
 use crate::cli::os;
@@ -31,7 +31,7 @@ const MAX_BATCH: usize = 1024;
 
 /// Processes every one of `items`.
 pub fn run(items: Vec<Item>, settings: Settings, reporter: &mut Reporter) {
-    let meter: Meter = Meter::default();
+    let meter = Meter::default();
     reporter.progress = start_progress(&items, &settings, &meter);
     // Half of the files that may be open are for the pool, and half for the batch.
     let files = os::open_file_limit().saturating_sub(12) / 2;
@@ -41,7 +41,7 @@ pub fn run(items: Vec<Item>, settings: Settings, reporter: &mut Reporter) {
     let memory = (settings.memory_limit / threads as u64).saturating_sub(STACK);
     let whole = stream::with_meter(settings.options.clone(), &meter);
     let share = whole.clone().threads(1).memory_limit(memory);
-    let mut batch = Batch::new(files.min(MAX_BATCH), settings.sync);
+    let mut batch = CommitBatch::new(files.min(MAX_BATCH), settings.sync);
 
     let most = sharing_threshold(&items, &settings);
     let inputs = items.into_iter().map(|item| {
@@ -69,7 +69,7 @@ pub fn run(items: Vec<Item>, settings: Settings, reporter: &mut Reporter) {
                 let ((settings, meter), reporter) = (&*context, Some(&mut *reporter));
                 Task { settings, options: &whole, meter, reporter, notes: Vec::new() }.run(&item)
             });
-            settle(Label { shown: item.shown(), notes }, result, &mut batch, reporter);
+            settle(Announcement { shown: item.shown(), notes }, result, &mut batch, reporter);
             ControlFlow::Continue(())
         });
     batch.commit(reporter);
@@ -85,14 +85,19 @@ fn deserves_a_run_alone(error: &anyhow::Error, settings: &Settings) -> bool {
         )
 }
 
-fn settle(label: Label, result: Result<Remains>, batch: &mut Batch, reporter: &mut Reporter) {
+fn settle(
+    announcement: Announcement,
+    result: Result<Remains>,
+    batch: &mut CommitBatch,
+    reporter: &mut Reporter,
+) {
     let result = match result {
-        Ok(Remains::Commit(pending)) => return batch.push(label, *pending, reporter),
+        Ok(Remains::Commit(pending)) => return batch.push(announcement, *pending, reporter),
         Ok(Remains::Print(bytes)) => output::print(&bytes),
         Ok(Remains::Nothing) => Ok(()),
         Err(error) => Err(error),
     };
-    reporter.conclude(&label.shown, result.map(|()| label.notes));
+    reporter.conclude(&announcement.shown, result.map(|()| announcement.notes));
 }
 
 /// The length up to which an input gets one thread; `None` if each gets them all.
@@ -100,7 +105,7 @@ fn sharing_threshold(items: &[Item], settings: &Settings) -> Option<u64> {
     if items.len() < 2 {
         return None;
     }
-    let one_block: u64 = match settings.mode {
+    let one_block = match settings.mode {
         Mode::Compress if settings.format == Format::Bwz => {
             stream::block_size(&settings.options) as u64
         }
@@ -111,17 +116,17 @@ fn sharing_threshold(items: &[Item], settings: &Settings) -> Option<u64> {
         return Some(SMALL);
     }
     // An input that is a small part of one thread's work does not hold up the end either.
-    let total: u64 = items.iter().filter_map(|item| item.len).fold(0, u64::saturating_add);
+    let total = items.iter().filter_map(|item| item.len).fold(0, u64::saturating_add);
     Some(one_block.max(total / 8 / settings.threads as u64))
 }
 
 fn start_progress(items: &[Item], settings: &Settings, meter: &Meter) -> Option<Progress> {
-    let delay: Duration = match settings.progress {
+    let delay = match settings.progress {
         Some(true) => Duration::ZERO,
         None if has_the_terminal(items, settings) => PATIENCE,
         _ => return None,
     };
-    let total: Option<u64> = match settings.mode {
+    let total = match settings.mode {
         Mode::Range(_) => None,
         _ => items.iter().try_fold(0, |total: u64, item| total.checked_add(item.len?)),
     };
@@ -133,13 +138,13 @@ fn has_the_terminal(items: &[Item], settings: &Settings) -> bool {
     if settings.verbosity == Verbosity::Quiet || !io::stderr().is_terminal() {
         return false;
     }
-    let reads_stdin: bool = items.iter().any(|item| item.path.is_none());
-    let writes_stdout: bool = settings.destination == Destination::Stdout
+    let reads_stdin = items.iter().any(|item| item.path.is_none());
+    let writes_stdout = settings.destination == Destination::Stdout
         || (settings.destination == Destination::Beside && reads_stdin);
     let feeds_a_reader = || {
         let stdout = os::duplicate(io::stdout()).and_then(|file| file.metadata());
         settings.mode != Mode::Compress && stdout.is_ok_and(|stdout| os::is_pipe(&stdout))
     };
-    let typed: bool = reads_stdin && io::stdin().is_terminal();
+    let typed = reads_stdin && io::stdin().is_terminal();
     !(typed || (writes_stdout && (io::stdout().is_terminal() || feeds_a_reader())))
 }

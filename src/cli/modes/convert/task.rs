@@ -46,9 +46,9 @@ impl Task<'_> {
     }
 
     fn process(&mut self, path: Option<&Path>) -> Result<Remains> {
-        let started: Instant = Instant::now();
-        let mut input: Input = Input::open(path, self.settings)?;
-        let mut output: Output = self.open_output(path, &input)?;
+        let started = Instant::now();
+        let mut input = Input::open(path, self.settings)?;
+        let mut output = self.open_output(path, &input)?;
         self.convert(path, &mut input, &mut output).map_err(|error| {
             match (&self.settings.mode, &error) {
                 (Mode::Recover { .. }, Error::NotAnArchive { .. }) => {
@@ -64,14 +64,14 @@ impl Task<'_> {
         let warnings = output.copy_attributes(path.and(input.attributes()));
         self.notes.extend(warnings.into_iter().map(Note::Warning));
         if self.settings.verbosity == Verbosity::Verbose {
-            let figures: String = self.figures(input.count, output.count, started);
+            let figures = self.figures(input.count, output.count, started);
             self.notes.push(Note::Detail(figures));
         }
         Ok(match output.finish()? {
             Written::Done => Remains::Nothing,
             Written::Held(bytes) => Remains::Print(bytes),
             Written::Staged(output) => {
-                let pending: Pending = Pending { output, original: input.original };
+                let pending = Pending { output, original: input.original };
                 if pending.destroys() {
                     return Ok(Remains::Commit(Box::new(pending)));
                 }
@@ -86,7 +86,7 @@ impl Task<'_> {
     }
 
     fn open_output(&mut self, path: Option<&Path>, input: &Input) -> Result<Output> {
-        let settings: &Settings = self.settings;
+        let settings = self.settings;
         if settings.mode == Mode::Compress && settings.destination != Destination::Stdout {
             ensure!(
                 settings.force || path.and_then(name::format_of).is_none(),
@@ -96,7 +96,7 @@ impl Task<'_> {
         match (&settings.destination, path) {
             (Destination::Nowhere, _) => Ok(Output::nowhere()),
             (Destination::Stdout, _) | (Destination::Beside, None) => {
-                let stdout: Output = Output::stdout_for(&input.metadata, settings)?;
+                let stdout = Output::stdout_for(&input.metadata, settings)?;
                 Ok(if self.reporter.is_none() { stdout.held() } else { stdout })
             }
             (Destination::File(file), _) => Output::file(file, &input.metadata, settings),
@@ -111,7 +111,7 @@ impl Task<'_> {
             return name::extended(path, &self.settings.format.to_string());
         }
         name::original(path).unwrap_or_else(|| {
-            let fallback: PathBuf = name::extended(path, "out");
+            let fallback = name::extended(path, "out");
             self.warn(format!("has no known suffix, so the output is {}", name::shown(&fallback)));
             fallback
         })
@@ -123,7 +123,7 @@ impl Task<'_> {
         input: &mut Input,
         output: &mut Output,
     ) -> Result<(), Error> {
-        let options: &Options = self.options;
+        let options = self.options;
         match &self.settings.mode {
             Mode::Compress => {
                 input.read_apart();
@@ -184,7 +184,7 @@ impl Task<'_> {
 
     fn decompress(&mut self, input: &mut Input, output: &mut Output) -> Result<(), Error> {
         input.read_apart();
-        let mut source: Source<&mut Input> = Source::new(input);
+        let mut source = Source::new(input);
         match stream::patiently(|| format::detect(&mut source)) {
             Ok(format) => source.get_mut().meter = self.meter_for(format),
             Err(Error::NotAnArchive { .. }) if self.settings.force && output.is_stdout => {
@@ -193,13 +193,13 @@ impl Task<'_> {
             }
             Err(error) => return Err(error),
         }
-        let mut decoder: Decoder<_> = Decoder::with_options(source, self.options);
+        let mut decoder = Decoder::with_options(source, self.options);
         while let Some(block) = stream::next_block(&mut decoder)? {
             output.write_all(block)?;
         }
         if let Some(position) = decoder.ignored_tail() {
-            let kept: bool = decoder.into_inner().into_inner().original.take().is_some();
-            let consequence: &str = if kept { ", so the input is kept" } else { "" };
+            let kept = decoder.into_inner().into_inner().original.take().is_some();
+            let consequence = if kept { ", so the input is kept" } else { "" };
             self.notes.push(Note::ignored_tail(position, consequence));
         }
         Ok(())
@@ -210,8 +210,8 @@ impl Task<'_> {
         let (original, compressed) =
             if *mode == Mode::Compress { (read, written) } else { (written, read) };
         let speed: f64 = original as f64 / 1e6 / started.elapsed().as_secs_f64();
-        let verdict: &str = if *mode == Mode::Test { "ok, " } else { "" };
-        let ratio: String = size::ratio(original, compressed);
+        let verdict = if *mode == Mode::Test { "ok, " } else { "" };
+        let ratio = size::ratio(original, compressed);
         format!("{verdict}{read} -> {written} bytes, ratio {ratio}, {speed:.1} MB/s")
     }
 }

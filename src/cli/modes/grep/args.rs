@@ -207,7 +207,7 @@ fn respell(mut words: &[OsString], command: &Command) -> Vec<OsString> {
     };
     let mut spelled: Vec<OsString> = Vec::new();
     while let Some(word) = words.split_off_first() {
-        let value_follows: bool = match word.as_encoded_bytes() {
+        let value_follows = match word.as_encoded_bytes() {
             b"--" => return [&spelled, std::slice::from_ref(word), words].concat(),
             [b'-', b'-', name @ ..] => {
                 spelled.push(word.clone());
@@ -216,12 +216,11 @@ fn respell(mut words: &[OsString], command: &Command) -> Vec<OsString> {
             [b'-', letters @ ..] if !letters.is_empty() => {
                 let takes_value =
                     |&letter: &u8| with_value().any(|flag| flag.get_short() == Some(letter.into()));
-                let len: usize =
-                    letters.iter().position(takes_value).map_or(letters.len(), |at| at + 1);
-                let (flags, value): (&[u8], &[u8]) = letters.split_at(len);
+                let len = letters.iter().position(takes_value).map_or(letters.len(), |at| at + 1);
+                let (flags, value) = letters.split_at(len);
                 for run in flags.chunk_by(|one, next| one.is_ascii_digit() == next.is_ascii_digit())
                 {
-                    let dash: &str = if run[0].is_ascii_digit() { "-C" } else { "-" };
+                    let dash = if run[0].is_ascii_digit() { "-C" } else { "-" };
                     spelled.push(format!("{dash}{}", String::from_utf8_lossy(run)).into());
                 }
                 spelled.extend((!value.is_empty()).then(|| to_word(value)));

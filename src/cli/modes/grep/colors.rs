@@ -54,14 +54,14 @@ impl Colors {
             .take_while(|(_, code)| is_code(code))
             .collect();
         let last = |keys: &[&str]| entries.iter().rfind(|(key, _)| keys.contains(key));
-        let erase: &str = if last(&["ne"]).is_some() { "" } else { "\x1b[K" };
+        let erase = if last(&["ne"]).is_some() { "" } else { "\x1b[K" };
         let paint = |keys: &[&str]| match last(keys) {
             None | Some((_, "")) => Paint::default(),
             Some((_, code)) => {
                 Paint { start: format!("\x1b[{code}m{erase}"), end: format!("\x1b[m{erase}") }
             }
         };
-        let (selected, context): (&str, &str) =
+        let (selected, context) =
             if invert && last(&["rv"]).is_some() { ("cx", "sl") } else { ("sl", "cx") };
         Self {
             selected: LinePaints { matches: paint(&["mt", "ms"]), rest: paint(&[selected]) },

@@ -25,8 +25,7 @@ use bwz::unstable::search::{Binary, Failure, Outcome};
 use bwz::{Error, Options};
 
 use super::schedule::{self, JOB_FILES, Shared, Sharing};
-use crate::cli::files::output::{Output, Written};
-use crate::cli::modes::manual;
+use crate::cli::files::output::{self, Output, Written};
 use crate::cli::text::name;
 use crate::cli::{os, reporting};
 use plan::{Plan, Report};
@@ -49,12 +48,12 @@ enum Status {
 
 /// Runs the search that `words` describe. As `bzgrep`, a missing FILE stands for `FILE.bz2`.
 pub fn main(words: &[OsString], is_bzgrep: bool) -> ExitCode {
-    let status: Result<Status> = match args::parse(words) {
+    let status = match args::parse(words) {
         Ok(args) => Plan::new(args, is_bzgrep).and_then(run),
-        Err(usage) => manual::print_usage(&usage)
+        Err(usage) => output::print_usage(&usage)
             .map(|_| if usage.use_stderr() { Status::Trouble } else { Status::Selected }),
     };
-    let status: Status = status.unwrap_or_else(|error| {
+    let status = status.unwrap_or_else(|error| {
         reporting::fatal(&error);
         Status::Trouble
     });
@@ -65,10 +64,10 @@ fn run(plan: Plan) -> Result<Status> {
     if plan.is_futile {
         return Ok(Status::NoneSelected);
     }
-    let output: Option<Metadata> =
+    let output =
         os::duplicate(io::stdout()).and_then(|file| file.metadata()).ok().filter(Metadata::is_file);
-    let job: Arc<Job> = Arc::new(Job { plan, output });
-    let mut run: Run = Run {
+    let job = Arc::new(Job { plan, output });
+    let mut run = Run {
         job: &job,
         out: BufWriter::with_capacity(BUFFER_LEN, Output::stdout()?),
         has_group: false,
@@ -76,7 +75,7 @@ fn run(plan: Plan) -> Result<Status> {
         has_trouble: false,
     };
     run.search_all()?;
-    let status: Status = match run {
+    let status = match run {
         _ if run.is_answered() => Status::Selected,
         Run { has_trouble: true, .. } => Status::Trouble,
         Run { has_selected: true, .. } => Status::Selected,
@@ -98,8 +97,8 @@ struct Run<'a> {
 impl Run<'_> {
     fn search_all(&mut self) -> io::Result<()> {
         let plan: &Plan = &self.job.plan;
-        let threads: usize = (plan.threads as u64).min(plan.memory_limit / LEAST_SHARE) as usize;
-        let share: Options =
+        let threads = (plan.threads as u64).min(plan.memory_limit / LEAST_SHARE) as usize;
+        let share =
             Options::new().threads(1).memory_limit(plan.memory_limit / threads.max(1) as u64);
         let job = Arc::clone(self.job);
         // Any failure, be it for want of memory or of room for the output, is left to a second search.
@@ -107,7 +106,7 @@ impl Run<'_> {
             let mut out = Output::nowhere().held();
             let done = job.run(entry.as_ref().ok()?, &share, false, &mut out);
             let Ok(Written::Held(bytes)) = out.finish() else { return None };
-            done.result.is_ok().then(|| Shared { held: bytes.len(), done: (done, bytes) })
+            done.result.is_ok().then_some(Shared { held: bytes.len(), done: (done, bytes) })
         };
         let mut entries = targets::of(plan).peekable();
         let first = entries.next();

@@ -49,25 +49,24 @@ pub struct Plan {
 impl Plan {
     pub fn new(mut args: Args, is_bzgrep: bool) -> Result<Self> {
         ensure!(!args.perl_regexp, "Perl's regular expressions (-P) are not supported; try -E");
-        let patterns: Vec<Vec<u8>> = take_patterns(&mut args)?;
-        let dialect: Dialect = dialect(&args, &patterns);
-        let report: Report = match args {
+        let patterns = take_patterns(&mut args)?;
+        let dialect = dialect(&args, &patterns);
+        let report = match args {
             Args { quiet: true, .. } => Report::Nothing,
             Args { files_with_matches: true, .. } => Report::Name { if_selected: true },
             Args { files_without_match: true, .. } => Report::Name { if_selected: false },
             Args { count: true, .. } => Report::Count,
             _ => Report::Lines,
         };
-        let query: Query = query(&args, Pattern::new(&patterns, dialect)?, report);
-        let selects_nothing: bool = if args.invert_match {
+        let query = query(&args, Pattern::new(&patterns, dialect)?, report);
+        let selects_nothing = if args.invert_match {
             dialect.extent == Extent::Part
                 && !patterns.is_empty()
                 && patterns.iter().flatten().all(|&byte| byte == b'\n')
         } else {
             patterns.is_empty()
         };
-        let has_context: bool =
-            args.context.or(args.before_context).or(args.after_context).is_some();
+        let has_context = args.context.or(args.before_context).or(args.after_context).is_some();
         let separator: OsString = args.group_separator.take().unwrap_or_else(|| "--".into());
         Ok(Self {
             files: args.operands.drain(..).map(|name| find(name.into(), is_bzgrep)).collect(),
@@ -103,10 +102,10 @@ fn take_patterns(args: &mut Args) -> Result<Vec<Vec<u8>>> {
     let mut patterns: Vec<Vec<u8>> =
         args.regexp.drain(..).map(OsString::into_encoded_bytes).collect();
     for path in &args.file {
-        let lines: Vec<u8> =
+        let lines =
             read(path).with_context(|| format!("{}: cannot read patterns", name::shown(path)))?;
         if lines.ends_with(b"\r\n") && !args.no_messages {
-            let name: String = name::shown(path);
+            let name = name::shown(path);
             reporting::say(format_args!(
                 "{name}: lines end with CR LF, and each CR is part of a pattern"
             ));
@@ -132,10 +131,10 @@ fn read(path: &Path) -> Result<Vec<u8>> {
 }
 
 fn dialect(args: &Args, patterns: &[Vec<u8>]) -> Dialect {
-    let locale: Option<String> = ["LC_ALL", "LC_CTYPE", "LANG"]
+    let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
         .into_iter()
         .find_map(|variable| env::var(variable).ok().filter(|value| !value.is_empty()));
-    let is_utf8: bool = match locale {
+    let is_utf8 = match locale {
         Some(locale) => locale.to_ascii_lowercase().replace('-', "").contains("utf8"),
         // Whoever asks for `é` in either case does not mean the C locale, unless they say so.
         None => {
@@ -188,7 +187,7 @@ fn query(args: &Args, pattern: Pattern, report: Report) -> Query {
 }
 
 fn colors(args: &Args) -> Colors {
-    let is_wanted: bool = match args.color {
+    let is_wanted = match args.color {
         None | Some(When::Never) => false,
         Some(When::Always) => true,
         Some(When::Auto) => {

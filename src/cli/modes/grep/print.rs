@@ -57,8 +57,8 @@ impl<'a, W: Write> Printer<'a, W> {
                 matches.write(&line.text[found], self.out)?;
             }
         }
-        let tail: &[u8] = &line.text[done..];
-        let visible: &[u8] = tail.strip_suffix(b"\r").unwrap_or(tail);
+        let tail = &line.text[done..];
+        let visible = tail.strip_suffix(b"\r").unwrap_or(tail);
         if !visible.is_empty() {
             rest.write(visible, self.out)?;
         }
@@ -67,8 +67,8 @@ impl<'a, W: Write> Printer<'a, W> {
 
     fn only_matches(&mut self, line: Line<'_>) -> io::Result<()> {
         for found in self.plan.query.pattern.matches(line.text) {
-            let offset: u64 = line.offset + found.start as u64;
-            let part: Line = Line { text: &line.text[found], offset, ..line };
+            let offset = line.offset + found.start as u64;
+            let part = Line { text: &line.text[found], offset, ..line };
             if !self.head(part)? {
                 break;
             }
@@ -85,7 +85,7 @@ impl<'a, W: Write> Printer<'a, W> {
             self.withheld = true;
             return Ok(false);
         }
-        let mark: &[u8] = if line.selected { b":" } else { b"-" };
+        let mark = if line.selected { b":" } else { b"-" };
         self.name_field(mark)?;
         if let Some(number) = line.number {
             self.number_field(number, &self.plan.colors.number, mark)?;
@@ -130,7 +130,7 @@ impl<W: Write> Sink for Printer<'_, W> {
             separate(self.plan, self.out)?;
         }
         self.follows_a_group = true;
-        let may_match: bool = line.selected != self.plan.query.invert;
+        let may_match = line.selected != self.plan.query.invert;
         match (self.plan.args.only_matching, may_match) {
             (false, _) => self.whole_line(line, may_match),
             (true, true) => self.only_matches(line),

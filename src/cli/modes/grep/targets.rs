@@ -39,15 +39,14 @@ fn is_recursive(plan: &Plan) -> bool {
 }
 
 fn named<'a>(path: &Path, plan: &'a Plan) -> Box<dyn Iterator<Item = Found> + 'a> {
-    let shows_name: bool =
-        plan.args.with_filename || (plan.files.len() > 1 && !plan.args.no_filename);
+    let shows_name = plan.args.with_filename || (plan.files.len() > 1 && !plan.args.no_filename);
     let target: Target = if path.as_os_str() == "-" {
         let name: PathBuf = plan.args.label.clone().unwrap_or_else(|| "(standard input)".into());
         Target { path: None, name, shows_name, len: None }
     } else if is_recursive(plan) && path.is_dir() {
         return Box::new(walk(path, plan));
     } else {
-        let len: Option<u64> = fs::metadata(path).ok().filter(Metadata::is_file).map(|it| it.len());
+        let len = fs::metadata(path).ok().filter(Metadata::is_file).map(|it| it.len());
         Target { path: Some(path.into()), name: path.into(), shows_name, len }
     };
     Box::new(iter::once(Ok(target)))
@@ -55,7 +54,7 @@ fn named<'a>(path: &Path, plan: &'a Plan) -> Box<dyn Iterator<Item = Found> + 'a
 
 /// The regular files below `top`.
 fn walk<'a>(top: &Path, plan: &'a Plan) -> impl Iterator<Item = Found> + use<'a> {
-    let top: PathBuf = top.to_owned();
+    let top = top.to_owned();
     let entries =
         WalkDir::new(&top).follow_links(plan.args.dereference_recursive).sort_by_file_name();
     let target = move |entry: DirEntry| Target {
@@ -71,7 +70,7 @@ fn walk<'a>(top: &Path, plan: &'a Plan) -> impl Iterator<Item = Found> + use<'a>
         Ok(entry) => entry.file_type().is_file().then(|| Ok(target(entry))),
         // A link that leads back up is no error: what it leads to is being searched.
         Err(error) => {
-            let place: PathBuf = error.path().unwrap_or(&top).to_owned();
+            let place = error.path().unwrap_or(&top).to_owned();
             error.into_io_error().map(|cause| Err((place, cause)))
         }
     })

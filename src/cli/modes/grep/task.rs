@@ -6,7 +6,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use bwz::Options;
-use bwz::unstable::search::{self, Failure, Input, Label, Outcome};
+use bwz::unstable::search::{self, Failure, Haystack, Label, Outcome};
 
 use super::plan::{Plan, Report};
 use super::print::Printer;
@@ -38,8 +38,8 @@ impl Job {
         follows_a_group: bool,
         out: &mut impl Write,
     ) -> Done {
-        let name: &[u8] = target.name.as_os_str().as_encoded_bytes();
-        let mut printer: Printer<_> = Printer::new(&self.plan, name, target.shows_name, out);
+        let name = target.name.as_os_str().as_encoded_bytes();
+        let mut printer = Printer::new(&self.plan, name, target.shows_name, out);
         printer.follows_a_group = follows_a_group;
         let result = self.search(target, options, &mut printer).and_then(|outcome| {
             printer.conclude(outcome.selected).map_err(Failure::Output)?;
@@ -71,12 +71,12 @@ impl Job {
         if metadata.is_file() && file.stream_position().is_ok_and(|position| position == 0) {
             // Standard input is shared with other programs, to which it must look as if it were read.
             let _ = file.seek(SeekFrom::End(0));
-            search::search(Input::File(file), label, query, options, printer)
+            search::search(Haystack::File(file), label, query, options, printer)
         } else if let Some(mut feed) = input::feed(&file, &metadata) {
-            search::search(Input::Stream(&mut feed), label, query, options, printer)
+            search::search(Haystack::Stream(&mut feed), label, query, options, printer)
         } else {
             search::search(
-                Input::Stream(&mut input::Blocking(file)),
+                Haystack::Stream(&mut input::Blocking(file)),
                 label,
                 query,
                 options,
@@ -86,9 +86,8 @@ impl Job {
     }
 
     fn open(&self, target: &Target) -> io::Result<(File, Metadata)> {
-        let file: File =
-            target.path.as_ref().map_or_else(|| os::duplicate(io::stdin()), File::open)?;
-        let metadata: Metadata = file.metadata()?;
+        let file = target.path.as_ref().map_or_else(|| os::duplicate(io::stdin()), File::open)?;
+        let metadata = file.metadata()?;
         // The search would find its own lines, without end.
         if self.plan.report == Report::Lines
             && self.plan.query.max_count > 1

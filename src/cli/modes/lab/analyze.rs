@@ -1,13 +1,12 @@
 //! `--analyze`: what a file's statistics say about how it compresses.
 
 use anyhow::Result;
-use bwz::unstable::block::{Filters, Level};
+use bwz::unstable::block::Level;
 use bwz::unstable::lab::analysis::repeats::Repeat;
-use bwz::unstable::lab::analysis::{Advice, ByOrder, Sample, Statistics};
+use bwz::unstable::lab::analysis::{Advice, Sample, Statistics};
 use bwz::unstable::lab::{Method, Trial};
-use serde::Serialize;
 
-use super::explanation::Explanation;
+use super::explanation::{Analysis, Explanation, LevelTrial, ShownRepeat};
 use super::{Figures, check_memory, check_restored, json_name, print_json, print_line, run_trial};
 use crate::cli::arguments::settings::Settings;
 use crate::cli::files::input::Input;
@@ -17,70 +16,32 @@ use crate::cli::reporting::Reporter;
 /// The most columns that a repeat's preview takes, escapes included.
 const PREVIEW_LEN: usize = 48;
 
-/// All that is found out about one file. The field names are the JSON keys.
-#[derive(Serialize)]
-pub struct Analysis {
-    file: String,
-    pub size: u64,
-    /// Whether all else describes only `sample_size` of the bytes.
-    pub sampled: bool,
-    pub sample_size: usize,
-    #[serde(skip)]
-    pub sample_pieces: usize,
-    pub entropy: ByOrder,
-    pub modified_entropy: ByOrder,
-    pub average_lcp: f64,
-    pub longest_repeat: usize,
-    /// How often each rank occurs, up to the highest that does.
-    pub ranks: Vec<u32>,
-    pub repeats: Vec<ShownRepeat>,
-    pub levels: Vec<LevelTrial>,
-    pub recommendation: String,
-}
-
-/// A repeat, by its offsets in the file, lower first.
-#[derive(Serialize)]
-pub struct ShownRepeat {
-    pub length: usize,
-    pub offsets: [u64; 2],
-    pub preview: String,
-}
-
-/// How one level did.
-#[derive(Serialize)]
-pub struct LevelTrial {
-    pub level: u32,
-    #[serde(flatten)]
-    pub figures: Figures,
-    pub filters: Filters,
-}
-
 /// Analyses each of `items`.
 pub fn run(items: &[Item], settings: &Settings, json: bool, reporter: &mut Reporter) -> Result<()> {
     let mut analyses = items.iter().filter_map(|item| {
-        let analysis: Result<Analysis> = analyze(item, settings);
+        let analysis = analyze(item, settings);
         Some((item, analysis.inspect_err(|error| reporter.error(&item.shown(), error)).ok()?))
     });
     if json {
         return print_json(&analyses.map(|(_, analysis)| analysis).collect::<Vec<Analysis>>());
     }
-    let mut gap: &str = "";
+    let mut gap = "";
     analyses.try_for_each(|(item, analysis)| {
-        let gap: &str = std::mem::replace(&mut gap, "\n");
+        let gap = std::mem::replace(&mut gap, "\n");
         print_line(&format!("{gap}{}: {}", item.shown(), Explanation(&analysis)))
     })
 }
 
 fn analyze(item: &Item, settings: &Settings) -> Result<Analysis> {
-    let mut input: Input = Input::open(item.path.as_deref(), settings)?;
-    let sample: Sample = match (input.is_seekable(), input.metadata.len()) {
+    let mut input = Input::open(item.path.as_deref(), settings)?;
+    let sample = match (input.is_seekable(), input.metadata.len()) {
         (true, len) => Sample::of_file(input, len)?,
         (false, _) => Sample::of_stream(input)?,
     };
     check_memory("--analyze", Statistics::memory(sample.bytes().len()), settings)?;
-    let statistics: Statistics = Statistics::of(&sample)?;
+    let statistics = Statistics::of(&sample)?;
     let try_level = |level: Level| {
-        let trial: Trial = run_trial(Method::Bwz(level), sample.bytes(), settings)?;
+        let trial = run_trial(Method::Bwz(level), sample.bytes(), settings)?;
         check_restored(&trial).map(|()| trial)
     };
     let trials: Vec<Trial> = Method::levels().map(try_level).collect::<Result<_>>()?;
@@ -89,7 +50,7 @@ fn analyze(item: &Item, settings: &Settings) -> Result<Analysis> {
         figures: trial.into(),
         filters: trial.filters,
     };
-    let ranks_in_use: usize =
+    let ranks_in_use =
         statistics.rank_counts.iter().rposition(|&count| count > 0).map_or(0, |rank| rank + 1);
     Ok(Analysis {
         file: json_name(item),
@@ -109,7 +70,7 @@ fn analyze(item: &Item, settings: &Settings) -> Result<Analysis> {
 }
 
 fn show(repeat: &Repeat, sample: &Sample) -> ShownRepeat {
-    let mut offsets: [u64; 2] = [repeat.start, repeat.twin].map(|start| sample.file_offset(start));
+    let mut offsets = [repeat.start, repeat.twin].map(|start| sample.file_offset(start));
     offsets.sort_unstable();
     ShownRepeat {
         length: repeat.len,
@@ -129,7 +90,7 @@ fn preview(bytes: &[u8]) -> String {
         let invalid = chunk.invalid().iter().map(|byte| byte.escape_ascii().to_string());
         chunk.valid().chars().map(escape).chain(invalid)
     });
-    let mut preview: String = String::new();
+    let mut preview = String::new();
     for piece in pieces {
         if preview.chars().chain(piece.chars()).count() > PREVIEW_LEN {
             return preview + "...";
@@ -143,7 +104,7 @@ fn recommend(advice: Advice) -> String {
     let Advice::Use { level, saving, forgone } = advice else {
         return "Leave it as it is: no level makes it noticeably smaller.".into();
     };
-    let default: &str = if level == Level::DEFAULT { ", the default" } else { "" };
+    let default = if level == Level::DEFAULT { ", the default" } else { "" };
     let others: String = match 100.0 * forgone {
         ..0.05 => "no other level here does better".into(),
         percent => format!("the best level's output is only {percent:.1}% smaller"),

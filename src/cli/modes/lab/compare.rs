@@ -33,12 +33,12 @@ pub fn run(
         if methods.is_empty() { Method::all().collect() } else { methods.to_vec() };
     let mut rows: Vec<JsonRow> = Vec::new();
     let mut complete: Vec<Vec<Trial>> = Vec::new();
-    let mut gap: &str = "";
+    let mut gap = "";
     for item in items {
         let mut fail = |error: anyhow::Error| reporter.error(&item.shown(), &error);
         let Ok(text) = read(item, settings).map_err(&mut fail) else { continue };
         if !json {
-            let title: String = format!("{}: {}", item.shown(), bytes(text.len() as u64));
+            let title = format!("{}: {}", item.shown(), bytes(text.len() as u64));
             print_line(&format!("{gap}{title}\n{}", Figures::heading("method")))?;
             gap = "\n";
         }
@@ -46,7 +46,7 @@ pub fn run(
         for &method in &methods {
             let Ok(trial) = run_trial(method, &text, settings).map_err(&mut fail) else { continue };
             if json {
-                let (file, method): (String, String) = (json_name(item), method.to_string());
+                let (file, method) = (json_name(item), method.to_string());
                 rows.push(JsonRow { file, size: text.len(), method, figures: (&trial).into() });
             } else {
                 print_line(&Figures::from(&trial).line(&method.to_string()))?;
@@ -74,7 +74,7 @@ fn read(item: &Item, settings: &Settings) -> Result<Vec<u8>> {
         );
         Ok(())
     };
-    let mut input: Input = Input::open(item.path.as_deref(), settings)?;
+    let mut input = Input::open(item.path.as_deref(), settings)?;
     if input.is_seekable() {
         check(input.metadata.len())?;
     }
@@ -90,7 +90,7 @@ fn print_summary(methods: &[Method], files: &[Vec<Trial>]) -> Result<()> {
     methods.iter().enumerate().try_for_each(|(column, method)| {
         let trials = files.iter().map(|trials| &trials[column]);
         let total: u64 = trials.clone().map(|trial| trial.compressed_size as u64).sum();
-        let mean: f64 = trials.map(Trial::bits_per_byte).sum::<f64>() / files.len() as f64;
+        let mean = trials.map(Trial::bits_per_byte).sum::<f64>() / files.len() as f64;
         print_line(&format!("  {:14} {total:9} {mean:15.3}", method.to_string()))
     })
 }

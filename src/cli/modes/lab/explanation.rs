@@ -1,14 +1,53 @@
-//! An analysis as text for the terminal.
+//! An analysis as it is shown: as JSON, and as text for the terminal.
 
 use std::fmt::{self, Display, Formatter};
 
+use bwz::unstable::block::Filters;
 use bwz::unstable::lab::analysis::{ByOrder, MAX_ORDER};
+use serde::Serialize;
 
-use super::analyze::{Analysis, ShownRepeat};
 use super::{Figures, bytes};
 
 /// The columns of the longest bar.
 const BAR_LEN: u64 = 50;
+
+/// All that is found out about one file. The field names are the JSON keys.
+#[derive(Serialize)]
+pub struct Analysis {
+    pub file: String,
+    pub size: u64,
+    /// Whether all else describes only `sample_size` of the bytes.
+    pub sampled: bool,
+    pub sample_size: usize,
+    #[serde(skip)]
+    pub sample_pieces: usize,
+    pub entropy: ByOrder,
+    pub modified_entropy: ByOrder,
+    pub average_lcp: f64,
+    pub longest_repeat: usize,
+    /// How often each rank occurs, up to the highest that does.
+    pub ranks: Vec<u32>,
+    pub repeats: Vec<ShownRepeat>,
+    pub levels: Vec<LevelTrial>,
+    pub recommendation: String,
+}
+
+/// A repeat, by its offsets in the file, lower first.
+#[derive(Serialize)]
+pub struct ShownRepeat {
+    pub length: usize,
+    pub offsets: [u64; 2],
+    pub preview: String,
+}
+
+/// How one level did.
+#[derive(Serialize)]
+pub struct LevelTrial {
+    pub level: u32,
+    #[serde(flatten)]
+    pub figures: Figures,
+    pub filters: Filters,
+}
 
 /// All that follows the file's name, without the last newline.
 pub struct Explanation<'a>(pub &'a Analysis);
@@ -56,23 +95,23 @@ fn write_ranks(counts: &[u32], out: &mut Formatter) -> fmt::Result {
     let spans = ends.map(|end| end / 2..end).take_while(|span| span.start < counts.len());
     let sum = |counts: &[u32]| counts.iter().copied().map(u64::from).sum::<u64>();
     let bars = spans.map(|span| (sum(&counts[span.start..span.end.min(counts.len())]), span));
-    let highest: u64 = bars.clone().map(|(count, _)| count).max().unwrap_or(0).max(1);
+    let highest = bars.clone().map(|(count, _)| count).max().unwrap_or(0).max(1);
 
     writeln!(out, "\nMove-to-front ranks after sorting; the lower, the better it compresses")?;
     for (count, span) in bars {
-        let label: String = match span.len() {
+        let label = match span.len() {
             1 => span.start.to_string(),
             _ => format!("{}-{}", span.start, span.end - 1),
         };
         let percent: f64 = 100.0 * count as f64 / sum(counts) as f64;
-        let bar: String = "#".repeat((BAR_LEN * count).div_ceil(highest) as usize);
+        let bar = "#".repeat((BAR_LEN * count).div_ceil(highest) as usize);
         writeln!(out, "{}", format!("  {label:>7} {percent:5.1}% {bar}").trim_end())?;
     }
     Ok(())
 }
 
 fn write_repeats(analysis: &Analysis, out: &mut Formatter) -> fmt::Result {
-    let (average, longest): (f64, usize) = (analysis.average_lcp, analysis.longest_repeat);
+    let (average, longest) = (analysis.average_lcp, analysis.longest_repeat);
     writeln!(
         out,
         "\nCommon prefix of sorted suffixes: {average:.2} bytes on average, {longest} at most"

@@ -1,5 +1,7 @@
 //! Creating, telling apart, flushing and closing files.
 
+#![allow(unsafe_code)]
+
 use std::fs::{File, Metadata};
 use std::io;
 use std::os::fd::{AsFd, IntoRawFd};
@@ -35,7 +37,7 @@ pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
 /// Closes `file`, and reports the failure that dropping it would hide.
 pub fn close(file: File) -> io::Result<()> {
     // SAFETY: the descriptor was owned by `file`, and is not used again.
-    let result: c_int = unsafe { libc::close(file.into_raw_fd()) };
+    let result = unsafe { libc::close(file.into_raw_fd()) };
     if result == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
 }
 
@@ -121,7 +123,7 @@ pub fn sync_file_system(file: &File) -> bool {
     // ext4, XFS, Btrfs and F2FS. On others, FUSE among them, success may mean that nothing was done.
     const LOCAL: [u32; 4] = [0xef53, 0x5846_5342, 0x9123_683e, 0xf2f5_2010];
     // Before 5.8 the call kept all errors to itself, and before 5.17 those of the journal.
-    let release: String = std::fs::read_to_string("/proc/sys/kernel/osrelease").unwrap_or_default();
+    let release = std::fs::read_to_string("/proc/sys/kernel/osrelease").unwrap_or_default();
     let version: Vec<u32> = release.split('.').map_while(|part| part.parse().ok()).collect();
     version[..] >= [5, 17][..]
         && rustix::fs::fstatfs(file).is_ok_and(|system| LOCAL.contains(&(system.f_type as u32)))

@@ -3,6 +3,8 @@
 //! A handler may do almost nothing, so it wakes a thread. That thread cleans up, and then lets the
 //! signal take its course.
 
+#![allow(unsafe_code)]
+
 use std::io::{self, Read, Write};
 use std::os::unix::net::UnixStream;
 use std::sync::atomic::{AtomicI32, Ordering};

@@ -3,6 +3,8 @@
 //! Before `main`, Rust's runtime opens `/dev/null` in the place of a closed stream, and ignores
 //! SIGPIPE. Both would hide what the parent meant, so a constructor looks first.
 
+#![allow(unsafe_code)]
+
 use std::os::fd::{AsRawFd, IntoRawFd};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -43,7 +45,7 @@ extern "C" fn before_the_runtime() {
 pub fn action(signal: c_int) -> sighandler_t {
     // SAFETY: all zeros are a valid `sigaction`, and with no new action the call only fills it in.
     unsafe {
-        let mut action: libc::sigaction = std::mem::zeroed();
+        let mut action = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut action);
         action.sa_sigaction
     }

@@ -6,46 +6,46 @@ use super::series::Series;
 use super::slots::Slots;
 use crate::base::log2::{ONE_BIT, entropy_bits, log2};
 use crate::base::{GOLDEN, common_prefix};
-use crate::filter::fields::residuals::{Code, MAX_COMMON};
+use crate::filter::fields::residuals::{MAX_COMMON, ResidualCode};
 
 /// The most rows of a series that are weighed.
 pub const MAX_ROWS: usize = 2048;
-/// What the sort spends on a digit that nothing predicts, and on each of the first few that it
-/// shares with the number before.
+/// The cost after the BWT of an unpredictable digit, and of each of the first few digits that a
+/// number shares with the one before.
 const NEW_DIGIT: u32 = ONE_BIT * 7 / 2;
 const SHARED_DIGIT: u32 = ONE_BIT;
-/// What the bytes around a new number lose, whose context it spoils.
+/// The extra cost of the bytes next to a new number, which gives them an unseen context.
 const NEW_NUMBER: u32 = 4 * ONE_BIT;
 /// What the sort and its coder spend, in percent of what an ideal model would.
 const INEFFICIENCY: u32 = 120;
 /// A value is rare if it was seen at most this often.
-const RARE: u32 = 2;
+const RARE_USES: u32 = 2;
 /// What an entry in the list of common residuals takes, in bits.
 const ENTRY_BITS: u64 = 24;
 
-/// How much of the history of a whole text a row of the sample has.
+/// Where in the sample a row's value, or its context, was seen before.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Acquaintance {
-    /// What it needs was seen in its own piece,
+pub enum Sighting {
+    /// In the same piece.
     Near,
-    /// in an earlier piece,
+    /// In an earlier piece.
     Far,
-    /// or not at all.
+    /// Nowhere.
     New,
 }
 
-/// The rows and their total cost, for each [`Acquaintance`].
+/// The rows and their total cost, for each [`Sighting`].
 #[derive(Clone, Copy, Default)]
-pub struct Tally([(u64, u64); 3]);
+pub struct MeanCost([(u64, u64); 3]);
 
-impl Tally {
-    pub fn add(&mut self, acquaintance: Acquaintance, cost: u32) {
-        let (rows, total) = &mut self.0[acquaintance as usize];
+impl MeanCost {
+    pub fn add(&mut self, sighting: Sighting, cost: u32) {
+        let (rows, total) = &mut self.0[sighting as usize];
         (*rows, *total) = (*rows + 1, *total + u64::from(cost));
     }
 
-    /// The mean cost in the whole text. If pieces far apart share much, then much of what is new
-    /// in the sample is known there, and costs what the shared rows do.
+    /// The mean cost, extrapolated to the whole text. The more `Far` rows there are, the more of
+    /// the `New` ones would have been seen in the whole text, and are charged as `Far`.
     pub fn mean(self) -> u32 {
         let [(near, near_cost), (far, far_cost), (new, new_cost)] = self.0;
         let still_new = new.pow(4) / (far + new).pow(3).max(1);
@@ -66,55 +66,53 @@ struct Seen {
 
 impl Slots<Seen> {
     /// Notes a sighting. Returns how many came before, and whether any did in an earlier piece.
-    fn note(&mut self, key: u64, piece: u8) -> (u32, Acquaintance) {
+    fn note(&mut self, key: u64, piece: u8) -> (u32, Sighting) {
         let seen = self.at(key);
         if seen.key != key || seen.count == 0 {
             *seen = Seen { key, count: 1, first_piece: piece };
-            return (0, Acquaintance::New);
+            return (0, Sighting::New);
         }
         seen.count += 1;
-        (
-            seen.count - 1,
-            if seen.first_piece < piece { Acquaintance::Far } else { Acquaintance::Near },
-        )
+        (seen.count - 1, if seen.first_piece < piece { Sighting::Far } else { Sighting::Near })
     }
 }
 
 /// What the sort would spend on a number of `series`, which has about `count` in all of `text`.
 ///
-/// A new value costs what its digits do. One that was seen costs what its frequency says, among
-/// all values or among those with the same bytes before or after them. The sort does not know what
-/// came lately, so a value that is common only in one piece is rare to it.
+/// A new value costs its digits. A known one costs -log2 of its frequency, among all values or
+/// among those with the same bytes before or after them. The BWT loses locality, so a value that is
+/// common in only one piece is charged as a rare one.
 pub fn in_text(series: &Series, text: &[u8], count: u64) -> u32 {
     let rows = series.len().min(MAX_ROWS);
     let span = |row: usize| series.spans[row].start as usize..series.spans[row].end as usize;
     let rarity = log2(count as u32).saturating_sub(log2(rows as u32));
     let mut values = Slots::new(rows);
-    let unaided: Vec<(Acquaintance, u32)> = (0..rows)
+    let unaided: Vec<(Sighting, u32)> = (0..rows)
         .map(|row| {
             let digits = &text[span(row)];
             let shared =
                 common_prefix(digits, &text[span(row.saturating_sub(1))]).min(digits.len() - 1);
             // A digit that ends a run of three is mostly padding, or the tail of a rounded fraction.
-            let is_news = |&at: &usize| {
+            let is_new = |&at: &usize| {
                 digits[at].is_ascii_hexdigit() && !digits[..at].ends_with(&[digits[at]; 2])
             };
-            let own = (shared..digits.len()).filter(is_news).count();
-            let spelt = NEW_DIGIT * own as u32 + SHARED_DIGIT * shared.min(4) as u32 + NEW_NUMBER;
-            let (uses, acquaintance) =
+            let own = (shared..digits.len()).filter(is_new).count();
+            let as_digits =
+                NEW_DIGIT * own as u32 + SHARED_DIGIT * shared.min(4) as u32 + NEW_NUMBER;
+            let (uses, sighting) =
                 values.note(series.values[row].cast_unsigned(), series.pieces[row]);
-            let named = log2(row as u32).saturating_sub(log2(uses));
+            let by_frequency = log2(row as u32).saturating_sub(log2(uses));
             let copies = series.copies.get(row).map_or(1, |&copies| u32::from(copies).max(1));
-            let cost = match acquaintance {
-                Acquaintance::Far => named,
-                Acquaintance::Near => spelt.min(named + rarity),
+            let cost = match sighting {
+                Sighting::Far => by_frequency,
+                Sighting::Near => as_digits.min(by_frequency + rarity),
                 // Of copies elsewhere in the text, only the first costs its digits.
-                Acquaintance::New => {
-                    (spelt + (copies - 1) * spelt.min(log2(count as u32 / copies))) / copies
+                Sighting::New => {
+                    (as_digits + (copies - 1) * as_digits.min(log2(count as u32 / copies))) / copies
                 }
             };
             // Only rare values say what the new ones would cost if the sample were larger.
-            (if uses > RARE { Acquaintance::Near } else { acquaintance }, cost)
+            (if uses > RARE_USES { Sighting::Near } else { sighting }, cost)
         })
         .collect();
 
@@ -128,8 +126,8 @@ pub fn in_text(series: &Series, text: &[u8], count: u64) -> u32 {
     let first = if first * 2 < rows { first } else { 0 };
     let aided = |(before, after): (usize, usize)| {
         let (mut contexts, mut pairs) = (Slots::new(rows), Slots::new(rows));
-        let (mut tally, mut hits) = (Tally::default(), 0);
-        for (row, &(acquaintance, cost)) in unaided.iter().enumerate() {
+        let (mut total_cost, mut hits) = (MeanCost::default(), 0);
+        for (row, &(sighting, cost)) in unaided.iter().enumerate() {
             let (span, piece) = (span(row), series.pieces[row]);
             let context = around(span.start.saturating_sub(before), span.start)
                 ^ around(span.end, span.end + after);
@@ -137,27 +135,27 @@ pub fn in_text(series: &Series, text: &[u8], count: u64) -> u32 {
             let pair = context.wrapping_mul(GOLDEN) ^ series.values[row].cast_unsigned();
             let (own, pair_is) = pairs.note(pair, piece);
             let locality = match (context_is, pair_is) {
-                (Acquaintance::Far, Acquaintance::Near) => rarity,
-                // A local context is often another number, which would then count on this one.
-                (_, Acquaintance::Near) => rarity / 2,
+                (Sighting::Far, Sighting::Near) => rarity,
+                // A local context is often another number, whose own cost relies on this one.
+                (_, Sighting::Near) => rarity / 2,
                 _ => 0,
             };
-            let named = log2(all).saturating_sub(log2(own)) + locality;
+            let by_frequency = log2(all).saturating_sub(log2(own)) + locality;
             if row >= first {
-                tally.add(acquaintance, if own > 0 { named.min(cost) } else { cost });
+                total_cost.add(sighting, if own > 0 { by_frequency.min(cost) } else { cost });
                 hits += u32::from(own > 0);
             }
         }
         let rows = (rows - first) as u32;
         let flags = entropy_bits(&[hits, rows - hits]) * u64::from(ONE_BIT) / u64::from(rows);
-        (tally.mean() + flags as u32) * INEFFICIENCY / 100
+        (total_cost.mean() + flags as u32) * INEFFICIENCY / 100
     };
     [(4, 0), (8, 0), (0, 4), (0, 10)].map(aided).into_iter().min().unwrap_or(0)
 }
 
 /// A code, and what a residual costs in it.
 pub struct Fit {
-    pub code: Code,
+    pub code: ResidualCode,
     pub cost: u32,
 }
 
@@ -169,7 +167,7 @@ pub fn fit(mut residuals: Vec<i64>, count: u64) -> Fit {
     let step = common_step(&residuals, median);
     // Tokens are finest near the centre. Gaps in a sorted column crowd at zero, not at their median.
     let centre = if spread < median.unsigned_abs() { median } else { median % step };
-    let mut code = Code { centre, step, common: Vec::new() };
+    let mut code = ResidualCode { centre, step, common: Vec::new() };
 
     let rows = residuals.len();
     let mut runs: Vec<(i64, u32)> = residuals
@@ -190,13 +188,13 @@ pub fn fit(mut residuals: Vec<i64>, count: u64) -> Fit {
             bits += u64::from(uses * token.width);
         }
     }
-    // A sample looks more orderly than its source, by about a bit for each token that it uses.
+    // A sample's entropy underestimates that of its source, so each token in use is charged 2 bits.
     bits += entropy_bits(&uses_of) + 2 * uses_of.iter().filter(|&&uses| uses > 0).count() as u64;
     bits += ENTRY_BITS * code.common.len() as u64 * rows as u64 / count.max(rows as u64);
     Fit { code, cost: (bits * u64::from(ONE_BIT) / rows as u64) as u32 }
 }
 
-/// The largest step that parts nearly all different residuals from `origin`.
+/// The largest step that divides most of the distinct differences between residuals and `origin`.
 fn common_step(sorted: &[i64], origin: i64) -> i64 {
     let offsets = sorted.iter().step_by(sorted.len().div_ceil(128)).map(|it| it.abs_diff(origin));
     let mut offsets: Vec<u64> = offsets.filter(|&offset| offset != 0).collect();

@@ -10,10 +10,10 @@ mod series;
 mod slots;
 mod spellings;
 
-use super::keys::Dialect;
+use super::keys::TextLayout;
 use super::notation::Spelling;
 use super::predictor::{Predictor, Register};
-use super::residuals::Code;
+use super::residuals::ResidualCode;
 use super::schema::MAX_GAP;
 use crate::base::log2::ONE_BIT;
 use crate::base::sample;
@@ -22,17 +22,17 @@ use costs::Fit;
 use series::Sample;
 
 /// The slots of the table from keys to fields: few enough fields share one that a probe is short.
-const SLOTS: usize = 2048;
+const KEY_SLOTS: usize = 2048;
 /// What a field's entry in the schema and the head of its stream take, in bits.
 const FIELD_BITS: u64 = 8 * 80;
-/// A series is not weighed if so many like it could not make the filter worth its time.
-const SMALL_FRY: usize = 40;
+/// A series is skipped if it cannot save even 1 / `NEGLIGIBLE` of what the filter must save.
+const NEGLIGIBLE: usize = 40;
 /// What a field must save on each number, to be worth its time and the error of the estimates.
-const MARGIN: u32 = ONE_BIT / 4;
+const MIN_GAIN: u32 = ONE_BIT / 4;
 /// The filter must save a byte for so many numbers in the text. Its time grows with all of them,
 /// fields or not, and so does the error of the estimates.
 const NUMBERS_PER_BYTE_SAVED: usize = 16;
-/// Only long repeats could undo a saving of one byte in this many.
+/// An estimated saving of one byte in this many holds up, unless the text has long repeats.
 const LARGE_SAVING: usize = 16;
 /// A text with a number in so many bytes is first weighed on a sample of this length.
 const DENSE: usize = 12;
@@ -40,12 +40,12 @@ const PROBE_LEN: usize = 16 << 10;
 
 /// The fields of a text, and how to find them.
 #[derive(Debug, Clone)]
-pub struct Plan {
-    pub(super) dialect: Dialect,
+pub struct FieldPlan {
+    pub(super) layout: TextLayout,
     pub(super) escape: u8,
     pub(super) fields: Vec<Planned>,
     /// For each slot, a key and its field; the key 0 if there is none.
-    slots: Box<[(u64, u8); SLOTS]>,
+    slots: Box<[(u64, u8); KEY_SLOTS]>,
     /// About how many bytes the filter will save.
     pub saving: usize,
 }
@@ -54,7 +54,7 @@ pub struct Plan {
 pub(super) struct Planned {
     pub spelling: Spelling,
     pub predictor: Predictor,
-    pub code: Option<Code>,
+    pub code: Option<ResidualCode>,
     pub link: Option<Link>,
 }
 
@@ -65,24 +65,25 @@ pub(super) struct Link {
     pub gap: Vec<u8>,
 }
 
-impl Plan {
+impl FieldPlan {
     /// The plan for `text`, from about `sample_len` of its bytes, if it promises to save more than
     /// `least_saving` bytes.
     pub fn new(text: &[u8], sample_len: usize, least_saving: usize) -> Option<Self> {
         if !has_digits(text) {
             return None;
         }
-        let dialect = Dialect::guess(text);
+        let layout = TextLayout::guess(text);
         if sample_len >= 4 * PROBE_LEN {
             // Planning is slow where numbers are dense, but there a small sample says enough.
-            let probe = Sample::take(text, dialect, PROBE_LEN);
-            if probe.numbers_in(text) > text.len() / DENSE && probe.is_telling() {
+            let probe = Sample::take(text, layout, PROBE_LEN);
+            if probe.numbers_in(text) > text.len() / DENSE && probe.is_representative() {
                 weigh(&probe, text, least_saving)?;
             }
         }
-        let mut sample = Sample::take(text, dialect, sample_len);
+        let mut sample = Sample::take(text, layout, sample_len);
         let mut weighed = weigh(&sample, text, least_saving)?;
-        // Only now is it worth a pass over the whole text, which may show that the numbers are cheaper.
+        // The pass over the whole text is slow, so it comes last. Copies make numbers cheaper
+        // there.
         if total(&weighed) < text.len() / LARGE_SAVING
             || survey::repeated_bytes(text) > text.len() / 8
         {
@@ -96,7 +97,8 @@ impl Plan {
                 *promised = saving(costs::in_text(series, text, count), fit.cost, count);
             }
         }
-        let saving = Some(total(&weighed)).filter(|&it| it > bar(&sample, text, least_saving))?;
+        let saving =
+            Some(total(&weighed)).filter(|&it| it > threshold(&sample, text, least_saving))?;
 
         let choose = |weighed: Weighed| {
             weighed.filter(|it| it.0 > 0).map(|(_, predictor, fit)| (predictor, Some(fit.code)))
@@ -108,27 +110,27 @@ impl Plan {
                 chosen[index].get_or_insert_default();
             }
         }
-        Some(Self::of(chosen, &sample, text, dialect, saving))
+        Some(Self::of(chosen, &sample, text, layout, saving))
     }
 
     /// Whether the text has rows and columns.
     pub fn is_table(&self) -> bool {
-        self.dialect != Dialect::Free
+        self.layout != TextLayout::Free
     }
 
     /// Numbers the chosen series as fields.
     fn of(
-        chosen: Vec<Option<(Predictor, Option<Code>)>>,
+        chosen: Vec<Option<(Predictor, Option<ResidualCode>)>>,
         sample: &Sample,
         text: &[u8],
-        dialect: Dialect,
+        layout: TextLayout,
         saving: usize,
     ) -> Self {
         let mut numbers = 0..u8::MAX;
         let field_of: Vec<Option<u8>> =
             chosen.iter().map(|choice| choice.as_ref().and_then(|_| numbers.next())).collect();
-        let (escape, slots) = (survey::rare_byte(text), Box::new([(0, 0); SLOTS]));
-        let mut plan = Self { dialect, escape, fields: Vec::new(), slots, saving };
+        let (escape, slots) = (survey::rare_byte(text), Box::new([(0, 0); KEY_SLOTS]));
+        let mut plan = Self { layout, escape, fields: Vec::new(), slots, saving };
         for (series, choice) in sample.series.iter().zip(chosen) {
             let Some((mut predictor, code)) = choice else { continue };
             for register in predictor.registers() {
@@ -157,7 +159,7 @@ impl Plan {
         for (field, before) in (0..).zip(before) {
             let Some(&(follows, gap)) = before.get(before.len() / 2) else { continue };
             let agreeing = before.iter().filter(|&&other| other == (follows, gap)).count();
-            // In a circle of links, a chain would go on until it had used up the marks.
+            // A cycle of links would grow chains until all marks were used up.
             let heads = std::iter::successors(Some(follows), |&head| {
                 self.fields[usize::from(head)].link.as_ref().map(|link| link.follows)
             });
@@ -171,9 +173,9 @@ impl Plan {
     /// The slot that holds `key`, or the free one where it belongs.
     #[inline(always)]
     fn slot(&self, key: u64) -> usize {
-        let mut slot = (key >> (64 - SLOTS.ilog2())) as usize;
+        let mut slot = (key >> (64 - KEY_SLOTS.ilog2())) as usize;
         while self.slots[slot].0 != key && self.slots[slot].0 != 0 {
-            slot = (slot + 1) % SLOTS;
+            slot = (slot + 1) % KEY_SLOTS;
         }
         slot
     }
@@ -185,24 +187,24 @@ impl Plan {
     }
 }
 
-/// What a series would save as a field, with which predictor and code; `None` for the small fry.
+/// What a series would save as a field, with which predictor and code; `None` if it is negligible.
 type Weighed = Option<(usize, Predictor, Fit)>;
 
 /// Weighs each series of `sample`, unless together they save too little.
 fn weigh(sample: &Sample, text: &[u8], least_saving: usize) -> Option<Vec<Weighed>> {
-    let bar = bar(sample, text, least_saving);
+    let threshold = threshold(sample, text, least_saving);
     let weigh_one = |index: usize| {
         let series = &sample.series[index];
         let count = sample.count(series, text);
-        // Finding a predictor takes longer than all else, so the small fry are let go first.
+        // The search for a predictor is the slowest step, so negligible series are dropped first.
         let in_text = costs::in_text(series, text, count);
-        (saving(in_text, 0, count) * SMALL_FRY > least_saving).then(|| {
+        (saving(in_text, 0, count) * NEGLIGIBLE > least_saving).then(|| {
             let (predictor, fit) = predictors::best(sample, index, text, count);
             (saving(in_text, fit.cost, count), predictor, fit)
         })
     };
     let weighed: Vec<Weighed> = (0..sample.series.len()).map(weigh_one).collect();
-    (total(&weighed) > bar).then_some(weighed)
+    (total(&weighed) > threshold).then_some(weighed)
 }
 
 fn total(weighed: &[Weighed]) -> usize {
@@ -210,13 +212,13 @@ fn total(weighed: &[Weighed]) -> usize {
 }
 
 /// The bytes that all fields together must save.
-fn bar(sample: &Sample, text: &[u8], least_saving: usize) -> usize {
+fn threshold(sample: &Sample, text: &[u8], least_saving: usize) -> usize {
     least_saving.max(sample.numbers_in(text) / NUMBERS_PER_BYTE_SAVED)
 }
 
 /// The bytes that a field of `count` numbers saves, given what each costs in the text and out of it.
 fn saving(in_text: u32, residual: u32, count: u64) -> usize {
-    let bits = u64::from(in_text.saturating_sub(residual + MARGIN)) * count / u64::from(ONE_BIT);
+    let bits = u64::from(in_text.saturating_sub(residual + MIN_GAIN)) * count / u64::from(ONE_BIT);
     (bits.saturating_sub(FIELD_BITS) / 8) as usize
 }
 

@@ -3,7 +3,7 @@
 //! Many sums of registers are screened on a few rows, by the bit lengths of their residuals. The
 //! best are then weighed on all rows, as are the most promising contexts.
 
-use super::costs::{self, Acquaintance, Fit, MAX_ROWS, Tally};
+use super::costs::{self, Fit, MAX_ROWS, MeanCost, Sighting};
 use super::series::Sample;
 use super::slots::Slots;
 use crate::base::log2::ONE_BIT;
@@ -17,16 +17,16 @@ const FINALISTS: usize = 2;
 /// What each register of another field must save, and what a context must: both cost time.
 const TERM_PRICE: u32 = ONE_BIT / 4;
 const CONTEXT_PRICE: u32 = ONE_BIT * 3 / 4;
-/// What the best of many candidates saves on all rows together by chance.
-const LUCK: u32 = 16 * ONE_BIT;
+/// The total saving that the best of many candidates shows by chance, which is discounted.
+const CHANCE_GAIN: u32 = 16 * ONE_BIT;
 /// What a residual costs beyond its bit length where its context is new.
-const SURPRISE: u32 = 4 * ONE_BIT;
+const NEW_CONTEXT_COST: u32 = 4 * ONE_BIT;
 
 type Terms = [Register; 3];
 const ZERO: Register = Register::ZERO;
 
 /// Some rows of one series of a sample.
-struct Rows<'a> {
+struct SeriesRows<'a> {
     sample: &'a Sample,
     index: usize,
     rows: Vec<usize>,
@@ -34,8 +34,8 @@ struct Rows<'a> {
 
 /// The best predictor of the series `index`, which has about `count` numbers in all of `text`.
 pub fn best(sample: &Sample, index: usize, text: &[u8], count: u64) -> (Predictor, Fit) {
-    let all =
-        Rows { sample, index, rows: sample.series[index].warm_rows().take(MAX_ROWS).collect() };
+    let rows = sample.series[index].warm_rows().take(MAX_ROWS).collect();
+    let all = SeriesRows { sample, index, rows };
     let neighbours = all.neighbours();
     let weigh = |terms: Terms| {
         let fit = costs::fit(all.residuals(terms), count);
@@ -60,7 +60,7 @@ fn bit_length(value: i64) -> u32 {
     i64::BITS - value.unsigned_abs().leading_zeros()
 }
 
-impl Rows<'_> {
+impl SeriesRows<'_> {
     fn start(&self, row: usize) -> u32 {
         self.sample.series[self.index].spans[row].start
     }
@@ -86,7 +86,7 @@ impl Rows<'_> {
 
     fn price(&self, terms: Terms) -> u32 {
         let others = terms.iter().filter_map(|term| term.source());
-        let each = TERM_PRICE + LUCK / self.rows.len() as u32;
+        let each = TERM_PRICE + CHANCE_GAIN / self.rows.len() as u32;
         each * others.filter(|&source| source != (self.index, 0)).count() as u32
     }
 
@@ -115,10 +115,10 @@ impl Rows<'_> {
         self.rows.iter().enumerate().map(residual).collect()
     }
 
-    /// The sums whose residuals stray least on a few rows.
+    /// The sums whose residuals are least spread out on a few rows.
     fn screen(&self, neighbours: &[usize]) -> Vec<Terms> {
         let step = self.rows.len().div_ceil(SCREENED_ROWS);
-        let few = Rows {
+        let few = SeriesRows {
             rows: self.rows.iter().copied().skip(step / 2).step_by(step).collect(),
             ..*self
         };
@@ -151,7 +151,7 @@ impl Rows<'_> {
         score([2, 0, 0]);
         for a in latest() {
             score([a, 0, 0]);
-            // This series changes as the other did; with itself as the other, at a steady slope.
+            // The last value plus the other series' last change; with itself, linear extrapolation.
             score([1, a, a + 1]);
             for b in latest().filter(|&b| b != a) {
                 score([a, 0, b]);
@@ -198,18 +198,15 @@ impl Rows<'_> {
             let earlier = self.earlier_rows(keys);
             for (terms, residuals) in &sums {
                 let corrected =
-                    earlier.iter().zip(residuals).map(|(&(acquaintance, row), residual)| {
-                        (
-                            acquaintance,
-                            residual.wrapping_sub(residuals.get(row).copied().unwrap_or(0)),
-                        )
+                    earlier.iter().zip(residuals).map(|(&(sighting, row), residual)| {
+                        (sighting, residual.wrapping_sub(residuals.get(row).copied().unwrap_or(0)))
                     });
-                let mut tally = Tally::default();
-                for (acquaintance, residual) in corrected.clone() {
-                    let surprise = if acquaintance == Acquaintance::New { SURPRISE } else { 0 };
-                    tally.add(acquaintance, bit_length(residual) * ONE_BIT + surprise);
+                let mut total_cost = MeanCost::default();
+                for (sighting, residual) in corrected.clone() {
+                    let surprise = if sighting == Sighting::New { NEW_CONTEXT_COST } else { 0 };
+                    total_cost.add(sighting, bit_length(residual) * ONE_BIT + surprise);
                 }
-                let score = tally.mean() + self.price(*terms);
+                let score = total_cost.mean() + self.price(*terms);
                 if best.as_ref().is_none_or(|best| score < best.0) {
                     best = Some((
                         score,
@@ -221,33 +218,30 @@ impl Rows<'_> {
         }
 
         let (_, predictor, corrected) = best?;
-        let known = corrected.iter().filter(|(it, _)| *it != Acquaintance::New).map(|&(_, it)| it);
+        let known = corrected.iter().filter(|(it, _)| *it != Sighting::New).map(|&(_, it)| it);
         let known: Vec<i64> = known.collect();
         if known.len() * 4 < corrected.len() {
             return None;
         }
         let fit = costs::fit(known, count);
-        let mut tally = Tally::default();
-        for (acquaintance, residual) in corrected {
-            let unknown = bit_length(residual) * ONE_BIT + SURPRISE;
-            tally.add(
-                acquaintance,
-                if acquaintance == Acquaintance::New { unknown } else { fit.cost },
-            );
+        let mut total_cost = MeanCost::default();
+        for (sighting, residual) in corrected {
+            let unknown = bit_length(residual) * ONE_BIT + NEW_CONTEXT_COST;
+            total_cost.add(sighting, if sighting == Sighting::New { unknown } else { fit.cost });
         }
-        Some((predictor, Fit { cost: tally.mean(), ..fit }))
+        Some((predictor, Fit { cost: total_cost.mean(), ..fit }))
     }
 
     /// For each row, the last one with the same key, or a row past the end.
-    fn earlier_rows(&self, keys: &[u64]) -> Vec<(Acquaintance, usize)> {
+    fn earlier_rows(&self, keys: &[u64]) -> Vec<(Sighting, usize)> {
         let piece = |at: usize| self.sample.series[self.index].pieces[self.rows[at]];
-        let mut slots: Slots<u16> = Slots::new(keys.len());
+        let mut slots = Slots::new(keys.len());
         let earlier = |(at, &key): (usize, &u64)| {
             let last = usize::from(std::mem::replace(slots.at(key), at as u16));
             match (last < at && keys[last] == key, piece(last) == piece(at)) {
-                (false, _) => (Acquaintance::New, usize::MAX),
-                (true, true) => (Acquaintance::Near, last),
-                (true, false) => (Acquaintance::Far, last),
+                (false, _) => (Sighting::New, usize::MAX),
+                (true, true) => (Sighting::Near, last),
+                (true, false) => (Sighting::Far, last),
             }
         };
         keys.iter().enumerate().map(earlier).collect()

@@ -6,16 +6,17 @@ use std::ops::Range;
 use super::slots::Slots;
 use super::spellings;
 use crate::base::compare::{Compare, Portable, WIDTH};
-use crate::base::{GOLDEN, cpu, sample, word_at};
-use crate::filter::fields::keys::{Dialect, Keys};
+use crate::base::{cpu, sample, word_at};
+use crate::filter::fields::keys::{Keys, TextLayout};
 use crate::filter::fields::lexer::{Lexer, Number};
 use crate::filter::fields::notation::Spelling;
+use crate::filter::survey::hash_word;
 
 /// More pieces find more of a log's kinds of line, but each starts without a history.
 const PIECES: usize = 16;
 /// A piece ends early if it has more than one number in this many bytes.
 const BYTES_PER_NUMBER: usize = 6;
-/// A rarer key says too little about itself.
+/// A key with fewer numbers in the sample is too rare to estimate.
 const MIN_COUNT: usize = 8;
 /// The most series, which leaves a few marks for chains.
 const MAX_SERIES: usize = 224;
@@ -38,7 +39,7 @@ impl Series {
         self.values.len()
     }
 
-    /// The rows whose history is their own: all but the first of each piece.
+    /// The rows whose predecessor is in the sample too: all but the first of each piece.
     pub fn warm_rows(&self) -> impl Iterator<Item = usize> {
         (1..self.len()).filter(|&row| self.pieces[row] == self.pieces[row - 1])
     }
@@ -56,7 +57,7 @@ pub struct Sample {
 
 impl Sample {
     /// Reads about `len` bytes of `text`.
-    pub fn take(text: &[u8], dialect: Dialect, len: usize) -> Self {
+    pub fn take(text: &[u8], layout: TextLayout, len: usize) -> Self {
         let mut found: Vec<(u64, u8, Number)> = Vec::new();
         let mut sample = Self { series: Vec::new(), len: 0, numbers: 0, order: Vec::new() };
         let piece_len = len.min(text.len()) / PIECES;
@@ -65,9 +66,9 @@ impl Sample {
             // Columns are counted from the start of a line, and a cut number has the wrong value.
             let line = memchr::memchr(b'\n', &text[piece.start..][..piece.len() / 4]);
             let start = piece.start + line.unwrap_or(0);
-            let (mut keys, mut end) = (Keys::new(dialect, start), text.len());
+            let (mut keys, mut end) = (Keys::new(layout, start), text.len());
             let most = found.len() + piece.len() / BYTES_PER_NUMBER;
-            for number in Lexer::new(text, start, dialect.has_decimal_commas()) {
+            for number in Lexer::new(text, start, layout.has_decimal_commas()) {
                 if found.len() == most || number.end as usize + 8 > text.len() {
                     end = number.start as usize;
                     break;
@@ -99,14 +100,8 @@ impl Sample {
         for run in runs {
             let spelling = spellings::best(run.iter().map(|tag| &member(tag).2), text);
             let key = member(&run[0]).0;
-            let mut series = Series {
-                key,
-                spelling,
-                values: Vec::new(),
-                spans: Vec::new(),
-                pieces: Vec::new(),
-                copies: Vec::new(),
-            };
+            let (values, spans, pieces, copies) = Default::default();
+            let mut series = Series { key, spelling, values, spans, pieces, copies };
             for (_, piece, number) in run.iter().map(member) {
                 if let Some(value) = spelling.value(number, text) {
                     series.values.push(value);
@@ -114,7 +109,7 @@ impl Sample {
                     series.pieces.push(*piece);
                 }
             }
-            // Where many numbers would stay behind, the marks would only add to the disorder.
+            // If many numbers fit no spelling, a mix of marks and digits would compress worse.
             if series.len() * 4 >= run.len() * 3 && series.warm_rows().count() * 2 >= MIN_COUNT {
                 self.order
                     .extend(series.spans.iter().map(|span| (span.start, self.series.len() as u8)));
@@ -135,42 +130,37 @@ impl Sample {
     }
 
     /// Whether a fair share of the numbers is in series. In short pieces of a wide table, none is.
-    pub fn is_telling(&self) -> bool {
+    pub fn is_representative(&self) -> bool {
         self.order.len() * 3 > self.numbers
     }
 
     /// Scans all of `text`, since a sample cannot show that rows come again far from it.
     pub fn count_copies(&mut self, text: &[u8]) {
         let hash = |end: usize| match text[..end].last_chunk::<16>() {
-            Some(bytes) => (word_at(bytes, 0).wrapping_mul(GOLDEN).rotate_left(29)
-                ^ word_at(bytes, 8))
-            .wrapping_mul(GOLDEN),
+            Some(bytes) => hash_word(hash_word(0, word_at(bytes, 0)), word_at(bytes, 8)),
             None => 0,
         };
-        // A print of the bytes at the end of a sampled number, and their count.
+        // For each sampled number: a check hash of the 16 bytes that end it, and their count.
         let mut slots: Slots<(u16, u8)> = Slots::new(self.order.len() / 2);
         for span in self.series.iter().flat_map(|series| &series.spans) {
             let hash = hash(span.end as usize);
             slots.at(hash).0 = (hash >> 48) as u16;
         }
-        cpu::accelerated(
-            #[inline(always)]
-            || {
-                let mut carry = 0;
-                for (window, base) in text.as_chunks::<WIDTH>().0.iter().zip((0..).step_by(WIDTH)) {
-                    let digits =
-                        Portable.at_most(&window.map(|byte| byte.wrapping_sub(b'0')), &[9; WIDTH]);
-                    let mut ends = (digits << 1 | carry) & !digits;
-                    carry = digits >> (WIDTH - 1);
-                    while ends != 0 {
-                        let hash = hash(base + ends.trailing_zeros() as usize);
-                        let (print, count) = slots.at(hash);
-                        *count = count.saturating_add((*print == (hash >> 48) as u16).into());
-                        ends &= ends - 1;
-                    }
+        cpu::accelerated!({
+            let mut carry = 0;
+            for (window, base) in text.as_chunks::<WIDTH>().0.iter().zip((0..).step_by(WIDTH)) {
+                let digits =
+                    Portable.at_most(&window.map(|byte| byte.wrapping_sub(b'0')), &[9; WIDTH]);
+                let mut ends = (digits << 1 | carry) & !digits;
+                carry = digits >> (WIDTH - 1);
+                while ends != 0 {
+                    let hash = hash(base + ends.trailing_zeros() as usize);
+                    let (check, count) = slots.at(hash);
+                    *count = count.saturating_add((*check == (hash >> 48) as u16).into());
+                    ends &= ends - 1;
                 }
-            },
-        );
+            }
+        });
         for series in &mut self.series {
             let copies = |span: &Range<u32>| {
                 let hash = hash(span.end as usize);

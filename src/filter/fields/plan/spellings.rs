@@ -1,31 +1,31 @@
 //! Choosing the spelling that fits most of some numbers.
 
-use crate::filter::fields::lexer::{Number, Shape};
+use crate::filter::fields::lexer::{Form, Number};
 use crate::filter::fields::notation::{Digits, Spelling};
 
 /// About how many numbers are looked at.
 const LOOKED_AT: usize = 128;
-/// So many different pairs of digits, all below 60, are no chance.
+/// This many distinct pairs of digits, all below 60, are taken for minutes or seconds.
 const CLOCK_EVIDENCE: u32 = 12;
 
-/// `numbers` is not empty, and either all or none of them are moments.
+/// `numbers` is not empty, and either all or none of them are dates or times.
 pub fn best<'a>(numbers: impl ExactSizeIterator<Item = &'a Number>, text: &[u8]) -> Spelling {
     let step = numbers.len().div_ceil(LOOKED_AT);
     let numbers: Vec<&Number> = numbers.step_by(step).collect();
 
-    // A rare longer fraction is left behind, since it would make every other value longer.
+    // A rare longer fraction stays in the text, since it would scale up every other value.
     let mut fractions: Vec<(u8, u8)> =
         numbers.iter().map(|it| (it.fraction_len, it.point)).collect();
     fractions.sort_unstable();
     let (scale, point) = fractions[fractions.len() - 1 - fractions.len() / 32];
     let padded = numbers.iter().find(|number| number.padded).map(|number| number.lead_len);
     let shortest = numbers.iter().map(|number| number.lead_len).min().unwrap_or(1);
-    let shape = if matches!(numbers[0].shape, Shape::Moment { .. }) {
-        numbers[0].shape
+    let form = if matches!(numbers[0].form, Form::DateTime { .. }) {
+        numbers[0].form
     } else {
-        Shape::Decimal
+        Form::Decimal
     };
-    let digits = if shape == Shape::Decimal && scale == 0 {
+    let digits = if form == Form::Decimal && scale == 0 {
         integer_digits(&numbers)
     } else {
         Digits::Decimal
@@ -33,17 +33,15 @@ pub fn best<'a>(numbers: impl ExactSizeIterator<Item = &'a Number>, text: &[u8])
 
     let mut candidates = Vec::new();
     // An hour that is never below ten in the sample is most likely padded where it is.
-    let usual_width = if shape == Shape::Decimal { 1 } else { shortest };
+    let usual_width = if form == Form::Decimal { 1 } else { shortest };
     for width in [usual_width].into_iter().chain(padded) {
-        let decimal = Spelling { shape, digits, width, point, scale, least: scale };
+        let decimal = Spelling { form, digits, width, point, scale, least: scale };
         candidates.push(decimal);
         if scale > 0 {
             candidates.extend([fractions[0].0, 1, 0].map(|least| Spelling { least, ..decimal }));
         }
-        if let Some(&Shape::Hex { prefixed }) = numbers
-            .iter()
-            .map(|number| &number.shape)
-            .find(|shape| matches!(shape, Shape::Hex { .. }))
+        if let Some(&Form::Hex { prefixed }) =
+            numbers.iter().map(|number| &number.form).find(|form| matches!(form, Form::Hex { .. }))
         {
             let hex = |upper| Spelling {
                 digits: Digits::Hex { upper, prefixed },

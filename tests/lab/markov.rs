@@ -15,14 +15,14 @@ pub fn entropy() -> f64 {
 
 /// `len` letters from `a` to `d`.
 pub fn text(seed: u64, len: usize) -> Vec<u8> {
-    let mut random: u64 = seed;
+    let mut random = seed;
     let mut state: usize = 0;
     let next_letter = || {
         // Knuth's linear congruential generator, of which only the top bits are used.
         random =
             random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         let mut draw: u8 = (random >> 60) as u8;
-        let shares: [u8; LETTERS] = TRANSITIONS[state];
+        let shares = TRANSITIONS[state];
         state = 0;
         while draw >= shares[state] {
             draw -= shares[state];

@@ -1,19 +1,24 @@
-//! Sorts the rotations of a text whose symbols are mostly rare, by splitting groups of equals.
+//! Prefix doubling (here tripling), after Larsson and Sadakane, for a short reduced text whose symbols
+//! are mostly rare. Its last symbol is unique, so its rotations are in the order of its suffixes.
 //!
 //! Rotations that agree in their first `depth` symbols form a group, and a rotation's rank is its
 //! group's first row. Sorting a group by the ranks at `depth` and at twice that triples its depth.
 //! The groups are taken from the end of the text backwards, and new ranks count at once. So a long
 //! repeat comes apart in one round, from where its copies differ, and not in one for each tripling.
 
-use super::POSITION_BITS;
-use crate::sort::arena::Arena;
+use crate::sort::workspace::Arena;
+
+/// The width of a position or a rank: three fit in a word.
+const POSITION_BITS: u32 = 21;
+/// The longest text. That bounds the rounds at 14.
+pub const MAX_LEN: usize = 1 << POSITION_BITS;
 
 /// Fills `order` with the starts of the sorted rotations of `text`, which holds every symbol below
 /// `alphabet` and is overwritten.
 pub fn sort(text: &mut [u32], alphabet: usize, order: &mut [u32], mut arena: Arena) {
-    let len: usize = text.len();
+    let len = text.len();
     let mut due: &mut [u64] = arena.take(len.div_ceil(64));
-    let mut groups: Groups<'_> = Groups {
+    let mut groups = Groups {
         ranks: text,
         order,
         due_next: arena.take(due.len()),
@@ -26,14 +31,13 @@ pub fn sort(text: &mut [u32], alphabet: usize, order: &mut [u32], mut arena: Are
     let mut depth: usize = 1;
     loop {
         std::mem::swap(&mut due, &mut groups.due_next);
-        let mut progress: bool = false;
+        let mut progress = false;
         for (word, bits) in due.iter_mut().enumerate().rev() {
             while let Some(bit) = bits.checked_ilog2() {
                 *bits ^= 1 << bit;
                 progress |= groups.split(groups.ranks[64 * word + bit as usize] as usize, depth);
             }
         }
-        // Groups that a whole round cannot split are the equal rotations of a periodic text.
         if !progress {
             return;
         }
@@ -76,29 +80,28 @@ impl Groups<'_> {
     #[inline(always)]
     fn split(&mut self, first: usize, depth: usize) -> bool {
         let Self { ranks, order, .. } = self;
-        let len: usize = ranks.len();
-        let members: &mut [u32] = &mut order[first..self.ends[first] as usize];
+        let len = ranks.len();
+        let members = &mut order[first..self.ends[first] as usize];
         let further = |start: usize| (start + depth).min((start + depth).wrapping_sub(len));
         let entry_of = |start: u32| {
-            let near: usize = further(start as usize);
-            let key: u64 =
-                u64::from(ranks[near]) << POSITION_BITS | u64::from(ranks[further(near)]);
+            let near = further(start as usize);
+            let key = u64::from(ranks[near]) << POSITION_BITS | u64::from(ranks[further(near)]);
             key << POSITION_BITS | u64::from(start)
         };
-        let entries: &mut [u64] = &mut self.entries[..members.len()];
+        let entries = &mut self.entries[..members.len()];
         if let [a, b] = *members {
-            let (a, b): (u64, u64) = (entry_of(a), entry_of(b));
+            let (a, b) = (entry_of(a), entry_of(b));
             (entries[0], entries[1]) = (a.min(b), a.max(b));
         } else {
             entries.iter_mut().zip(&*members).for_each(|(entry, &start)| *entry = entry_of(start));
             entries.sort_unstable();
         }
 
-        let mut group: usize = first;
+        let mut group = first;
         for (at, (member, &entry)) in members.iter_mut().zip(&*entries).enumerate() {
-            let (row, start): (usize, usize) = (first + at, entry as usize % (1 << POSITION_BITS));
-            let next: u64 = entries.get(at + 1).copied().unwrap_or(u64::MAX);
-            let is_last: bool = (entry ^ next) >> POSITION_BITS != 0;
+            let (row, start) = (first + at, entry as usize % (1 << POSITION_BITS));
+            let next = entries.get(at + 1).copied().unwrap_or(u64::MAX);
+            let is_last = (entry ^ next) >> POSITION_BITS != 0;
             (*member, ranks[start], self.ends[group]) =
                 (start as u32, group as u32, row as u32 + 1);
             mark_if(is_last & (row > group), start, self.due_next);

@@ -1,4 +1,4 @@
-//! Sorts groups of valleys that agree in their first bytes.
+//! Sorts groups of LMS suffixes that agree in their first bytes.
 //!
 //! The members of a group are compared with one of them, the pivot, over 32 bytes. A member's new
 //! key is on which side of the pivot it lies, how far it agrees with it, and its next four bytes.
@@ -9,21 +9,22 @@ use std::hint::select_unpredictable;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::POSITION_BITS;
 use super::matches::Matches;
-use super::text::{Text, Window, front};
+use super::text::{Text, front};
 use crate::base::compare::{Compare, WIDTH};
-use crate::sort::arena::Arena;
+use crate::sort::workspace::Arena;
 
+/// The width of a position, which shares a word with five bytes of key.
+pub const POSITION_BITS: u32 = 24;
 /// The groups taken at a time.
 const BATCH: usize = 256;
 
-/// A valley's position, below five bytes of key.
+/// An LMS suffix's position, below five bytes of key.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
-pub struct Entry(u64);
+pub struct Keyed(u64);
 
-impl Entry {
+impl Keyed {
     /// Keeps the top five bytes of `key`.
     #[inline(always)]
     pub fn new(key: u64, position: usize) -> Self {
@@ -68,9 +69,9 @@ pub struct Ties<'a> {
     waiting: usize,
     /// The pairs of a batch, and its larger groups.
     pairs: &'a mut [Group],
-    crowds: &'a mut [Group],
+    larger: &'a mut [Group],
     matches: Matches<'a>,
-    /// The windows compared so far.
+    /// The comparisons of 32 bytes so far.
     effort: usize,
 }
 
@@ -81,7 +82,7 @@ impl<'a> Ties<'a> {
             groups: arena.take(room(text.len())),
             waiting: 0,
             pairs: arena.take(BATCH),
-            crowds: arena.take(BATCH),
+            larger: arena.take(BATCH),
             matches: Matches::new(text.bytes(), arena),
             effort: 0,
         }
@@ -97,13 +98,13 @@ impl<'a> Ties<'a> {
     #[inline(always)]
     pub fn split(
         &mut self,
-        members: &mut [Entry],
+        members: &mut [Keyed],
         offset: usize,
         depth_of: impl Fn(u64) -> usize,
     ) -> Option<()> {
         sort_by_key(members);
         let (groups, mut waiting): (&mut [Group], usize) = (self.groups, self.waiting);
-        let mut start: u32 = offset as u32;
+        let mut start = offset as u32;
         // Every member writes a group, and only the last of several keeps it: no branch can miss.
         let mut note = |end: u32, key: u64, is_last: bool| {
             *groups.get_mut(waiting)? = Group { start, end, depth: depth_of(key) as u32 };
@@ -123,63 +124,62 @@ impl<'a> Ties<'a> {
     #[inline(always)]
     pub fn settle(
         &mut self,
-        entries: &mut [Entry],
+        entries: &mut [Keyed],
         done: usize,
         compare: impl Compare,
     ) -> Option<()> {
-        // At about one window a byte, libsais would have been as fast.
-        let share: u64 = self.text.len() as u64 * done as u64 / entries.len().max(1) as u64;
-        let allowance: usize = self.text.len() / 2 + share as usize * 5 / 4 + 16 * BATCH;
+        // At about one comparison a byte, the linear sort would have been as fast.
+        let share = self.text.len() as u64 * done as u64 / entries.len().max(1) as u64;
+        let allowance = self.text.len() / 2 + share as usize * 5 / 4 + 16 * BATCH;
         while self.waiting > 0 {
-            let (pairs, crowds): (usize, usize) = self.take_batch();
+            let (pairs, larger) = self.take_batch();
             for at in 0..pairs {
                 self.prefetch::<2>(self.pairs[(at + 8).min(pairs - 1)], entries);
                 self.order_pair(self.pairs[at], entries, compare);
                 (self.effort <= allowance).then_some(())?;
             }
-            for at in 0..crowds {
-                self.prefetch::<6>(self.crowds[(at + 2).min(crowds - 1)], entries);
-                self.split_crowd(self.crowds[at], entries, compare)?;
+            for at in 0..larger {
+                self.prefetch::<6>(self.larger[(at + 2).min(larger - 1)], entries);
+                self.split_group(self.larger[at], entries, compare)?;
                 (self.effort <= allowance).then_some(())?;
             }
         }
         Some(())
     }
 
-    /// Deals the groups on top to `pairs` and `crowds`, and returns how many each got.
+    /// Deals the groups on top to `pairs` and `larger`, and returns how many each got.
     #[inline(always)]
     fn take_batch(&mut self) -> (usize, usize) {
-        let rest: usize = self.waiting.saturating_sub(BATCH);
-        let (mut pairs, mut crowds): (usize, usize) = (0, 0);
+        let rest = self.waiting.saturating_sub(BATCH);
+        let (mut pairs, mut larger): (usize, usize) = (0, 0);
         for &group in &self.groups[rest..self.waiting] {
-            (self.pairs[pairs], self.crowds[crowds]) = (group, group);
-            let is_pair: usize = usize::from(group.end - group.start == 2);
-            (pairs, crowds) = (pairs + is_pair, crowds + 1 - is_pair);
+            (self.pairs[pairs], self.larger[larger]) = (group, group);
+            let is_pair = usize::from(group.end - group.start == 2);
+            (pairs, larger) = (pairs + is_pair, larger + 1 - is_pair);
         }
         self.waiting = rest;
-        (pairs, crowds)
+        (pairs, larger)
     }
 
     #[inline(always)]
-    fn prefetch<const MEMBERS: u32>(&self, group: Group, entries: &[Entry]) {
+    fn prefetch<const MEMBERS: u32>(&self, group: Group, entries: &[Keyed]) {
         for member in 0..MEMBERS {
-            let entry: Entry = entries[(group.start + member).min(group.end - 1) as usize];
+            let entry = entries[(group.start + member).min(group.end - 1) as usize];
             self.text.prefetch(entry.position() + group.depth as usize);
         }
     }
 
     #[inline(always)]
-    fn order_pair(&mut self, pair: Group, entries: &mut [Entry], compare: impl Compare) {
-        let members: &mut [Entry] = &mut entries[pair.start as usize..][..2];
-        let (a, b, mut depth): (Entry, Entry, usize) =
-            (members[0], members[1], pair.depth as usize);
+    fn order_pair(&mut self, pair: Group, entries: &mut [Keyed], compare: impl Compare) {
+        let members = &mut entries[pair.start as usize..][..2];
+        let (a, b, mut depth) = (members[0], members[1], pair.depth as usize);
         loop {
-            let ours: &Window = self.text.at(a.position() + depth);
-            let theirs: &Window = self.text.at(b.position() + depth);
-            let shared: usize = compare.shared(front(ours), front(theirs));
+            let ours = self.text.at(a.position() + depth);
+            let theirs = self.text.at(b.position() + depth);
+            let shared = compare.shared(front(ours), front(theirs));
             self.effort += 2;
             if shared < WIDTH {
-                let in_order: bool = ours[shared] < theirs[shared];
+                let in_order = ours[shared] < theirs[shared];
                 members[0] = select_unpredictable(in_order, a, b);
                 members[1] = select_unpredictable(in_order, b, a);
                 return;
@@ -190,47 +190,47 @@ impl<'a> Ties<'a> {
     }
 
     #[inline(always)]
-    fn split_crowd(
+    fn split_group(
         &mut self,
-        crowd: Group,
-        entries: &mut [Entry],
+        group: Group,
+        entries: &mut [Keyed],
         compare: impl Compare,
     ) -> Option<()> {
         /// The bytes of a key that come from the text.
         const TAIL: usize = 4;
-        let members: &mut [Entry] = &mut entries[crowd.start as usize..crowd.end as usize];
-        let (text, depth): (Text<'_>, usize) = (self.text, crowd.depth as usize);
-        let pivot: &Window = text.at(members[members.len() / 2].position() + depth);
-        let mut least_shared: usize = WIDTH;
+        let members = &mut entries[group.start as usize..group.end as usize];
+        let (text, depth) = (self.text, group.depth as usize);
+        let pivot = text.at(members[members.len() / 2].position() + depth);
+        let mut least_shared = WIDTH;
         for at in 0..members.len() {
             if let Some(later) = members.get(at + 12) {
                 text.prefetch(later.position() + depth);
             }
-            let position: usize = members[at].position();
-            let window: &Window = text.at(position + depth);
-            let shared: usize = compare.shared(front(window), front(pivot));
+            let position = members[at].position();
+            let window = text.at(position + depth);
+            let shared = compare.shared(front(window), front(pivot));
             least_shared = least_shared.min(shared);
             // The sooner a member leaves the pivot, the farther it lies from it.
-            let side: usize =
+            let side =
                 select_unpredictable(window[shared] > pivot[shared], 2 * WIDTH - shared, shared);
-            let tail: u32 = u32::from_be_bytes(*window[shared..].first_chunk::<TAIL>()?);
-            members[at] = Entry::new((side as u64) << 56 | u64::from(tail) << 24, position);
+            let tail = u32::from_be_bytes(*window[shared..].first_chunk::<TAIL>()?);
+            members[at] = Keyed::new((side as u64) << 56 | u64::from(tail) << 24, position);
         }
         self.effort += members.len();
         if least_shared == WIDTH && members.iter().all(|member| member.key() == members[0].key()) {
-            let depth: usize = self.end_of_agreement(members, depth + WIDTH);
-            *self.groups.get_mut(self.waiting)? = Group { depth: depth as u32, ..crowd };
+            let depth = self.end_of_agreement(members, depth + WIDTH);
+            *self.groups.get_mut(self.waiting)? = Group { depth: depth as u32, ..group };
             self.waiting += 1;
             return Some(());
         }
         let shared = |key: u64| WIDTH - WIDTH.abs_diff((key >> (8 * TAIL)) as usize);
-        self.split(members, crowd.start as usize, |key| depth + shared(key) + TAIL)
+        self.split(members, group.start as usize, |key| depth + shared(key) + TAIL)
     }
 
     /// How far `members` agree, given that they do for `depth`; that again, unless it is far more.
-    fn end_of_agreement(&mut self, members: &[Entry], depth: usize) -> usize {
-        let first: usize = members[0].position() + depth;
-        let mut least: usize = usize::MAX;
+    fn end_of_agreement(&mut self, members: &[Keyed], depth: usize) -> usize {
+        let first = members[0].position() + depth;
+        let mut least = usize::MAX;
         for member in &members[1..] {
             least = least.min(self.matches.len(first, member.position() + depth, &mut self.effort));
             if least < WIDTH / 4 || self.effort > 2 * self.text.len() {
@@ -243,13 +243,13 @@ impl<'a> Ties<'a> {
 
 /// Most groups are tiny, and for those a sort without branches is faster than the library's.
 #[inline(always)]
-fn sort_by_key(members: &mut [Entry]) {
+fn sort_by_key(members: &mut [Keyed]) {
     const FEW: usize = 16;
     // Vector units compare signed numbers.
     const SIGN: u64 = 1 << 63;
-    let len: usize = members.len();
+    let len = members.len();
     let mut order = |low: usize, high: usize| {
-        let (a, b): (u64, u64) = (members[low].0, members[high].0);
+        let (a, b) = (members[low].0, members[high].0);
         (members[low].0, members[high].0) = (a.min(b), a.max(b));
     };
     match len {
@@ -261,12 +261,12 @@ fn sort_by_key(members: &mut [Entry]) {
         5..=FEW => {
             let mut all: [i64; FEW] = [0; FEW];
             for (at, copy) in all.iter_mut().enumerate() {
-                let signed: i64 = (members[at.min(len - 1)].0 ^ SIGN) as i64;
+                let signed = (members[at.min(len - 1)].0 ^ SIGN) as i64;
                 *copy = select_unpredictable(at < len, signed, i64::MAX);
             }
             for &own in &all[..len] {
                 let rank: usize = all.iter().map(|&other| usize::from(other < own)).sum();
-                members[rank] = Entry(own as u64 ^ SIGN);
+                members[rank] = Keyed(own as u64 ^ SIGN);
             }
         }
         _ => members.sort_unstable_by_key(|member| member.key()),

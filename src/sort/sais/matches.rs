@@ -1,15 +1,15 @@
 //! How far the text agrees with itself from two positions, with a memory for long repeats.
 //!
-//! Every valley in a repeat ties with its twin at one and the same distance. Comparing each such
+//! Every LMS suffix in a repeat ties with its twin at one and the same distance. Comparing each such
 //! pair to the repeat's end would take quadratic time, so the end is remembered by that distance.
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::base::common_prefix;
-use crate::sort::arena::Arena;
+use crate::base::{GOLDEN, common_prefix};
+use crate::sort::workspace::Arena;
 
 const SLOT_BITS: u32 = 12;
-/// Comparing this many bytes in a row costs about as much as one window from anywhere. A shorter
+/// Comparing this many bytes in a row costs about as much as one probe from anywhere. A shorter
 /// match is not worth a slot.
 const LONG: usize = 64;
 
@@ -39,14 +39,13 @@ impl<'a> Matches<'a> {
 
     /// How many bytes agree from two different positions, up to the text's end.
     pub fn len(&mut self, a: usize, b: usize, effort: &mut usize) -> usize {
-        let (start, distance): (usize, u32) = (a.min(b), a.abs_diff(b) as u32);
+        let (start, distance) = (a.min(b), a.abs_diff(b) as u32);
         let Some(later) = self.text.get(a.max(b)..) else { return 0 };
-        let known: &mut Repeat =
-            &mut self.repeats[(distance.wrapping_mul(0x9e37_79b1) >> (32 - SLOT_BITS)) as usize];
-        let lies_ahead: bool = known.distance == distance && start < known.end as usize;
-        let limit: usize =
-            if lies_ahead { start.max(known.start as usize) } else { self.text.len() };
-        let len: usize = common_prefix(&self.text[start..limit], later);
+        let known: &mut Repeat = &mut self.repeats
+            [(u64::from(distance).wrapping_mul(GOLDEN) >> (64 - SLOT_BITS)) as usize];
+        let lies_ahead = known.distance == distance && start < known.end as usize;
+        let limit = if lies_ahead { start.max(known.start as usize) } else { self.text.len() };
+        let len = common_prefix(&self.text[start..limit], later);
         *effort += len / LONG;
         if lies_ahead && start + len == limit {
             known.start = known.start.min(start as u32);

@@ -1,17 +1,17 @@
 //! The text, as if zeros followed it without end.
 //!
-//! That keeps the order of the valleys. A suffix that is the start of another still comes first,
+//! That keeps the order of the LMS suffixes. A suffix that is the start of another still comes first,
 //! and no two tie for ever: each holds the text's last byte above zero at another distance.
 
 use crate::base::compare::{Bytes, WIDTH};
 use crate::base::{cpu, word_at};
-use crate::sort::arena::Arena;
+use crate::sort::workspace::Arena;
 
-/// The zeros that are really there: enough for a whole word of positions, and a window after it.
+/// The zeros that are really there: enough for a whole word of positions, and a probe after it.
 const PADDING: usize = 128;
 
 /// The bytes that are compared at once, and a word more.
-pub type Window = [u8; WIDTH + 8];
+pub type Probe = [u8; WIDTH + 8];
 
 #[derive(Clone, Copy)]
 pub struct Text<'a>(&'a [u8]);
@@ -35,6 +35,11 @@ impl<'a> Text<'a> {
         &self.0[..self.len()]
     }
 
+    /// With the zeros that are really there.
+    pub fn padded(self) -> &'a [u8] {
+        self.0
+    }
+
     /// The `N` bytes from any position, for `N` up to [`PADDING`].
     #[inline(always)]
     pub fn at<const N: usize>(self, position: usize) -> &'a [u8; N] {
@@ -47,7 +52,7 @@ impl<'a> Text<'a> {
         word_at(self.0, position).swap_bytes()
     }
 
-    /// Hints that the window at `position` will be read soon.
+    /// Hints that the probe at `position` will be read soon.
     #[inline(always)]
     pub fn prefetch(self, position: usize) {
         cpu::prefetch(self.0, position);
@@ -55,8 +60,8 @@ impl<'a> Text<'a> {
     }
 }
 
-/// The part of `window` that is compared at once.
+/// The part of `probe` that is compared at once.
 #[inline(always)]
-pub fn front(window: &Window) -> &Bytes {
-    window.first_chunk().expect("a window is wider")
+pub fn front(probe: &Probe) -> &Bytes {
+    probe.first_chunk().expect("a probe is wider")
 }

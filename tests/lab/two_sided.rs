@@ -5,7 +5,7 @@
 /// The last column, with rows compared by their first column, last but one, second, last but two
 /// and so on. Takes quadratic time on repetitive text.
 pub fn last_column(text: &[u8]) -> Vec<u8> {
-    let len: usize = text.len();
+    let len = text.len();
     let column = |step: usize| if step.is_multiple_of(2) { step / 2 } else { len - 2 - step / 2 };
     let at = |start: usize, column: usize| text[(start + column) % len];
     let key = |start: usize| (0..len - 1).map(move |step| at(start, column(step)));

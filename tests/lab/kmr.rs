@@ -4,7 +4,7 @@
 //! Each position is numbered by the rank of the `t` symbols that start there. Pairs of numbers `t`
 //! apart then give the numbers for `2t`. In `banana`, 2 1 3 1 3 1 becomes 3 2 4 2 4 1.
 
-use super::Column;
+use bwz::unstable::lab::sorts::Column;
 
 /// What follows the text's last byte.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,12 +17,12 @@ pub enum Ending {
 
 /// Yokoo's NUM: for each position, the rank from 1 of its next `depth` symbols among all such strings.
 pub fn numbers(text: &[u8], depth: usize, ending: Ending) -> Vec<u32> {
-    let depth: usize = depth.min(text.len());
-    let mut numbers: Vec<u32> = rank(text.iter().map(|&byte| (depth > 0).then_some(byte)));
+    let depth = depth.min(text.len());
+    let mut numbers = rank(text.iter().map(|&byte| (depth > 0).then_some(byte)));
     let mut covered: usize = 1;
     while covered < depth {
         // Short of a full doubling, the two halves overlap.
-        let shift: usize = covered.min(depth - covered);
+        let shift = covered.min(depth - covered);
         let ahead = |position: usize| match ending {
             Ending::Tagged => numbers.get(position + shift).copied().unwrap_or(0),
             Ending::Cyclic => numbers[(position + shift) % text.len()],
@@ -38,13 +38,13 @@ pub fn numbers(text: &[u8], depth: usize, ending: Ending) -> Vec<u32> {
 
 /// The transform that sorts by `depth` following symbols, with ties in the order of the text.
 pub fn transform(text: &[u8], depth: usize, ending: Ending) -> Column {
-    let numbers: Vec<u32> = numbers(text, depth, ending);
+    let numbers = numbers(text, depth, ending);
     let mut starts: Vec<usize> = (0..text.len()).collect();
     starts.sort_by_key(|&start| numbers[start]);
     if ending == Ending::Tagged {
         starts.insert(0, text.len());
     }
-    let index: usize = starts.iter().position(|&start| start == 0).unwrap_or(0);
+    let index = starts.iter().position(|&start| start == 0).unwrap_or(0);
     let before = |&start: &usize| match (start, ending) {
         (0, Ending::Tagged) => None,
         (0, Ending::Cyclic) => text.last().copied(),

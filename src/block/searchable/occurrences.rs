@@ -1,8 +1,8 @@
-//! How often each byte occurs in each segment, with capitals counted as small letters.
+//! The FM-index's occurrence table: each byte's count in each segment, with ASCII case folded.
 //!
-//! The counts are kept byte by byte, so a step of a search reads only those of its own byte. A byte
-//! that occurs 5 times in segment 0 and once in segment 3 has the pairs (1, 5) and (3, 1): the step
-//! from the segment before, and the count.
+//! The table is stored by byte value, so a step of backward search reads only its own byte's
+//! counts. A byte that occurs 5 times in segment 0 and once in segment 3 has the pairs (1, 5) and
+//! (3, 1): the distance from the last segment that has it, and the count.
 
 use crate::base::{Fault, ensure, histogram, varint};
 use crate::entropy::bits::{BitReader, BitWriter};
@@ -10,34 +10,34 @@ use crate::entropy::byte_set;
 
 /// A byte's occurrences in one segment.
 #[derive(Debug, Clone, Copy)]
-struct Entry {
-    /// From the last segment that has any, or from just before the first.
+struct SegmentCount {
+    /// The distance from the last segment that has the byte, or else from segment -1.
     step: u32,
     count: u32,
 }
 
-/// Counts the bytes of one segment after another.
-pub struct Tally {
+/// Builds the occurrence table, one segment after another.
+pub struct OccCounter {
     /// For each byte, its entries as varints: short segments can have one for every four bytes.
     entries: [Vec<u8>; 256],
     /// For each byte, the number of the last segment that has it, counted from 1.
     last_seen: [u32; 256],
     segments: u32,
-    /// How often each byte has occurred as it is, a capital as a capital.
+    /// How often each byte has occurred, without case folding.
     pub totals: [u32; 256],
 }
 
-impl Default for Tally {
+impl Default for OccCounter {
     fn default() -> Self {
         let entries: [Vec<u8>; 256] = [const { Vec::new() }; 256];
         Self { entries, last_seen: [0; 256], segments: 0, totals: [0; 256] }
     }
 }
 
-impl Tally {
+impl OccCounter {
     /// Counts the next segment, and returns how many different bytes it has.
     pub fn add(&mut self, column: &[u8]) -> usize {
-        let mut counts: [u32; 256] = histogram(column);
+        let mut counts = histogram(column);
         self.totals.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
         for capital in b'A'..=b'Z' {
             counts[usize::from(capital.to_ascii_lowercase())] +=
@@ -55,10 +55,10 @@ impl Tally {
         different
     }
 
-    fn entries(&self, byte: u8) -> impl Iterator<Item = Entry> {
+    fn entries(&self, byte: u8) -> impl Iterator<Item = SegmentCount> {
         let mut rest: &[u8] = &self.entries[usize::from(byte)];
         let mut number = move || varint::read(&mut rest).ok().map(|number| number as u32);
-        std::iter::from_fn(move || Some(Entry { step: number()?, count: number()? }))
+        std::iter::from_fn(move || Some(SegmentCount { step: number()?, count: number()? }))
     }
 
     /// The counts as they are stored.
@@ -71,10 +71,10 @@ impl Tally {
         writer.finish();
         for byte in in_use {
             varint::write(&mut out, self.entries(byte).map(|entry| u64::from(entry.count)).sum());
-            let start: usize = out.len();
+            let start = out.len();
             let mut writer = BitWriter::new(&mut out);
             let mut before: u32 = 0;
-            for Entry { step, count } in self.entries(byte) {
+            for SegmentCount { step, count } in self.entries(byte) {
                 write_number(step, 0, &mut writer);
                 write_number(count, order_after(before), &mut writer);
                 before = count;
@@ -93,33 +93,33 @@ fn order_after(count: u32) -> u32 {
 
 /// Writes a number from 1 up in the exponential Golomb code of this `order`.
 fn write_number(number: u32, order: u32, writer: &mut BitWriter) {
-    let shifted: u64 = u64::from(number) - 1 + (1 << order);
+    let shifted = u64::from(number) - 1 + (1 << order);
     writer.write(0, shifted.ilog2() - order);
     writer.write(shifted, shifted.ilog2() + 1);
 }
 
 fn read_number(order: u32, reader: &mut BitReader) -> Result<usize, Fault> {
-    let zeros: u32 = reader.peek().leading_zeros();
+    let zeros = reader.peek().leading_zeros();
     ensure(zeros + order < 30, "a count in the index is too large")?;
     reader.skip(zeros as usize);
     Ok((reader.read(zeros + order + 1) + 1 - (1 << order)) as usize)
 }
 
 /// The stored counts of one block.
-pub struct Counts<'a> {
-    /// How many bytes of the column are below each byte; and last, how many there are.
+pub struct OccTable<'a> {
+    /// The FM-index's array C: how many bytes of the column are below each byte; last, the total.
     below: [usize; 257],
     coded: [&'a [u8]; 256],
 }
 
-impl<'a> Counts<'a> {
+impl<'a> OccTable<'a> {
     /// Finds the parts of the `stored` counts of a block of `len` bytes.
     pub fn read(stored: &'a [u8], len: usize) -> Result<Self, Fault> {
         let mut reader = BitReader::new(stored);
-        let in_use: Vec<u8> = byte_set::read(&mut reader);
+        let in_use = byte_set::read(&mut reader);
         ensure(!reader.overran(), "the counts of the index are cut short")?;
-        let mut rest: &[u8] = &stored[reader.position() / 8..];
-        let mut counts: Self = Self { below: [0; 257], coded: [&[]; 256] };
+        let mut rest = &stored[reader.position() / 8..];
+        let mut counts = Self { below: [0; 257], coded: [&[]; 256] };
         for byte in in_use.into_iter().map(usize::from) {
             counts.below[byte + 1] = varint::read_up_to(&mut rest, len)?;
             counts.coded[byte] = varint::read_slice(&mut rest)?;
@@ -131,12 +131,12 @@ impl<'a> Counts<'a> {
         Ok(counts)
     }
 
-    /// How many bytes of the block are below `byte`, which is no capital.
+    /// How many bytes of the block are below `byte`, which must be case-folded.
     pub fn below(&self, byte: u8) -> usize {
         self.below[usize::from(byte)]
     }
 
-    /// How often `byte`, which is no capital, occurs in the block.
+    /// How often `byte`, which must be case-folded, occurs in the block.
     pub fn total(&self, byte: u8) -> usize {
         self.below[usize::from(byte) + 1] - self.below(byte)
     }
@@ -148,7 +148,7 @@ impl<'a> Counts<'a> {
         totals.push(0);
         let (mut total, mut count): (usize, usize) = (0, 0);
         while total < self.total(byte) {
-            let step: usize = read_number(0, &mut reader)?;
+            let step = read_number(0, &mut reader)?;
             ensure(totals.len() + step <= segments + 1, "the index counts in no segment")?;
             totals.resize(totals.len() + step - 1, total);
             count = read_number(order_after(count as u32), &mut reader)?;
@@ -167,12 +167,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_tally_of_the_shortest_segments_takes_less_memory_than_their_bytes() {
+    fn the_counts_of_the_shortest_segments_take_less_memory_than_their_bytes() {
         let segment: Vec<u8> = (0..=255).cycle().take(MIN_SEGMENT_LEN).collect();
-        let mut tally = Tally::default();
+        let mut counter = OccCounter::default();
         for segments in 1..=300 {
-            tally.add(&segment);
-            let held: usize = tally.entries.iter().map(|entries| size_of_val(&entries[..])).sum();
+            counter.add(&segment);
+            let held: usize = counter.entries.iter().map(|entries| size_of_val(&entries[..])).sum();
             // A vector may have reserved as much again.
             assert!(2 * held <= segments * MIN_SEGMENT_LEN);
         }

@@ -1,0 +1,96 @@
+//! What the program, the tests, the benchmarks and the fuzz targets use of the internals. Any release
+//! may change it. Each item is named, so that the compiler can tell which others are dead.
+
+/// Mirrors modules of the crate, each as `name(items) { inner modules }`.
+macro_rules! export {
+    (@one [$($parent:ident)*] $module:ident($($item:ident),*) $($inner:tt)*) => {
+        pub mod $module {
+            #[allow(unused_imports)]
+            pub use crate::$($parent::)*$module::{$($item),*};
+            export! { [$($parent)* $module] $($inner)* }
+        }
+    };
+    ($parent:tt $($module:ident $items:tt $({ $($inner:tt)* })?)*) => {
+        $(export! { @one $parent $module $items $($($inner)*)? })*
+    };
+}
+
+export! { []
+    base(Fault, Meter) {
+        varint(insert_length, read, read_bytes, read_slice, read_up_to, write)
+    }
+    block(Filters, Level, Method, Scratch, decode, encode, scratch_memory) {
+        bz2(MARKER_BITS, MAX_BLOCK_LEN, Refusal, decode_block, encode_block)
+        searchable(Case, FmIndex, INDEXED, Stored, head_len)
+    }
+    entropy() {
+        aware(decode, encode, scratch_len)
+        bits(BitReader, BitWriter)
+        byte_set(read, write)
+        huffman(EncodeTable, NO_SYMBOL) {
+            pieces(Decoder, Encoder, padded_len)
+            tables(decode, encode)
+        }
+        runs(Mixing, Model, Quick, decode, encode)
+    }
+    filter() {
+        arm64(Arm64)
+        columns(Columns)
+        echoes(Echoes)
+        fields(FieldPlan, apply, undo)
+        patches(Search, apply, undo)
+        repeats(Repeats)
+        runs(Packer, unpack)
+        samples(Samples, Variant)
+        split(Split)
+        survey(repeated_bytes)
+        utf16(Utf16)
+        words(Tokens, Words)
+        wrap(Wrap)
+        x86(apply, helps, undo)
+    }
+    format(Source, detect) {
+        bwz(BlockFrame, Content, Frame, Header, Index, Kind, STREAM_HEADER, Table, Walker)
+        bz2(BlockCrc, HEADER_LEN, Marker, StreamWriter, fold_crc, is_partial_header, stream_level)
+    }
+    rank(SLACK, bytes_in_use, decode, encode) {
+        unranked(encode)
+    }
+    sort(Workspace, suffix_array) {
+        bounded(MAX_LEN, Order, column_len, forward, inverse) {
+            slabs(forward)
+        }
+        bwt(forward, forward_folded, inverse, inverse_folded, start_row_count)
+        cyclic(forward, inverse)
+        sais(StartRows) {
+            linear(suffix_array)
+            quick(last_column)
+        }
+    }
+    stream(Detail, Feed, ListedBlock, Listing, Loss, Pool, STACK, block_size, check,
+        compress_stream, extract, extract_seeking, next_block, patiently, recover,
+        with_flush_timeout, with_meter)
+}
+
+#[cfg(feature = "cli")]
+export! { []
+    lab(MAX_INPUT, Method, Trial) {
+        alphabet(Alphabet)
+        analysis(Advice, ByOrder, Entropies, MAX_ORDER, SAMPLE_LEN, Sample, Statistics) {
+            repeats(Repeat, runs_of_rank_zero)
+        }
+        coders() {
+            elias(encode)
+            move_to_front(encode)
+        }
+        lzw(Lzw, Policy)
+        sequitur(Grammar, Symbol, Variant)
+        sorts(Column, Sort, reversed) {
+            bounded(by_preceding)
+            tagged(forward)
+        }
+        suffixes(Suffixes)
+    }
+    search(Binary, Charset, Dialect, Extent, Failure, Haystack, Label, Line, Lines, Outcome,
+        Pattern, PatternError, Query, Sink, Syntax, search)
+}
