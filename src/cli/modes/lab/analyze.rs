@@ -7,7 +7,7 @@ use bwz::unstable::lab::analysis::{Advice, Sample, Statistics};
 use bwz::unstable::lab::{Method, Trial};
 
 use super::explanation::{Analysis, Explanation, LevelTrial, ShownRepeat};
-use super::{Figures, check_memory, check_restored, json_name, print_json, print_line, run_trial};
+use super::{check_memory, check_restored, json_name, print_json, print_line, run_trial};
 use crate::cli::arguments::settings::Settings;
 use crate::cli::files::input::Input;
 use crate::cli::files::walk::Item;
