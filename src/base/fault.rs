@@ -14,8 +14,11 @@ pub enum Fault {
     OutOfMemory { bytes: usize },
 }
 
+/// The result of a stage.
+pub type Result<T, E = Fault> = std::result::Result<T, E>;
+
 /// Reports damage, described by `otherwise`, unless `holds`.
 #[inline]
-pub fn ensure(holds: bool, otherwise: &'static str) -> Result<(), Fault> {
+pub fn ensure(holds: bool, otherwise: &'static str) -> Result<()> {
     if holds { Ok(()) } else { Err(Fault::Damaged(otherwise)) }
 }

@@ -4,10 +4,10 @@
 
 use bytemuck::Zeroable;
 
-use super::Fault;
+use super::{Fault, Result};
 
 /// Makes room for `len` elements in all, keeping the content.
-pub fn reserve<T>(buffer: &mut Vec<T>, len: usize) -> Result<(), Fault> {
+pub fn reserve<T>(buffer: &mut Vec<T>, len: usize) -> Result<()> {
     if len > buffer.capacity() {
         buffer.try_reserve_exact(len - buffer.len()).map_err(|_| refusal::<T>(len))?;
         prefer_huge_pages(buffer);
@@ -16,14 +16,14 @@ pub fn reserve<T>(buffer: &mut Vec<T>, len: usize) -> Result<(), Fault> {
 }
 
 /// Appends to a list whose length a file decides.
-pub fn push<T>(list: &mut Vec<T>, item: T) -> Result<(), Fault> {
+pub fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
     list.try_reserve(1).map_err(|_| refusal::<T>(2 * list.len()))?;
     list.push(item);
     Ok(())
 }
 
 /// Sets the length of a buffer that is about to be overwritten; its content is arbitrary.
-pub fn resize<T: Copy + Zeroable>(buffer: &mut Vec<T>, len: usize) -> Result<(), Fault> {
+pub fn resize<T: Copy + Zeroable>(buffer: &mut Vec<T>, len: usize) -> Result<()> {
     if len > buffer.capacity() {
         // Freeing first spares a copy, and holding both buffers at once.
         *buffer = Vec::new();
@@ -36,7 +36,7 @@ pub fn resize<T: Copy + Zeroable>(buffer: &mut Vec<T>, len: usize) -> Result<(),
 }
 
 /// Lends `len` elements of arbitrary content from a scratch buffer, which never shrinks.
-pub fn scratch<T: Copy + Zeroable>(buffer: &mut Vec<T>, len: usize) -> Result<&mut [T], Fault> {
+pub fn scratch<T: Copy + Zeroable>(buffer: &mut Vec<T>, len: usize) -> Result<&mut [T]> {
     if len > buffer.len() {
         resize(buffer, len)?;
     }
@@ -44,7 +44,7 @@ pub fn scratch<T: Copy + Zeroable>(buffer: &mut Vec<T>, len: usize) -> Result<&m
 }
 
 /// A table of `N` copies of `entry`.
-pub fn table<T: Copy, const N: usize>(entry: T) -> Result<Box<[T; N]>, Fault> {
+pub fn table<T: Copy, const N: usize>(entry: T) -> Result<Box<[T; N]>> {
     let mut entries: Vec<T> = Vec::new();
     reserve(&mut entries, N)?;
     entries.resize(N, entry);

@@ -11,12 +11,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 pub struct Meter(Arc<AtomicU64>);
 
 impl Meter {
-    /// Counts `bytes` more as done.
     pub fn add(&self, bytes: u64) {
         self.0.fetch_add(bytes, Ordering::Relaxed);
     }
 
-    /// The bytes done so far.
     pub fn get(&self) -> u64 {
         self.0.load(Ordering::Relaxed)
     }

@@ -17,7 +17,7 @@ pub mod varint;
 
 pub use bytes::{GOLDEN, GOLDEN_PRIME, common_prefix, word_at};
 pub use crew::Crew;
-pub use fault::{Fault, ensure};
+pub use fault::{Fault, Result, ensure};
 pub use histogram::{bucket_starts, histogram};
 pub use meter::Meter;
 

@@ -10,8 +10,7 @@ pub fn spread(
     piece_len: usize,
     align: usize,
 ) -> impl Iterator<Item = Range<usize>> + Clone {
-    let (count, piece_len): (usize, usize) =
-        if len <= count * piece_len { (1, len) } else { (count, piece_len) };
+    let (count, piece_len) = if len <= count * piece_len { (1, len) } else { (count, piece_len) };
     let share = len / count;
     (0..count).map(move |piece| {
         // Steps of the golden ratio keep the pieces from falling on the same spot of equal records.

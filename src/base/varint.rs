@@ -2,12 +2,11 @@
 //!
 //! 300 is `AC 02`. Only the shortest form of a number is valid.
 
-use super::{Fault, ensure};
+use super::{Fault, Result, ensure};
 
 /// The most bytes that one number takes.
 pub const MAX_LEN: usize = 10;
 
-/// Appends `value`.
 #[inline]
 pub fn write(out: &mut Vec<u8>, mut value: u64) {
     while value >= 0x80 {
@@ -19,7 +18,7 @@ pub fn write(out: &mut Vec<u8>, mut value: u64) {
 
 /// Takes one number off the front of `input`.
 #[inline]
-pub fn read(input: &mut &[u8]) -> Result<u64, Fault> {
+pub fn read(input: &mut &[u8]) -> Result<u64> {
     let mut value: u64 = 0;
     for (index, &byte) in input.iter().take(MAX_LEN).enumerate() {
         ensure(index < MAX_LEN - 1 || byte == 1, "a number is too large")?;
@@ -35,7 +34,7 @@ pub fn read(input: &mut &[u8]) -> Result<u64, Fault> {
 
 /// Takes a length, count or index that may be at most `limit`.
 #[inline]
-pub fn read_up_to(input: &mut &[u8], limit: usize) -> Result<usize, Fault> {
+pub fn read_up_to(input: &mut &[u8], limit: usize) -> Result<usize> {
     let value = read(input)?;
     ensure(value <= limit as u64, "a length or index is out of range")?;
     Ok(value as usize)
@@ -50,13 +49,13 @@ pub fn insert_length(out: &mut Vec<u8>, start: usize) {
 }
 
 /// Takes a length, and then that many bytes.
-pub fn read_slice<'a>(input: &mut &'a [u8]) -> Result<&'a [u8], Fault> {
+pub fn read_slice<'a>(input: &mut &'a [u8]) -> Result<&'a [u8]> {
     let len = read_up_to(input, usize::MAX)?;
     input.split_off(..len).ok_or(Fault::Damaged("a field is cut short"))
 }
 
 /// Takes a field of `N` plain bytes.
-pub fn read_bytes<const N: usize>(input: &mut &[u8]) -> Result<[u8; N], Fault> {
+pub fn read_bytes<const N: usize>(input: &mut &[u8]) -> Result<[u8; N]> {
     let (bytes, rest): (&[u8; N], &[u8]) =
         input.split_first_chunk().ok_or(Fault::Damaged("a field is cut short"))?;
     *input = rest;

@@ -1,7 +1,7 @@
 //! A last column to bytes and back, by any of the coders.
 
 use super::recipe::Coder;
-use crate::base::{Fault, ensure, histogram, varint};
+use crate::base::{Fault, Result, ensure, histogram, varint};
 use crate::entropy::bits::BitWriter;
 use crate::entropy::runs::{self, Mixing, Quick};
 use crate::entropy::{aware, byte_set, huffman};
@@ -10,7 +10,7 @@ use crate::sort::Workspace;
 
 /// From a column and the list of its bytes to Huffman symbols, and back. Each returns a count.
 type ToSymbols = fn(&[u8], &[u8], &mut [u16]) -> usize;
-type FromSymbols = fn(&[u16], &[u8], &mut [u8]) -> Result<usize, Fault>;
+type FromSymbols = fn(&[u16], &[u8], &mut [u8]) -> Result<usize>;
 
 /// Appends the coded form of `column`, which is not empty. `rounds` is for the Huffman tables.
 /// `primary` is the primary index, if the column is of the full sort.
@@ -21,7 +21,7 @@ pub fn encode(
     rounds: usize,
     workspace: &mut Workspace,
     out: &mut Vec<u8>,
-) -> Result<(), Fault> {
+) -> Result<()> {
     let (list, to_symbols): (_, ToSymbols) = match coder {
         Coder::Quick => return runs::encode::<Quick>(column, &workspace.crew, out),
         Coder::Mixing => return runs::encode::<Mixing>(column, &workspace.crew, out),
@@ -59,7 +59,7 @@ pub fn decode(
     coder: Coder,
     workspace: &mut Workspace,
     column: &mut [u8],
-) -> Result<(), Fault> {
+) -> Result<()> {
     let (list, from_symbols): (_, FromSymbols) = match coder {
         Coder::Quick => return runs::decode::<Quick>(coded, column),
         Coder::Mixing => return runs::decode::<Mixing>(coded, column),
@@ -86,7 +86,7 @@ fn for_aware(
     len: usize,
     primary: Option<usize>,
     workspace: &mut Workspace,
-) -> Result<(usize, &mut [u32]), Fault> {
+) -> Result<(usize, &mut [u32])> {
     let primary = primary.filter(|_| len <= aware::MAX_LEN);
     let primary =
         primary.ok_or(Fault::Damaged("the coder does not go with the sort or the length"))?;

@@ -4,7 +4,7 @@ use super::column;
 use super::filters::Filter;
 use super::level::Settings;
 use super::recipe::{NO_MORE_FILTERS, RAW, Sort, Stages};
-use crate::base::{Fault, memory, varint};
+use crate::base::{Result, memory, varint};
 use crate::filter::repeats::Repeats;
 use crate::filter::split::Split;
 use crate::filter::survey;
@@ -37,11 +37,7 @@ impl<'a> Draft<'a> {
     }
 
     /// Applies a filter that keeps the length and needs no second buffer.
-    pub fn in_place(
-        &mut self,
-        filter: Filter,
-        apply: impl FnOnce(&mut [u8]),
-    ) -> Result<bool, Fault> {
+    pub fn in_place(&mut self, filter: Filter, apply: impl FnOnce(&mut [u8])) -> Result<bool> {
         apply(self.text);
         filter.write(self.text.len(), self.out);
         Ok(true)
@@ -51,15 +47,15 @@ impl<'a> Draft<'a> {
     pub fn rewrite(
         &mut self,
         room: usize,
-        apply: impl FnOnce(&[u8], &mut [u8]) -> Result<Option<(Filter, usize)>, Fault>,
-    ) -> Result<bool, Fault> {
+        apply: impl FnOnce(&[u8], &mut [u8]) -> Result<Option<(Filter, usize)>>,
+    ) -> Result<bool> {
         let len = rewrite(self.text, room, self.workspace, self.out, apply)?;
         len.inspect(|&len| self.text.truncate(len));
         Ok(len.is_some())
     }
 
     /// Removes long repeats if they are many. With `unseen`, it tries without looking first.
-    pub fn repeats(&mut self, unseen: bool) -> Result<bool, Fault> {
+    pub fn repeats(&mut self, unseen: bool) -> Result<bool> {
         let len = remove_repeats(self.text, unseen, self.settings, self.workspace, self.out)?;
         let shortened = len < self.text.len();
         self.text.truncate(len);
@@ -72,8 +68,8 @@ impl<'a> Draft<'a> {
         &mut self,
         filter: Filter,
         sorted: usize,
-        apply: impl FnOnce(&[u8], &mut [u8]) -> Result<Option<Split>, Fault>,
-    ) -> Result<bool, Fault> {
+        apply: impl FnOnce(&[u8], &mut [u8]) -> Result<Option<Split>>,
+    ) -> Result<bool> {
         let streams = self.workspace.lend(Split::room(self.text.len()))?;
         let Some(split) = apply(self.text, streams)? else { return Ok(false) };
         self.text[..split.total()].copy_from_slice(&streams[..split.total()]);
@@ -95,16 +91,12 @@ impl<'a> Draft<'a> {
     }
 
     /// Sorts and codes the text, and returns the length of the body. Calls `sorted` in between.
-    pub fn finish(self, sorted: impl FnOnce()) -> Result<usize, Fault> {
+    pub fn finish(self, sorted: impl FnOnce()) -> Result<usize> {
         let Self { text, workspace, settings, out, start } = self;
-        let stages = settings.stages;
-        let stages = match stages.sort {
-            Sort::Bounded(order) if text.len() > bounded::MAX_LEN => Stages {
-                sort: if settings.modern { Sort::Slabs(order) } else { Sort::Full },
-                ..stages
-            },
-            _ => stages,
-        };
+        let mut stages = settings.stages;
+        if let (Sort::Bounded(order), true) = (stages.sort, text.len() > bounded::MAX_LEN) {
+            stages.sort = if settings.modern { Sort::Slabs(order) } else { Sort::Full };
+        }
         if let Sort::Bounded(order) | Sort::Slabs(order) = stages.sort {
             bounded::slabs::forward(text, order, workspace)?;
         }
@@ -119,8 +111,8 @@ fn rewrite(
     room: usize,
     workspace: &mut Workspace,
     out: &mut Vec<u8>,
-    apply: impl FnOnce(&[u8], &mut [u8]) -> Result<Option<(Filter, usize)>, Fault>,
-) -> Result<Option<usize>, Fault> {
+    apply: impl FnOnce(&[u8], &mut [u8]) -> Result<Option<(Filter, usize)>>,
+) -> Result<Option<usize>> {
     let rewritten = workspace.lend(room)?;
     let Some((filter, len)) = apply(text, rewritten)? else { return Ok(None) };
     text[..len].copy_from_slice(&rewritten[..len]);
@@ -135,7 +127,7 @@ fn remove_repeats(
     settings: Settings,
     workspace: &mut Workspace,
     out: &mut Vec<u8>,
-) -> Result<usize, Fault> {
+) -> Result<usize> {
     let (len, worthwhile) = (text.len(), text.len() / 16);
     if len < super::MIN_FILTERED_LEN || (!unseen && survey::repeated_bytes(text) <= worthwhile) {
         return Ok(len);
@@ -156,20 +148,14 @@ fn finish(
     out: &mut Vec<u8>,
     start: usize,
     sorted: impl FnOnce(),
-) -> Result<(), Fault> {
+) -> Result<()> {
     let rows = if stages.sort == Sort::Full { bwt::forward(text, workspace)? } else { Vec::new() };
     sorted();
     out[start..start + 2].copy_from_slice(&stages.ids());
     out.push(NO_MORE_FILTERS);
     rows.iter().for_each(|&row| varint::write(out, row.into()));
-    column::encode(
-        text,
-        rows.first().map(|&row| row as usize),
-        stages.coder,
-        settings.rounds,
-        workspace,
-        out,
-    )
+    let primary = rows.first().map(|&row| row as usize);
+    column::encode(text, primary, stages.coder, settings.rounds, workspace, out)
 }
 
 /// Appends the body of a side stream, whose bytes it may overwrite.
@@ -179,7 +165,7 @@ fn side_stream(
     settings: Settings,
     workspace: &mut Workspace,
     out: &mut Vec<u8>,
-) -> Result<(), Fault> {
+) -> Result<()> {
     if stream.len() < MIN_CODED_SIDE {
         return raw([&*stream].into_iter(), out);
     }
@@ -199,10 +185,7 @@ fn side_stream(
 }
 
 /// Appends the body that holds `pieces` as they are.
-pub fn raw<'a>(
-    pieces: impl Iterator<Item = &'a [u8]> + Clone,
-    out: &mut Vec<u8>,
-) -> Result<(), Fault> {
+pub fn raw<'a>(pieces: impl Iterator<Item = &'a [u8]> + Clone, out: &mut Vec<u8>) -> Result<()> {
     memory::reserve(out, out.len() + 1 + pieces.clone().map(<[u8]>::len).sum::<usize>())?;
     out.push(RAW);
     pieces.for_each(|piece| out.extend_from_slice(piece));

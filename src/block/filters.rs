@@ -1,6 +1,6 @@
 //! The filters as a recipe names them, and undoing each.
 
-use crate::base::{Fault, ensure, varint};
+use crate::base::{Fault, Result, ensure, varint};
 use crate::filter::arm64::Arm64;
 use crate::filter::columns::Columns;
 use crate::filter::echoes::Echoes;
@@ -96,7 +96,7 @@ pub struct Step<'a> {
 
 impl<'a> Step<'a> {
     /// Takes what follows `id` off `input`, for a filter that was given `given` bytes.
-    pub fn read(id: u8, input: &mut &'a [u8], given: usize) -> Result<Self, Fault> {
+    pub fn read(id: u8, input: &mut &'a [u8], given: usize) -> Result<Self> {
         let shortens = matches!(id, 4 | 5 | 8..=12);
         let len = if shortens { varint::read_up_to(input, given)? } else { given };
         let (filter, side_count) = match id {
@@ -122,16 +122,13 @@ impl<'a> Step<'a> {
             let body = if len == 0 { &[] } else { varint::read_slice(input)? };
             Ok(Side { len: len as usize, body })
         };
-        Ok(Self {
-            filter,
-            len,
-            sides: (0..side_count).map(&mut read_side).collect::<Result<_, _>>()?,
-        })
+        let sides = (0..side_count).map(&mut read_side).collect::<Result<_>>()?;
+        Ok(Self { filter, len, sides })
     }
 
     /// Turns what the filter left, at the start of `bytes` and followed by its side streams, into
     /// its input, which fills `bytes`.
-    pub fn undo(&self, bytes: &mut [u8], workspace: &mut Workspace) -> Result<(), Fault> {
+    pub fn undo(&self, bytes: &mut [u8], workspace: &mut Workspace) -> Result<()> {
         match &self.filter {
             Filter::X86 => x86::undo(bytes),
             Filter::Arm64(arm64) => arm64.undo(bytes),
@@ -160,11 +157,7 @@ impl<'a> Step<'a> {
     }
 
     /// Copies the streams to the workspace, so that `bytes` can be overwritten.
-    fn set_aside<'w>(
-        &self,
-        bytes: &[u8],
-        workspace: &'w mut Workspace,
-    ) -> Result<Vec<&'w [u8]>, Fault> {
+    fn set_aside<'w>(&self, bytes: &[u8], workspace: &'w mut Workspace) -> Result<Vec<&'w [u8]>> {
         let split =
             Split { main: self.len, sides: self.sides.iter().map(|side| side.len).collect() };
         let copy: &mut [u8] = workspace.lend(split.total())?;

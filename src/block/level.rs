@@ -10,15 +10,12 @@ use crate::sort::bounded::Order;
 pub struct Level(u8);
 
 impl Level {
-    /// The level used when none is named.
     pub const DEFAULT: Self = Self(5);
 
-    /// The level with this number, if there is one.
     pub fn new(number: u32) -> Option<Self> {
         (1..=9).contains(&number).then_some(Self(number as u8))
     }
 
-    /// The level's number.
     pub fn number(self) -> u32 {
         self.0.into()
     }

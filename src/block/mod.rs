@@ -19,7 +19,7 @@ mod trial;
 pub use level::Level;
 pub use summary::Filters;
 
-use crate::base::{Crew, Fault, Meter, memory, varint};
+use crate::base::{Crew, Meter, Result, memory, varint};
 use crate::filter::{self, survey};
 use crate::sort::{Workspace, bounded, bwt};
 use draft::Draft;
@@ -70,7 +70,7 @@ pub fn encode(
     method: Method,
     scratch: &mut Scratch,
     stored: &mut Vec<u8>,
-) -> Result<(), Fault> {
+) -> Result<()> {
     let settings = match method {
         Method::Level(level) => level.settings(block.len(), true),
         Method::Legacy(level) => level.settings(block.len(), false),
@@ -107,7 +107,7 @@ fn encode_joined<'a>(
     settings: Settings,
     scratch: &mut Scratch,
     stored: &mut Vec<u8>,
-) -> Result<(), Fault> {
+) -> Result<()> {
     let Scratch { text, workspace, meter } = scratch;
     // Taken whole at once, the buffers need not move as one stage after another asks for more.
     text.clear();
@@ -132,12 +132,7 @@ fn encode_joined<'a>(
 }
 
 /// Replaces the content of `block` by the `len` bytes that `stored` stands for.
-pub fn decode(
-    stored: &[u8],
-    len: usize,
-    scratch: &mut Scratch,
-    block: &mut Vec<u8>,
-) -> Result<(), Fault> {
+pub fn decode(stored: &[u8], len: usize, scratch: &mut Scratch, block: &mut Vec<u8>) -> Result<()> {
     let Scratch { text, workspace, .. } = scratch;
     match stored {
         [searchable::RAW, raw @ ..] => restore::copy(raw, len, block),

@@ -3,7 +3,7 @@
 use super::draft::Draft;
 use super::filters::Filter;
 use super::recipe::Sort;
-use crate::base::Fault;
+use crate::base::Result;
 use crate::filter::arm64::Arm64;
 use crate::filter::columns::Columns;
 use crate::filter::echoes::Echoes;
@@ -39,7 +39,7 @@ pub enum Pass<'a> {
 
 impl Pass<'_> {
     /// Returns whether it took effect. A filter declines where it would gain too little.
-    pub fn apply(self, draft: &mut Draft) -> Result<bool, Fault> {
+    pub fn apply(self, draft: &mut Draft) -> Result<bool> {
         let len = draft.text.len();
         match self {
             Self::X86 => draft.in_place(Filter::X86, x86::apply),
@@ -99,6 +99,6 @@ impl Pass<'_> {
 }
 
 /// Applies each of `passes`, and returns whether any took effect.
-pub fn apply_all(passes: &[Pass], draft: &mut Draft) -> Result<bool, Fault> {
+pub fn apply_all(passes: &[Pass], draft: &mut Draft) -> Result<bool> {
     passes.iter().try_fold(false, |any, pass| Ok(pass.apply(draft)? | any))
 }

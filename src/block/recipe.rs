@@ -1,7 +1,7 @@
 //! The head of a coded block: which sort, which coder and which filters made it.
 
 use super::filters::Step;
-use crate::base::{Fault, ensure, varint};
+use crate::base::{Fault, Result, ensure, varint};
 use crate::sort::bounded::Order;
 
 /// The first stored byte of a block that is kept as it is.
@@ -72,7 +72,7 @@ pub struct Recipe<'a> {
 
 impl<'a> Recipe<'a> {
     /// Takes the recipe of a block of `len` original bytes off `input`.
-    pub fn read(input: &mut &'a [u8], mut len: usize) -> Result<Self, Fault> {
+    pub fn read(input: &mut &'a [u8], mut len: usize) -> Result<Self> {
         let sort = read_id(input, &SORTS, "sort")?;
         let stages = Stages { sort, coder: read_id(input, &CODERS, "coder")? };
         let mut filters = Vec::new();
@@ -93,7 +93,7 @@ fn id_of<T: PartialEq>(stage: T, known: &[T]) -> u8 {
     known.iter().position(|other| *other == stage).expect("every stage is listed") as u8 + 1
 }
 
-fn read_id<T: Copy>(input: &mut &[u8], known: &[T], stage: &'static str) -> Result<T, Fault> {
+fn read_id<T: Copy>(input: &mut &[u8], known: &[T], stage: &'static str) -> Result<T> {
     let [id] = varint::read_bytes(input)?;
     known.get(usize::from(id).wrapping_sub(1)).copied().ok_or(Fault::Unsupported { stage, id })
 }

@@ -2,7 +2,7 @@
 
 use super::column;
 use super::recipe::{RAW, Recipe, Sort};
-use crate::base::{Fault, ensure, memory, varint};
+use crate::base::{Result, ensure, memory, varint};
 use crate::sort::bounded::{self, slabs};
 use crate::sort::{Workspace, bwt};
 
@@ -12,7 +12,7 @@ pub fn whole(
     len: usize,
     workspace: &mut Workspace,
     bytes: &mut Vec<u8>,
-) -> Result<(), Fault> {
+) -> Result<()> {
     if let [RAW, raw @ ..] = body {
         return copy(raw, len, bytes);
     }
@@ -35,7 +35,7 @@ pub fn whole(
 }
 
 /// Replaces the content of `bytes` by `raw`, which must be `len` bytes.
-pub fn copy(raw: &[u8], len: usize, bytes: &mut Vec<u8>) -> Result<(), Fault> {
+pub fn copy(raw: &[u8], len: usize, bytes: &mut Vec<u8>) -> Result<()> {
     ensure(raw.len() == len, WRONG_LENGTH)?;
     memory::resize(bytes, len)?;
     bytes.copy_from_slice(raw);
@@ -44,7 +44,7 @@ pub fn copy(raw: &[u8], len: usize, bytes: &mut Vec<u8>) -> Result<(), Fault> {
 
 const WRONG_LENGTH: &str = "a stored block has the wrong length";
 
-fn text_len(recipe: &Recipe, len: usize) -> Result<usize, Fault> {
+fn text_len(recipe: &Recipe, len: usize) -> Result<usize> {
     let len = recipe.filters.last().map_or(len, |step| step.len);
     ensure(len > 0, "the filters leave no text").map(|()| len)
 }
@@ -55,7 +55,7 @@ fn in_place(
     mut code: &[u8],
     workspace: &mut Workspace,
     bytes: &mut [u8],
-) -> Result<(), Fault> {
+) -> Result<()> {
     let len = text_len(recipe, bytes.len())?;
     let text = &mut bytes[..len];
     if recipe.stages.sort == Sort::Full {
@@ -72,7 +72,7 @@ fn in_place(
 }
 
 /// Turns the text at the start of `bytes` into the original, which fills them.
-fn undo_filters(recipe: &Recipe, workspace: &mut Workspace, bytes: &mut [u8]) -> Result<(), Fault> {
+fn undo_filters(recipe: &Recipe, workspace: &mut Workspace, bytes: &mut [u8]) -> Result<()> {
     for (index, step) in recipe.filters.iter().enumerate().rev() {
         let given = recipe.filters[..index].last().map_or(bytes.len(), |before| before.len);
         let mut start = step.len;
@@ -86,7 +86,7 @@ fn undo_filters(recipe: &Recipe, workspace: &mut Workspace, bytes: &mut [u8]) ->
 }
 
 /// Fills `stream`. It has no side streams of its own, which bounds the depth and so the time.
-fn side_stream(mut body: &[u8], workspace: &mut Workspace, stream: &mut [u8]) -> Result<(), Fault> {
+fn side_stream(mut body: &[u8], workspace: &mut Workspace, stream: &mut [u8]) -> Result<()> {
     if let [RAW, raw @ ..] = body {
         ensure(raw.len() == stream.len(), WRONG_LENGTH)?;
         stream.copy_from_slice(raw);

@@ -1,6 +1,6 @@
 //! A block in sections: a table of them, and then one body for all sections of each kind.
 
-use crate::base::{Fault, ensure, varint};
+use crate::base::{Fault, Result, ensure, varint};
 use crate::filter::sections::{MAX_KINDS, Section};
 
 /// The first stored byte of such a block.
@@ -31,7 +31,7 @@ pub struct SectionTable<'a> {
 
 impl<'a> SectionTable<'a> {
     /// Reads all that follows the first byte of a block of `len` original bytes.
-    pub fn read(stored: &'a [u8], len: usize) -> Result<Self, Fault> {
+    pub fn read(stored: &'a [u8], len: usize) -> Result<Self> {
         let (mut rest, mut lens, mut end) = (stored, Vec::new(), 0);
         while end < len {
             let Section { range, kind } = read_entry(&mut rest, end)?;
@@ -62,7 +62,7 @@ impl<'a> SectionTable<'a> {
     }
 }
 
-fn read_entry(input: &mut &[u8], start: usize) -> Result<Section, Fault> {
+fn read_entry(input: &mut &[u8], start: usize) -> Result<Section> {
     let entry = varint::read(input)?;
     let end = usize::try_from(entry / MAX_KINDS as u64).ok().and_then(|len| len.checked_add(start));
     let end = end.ok_or(Fault::Damaged(IMPOSSIBLE))?;

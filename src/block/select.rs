@@ -5,7 +5,7 @@ use super::draft::Draft;
 use super::pass::{self, Pass};
 use super::recipe::Sort;
 use super::{MIN_FILTERED_LEN, trial};
-use crate::base::Fault;
+use crate::base::Result;
 use crate::filter::arm64::Arm64;
 use crate::filter::columns::Columns;
 use crate::filter::echoes::Echoes;
@@ -29,7 +29,7 @@ const REPEATS: Pass = Pass::Repeats { unseen: false };
 const UNSEEN_REPEATS: Pass = Pass::Repeats { unseen: true };
 
 /// Applies the filters that suit the text, and sets the stages that suit what is left.
-pub fn filter(draft: &mut Draft) -> Result<(), Fault> {
+pub fn filter(draft: &mut Draft) -> Result<()> {
     if draft.text.len() < MIN_FILTERED_LEN {
         return Ok(());
     }
@@ -62,12 +62,12 @@ fn doubt(draft: &Draft) -> usize {
 }
 
 /// Applies `pass` if a trial shows that it beats doing without. Returns whether it took effect.
-fn apply_if_better(pass: Pass, draft: &mut Draft) -> Result<bool, Fault> {
+fn apply_if_better(pass: Pass, draft: &mut Draft) -> Result<bool> {
     Ok(trial::best(&[vec![], vec![pass]], doubt(draft), draft)? == 1 && pass.apply(draft)?)
 }
 
 /// The filters for text that a program wrote. Returns the plan of its fields, if it has any.
-fn structure(draft: &mut Draft) -> Result<Option<fields::FieldPlan>, Fault> {
+fn structure(draft: &mut Draft) -> Result<Option<fields::FieldPlan>> {
     if let Some(wrap) = Wrap::guess(draft.text) {
         Pass::Wrap(wrap).apply(draft)?;
     }
@@ -87,7 +87,7 @@ fn structure(draft: &mut Draft) -> Result<Option<fields::FieldPlan>, Fault> {
     Ok(applied.then_some(plan))
 }
 
-fn words_and_repeats(draft: &mut Draft) -> Result<(), Fault> {
+fn words_and_repeats(draft: &mut Draft) -> Result<()> {
     if draft.text.len() >= MIN_FILTERED_LEN {
         Pass::Words(draft.settings.words).apply(draft)?;
     }
@@ -100,12 +100,12 @@ fn branches(draft: &Draft) -> Option<Pass<'static>> {
     arm64.map(Pass::Arm64).or_else(|| x86::helps(draft.text).then_some(Pass::X86))
 }
 
-fn patches(draft: &mut Draft) -> Result<bool, Fault> {
+fn patches(draft: &mut Draft) -> Result<bool> {
     Ok(draft.settings.modern && apply_if_better(Pass::Patches, draft)?)
 }
 
 /// Reads the text as samples or records, if it seems to be some and a trial agrees.
-fn layout(draft: &mut Draft) -> Result<bool, Fault> {
+fn layout(draft: &mut Draft) -> Result<bool> {
     let modern = draft.settings.modern;
     let records = Columns::guess(draft.text);
     let mut candidates = vec![if modern { vec![Pass::Patches] } else { vec![] }];
@@ -132,14 +132,11 @@ fn layout(draft: &mut Draft) -> Result<bool, Fault> {
 }
 
 /// A bounded sort keeps ties in their order of arrival, which suits a sorted table.
-fn sort(draft: &mut Draft) -> Result<(), Fault> {
+fn sort(draft: &mut Draft) -> Result<()> {
     let own = draft.settings.stages.sort;
     let sorts = [Sort::Full, Sort::Bounded(Order::Six), Sort::Bounded(Order::Four)];
-    let candidates: Vec<Vec<Pass>> = sorts
-        .into_iter()
-        .skip_while(|&sort| sort != own)
-        .map(|sort| vec![Pass::Sort(sort)])
-        .collect();
+    let weaker = sorts.into_iter().skip_while(|&sort| sort != own);
+    let candidates: Vec<Vec<Pass>> = weaker.map(|sort| vec![Pass::Sort(sort)]).collect();
     if !candidates.is_empty() && draft.text.len() >= MIN_FILTERED_LEN {
         let best = trial::best(&candidates, DOUBT, draft)?;
         pass::apply_all(&candidates[best], draft)?;

@@ -6,7 +6,7 @@ use super::filters::Filter;
 use super::recipe::{RAW, Recipe};
 use super::searchable;
 use super::sections::{Part, SECTIONED, SectionTable};
-use crate::base::Fault;
+use crate::base::Result;
 
 /// The names that users see, in the order in which the encoder applies them.
 const NAMES: [&str; 12] = [
@@ -22,7 +22,7 @@ impl Filters {
     const SECTIONS: Self = Self(1);
 
     /// The filters that made `stored` from `len` bytes. Nothing is decoded.
-    pub fn of(stored: &[u8], len: usize) -> Result<Self, Fault> {
+    pub fn of(stored: &[u8], len: usize) -> Result<Self> {
         let (mut found, parts) = match stored {
             [SECTIONED, rest @ ..] => (Self::SECTIONS, SectionTable::read(rest, len)?.parts),
             body => (Self::default(), vec![Part { len, body }]),
@@ -53,12 +53,10 @@ impl Filters {
         Self(1 << place)
     }
 
-    /// Those that are in either set.
     pub fn union(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
 
-    /// Their names.
     pub fn names(self) -> impl Iterator<Item = &'static str> {
         NAMES.into_iter().zip(0..).filter(move |(_, place)| self.0 >> place & 1 == 1).map(|it| it.0)
     }

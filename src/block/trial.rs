@@ -6,7 +6,7 @@
 use super::draft::Draft;
 use super::pass::{self, Pass};
 use super::recipe::Sort;
-use crate::base::{Fault, sample};
+use crate::base::{Result, sample};
 
 /// The first sample is this share of the text, and each further one so many times the last.
 const FIRST_SHARE: usize = 48;
@@ -20,7 +20,7 @@ const PIECES: usize = 4;
 
 /// The index of the candidate that does best, and of the first one on a tie. Those within `doubt`
 /// percent of the best stay for a larger sample.
-pub fn best(candidates: &[Vec<Pass>], doubt: usize, draft: &mut Draft) -> Result<usize, Fault> {
+pub fn best(candidates: &[Vec<Pass>], doubt: usize, draft: &mut Draft) -> Result<usize> {
     let (len, effort) = (draft.text.len(), draft.settings.effort);
     let most = (len / effort.trial_share).min(MAX_SAMPLE);
     let mut sample_len = (len / FIRST_SHARE).clamp(MIN_SAMPLE, MAX_SAMPLE / GROWTH);
@@ -45,7 +45,7 @@ pub fn best(candidates: &[Vec<Pass>], doubt: usize, draft: &mut Draft) -> Result
 }
 
 /// The size of a sample after `passes`, corrected for what the sample cannot show.
-fn score(passes: &[Pass], sample_len: usize, draft: &mut Draft) -> Result<usize, Fault> {
+fn score(passes: &[Pass], sample_len: usize, draft: &mut Draft) -> Result<usize> {
     let width = |pass: &Pass| match pass {
         Pass::Samples(samples) => samples.period(),
         Pass::Columns(columns) => columns.width.into(),
@@ -54,12 +54,8 @@ fn score(passes: &[Pass], sample_len: usize, draft: &mut Draft) -> Result<usize,
     // Whole records keep the columns of the pieces in line.
     let width = passes.iter().map(width).max().unwrap_or(1);
     let (mut text, mut rest) = (Vec::new(), passes);
-    for piece in sample::spread(
-        draft.text.len(),
-        PIECES,
-        sample_len.div_ceil(PIECES).next_multiple_of(width),
-        width,
-    ) {
+    let piece_len = sample_len.div_ceil(PIECES).next_multiple_of(width);
+    for piece in sample::spread(draft.text.len(), PIECES, piece_len, width) {
         let start = text.len();
         text.extend_from_slice(&draft.text[piece.clone()]);
         // The first rows of a piece are predicted from rows outside it.

@@ -21,7 +21,6 @@ use files::{output, temporary, walk};
 use modes::{convert, grep, lab, list, manual};
 use reporting::{Reporter, Status};
 
-/// Runs the program.
 pub fn main() -> ExitCode {
     os::prepare_process();
     panic::set_hook(Box::new(|panic| {
@@ -67,8 +66,8 @@ fn run_with(args: Args, persona: Persona) -> anyhow::Result<Status> {
     let mut reporter = Reporter::new(settings.verbosity);
     let items = walk::gather(&args.files, &settings, &mut reporter);
     match settings.mode {
-        Mode::List => list::run(&items, &settings, args.json, &mut reporter)?,
-        Mode::Lab(ref report) => lab::run(report, &items, &settings, args.json, &mut reporter)?,
+        Mode::List => list::run(&items, &settings, &mut reporter)?,
+        Mode::Lab(ref report) => lab::run(report, &items, &settings, &mut reporter)?,
         _ => convert::run(items, settings, &mut reporter),
     }
     Ok(reporter.status())

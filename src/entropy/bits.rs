@@ -76,7 +76,6 @@ impl<'a> BitReader<'a> {
         word << (self.position % 8)
     }
 
-    /// Passes over `width` bits.
     #[inline(always)]
     pub fn skip(&mut self, width: usize) {
         self.position += width;

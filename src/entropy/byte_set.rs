@@ -4,7 +4,7 @@
 //! of those. The set `abn` is `0200 6002`.
 
 use super::bits::{BitReader, BitWriter};
-use crate::base::{Fault, ensure};
+use crate::base::{Result, ensure};
 
 const HIGHEST: u64 = 0x8000;
 
@@ -25,7 +25,7 @@ pub fn read(reader: &mut BitReader) -> Vec<u8> {
 }
 
 /// Takes a set that starts at a whole byte off `input`. It must have a member.
-pub fn take(input: &mut &[u8]) -> Result<Vec<u8>, Fault> {
+pub fn take(input: &mut &[u8]) -> Result<Vec<u8>> {
     let mut reader = BitReader::new(input);
     let members = read(&mut reader);
     ensure(!members.is_empty() && !reader.overran(), "a set of bytes is empty or cut short")?;

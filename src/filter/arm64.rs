@@ -3,7 +3,7 @@
 //! `BL` holds a distance in instructions. At position 0x100, `BL +4` (0x94000004) becomes
 //! 0x94000044. `ADRP` holds a distance in pages of 4 KiB, so the filter must know where pages start.
 
-use crate::base::{Fault, sample, varint};
+use crate::base::{Result, sample, varint};
 
 const PAGE: usize = 4096;
 const INSTRUCTION: usize = 4;
@@ -39,13 +39,11 @@ impl Arm64 {
             .then(|| Self { origin: (PAGE - first_page(block, skip)) % PAGE })
     }
 
-    /// Appends the parameters.
     pub fn write(self, out: &mut Vec<u8>) {
         varint::write(out, self.origin as u64);
     }
 
-    /// Takes the parameters off `input`.
-    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub fn read(input: &mut &[u8]) -> Result<Self> {
         Ok(Self { origin: varint::read_up_to(input, PAGE - 1)? })
     }
 
@@ -54,7 +52,6 @@ impl Arm64 {
         self.rewrite(bytes, u32::wrapping_add);
     }
 
-    /// The reverse of [`Self::apply`].
     pub fn undo(self, bytes: &mut [u8]) {
         self.rewrite(bytes, u32::wrapping_sub);
     }

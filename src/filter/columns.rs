@@ -2,7 +2,7 @@
 //!
 //! With a width of 3, `a1xb2yc3z!` gives `abc123xyz!`: a last, partial record stays as it is.
 
-use crate::base::{Fault, cpu, ensure, sample, varint};
+use crate::base::{Result, cpu, ensure, sample, varint};
 
 /// The widest record that is looked for.
 const MAX_RECORD: usize = 255;
@@ -35,13 +35,11 @@ impl Columns {
         (highest * 10 > total).then_some(Self { width: width as u8 })
     }
 
-    /// Appends the parameters.
     pub fn write(self, out: &mut Vec<u8>) {
         out.push(self.width);
     }
 
-    /// Takes the parameters off `input`.
-    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub fn read(input: &mut &[u8]) -> Result<Self> {
         let [width]: [u8; 1] = varint::read_bytes(input)?;
         ensure(width >= 2, "records of fewer than two columns")?;
         Ok(Self { width })
@@ -65,7 +63,6 @@ impl Columns {
         columns[count * width..].copy_from_slice(&records[count * width..]);
     }
 
-    /// The reverse of [`Self::apply`].
     pub fn undo(self, columns: &[u8], records: &mut [u8]) {
         let width: usize = self.width.into();
         let count = records.len() / width;

@@ -8,7 +8,7 @@
 use super::split::StreamWriter;
 use super::survey::{self, hash_word};
 use crate::base::compare::{Compare, Portable, WIDTH};
-use crate::base::{Fault, cpu, memory, sample, varint, word_at};
+use crate::base::{Fault, Result, cpu, memory, sample, varint, word_at};
 
 /// What may follow the escape: the escape itself, a string to keep, or one of those kept.
 const LITERAL: u8 = 0;
@@ -79,7 +79,7 @@ struct Use {
 struct Uses(Vec<Use>);
 
 impl Uses {
-    fn new(text_len: usize) -> Result<Self, Fault> {
+    fn new(text_len: usize) -> Result<Self> {
         let (mut table, len) = (Vec::new(), (text_len / 16).clamp(2, 1 << 16).next_power_of_two());
         memory::reserve(&mut table, len)?;
         table.resize(len, Use::default());
@@ -124,13 +124,11 @@ impl Echoes {
         (echoed * LEAST_SHARE > sampled).then(|| Self { escape: survey::rare_byte(text) })
     }
 
-    /// Appends the parameters.
     pub fn write(self, out: &mut Vec<u8>) {
         out.push(self.escape);
     }
 
-    /// Takes the parameters off `input`.
-    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub fn read(input: &mut &[u8]) -> Result<Self> {
         varint::read_bytes(input).map(|[escape]| Self { escape })
     }
 
@@ -140,7 +138,7 @@ impl Echoes {
     }
 
     /// Writes `text` without its echoes and returns the length, unless it would grow.
-    pub fn apply(self, text: &[u8], out: &mut [u8]) -> Result<Option<usize>, Fault> {
+    pub fn apply(self, text: &[u8], out: &mut [u8]) -> Result<Option<usize>> {
         // A bit for each position: whether the string there has an echo, and whether it is one.
         let (out, flags) = out.split_at_mut(text.len());
         let flags = flags.as_chunks_mut::<2>().0;
@@ -191,7 +189,7 @@ impl Echoes {
     }
 
     /// Fills `text` from all of `coded`.
-    pub fn undo(self, mut coded: &[u8], text: &mut [u8]) -> Result<(), Fault> {
+    pub fn undo(self, mut coded: &[u8], text: &mut [u8]) -> Result<()> {
         const MISFIT: Fault = Fault::Damaged("the echoes do not fit the block");
         let (len, mut out) = (text.len(), StreamWriter::new(text));
         let mut kept: [&[u8]; KEPT] = [&[]; KEPT];

@@ -13,7 +13,7 @@ use std::hint::select_unpredictable;
 
 use super::split::StreamWriter;
 use super::survey;
-use crate::base::{Fault, GOLDEN, common_prefix, ensure, memory, varint, word_at};
+use crate::base::{GOLDEN, Result, common_prefix, ensure, memory, varint, word_at};
 
 /// The length of the long context. No match starts before this position.
 const START: usize = 8;
@@ -35,7 +35,7 @@ pub struct Repeats {
 struct ContextTable(Box<[u32; 2 << SLOT_BITS]>);
 
 impl ContextTable {
-    fn new() -> Result<Self, Fault> {
+    fn new() -> Result<Self> {
         memory::table(0).map(Self)
     }
 
@@ -56,20 +56,18 @@ impl Repeats {
         Self { escape: survey::rare_byte(text), min_len }
     }
 
-    /// Appends the parameters.
     pub fn write(self, out: &mut Vec<u8>) {
         out.extend([self.escape, self.min_len]);
     }
 
-    /// Takes the parameters off `input`.
-    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub fn read(input: &mut &[u8]) -> Result<Self> {
         let [escape, min_len]: [u8; 2] = varint::read_bytes(input)?;
         ensure(min_len > 0, "repeats of no length")?;
         Ok(Self { escape, min_len })
     }
 
     /// Writes `text` without its repeats and returns the length, unless that needs more than `out`.
-    pub fn apply(self, text: &[u8], out: &mut [u8]) -> Result<Option<usize>, Fault> {
+    pub fn apply(self, text: &[u8], out: &mut [u8]) -> Result<Option<usize>> {
         Ok(self.remove(text, &mut ContextTable::new()?, out))
     }
 
@@ -87,7 +85,7 @@ impl Repeats {
     }
 
     /// Fills `text` from all of `coded`.
-    pub fn undo(self, mut coded: &[u8], text: &mut [u8]) -> Result<(), Fault> {
+    pub fn undo(self, mut coded: &[u8], text: &mut [u8]) -> Result<()> {
         const TOO_LONG: &str = "a repeat overruns the block";
         let mut table = ContextTable::new()?;
         let mut at: usize = 0;

@@ -2,7 +2,7 @@
 //!
 //! `aaaaaaabbbbc` becomes `aaaa` 3 `bbbb` 0 `c`. After a count, the search for a run starts afresh.
 
-use crate::base::{Fault, word_at};
+use crate::base::{Fault, Result, word_at};
 
 /// The equal bytes that announce a count.
 const HEAD: usize = 4;
@@ -111,7 +111,7 @@ fn count_equal(bytes: &[u8], byte: u8) -> usize {
 
 /// Moves the front of `packed` to `out`, unpacked, and returns its length there. It stops short of
 /// the end of `packed` only once `out` is nearly full, and can then be called again.
-pub fn unpack(packed: &mut &[u8], out: &mut [u8]) -> Result<usize, Fault> {
+pub fn unpack(packed: &mut &[u8], out: &mut [u8]) -> Result<usize> {
     let mut rest: &[u8] = packed;
     let mut len: usize = 0;
     while let Some(to) = out[len..].first_chunk_mut::<MARGIN>() {
@@ -142,7 +142,7 @@ fn unpack_window(window: &[u8; STEP + HEAD], to: &mut [u8; MARGIN]) -> (usize, u
 
 /// Unpacks one byte, or the run that starts with it.
 #[cold]
-fn unpack_one_run(packed: &[u8], to: &mut [u8]) -> Result<(usize, usize), Fault> {
+fn unpack_one_run(packed: &[u8], to: &mut [u8]) -> Result<(usize, usize)> {
     let byte = packed[0];
     let (read, written): (usize, usize) = match packed.strip_prefix(&[byte; HEAD]) {
         None => (1, 1),

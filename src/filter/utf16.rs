@@ -3,7 +3,7 @@
 //! `41 00 E9 00` becomes `41 C3 A9`. Surrogates are units like any other (as in CESU-8), so any
 //! bytes come back. An odd last byte stays as it is.
 
-use crate::base::{Fault, ensure, sample, varint};
+use crate::base::{Result, ensure, sample, varint};
 
 /// The units that are copied at once where all are ASCII.
 const ASCII_RUN: usize = 16;
@@ -32,13 +32,11 @@ impl Utf16 {
         })
     }
 
-    /// Appends the parameters.
     pub fn write(self, out: &mut Vec<u8>) {
         out.push(self.big_endian.into());
     }
 
-    /// Takes the parameters off `input`.
-    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub fn read(input: &mut &[u8]) -> Result<Self> {
         let [order] = varint::read_bytes(input)?;
         ensure(order <= 1, "an impossible byte order")?;
         Ok(Self { big_endian: order == 1 })
@@ -84,7 +82,7 @@ impl Utf16 {
     }
 
     /// Fills `wide` from all of `narrow`.
-    pub fn undo(self, mut narrow: &[u8], wide: &mut [u8]) -> Result<(), Fault> {
+    pub fn undo(self, mut narrow: &[u8], wide: &mut [u8]) -> Result<()> {
         let (units, odd) = wide.as_chunks_mut::<2>();
         for batch in units.chunks_mut(ASCII_RUN) {
             if let Some((ascii, rest)) = narrow.split_first_chunk::<ASCII_RUN>()

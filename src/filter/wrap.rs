@@ -4,7 +4,7 @@
 //! of 3, `>x\nACG\nTAC\nG\n` becomes `>x\nACGTACG\n` and the layout "3 bytes, then 2 full lines".
 
 use super::split::Split;
-use crate::base::{Fault, ensure, sample, varint};
+use crate::base::{Fault, Result, ensure, sample, varint};
 
 /// Narrower lines are more likely a list, and wider ones have too few line ends to matter.
 const MIN_LINE: usize = 30;
@@ -45,13 +45,11 @@ impl Wrap {
         (counts[width][crlf] * 3 > sampled).then_some(Self { width: width as u8, crlf: crlf == 1 })
     }
 
-    /// Appends the parameters.
     pub fn write(self, out: &mut Vec<u8>) {
         out.extend([self.width, self.crlf.into()]);
     }
 
-    /// Takes the parameters off `input`.
-    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub fn read(input: &mut &[u8]) -> Result<Self> {
         let [width, crlf] = varint::read_bytes(input)?;
         ensure(width > 0 && crlf <= 1, "an impossible shape of lines")?;
         Ok(Self { width, crlf: crlf == 1 })
@@ -91,7 +89,7 @@ impl Wrap {
     }
 
     /// Fills `text` from all of `joined` and of `layout`.
-    pub fn undo(self, mut joined: &[u8], mut layout: &[u8], text: &mut [u8]) -> Result<(), Fault> {
+    pub fn undo(self, mut joined: &[u8], mut layout: &[u8], text: &mut [u8]) -> Result<()> {
         const MISFIT: Fault = Fault::Damaged("the wrapped lines do not fit the block");
         let (width, end) = (usize::from(self.width), self.line_end());
         let mut rest = text;

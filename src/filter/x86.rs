@@ -40,7 +40,6 @@ pub fn apply(bytes: &mut [u8]) {
     });
 }
 
-/// The reverse of [`apply`].
 pub fn undo(bytes: &mut [u8]) {
     for_each_operand(bytes, |operand, at| {
         let target = BE::read_u32(operand);

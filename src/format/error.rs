@@ -84,6 +84,9 @@ pub enum Error {
     },
 }
 
+/// The result of work on a file or a stream.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
 const MIB: u64 = 1 << 20;
 
 fn foreign(name: Option<&str>) -> String {

@@ -7,8 +7,8 @@ pub mod foreign;
 mod source;
 pub mod z;
 
-pub use error::Error;
-pub use source::{Source, grow};
+pub use error::{Error, Result};
+pub use source::{AnySource, Source, grow};
 
 use std::fmt;
 use std::io::Read;
@@ -27,7 +27,7 @@ pub enum Format {
 }
 
 impl fmt::Display for Format {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.pad(match self {
             Self::Bwz => "bwz",
             Self::Bz2 => "bz2",
@@ -37,7 +37,7 @@ impl fmt::Display for Format {
 }
 
 /// Tells the format from the first bytes of `input`, and consumes none of them.
-pub fn detect(input: &mut Source<dyn Read + '_>) -> Result<Format, Error> {
+pub fn detect(input: &mut Source<dyn Read + '_>) -> Result<Format> {
     let start = input.peek(bwz::STREAM_HEADER.len())?;
     match start {
         [b'B', b'Z', b'h'] | [b'B', b'Z', b'h', b'1'..=b'9', ..] => Ok(Format::Bz2),

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use super::Error;
+use super::{Error, Result};
 use crate::base::memory;
 
 /// The buffer serves headers; bodies go past it, straight to where they are needed.
@@ -13,13 +13,16 @@ const FIRST_CAPACITY: usize = 256 << 10;
 const GROWTH_FACTOR: usize = 32;
 
 /// Makes room in a full `buffer` that may come to hold `limit` bytes, if they really arrive.
-pub fn grow(buffer: &mut Vec<u8>, limit: usize) -> Result<(), Error> {
+pub fn grow(buffer: &mut Vec<u8>, limit: usize) -> Result<()> {
     if buffer.len() == buffer.capacity() {
         let step = buffer.len().saturating_mul(GROWTH_FACTOR).max(FIRST_CAPACITY);
         memory::reserve(buffer, step.min(limit)).map_err(|fault| Error::at(0, fault))?;
     }
     Ok(())
 }
+
+/// Buffered input of any type.
+pub type AnySource<'a> = Source<dyn Read + 'a>;
 
 /// A reader with look-ahead and a position. Short and interrupted reads do not show through it.
 ///
@@ -94,7 +97,7 @@ impl<R: Read + ?Sized> Source<R> {
     /// Moves the next `len` bytes to the end of `out`, which grows only as they arrive.
     ///
     /// Returns how many there were: fewer than `len` only at the end of the input.
-    pub fn append_to(&mut self, out: &mut Vec<u8>, len: usize) -> Result<usize, Error> {
+    pub fn append_to(&mut self, out: &mut Vec<u8>, len: usize) -> Result<usize> {
         let before = out.len();
         let goal = before + len;
         while out.len() < goal && (self.start < self.end || !self.exhausted) {
@@ -115,7 +118,7 @@ impl<R: Read + ?Sized> Source<R> {
     }
 
     /// Moves on to `position`, if that lies ahead. The input must reach it.
-    pub fn skip_to(&mut self, position: u64) -> Result<(), Error> {
+    pub fn skip_to(&mut self, position: u64) -> Result<()> {
         while self.position < position {
             let step = (position - self.position).min(self.peek(1)?.len() as u64);
             if step == 0 {

@@ -2,7 +2,7 @@
 //!
 //! There is no length, end marker or checksum: damage shows only if it makes an impossible code.
 
-use crate::base::{Fault, ensure};
+use crate::base::{Result, ensure};
 use crate::entropy::lzw::{Decoder, MAX_WIDTH, MIN_WIDTH};
 
 /// What goes before the codes that bwz writes: the magic number, and a byte of flags.
@@ -15,7 +15,7 @@ const WIDTH_MASK: u8 = 0x1f;
 const BLOCK_MODE: u8 = 0x80;
 
 /// A decoder for the codes that follow `header`.
-pub fn decoder(header: [u8; HEADER.len()]) -> Result<Decoder, Fault> {
+pub fn decoder(header: [u8; HEADER.len()]) -> Result<Decoder> {
     let [magic @ .., flags] = header;
     let max_width: u32 = (flags & WIDTH_MASK).into();
     let block_mode = flags & BLOCK_MODE != 0;

@@ -2,7 +2,7 @@
 //!
 //! `banana` has the alphabet `abn`, and over it the symbols 1 0 2 0 2 0.
 
-use crate::base::{Fault, ensure};
+use crate::base::{Fault, Result, ensure};
 use crate::entropy::bits::{BitReader, BitWriter};
 use crate::entropy::byte_set;
 use crate::rank;
@@ -24,7 +24,6 @@ impl Alphabet {
         &self.letters
     }
 
-    /// The number of letters.
     pub fn size(&self) -> usize {
         self.letters.len()
     }
@@ -39,13 +38,12 @@ impl Alphabet {
     }
 
     /// Replaces each number by its letter.
-    pub fn text(&self, symbols: &[u8]) -> Result<Vec<u8>, Fault> {
+    pub fn text(&self, symbols: &[u8]) -> Result<Vec<u8>> {
         let letter = |&symbol: &u8| self.letters.get(usize::from(symbol)).copied();
         let text: Option<Vec<u8>> = symbols.iter().map(letter).collect();
         text.ok_or(Fault::Damaged("a symbol is outside the alphabet"))
     }
 
-    /// Appends the stored form.
     pub fn write(&self, out: &mut Vec<u8>) {
         let mut writer = BitWriter::new(out);
         byte_set::write(&self.letters, &mut writer);
@@ -53,7 +51,7 @@ impl Alphabet {
     }
 
     /// Takes an alphabet of at least one letter off the front of `input`.
-    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub fn read(input: &mut &[u8]) -> Result<Self> {
         let mut reader = BitReader::new(input);
         let letters = byte_set::read(&mut reader);
         ensure(!letters.is_empty() && !reader.overran(), "the alphabet is missing")?;

@@ -4,7 +4,7 @@ use super::alphabet::Alphabet;
 use super::coders::order0::Order0;
 use super::coders::{arithmetic, move_to_front, width_for};
 use super::sorts::{Column, Sort};
-use crate::base::{Fault, ensure, varint};
+use crate::base::{Result, ensure, varint};
 use crate::entropy::bits::{BitReader, BitWriter};
 use crate::entropy::huffman::{DecodeTable, EncodeTable, code_lengths};
 use crate::rank;
@@ -42,7 +42,7 @@ impl Pipeline {
     }
 
     /// Appends the index, the alphabet and the coded ranks of `text`.
-    pub fn encode(self, text: &[u8], out: &mut Vec<u8>) -> Result<(), Fault> {
+    pub fn encode(self, text: &[u8], out: &mut Vec<u8>) -> Result<()> {
         let column = self.sort.forward(text)?;
         let alphabet = Alphabet::of(text);
         varint::write(out, column.index as u64);
@@ -64,7 +64,7 @@ impl Pipeline {
     }
 
     /// The `len` bytes that `stored` stands for.
-    pub fn decode(self, mut stored: &[u8], len: usize) -> Result<Vec<u8>, Fault> {
+    pub fn decode(self, mut stored: &[u8], len: usize) -> Result<Vec<u8>> {
         let index = varint::read_up_to(&mut stored, len)?;
         let alphabet = Alphabet::read(&mut stored)?;
         if self.coder == Coder::Arithmetic {
@@ -104,7 +104,7 @@ fn write_huffman(symbols: &[u16], size: usize, out: &mut Vec<u8>) {
     writer.finish();
 }
 
-fn read_huffman(stored: &[u8], size: usize, count: usize) -> Result<Vec<u16>, Fault> {
+fn read_huffman(stored: &[u8], size: usize, count: usize) -> Result<Vec<u16>> {
     let mut reader = BitReader::new(stored);
     let lengths: Vec<u8> =
         (0..size).map(|_| reader.read(width_for(MAX_CODE_LEN)) as u8 + 1).collect();

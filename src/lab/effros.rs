@@ -8,7 +8,7 @@ use super::coders::switching::Switching;
 use super::coders::{arithmetic, elias, width_for};
 use super::sorts::{Column, Sort, reversed};
 use super::suffixes::Suffixes;
-use crate::base::{Fault, ensure, varint};
+use crate::base::{Result, ensure, varint};
 use crate::entropy::bits::{BitReader, BitWriter};
 
 /// A code for the reversed transform's column.
@@ -28,7 +28,7 @@ pub enum Code {
 
 impl Code {
     /// Appends the index, the alphabet and the coded column of `text`.
-    pub fn encode(self, text: &[u8], out: &mut Vec<u8>) -> Result<(), Fault> {
+    pub fn encode(self, text: &[u8], out: &mut Vec<u8>) -> Result<()> {
         let column = Sort::Reversed.forward(text)?;
         let alphabet = Alphabet::of(text);
         varint::write(out, column.index as u64);
@@ -50,7 +50,7 @@ impl Code {
     }
 
     /// The `len` bytes that `stored` stands for.
-    pub fn decode(self, mut stored: &[u8], len: usize) -> Result<Vec<u8>, Fault> {
+    pub fn decode(self, mut stored: &[u8], len: usize) -> Result<Vec<u8>> {
         let index = varint::read_up_to(&mut stored, len)?;
         let alphabet = Alphabet::read(&mut stored)?;
         let size = alphabet.size();
@@ -78,7 +78,7 @@ fn windows(len: usize) -> impl Iterator<Item = usize> {
 }
 
 /// The places in the column where the `order` preceding bytes change.
-fn context_changes(text: &[u8], order: usize) -> Result<Vec<usize>, Fault> {
+fn context_changes(text: &[u8], order: usize) -> Result<Vec<usize>> {
     let suffixes = Suffixes::of(&reversed(text))?;
     let mut changes: Vec<usize> = Vec::new();
     // Place 0 holds the text's first byte, which has no context; the end marker has no place.
@@ -102,7 +102,7 @@ fn write_changes(changes: &[usize], len: usize, out: &mut Vec<u8>) {
     writer.finish();
 }
 
-fn read_changes(stored: &mut &[u8], len: usize) -> Result<Vec<usize>, Fault> {
+fn read_changes(stored: &mut &[u8], len: usize) -> Result<Vec<usize>> {
     let count = varint::read_up_to(stored, len)?;
     let bytes = (count as u64 * u64::from(width_for(len))).div_ceil(8) as usize;
     ensure(bytes <= stored.len(), "the list of contexts is cut short")?;

@@ -9,7 +9,7 @@ use super::lzw::{Lzw, Policy};
 use super::sequitur::{self, Variant};
 use super::sorts::Sort;
 use super::{MAX_INPUT, production};
-use crate::base::{Fault, varint};
+use crate::base::{Result, varint};
 use crate::block::{self, Level};
 use crate::format::Format;
 use crate::stream::Options;
@@ -106,7 +106,7 @@ bwz-N         this program's level N";
     }
 
     /// All that [`Self::decode`] needs to restore `text`, which has at most [`MAX_INPUT`] bytes.
-    pub fn encode(self, text: &[u8]) -> Result<Vec<u8>, Fault> {
+    pub fn encode(self, text: &[u8]) -> Result<Vec<u8>> {
         assert!(text.len() <= MAX_INPUT);
         let mut out: Vec<u8> = Vec::new();
         varint::write(&mut out, text.len() as u64);
@@ -127,7 +127,7 @@ bwz-N         this program's level N";
     }
 
     /// The text that `stored` stands for.
-    pub fn decode(self, mut stored: &[u8]) -> Result<Vec<u8>, Fault> {
+    pub fn decode(self, mut stored: &[u8]) -> Result<Vec<u8>> {
         let len = match self {
             Self::Compress | Self::Bwz(_) => return production::decompress(stored),
             _ => varint::read_up_to(&mut stored, MAX_INPUT)?,

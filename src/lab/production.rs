@@ -3,18 +3,18 @@
 use std::io::Read;
 
 use super::MAX_INPUT;
-use crate::base::Fault;
+use crate::base::{Fault, Result};
 use crate::block::Filters;
 use crate::format::{Error, Source};
 use crate::stream::{self, Decoder, Detail, Listing, Options};
 
 /// A whole archive, as the program would write it.
-pub fn compress(text: &[u8], options: Options) -> Result<Vec<u8>, Fault> {
+pub fn compress(text: &[u8], options: Options) -> Result<Vec<u8>> {
     stream::compress(text, &options.threads(1)).map_err(fault)
 }
 
 /// The original of an archive in any format.
-pub fn decompress(archive: &[u8]) -> Result<Vec<u8>, Fault> {
+pub fn decompress(archive: &[u8]) -> Result<Vec<u8>> {
     let mut text: Vec<u8> = Vec::new();
     Decoder::with_options(archive, &Options::new().threads(1))
         .take(MAX_INPUT as u64 + 1)
@@ -24,7 +24,7 @@ pub fn decompress(archive: &[u8]) -> Result<Vec<u8>, Fault> {
 }
 
 /// The filters in an archive that [`compress`] made.
-pub fn filters(archive: &[u8]) -> Result<Filters, Fault> {
+pub fn filters(archive: &[u8]) -> Result<Filters> {
     let listing = Listing::read(&mut Source::new(archive), Detail::Filters, &Options::new());
     listing.map(|listing| listing.filters()).map_err(fault)
 }

@@ -2,7 +2,7 @@
 //!
 //! For `banana`, the suffixes start at 5 3 1 0 4 2 and share 0 1 3 0 0 2 bytes.
 
-use crate::base::Fault;
+use crate::base::Result;
 use crate::sort::{Workspace, suffix_array};
 
 /// A suffix array and its longest common prefixes (LCP).
@@ -15,7 +15,7 @@ pub struct Suffixes {
 
 impl Suffixes {
     /// Takes linear time.
-    pub fn of(text: &[u8]) -> Result<Self, Fault> {
+    pub fn of(text: &[u8]) -> Result<Self> {
         let mut workspace = Workspace::default();
         let starts = suffix_array(text, &mut workspace)?.to_vec();
         // By position: first where the suffix above starts, then what is shared with it.

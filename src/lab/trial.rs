@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::{Method, production};
-use crate::base::Fault;
+use crate::base::{Fault, Result};
 use crate::block::Filters;
 
 /// What a trial showed.
@@ -22,7 +22,7 @@ pub struct Trial {
 
 impl Trial {
     /// Runs on the calling thread. Only a lack of memory is an error.
-    pub fn run(method: Method, text: &[u8]) -> Result<Self, Fault> {
+    pub fn run(method: Method, text: &[u8]) -> Result<Self> {
         let start = Instant::now();
         let stored = method.encode(text)?;
         let encoding = start.elapsed();

@@ -9,7 +9,7 @@ use bytemuck::cast;
 
 use super::zero_runs::{self, SCAN_LEN};
 use crate::base::cpu::Avx2;
-use crate::base::{Fault, const_array};
+use crate::base::{Result, const_array};
 
 const FRONT_LEN: usize = 32;
 
@@ -18,12 +18,7 @@ pub fn encode(_proof: Avx2, column: &[u8], list: [u8; 256], symbols: &mut [u16])
     unsafe { encode_with_avx2(column, list, symbols) }
 }
 
-pub fn decode(
-    _proof: Avx2,
-    symbols: &[u16],
-    list: [u8; 256],
-    column: &mut [u8],
-) -> Result<usize, Fault> {
+pub fn decode(_proof: Avx2, symbols: &[u16], list: [u8; 256], column: &mut [u8]) -> Result<usize> {
     // SAFETY: `_proof` shows that the CPU has the features.
     unsafe { decode_with_avx2(symbols, list, column) }
 }
@@ -57,7 +52,7 @@ fn encode_with_avx2(column: &[u8], list: [u8; 256], symbols: &mut [u16]) -> usiz
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
-fn decode_with_avx2(symbols: &[u16], list: [u8; 256], column: &mut [u8]) -> Result<usize, Fault> {
+fn decode_with_avx2(symbols: &[u16], list: [u8; 256], column: &mut [u8]) -> Result<usize> {
     let mut parts: [__m256i; 8] = cast(list);
     let mut front = parts[0];
     zero_runs::decode(symbols, column, |rank| {

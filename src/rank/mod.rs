@@ -13,7 +13,7 @@ mod zero_runs;
 
 pub use zero_runs::Length;
 
-use crate::base::Fault;
+use crate::base::Result;
 #[cfg(target_arch = "x86_64")]
 use crate::base::cpu::Avx2;
 
@@ -38,7 +38,7 @@ pub fn encode(column: &[u8], list: &[u8], symbols: &mut [u16]) -> usize {
 
 /// Writes the column that `symbols` stand for, and returns its length. It is an error if `column`
 /// is too short or a rank is above 255; the rest of `column` may be overwritten.
-pub fn decode(symbols: &[u16], list: &[u8], column: &mut [u8]) -> Result<usize, Fault> {
+pub fn decode(symbols: &[u16], list: &[u8], column: &mut [u8]) -> Result<usize> {
     #[cfg(target_arch = "x86_64")]
     if let Some(proof) = Avx2::detect() {
         return avx2::decode(proof, symbols, padded(list), column);

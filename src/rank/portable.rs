@@ -1,7 +1,7 @@
 //! The move-to-front list as a plain array.
 
 use super::zero_runs::{self, SCAN_LEN, SPLAT};
-use crate::base::Fault;
+use crate::base::Result;
 
 pub fn encode(column: &[u8], mut list: [u8; 256], symbols: &mut [u16]) -> usize {
     zero_runs::encode(column, list[0], symbols, changes, |byte| {
@@ -11,7 +11,7 @@ pub fn encode(column: &[u8], mut list: [u8; 256], symbols: &mut [u16]) -> usize 
     })
 }
 
-pub fn decode(symbols: &[u16], mut list: [u8; 256], column: &mut [u8]) -> Result<usize, Fault> {
+pub fn decode(symbols: &[u16], mut list: [u8; 256], column: &mut [u8]) -> Result<usize> {
     zero_runs::decode(symbols, column, |rank| {
         (rank < 256).then(|| [promote(&mut list, rank); SPLAT])
     })

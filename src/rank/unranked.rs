@@ -7,7 +7,7 @@ use std::hint::select_unpredictable;
 
 use super::zero_runs::write_run;
 use crate::base::compare::{Compare, Portable, WIDTH};
-use crate::base::{Fault, ensure};
+use crate::base::{Fault, Result, ensure};
 
 /// Writes the symbols of `bytes` and returns their number. `list` holds each of them once.
 pub fn encode(bytes: &[u8], list: &[u8], symbols: &mut [u16]) -> usize {
@@ -31,7 +31,7 @@ pub fn encode(bytes: &[u8], list: &[u8], symbols: &mut [u16]) -> usize {
 }
 
 /// Writes the bytes that `symbols` stand for, and returns their number.
-pub fn decode(symbols: &[u16], list: &[u8], bytes: &mut [u8]) -> Result<usize, Fault> {
+pub fn decode(symbols: &[u16], list: &[u8], bytes: &mut [u8]) -> Result<usize> {
     const OVERRUN: Fault = Fault::Damaged("the symbols overrun the block");
     // The output is prefilled with the first byte, so a zero run only advances the position.
     bytes.fill(list[0]);

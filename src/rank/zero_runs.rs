@@ -4,7 +4,7 @@
 
 use std::hint::select_unpredictable;
 
-use crate::base::{Fault, const_array, ensure};
+use crate::base::{Fault, Result, const_array, ensure};
 
 /// The bytes that the encoder searches for run starts at once.
 pub const SCAN_LEN: usize = 64;
@@ -75,7 +75,7 @@ pub fn decode(
     symbols: &[u16],
     column: &mut [u8],
     mut promote: impl FnMut(usize) -> Option<[u8; SPLAT]>,
-) -> Result<usize, Fault> {
+) -> Result<usize> {
     let mut len: usize = 0;
     // Each run digit is expanded at once. Its copies must fit, so `weight` cannot overflow.
     let mut weight: usize = 1;
@@ -96,7 +96,7 @@ pub fn decode(
 }
 
 #[cold]
-fn fill(rest: &mut [u8], byte: u8, copies: usize) -> Result<(), Fault> {
+fn fill(rest: &mut [u8], byte: u8, copies: usize) -> Result<()> {
     ensure(copies <= rest.len(), "the symbols overrun the block")?;
     rest[..copies].fill(byte);
     Ok(())

@@ -12,7 +12,6 @@ pub struct Batch {
     pub text: Vec<u8>,
     /// Where the text begins in the original.
     pub offset: u64,
-    /// The lines that match.
     pub matching: Vec<Range<usize>>,
     /// How many lines there are, if they are to be numbered.
     pub lines: u64,

@@ -12,7 +12,6 @@ pub struct FileAt {
 }
 
 impl FileAt {
-    /// A reader at the start of `file`.
     pub fn new(file: File) -> Self {
         Self { file: Arc::new(file), position: 0 }
     }
@@ -22,7 +21,6 @@ impl FileAt {
         Self { file: Arc::clone(&self.file), position }
     }
 
-    /// The length of the whole file.
     pub fn file_len(&self) -> io::Result<u64> {
         Ok(self.file.metadata()?.len())
     }

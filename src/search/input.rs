@@ -9,7 +9,7 @@ use super::sieve::{self, Archive};
 use super::utf16::Transcoder;
 use super::{Failure, Halt, Outcome, Query, Sink};
 use crate::format::bwz::{BlockFrame, STREAM_HEADER};
-use crate::format::{self, Error, Format, Source, foreign};
+use crate::format::{self, AnySource, Error, Format, Result, Source, foreign};
 use crate::stream::{self, Decoder, Options};
 
 /// What is read at once from a plain file: little enough to stay in the cache until it is copied.
@@ -38,8 +38,8 @@ pub struct Label<'a> {
 ///
 /// The lines before any damage are given first.
 pub fn search(
-    input: Haystack<'_>,
-    label: Label<'_>,
+    input: Haystack,
+    label: Label,
     query: &Query,
     options: &Options,
     sink: &mut dyn Sink,
@@ -78,11 +78,7 @@ struct Reading<'a, 'b> {
 
 impl Reading<'_, '_> {
     /// Reads `source`, which is `file` if there is one. Returns where an ignored tail begins.
-    fn run(
-        &mut self,
-        source: &mut stream::AnySource<'_>,
-        file: Option<FileAt>,
-    ) -> Result<Option<u64>, Halt> {
+    fn run(&mut self, source: &mut AnySource, file: Option<FileAt>) -> Result<Option<u64>, Halt> {
         let literals = self.query.pattern.literals().filter(|_| !self.query.invert);
         match (stream::patiently(|| self.format(source))?, literals) {
             (None, _) => self.plain(source, file.is_none()).map(|()| None),
@@ -99,7 +95,7 @@ impl Reading<'_, '_> {
     }
 
     /// `None` for plain text.
-    fn format(&self, source: &mut stream::AnySource<'_>) -> Result<Option<Format>, Error> {
+    fn format(&self, source: &mut AnySource) -> Result<Option<Format>> {
         let start = source.peek(1)?;
         let foreign = foreign::by_suffix(self.label.suffix, start);
         if !self.label.is_archive && foreign.is_none() && is_short_line(start) {
@@ -122,7 +118,7 @@ impl Reading<'_, '_> {
         }
     }
 
-    fn decode(&mut self, source: &mut stream::AnySource<'_>) -> Result<Option<u64>, Halt> {
+    fn decode(&mut self, source: &mut AnySource) -> Result<Option<u64>, Halt> {
         let mut decoder = Decoder::with_options(source, self.options);
         while self.text.scanner.patiently(|| Ok(!decoder.fill_buf()?.is_empty()))? {
             self.text.write(stream::next_block(&mut decoder)?.unwrap_or_default())?;
@@ -131,7 +127,7 @@ impl Reading<'_, '_> {
         Ok(decoder.ignored_tail())
     }
 
-    fn plain(&mut self, source: &mut stream::AnySource<'_>, is_stream: bool) -> Result<(), Halt> {
+    fn plain(&mut self, source: &mut AnySource, is_stream: bool) -> Result<(), Halt> {
         source.widen(FILE_READ_LEN);
         loop {
             let len = stream::patiently(|| Ok(source.peek(1)?.len()))?;

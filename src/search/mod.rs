@@ -62,7 +62,6 @@ pub enum Binary {
     Skip,
 }
 
-/// A line of the original.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Line<'a> {
     /// Its bytes, without the newline.
@@ -79,16 +78,14 @@ pub struct Line<'a> {
 
 /// Takes the lines of a search.
 pub trait Sink {
-    fn line(&mut self, line: Line<'_>) -> io::Result<()>;
+    fn line(&mut self, line: Line) -> io::Result<()>;
 
     /// The search may now wait for input, so lines should not be held back.
     fn flush(&mut self) -> io::Result<()>;
 }
 
-/// What a search has found.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Outcome {
-    /// How many lines were selected.
     pub selected: u64,
     /// Whether one was withheld because the file is binary, which ends the search.
     pub withheld: bool,
@@ -96,12 +93,10 @@ pub struct Outcome {
     pub ignored_tail: Option<u64>,
 }
 
-/// Why a search broke off.
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
     #[error(transparent)]
     Input(#[from] Error),
-    /// The [`Sink`] failed.
     #[error(transparent)]
     Output(io::Error),
     #[error("the line at byte {offset} is too long for the memory that is allowed")]

@@ -9,7 +9,7 @@ use memchr::memrchr2;
 use super::batch::Batch;
 use super::select::Selector;
 use super::{BINARY_HORIZON, Binary, Failure, Gap, Halt, Outcome, Query, Sink};
-use crate::format::Error;
+use crate::format::Result;
 use crate::stream::{NAP, Options, Pool};
 
 /// Shorter batches stay in the cache, but wake a thread more often.
@@ -55,7 +55,6 @@ impl<'a> Scanner<'a> {
         self.selector.outcome
     }
 
-    /// Takes more text.
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Halt> {
         let other_end = if self.query.binary == Binary::Text { b'\n' } else { 0 };
         for piece in bytes.chunks(BATCH_LEN / 2) {
@@ -105,7 +104,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Repeats a `step` that reads, and deals with the lines so far whenever its input stalls.
-    pub fn patiently<T>(&mut self, mut step: impl FnMut() -> Result<T, Error>) -> Result<T, Halt> {
+    pub fn patiently<T>(&mut self, mut step: impl FnMut() -> Result<T>) -> Result<T, Halt> {
         let mut has_flushed = false;
         loop {
             match step() {

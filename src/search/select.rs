@@ -170,7 +170,7 @@ impl<'a> Selector<'a> {
         self.held.drain(..(self.held.len() as u64).saturating_sub(count) as usize);
     }
 
-    fn give(&mut self, line: Line<'_>) -> Result<(), Halt> {
+    fn give(&mut self, line: Line) -> Result<(), Halt> {
         let end = line.offset + line.text.len() as u64 + 1;
         let adjoins = self.given_to.replace(end) == Some(line.offset);
         (self.sink.line(Line { adjoins, ..line }))

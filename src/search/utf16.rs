@@ -56,7 +56,6 @@ impl<'a> Transcoder<'a> {
         self.scanner.skip(gap)
     }
 
-    /// Ends the original.
     pub fn finish(&mut self) -> Result<(), Halt> {
         self.end_the_start()?;
         self.pass(&[], true)?;

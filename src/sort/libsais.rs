@@ -6,7 +6,7 @@ use libsais::{BwtConstruction, LibsaisError, SuffixArrayConstruction};
 
 use super::Workspace;
 use super::sais::StartRows;
-use crate::base::Fault;
+use crate::base::{Fault, Result};
 
 /// Spare words after the suffix array; with them libsais takes its faster route on small texts.
 const SPARE_WORDS: usize = 6 << 10;
@@ -17,7 +17,7 @@ pub fn memory(len: usize) -> usize {
 }
 
 /// The start of each suffix of `text`, in sorted order. A suffix sorts before its extensions.
-pub fn suffix_array<'a>(text: &[u8], workspace: &'a mut Workspace) -> Result<&'a mut [u32], Fault> {
+pub fn suffix_array<'a>(text: &[u8], workspace: &'a mut Workspace) -> Result<&'a mut [u32]> {
     let words: &mut [i32] = workspace.lend(text.len() + SPARE_WORDS)?;
     SuffixArrayConstruction::for_text(text)
         .in_borrowed_buffer(words)
@@ -28,11 +28,7 @@ pub fn suffix_array<'a>(text: &[u8], workspace: &'a mut Workspace) -> Result<&'a
 }
 
 /// As [`super::sais::linear::last_column`], for rows with a phase of 0.
-pub fn last_column(
-    text: &mut [u8],
-    kept: StartRows,
-    workspace: &mut Workspace,
-) -> Result<(), Fault> {
+pub fn last_column(text: &mut [u8], kept: StartRows, workspace: &mut Workspace) -> Result<()> {
     let StartRows { stride, rows, .. } = kept;
     let len = text.len();
     BwtConstruction::replace_text(text)

@@ -5,7 +5,7 @@
 
 use bytemuck::Pod;
 
-use crate::base::{Crew, Fault, memory};
+use crate::base::{Crew, Result, memory};
 
 /// A few bytes for each byte of a block, which the stages borrow in turn.
 #[derive(Default)]
@@ -17,12 +17,12 @@ pub struct Workspace {
 
 impl Workspace {
     /// Makes room for a word for each of `len` bytes and a few more, so that smaller loans before it move nothing.
-    pub fn reserve(&mut self, len: usize) -> Result<(), Fault> {
+    pub fn reserve(&mut self, len: usize) -> Result<()> {
         self.lend::<u32>(len + (8 << 10)).map(drop)
     }
 
     /// Lends `len` elements of arbitrary content. `T` is an integer of at most 32 bits.
-    pub fn lend<T: bytemuck::Pod>(&mut self, len: usize) -> Result<&mut [T], Fault> {
+    pub fn lend<T: bytemuck::Pod>(&mut self, len: usize) -> Result<&mut [T]> {
         let words = (len * size_of::<T>()).div_ceil(size_of::<u32>());
         Ok(&mut bytemuck::cast_slice_mut(memory::scratch(&mut self.words, words)?)[..len])
     }
@@ -33,7 +33,7 @@ pub struct Arena<'a>(&'a mut [u128]);
 
 impl<'a> Arena<'a> {
     /// About `bytes` of `workspace`: aligning may cost a few.
-    pub fn new(workspace: &'a mut Workspace, bytes: usize) -> Result<Self, Fault> {
+    pub fn new(workspace: &'a mut Workspace, bytes: usize) -> Result<Self> {
         Ok(Self(bytemuck::pod_align_to_mut(workspace.lend::<u8>(bytes)?).1))
     }
 

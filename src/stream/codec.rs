@@ -1,20 +1,17 @@
 //! What a format must do to be written and read as a stream.
 
-use std::io::{Read, Write};
+use std::io::Write;
 use std::ops::Range;
 
-use crate::format::{Error, Source};
-
-/// Buffered input of any type.
-pub type AnySource<'a> = Source<dyn Read + 'a>;
+use crate::format::{AnySource, Result};
 
 /// One format's encoder. After an error other than a stall, or after `finish`, it is not called again.
 pub trait Encode: Send {
     /// Takes all of `data`, and writes whatever output is ready.
-    fn write(&mut self, data: &[u8], out: &mut dyn Write) -> Result<(), Error>;
+    fn write(&mut self, data: &[u8], out: &mut dyn Write) -> Result<()>;
 
     /// Takes all of `input`, or all up to a stall. A format may read straight into its blocks.
-    fn write_from(&mut self, input: &mut AnySource<'_>, out: &mut dyn Write) -> Result<(), Error> {
+    fn write_from(&mut self, input: &mut AnySource, out: &mut dyn Write) -> Result<()> {
         input.widen(128 << 10);
         while let piece @ [_, ..] = input.peek(1)? {
             let len = piece.len();
@@ -25,15 +22,15 @@ pub trait Encode: Send {
     }
 
     /// Writes the blocks that are done, and if it is to write `all`, waits for the others.
-    fn write_finished(&mut self, _all: bool, _out: &mut dyn Write) -> Result<(), Error> {
+    fn write_finished(&mut self, _all: bool, _out: &mut dyn Write) -> Result<()> {
         Ok(())
     }
 
     /// Writes as much of what it has taken as the format allows, leaving the stream open.
-    fn flush(&mut self, out: &mut dyn Write) -> Result<(), Error>;
+    fn flush(&mut self, out: &mut dyn Write) -> Result<()>;
 
     /// Writes the rest, and ends the stream.
-    fn finish(&mut self, out: &mut dyn Write) -> Result<(), Error>;
+    fn finish(&mut self, out: &mut dyn Write) -> Result<()>;
 }
 
 /// One format's decoder. After a stall of the input, `next_block` goes on where it stopped. After any
@@ -43,8 +40,7 @@ pub trait Decode: Send {
     ///
     /// The first call finds `input` at the magic number. Swapping `block` for a full buffer, and
     /// keeping the old one for a later job, spares a copy.
-    fn next_block(&mut self, input: &mut AnySource<'_>, block: &mut Vec<u8>)
-    -> Result<bool, Error>;
+    fn next_block(&mut self, input: &mut AnySource<'_>, block: &mut Vec<u8>) -> Result<bool>;
 
     /// Which bits of the input held the last block, in a format that has blocks.
     fn bits(&self) -> Option<Range<u64>> {

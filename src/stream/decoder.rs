@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read};
 
 use super::{Decode, Options, formats, patiently};
 use crate::format::bz2::Marker;
-use crate::format::{self, Error, Source};
+use crate::format::{self, Error, Result, Source};
 
 /// Decompresses a whole archive, unless its original is longer than `limit` bytes.
 ///
@@ -22,7 +22,7 @@ use crate::format::{self, Error, Source};
 /// assert!(bwz::decompress(&archive, 4999).is_err());
 /// # Ok::<(), bwz::Error>(())
 /// ```
-pub fn decompress(archive: &[u8], limit: usize) -> Result<Vec<u8>, Error> {
+pub fn decompress(archive: &[u8], limit: usize) -> Result<Vec<u8>> {
     let options = Options { output_limit: Some(limit), ..Options::new() };
     let mut decoder = Decoder::with_options(archive, &options);
     let mut original: Vec<u8> = Vec::new();
@@ -115,7 +115,7 @@ impl<R: Read> Decoder<R> {
     }
 
     /// The bytes decoded and not yet given; none only at the end.
-    fn fill(&mut self) -> Result<&[u8], Error> {
+    fn fill(&mut self) -> Result<&[u8]> {
         while self.given == self.block.len() && !matches!(self.state, State::Ended { .. }) {
             self.given = 0;
             if let Err(error) = self.advance() {
@@ -129,7 +129,7 @@ impl<R: Read> Decoder<R> {
         Ok(&self.block[self.given..])
     }
 
-    fn advance(&mut self) -> Result<(), Error> {
+    fn advance(&mut self) -> Result<()> {
         match &mut self.state {
             State::Unopened(options) => {
                 let format = format::detect(&mut self.input)?;
@@ -149,7 +149,7 @@ impl<R: Read> Decoder<R> {
 }
 
 /// Consumes and returns all that `decoder` has ready, and waits for at least a byte; `None` at the end.
-pub fn next_block<R: Read>(decoder: &mut Decoder<R>) -> Result<Option<&[u8]>, Error> {
+pub fn next_block<R: Read>(decoder: &mut Decoder<R>) -> Result<Option<&[u8]>> {
     let len = patiently(|| decoder.fill().map(<[u8]>::len))?;
     decoder.given += len;
     Ok((len > 0).then(|| &decoder.block[decoder.given - len..]))
@@ -174,7 +174,7 @@ impl<R: Read> BufRead for Decoder<R> {
 }
 
 impl<R: Read> fmt::Debug for Decoder<R> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.debug_struct("Decoder").finish_non_exhaustive()
     }
 }

@@ -6,7 +6,7 @@ use std::time::Instant;
 use std::{mem, thread};
 
 use super::{Encode, NAP, Options, formats};
-use crate::format::{Error, Source};
+use crate::format::{Error, Result, Source};
 
 /// Compresses `data` into a whole archive.
 ///
@@ -16,7 +16,7 @@ use crate::format::{Error, Source};
 /// assert_eq!(bwz::decompress(&archive, text.len())?, text.as_bytes());
 /// # Ok::<(), bwz::Error>(())
 /// ```
-pub fn compress(data: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+pub fn compress(data: &[u8], options: &Options) -> Result<Vec<u8>> {
     let mut encoder = Encoder::new(Vec::new(), options)?;
     encoder.write_all(data)?;
     encoder.finish()
@@ -24,11 +24,7 @@ pub fn compress(data: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
 
 /// Compresses all of `input` into a whole archive, with no copy on the way into a block. While the
 /// input stalls, blocks are written as they are done.
-pub fn compress_stream(
-    input: &mut dyn Read,
-    out: &mut dyn Write,
-    options: &Options,
-) -> Result<(), Error> {
+pub fn compress_stream(input: &mut dyn Read, out: &mut dyn Write, options: &Options) -> Result<()> {
     let (mut codec, mut input) = (formats::encoder(options)?, Source::new(input));
     let (mut flushed, mut deadline) = (0, None);
     while let Err(error) = codec.write_from(&mut input, out) {
@@ -73,12 +69,12 @@ pub fn compress_stream(
 pub struct Encoder<W: Write> {
     writer: W,
     /// After an error the stream has a hole, so the error takes the codec's place for good.
-    codec: Result<Box<dyn Encode>, Error>,
+    codec: Result<Box<dyn Encode>>,
 }
 
 impl<W: Write> Encoder<W> {
     /// Starts an archive. Fails only if the options are invalid.
-    pub fn new(writer: W, options: &Options) -> Result<Self, Error> {
+    pub fn new(writer: W, options: &Options) -> Result<Self> {
         Ok(Self { writer, codec: Ok(formats::encoder(options)?) })
     }
 
@@ -88,7 +84,7 @@ impl<W: Write> Encoder<W> {
     }
 
     /// Ends the archive, flushes the writer and returns it.
-    pub fn finish(mut self) -> Result<W, Error> {
+    pub fn finish(mut self) -> Result<W> {
         self.codec?.finish(&mut self.writer)?;
         self.writer.flush()?;
         Ok(self.writer)
@@ -96,8 +92,8 @@ impl<W: Write> Encoder<W> {
 
     fn attempt(
         &mut self,
-        step: impl FnOnce(&mut dyn Encode, &mut dyn Write) -> Result<(), Error>,
-    ) -> Result<(), Error> {
+        step: impl FnOnce(&mut dyn Encode, &mut dyn Write) -> Result<()>,
+    ) -> Result<()> {
         self.codec.as_ref().map_err(Error::repeat)?;
         // The stand-in stays if the step panics, which leaves a hole as well.
         let stand_in = Error::Io(io::ErrorKind::Other.into());
@@ -121,7 +117,7 @@ impl<W: Write> Write for Encoder<W> {
 }
 
 impl<W: Write> fmt::Debug for Encoder<W> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.debug_struct("Encoder").finish_non_exhaustive()
     }
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Thread};
 use std::time::Duration;
 
-use crate::format::Error;
+use crate::format::Result;
 
 /// The most bytes that are read ahead, and at once.
 const CAPACITY: usize = 1 << 20;
@@ -86,7 +86,7 @@ impl Drop for Feed {
 }
 
 /// Repeats `step` until it ends with anything but a stall.
-pub fn patiently<T>(mut step: impl FnMut() -> Result<T, Error>) -> Result<T, Error> {
+pub fn patiently<T>(mut step: impl FnMut() -> Result<T>) -> Result<T> {
     loop {
         match step() {
             Err(error) if error.is_stall() => thread::park_timeout(NAP),

@@ -2,7 +2,7 @@
 
 use super::Options;
 use super::pool::window;
-use crate::format::Error;
+use crate::format::{Error, Result};
 
 /// A thread's stack, which counts in full against a limit on address space.
 pub const STACK: u64 = 2 << 20;
@@ -24,7 +24,7 @@ impl Footprint {
     }
 
     /// As many of the threads that `options` ask for as fit in their memory limit.
-    pub fn threads(self, options: &Options) -> Result<usize, Error> {
+    pub fn threads(self, options: &Options) -> Result<usize> {
         let limit = options.memory_limit;
         (1..=options.thread_count())
             .rfind(|&threads| self.total(threads) <= limit)

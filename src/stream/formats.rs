@@ -1,9 +1,9 @@
 //! Which code writes and reads each format.
 
 use super::{Decode, Encode, Options, bwz, bz2, z};
-use crate::format::{Error, Format};
+use crate::format::{Format, Result};
 
-pub(super) fn encoder(options: &Options) -> Result<Box<dyn Encode>, Error> {
+pub(super) fn encoder(options: &Options) -> Result<Box<dyn Encode>> {
     super::check(options)?;
     Ok(match options.format {
         Format::Bwz => Box::new(bwz::Encoder::new(options)),
@@ -12,7 +12,7 @@ pub(super) fn encoder(options: &Options) -> Result<Box<dyn Encode>, Error> {
     })
 }
 
-pub(super) fn decoder(format: Format, options: &Options) -> Result<Box<dyn Decode>, Error> {
+pub(super) fn decoder(format: Format, options: &Options) -> Result<Box<dyn Decode>> {
     Ok(match format {
         Format::Bwz => Box::new(bwz::Decoder::new(options)),
         Format::Z => Box::new(z::Decoder::default()),

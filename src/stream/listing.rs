@@ -6,7 +6,7 @@ use super::{AnySource, Options, formats};
 use crate::base::memory;
 use crate::block::{Filters, searchable};
 use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Walker};
-use crate::format::{self, Error, Format, Source};
+use crate::format::{self, Error, Format, Result, Source};
 
 /// Where one block lies, in bytes. A `.bz2` block's bits are rounded outwards.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -14,7 +14,6 @@ use crate::format::{self, Error, Format, Source};
 pub struct ListedBlock {
     /// Where its bytes begin in the original of the whole file.
     pub original_offset: u64,
-    /// How many they are.
     pub original_size: u64,
     /// Where it begins in the archive.
     pub compressed_offset: u64,
@@ -34,14 +33,10 @@ pub enum Detail {
     Filters,
 }
 
-/// An archive's sizes and blocks.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Listing {
-    /// The archive's format.
     pub format: Format,
-    /// The length of the whole file.
     pub compressed_size: u64,
-    /// The length of its original.
     pub original_size: u64,
     /// The blocks, in order; none in a format that has none.
     pub blocks: Vec<ListedBlock>,
@@ -57,7 +52,7 @@ impl Listing {
         file: &mut (impl Read + Seek),
         detail: Detail,
         options: &Options,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self> {
         let mut input = Source::new(&mut *file);
         if format::detect(&mut input)? != Format::Bwz {
             return Self::read(&mut input, detail, options);
@@ -82,11 +77,7 @@ impl Listing {
     }
 
     /// Lists `input` from the front. Formats other than `.bwz` have to be decoded for it.
-    pub fn read(
-        input: &mut AnySource<'_>,
-        detail: Detail,
-        options: &Options,
-    ) -> Result<Self, Error> {
+    pub fn read(input: &mut AnySource, detail: Detail, options: &Options) -> Result<Self> {
         let mut listing = Self::empty(format::detect(input)?);
         if listing.format == Format::Bwz {
             let mut walker = Walker::default();
@@ -102,12 +93,8 @@ impl Listing {
                         frame.read_body(input, &mut body).map(|()| filters(&frame, &mut body))?
                     }
                 };
-                listing.push(
-                    frame.content.len,
-                    frame.position,
-                    frame.end() - frame.position,
-                    filters,
-                )?;
+                let frame_len = frame.end() - frame.position;
+                listing.push(frame.content.len, frame.position, frame_len, filters)?;
             }
         } else {
             let mut decoder = formats::decoder(listing.format, options)?;
@@ -128,10 +115,8 @@ impl Listing {
 
     /// The filters of all blocks together.
     pub fn filters(&self) -> Filters {
-        self.blocks
-            .iter()
-            .filter_map(|block| block.filters)
-            .fold(Filters::default(), Filters::union)
+        let each = self.blocks.iter().filter_map(|block| block.filters);
+        each.fold(Filters::default(), Filters::union)
     }
 
     fn empty(format: Format) -> Self {
@@ -151,7 +136,7 @@ impl Listing {
         compressed_offset: u64,
         compressed_size: u64,
         filters: Option<Filters>,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         match self.blocks.last_mut() {
             // A decoder may give one block in several pieces.
             Some(last) if last.compressed_offset == compressed_offset => {
@@ -182,14 +167,14 @@ fn filters(frame: &BlockFrame, body: &mut [u8]) -> Option<Filters> {
 }
 
 /// Whether `frame`, at whose body `input` stands, was written to be searched.
-fn is_searchable(frame: &BlockFrame, input: &mut AnySource<'_>) -> io::Result<bool> {
+fn is_searchable(frame: &BlockFrame, input: &mut AnySource) -> io::Result<bool> {
     let Some(&first) = input.peek(1)?.first() else { return Ok(false) };
     let mut recipe = [first];
     frame.header.unmask(0, &mut recipe);
     Ok(searchable::is_searchable(recipe[0]))
 }
 
-fn is_searchable_at(block: &IndexedBlock, file: &mut (impl Read + Seek)) -> Result<bool, Error> {
+fn is_searchable_at(block: &IndexedBlock, file: &mut (impl Read + Seek)) -> Result<bool> {
     let frame = block.read_frame(file)?;
     file.seek(SeekFrom::Start(frame.body_position))?;
     Ok(is_searchable(&frame, &mut Source::new(file.take(1)))?)

@@ -16,8 +16,9 @@ mod recovery;
 mod seekable;
 mod z;
 
+pub use crate::format::AnySource;
 pub use bwz::{BlockDecoder, Supply, block_size, decoding_footprint};
-pub use codec::{AnySource, Decode, Encode};
+pub use codec::{Decode, Encode};
 pub use decoder::{Decoder, decompress, next_block};
 pub use encoder::{Encoder, compress, compress_stream};
 pub use feed::{Feed, NAP, patiently};

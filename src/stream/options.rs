@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::base::Meter;
 use crate::block::{Level, MAX_BLOCK_SIZE, MIN_BLOCK_SIZE};
-use crate::format::{Error, Format};
+use crate::format::{Error, Format, Result};
 
 /// More threads than this would only add memory, on any machine.
 const MAX_THREADS: usize = 1024;
@@ -143,7 +143,7 @@ pub fn with_flush_timeout(options: Options, flush_timeout: Option<Duration>) -> 
 }
 
 /// Checks what an encoder heeds.
-pub fn check(options: &Options) -> Result<(), Error> {
+pub fn check(options: &Options) -> Result<()> {
     let sizes = MIN_BLOCK_SIZE..=MAX_BLOCK_SIZE;
     let reason = if options.level.is_some() && options.chosen_level().is_none() {
         "the level must be from 1 to 9"

@@ -14,7 +14,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle, Thread};
 
 use crate::base::Crew;
-use crate::format::Error;
+use crate::format::{Error, Result};
 
 /// Does one job after another, with scratch space of its own.
 type Worker<J, R> = Box<dyn FnMut(J) -> R + Send>;
@@ -73,14 +73,9 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
             let (work, mut state) = (Arc::clone(&work), S::default());
             Box::new(move |job| work(&mut state, job))
         };
-        let queues = Queues {
-            jobs: VecDeque::new(),
-            results: VecDeque::new(),
-            collected: 0,
-            busy_workers: 0,
-            closed: false,
-            waiter: None,
-        };
+        let (jobs, results) = (VecDeque::new(), VecDeque::new());
+        let queues =
+            Queues { jobs, results, collected: 0, busy_workers: 0, closed: false, waiter: None };
         let mut pool = Self {
             shared: Arc::new(Shared {
                 queues: Mutex::new(queues),
@@ -104,7 +99,6 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
         self.shared.crew.clone()
     }
 
-    /// The most threads that the pool uses.
     pub fn threads(&self) -> usize {
         self.threads
     }
@@ -124,12 +118,10 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
         self.depth = depth;
     }
 
-    /// How many jobs have been submitted and not collected.
     pub fn in_flight(&self) -> usize {
         self.in_flight
     }
 
-    /// Whether every result has been collected.
     pub fn is_empty(&self) -> bool {
         self.in_flight == 0
     }
@@ -188,10 +180,7 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
     ///
     /// Each call of `supply` may submit a job, and tells whether to call it again. Its error comes
     /// after the results before it. If its input stalls, that is an error only with no job in flight.
-    pub fn next(
-        &mut self,
-        mut supply: impl FnMut(&mut Self) -> Result<bool, Error>,
-    ) -> Result<Option<R>, Error> {
+    pub fn next(&mut self, mut supply: impl FnMut(&mut Self) -> Result<bool>) -> Result<Option<R>> {
         loop {
             let mut stall = None;
             // Filling the pool comes first, so that no worker idles while the caller writes.

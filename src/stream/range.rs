@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::bwz::{BlockDecoder, Supply};
 use super::{AnySource, Options, formats, patiently};
 use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Walker};
-use crate::format::{self, Error, Format, Source};
+use crate::format::{self, Error, Format, Result, Source};
 
 /// Writes the original bytes in `range`, reading only their blocks if `file` has a sound table.
 ///
@@ -16,7 +16,7 @@ pub fn extract_seeking(
     range: Range<u64>,
     out: &mut dyn Write,
     options: &Options,
-) -> Result<Option<u64>, Error> {
+) -> Result<Option<u64>> {
     let index = match Index::read(file) {
         Ok(index) => index,
         Err(error @ Error::Io(_)) => return Err(error),
@@ -44,11 +44,11 @@ pub fn extract_seeking(
 ///
 /// If the range goes on where ignored bytes follow a `.bz2` archive, returns where they begin.
 pub fn extract(
-    input: &mut AnySource<'_>,
+    input: &mut AnySource,
     range: Range<u64>,
     out: &mut dyn Write,
     options: &Options,
-) -> Result<Option<u64>, Error> {
+) -> Result<Option<u64>> {
     let format = patiently(|| format::detect(input))?;
     let mut clip = Clip { range: range.clone(), offset: 0, out };
     let mut block: Vec<u8> = Vec::new();
@@ -83,7 +83,7 @@ struct Clip<'a> {
 }
 
 impl Clip<'_> {
-    fn pass(&mut self, block: &[u8]) -> Result<(), Error> {
+    fn pass(&mut self, block: &[u8]) -> Result<()> {
         let within = |at: u64| at.saturating_sub(self.offset).min(block.len() as u64) as usize;
         self.out.write_all(&block[within(self.range.start)..within(self.range.end)])?;
         self.offset += block.len() as u64;
@@ -98,11 +98,11 @@ struct Listed<'a, R> {
 }
 
 impl<R: Read + Seek> Supply for Listed<'_, R> {
-    fn next_frame(&mut self) -> Result<Option<BlockFrame>, Error> {
+    fn next_frame(&mut self) -> Result<Option<BlockFrame>> {
         self.blocks.next().map(|block| block.read_frame(self.file)).transpose()
     }
 
-    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<(), Error> {
+    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<()> {
         frame.seek_body(self.file, body)
     }
 }
@@ -119,7 +119,7 @@ struct Skipping<'a, 'b> {
 }
 
 impl Supply for Skipping<'_, '_> {
-    fn next_frame(&mut self) -> Result<Option<BlockFrame>, Error> {
+    fn next_frame(&mut self) -> Result<Option<BlockFrame>> {
         while self.offset < self.range.end {
             let Some(frame) = self.walker.next_block(self.input)? else { break };
             self.offset += frame.content.len;
@@ -131,7 +131,7 @@ impl Supply for Skipping<'_, '_> {
         Ok(None)
     }
 
-    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<(), Error> {
+    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<()> {
         frame.read_body(self.input, body)
     }
 }

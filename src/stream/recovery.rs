@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::{AnySource, Decode, Options, bwz, bz2, formats};
 use crate::format::bwz::Scanner;
-use crate::format::{self, Error, Format};
+use crate::format::{self, Error, Format, Result};
 
 /// Something that recovery could not restore.
 ///
@@ -38,19 +38,20 @@ pub struct Salvage<'a> {
 
 impl Salvage<'_> {
     /// Writes the next bytes of the original.
-    pub fn keep(&mut self, bytes: &[u8]) -> Result<(), Error> {
+    pub fn keep(&mut self, bytes: &[u8]) -> Result<()> {
+        self.latest.take().map(&mut self.report);
         self.offset = self.offset.saturating_add(bytes.len() as u64);
         Ok(self.out.write_all(bytes)?)
     }
 
     /// Writes bytes that belong at the earlier `offset`, unless that would shift padded output.
-    pub fn keep_misplaced(&mut self, offset: u64, bytes: &[u8]) -> Result<(), Error> {
+    pub fn keep_misplaced(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
         self.note(Loss::Misplaced(offset..offset.saturating_add(bytes.len() as u64)));
         Ok(self.out.write_all(if self.pad { &[] } else { bytes })?)
     }
 
     /// Notes that the next `len` bytes are lost.
-    pub fn lose(&mut self, len: u64) -> Result<(), Error> {
+    pub fn lose(&mut self, len: u64) -> Result<()> {
         let lost = self.offset..self.offset.saturating_add(len);
         self.offset = lost.end;
         match &mut self.latest {
@@ -85,8 +86,8 @@ impl Salvage<'_> {
     pub fn keep_until_damage(
         &mut self,
         decoder: &mut dyn Decode,
-        input: &mut AnySource<'_>,
-    ) -> Result<bool, Error> {
+        input: &mut AnySource,
+    ) -> Result<bool> {
         let mut block: Vec<u8> = Vec::new();
         loop {
             match decoder.next_block(input, &mut block) {
@@ -101,7 +102,6 @@ impl Salvage<'_> {
         }
     }
 
-    /// The offset of the next byte in the original.
     pub fn offset(&self) -> u64 {
         self.offset
     }
@@ -110,24 +110,14 @@ impl Salvage<'_> {
 /// Writes every intact block of `input`, with zeros for each gap of known size if `pad`.
 /// Each loss goes to `report` soon after it is found.
 pub fn recover(
-    input: &mut AnySource<'_>,
+    input: &mut AnySource,
     out: &mut dyn Write,
     pad: bool,
     options: &Options,
     report: &mut dyn FnMut(Loss),
-) -> Result<(), Error> {
-    let mut salvage =
-        Salvage { out, pad, offset: 0, latest: None, report, unsupported: BTreeSet::new() };
-    let outcome = recover_any_format(input, &mut salvage, options);
-    salvage.latest.map(salvage.report);
-    outcome
-}
-
-fn recover_any_format(
-    input: &mut AnySource<'_>,
-    salvage: &mut Salvage<'_>,
-    options: &Options,
-) -> Result<(), Error> {
+) -> Result<()> {
+    let salvage =
+        &mut Salvage { out, pad, offset: 0, latest: None, report, unsupported: BTreeSet::new() };
     match format::detect(input) {
         Ok(Format::Bwz) => {
             if !bwz::recover(input, salvage, options)? {
@@ -153,5 +143,6 @@ fn recover_any_format(
         }
         Err(error) => return Err(error),
     }
+    salvage.latest.take().map(&mut salvage.report);
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::mem;
 
 use super::{AnySource, Decode, Encode, Options};
 use crate::entropy::lzw;
-use crate::format::{Error, z};
+use crate::format::{Error, Result, z};
 
 /// Original bytes handled between writes: few calls, yet a small buffer.
 const PIECE_LEN: usize = 128 << 10;
@@ -26,7 +26,7 @@ impl Encoder {
         Self { codes: lzw::Encoder::default(), header: &z::HEADER, ready: Vec::new(), verifier }
     }
 
-    fn write_ready(&mut self, taken: &[u8], out: &mut dyn Write) -> Result<(), Error> {
+    fn write_ready(&mut self, taken: &[u8], out: &mut dyn Write) -> Result<()> {
         if let Some(verifier) = &mut self.verifier {
             verifier.check(taken, &self.ready)?;
         }
@@ -38,7 +38,7 @@ impl Encoder {
 }
 
 impl Encode for Encoder {
-    fn write(&mut self, data: &[u8], out: &mut dyn Write) -> Result<(), Error> {
+    fn write(&mut self, data: &[u8], out: &mut dyn Write) -> Result<()> {
         data.chunks(PIECE_LEN).try_for_each(|piece| {
             self.codes.encode(piece, &mut self.ready);
             self.write_ready(piece, out)
@@ -46,11 +46,11 @@ impl Encode for Encoder {
     }
 
     /// Whole groups are written as they come, and the format cannot end one early.
-    fn flush(&mut self, _out: &mut dyn Write) -> Result<(), Error> {
+    fn flush(&mut self, _out: &mut dyn Write) -> Result<()> {
         Ok(())
     }
 
-    fn finish(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+    fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
         self.codes.finish(&mut self.ready);
         self.write_ready(&[], out)?;
         self.verifier.as_ref().map_or(Ok(()), Verifier::finish)
@@ -71,7 +71,7 @@ impl Verifier {
         Self { codes, expected: Vec::new(), offset: 0 }
     }
 
-    fn check(&mut self, taken: &[u8], mut groups: &[u8]) -> Result<(), Error> {
+    fn check(&mut self, taken: &[u8], mut groups: &[u8]) -> Result<()> {
         self.expected.extend_from_slice(taken);
         let mut decoded: Vec<u8> = Vec::new();
         while !groups.is_empty() {
@@ -86,7 +86,7 @@ impl Verifier {
         Ok(())
     }
 
-    fn finish(&self) -> Result<(), Error> {
+    fn finish(&self) -> Result<()> {
         if self.expected.is_empty() { Ok(()) } else { Err(self.failure()) }
     }
 
@@ -105,11 +105,7 @@ pub struct Decoder {
 }
 
 impl Decode for Decoder {
-    fn next_block(
-        &mut self,
-        input: &mut AnySource<'_>,
-        block: &mut Vec<u8>,
-    ) -> Result<bool, Error> {
+    fn next_block(&mut self, input: &mut AnySource, block: &mut Vec<u8>) -> Result<bool> {
         let codes = match &mut self.codes {
             Some(codes) => codes,
             unread => unread.insert(read_header(input)?),
@@ -133,7 +129,7 @@ impl Decode for Decoder {
     }
 }
 
-fn read_header(input: &mut AnySource<'_>) -> Result<lzw::Decoder, Error> {
+fn read_header(input: &mut AnySource) -> Result<lzw::Decoder> {
     let Some(&header) = input.peek(z::HEADER.len())?.first_chunk() else {
         return Err(input.truncated());
     };

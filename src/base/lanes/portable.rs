@@ -108,7 +108,7 @@ impl Lanes for PortableLanes {
 
     #[inline(always)]
     fn below_highest(self) -> Self {
-        let highest: i16 =
+        let highest =
             self.0.iter().fold(i16::MIN, |highest, value| highest.max(value.cast_signed()));
         Self::splat(highest.cast_unsigned()).sub(self)
     }

@@ -4,7 +4,7 @@ use super::{
     CRC_BITS, FIRST_LENGTH_BITS, GROUP_LEN, MARKER_BITS, MAX_BLOCK_LEN, MAX_TABLES, MIN_TABLES,
     ORIGIN_BITS, SELECTOR_COUNT_BITS, TABLE_COUNT_BITS, randomised,
 };
-use crate::base::{Fault, cpu, ensure, memory};
+use crate::base::{Fault, Result, cpu, ensure, memory};
 use crate::entropy::bits::BitReader;
 use crate::entropy::byte_set;
 use crate::entropy::huffman::{DecodeTable, MAX_CODE_LEN, decode_groups};
@@ -72,7 +72,7 @@ pub fn decode_block(
     Ok(BlockInfo { bits: reader.position() - start, len, crc })
 }
 
-fn parse<'a>(reader: &mut BitReader, workspace: &'a mut Workspace) -> Result<Parsed<'a>, Fault> {
+fn parse<'a>(reader: &mut BitReader, workspace: &'a mut Workspace) -> Result<Parsed<'a>> {
     let crc = reader.read(CRC_BITS) as u32;
     let randomised = reader.read(1) == 1;
     let origin = reader.read(ORIGIN_BITS) as usize;
@@ -84,9 +84,9 @@ fn parse<'a>(reader: &mut BitReader, workspace: &'a mut Workspace) -> Result<Par
     ensure((MIN_TABLES..=MAX_TABLES).contains(&table_count), "a block needs 2 to 6 tables")?;
     let selectors = read_selectors(table_count, reader)?;
     // A table that is no code does no harm until it is used.
-    let tables: Vec<Result<DecodeTable, Fault>> = (0..table_count)
+    let tables: Vec<Result<DecodeTable>> = (0..table_count)
         .map(|_| Ok(DecodeTable::new(&read_lengths(end_of_block + 1, reader)?)))
-        .collect::<Result<_, Fault>>()?;
+        .collect::<Result<_>>()?;
 
     let symbols: &mut [u16] = workspace.lend(selectors.len() * GROUP_LEN)?;
     let count =
@@ -94,7 +94,7 @@ fn parse<'a>(reader: &mut BitReader, workspace: &'a mut Workspace) -> Result<Par
     Ok(Parsed { crc, randomised, origin, in_use, symbols: &symbols[..count] })
 }
 
-fn read_selectors(table_count: usize, reader: &mut BitReader) -> Result<Vec<u8>, Fault> {
+fn read_selectors(table_count: usize, reader: &mut BitReader) -> Result<Vec<u8>> {
     let count = reader.read(SELECTOR_COUNT_BITS) as usize;
     let mut selectors: Vec<u8> = Vec::with_capacity(count);
     // The move-to-front list of the tables, a byte each, the front lowest.
@@ -112,7 +112,7 @@ fn read_selectors(table_count: usize, reader: &mut BitReader) -> Result<Vec<u8>,
     Ok(selectors)
 }
 
-fn read_lengths(alphabet: usize, reader: &mut BitReader) -> Result<Vec<u8>, Fault> {
+fn read_lengths(alphabet: usize, reader: &mut BitReader) -> Result<Vec<u8>> {
     let mut lengths: Vec<u8> = Vec::with_capacity(alphabet);
     let mut len = reader.read(FIRST_LENGTH_BITS) as u8;
     while lengths.len() < alphabet {
@@ -131,12 +131,12 @@ fn read_lengths(alphabet: usize, reader: &mut BitReader) -> Result<Vec<u8>, Faul
 /// Groups are decoded whole and blindly; the one that turns out to hold the end is read again.
 #[inline(always)]
 fn read_symbols(
-    tables: &[Result<DecodeTable, Fault>],
+    tables: &[Result<DecodeTable>],
     selectors: &[u8],
     end_of_block: u16,
     reader: &mut BitReader,
     symbols: &mut [u16],
-) -> Result<usize, Fault> {
+) -> Result<usize> {
     let groups: &mut [[u16; GROUP_LEN]] = symbols.as_chunks_mut().0;
     for (number, (group, &table)) in groups.iter_mut().zip(selectors).enumerate() {
         let table = tables[usize::from(table)].as_ref().map_err(|&fault| fault)?;

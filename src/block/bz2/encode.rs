@@ -4,7 +4,7 @@ use super::{
     CRC_BITS, FIRST_LENGTH_BITS, GROUP_LEN, MARKER, MARKER_BITS, MAX_TABLES, MIN_TABLES,
     ORIGIN_BITS, SELECTOR_COUNT_BITS, TABLE_COUNT_BITS,
 };
-use crate::base::{Fault, cpu, memory};
+use crate::base::{Result, cpu, memory};
 use crate::entropy::bits::BitWriter;
 use crate::entropy::byte_set;
 use crate::entropy::huffman::{self, EncodeTable, TableShape};
@@ -26,7 +26,7 @@ pub fn encode_block(
     phase: Option<usize>,
     workspace: &mut Workspace,
     out: &mut Vec<u8>,
-) -> Result<usize, Fault> {
+) -> Result<usize> {
     let is_repetitive = survey::repeated_bytes(text) > text.len() / 16;
     let origin = cyclic::forward(text, is_repetitive, workspace)?;
     let in_use = rank::bytes_in_use(text);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::INDEXED;
-use crate::base::{Fault, ensure, varint};
+use crate::base::{Fault, Result, ensure, varint};
 use crate::entropy::huffman::pieces;
 use crate::sort::bwt;
 
@@ -47,7 +47,7 @@ pub struct Segment {
 
 impl Segment {
     /// Checks the `coded` segment.
-    pub fn check(&self, coded: &[u8]) -> Result<(), Fault> {
+    pub fn check(&self, coded: &[u8]) -> Result<()> {
         ensure(crc32fast::hash(coded) == self.checksum, "a segment fails its checksum")
     }
 }
@@ -58,7 +58,6 @@ pub struct Directory<'a> {
     pub start_rows: Vec<u32>,
     /// The move-to-front list at the start of every segment.
     pub list: &'a [u8],
-    /// The coded Huffman tables.
     pub tables: &'a [u8],
     /// The coded [`OccTable`](super::occurrences::OccTable).
     pub counts: &'a [u8],
@@ -66,7 +65,7 @@ pub struct Directory<'a> {
 }
 
 /// How many of a block's `stored_len` bytes, which begin with `prefix`, precede its segments.
-pub fn head_len(prefix: &[u8], stored_len: usize) -> Result<usize, Fault> {
+pub fn head_len(prefix: &[u8], stored_len: usize) -> Result<usize> {
     let mut rest = prefix.get(1..).unwrap_or_default();
     let len = varint::read_up_to(&mut rest, stored_len)?;
     let head_len = prefix.len() - rest.len() + len + CHECKSUM_LEN;
@@ -96,7 +95,7 @@ impl<'a> Directory<'a> {
 
     /// Checks and parses the head at the front of `stored`, for a block of `len` original bytes
     /// that takes `stored_len` in all.
-    pub fn read(stored: &'a [u8], stored_len: usize, len: usize) -> Result<Self, Fault> {
+    pub fn read(stored: &'a [u8], stored_len: usize, len: usize) -> Result<Self> {
         let head_len = head_len(stored, stored_len.min(stored.len()))?;
         let (checked, checksum) = stored[..head_len].split_at(head_len - CHECKSUM_LEN);
         ensure(crc32fast::hash(checked).to_le_bytes() == checksum, "the index fails its checksum")?;
@@ -122,17 +121,13 @@ impl<'a> Directory<'a> {
     }
 
     /// The decoder for the segments' symbols.
-    pub fn decoder(&self) -> Result<pieces::Decoder, Fault> {
+    pub fn decoder(&self) -> Result<pieces::Decoder> {
         pieces::Decoder::new(self.tables, self.list.len() + 1)
     }
 }
 
 /// Parses the `entries` of segments that must fill `stored`, and a column of `len` bytes.
-fn read_segments(
-    mut entries: &[u8],
-    stored: Range<usize>,
-    len: usize,
-) -> Result<Vec<Segment>, Fault> {
+fn read_segments(mut entries: &[u8], stored: Range<usize>, len: usize) -> Result<Vec<Segment>> {
     let mut segments: Vec<Segment> = Vec::new();
     let (mut column_at, mut stored_at): (usize, usize) = (0, stored.start);
     while column_at < len {

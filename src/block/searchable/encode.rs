@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::RAW;
 use super::directory::{Directory, Edges, MAX_SEGMENT_LEN, MIN_SEGMENT_LEN, Segment};
 use super::occurrences::OccCounter;
-use crate::base::{Fault, memory};
+use crate::base::{Result, memory};
 use crate::entropy::huffman::pieces;
 use crate::filter::survey;
 use crate::rank;
@@ -26,7 +26,7 @@ pub fn encode(
     column: &mut Vec<u8>,
     workspace: &mut Workspace,
     stored: &mut Vec<u8>,
-) -> Result<(), Fault> {
+) -> Result<()> {
     let start = stored.len();
     if !block.is_empty() && !survey::looks_incompressible(block) {
         encode_indexed(block, column, workspace, stored)?;
@@ -46,7 +46,7 @@ pub(super) fn encode_indexed(
     column: &mut Vec<u8>,
     workspace: &mut Workspace,
     stored: &mut Vec<u8>,
-) -> Result<(), Fault> {
+) -> Result<()> {
     let start_rows = bwt::forward_folded(block, column, workspace)?;
     let mut counter = OccCounter::default();
     let cuts = cut(column, &mut counter);

@@ -17,7 +17,7 @@ pub use directory::{Edges, MAX_PREFIX_LEN, head_len};
 pub use encode::encode;
 pub use index::{Case, FmIndex, SegmentScratch, Stored};
 
-use crate::base::{Fault, ensure, memory};
+use crate::base::{Result, ensure, memory};
 use crate::rank;
 use crate::sort::{Workspace, bwt};
 use directory::Directory;
@@ -45,7 +45,7 @@ pub fn decode(
     len: usize,
     workspace: &mut Workspace,
     block: &mut Vec<u8>,
-) -> Result<(), Fault> {
+) -> Result<()> {
     let directory = Directory::read(stored, stored.len(), len)?;
     let decoder = directory.decoder()?;
     let mut counter = OccCounter::default();

@@ -4,7 +4,7 @@
 //! counts. A byte that occurs 5 times in segment 0 and once in segment 3 has the pairs (1, 5) and
 //! (3, 1): the distance from the last segment that has it, and the count.
 
-use crate::base::{Fault, ensure, histogram, varint};
+use crate::base::{Result, ensure, histogram, varint};
 use crate::entropy::bits::{BitReader, BitWriter};
 use crate::entropy::byte_set;
 
@@ -98,7 +98,7 @@ fn write_number(number: u32, order: u32, writer: &mut BitWriter) {
     writer.write(shifted, shifted.ilog2() + 1);
 }
 
-fn read_number(order: u32, reader: &mut BitReader) -> Result<usize, Fault> {
+fn read_number(order: u32, reader: &mut BitReader) -> Result<usize> {
     let zeros = reader.peek().leading_zeros();
     ensure(zeros + order < 30, "a count in the index is too large")?;
     reader.skip(zeros as usize);
@@ -114,7 +114,7 @@ pub struct OccTable<'a> {
 
 impl<'a> OccTable<'a> {
     /// Finds the parts of the `stored` counts of a block of `len` bytes.
-    pub fn read(stored: &'a [u8], len: usize) -> Result<Self, Fault> {
+    pub fn read(stored: &'a [u8], len: usize) -> Result<Self> {
         let mut reader = BitReader::new(stored);
         let in_use = byte_set::read(&mut reader);
         ensure(!reader.overran(), "the counts of the index are cut short")?;
@@ -142,7 +142,7 @@ impl<'a> OccTable<'a> {
     }
 
     /// How often `byte` occurs before each of the block's `segments`; and last, in all of them.
-    pub fn running_totals(&self, byte: u8, segments: usize) -> Result<Vec<usize>, Fault> {
+    pub fn running_totals(&self, byte: u8, segments: usize) -> Result<Vec<usize>> {
         let mut reader = BitReader::new(self.coded[usize::from(byte)]);
         let mut totals: Vec<usize> = Vec::with_capacity(segments + 1);
         totals.push(0);

@@ -5,6 +5,7 @@ use std::ops::Range;
 use fastrand::Rng;
 
 use super::*;
+use crate::base::Fault;
 use crate::base::testing::inputs;
 
 /// A block that counts the bytes read from it.

@@ -166,8 +166,7 @@ impl Args {
     /// As [`Self::parse`], by a `definition` that has been added to.
     pub fn parse_as(definition: Command, words: Vec<OsString>) -> Result<Self, clap::Error> {
         let matches = definition.try_get_matches_from(words)?;
-        let level: Option<u32> =
-            (1..).zip(LEVELS).find_map(|(level, id)| matches.get_flag(id).then_some(level));
+        let level = (1..).zip(LEVELS).find_map(|(level, id)| matches.get_flag(id).then_some(level));
         Ok(Self { level, ..Self::from_arg_matches(&matches)? })
     }
 }

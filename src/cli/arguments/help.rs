@@ -54,7 +54,6 @@ pub fn epilogue() -> String {
     TOPICS.iter().map(render).collect::<Vec<String>>().join("\n\n")
 }
 
-/// The help for `--method`.
 pub fn method_help() -> String {
     format!("With --compare, race only this method; may be repeated\n{}", Method::HELP)
 }

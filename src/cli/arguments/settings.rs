@@ -29,7 +29,6 @@ pub enum Mode {
     Recover { pad: bool },
 }
 
-/// Which report is asked for.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Report {
     Analyze,
@@ -68,6 +67,7 @@ pub struct Settings {
     pub force: bool,
     pub recursive: bool,
     pub sync: bool,
+    pub json: bool,
     pub verbosity: Verbosity,
     /// Whether to show progress; `None` leaves it to the circumstances.
     pub progress: Option<bool>,
@@ -112,6 +112,7 @@ impl Settings {
             force: args.force,
             recursive: args.recursive,
             sync: !args.no_sync,
+            json: args.json,
             verbosity: match (args.quiet, args.verbose) {
                 (true, _) => Verbosity::Quiet,
                 (_, true) => Verbosity::Verbose,

@@ -97,7 +97,7 @@ fn is_still(output: &Metadata, now: &Metadata) -> bool {
 }
 
 /// How to speak of a file in a batch.
-pub struct Announcement {
+pub struct Notice {
     /// The input's name, for messages.
     pub shown: String,
     /// What to say once it is final.
@@ -106,7 +106,7 @@ pub struct Announcement {
 
 /// Outputs that will be made final together.
 pub struct CommitBatch {
-    files: Vec<(Announcement, Pending)>,
+    files: Vec<(Notice, Pending)>,
     capacity: usize,
     sync: bool,
     begun: Instant,
@@ -124,11 +124,11 @@ impl CommitBatch {
     }
 
     /// Adds an output, and commits the batch if that is due.
-    pub fn push(&mut self, announcement: Announcement, pending: Pending, reporter: &mut Reporter) {
+    pub fn push(&mut self, notice: Notice, pending: Pending, reporter: &mut Reporter) {
         if self.files.is_empty() {
             self.begun = Instant::now();
         }
-        self.files.push((announcement, pending));
+        self.files.push((notice, pending));
         if !self.sync || self.files.len() >= self.capacity || self.begun.elapsed() > MAX_AGE {
             self.commit(reporter);
         }
@@ -138,8 +138,8 @@ impl CommitBatch {
     pub fn commit(&mut self, reporter: &mut Reporter) {
         let together = self.files.len() >= SYNC_TOGETHER;
         let mut systems: HashMap<u64, bool> = HashMap::new();
-        let mut placed: Vec<(Announcement, Result<Placed>)> = Vec::new();
-        for (announcement, pending) in mem::take(&mut self.files) {
+        let mut placed: Vec<(Notice, Result<Placed>)> = Vec::new();
+        for (notice, pending) in mem::take(&mut self.files) {
             // If the file system's flush fails, each file's own finds out which is to blame.
             let file: &fs::File = &pending.output.file;
             let flushed = together
@@ -148,7 +148,7 @@ impl CommitBatch {
                         .entry(os::file_system(&metadata))
                         .or_insert_with(|| os::sync_file_system(file))
                 });
-            placed.push((announcement, self.place(pending, flushed)));
+            placed.push((notice, self.place(pending, flushed)));
         }
 
         // A second flush can succeed where the first lost data, so a failure is remembered too.
@@ -165,9 +165,9 @@ impl CommitBatch {
                 Ok(())
             }
         };
-        for (announcement, placed) in placed {
+        for (notice, placed) in placed {
             let result = placed.and_then(|placed| placed.delete_input(&mut sync_once));
-            reporter.conclude(&announcement.shown, result.map(|()| announcement.notes));
+            reporter.conclude(&notice.shown, result.map(|()| notice.notes));
         }
     }
 

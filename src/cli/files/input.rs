@@ -11,7 +11,6 @@ use bwz::unstable::stream::Feed;
 use crate::cli::arguments::settings::Settings;
 use crate::cli::os;
 
-/// An open input.
 pub struct Input {
     file: File,
     /// Reads in the place of `file`, if there is one.
@@ -134,7 +133,6 @@ pub struct Persistent<'a> {
     input: &'a mut Input,
     /// The zeros still to give for a bad sector.
     zeros: u64,
-    /// The first failure.
     pub failure: Option<io::Error>,
 }
 

@@ -13,10 +13,8 @@ use crate::cli::os;
 use crate::cli::reporting::Status;
 use crate::cli::text::name;
 
-/// An open output.
 pub struct Output {
     target: Target,
-    /// The name for messages.
     shown: String,
     /// The bytes written so far.
     pub count: u64,
@@ -151,7 +149,6 @@ impl Output {
         warnings
     }
 
-    /// Ends the writing.
     pub fn finish(self) -> Result<Written> {
         Ok(match self.target {
             Target::Nowhere => Written::Done,
@@ -174,7 +171,6 @@ fn names_a_descriptor(path: &Path) -> bool {
     ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|it| path.starts_with(it))
 }
 
-/// Writes `bytes` to standard output.
 pub fn print(bytes: &[u8]) -> Result<()> {
     let mut stdout = Output::stdout()?;
     stdout.write_all(bytes)?;

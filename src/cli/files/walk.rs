@@ -12,7 +12,6 @@ use crate::cli::os;
 use crate::cli::reporting::Reporter;
 use crate::cli::text::name;
 
-/// One input.
 #[derive(Debug, Clone)]
 pub struct Item {
     /// `None` for standard input.
@@ -26,7 +25,6 @@ impl Item {
         Self { path, len: metadata.ok().filter(Metadata::is_file).map(|file| file.len()) }
     }
 
-    /// The name for messages.
     pub fn shown(&self) -> String {
         name::of_input(self.path.as_deref())
     }

@@ -8,14 +8,11 @@ use bwz::unstable::stream::{Detail, ListedBlock, Listing};
 use serde::Serialize;
 
 use crate::cli::arguments::settings::Settings;
-use crate::cli::files::input::Input;
-use crate::cli::files::output::Output;
-use crate::cli::files::walk::Item;
+use crate::cli::files::{input::Input, output::Output, walk::Item};
 use crate::cli::reporting::{Note, Reporter, Verbosity};
 use crate::cli::text::{name, size};
 
-/// Lists every one of `items` that can be read.
-pub fn run(items: &[Item], settings: &Settings, json: bool, reporter: &mut Reporter) -> Result<()> {
+pub fn run(items: &[Item], settings: &Settings, reporter: &mut Reporter) -> Result<()> {
     let listings = items.iter().filter_map(|item| {
         let listing = read(item, settings);
         let listing = listing.inspect_err(|error| reporter.error(&item.shown(), error)).ok()?;
@@ -26,7 +23,7 @@ pub fn run(items: &[Item], settings: &Settings, json: bool, reporter: &mut Repor
     });
     let mut stdout = Output::stdout()?;
     let mut out = BufWriter::new(&mut stdout);
-    if json {
+    if settings.json {
         write_json(listings, &mut out)?;
     } else {
         write_table(listings, settings.verbosity == Verbosity::Verbose, &mut out)?;
@@ -63,17 +60,16 @@ fn write_json<'a>(
     listings: impl Iterator<Item = (&'a Item, Listing)>,
     out: &mut impl Write,
 ) -> io::Result<()> {
-    let files: Vec<JsonFile> = listings
-        .map(|(item, listing)| JsonFile {
-            file: item.path.as_deref().map_or("-".into(), name::as_text),
-            format: listing.format.to_string(),
-            compressed_size: listing.compressed_size,
-            original_size: listing.original_size,
-            searchable: listing.searchable,
-            ignored_tail: listing.ignored_tail,
-            blocks: listing.blocks,
-        })
-        .collect();
+    let describe = |(item, listing): (&Item, Listing)| JsonFile {
+        file: item.path.as_deref().map_or("-".into(), name::as_text),
+        format: listing.format.to_string(),
+        compressed_size: listing.compressed_size,
+        original_size: listing.original_size,
+        searchable: listing.searchable,
+        ignored_tail: listing.ignored_tail,
+        blocks: listing.blocks,
+    };
+    let files = Vec::from_iter(listings.map(describe));
     serde_json::to_writer_pretty(&mut *out, &files)?;
     writeln!(out)
 }
@@ -137,15 +133,11 @@ fn write_blocks(blocks: &[ListedBlock], out: &mut impl Write) -> io::Result<()> 
     )?;
     for (number, block) in (1_u64..).zip(blocks) {
         let ListedBlock {
-            original_offset,
-            original_size,
-            compressed_offset,
-            compressed_size,
-            filters,
+            original_offset, original_size, compressed_offset, compressed_size, ..
         } = *block;
         let ratio = size::ratio(original_size, compressed_size);
         write!(out, "{number:6} {compressed_size:15} {original_size:15} {ratio:>9}")?;
-        let filters = filters.map_or("-".into(), |filters| filters.to_string());
+        let filters = block.filters.map_or("-".into(), |filters| filters.to_string());
         writeln!(out, " {compressed_offset:15} {original_offset:15}  {filters}")?;
     }
     writeln!(out)

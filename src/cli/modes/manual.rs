@@ -6,12 +6,10 @@ use anyhow::Result;
 use clap_complete::Shell;
 
 use super::grep;
-use crate::cli::arguments::flags::Args;
-use crate::cli::arguments::help::TOPICS;
+use crate::cli::arguments::{flags::Args, help::TOPICS};
 use crate::cli::files::output;
 use crate::cli::reporting::Status;
 
-/// Prints the completion script for `shell`.
 pub fn print_completions(shell: Shell) -> Result<Status> {
     let mut script: Vec<u8> = Vec::new();
     clap_complete::generate(shell, &mut Args::definition(), "bwz", &mut script);
@@ -22,7 +20,6 @@ pub fn print_completions(shell: Shell) -> Result<Status> {
     print(&script)
 }
 
-/// Prints the manual page.
 pub fn print_man_page() -> Result<Status> {
     let mut page: Vec<u8> = Vec::new();
     clap_mangen::Man::new(Args::definition().after_help(None::<&str>)).render(&mut page)?;

@@ -48,13 +48,10 @@ pub fn run<I: Send + 'static, D: Send + 'static, B>(
     });
     let (mut job, mut bytes) = (Vec::new(), 0);
     for next in inputs.map(Some).chain([None]) {
-        let (is_small, mut alone) = (matches!(next, Some((_, Some(_)))), None);
-        match next {
-            Some((input, Some(len))) => {
-                job.push(input);
-                bytes += len;
-            }
-            other => alone = other,
+        let (is_small, mut alone) = (matches!(next, Some((_, Some(_)))), next);
+        if let Some((input, len)) = alone.take_if(|_| is_small) {
+            job.push(input);
+            bytes += len.unwrap_or(0);
         }
         if !job.is_empty() && (!is_small || job.len() >= job_files || bytes >= JOB_BYTES) {
             pool.submit(mem::take(&mut job));

@@ -104,7 +104,6 @@ impl Reporter {
         }
     }
 
-    /// Reports one `note` about the file shown as `name`.
     pub fn note(&mut self, name: &str, note: &Note) {
         match note {
             Note::Loss(text) => {

@@ -51,7 +51,6 @@ pub fn original(path: &Path) -> Option<PathBuf> {
     })
 }
 
-/// The folder that holds `path`.
 pub fn folder(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

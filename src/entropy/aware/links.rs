@@ -73,7 +73,6 @@ impl<'a> Links<'a> {
         self.first_byte
     }
 
-    /// Begins the next row.
     #[inline(always)]
     pub fn arrive(&mut self) -> Arrival {
         self.row += usize::from(self.row == self.primary);

@@ -3,7 +3,7 @@
 //! A logit, stretch(p) = log2(p / (1 - p)), is in units of 1/256, and a probability of 2^-16.
 
 use crate::base::log2::log2;
-use crate::base::{Fault, const_array, memory};
+use crate::base::{Result, const_array, memory};
 
 pub const INPUTS: usize = 16;
 /// A decision selects this many weight sets, and uses their sum.
@@ -75,7 +75,7 @@ pub struct LogisticMixer {
 
 impl LogisticMixer {
     /// A mixer with so many weight sets. The first `common` start at [`FIRST_WEIGHT`], others at 0.
-    pub fn new(sets: usize, common: usize) -> Result<Self, Fault> {
+    pub fn new(sets: usize, common: usize) -> Result<Self> {
         let mut weights = Vec::new();
         memory::resize(&mut weights, sets)?;
         weights[..common].fill([FIRST_WEIGHT; INPUTS]);

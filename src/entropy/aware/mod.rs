@@ -18,7 +18,7 @@ pub use links::scratch_len;
 use super::bits::BitWriter;
 use super::byte_set;
 use super::range::{RangeDecoder, RangeEncoder};
-use crate::base::{Fault, cpu, ensure, histogram, memory};
+use crate::base::{Result, cpu, ensure, histogram, memory};
 use model::AwareModel;
 
 /// The longest column. The links are random accesses, which are slow once they leave the cache.
@@ -29,12 +29,7 @@ const WIDTH_BITS: u32 = 5;
 const MAX_SYMBOL_BYTES: usize = 64;
 
 /// Appends the code of `column`, of 1 to [`MAX_LEN`] bytes, whose end marker is in row `primary`.
-pub fn encode(
-    column: &[u8],
-    primary: usize,
-    scratch: &mut [u32],
-    out: &mut Vec<u8>,
-) -> Result<(), Fault> {
+pub fn encode(column: &[u8], primary: usize, scratch: &mut [u32], out: &mut Vec<u8>) -> Result<()> {
     let counts = histogram(column);
     let in_use: Vec<u8> = (0..=255).filter(|&byte| counts[usize::from(byte)] > 0).collect();
     byte_set::write(&in_use, &mut BitWriter::new(out));
@@ -63,7 +58,7 @@ pub fn decode(
     primary: usize,
     scratch: &mut [u32],
     column: &mut [u8],
-) -> Result<(), Fault> {
+) -> Result<()> {
     let in_use = byte_set::take(&mut coded)?;
     let mut coder = RangeDecoder::new(coded);
     let mut counts = [0; 256];

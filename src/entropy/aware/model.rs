@@ -3,7 +3,7 @@
 use super::frequencies::{FrequencyTree, LEAVES, Subtree};
 use super::links::{Arrival, Links};
 use super::mixer::{Counter, INPUTS, LogisticMixer, SETS};
-use crate::base::{Fault, memory};
+use crate::base::{Result, memory};
 
 /// The decay shifts of the trees that count every byte, every run, and runs in an order-1 context.
 const BYTE_DECAYS: [u32; 2] = [3, 10];
@@ -56,7 +56,7 @@ fn coarse(input: i32) -> usize {
 }
 
 impl<'a> AwareModel<'a> {
-    pub fn new(counts: &[u32; 256], primary: usize, scratch: &'a mut [u32]) -> Result<Self, Fault> {
+    pub fn new(counts: &[u32; 256], primary: usize, scratch: &'a mut [u32]) -> Result<Self> {
         let mut order1 = Vec::new();
         memory::reserve(&mut order1, 256)?;
         order1.resize(256, ORDER1_DECAYS.map(FrequencyTree::new));

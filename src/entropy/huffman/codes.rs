@@ -3,7 +3,7 @@
 //! A selector is coded under the one before it, so each table has a small code for its successor.
 
 use super::{DecodeTable, EncodeTable, MAX_TABLES, TablePlan, code_lengths};
-use crate::base::{Fault, ensure};
+use crate::base::{Result, ensure};
 use crate::entropy::bits::{BitReader, BitWriter};
 
 /// The longest code of a symbol.
@@ -21,7 +21,6 @@ pub struct Codes<T> {
 }
 
 impl Codes<EncodeTable> {
-    /// Writes the codes of `plan`.
     pub fn write(plan: &TablePlan, writer: &mut BitWriter) -> Self {
         let count = plan.lengths.len();
         writer.write(count as u64 - 1, MAX_TABLES.ilog2());
@@ -46,7 +45,7 @@ impl Codes<EncodeTable> {
 
 impl Codes<DecodeTable> {
     /// Reads the codes for symbols below `alphabet`.
-    pub fn read(alphabet: usize, reader: &mut BitReader) -> Result<Self, Fault> {
+    pub fn read(alphabet: usize, reader: &mut BitReader) -> Result<Self> {
         let count = reader.read(MAX_TABLES.ilog2()) as usize + 1;
         let tables = read_tables(count, alphabet, reader)?;
         let successors = (0..count).filter(|_| count > 1).map(|_| read_small_code(count, reader));
@@ -55,7 +54,7 @@ impl Codes<DecodeTable> {
 
     /// Reads the selector that follows `before`.
     #[inline(always)]
-    pub fn read_selector(&self, before: u8, reader: &mut BitReader) -> Result<u8, Fault> {
+    pub fn read_selector(&self, before: u8, reader: &mut BitReader) -> Result<u8> {
         let table = self.successors.get(usize::from(before)).map_or(0, |code| code.read(reader));
         ensure(usize::from(table) < self.tables.len(), "a selector names no table")
             .map(|()| table as u8)
@@ -68,7 +67,7 @@ fn write_small_code(counts: &[u32], writer: &mut BitWriter) -> EncodeTable {
     EncodeTable::new(&lengths)
 }
 
-fn read_small_code(alphabet: usize, reader: &mut BitReader) -> Result<DecodeTable, Fault> {
+fn read_small_code(alphabet: usize, reader: &mut BitReader) -> Result<DecodeTable> {
     let lengths: Vec<u8> = (0..alphabet).map(|_| reader.read(SMALL_LEN_BITS) as u8 + 1).collect();
     DecodeTable::new(&lengths)
 }
@@ -86,11 +85,7 @@ fn write_lengths(tables: &[Vec<u8>], writer: &mut BitWriter) {
     write_small_code(&counts, writer).write_all(&steps, writer);
 }
 
-fn read_tables(
-    count: usize,
-    alphabet: usize,
-    reader: &mut BitReader,
-) -> Result<Vec<DecodeTable>, Fault> {
+fn read_tables(count: usize, alphabet: usize, reader: &mut BitReader) -> Result<Vec<DecodeTable>> {
     let step_code = read_small_code(STEPS, reader)?;
     let mut read_table = || {
         let mut lengths: Vec<u8> = Vec::with_capacity(alphabet);

@@ -1,7 +1,7 @@
 //! Bits to symbols, by table look-up.
 
 use super::{MAX_ALPHABET, MAX_CODE_LEN, first_codes, length_counts};
-use crate::base::{Fault, ensure};
+use crate::base::{Result, ensure};
 use crate::entropy::bits::BitReader;
 
 /// The result for an unassigned code. No alphabet has this symbol, so the next stage refuses it.
@@ -28,7 +28,7 @@ pub struct DecodeTable {
 
 impl DecodeTable {
     /// The canonical code with these lengths. It may be incomplete, but not oversubscribed.
-    pub fn new(lengths: &[u8]) -> Result<Self, Fault> {
+    pub fn new(lengths: &[u8]) -> Result<Self> {
         let in_range: bool = lengths.iter().all(|&len| (1..=MAX_CODE_LEN).contains(&len.into()));
         ensure(in_range && lengths.len() <= MAX_ALPHABET, "a code length is out of range")?;
         let counts = length_counts(lengths);
@@ -59,7 +59,6 @@ impl DecodeTable {
         Ok(table)
     }
 
-    /// Reads one symbol.
     #[inline(always)]
     pub fn read(&self, reader: &mut BitReader) -> u16 {
         self.take(&mut reader.peek(), reader)

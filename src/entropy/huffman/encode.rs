@@ -13,9 +13,6 @@ pub struct EncodeTable {
 }
 
 impl EncodeTable {
-    /// The longest code that [`Self::write_all`] takes: three fit between two flushes.
-    pub const MAX_BULK_BITS: usize = BitWriter::ROOM as usize / 3;
-
     /// The canonical code with these lengths.
     pub fn new(lengths: &[u8]) -> Self {
         let mut next = first_codes(&length_counts(lengths));
@@ -27,14 +24,13 @@ impl EncodeTable {
         Self { entries }
     }
 
-    /// Writes one symbol.
     #[inline(always)]
     pub fn write(&self, symbol: u16, writer: &mut BitWriter) {
         self.push(symbol, writer);
         writer.flush();
     }
 
-    /// Writes symbols whose codes have at most [`Self::MAX_BULK_BITS`] bits.
+    /// Writes symbols whose codes have at most 18 bits, so that three fit between two flushes.
     #[inline(always)]
     pub fn write_all(&self, symbols: &[u16], writer: &mut BitWriter) {
         let (triples, rest): (&[[u16; 3]], &[u16]) = symbols.as_chunks();

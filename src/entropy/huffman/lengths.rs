@@ -59,8 +59,7 @@ fn leaf_depths(mut weights: Vec<u64>) -> Vec<usize> {
 fn make_room(per_length: &mut [u32; MAX_CODE_LEN + 1], limit: usize) {
     let used: u32 = (1..=limit).map(|len| per_length[len] << (limit - len)).sum();
     for _ in 1 << limit..used {
-        let len: usize =
-            (1..limit).rfind(|&len| per_length[len] > 0).expect("the symbols fit the limit");
+        let len = (1..limit).rfind(|&len| per_length[len] > 0).expect("the symbols fit the limit");
         per_length[len] -= 1;
         per_length[len + 1] += 2;
         per_length[limit] -= 1;

@@ -6,7 +6,7 @@
 use super::codes::Codes;
 use super::tables::{self, GROUP_LEN};
 use super::{DecodeTable, EncodeTable, TablePlan, decode_groups, plan};
-use crate::base::{Fault, cpu, ensure};
+use crate::base::{Result, cpu, ensure};
 use crate::entropy::bits::{BitReader, BitWriter};
 
 /// The room that a piece of `len` symbols takes among those given to [`Encoder::new`].
@@ -62,15 +62,14 @@ pub struct Decoder(Codes<DecodeTable>);
 
 impl Decoder {
     /// Reads the tables that [`Encoder::new`] wrote.
-    pub fn new(coded: &[u8], alphabet: usize) -> Result<Self, Fault> {
+    pub fn new(coded: &[u8], alphabet: usize) -> Result<Self> {
         let mut reader = BitReader::new(coded);
         let codes = Codes::read(alphabet, &mut reader)?;
         ensure(!reader.overran(), "the Huffman tables are cut short")?;
         Ok(Self(codes))
     }
 
-    /// Fills `piece` from `coded`.
-    pub fn read(&self, coded: &[u8], piece: &mut [u16]) -> Result<(), Fault> {
+    pub fn read(&self, coded: &[u8], piece: &mut [u16]) -> Result<()> {
         self.read_until(coded, piece, |_| false).map(drop)
     }
 
@@ -80,7 +79,7 @@ impl Decoder {
         coded: &[u8],
         piece: &mut [u16],
         mut is_enough: impl FnMut(&[u16]) -> bool,
-    ) -> Result<usize, Fault> {
+    ) -> Result<usize> {
         cpu::accelerated!({
             let mut reader = [BitReader::new(coded)];
             let (mut selector, mut count) = (0, 0);

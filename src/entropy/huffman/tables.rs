@@ -5,7 +5,7 @@
 
 use super::codes::{Codes, LEN_LIMIT};
 use super::{MAX_TABLES, TableShape, decode_groups, plan};
-use crate::base::{Fault, cpu, ensure, memory, varint};
+use crate::base::{Result, cpu, ensure, memory, varint};
 use crate::entropy::bits::{BitReader, BitWriter};
 
 /// The symbols that share a selector: fewer follow the data more closely, but need more selectors.
@@ -16,12 +16,7 @@ const SAMPLE_SHARE: usize = 4;
 const MIN_SAMPLE: usize = 32 << 10;
 
 /// Appends the coded form of `symbols`, which are all below `alphabet`. More `rounds` fit closer.
-pub fn encode(
-    symbols: &[u16],
-    alphabet: usize,
-    rounds: usize,
-    out: &mut Vec<u8>,
-) -> Result<(), Fault> {
+pub fn encode(symbols: &[u16], alphabet: usize, rounds: usize, out: &mut Vec<u8>) -> Result<()> {
     let sample_share = (symbols.len() / MIN_SAMPLE).clamp(1, SAMPLE_SHARE);
     let shape = TableShape { sample_share, ..shape(symbols.len(), alphabet, rounds) };
     let plan = plan(symbols, shape);
@@ -75,7 +70,7 @@ fn table_count(symbols: usize, alphabet: usize) -> usize {
 }
 
 /// Fills `symbols` from all of `coded`.
-pub fn decode(coded: &[u8], alphabet: usize, symbols: &mut [u16]) -> Result<(), Fault> {
+pub fn decode(coded: &[u8], alphabet: usize, symbols: &mut [u16]) -> Result<()> {
     // Each takes a bit at least. Asking first keeps a forged count from costing time and memory.
     ensure(symbols.len().div_ceil(8) <= coded.len(), "the Huffman codes are cut short")?;
     let mut reader = BitReader::new(coded);

@@ -1,7 +1,7 @@
 //! `.Z` codes to bytes.
 
 use super::{CLEAR, LITERALS, MIN_WIDTH};
-use crate::base::{Fault, ensure};
+use crate::base::{Fault, Result, ensure};
 
 /// Phrases are stored, and copied out, in chunks of this many bytes.
 const CHUNK: usize = 8;
@@ -77,7 +77,7 @@ impl Decoder {
 
     /// Appends what the group at the front of `input` stands for, which is less than 512 KiB, and
     /// returns the group's length.
-    pub fn decode_group(&mut self, input: &[u8], out: &mut Vec<u8>) -> Result<usize, Fault> {
+    pub fn decode_group(&mut self, input: &[u8], out: &mut Vec<u8>) -> Result<usize> {
         let len = input.len().min(self.group_len());
         let mut group: [u8; 16] = [0; 16];
         group[..len].copy_from_slice(&input[..len]);
@@ -90,7 +90,7 @@ impl Decoder {
         mut bits: u128,
         mut bits_left: u32,
         out: &mut Vec<u8>,
-    ) -> Result<(), Fault> {
+    ) -> Result<()> {
         while bits_left >= self.width {
             let code = bits as usize & ((1 << self.width) - 1);
             bits >>= self.width;
@@ -108,7 +108,7 @@ impl Decoder {
         ensure(bits_left < 8 || bits == 0, "the .Z data ends within a code")
     }
 
-    fn clear(&mut self) -> Result<(), Fault> {
+    fn clear(&mut self) -> Result<()> {
         ensure(self.started, "the first .Z code is not a byte")?;
         self.phrases.truncate(CLEAR + 1);
         self.width = MIN_WIDTH;
@@ -117,7 +117,7 @@ impl Decoder {
     }
 
     #[inline]
-    fn decode_code(&mut self, code: usize, out: &mut Vec<u8>) -> Result<(), Fault> {
+    fn decode_code(&mut self, code: usize, out: &mut Vec<u8>) -> Result<()> {
         let growing = self.previous.filter(|_| self.phrases.len() < self.capacity);
         let phrase = match (self.phrases.get(code), growing) {
             (Some(&phrase), _) => phrase,

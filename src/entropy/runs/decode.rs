@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 
 use super::{Choice, Model, PARTS, lengths, part_len};
 use crate::base::lanes::{Lanes, Work};
-use crate::base::{Fault, ensure, varint};
+use crate::base::{Result, ensure, varint};
 use crate::entropy::range::RangeDecoder;
 
 /// Fills `column` from all of `coded`.
@@ -25,7 +25,7 @@ struct ColumnPart<'a, M> {
 }
 
 impl<M: Model> Work for Decode<'_, M> {
-    type Output = Result<(), Fault>;
+    type Output = Result<()>;
 
     #[inline(always)]
     fn run<V: Lanes>(mut self) -> Self::Output {
@@ -55,7 +55,7 @@ impl<M: Model> Work for Decode<'_, M> {
 #[inline(always)]
 fn until_one_ends<V: Lanes, M: Model, const N: usize>(
     parts: &mut [ColumnPart<M>; N],
-) -> Result<(), Fault> {
+) -> Result<()> {
     while parts.iter().all(|part| !part.rest.is_empty()) {
         let highs = take::<V, M, N>(parts, |_| Choice::High);
         let lows = take::<V, M, N>(parts, |at| Choice::Low { high: highs[at] });
@@ -93,7 +93,7 @@ fn take<V: Lanes, M: Model, const N: usize>(
 
 impl<M> ColumnPart<'_, M> {
     #[inline(always)]
-    fn write(&mut self, byte: u8, class: usize) -> Result<(), Fault> {
+    fn write(&mut self, byte: u8, class: usize) -> Result<()> {
         let len = lengths::read_within(class, &mut self.coder);
         ensure(
             len <= self.rest.len() && !self.coder.overran(),

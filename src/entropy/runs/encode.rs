@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::{Choice, Model, lengths};
 use crate::base::lanes::{Lanes, Work};
-use crate::base::{Fault, memory};
+use crate::base::{Result, memory};
 use crate::entropy::range::RangeEncoder;
 
 /// An upper bound on the output of one run and the range coder's final flush.
@@ -18,7 +18,7 @@ pub struct Encode<'a, M> {
 }
 
 impl<M: Model> Work for Encode<'_, M> {
-    type Output = Result<(), Fault>;
+    type Output = Result<()>;
 
     #[inline(always)]
     fn run<V: Lanes>(self) -> Self::Output {

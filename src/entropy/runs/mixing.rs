@@ -6,7 +6,7 @@ use super::quick::{HIGH, Quick};
 use super::softmax::{MixerContexts, SoftmaxMixer};
 use super::{Choice, Model};
 use crate::base::lanes::Lanes;
-use crate::base::{Fault, memory};
+use crate::base::{Result, memory};
 
 /// The counts remember about 4, 14 and 200 runs.
 const DECAYS: [Decay; 3] = [
@@ -71,7 +71,7 @@ impl Mixing {
 }
 
 impl Model for Mixing {
-    fn new(before: u8) -> Result<Self, Fault> {
+    fn new(before: u8) -> Result<Self> {
         Ok(Self {
             quick: Quick::new(before)?,
             counts: Default::default(),

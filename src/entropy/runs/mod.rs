@@ -20,7 +20,7 @@ pub use mixing::Mixing;
 pub use quick::Quick;
 
 use crate::base::lanes::{self, Lanes};
-use crate::base::{Crew, Fault, memory, varint};
+use crate::base::{Crew, Result, memory, varint};
 use decode::Decode;
 use encode::Encode;
 
@@ -40,7 +40,7 @@ pub enum Choice {
 /// Predicts each choice in turn, and is then updated with the symbol that was coded.
 pub trait Model: Sized {
     /// An untrained model. `before` stands in for the byte before the first run.
-    fn new(before: u8) -> Result<Self, Fault>;
+    fn new(before: u8) -> Result<Self>;
     /// Frequencies that sum to between 1 and 65535. Only the previous run's byte gets 0.
     fn freqs<V: Lanes>(&mut self, choice: Choice) -> V;
     fn update<V: Lanes>(&mut self, choice: Choice, chosen: usize);
@@ -51,7 +51,7 @@ fn part_len(column_len: usize) -> usize {
 }
 
 /// Appends the coded form of `column`.
-pub fn encode<M: Model>(column: &[u8], crew: &Crew, out: &mut Vec<u8>) -> Result<(), Fault> {
+pub fn encode<M: Model>(column: &[u8], crew: &Crew, out: &mut Vec<u8>) -> Result<()> {
     let code = |part: &[u8]| {
         let mut coded = Vec::new();
         lanes::dispatch(Encode::<M> { part, out: &mut coded, model: PhantomData }).map(|()| coded)
@@ -66,7 +66,7 @@ pub fn encode<M: Model>(column: &[u8], crew: &Crew, out: &mut Vec<u8>) -> Result
 }
 
 /// Fills `column` from all of `coded`.
-pub fn decode<M: Model>(coded: &[u8], column: &mut [u8]) -> Result<(), Fault> {
+pub fn decode<M: Model>(coded: &[u8], column: &mut [u8]) -> Result<()> {
     lanes::dispatch(Decode::<M> { coded, column, model: PhantomData })
 }
 

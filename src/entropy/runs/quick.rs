@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use super::distribution::{Distribution, LinearMixer, Rate};
 use super::{Choice, Model};
 use crate::base::lanes::Lanes;
-use crate::base::{Fault, memory};
+use crate::base::{Result, memory};
 
 /// The adaptation rates of the order-0 nibble distributions: about 2, 16 and 256 runs of memory.
 const ORDER0_RATES: [Rate; 3] = [40_960, 4096, 256];
@@ -126,7 +126,7 @@ impl Quick {
 }
 
 impl Model for Quick {
-    fn new(before: u8) -> Result<Self, Fault> {
+    fn new(before: u8) -> Result<Self> {
         Ok(Self {
             order0: memory::table([Distribution::default(); 3])?,
             order1: memory::table([Distribution::default(); 17])?,

@@ -4,7 +4,7 @@
 //! learned bias from each of a few contexts. Its probability is proportional to 2^score.
 
 use crate::base::lanes::{Lanes, U16x16};
-use crate::base::{Fault, memory};
+use crate::base::{Result, memory};
 
 /// A weight of 1. The top 16 bits take part in the scores; the rest gather small corrections.
 const ONE: i32 = 1 << 29;
@@ -41,7 +41,7 @@ pub struct SoftmaxMixer<const INPUTS: usize, const BIASES: usize> {
 
 impl<const INPUTS: usize, const BIASES: usize> SoftmaxMixer<INPUTS, BIASES> {
     /// The first weights start at so many `sixteenths`, and the others at zero.
-    pub fn new(sixteenths: &[i32], bias_rate: u16) -> Result<Self, Fault> {
+    pub fn new(sixteenths: &[i32], bias_rate: u16) -> Result<Self> {
         Ok(Self {
             logs: [[0; 16]; INPUTS],
             freqs: [0; 16],

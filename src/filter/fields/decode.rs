@@ -4,7 +4,7 @@ use super::notation::PRINT_ROOM;
 use super::predictor::History;
 use super::residuals::unzigzag;
 use super::schema::{Field, LITERAL, MAX_GAP, Schema};
-use crate::base::{Fault, cpu, ensure, varint};
+use crate::base::{Fault, Result, cpu, ensure, varint};
 use crate::entropy::bits::BitReader;
 
 const OVERRUN: Fault = Fault::Damaged("the fields overrun the block");
@@ -18,7 +18,7 @@ struct MarkStep {
 
 /// Fills `text` from all of `skeleton` and of the side streams: the schema, the raw bits, and the
 /// tokens of each field that has a code.
-pub fn undo(skeleton: &[u8], sides: &[&[u8]], text: &mut [u8]) -> Result<(), Fault> {
+pub fn undo(skeleton: &[u8], sides: &[&[u8]], text: &mut [u8]) -> Result<()> {
     const MISCOUNTED: Fault = Fault::Damaged("the fields have the wrong number of side streams");
     let [schema, bits, streams @ ..] = sides else { return Err(MISCOUNTED) };
     let schema = Schema::read(schema)?;
@@ -71,7 +71,7 @@ struct FieldDecoder<'a> {
 
 impl FieldDecoder<'_> {
     #[inline(always)]
-    fn run(&mut self, schema: &Schema) -> Result<(), Fault> {
+    fn run(&mut self, schema: &Schema) -> Result<()> {
         let (steps, paths) = steps(schema);
         loop {
             let literals = find(schema.escape, self.skeleton);
@@ -93,7 +93,7 @@ impl FieldDecoder<'_> {
 
     /// Restores the first `len` of `bytes`. A short copy is one fixed-size move, which overshoots.
     #[inline(always)]
-    fn put(&mut self, bytes: &[u8], len: usize) -> Result<(), Fault> {
+    fn put(&mut self, bytes: &[u8], len: usize) -> Result<()> {
         let rest = &mut self.text[self.len..];
         match (rest.first_chunk_mut::<MAX_GAP>(), bytes.first_chunk()) {
             (Some(place), Some(window)) if len <= MAX_GAP => *place = *window,
@@ -104,7 +104,7 @@ impl FieldDecoder<'_> {
     }
 
     #[inline(always)]
-    fn number(&mut self, index: u8) -> Result<(), Fault> {
+    fn number(&mut self, index: u8) -> Result<()> {
         let field = &self.fields[usize::from(index)];
         let residual = match &field.code {
             Some(code) => {
@@ -124,7 +124,7 @@ impl FieldDecoder<'_> {
     }
 
     #[cold]
-    fn put_near_the_end(&mut self, field: &Field, value: i64) -> Result<(), Fault> {
+    fn put_near_the_end(&mut self, field: &Field, value: i64) -> Result<()> {
         let mut printed = [0; PRINT_ROOM];
         let len = field.notation.print(value, &mut printed);
         self.put(&printed, len)

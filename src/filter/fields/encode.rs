@@ -6,11 +6,11 @@ use super::plan::{FieldPlan, Planned};
 use super::predictor::History;
 use super::residuals::{Token, Tokenizer, zigzag};
 use super::schema::{Chain, Field, LITERAL, Schema};
-use crate::base::{Fault, cpu};
+use crate::base::{Result, cpu};
 use crate::filter::split::{Split, StreamWriter};
 
 /// Writes the streams of `text`, unless they outgrow it. `out` is [`Split::room`] long.
-pub fn apply(text: &[u8], plan: &FieldPlan, out: &mut [u8]) -> Result<Option<Split>, Fault> {
+pub fn apply(text: &[u8], plan: &FieldPlan, out: &mut [u8]) -> Result<Option<Split>> {
     let [skeleton, tokens, bits] = Split::streams(out, text.len());
     let tokenizer = |field: &Planned| field.code.as_ref().map(Tokenizer::new);
     let mut encoder = FieldEncoder {

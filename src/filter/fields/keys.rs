@@ -94,7 +94,6 @@ pub struct Keys {
 }
 
 impl Keys {
-    /// Starts at `at`.
     pub fn new(layout: TextLayout, at: usize) -> Self {
         Self { layout, end: at, cell: Cell::default(), last: 0, anchor: 0, time_end: at }
     }

@@ -59,7 +59,6 @@ pub struct Lexer<'a> {
 }
 
 impl<'a> Lexer<'a> {
-    /// Starts at `at`.
     pub fn new(text: &'a [u8], at: usize, decimal_comma: bool) -> Self {
         Self { text, at, decimal_comma }
     }

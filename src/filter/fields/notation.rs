@@ -4,7 +4,7 @@
 //! 100, and `10:43:45` is 38625 with two of radix 60.
 
 use super::lexer::{DAYS, Form, HOURS, MONTHS, Number, POWERS_OF_TEN, SIXTY};
-use crate::base::{Fault, ensure, varint};
+use crate::base::{Fault, Result, ensure, varint};
 
 /// More than the longest text of a value, plus the eight bytes that printing may overwrite.
 pub const PRINT_ROOM: usize = 160;
@@ -157,7 +157,7 @@ impl Notation {
         out.push(self.trim);
     }
 
-    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub fn read(input: &mut &[u8]) -> Result<Self> {
         const IMPOSSIBLE: &str = "an impossible notation";
         let [id, width, count] = varint::read_bytes(input)?;
         let digits = *DIGITS.get(usize::from(id)).ok_or(Fault::Damaged(IMPOSSIBLE))?;

@@ -5,7 +5,7 @@
 //! it is corrected by its own error of the last time that the context was the same. That covers a
 //! column that is a function of another, and series that take turns, such as several sensors.
 
-use crate::base::{Fault, GOLDEN, const_array, ensure, memory, varint};
+use crate::base::{GOLDEN, Result, const_array, ensure, memory, varint};
 
 /// The most words that a context reaches back, and the most bytes.
 pub const MAX_WORDS: usize = 8;
@@ -67,7 +67,7 @@ impl Predictor {
     }
 
     /// Takes the predictor of one of so many `fields` off `input`.
-    pub fn read(input: &mut &[u8], fields: usize) -> Result<Self, Fault> {
+    pub fn read(input: &mut &[u8], fields: usize) -> Result<Self> {
         let mut number = |most: usize| {
             let number = varint::read(input)?;
             ensure(number <= most as u64, "a predictor names no field").map(|()| number as u16)
@@ -95,7 +95,7 @@ pub struct Prediction {
 }
 
 impl History {
-    pub fn new<'a>(mut predictors: impl Iterator<Item = &'a Predictor>) -> Result<Self, Fault> {
+    pub fn new<'a>(mut predictors: impl Iterator<Item = &'a Predictor>) -> Result<Self> {
         let mut corrections = Vec::new();
         if predictors.any(|predictor| predictor.context != Context::None) {
             memory::resize(&mut corrections, 1 << SLOT_BITS)?;

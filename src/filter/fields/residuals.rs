@@ -11,7 +11,7 @@
 
 use std::hint::select_unpredictable;
 
-use crate::base::{Fault, GOLDEN, ensure, varint};
+use crate::base::{GOLDEN, Result, ensure, varint};
 use crate::entropy::bits::BitReader;
 
 /// The most offsets with tokens of their own.
@@ -55,7 +55,7 @@ impl ResidualCode {
         }
     }
 
-    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub fn read(input: &mut &[u8]) -> Result<Self> {
         let (centre, step) = (unzigzag(varint::read(input)?), varint::read(input)?.cast_signed());
         let count = varint::read(input)?;
         ensure(

@@ -3,7 +3,7 @@
 use super::notation::Notation;
 use super::predictor::Predictor;
 use super::residuals::ResidualCode;
-use crate::base::{Fault, ensure, varint};
+use crate::base::{Fault, Result, ensure, varint};
 
 /// After the escape, this byte stands for the escape itself. All lower ones may be marks.
 pub const LITERAL: u8 = 255;
@@ -52,7 +52,7 @@ impl Schema {
     }
 
     /// Reads all of `input`.
-    pub fn read(mut input: &[u8]) -> Result<Self, Fault> {
+    pub fn read(mut input: &[u8]) -> Result<Self> {
         const IMPOSSIBLE: &str = "an impossible schema";
         let input = &mut input;
         let [escape, field_count, chain_count] = varint::read_bytes(input)?;

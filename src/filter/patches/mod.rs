@@ -13,9 +13,8 @@ mod search;
 pub use search::Search;
 
 use super::split::Split;
-use crate::base::{Fault, common_prefix, ensure, varint};
+use crate::base::{Result, common_prefix, ensure, varint};
 
-/// The number of side streams.
 pub const SIDES: usize = 3;
 
 /// The last few distances, latest first, as LZMA's rep0 to rep3. Each has a one-byte code.
@@ -46,7 +45,7 @@ impl RepDistances {
 }
 
 /// Writes the streams of `text`, unless they outgrow it. `out` is [`Split::room`] long.
-pub fn apply(text: &[u8], search: Search, out: &mut [u8]) -> Result<Option<Split>, Fault> {
+pub fn apply(text: &[u8], search: Search, out: &mut [u8]) -> Result<Option<Split>> {
     let [mut literals, mut patches, mut gaps, mut distances] = Split::streams(out, text.len());
     let mut done = 0;
     let finished = search.for_each_match(text, |found, code| {
@@ -74,7 +73,7 @@ pub fn apply(text: &[u8], search: Search, out: &mut [u8]) -> Result<Option<Split
 }
 
 /// Fills `text` from all of `literals` and of the side streams.
-pub fn undo(mut literals: &[u8], sides: [&[u8]; SIDES], text: &mut [u8]) -> Result<(), Fault> {
+pub fn undo(mut literals: &[u8], sides: [&[u8]; SIDES], text: &mut [u8]) -> Result<()> {
     let [mut patches, mut gaps, mut distances] = sides;
     let (mut at, mut recent) = (0, RepDistances::FIRST);
     while !gaps.is_empty() {

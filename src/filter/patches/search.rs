@@ -6,7 +6,7 @@
 
 use super::RepDistances;
 use crate::base::compare::{Compare, WIDTH, with_compare};
-use crate::base::{Fault, GOLDEN, common_prefix, memory, word_at};
+use crate::base::{GOLDEN, Result, common_prefix, memory, word_at};
 
 /// The bytes that must be equal for a match to be found.
 const SEED: u32 = 5;
@@ -56,7 +56,7 @@ impl Search {
         self,
         text: &[u8],
         visit: impl FnMut(Match, usize) -> Option<()>,
-    ) -> Result<Option<()>, Fault> {
+    ) -> Result<Option<()>> {
         let mut table = Vec::new();
         memory::resize(&mut table, 2 << self.slot_bits)?;
         Ok(with_compare!(|compare| self.scan(text, &mut table, compare, visit)))

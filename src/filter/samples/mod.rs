@@ -10,7 +10,7 @@ mod guess;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use crate::base::{Fault, cpu, ensure, varint};
+use crate::base::{Result, cpu, ensure, varint};
 
 /// What the decoder must be told.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,7 +40,7 @@ impl Variant {
         out.push(u8::from(self.big_endian) | u8::from(self.planar) << 1);
     }
 
-    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub fn read(input: &mut &[u8]) -> Result<Self> {
         let [flags] = varint::read_bytes(input)?;
         ensure(flags < 4, "an impossible layout of samples")?;
         Ok(Self { big_endian: flags & 1 != 0, planar: flags & 2 != 0 })
@@ -72,8 +72,7 @@ impl Samples {
         varint::write(out, self.row as u64);
     }
 
-    /// Takes the parameters off `input`.
-    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub fn read(input: &mut &[u8]) -> Result<Self> {
         let [size, phase, channels]: [u8; 3] = varint::read_bytes(input)?;
         ensure(
             matches!(size, 1 | 2 | 4) && phase < size && channels > 0,

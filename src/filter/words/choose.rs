@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::Words;
 use super::tokens::{MAX_WORD, Tokens, Word, is_letter};
-use crate::base::{Fault, histogram, memory, sample};
+use crate::base::{Result, histogram, memory, sample};
 
 /// Words are counted in pieces of this length.
 const PIECE: usize = 8 << 10;
@@ -37,7 +37,7 @@ struct Counted {
 }
 
 /// The dictionary for `block`, if one promises to shorten it by much.
-pub fn dictionary(block: &[u8], tokens: Tokens) -> Result<Option<Dictionary>, Fault> {
+pub fn dictionary(block: &[u8], tokens: Tokens) -> Result<Option<Dictionary>> {
     let counts = histogram(block);
     let count_of = |byte: &u8| counts[usize::from(*byte)] as usize;
     let mut spare: Vec<u8> =
@@ -93,7 +93,7 @@ fn count_words<'a>(
     pieces: impl Iterator<Item = &'a [u8]>,
     sampled: usize,
     tokens: Tokens,
-) -> Result<Vec<Counted>, Fault> {
+) -> Result<Vec<Counted>> {
     let slot_bits = (sampled / 4).max(2).ilog2().min(MAX_SLOT_BITS);
     let mut table: Vec<Counted> = Vec::new();
     memory::reserve(&mut table, 1 << slot_bits)?;
@@ -105,8 +105,7 @@ fn count_words<'a>(
             |start, end| {
                 if end - start <= MAX_WORD {
                     let word = Word::at(piece, start, end);
-                    let entry: &mut Counted =
-                        &mut table[(word.hash() >> (64 - slot_bits)) as usize];
+                    let entry = &mut table[(word.hash() >> (64 - slot_bits)) as usize];
                     if entry.word == word {
                         entry.count += 1;
                     } else if entry.count <= 1 {

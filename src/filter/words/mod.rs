@@ -12,7 +12,7 @@ use std::hint::select_unpredictable;
 
 pub use tokens::Tokens;
 
-use crate::base::{Fault, ensure, memory, varint};
+use crate::base::{Fault, Result, ensure, memory, varint};
 use crate::entropy::bits::BitWriter;
 use crate::entropy::byte_set;
 use tokens::{MAX_WORD, Word};
@@ -36,15 +36,13 @@ struct WordCode {
 }
 
 impl Words {
-    /// Appends the parameters.
     pub fn write(&self, out: &mut Vec<u8>) {
         byte_set::write(&self.code_bytes, &mut BitWriter::new(out));
         varint::write(out, self.singles as u64);
         varint::write(out, self.doubles as u64);
     }
 
-    /// Takes the parameters off `input`.
-    pub fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub fn read(input: &mut &[u8]) -> Result<Self> {
         let code_bytes = byte_set::take(input)?;
         let singles = varint::read_up_to(input, code_bytes.len() - 1)?;
         let doubles =
@@ -65,11 +63,7 @@ impl Words {
 
     /// Writes the dictionary and the coded text, and returns the parameters and the length; nothing
     /// if the block is no text, or the result does not fit in `out`.
-    pub fn apply(
-        block: &[u8],
-        tokens: Tokens,
-        out: &mut [u8],
-    ) -> Result<Option<(Self, usize)>, Fault> {
+    pub fn apply(block: &[u8], tokens: Tokens, out: &mut [u8]) -> Result<Option<(Self, usize)>> {
         let Some(dictionary) = choose::dictionary(block, tokens)? else { return Ok(None) };
         let mut head: Vec<u8> = Vec::new();
         let mut before = Word::default();
@@ -91,7 +85,7 @@ impl Words {
     }
 
     /// Fills `block` from all of `coded`.
-    pub fn undo(&self, mut coded: &[u8], block: &mut [u8]) -> Result<(), Fault> {
+    pub fn undo(&self, mut coded: &[u8], block: &mut [u8]) -> Result<()> {
         // A page of 256 expansions for a byte on its own, and one for each byte that takes a second.
         let mut page_after: [u32; 256] = [0; 256];
         let openers = self.code_bytes[..1].iter().chain(&self.code_bytes[1 + self.singles..]);
@@ -119,7 +113,7 @@ impl Words {
 }
 
 /// Words are front-coded: the length shared with the word before, that of the rest, and the rest.
-fn read_word(coded: &mut &[u8], before: Word) -> Result<Word, Fault> {
+fn read_word(coded: &mut &[u8], before: Word) -> Result<Word> {
     let [lengths]: [u8; 1] = varint::read_bytes(coded)?;
     let (shared, own) = (usize::from(lengths >> 4), usize::from(lengths & 15));
     ensure(
@@ -198,12 +192,7 @@ fn copy_literals(
 }
 
 /// Every byte is looked up and its expansion stored whole; the first byte of two expands to nothing.
-fn expand(
-    coded: &[u8],
-    table: &[Word],
-    page_after: &[u32; 256],
-    block: &mut [u8],
-) -> Result<(), Fault> {
+fn expand(coded: &[u8], table: &[Word], page_after: &[u32; 256], block: &mut [u8]) -> Result<()> {
     let (mut len, mut page): (usize, u32) = (0, 0);
     for &byte in coded {
         let word: &Word = &table[(page + u32::from(byte)) as usize];

@@ -6,7 +6,7 @@ use super::header::NoHeader;
 use super::{Content, Header, Kind};
 use crate::base::{Fault, ensure};
 use crate::block::{self, Scratch};
-use crate::format::{Error, Source};
+use crate::format::{AnySource, Error, Result, Source};
 
 /// A block's checked header, and where it stands in the file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -15,7 +15,6 @@ pub struct BlockFrame {
     pub header: Header,
     /// The original bytes that the block stands for.
     pub content: Content,
-    /// Where the frame begins in the file.
     pub position: u64,
     /// Where its body, the block's stored bytes, begins in the file.
     pub body_position: u64,
@@ -25,7 +24,7 @@ impl BlockFrame {
     /// Parses the front of `bytes`, which were read at `position`.
     ///
     /// [`MAX_HEADER_LEN`](super::MAX_HEADER_LEN) of them are always enough.
-    pub fn parse(bytes: &[u8], position: u64) -> Result<Self, Error> {
+    pub fn parse(bytes: &[u8], position: u64) -> Result<Self> {
         let mut rest = bytes;
         let header = Header::parse(&mut rest).map_err(|_| NoHeader::at(position))?;
         header.check_limits().map_err(|fault| Error::at(position, fault))?;
@@ -36,28 +35,21 @@ impl BlockFrame {
         Ok(Self { header, content, position, body_position })
     }
 
-    /// The number of original bytes.
     pub fn original_len(&self) -> usize {
         self.content.len as usize
     }
 
-    /// The number of stored bytes.
     pub fn body_len(&self) -> usize {
         self.header.body_len as usize
     }
 
-    /// Where the frame ends in the file.
     pub fn end(&self) -> u64 {
         self.body_position + self.header.body_len
     }
 
     /// Replaces the content of `body` by this frame's, at which `input` stands. It is unchecked.
     /// After a stall, the same call goes on where it stopped.
-    pub fn read_body(
-        &self,
-        input: &mut Source<dyn Read + '_>,
-        body: &mut Vec<u8>,
-    ) -> Result<(), Error> {
+    pub fn read_body(&self, input: &mut AnySource, body: &mut Vec<u8>) -> Result<()> {
         body.truncate((input.position() - self.body_position) as usize);
         input.append_to(body, self.body_len() - body.len())?;
         if body.len() < self.body_len() {
@@ -67,17 +59,13 @@ impl BlockFrame {
     }
 
     /// Like [`Self::read_body`], wherever `file` stands.
-    pub fn seek_body(
-        &self,
-        file: &mut (impl Read + Seek),
-        body: &mut Vec<u8>,
-    ) -> Result<(), Error> {
+    pub fn seek_body(&self, file: &mut (impl Read + Seek), body: &mut Vec<u8>) -> Result<()> {
         file.seek(SeekFrom::Start(self.body_position))?;
         self.read_body(&mut Source::at(file, self.body_position), body)
     }
 
     /// Turns the `body` as read from the file into checked stored bytes.
-    pub fn open(&self, body: &mut [u8]) -> Result<(), Error> {
+    pub fn open(&self, body: &mut [u8]) -> Result<()> {
         self.header.open(body).map_err(|fault| self.error(fault))
     }
 
@@ -87,7 +75,7 @@ impl BlockFrame {
         stored: &[u8],
         scratch: &mut Scratch,
         original: &mut Vec<u8>,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         block::decode(stored, self.original_len(), scratch, original)
             .and_then(|()| {
                 ensure(Content::of(original) == self.content, "a decoded block fails its checksum")
@@ -95,7 +83,6 @@ impl BlockFrame {
             .map_err(|fault| self.error(fault))
     }
 
-    /// The error for a `fault` in this block.
     pub fn error(&self, fault: Fault) -> Error {
         Error::at(self.position, fault)
     }

@@ -4,7 +4,7 @@ use byteorder::{ByteOrder, LittleEndian};
 use memchr::memmem;
 
 use super::mask::{self, Mask};
-use crate::base::{Fault, ensure, varint};
+use crate::base::{Fault, Result, ensure, varint};
 use crate::block::MAX_BLOCK_SIZE;
 use crate::format::Error;
 
@@ -29,14 +29,11 @@ const MAX_NUMBER: u64 = i64::MAX as u64;
 /// The original bytes that a block stands for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Content {
-    /// How many they are.
     pub len: u64,
-    /// Their CRC-32.
     pub crc: u32,
 }
 
 impl Content {
-    /// Describes `original`.
     pub fn of(original: &[u8]) -> Self {
         Self { len: original.len() as u64, crc: crc32fast::hash(original) }
     }
@@ -53,14 +50,11 @@ pub enum Kind {
     Other(u8),
 }
 
-/// A frame's header.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Header {
-    /// What the body is.
     pub kind: Kind,
     /// How many original bytes the stream holds before this frame.
     pub offset: u64,
-    /// The length of the body.
     pub body_len: u64,
     /// The CRC-32 of the body without its mask.
     pub body_crc: u32,
@@ -143,7 +137,7 @@ impl Header {
     }
 
     /// Refuses what lies outside the format's limits, or beyond this release.
-    pub(super) fn check_limits(&self) -> Result<(), Fault> {
+    pub(super) fn check_limits(&self) -> Result<()> {
         ensure(self.offset.max(self.body_len) <= MAX_NUMBER, "a frame's length is too large")?;
         match self.kind {
             Kind::Block(Content { len, .. }) => {
@@ -164,12 +158,12 @@ impl Header {
     }
 
     /// Unmasks the whole `body`, and checks it.
-    pub fn open(&self, body: &mut [u8]) -> Result<(), Fault> {
+    pub fn open(&self, body: &mut [u8]) -> Result<()> {
         self.unmask(0, body);
         self.check_body(crc32fast::hash(body))
     }
 
-    pub(super) fn check_body(&self, crc: u32) -> Result<(), Fault> {
+    pub(super) fn check_body(&self, crc: u32) -> Result<()> {
         ensure(crc == self.body_crc, "a frame's stored bytes fail their checksum")
     }
 }

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::base::{Fault, ensure, memory, varint};
 use crate::block::MAX_BLOCK_SIZE;
-use crate::format::{Error, Source};
+use crate::format::{Error, Result, Source};
 
 const MISFIT: &str = "the block table does not fit the file";
 
@@ -18,17 +18,14 @@ const MISFIT: &str = "the block table does not fit the file";
 pub struct IndexedBlock {
     /// Where its bytes begin in the original of the whole file, earlier streams included.
     pub offset: u64,
-    /// Those bytes.
     pub content: Content,
-    /// Where its frame begins in the file.
     pub position: u64,
-    /// The length of its frame.
     pub frame_len: u64,
 }
 
 impl IndexedBlock {
     /// Reads the block's header from `file`, and checks that it is this block's.
-    pub fn read_frame(&self, file: &mut (impl Read + Seek)) -> Result<BlockFrame, Error> {
+    pub fn read_frame(&self, file: &mut (impl Read + Seek)) -> Result<BlockFrame> {
         let frame =
             BlockFrame::parse(&read_at(file, self.position, MAX_HEADER_LEN)?, self.position)?;
         if frame.content != self.content || frame.end() != self.position + self.frame_len {
@@ -41,9 +38,7 @@ impl IndexedBlock {
 /// Every block of a file, through all its streams.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Index {
-    /// The blocks, in order.
     pub blocks: Vec<IndexedBlock>,
-    /// The length of the whole original.
     pub original_len: u64,
     /// The length of the file, padding included.
     pub file_len: u64,
@@ -51,7 +46,7 @@ pub struct Index {
 
 impl Index {
     /// Reads the tables of the `.bwz` file that fills `file`.
-    pub fn read(file: &mut (impl Read + Seek)) -> Result<Self, Error> {
+    pub fn read(file: &mut (impl Read + Seek)) -> Result<Self> {
         // A newer version may end differently, so the front has the first word.
         check_stream_header(&read_at(file, 0, STREAM_HEADER.len())?, 0)?;
         let file_len = file.seek(SeekFrom::End(0))?;
@@ -76,7 +71,7 @@ impl Index {
 }
 
 /// Up to `len` bytes from `position` on.
-fn read_at(file: &mut (impl Read + Seek), position: u64, len: usize) -> Result<Vec<u8>, Error> {
+fn read_at(file: &mut (impl Read + Seek), position: u64, len: usize) -> Result<Vec<u8>> {
     file.seek(SeekFrom::Start(position))?;
     let mut bytes: Vec<u8> = Vec::new();
     Source::new(file).append_to(&mut bytes, len)?;
@@ -84,7 +79,7 @@ fn read_at(file: &mut (impl Read + Seek), position: u64, len: usize) -> Result<V
 }
 
 /// Where the zero bytes that reach up to `end` begin.
-fn strip_padding(file: &mut (impl Read + Seek), mut end: u64) -> Result<u64, Error> {
+fn strip_padding(file: &mut (impl Read + Seek), mut end: u64) -> Result<u64> {
     const STEP: u64 = 4 << 10;
     while end > 0 {
         let start = end.saturating_sub(STEP);
@@ -102,7 +97,7 @@ fn read_stream(
     file: &mut (impl Read + Seek),
     end: u64,
     blocks: &mut Vec<IndexedBlock>,
-) -> Result<u64, Error> {
+) -> Result<u64> {
     let end = strip_padding(file, end)?;
     let end_frame = EndFrame::read(file, end)?.ok_or(Error::Damaged {
         position: end,
@@ -128,7 +123,7 @@ struct EndFrame {
 
 impl EndFrame {
     /// Follows the trailer that ends at `end`, if there is one and it leads to an end frame.
-    fn read(file: &mut (impl Read + Seek), end: u64) -> Result<Option<Self>, Error> {
+    fn read(file: &mut (impl Read + Seek), end: u64) -> Result<Option<Self>> {
         let tail_len = end.min(varint::MAX_LEN as u64);
         let mut tail = read_at(file, end - tail_len, tail_len as usize)?;
         tail.reverse();
@@ -149,11 +144,7 @@ impl EndFrame {
     }
 
     /// Appends the blocks, last first, and returns where their stream begins.
-    fn list(
-        &self,
-        file: &mut (impl Read + Seek),
-        blocks: &mut Vec<IndexedBlock>,
-    ) -> Result<u64, Error> {
+    fn list(&self, file: &mut (impl Read + Seek), blocks: &mut Vec<IndexedBlock>) -> Result<u64> {
         let first = blocks.len();
         let (mut position, mut offset): (u64, u64) = (STREAM_HEADER.len() as u64, 0);
         self.for_each_entry(file, |TableEntry { frame_len, content }| {
@@ -182,7 +173,7 @@ impl EndFrame {
         &self,
         file: &mut (impl Read + Seek),
         mut take: impl FnMut(TableEntry) -> Result<(), Fault>,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         let error = |fault: Fault| Error::at(self.position, fault);
         file.seek(SeekFrom::Start(self.body_position))?;
         let mut table = Source::new(file.take(self.header.body_len));

@@ -23,7 +23,7 @@ pub use scanner::{ScannedFrame, Scanner};
 pub use table::{Table, TableDigest, TableEntry};
 pub use walker::{Frame, Walker};
 
-use super::Error;
+use super::{Error, Result};
 
 /// What every stream begins with: the magic number, then the version.
 ///
@@ -40,7 +40,7 @@ pub fn resembles_stream(start: &[u8]) -> bool {
 }
 
 /// Checks the stream header at the front of `start`, which is `position` bytes into the file.
-fn check_stream_header(start: &[u8], position: u64) -> Result<(), Error> {
+fn check_stream_header(start: &[u8], position: u64) -> Result<()> {
     let damaged = |reason: &'static str| Err(Error::Damaged { position, reason });
     let magic = &start[..start.len().min(MAGIC_LEN)];
     if !STREAM_HEADER.starts_with(magic) {

@@ -3,12 +3,10 @@
 //! No body shows a header (see `mask`). So every header found is the file's own, and a body that
 //! another header interrupts has lost bytes: each byte is looked at once, whatever the damage.
 
-use std::io::Read;
-
 use super::table::trailer;
 use super::{Header, Kind, MAX_HEADER_LEN, STREAM_HEADER, check_stream_header};
 use crate::block::MAX_BLOCK_SIZE;
-use crate::format::{Error, Source, grow};
+use crate::format::{AnySource, Error, Result, grow};
 
 /// How far the scan looks ahead at a time.
 const WINDOW: usize = 256 << 10;
@@ -18,9 +16,7 @@ const WINDOW: usize = 256 << 10;
 pub struct ScannedFrame {
     /// The header, which is within the format's limits.
     pub header: Header,
-    /// Where the frame begins in the file.
     pub position: u64,
-    /// Where its body begins in the file.
     pub body_position: u64,
     /// Whether the body has its full length. Its checksum may still fail.
     pub complete: bool,
@@ -37,9 +33,9 @@ impl Scanner {
     /// The next frame, or `None` at the end of the input. A block's body replaces that of `body`.
     pub fn next_frame(
         &mut self,
-        input: &mut Source<dyn Read + '_>,
+        input: &mut AnySource,
         body: &mut Vec<u8>,
-    ) -> Result<Option<ScannedFrame>, Error> {
+    ) -> Result<Option<ScannedFrame>> {
         self.stray = 0;
         input.skip_zeros()?;
         if let Err(Error::Unsupported { feature }) =
@@ -84,7 +80,7 @@ impl Scanner {
     }
 
     /// Whether a header lies within one frame's reach, and `limit` bytes. Consumes nothing.
-    pub fn sees_a_frame(input: &mut Source<dyn Read + '_>, limit: u64) -> Result<bool, Error> {
+    pub fn sees_a_frame(input: &mut AnySource, limit: u64) -> Result<bool> {
         let reach = limit.min((MAX_BLOCK_SIZE + WINDOW) as u64) as usize;
         let mut len = WINDOW;
         loop {
@@ -108,7 +104,7 @@ impl Scanner {
     }
 }
 
-fn keep(body: &mut Vec<u8>, mut bytes: &[u8], body_len: usize) -> Result<(), Error> {
+fn keep(body: &mut Vec<u8>, mut bytes: &[u8], body_len: usize) -> Result<()> {
     while !bytes.is_empty() {
         grow(body, body_len)?;
         let (now, later) = bytes.split_at(bytes.len().min(body.capacity() - body.len()));
@@ -120,10 +116,10 @@ fn keep(body: &mut Vec<u8>, mut bytes: &[u8], body_len: usize) -> Result<(), Err
 
 /// Hands the input to `take` up to the next header, its end, or `limit` bytes.
 fn pass_to_header(
-    input: &mut Source<dyn Read + '_>,
+    input: &mut AnySource,
     mut limit: u64,
-    mut take: impl FnMut(&[u8]) -> Result<(), Error>,
-) -> Result<(), Error> {
+    mut take: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<()> {
     while limit > 0 {
         let mut ahead = input.peek(0)?;
         if ahead.len() < 2 * MAX_HEADER_LEN {

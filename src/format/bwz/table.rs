@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use byteorder::{LittleEndian, ReadBytesExt};
 
 use super::{Content, Header, Kind};
-use crate::base::{Fault, varint};
+use crate::base::{Fault, Result, varint};
 
 /// One frame's line in the table.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,7 +35,7 @@ impl TableEntry {
         table.extend(self.content.crc.to_le_bytes());
     }
 
-    pub(super) fn read(table: &mut &[u8]) -> Result<Self, Fault> {
+    pub(super) fn read(table: &mut &[u8]) -> Result<Self> {
         let frame_len = varint::read(table)?;
         let len = varint::read(table)?;
         let crc = table

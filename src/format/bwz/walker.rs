@@ -1,13 +1,11 @@
 //! Reads a file's frames from front to back, without seeking.
 
-use std::io::Read;
-
 use super::header::NoHeader;
 use super::table::trailer;
 use super::{
     BlockFrame, Header, Kind, STREAM_HEADER, TableDigest, TableEntry, check_stream_header,
 };
-use crate::format::{Error, Source};
+use crate::format::{AnySource, Error, Result};
 
 /// A frame that is of use to a reader.
 #[derive(Debug)]
@@ -43,10 +41,7 @@ struct Passing {
 
 impl Walker {
     /// The next block, or `None` at the end of a whole file.
-    pub fn next_block(
-        &mut self,
-        input: &mut Source<dyn Read + '_>,
-    ) -> Result<Option<BlockFrame>, Error> {
+    pub fn next_block(&mut self, input: &mut AnySource) -> Result<Option<BlockFrame>> {
         loop {
             match self.next_frame(input, 0)? {
                 Some(Frame::Block(frame)) => return Ok(Some(frame)),
@@ -57,11 +52,7 @@ impl Walker {
     }
 
     /// The next frame. A skippable one comes with its body if that has at most `keep` bytes.
-    pub fn next_frame(
-        &mut self,
-        input: &mut Source<dyn Read + '_>,
-        keep: u64,
-    ) -> Result<Option<Frame>, Error> {
+    pub fn next_frame(&mut self, input: &mut AnySource, keep: u64) -> Result<Option<Frame>> {
         input.skip_to(self.block_end)?;
         loop {
             if let Some(passing) = &mut self.passing {
@@ -108,7 +99,7 @@ impl Walker {
 
 impl Passing {
     /// Checks the rest of a body of any length, piece by piece, and the trailer after an end frame.
-    fn finish(&mut self, input: &mut Source<dyn Read + '_>) -> Result<(), Error> {
+    fn finish(&mut self, input: &mut AnySource) -> Result<()> {
         let end = self.body_position + self.header.body_len;
         while let left @ 1.. = end - input.position() {
             let at = input.position() - self.body_position;
@@ -133,7 +124,7 @@ impl Passing {
 }
 
 /// Waits for no byte beyond the header, since on a pipe that byte may be long in coming.
-fn read_header(input: &mut Source<dyn Read + '_>) -> Result<Header, Error> {
+fn read_header(input: &mut AnySource) -> Result<Header> {
     let position = input.position();
     let mut wanted: usize = 1;
     loop {
@@ -153,7 +144,7 @@ fn read_header(input: &mut Source<dyn Read + '_>) -> Result<Header, Error> {
     }
 }
 
-fn pass_trailer(input: &mut Source<dyn Read + '_>, end_frame_len: u64) -> Result<(), Error> {
+fn pass_trailer(input: &mut AnySource, end_frame_len: u64) -> Result<()> {
     let expected = trailer(end_frame_len);
     let position = input.position();
     match input.peek(expected.len())?.get(..expected.len()) {

@@ -9,7 +9,6 @@ use crate::entropy::bits::BitReader;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[repr(u64)]
 pub enum Marker {
-    /// A block.
     Block = MARKER,
     /// The stream's checksum: the digits of the square root of pi.
     End = 0x1772_4538_5090,
@@ -33,7 +32,6 @@ static PAIRS: [u64; 1 << 10] = {
 };
 
 impl Marker {
-    /// The marker with these bits, if any.
     pub fn from_bits(bits: u64) -> Option<Self> {
         [Self::Block, Self::End].into_iter().find(|&marker| marker as u64 == bits)
     }

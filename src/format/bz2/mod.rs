@@ -55,12 +55,10 @@ impl Default for BlockCrc {
 }
 
 impl BlockCrc {
-    /// Takes in the next bytes.
     pub fn update(&mut self, bytes: &[u8]) {
         self.0.update(bytes);
     }
 
-    /// The checksum of the bytes so far.
     pub fn value(&self) -> u32 {
         self.0.finalize() as u32
     }

@@ -6,7 +6,6 @@ use super::{Marker, SIGNATURE, fold_crc};
 use crate::block::bz2::{CRC_BITS, MARKER_BITS};
 use crate::entropy::bits::{BitReader, BitWriter};
 
-/// Writes one stream.
 pub struct StreamWriter {
     /// The bits not yet written: the header at first, and later less than a byte.
     held: u64,
@@ -50,7 +49,6 @@ impl StreamWriter {
         self.held_bits as usize % 8
     }
 
-    /// Ends the stream.
     pub fn end(&mut self, out: &mut dyn Write) -> io::Result<()> {
         let crc = self.crc;
         let mut writer = self.resume();

@@ -4,7 +4,7 @@
 //! Hk counts nothing for a context that only one byte ever follows. The modified H*k charges it the
 //! bits of its count, and takes the cheapest set of contexts of up to `k` bytes.
 
-use crate::base::Fault;
+use crate::base::Result;
 use crate::lab::sorts::reversed;
 use crate::lab::suffixes::Suffixes;
 
@@ -35,7 +35,7 @@ struct Row {
 
 impl Entropies {
     /// Those of `text`; all 0 if it is empty.
-    pub fn of(text: &[u8]) -> Result<Self, Fault> {
+    pub fn of(text: &[u8]) -> Result<Self> {
         if text.is_empty() {
             return Ok(Self::default());
         }
@@ -46,7 +46,7 @@ impl Entropies {
 }
 
 /// A suffix of the reversed text is a context, read from its nearest byte.
-fn rows(text: &[u8]) -> Result<Vec<Row>, Fault> {
+fn rows(text: &[u8]) -> Result<Vec<Row>> {
     let suffixes = Suffixes::of(&reversed(text))?;
     let mut rows = vec![Row { byte: text[0], context_len: 0, shared: 0 }];
     let mut shared = MAX_ORDER as u32;

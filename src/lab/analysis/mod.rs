@@ -15,8 +15,7 @@ use super::alphabet::Alphabet;
 use super::coders::move_to_front;
 use super::sorts::tagged;
 use super::suffixes::Suffixes;
-use crate::base::Fault;
-use crate::sort::bwt::histogram;
+use crate::base::{Result, histogram};
 use repeats::Repeat;
 
 /// How many repeats are kept.
@@ -43,7 +42,7 @@ impl Statistics {
     }
 
     /// Takes linear time.
-    pub fn of(sample: &Sample) -> Result<Self, Fault> {
+    pub fn of(sample: &Sample) -> Result<Self> {
         let text = sample.bytes();
         let entropies = Entropies::of(text)?;
         let suffixes = Suffixes::of(text)?;

@@ -17,7 +17,6 @@ pub struct Sample {
 }
 
 impl Sample {
-    /// All of `bytes`.
     pub fn whole(bytes: Vec<u8>) -> Self {
         Self { file_size: bytes.len() as u64, bytes, offsets: vec![0] }
     }

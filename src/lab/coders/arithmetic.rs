@@ -10,7 +10,6 @@ const MIN_RANGE: u64 = 1 << 56;
 
 /// Predicts symbols, and learns from each one that it codes.
 pub trait Model {
-    /// Writes `symbol`.
     fn encode(&mut self, symbol: usize, encoder: &mut Encoder);
     /// Reads the symbol that [`Model::encode`] wrote in the same state.
     fn decode(&mut self, decoder: &mut Decoder) -> usize;
@@ -37,7 +36,6 @@ pub fn decode_bytes(model: impl Model, code: &[u8], len: usize) -> Vec<u8> {
     decode(model, code).take(len).map(|symbol| symbol as u8).collect()
 }
 
-/// The writing end.
 pub struct Encoder {
     low: u64,
     range: u64,

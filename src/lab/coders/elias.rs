@@ -4,7 +4,7 @@
 //! Over `abn`, `nnbaaa` has the intervals 1 1 4 6 1 1. They are written in Elias's omega code, whose
 //! length is the log* of the theorem.
 
-use crate::base::{Fault, ensure};
+use crate::base::{Result, ensure};
 use crate::entropy::bits::{BitReader, BitWriter};
 
 /// Appends the code of `symbols`, which are below `size`.
@@ -20,7 +20,7 @@ pub fn encode(symbols: &[u8], size: usize, out: &mut Vec<u8>) {
 }
 
 /// The `len` symbols that `stored` stands for.
-pub fn decode(stored: &[u8], size: usize, len: usize) -> Result<Vec<u8>, Fault> {
+pub fn decode(stored: &[u8], size: usize, len: usize) -> Result<Vec<u8>> {
     let mut history: Vec<u8> = (0..=u8::MAX).take(size).collect();
     let mut reader = BitReader::new(stored);
     for _ in 0..len {
@@ -41,7 +41,7 @@ fn write_groups(number: u32, writer: &mut BitWriter) {
 }
 
 /// Each group starts with a 1, so a 0 ends the number.
-fn read_number(reader: &mut BitReader) -> Result<u32, Fault> {
+fn read_number(reader: &mut BitReader) -> Result<u32> {
     let mut number: u32 = 1;
     while reader.read(1) == 1 {
         ensure(number < u32::BITS, "an interval is too large")?;

@@ -61,7 +61,6 @@ impl Frequencies {
         encoder.narrow(below..below + self.sums[leaf], self.sums[ROOT]);
     }
 
-    /// Reads a symbol.
     pub fn decode(&self, decoder: &mut Decoder) -> usize {
         let point = decoder.peek(self.sums[ROOT]);
         let mut node = ROOT;

@@ -9,7 +9,7 @@ mod recency;
 use rustc_hash::FxHashMap;
 
 use super::coders::width_for;
-use crate::base::{Fault, ensure};
+use crate::base::{Result, ensure};
 use crate::entropy::bits::{BitReader, BitWriter};
 use dictionary::{Change, Dictionary, Extension};
 
@@ -86,7 +86,7 @@ impl Lzw {
     }
 
     /// The `len` symbols that `stored` stands for.
-    pub fn decode(self, stored: &[u8], len: usize) -> Result<Vec<u8>, Fault> {
+    pub fn decode(self, stored: &[u8], len: usize) -> Result<Vec<u8>> {
         let mut reader = BitReader::new(stored);
         let mut dictionary = Dictionary::new(self);
         let mut symbols: Vec<u8> = Vec::with_capacity(len);

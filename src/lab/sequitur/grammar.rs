@@ -5,7 +5,7 @@
 
 use super::rules::Token;
 use super::{Variant, inference};
-use crate::base::{Fault, ensure, varint};
+use crate::base::{Result, ensure, varint};
 use crate::entropy::bits::{BitReader, BitWriter};
 use crate::lab::coders::width_for;
 
@@ -62,7 +62,7 @@ impl Grammar {
     }
 
     /// The text, which must be `len` symbols long.
-    pub fn expand(&self, len: usize) -> Result<Vec<u8>, Fault> {
+    pub fn expand(&self, len: usize) -> Result<Vec<u8>> {
         enum Step {
             Expand(Symbol),
             /// The rule's first expansion, begun at `start`, is complete.
@@ -128,7 +128,7 @@ impl Grammar {
     }
 
     /// Reads what [`Self::write`] wrote for a text of `len` symbols.
-    pub fn read(mut stored: &[u8], alphabet_size: usize, len: usize) -> Result<Self, Fault> {
+    pub fn read(mut stored: &[u8], alphabet_size: usize, len: usize) -> Result<Self> {
         let rule_count = varint::read_up_to(&mut stored, len)?;
         let code_len = varint::read_up_to(&mut stored, 2 * len)?;
         let separator = alphabet_size + rule_count;

@@ -12,7 +12,7 @@ mod rules;
 pub use grammar::{Grammar, Symbol};
 
 use super::alphabet::Alphabet;
-use crate::base::Fault;
+use crate::base::Result;
 
 /// Which reductions are made.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,7 +31,7 @@ pub fn encode(text: &[u8], variant: Variant, out: &mut Vec<u8>) {
 }
 
 /// The `len` bytes that `stored` stands for.
-pub fn decode(mut stored: &[u8], len: usize) -> Result<Vec<u8>, Fault> {
+pub fn decode(mut stored: &[u8], len: usize) -> Result<Vec<u8>> {
     let alphabet = Alphabet::read(&mut stored)?;
     alphabet.text(&Grammar::read(stored, alphabet.size(), len)?.expand(len)?)
 }

@@ -12,7 +12,6 @@ pub struct Token(u32);
 pub type Digram = [Token; 2];
 
 impl Token {
-    /// The start rule.
     pub const START: Self = Self(256);
 
     pub fn terminal(symbol: u8) -> Self {

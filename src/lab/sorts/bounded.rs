@@ -7,11 +7,11 @@ use std::ops::Range;
 
 use super::cycles::Cycles;
 use super::{Column, reversed, stable_places};
-use crate::base::{Fault, ensure, memory};
+use crate::base::{Result, ensure, memory};
 use crate::lab::suffixes::Suffixes;
 
 /// The cyclic sort by `depth` following bytes.
-pub fn forward(text: &[u8], depth: usize) -> Result<Column, Fault> {
+pub fn forward(text: &[u8], depth: usize) -> Result<Column> {
     let depth = depth.min(text.len());
     let wrapped = [text, &text[..depth]].concat();
     let mut groups = Groups::of(&wrapped, text.len(), depth)?;
@@ -29,7 +29,7 @@ pub fn forward(text: &[u8], depth: usize) -> Result<Column, Fault> {
 /// The form in Manzini's section 5: tagged, and by `depth` preceding bytes, at least one.
 ///
 /// With depth 1, `mississippi` gives `mssp$ipisisi`.
-pub fn by_preceding(text: &[u8], depth: usize) -> Result<Column, Fault> {
+pub fn by_preceding(text: &[u8], depth: usize) -> Result<Column> {
     let mut groups = Groups::of(&reversed(text), text.len(), depth)?;
     // The first byte follows the end marker, and so has row 0 to itself.
     let mut rows = vec![text.first().copied(); text.len() + 1];
@@ -48,7 +48,7 @@ struct Groups {
 
 impl Groups {
     /// Groups the first `count` suffixes of `text` by `depth` bytes.
-    fn of(text: &[u8], count: usize, depth: usize) -> Result<Self, Fault> {
+    fn of(text: &[u8], count: usize, depth: usize) -> Result<Self> {
         let suffixes = Suffixes::of(text)?;
         let mut groups = Self { by_start: Vec::new(), next_row: Vec::new() };
         memory::resize(&mut groups.by_start, count)?;
@@ -79,7 +79,7 @@ impl Groups {
 ///
 /// The LF-mapping leads to the right group of rows, but not to the right row in it. As ties are in
 /// the order of the text, that is the group's last row not yet visited.
-pub fn inverse(column: &Column, depth: usize) -> Result<Vec<u8>, Fault> {
+pub fn inverse(column: &Column, depth: usize) -> Result<Vec<u8>> {
     let len = column.bytes.len();
     ensure(column.index < len, "the start row is outside the column")?;
     let lf_mapping = stable_places(&column.bytes)?;
@@ -119,7 +119,7 @@ struct Row {
 ///
 /// By Yokoo's theorem 1, going round its cycle of the LF-mapping backwards spells the bytes that a
 /// row was sorted by.
-fn ties(last_column: &[u8], lf_mapping: &[u32], depth: usize) -> Result<Vec<bool>, Fault> {
+fn ties(last_column: &[u8], lf_mapping: &[u32], depth: usize) -> Result<Vec<bool>> {
     let cycles = Cycles::of(lf_mapping)?;
     let letters: Vec<u8> = cycles.rows.iter().map(|&row| last_column[row as usize]).collect();
     let mut places: Vec<u32> = Vec::new();

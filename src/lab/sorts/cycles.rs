@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use crate::base::{Fault, memory};
+use crate::base::{Result, memory};
 
 /// The distance between cuts. Closer ones mean more walks than the cache has lines to write to.
 const SPACING: usize = 2048;
@@ -31,7 +31,7 @@ struct Piece {
 
 impl Cycles {
     /// `links` must be a permutation.
-    pub fn of(links: &[u32]) -> Result<Self, Fault> {
+    pub fn of(links: &[u32]) -> Result<Self> {
         let mut pieces = vec![Piece::default(); links.len().div_ceil(SPACING)];
         walk_pieces(links, |piece, _, next_row| {
             pieces[piece].len += 1;

@@ -4,12 +4,12 @@
 
 use super::cycles::Cycles;
 use super::{Column, stable_places};
-use crate::base::{Fault, ensure};
+use crate::base::{Result, ensure};
 use crate::sort::cyclic::least_rotation;
 use crate::sort::{Workspace, suffix_array};
 
 /// The transform of the `.bz2` format. The production sort is faster, but made for short blocks only.
-pub fn forward(text: &[u8]) -> Result<Column, Fault> {
+pub fn forward(text: &[u8]) -> Result<Column> {
     let (len, shift): (usize, usize) = (text.len(), least_rotation(&text.repeat(2)));
     let turned = [&text[shift..], &text[..shift]].concat();
     let mut workspace = Workspace::default();
@@ -19,8 +19,7 @@ pub fn forward(text: &[u8]) -> Result<Column, Fault> {
     Ok(Column { bytes: starts.iter().map(last).collect(), index: index.unwrap_or(0) })
 }
 
-/// Undoes [`forward`].
-pub fn inverse(column: &Column) -> Result<Vec<u8>, Fault> {
+pub fn inverse(column: &Column) -> Result<Vec<u8>> {
     ensure(column.index < column.bytes.len(), "the start row is outside the column")?;
     let cycles = Cycles::of(&stable_places(&column.bytes)?)?;
     // A periodic text takes several turns round a cycle of one period.

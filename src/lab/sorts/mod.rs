@@ -6,8 +6,7 @@ pub mod cyclic;
 pub mod reflected;
 pub mod tagged;
 
-use crate::base::{Fault, memory};
-use crate::sort::bwt::{first_rows, histogram};
+use crate::base::{Result, bucket_starts, histogram, memory};
 
 /// A sort's output.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -47,7 +46,7 @@ pub enum Sort {
 
 impl Sort {
     /// Sorts a text of at least one byte.
-    pub fn forward(self, text: &[u8]) -> Result<Column, Fault> {
+    pub fn forward(self, text: &[u8]) -> Result<Column> {
         match self {
             Self::Cyclic => cyclic::forward(text),
             Self::Bounded(depth) => bounded::forward(text, depth),
@@ -59,7 +58,7 @@ impl Sort {
     }
 
     /// The text that `column` came from.
-    pub fn inverse(self, column: Column) -> Result<Vec<u8>, Fault> {
+    pub fn inverse(self, column: Column) -> Result<Vec<u8>> {
         match self {
             Self::Cyclic => cyclic::inverse(&column),
             Self::Bounded(depth) => bounded::inverse(&column, depth),
@@ -78,8 +77,8 @@ pub fn reversed(text: &[u8]) -> Vec<u8> {
 
 /// Where each key goes in a stable sort. For a last column this is the LF-mapping: from a row to that
 /// of the rotation which starts one byte earlier.
-fn stable_places(keys: &[u8]) -> Result<Vec<u32>, Fault> {
-    let mut next = first_rows(&histogram(keys), 0);
+fn stable_places(keys: &[u8]) -> Result<Vec<u32>> {
+    let mut next = bucket_starts(&histogram(keys), 0);
     let mut places: Vec<u32> = Vec::new();
     memory::reserve(&mut places, keys.len())?;
     for &key in keys {

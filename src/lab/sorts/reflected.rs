@@ -5,30 +5,27 @@
 //! sorting with the letters in another order.
 
 use super::{Column, cyclic};
-use crate::base::Fault;
-use crate::sort::bwt::histogram;
+use crate::base::{Result, histogram};
 
 /// Method B's order of the small letters. All other bytes keep their places.
 const LETTER_ORDER: &[u8; 26] = b"qcvouaeiyrstwhgljpmnbfkdzx";
 
 /// Method A.
-pub fn forward(text: &[u8]) -> Result<Column, Fault> {
+pub fn forward(text: &[u8]) -> Result<Column> {
     cyclic::forward(text).map(reflect)
 }
 
-/// Undoes [`forward`].
-pub fn inverse(column: Column) -> Result<Vec<u8>, Fault> {
+pub fn inverse(column: Column) -> Result<Vec<u8>> {
     cyclic::inverse(&reflect(column))
 }
 
 /// Method B.
-pub fn forward_reordered(text: &[u8]) -> Result<Column, Fault> {
+pub fn forward_reordered(text: &[u8]) -> Result<Column> {
     let column = forward(&to_sort_keys(text))?;
     Ok(Column { bytes: from_sort_keys(&column.bytes), ..column })
 }
 
-/// Undoes [`forward_reordered`].
-pub fn inverse_reordered(column: Column) -> Result<Vec<u8>, Fault> {
+pub fn inverse_reordered(column: Column) -> Result<Vec<u8>> {
     Ok(from_sort_keys(&inverse(Column { bytes: to_sort_keys(&column.bytes), ..column })?))
 }
 

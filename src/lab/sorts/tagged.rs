@@ -8,23 +8,22 @@ use std::cmp::Ordering;
 
 use super::cycles::Cycles;
 use super::{Column, stable_places};
-use crate::base::{Fault, ensure};
+use crate::base::{Result, ensure};
 use crate::sort::{Workspace, bwt, suffix_array};
 
 /// The transform of the `.bwz` format, without the further start rows that speed up its inverse.
-pub fn forward(text: &[u8]) -> Result<Column, Fault> {
+pub fn forward(text: &[u8]) -> Result<Column> {
     let mut bytes = text.to_vec();
     let start_rows = bwt::forward(&mut bytes, &mut Workspace::default())?;
     Ok(Column { bytes, index: start_rows.first().map_or(0, |&row| row as usize) })
 }
 
-/// Undoes [`forward`].
-pub fn inverse(column: &Column) -> Result<Vec<u8>, Fault> {
+pub fn inverse(column: &Column) -> Result<Vec<u8>> {
     walk(column, &column.bytes)
 }
 
 /// Sorts with the case of ASCII letters ignored. A cyclic sort could not tell `aA` from `Aa`.
-pub fn forward_unified(text: &[u8]) -> Result<Column, Fault> {
+pub fn forward_unified(text: &[u8]) -> Result<Column> {
     let mut workspace = Workspace::default();
     Ok(column(text, suffix_array(&text.to_ascii_lowercase(), &mut workspace)?))
 }
@@ -38,13 +37,12 @@ pub fn column(text: &[u8], starts: &[u32]) -> Column {
     }
 }
 
-/// Undoes [`forward_unified`].
-pub fn inverse_unified(column: &Column) -> Result<Vec<u8>, Fault> {
+pub fn inverse_unified(column: &Column) -> Result<Vec<u8>> {
     walk(column, &column.bytes.to_ascii_lowercase())
 }
 
 /// The `keys` are the column's bytes as the sort saw them.
-fn walk(column: &Column, keys: &[u8]) -> Result<Vec<u8>, Fault> {
+fn walk(column: &Column, keys: &[u8]) -> Result<Vec<u8>> {
     ensure((1..=keys.len()).contains(&column.index), "the end marker is outside the column")?;
     // The LF-mapping, but between places in `bytes`, which has none for the marker's row.
     let mut links = stable_places(keys)?;

@@ -30,12 +30,10 @@ const LONE_CAPITALS: [char; 5] = ['\u{3f4}', '\u{1e9e}', '\u{2126}', '\u{212a}',
 /// These have the same capital, though Unicode keeps the last apart.
 const FORMS_OF_I: [char; 3] = ['I', 'i', 'ı'];
 
-/// The characters from `first` to `last`.
 pub fn range(first: char, last: char) -> ClassUnicode {
     ClassUnicode::new([ClassUnicodeRange::new(first, last)])
 }
 
-/// The set of these `characters`.
 pub fn of(characters: &[char]) -> ClassUnicode {
     ClassUnicode::new(characters.iter().map(|&one| ClassUnicodeRange::new(one, one)))
 }

@@ -64,7 +64,6 @@ impl Literals {
         Some(Self { literals, case, finder })
     }
 
-    /// Each of the literals.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Slot]> {
         self.literals.iter().map(Vec::as_slice)
     }

@@ -40,7 +40,6 @@ pub enum Syntax {
     Basic,
     /// POSIX extended regular expressions, likewise.
     Extended,
-    /// Plain strings.
     Fixed,
 }
 
@@ -217,7 +216,7 @@ struct LineSink<F>(F);
 impl<F: FnMut(usize, &[u8])> grep_searcher::Sink for LineSink<F> {
     type Error = std::io::Error;
 
-    fn matched(&mut self, _: &Searcher, line: &SinkMatch<'_>) -> Result<bool, Self::Error> {
+    fn matched(&mut self, _: &Searcher, line: &SinkMatch) -> Result<bool, Self::Error> {
         self.0(line.absolute_byte_offset() as usize, line.bytes());
         Ok(true)
     }

@@ -166,8 +166,7 @@ impl Parser<'_> {
                 (true, true) => Err(PatternError::InvalidInterval),
             };
         };
-        let numbers: Vec<Option<u32>> =
-            rest[..len].split_str(",").map(count).collect::<Parsed<_>>()?;
+        let numbers = rest[..len].split_str(",").map(count).collect::<Parsed<Vec<_>>>()?;
         let times = match numbers[..] {
             [Some(exactly)] => Times(exactly, Some(exactly)),
             [min, max] if max.is_none() || min <= max => Times(min.unwrap_or(0), max),
@@ -257,12 +256,11 @@ impl<'a> Parser<'a> {
     /// Takes a character, or else a byte that is part of none.
     fn character(&mut self) -> Option<Result<char, u8>> {
         let byte = *self.rest.first()?;
-        let (found, len): (Result<char, u8>, usize) =
-            match (self.dialect.charset, bstr::decode_utf8(self.rest)) {
-                (Charset::Bytes, _) => (Ok(byte.into()), 1),
-                (Charset::Utf8, (Some(character), len)) => (Ok(character), len),
-                (Charset::Utf8, (None, _)) => (Err(byte), 1),
-            };
+        let (found, len) = match (self.dialect.charset, bstr::decode_utf8(self.rest)) {
+            (Charset::Bytes, _) => (Ok(byte.into()), 1),
+            (Charset::Utf8, (Some(character), len)) => (Ok(character), len),
+            (Charset::Utf8, (None, _)) => (Err(byte), 1),
+        };
         self.rest = &self.rest[len..];
         Some(found)
     }

@@ -56,7 +56,6 @@ fn holds(look: Look, line: &[u8], at: usize) -> bool {
     }
 }
 
-/// A pattern with word boundaries.
 #[derive(Debug)]
 pub struct WordMatcher(NFA);
 

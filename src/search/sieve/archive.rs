@@ -24,7 +24,6 @@ pub enum Archive<'a, 'b> {
 }
 
 impl Archive<'_, '_> {
-    /// The archive that fills `file`.
     pub fn file(file: FileAt) -> Result<Self, Error> {
         Ok(Self::File { len: file.file_len()?, file, position: 0 })
     }

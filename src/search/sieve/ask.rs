@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::archive::{Archive, StoredBlock};
 use super::probe::Prober;
 use crate::block::searchable::{self, Edges, FmIndex, Stored};
-use crate::format::Error;
+use crate::format::Result;
 use crate::format::bwz::{BlockFrame, Walker};
 use crate::search::{Gap, Literals};
 use crate::stream::{self, Options, Pool};
@@ -23,7 +23,7 @@ pub struct Summary {
 /// A block, with a summary if it holds no literal.
 pub type Answer = (StoredBlock, Option<Summary>);
 
-fn ask(mut block: StoredBlock, literals: &Literals, prober: &mut Prober) -> Result<Answer, Error> {
+fn ask(mut block: StoredBlock, literals: &Literals, prober: &mut Prober) -> Result<Answer> {
     let (stored_len, len) = (block.frame.body_len(), block.frame.original_len());
     let prefix = block.read(0..stored_len.min(searchable::MAX_PREFIX_LEN))?.into_owned();
     if prefix.first() != Some(&searchable::INDEXED) {
@@ -47,7 +47,7 @@ pub struct Asker<'a, 'b> {
     archive: Archive<'a, 'b>,
     walker: Walker,
     options: Options,
-    pool: Pool<StoredBlock, Result<Answer, Error>>,
+    pool: Pool<StoredBlock, Result<Answer>>,
     /// A frame whose body has yet to arrive in full.
     waiting: Option<(BlockFrame, Vec<u8>)>,
     /// How many threads the latest block leaves room for.
@@ -80,7 +80,7 @@ impl<'a, 'b> Asker<'a, 'b> {
     }
 
     /// The next block's answer; `None` after the last.
-    pub fn next(&mut self) -> Result<Option<Answer>, Error> {
+    pub fn next(&mut self) -> Result<Option<Answer>> {
         self.pool.set_depth(self.depth());
         let Self { archive, walker, options, pool, waiting, threads } = self;
         let answer = pool.next(|pool| {

@@ -25,11 +25,11 @@ use survey::{Survey, Surveyed};
 
 /// Writes to `text` every line of `archive` that holds one of the `literals`, with its `context`.
 pub fn run(
-    archive: Archive<'_, '_>,
+    archive: Archive,
     literals: &Arc<Literals>,
     context: Lines,
     options: &Options,
-    text: &mut Transcoder<'_>,
+    text: &mut Transcoder,
 ) -> Result<(), Halt> {
     let mut survey = Survey::new(archive, literals, options);
     let mut sieve = Sieve {

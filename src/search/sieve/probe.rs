@@ -37,7 +37,7 @@ impl Prober {
     pub fn rules_out<S: Stored>(
         &mut self,
         literals: &Literals,
-        index: &mut FmIndex<'_, S>,
+        index: &mut FmIndex<S>,
     ) -> Result<bool, S::Error> {
         self.records.resize(literals.iter().len(), Vec::new());
         index.swap_scratch(&mut self.scratch);
@@ -53,7 +53,7 @@ fn rules_out<S: Stored>(
     literal: &[Slot],
     case: Case,
     records: &mut Vec<Record>,
-    index: &mut FmIndex<'_, S>,
+    index: &mut FmIndex<S>,
 ) -> Result<bool, S::Error> {
     let has_bytes = |bytes: &[u8]| bytes.iter().all(|&byte| index.count(byte) > 0);
     if !literal.iter().all(|slot| slot.spellings().any(has_bytes)) {
@@ -72,11 +72,7 @@ fn rules_out<S: Stored>(
 }
 
 /// Backward search, with a branch for each spelling that the block has.
-fn lacks<S: Stored>(
-    slots: &[Slot],
-    case: Case,
-    index: &mut FmIndex<'_, S>,
-) -> Result<bool, S::Error> {
+fn lacks<S: Stored>(slots: &[Slot], case: Case, index: &mut FmIndex<S>) -> Result<bool, S::Error> {
     let mut branches = vec![index.all_rows()];
     for slot in slots.iter().rev() {
         for rows in std::mem::take(&mut branches) {

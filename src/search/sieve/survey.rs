@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::archive::{Archive, Queue, StoredBlock};
 use super::ask::{Asker, Summary};
-use crate::format::Error;
+use crate::format::Result;
 use crate::search::Literals;
 use crate::stream::{self, Options};
 
@@ -25,7 +25,7 @@ pub struct Survey<'a, 'b> {
     queued: usize,
     heeds_answers: bool,
     /// How the answers ended. An error waits here until the blocks before it have been given.
-    ending: Option<Result<(), Error>>,
+    ending: Option<Result<()>>,
 }
 
 impl<'a, 'b> Survey<'a, 'b> {
@@ -46,7 +46,7 @@ impl<'a, 'b> Survey<'a, 'b> {
     }
 
     /// The next block, with its bytes in `original` if it is decoded; `None` after the last.
-    pub fn next(&mut self, original: &mut Vec<u8>) -> Result<Option<Surveyed>, Error> {
+    pub fn next(&mut self, original: &mut Vec<u8>) -> Result<Option<Surveyed>> {
         while self.ending.is_none() && self.should_look_ahead() {
             match self.asker.next() {
                 Ok(Some((block, Some(summary)))) if self.heeds_answers => {

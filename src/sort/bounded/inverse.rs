@@ -7,7 +7,7 @@
 use std::hint::select_unpredictable;
 
 use super::{Order, WALKS};
-use crate::base::{Fault, bucket_starts, ensure, histogram};
+use crate::base::{Fault, Result, bucket_starts, ensure, histogram};
 use crate::sort::Workspace;
 
 const OVERDRAWN: &str = "a context is used more often than it occurs";
@@ -18,7 +18,7 @@ pub fn inverse(
     len: usize,
     order: Order,
     workspace: &mut Workspace,
-) -> Result<(), Fault> {
+) -> Result<()> {
     let rows = bytes.len();
     let words: &mut [u32] = workspace.lend(2 * (rows + 1) + rows / 2)?;
     let (links, words) = words.split_at_mut(rows + 1);

@@ -14,7 +14,7 @@ pub mod slabs;
 pub use inverse::inverse;
 
 use super::Workspace;
-use crate::base::{Fault, memory};
+use crate::base::{Result, memory};
 
 /// The longest text. A bounded context gains next to nothing from more, and leaves the cache.
 pub const MAX_LEN: usize = 1 << 20;
@@ -36,7 +36,7 @@ pub fn column_len(len: usize, order: Order) -> usize {
 }
 
 /// Replaces the text in `bytes`, of 1 to [`MAX_LEN`] bytes, by its column.
-pub fn forward(bytes: &mut Vec<u8>, order: Order, workspace: &mut Workspace) -> Result<(), Fault> {
+pub fn forward(bytes: &mut Vec<u8>, order: Order, workspace: &mut Workspace) -> Result<()> {
     let len = column_len(bytes.len(), order);
     let wide_len = if order == Order::Six { 2 * len } else { 0 };
     let ring_words = len / 4 + 2 * WALKS;

@@ -1,7 +1,7 @@
 //! The bounded sort of a text of any length: each slab of [`MAX_LEN`] bytes on its own.
 
 use super::{MAX_LEN, Order};
-use crate::base::{Fault, memory};
+use crate::base::{Result, memory};
 use crate::sort::Workspace;
 
 /// The length of the column of a text of `len` bytes.
@@ -12,7 +12,7 @@ pub fn column_len(len: usize, order: Order) -> usize {
 }
 
 /// Replaces the text in `bytes`, which is not empty, by its column.
-pub fn forward(bytes: &mut Vec<u8>, order: Order, workspace: &mut Workspace) -> Result<(), Fault> {
+pub fn forward(bytes: &mut Vec<u8>, order: Order, workspace: &mut Workspace) -> Result<()> {
     let len = bytes.len();
     if len <= MAX_LEN {
         return super::forward(bytes, order, workspace);
@@ -35,7 +35,7 @@ pub fn inverse(
     len: usize,
     order: Order,
     workspace: &mut Workspace,
-) -> Result<(), Fault> {
+) -> Result<()> {
     if len <= MAX_LEN {
         return super::inverse(bytes, len, order, workspace);
     }
@@ -51,7 +51,7 @@ pub fn inverse(
     Ok(())
 }
 
-fn copy(bytes: &[u8], order: Order, slab: &mut Vec<u8>) -> Result<(), Fault> {
+fn copy(bytes: &[u8], order: Order, slab: &mut Vec<u8>) -> Result<()> {
     slab.clear();
     memory::reserve(slab, super::column_len(MAX_LEN, order))?;
     slab.extend_from_slice(bytes);

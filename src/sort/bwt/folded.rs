@@ -9,7 +9,7 @@
 //! `baNAna` is marked `bAnAna`, and gives `annb$AA`.
 
 use super::{inverse, start_row_count, stride};
-use crate::base::{Fault, cpu, memory};
+use crate::base::{Result, cpu, memory};
 use crate::sort::{Workspace, suffix_array};
 
 /// How many rows ahead the text is fetched while the column is gathered.
@@ -30,7 +30,7 @@ pub fn forward_folded(
     text: &[u8],
     column: &mut Vec<u8>,
     workspace: &mut Workspace,
-) -> Result<Vec<u32>, Fault> {
+) -> Result<Vec<u32>> {
     column.clear();
     let Some(&last) = text.last() else { return Ok(Vec::new()) };
     memory::reserve(column, text.len() + 1)?;
@@ -60,7 +60,7 @@ pub fn inverse_folded(
     bytes: &mut [u8],
     start_rows: &[u32],
     workspace: &mut Workspace,
-) -> Result<(), Fault> {
+) -> Result<()> {
     inverse::invert::<true>(bytes, start_rows, workspace)?;
     // Marking is its own inverse once the next byte is known, so the text is restored from its end.
     let mut turn: u8 = 0;

@@ -5,7 +5,7 @@
 //! cache miss, so all the walks, one from each start row, take their steps in turn.
 
 use super::{MAX_START_ROWS, start_row_count, stride};
-use crate::base::{Fault, bucket_starts, const_array, cpu, ensure, histogram};
+use crate::base::{Result, bucket_starts, const_array, cpu, ensure, histogram};
 use crate::sort::Workspace;
 
 /// Below this many rows, a link and its byte fit in one word.
@@ -15,11 +15,7 @@ const PACKED_ROWS: usize = 1 << 24;
 const TILE: usize = 128;
 
 /// Replaces the last column in `bytes` by the text.
-pub fn inverse(
-    bytes: &mut [u8],
-    start_rows: &[u32],
-    workspace: &mut Workspace,
-) -> Result<(), Fault> {
+pub fn inverse(bytes: &mut [u8], start_rows: &[u32], workspace: &mut Workspace) -> Result<()> {
     invert::<false>(bytes, start_rows, workspace)
 }
 
@@ -28,7 +24,7 @@ pub(super) fn invert<const FOLDED: bool>(
     bytes: &mut [u8],
     start_rows: &[u32],
     workspace: &mut Workspace,
-) -> Result<(), Fault> {
+) -> Result<()> {
     let len = bytes.len();
     let in_range = start_rows.iter().all(|&row| (1..=len).contains(&(row as usize)));
     ensure(in_range && start_rows.len() == start_row_count(len), "a start row is out of range")?;

@@ -10,13 +10,12 @@
 mod folded;
 mod inverse;
 
-pub use crate::base::{bucket_starts as first_rows, histogram};
 pub use folded::{forward_folded, inverse_folded, marked};
 pub use inverse::inverse;
 
 use super::sais::{StartRows, quick};
 use super::{Workspace, fallback};
-use crate::base::Fault;
+use crate::base::Result;
 
 /// The most start rows in a block: enough walks to keep the memory system full.
 const MAX_START_ROWS: usize = 64;
@@ -34,13 +33,13 @@ pub fn start_row_count(len: usize) -> usize {
 }
 
 /// Makes room for [`forward`] on up to `len` bytes, so that smaller loans before it move nothing.
-pub fn reserve(len: usize, workspace: &mut Workspace) -> Result<(), Fault> {
+pub fn reserve(len: usize, workspace: &mut Workspace) -> Result<()> {
     workspace.lend::<u8>(quick::memory(len.min(quick::MAX_LEN)))?;
     workspace.reserve(len)
 }
 
 /// Replaces `text` by its last column, and returns the start rows. The first is the primary index.
-pub fn forward(text: &mut [u8], workspace: &mut Workspace) -> Result<Vec<u32>, Fault> {
+pub fn forward(text: &mut [u8], workspace: &mut Workspace) -> Result<Vec<u32>> {
     let (stride, mut start_rows) = (stride(text.len()), vec![0; start_row_count(text.len())]);
     let sorted = text.is_empty()
         || quick::suits(text)

@@ -1,7 +1,7 @@
 //! Sorts rotations as suffixes: those of a text's least rotation are in the order of its rotations.
 
 use super::MAX_LEN;
-use crate::base::{Fault, common_prefix};
+use crate::base::{Result, common_prefix};
 use crate::sort::Workspace;
 use crate::sort::sais::{StartRows, linear, quick};
 
@@ -12,11 +12,7 @@ pub fn forward_memory(len: usize) -> usize {
 
 /// Replaces `text`, of at most [`MAX_LEN`] bytes, by its last column, and returns its origin.
 /// Whether it `is_repetitive` affects only the time.
-pub fn forward(
-    text: &mut [u8],
-    is_repetitive: bool,
-    workspace: &mut Workspace,
-) -> Result<usize, Fault> {
+pub fn forward(text: &mut [u8], is_repetitive: bool, workspace: &mut Workspace) -> Result<usize> {
     assert!(text.len() <= MAX_LEN, "the block is too long for the cyclic transform");
     if text.is_empty() {
         return Ok(0);

@@ -6,7 +6,7 @@
 //! they are, and each stops at the next station it meets. That tells which piece comes before which.
 
 use super::MAX_LEN;
-use crate::base::{Fault, cpu, ensure};
+use crate::base::{Result, cpu, ensure};
 use crate::sort::Workspace;
 
 /// The parts of the column whose bytes are counted in turn, since within a run each count must wait
@@ -35,7 +35,7 @@ struct Piece {
 }
 
 /// Replaces the last column in `bytes`, at most [`MAX_LEN`] long, by the text.
-pub fn inverse(bytes: &mut [u8], origin: usize, workspace: &mut Workspace) -> Result<(), Fault> {
+pub fn inverse(bytes: &mut [u8], origin: usize, workspace: &mut Workspace) -> Result<()> {
     let len = bytes.len();
     assert!(len <= MAX_LEN, "the block is too long for the cyclic transform");
     ensure(origin < len, "the start row is outside the block")?;

@@ -13,7 +13,6 @@ const DEPTH: usize = 7;
 type ByPair = [u32; 1 << 16];
 pub const TABLE_BYTES: usize = size_of::<ByPair>();
 
-/// A table of zeros.
 pub fn table<'a>(arena: &mut Arena<'a>) -> &'a mut ByPair {
     let table: &mut [u32] = arena.take(1 << 16);
     table.fill(0);

@@ -8,7 +8,7 @@ use super::induce::{self, StartRows};
 use super::text::Text;
 use super::types::Types;
 use super::{Symbol, doubling, names};
-use crate::base::Fault;
+use crate::base::Result;
 use crate::base::compare::with_compare;
 use crate::sort::Workspace;
 use crate::sort::workspace::Arena;
@@ -25,11 +25,7 @@ pub const fn memory(len: usize) -> usize {
 }
 
 /// Replaces `text`, which is not empty, by its last column without the end marker.
-pub fn last_column(
-    text: &mut [u8],
-    kept: StartRows,
-    workspace: &mut Workspace,
-) -> Result<(), Fault> {
+pub fn last_column(text: &mut [u8], kept: StartRows, workspace: &mut Workspace) -> Result<()> {
     let mut arena = Arena::new(workspace, memory(text.len()))?;
     let (copy, types, queues) = sort_lms_of_bytes(text, &mut arena);
     induce::last_column(copy.bytes(), &types, queues, text, kept, arena);
@@ -37,7 +33,7 @@ pub fn last_column(
 }
 
 /// The start of each suffix of `text`, in sorted order. A suffix sorts before its extensions.
-pub fn suffix_array<'a>(text: &[u8], workspace: &'a mut Workspace) -> Result<&'a mut [u32], Fault> {
+pub fn suffix_array<'a>(text: &[u8], workspace: &'a mut Workspace) -> Result<&'a mut [u32]> {
     let mut arena = Arena::new(workspace, memory(text.len()))?;
     if text.is_empty() {
         return Ok(arena.take(0));

@@ -5,7 +5,7 @@ use super::text::Text;
 use super::types::Types;
 use super::{by_keys, ties};
 use crate::base::compare::{Compare, with_compare};
-use crate::base::{Fault, sample};
+use crate::base::{Result, sample};
 use crate::sort::Workspace;
 use crate::sort::workspace::Arena;
 
@@ -35,11 +35,7 @@ pub fn memory(len: usize) -> usize {
 
 /// As [`super::linear::last_column`], for at most [`MAX_LEN`] bytes. Returns `false`, with `text` as
 /// it was, if the text is too repetitive.
-pub fn last_column(
-    text: &mut [u8],
-    kept: StartRows,
-    workspace: &mut Workspace,
-) -> Result<bool, Fault> {
+pub fn last_column(text: &mut [u8], kept: StartRows, workspace: &mut Workspace) -> Result<bool> {
     let arena = Arena::new(workspace, memory(text.len()))?;
     Ok(with_compare!(|compare| sort(text, kept, arena, compare).is_some()))
 }

@@ -4,8 +4,8 @@ use std::mem;
 use std::ops::Range;
 
 use crate::block::{self, Scratch};
-use crate::format::Error;
 use crate::format::bwz::{BlockFrame, Walker};
+use crate::format::{Error, Result};
 use crate::stream::{AnySource, Decode, Footprint, Options, Pool};
 
 /// The memory for decoding blocks of `len` original bytes.
@@ -16,25 +16,24 @@ pub fn footprint(len: usize) -> Footprint {
 /// Where a [`BlockDecoder`] gets its frames.
 pub trait Supply {
     /// The next frame to decode, if there is one.
-    fn next_frame(&mut self) -> Result<Option<BlockFrame>, Error>;
+    fn next_frame(&mut self) -> Result<Option<BlockFrame>>;
 
     /// Replaces the content of `body` by that frame's, as it stands in the file.
-    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<(), Error>;
+    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<()>;
 }
 
 /// One frame's fate.
 pub struct Decoded {
-    /// The frame.
     pub frame: BlockFrame,
     /// Whether it decoded to bytes that pass their check.
-    pub outcome: Result<(), Error>,
+    pub outcome: Result<()>,
 }
 
 struct Job {
     frame: BlockFrame,
     body: Vec<u8>,
     original: Vec<u8>,
-    outcome: Result<(), Error>,
+    outcome: Result<()>,
 }
 
 fn work(scratch: &mut Scratch, mut job: Job) -> Job {
@@ -57,7 +56,6 @@ pub struct BlockDecoder {
 }
 
 impl BlockDecoder {
-    /// A decoder within the threads and the memory limit of `options`.
     pub fn new(options: &Options) -> Self {
         Self {
             options: options.clone(),
@@ -73,7 +71,7 @@ impl BlockDecoder {
         &mut self,
         supply: &mut impl Supply,
         block: &mut Vec<u8>,
-    ) -> Result<Option<Decoded>, Error> {
+    ) -> Result<Option<Decoded>> {
         let Self { options, pool, spare_bodies, spare_originals, waiting } = self;
         spare_originals.extend((block.capacity() > 0).then(|| mem::take(block)));
         let done = pool.next(|pool| {
@@ -116,7 +114,6 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    /// A decoder within the limits of `options`.
     pub fn new(options: &Options) -> Self {
         Self {
             blocks: BlockDecoder::new(options),
@@ -135,7 +132,7 @@ struct EveryFrame<'a, 'b> {
 }
 
 impl Supply for EveryFrame<'_, '_> {
-    fn next_frame(&mut self) -> Result<Option<BlockFrame>, Error> {
+    fn next_frame(&mut self) -> Result<Option<BlockFrame>> {
         let frame = self.walker.next_block(self.input)?;
         *self.declared += frame.map_or(0, |frame| frame.content.len);
         match self.limit {
@@ -144,17 +141,13 @@ impl Supply for EveryFrame<'_, '_> {
         }
     }
 
-    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<(), Error> {
+    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<()> {
         frame.read_body(self.input, body)
     }
 }
 
 impl Decode for Decoder {
-    fn next_block(
-        &mut self,
-        input: &mut AnySource<'_>,
-        block: &mut Vec<u8>,
-    ) -> Result<bool, Error> {
+    fn next_block(&mut self, input: &mut AnySource, block: &mut Vec<u8>) -> Result<bool> {
         let Self { blocks, walker, declared, last } = self;
         let limit = blocks.options.output_limit;
         let mut supply = EveryFrame { input, walker, declared, limit };

@@ -6,7 +6,7 @@ use std::mem;
 use crate::base::Crew;
 use crate::block::{self, Level, Method, Scratch};
 use crate::format::bwz::{Content, Header, Kind, STREAM_HEADER, Table};
-use crate::format::{Error, grow};
+use crate::format::{Error, Result, grow};
 use crate::stream::{AnySource, Encode, Footprint, Options, Pool};
 
 /// A block's buffers, which go round between the encoder and the workers.
@@ -35,7 +35,7 @@ struct Worker {
 }
 
 impl Worker {
-    fn compress(&mut self, job: Job, method: Method, verify: bool) -> Result<Sealed, Error> {
+    fn compress(&mut self, job: Job, method: Method, verify: bool) -> Result<Sealed> {
         let Job { offset, mut buffers, .. } = job;
         let Buffers { original, body } = &mut buffers;
         // Taken first, so that a bit that flips in memory later on cannot pass as original.
@@ -74,11 +74,10 @@ pub fn block_size(options: &Options) -> usize {
     options.block_size.unwrap_or(usual)
 }
 
-/// Writes one `.bwz` stream.
 pub struct Encoder {
     options: Options,
     block_size: usize,
-    pool: Pool<Job, Result<Sealed, Error>>,
+    pool: Pool<Job, Result<Sealed>>,
     /// The block being filled.
     current: Buffers,
     spare: Vec<Buffers>,
@@ -114,7 +113,7 @@ impl Encoder {
     }
 
     /// How many more bytes the current block can take without growing: at least one.
-    fn room(&mut self) -> Result<usize, Error> {
+    fn room(&mut self) -> Result<usize> {
         let whole = footprint(self.block_size, self.options.verify);
         // A short input may fit where a whole block would not, so the refusal waits until the
         // block is known to be too long, but not until it has filled the memory.
@@ -128,11 +127,11 @@ impl Encoder {
         Ok(original.capacity().min(limit) - original.len())
     }
 
-    fn submit_if_full(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+    fn submit_if_full(&mut self, out: &mut dyn Write) -> Result<()> {
         if self.current.original.len() == self.block_size { self.submit(out) } else { Ok(()) }
     }
 
-    fn submit(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+    fn submit(&mut self, out: &mut dyn Write) -> Result<()> {
         let len = self.current.original.len();
         let threads = footprint(len, self.options.verify).threads(&self.options)?;
         if threads < self.pool.threads() {
@@ -150,7 +149,7 @@ impl Encoder {
         Ok(())
     }
 
-    fn write_frame(&mut self, sealed: Sealed, out: &mut dyn Write) -> Result<(), Error> {
+    fn write_frame(&mut self, sealed: Sealed, out: &mut dyn Write) -> Result<()> {
         let Sealed { header, mut buffers } = sealed;
         self.table(out)?.write_frame(header, &buffers.body, out)?;
         buffers.original.clear();
@@ -158,7 +157,7 @@ impl Encoder {
         Ok(())
     }
 
-    fn table(&mut self, out: &mut dyn Write) -> Result<&mut Table, Error> {
+    fn table(&mut self, out: &mut dyn Write) -> Result<&mut Table> {
         if self.table.is_none() {
             out.write_all(&STREAM_HEADER)?;
         }
@@ -167,7 +166,7 @@ impl Encoder {
 }
 
 impl Encode for Encoder {
-    fn write(&mut self, mut data: &[u8], out: &mut dyn Write) -> Result<(), Error> {
+    fn write(&mut self, mut data: &[u8], out: &mut dyn Write) -> Result<()> {
         while !data.is_empty() {
             let (now, later) = data.split_at(data.len().min(self.room()?));
             self.current.original.extend_from_slice(now);
@@ -177,7 +176,7 @@ impl Encode for Encoder {
         Ok(())
     }
 
-    fn write_from(&mut self, input: &mut AnySource<'_>, out: &mut dyn Write) -> Result<(), Error> {
+    fn write_from(&mut self, input: &mut AnySource, out: &mut dyn Write) -> Result<()> {
         while !input.peek(1)?.is_empty() {
             let room = self.room()?;
             input.append_to(&mut self.current.original, room)?;
@@ -186,21 +185,21 @@ impl Encode for Encoder {
         Ok(())
     }
 
-    fn write_finished(&mut self, all: bool, out: &mut dyn Write) -> Result<(), Error> {
+    fn write_finished(&mut self, all: bool, out: &mut dyn Write) -> Result<()> {
         while let Some(sealed) = self.pool.take(all) {
             self.write_frame(sealed?, out)?;
         }
         Ok(())
     }
 
-    fn flush(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+    fn flush(&mut self, out: &mut dyn Write) -> Result<()> {
         if !self.current.original.is_empty() {
             self.submit(out)?;
         }
         self.write_finished(true, out)
     }
 
-    fn finish(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+    fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
         self.flush(out)?;
         Ok(mem::take(self.table(out)?).write_end(out)?)
     }

@@ -5,10 +5,10 @@ use std::mem;
 use std::ops::Range;
 
 use super::{BlockDecoder, Decoded, Supply};
-use crate::format::Error;
 use crate::format::bwz::{
     BlockFrame, Kind, STREAM_HEADER, ScannedFrame, Scanner, TableDigest, TableEntry,
 };
+use crate::format::{Error, Result};
 use crate::stream::{AnySource, Options, Salvage};
 
 /// Before a stream's first frame, this many stray bytes are too few for a header and a block.
@@ -20,11 +20,7 @@ const MAX_STEPS: usize = 4096;
 const MAX_MISSING: usize = 1 << 16;
 
 /// Saves every intact block of `input`. Returns whether it holds any `.bwz` frame at all.
-pub fn recover(
-    input: &mut AnySource<'_>,
-    salvage: &mut Salvage<'_>,
-    options: &Options,
-) -> Result<bool, Error> {
+pub fn recover(input: &mut AnySource, salvage: &mut Salvage, options: &Options) -> Result<bool> {
     let (scanner, layout) = (Scanner::default(), Layout::default());
     let mut scan = Scan { input, scanner, body: Vec::new(), layout, is_over: false };
     let mut decoder = BlockDecoder::new(options);
@@ -175,7 +171,7 @@ struct Scan<'a, 'b> {
 }
 
 impl Supply for Scan<'_, '_> {
-    fn next_frame(&mut self) -> Result<Option<BlockFrame>, Error> {
+    fn next_frame(&mut self) -> Result<Option<BlockFrame>> {
         while !self.is_over && self.layout.steps.len() < MAX_STEPS {
             let found = self.scanner.next_frame(self.input, &mut self.body)?;
             self.layout.steps.extend(self.scanner.take_unsupported().map(Step::Unsupported));
@@ -194,7 +190,7 @@ impl Supply for Scan<'_, '_> {
         Ok(None)
     }
 
-    fn read_body(&mut self, _frame: &BlockFrame, body: &mut Vec<u8>) -> Result<(), Error> {
+    fn read_body(&mut self, _frame: &BlockFrame, body: &mut Vec<u8>) -> Result<()> {
         mem::swap(body, &mut self.body);
         Ok(())
     }

@@ -6,7 +6,7 @@
 use std::mem;
 use std::ops::Range;
 
-use crate::base::{Fault, ensure, memory};
+use crate::base::{Result, ensure, memory};
 use crate::block::bz2::{self, BlockInfo, MAX_BLOCK_LEN, Refusal};
 use crate::filter::runs;
 use crate::format::bz2::BlockCrc;
@@ -62,7 +62,7 @@ impl DecodedBlock {
     }
 
     /// Replaces the content of `out` by a further portion, if there is one.
-    pub fn give_more(&mut self, out: &mut Vec<u8>) -> Result<bool, Fault> {
+    pub fn give_more(&mut self, out: &mut Vec<u8>) -> Result<bool> {
         if self.rest.is_empty() {
             return Ok(false);
         }
@@ -71,7 +71,7 @@ impl DecodedBlock {
         Ok(true)
     }
 
-    fn unpack_portion(&mut self) -> Result<(), Fault> {
+    fn unpack_portion(&mut self) -> Result<()> {
         /// Room is cleared in steps, so that a short block touches little memory.
         const STEP: usize = 64 << 10;
         let mut rest: &[u8] = &self.packed[self.rest.clone()];

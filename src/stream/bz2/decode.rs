@@ -6,14 +6,13 @@ use super::block::DecodedBlock;
 use super::lookahead::Lookahead;
 use super::window::ReadAhead;
 use crate::block::bz2::{CRC_BITS, MARKER_BITS, MAX_BLOCK_LEN};
-use crate::format::Error;
 use crate::format::bz2::{self, HEADER_LEN, Marker};
+use crate::format::{Error, Result};
 use crate::stream::{AnySource, Decode, Options};
 
 /// The bytes searched at once for the end of padding or of damage.
 const SEARCH_LEN: u64 = 64 << 10;
 
-/// The stream being read.
 #[derive(Clone, Copy)]
 struct Stream {
     block_len: usize,
@@ -37,8 +36,7 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    /// A decoder within the limits of `options`.
-    pub fn new(options: &Options) -> Result<Self, Error> {
+    pub fn new(options: &Options) -> Result<Self> {
         Ok(Self {
             ahead: Lookahead::new(options)?,
             bit: 0,
@@ -51,7 +49,7 @@ impl Decoder {
     }
 
     /// After damage or an ignored tail: moves on to the next block marker, if there is one.
-    pub(super) fn skip_damage(&mut self, input: &mut AnySource<'_>) -> Result<bool, Error> {
+    pub(super) fn skip_damage(&mut self, input: &mut AnySource) -> Result<bool> {
         let window: &mut ReadAhead = &mut self.ahead.window;
         self.stream = Some(Stream { block_len: MAX_BLOCK_LEN, crc: None });
         self.tail = None;
@@ -69,7 +67,7 @@ impl Decoder {
     }
 
     /// Reads a stream's header; `None` if the file has no more streams.
-    fn open_stream(&mut self, input: &mut AnySource<'_>) -> Result<Option<Stream>, Error> {
+    fn open_stream(&mut self, input: &mut AnySource) -> Result<Option<Stream>> {
         let window: &mut ReadAhead = &mut self.ahead.window;
         let position = self.bit / 8;
         if self.tail.is_none() {
@@ -101,7 +99,7 @@ impl Decoder {
         }
     }
 
-    fn read_block(&mut self, input: &mut AnySource<'_>, stream: Stream) -> Result<(), Error> {
+    fn read_block(&mut self, input: &mut AnySource, stream: Stream) -> Result<()> {
         let info = self.ahead.decode(input, self.bit, &mut self.block)?;
         if info.len > stream.block_len {
             return Err(self.damage("a block is longer than its stream's level allows"));
@@ -113,7 +111,7 @@ impl Decoder {
         Ok(())
     }
 
-    fn close_stream(&mut self, input: &mut AnySource<'_>, stream: Stream) -> Result<(), Error> {
+    fn close_stream(&mut self, input: &mut AnySource, stream: Stream) -> Result<()> {
         let crc_bit = self.bit + u64::from(MARKER_BITS);
         let stored = self.ahead.window.number(input, crc_bit, CRC_BITS)?;
         if stream.crc.is_some_and(|crc| u64::from(crc) != stored) {
@@ -130,7 +128,7 @@ impl Decoder {
 }
 
 impl Decode for Decoder {
-    fn next_block(&mut self, input: &mut AnySource<'_>, out: &mut Vec<u8>) -> Result<bool, Error> {
+    fn next_block(&mut self, input: &mut AnySource, out: &mut Vec<u8>) -> Result<bool> {
         self.giving = self.giving
             && self.block.give_more(out).map_err(|fault| Error::at(self.bit / 8, fault))?;
         while !self.giving {

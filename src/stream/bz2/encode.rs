@@ -7,8 +7,8 @@ use super::block::DecodedBlock;
 use crate::base::{Fault, memory};
 use crate::block::bz2::{Refusal, encode_block};
 use crate::filter::runs::Packer;
-use crate::format::Error;
 use crate::format::bz2::{self, BlockCrc, StreamWriter};
+use crate::format::{Error, Result};
 use crate::sort::{Workspace, cyclic};
 use crate::stream::{Encode, Footprint, Options, Pool};
 
@@ -37,7 +37,7 @@ struct Worker {
 }
 
 impl Worker {
-    fn compress(&mut self, mut job: Job, verify: bool) -> Result<Job, Error> {
+    fn compress(&mut self, mut job: Job, verify: bool) -> Result<Job> {
         let offset = job.offset;
         let failure = |fault: Fault| Error::at(offset, fault);
         if verify {
@@ -64,10 +64,9 @@ fn footprint(block_len: usize, verify: bool) -> Footprint {
     Footprint { worker: cyclic::forward_memory(block_len) + copies, job: 3 * block_len }
 }
 
-/// Writes one `.bz2` stream.
 pub struct Encoder {
     block_len: usize,
-    pool: Pool<Job, Result<Job, Error>>,
+    pool: Pool<Job, Result<Job>>,
     writer: StreamWriter,
     /// The block being filled.
     current: Job,
@@ -82,7 +81,7 @@ pub struct Encoder {
 
 impl Encoder {
     /// An encoder for `options`, which have been checked.
-    pub fn new(options: &Options) -> Result<Self, Error> {
+    pub fn new(options: &Options) -> Result<Self> {
         let level = options.level.map_or(DEFAULT_LEVEL, |level| level as u8);
         let (block_len, verify) = (bz2::fill_len(level), options.verify);
         let footprint = footprint(block_len, verify);
@@ -115,7 +114,7 @@ impl Encoder {
         Ok(taken)
     }
 
-    fn submit(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+    fn submit(&mut self, out: &mut dyn Write) -> Result<()> {
         let mut job = mem::take(&mut self.current);
         job.packed.truncate(mem::take(&mut self.packer).filled());
         job.crc = mem::take(&mut self.crc).value();
@@ -128,7 +127,7 @@ impl Encoder {
         Ok(())
     }
 
-    fn write_block(&mut self, job: Job, out: &mut dyn Write) -> Result<(), Error> {
+    fn write_block(&mut self, job: Job, out: &mut dyn Write) -> Result<()> {
         self.writer.block(&job.coded, job.bits, job.crc, out)?;
         self.spare.push(job);
         Ok(())
@@ -136,7 +135,7 @@ impl Encoder {
 }
 
 impl Encode for Encoder {
-    fn write(&mut self, mut data: &[u8], out: &mut dyn Write) -> Result<(), Error> {
+    fn write(&mut self, mut data: &[u8], out: &mut dyn Write) -> Result<()> {
         while !data.is_empty() {
             data = &data[self.pack(data).map_err(|fault| Error::at(self.offset, fault))?..];
             if !data.is_empty() {
@@ -146,7 +145,7 @@ impl Encode for Encoder {
         Ok(())
     }
 
-    fn write_finished(&mut self, all: bool, out: &mut dyn Write) -> Result<(), Error> {
+    fn write_finished(&mut self, all: bool, out: &mut dyn Write) -> Result<()> {
         while let Some(done) = self.pool.take(all) {
             self.write_block(done?, out)?;
         }
@@ -154,7 +153,7 @@ impl Encode for Encoder {
     }
 
     /// Unless it pads, up to seven bits of the last block stay behind until more fill their byte.
-    fn flush(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+    fn flush(&mut self, out: &mut dyn Write) -> Result<()> {
         if self.pads {
             self.write_finished(true, out)?;
             self.current.phase = Some(self.writer.phase());
@@ -166,7 +165,7 @@ impl Encode for Encoder {
         self.write_finished(true, out)
     }
 
-    fn finish(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+    fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
         self.pads = false;
         self.flush(out)?;
         Ok(self.writer.end(out)?)

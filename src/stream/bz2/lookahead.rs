@@ -10,8 +10,8 @@ use std::mem;
 use super::block::DecodedBlock;
 use super::window::ReadAhead;
 use crate::block::bz2::{BlockInfo, MAX_BLOCK_LEN, Refusal};
-use crate::format::Error;
 use crate::format::bz2::Marker;
+use crate::format::{Error, Result};
 use crate::sort::Workspace;
 use crate::stream::{AnySource, Footprint, Options, Pool};
 
@@ -50,7 +50,6 @@ fn work(workspace: &mut Workspace, mut job: Job) -> Done {
 
 /// The blocks of an input, to be asked for in rising order.
 pub struct Lookahead {
-    /// The input.
     pub window: ReadAhead,
     pool: Pool<Job, Done>,
     /// A result that lies beyond the block that was last asked for.
@@ -65,8 +64,7 @@ pub struct Lookahead {
 }
 
 impl Lookahead {
-    /// Works within the threads and the memory limit of `options`.
-    pub fn new(options: &Options) -> Result<Self, Error> {
+    pub fn new(options: &Options) -> Result<Self> {
         let (needed, limit): (u64, u64) = (OWNER_MEMORY + FOOTPRINT.total(1), options.memory_limit);
         if limit < needed {
             return Err(Error::MemoryLimit { needed, limit });
@@ -86,25 +84,21 @@ impl Lookahead {
     /// Puts the block whose marker is at `bit` into `block`, checked.
     pub fn decode(
         &mut self,
-        input: &mut AnySource<'_>,
+        input: &mut AnySource,
         bit: u64,
         block: &mut DecodedBlock,
-    ) -> Result<BlockInfo, Error> {
+    ) -> Result<BlockInfo> {
         let mut outcome = Err(Refusal::Incomplete);
-        while let Some(mut done) = self.early.take().or_else(|| self.speculate(input, bit)) {
-            if done.job.start > bit {
-                self.early = Some(done);
-                break;
-            }
-            let is_wanted = done.job.start == bit;
-            if is_wanted {
-                mem::swap(block, &mut done.job.block);
+        loop {
+            self.early = self.early.take().or_else(|| self.speculate(input, bit));
+            let Some(mut done) = self.early.take_if(|done| done.job.start <= bit) else { break };
+            if done.job.start == bit {
                 outcome = done.outcome;
+                mem::swap(block, &mut done.job.block);
+                self.spare.push(done.job);
+                break;
             }
             self.spare.push(done.job);
-            if is_wanted {
-                break;
-            }
         }
         let position = bit / 8;
         if outcome == Err(Refusal::Incomplete) {
@@ -124,7 +118,7 @@ impl Lookahead {
 
     /// The next result, with the pool filled from `bit` on. There is none if the next marker is too
     /// far to seek, or has yet to arrive.
-    fn speculate(&mut self, input: &mut AnySource<'_>, bit: u64) -> Option<Done> {
+    fn speculate(&mut self, input: &mut AnySource, bit: u64) -> Option<Done> {
         let Self { window, pool, open, searched, spare, .. } = self;
         (*open, *searched) = (open.filter(|&open| open >= bit), bit.max(*searched));
         let supply = |pool: &mut Pool<Job, Done>| {

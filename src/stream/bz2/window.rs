@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use crate::block::bz2::MARKER_BITS;
 use crate::entropy::bits::BitReader;
-use crate::format::Error;
 use crate::format::bz2::Marker;
+use crate::format::{Error, Result};
 use crate::stream::AnySource;
 
 /// The most bytes asked of the input at once.
@@ -39,39 +39,31 @@ impl ReadAhead {
     }
 
     /// Reads what the input has ready, and tells whether that was anything.
-    fn read_more(&mut self, input: &mut AnySource<'_>) -> bool {
+    fn read_more(&mut self, input: &mut AnySource) -> bool {
         self.failure.take_if(|error| error.kind() == io::ErrorKind::WouldBlock);
         let before = self.bytes.len();
         self.bytes.resize(before + READ_LEN, 0);
-        let mut count: usize = 0;
-        while self.failure.is_none() {
+        let mut count = None;
+        while self.failure.is_none() && count.is_none() {
             match io::Read::read(input, &mut self.bytes[before..]) {
-                Ok(read) => {
-                    count = read;
-                    break;
-                }
+                Ok(read) => count = Some(read),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => self.failure = Some(error),
             }
         }
-        self.bytes.truncate(before + count);
-        count > 0
+        self.bytes.truncate(before + count.unwrap_or(0));
+        count > Some(0)
     }
 
     /// The bytes at `positions`, or as many of them as the input has.
-    pub fn load(&mut self, input: &mut AnySource<'_>, positions: Range<u64>) -> &[u8] {
+    pub fn load(&mut self, input: &mut AnySource, positions: Range<u64>) -> &[u8] {
         while self.end() < positions.end && self.read_more(input) {}
         let index = |position: u64| (position.min(self.end()) - self.base) as usize;
         &self.bytes[index(positions.start)..index(positions.end)]
     }
 
     /// The number in `width` bits from `bit`.
-    pub fn number(
-        &mut self,
-        input: &mut AnySource<'_>,
-        bit: u64,
-        width: u32,
-    ) -> Result<u64, Error> {
+    pub fn number(&mut self, input: &mut AnySource, bit: u64, width: u32) -> Result<u64> {
         let end = (bit + u64::from(width)).div_ceil(8);
         let mut reader = BitReader::new(self.load(input, bit / 8..end));
         reader.skip(bit as usize % 8);
@@ -81,12 +73,7 @@ impl ReadAhead {
 
     /// The first marker from bit `*from` on, reading no further than it takes, nor much past the
     /// byte at `horizon`. `*from` moves to that marker, or to where the search can go on.
-    pub fn find(
-        &mut self,
-        input: &mut AnySource<'_>,
-        from: &mut u64,
-        horizon: u64,
-    ) -> Option<Marker> {
+    pub fn find(&mut self, input: &mut AnySource, from: &mut u64, horizon: u64) -> Option<Marker> {
         loop {
             if let Some((marker, bit)) = Marker::find(&self.bytes, (*from - 8 * self.base) as usize)
             {
@@ -101,13 +88,13 @@ impl ReadAhead {
     }
 
     /// Fails if the last read has stalled. Other failures wait for [`Self::confirm_end`].
-    pub fn report_stall(&mut self) -> Result<(), Error> {
+    pub fn report_stall(&mut self) -> Result<()> {
         let stall = self.failure.take_if(|error| error.kind() == io::ErrorKind::WouldBlock);
         stall.map_or(Ok(()), |stall| Err(stall.into()))
     }
 
     /// Confirms that the input has really ended, where no more bytes could be had.
-    pub fn confirm_end(&mut self) -> Result<(), Error> {
+    pub fn confirm_end(&mut self) -> Result<()> {
         self.failure.take().map_or(Ok(()), |error| Err(error.into()))
     }
 

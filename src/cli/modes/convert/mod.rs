@@ -14,7 +14,7 @@ use bwz::{Error, Format};
 
 use super::schedule::{self, JOB_FILES, Shared, Sharing};
 use crate::cli::arguments::settings::{Destination, Mode, Settings};
-use crate::cli::files::commit::{Announcement, CommitBatch};
+use crate::cli::files::commit::{CommitBatch, Notice};
 use crate::cli::files::output;
 use crate::cli::files::walk::Item;
 use crate::cli::os;
@@ -29,7 +29,6 @@ const MIN_SHARE: u64 = 8 << 20;
 /// The most outputs that share a flush.
 const MAX_BATCH: usize = 1024;
 
-/// Processes every one of `items`.
 pub fn run(items: Vec<Item>, settings: Settings, reporter: &mut Reporter) {
     let meter = Meter::default();
     reporter.progress = start_progress(&items, &settings, &meter);
@@ -69,7 +68,7 @@ pub fn run(items: Vec<Item>, settings: Settings, reporter: &mut Reporter) {
                 let ((settings, meter), reporter) = (&*context, Some(&mut *reporter));
                 Task { settings, options: &whole, meter, reporter, notes: Vec::new() }.run(&item)
             });
-            settle(Announcement { shown: item.shown(), notes }, result, &mut batch, reporter);
+            settle(Notice { shown: item.shown(), notes }, result, &mut batch, reporter);
             ControlFlow::Continue(())
         });
     batch.commit(reporter);
@@ -86,18 +85,18 @@ fn deserves_a_run_alone(error: &anyhow::Error, settings: &Settings) -> bool {
 }
 
 fn settle(
-    announcement: Announcement,
+    notice: Notice,
     result: Result<Remains>,
     batch: &mut CommitBatch,
     reporter: &mut Reporter,
 ) {
     let result = match result {
-        Ok(Remains::Commit(pending)) => return batch.push(announcement, *pending, reporter),
+        Ok(Remains::Commit(pending)) => return batch.push(notice, *pending, reporter),
         Ok(Remains::Print(bytes)) => output::print(&bytes),
         Ok(Remains::Nothing) => Ok(()),
         Err(error) => Err(error),
     };
-    reporter.conclude(&announcement.shown, result.map(|()| announcement.notes));
+    reporter.conclude(&notice.shown, result.map(|()| notice.notes));
 }
 
 /// The length up to which an input gets one thread; `None` if each gets them all.

@@ -18,7 +18,6 @@ use crate::cli::files::walk::Item;
 use crate::cli::reporting::{Note, NothingToRecover, Reporter, Verbosity};
 use crate::cli::text::{name, size};
 
-/// The work on one input.
 pub struct Task<'a> {
     pub settings: &'a Settings,
     /// This task's share of the threads and the memory.
@@ -49,14 +48,12 @@ impl Task<'_> {
         let started = Instant::now();
         let mut input = Input::open(path, self.settings)?;
         let mut output = self.open_output(path, &input)?;
-        self.convert(path, &mut input, &mut output).map_err(|error| {
-            match (&self.settings.mode, &error) {
-                (Mode::Recover { .. }, Error::NotAnArchive { .. }) => {
-                    anyhow!(error).context(NothingToRecover)
-                }
-                _ => anyhow!(error),
+        match (self.convert(path, &mut input, &mut output), &self.settings.mode) {
+            (Err(error @ Error::NotAnArchive { .. }), Mode::Recover { .. }) => {
+                return Err(anyhow!(error).context(NothingToRecover));
             }
-        })?;
+            (outcome, _) => outcome?,
+        }
 
         if input.original.is_none() && input.has_changed() {
             self.warn("changed while it was being read".into());

@@ -123,7 +123,6 @@ impl Run<'_> {
         ending.break_value().unwrap_or(Ok(()))
     }
 
-    /// Whether `-q` has its answer.
     fn is_answered(&self) -> bool {
         self.has_selected && self.job.plan.report == Report::Nothing
     }

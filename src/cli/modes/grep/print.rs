@@ -10,7 +10,6 @@ use bwz::unstable::search::{Line, Sink};
 use super::colors::{LinePaints, Paint};
 use super::plan::{Plan, Report};
 
-/// Prints for one file.
 pub struct Printer<'a, W> {
     plan: &'a Plan,
     out: &'a mut W,
@@ -43,7 +42,7 @@ impl<'a, W: Write> Printer<'a, W> {
         }
     }
 
-    fn whole_line(&mut self, line: Line<'_>, may_match: bool) -> io::Result<()> {
+    fn whole_line(&mut self, line: Line, may_match: bool) -> io::Result<()> {
         if !self.head(line)? {
             return Ok(());
         }
@@ -65,7 +64,7 @@ impl<'a, W: Write> Printer<'a, W> {
         self.out.write_all(if visible.len() < tail.len() { b"\r\n" } else { b"\n" })
     }
 
-    fn only_matches(&mut self, line: Line<'_>) -> io::Result<()> {
+    fn only_matches(&mut self, line: Line) -> io::Result<()> {
         for found in self.plan.query.pattern.matches(line.text) {
             let offset = line.offset + found.start as u64;
             let part = Line { text: &line.text[found], offset, ..line };
@@ -79,7 +78,7 @@ impl<'a, W: Write> Printer<'a, W> {
     }
 
     /// Prints what goes before the text of `line`, and tells whether that text may be printed.
-    fn head(&mut self, line: Line<'_>) -> io::Result<bool> {
+    fn head(&mut self, line: Line) -> io::Result<bool> {
         if self.plan.checks_encoding && !line.text.is_ascii() && str::from_utf8(line.text).is_err()
         {
             self.withheld = true;
@@ -112,7 +111,7 @@ impl<'a, W: Write> Printer<'a, W> {
         self.plan.colors.separator.write(mark, self.out)
     }
 
-    fn paints(&self, line: Line<'_>) -> &'a LinePaints {
+    fn paints(&self, line: Line) -> &'a LinePaints {
         if line.selected { &self.plan.colors.selected } else { &self.plan.colors.context }
     }
 }
@@ -125,7 +124,7 @@ pub fn separate(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
 }
 
 impl<W: Write> Sink for Printer<'_, W> {
-    fn line(&mut self, line: Line<'_>) -> io::Result<()> {
+    fn line(&mut self, line: Line) -> io::Result<()> {
         if self.follows_a_group && !line.adjoins {
             separate(self.plan, self.out)?;
         }

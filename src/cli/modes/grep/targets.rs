@@ -9,12 +9,10 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::plan::Plan;
 
-/// One input.
 #[derive(Debug, Clone)]
 pub struct Target {
     /// `None` for standard input.
     pub path: Option<PathBuf>,
-    /// What to call it.
     pub name: PathBuf,
     /// Whether its lines begin with that name.
     pub shows_name: bool,

@@ -9,20 +9,18 @@ use bwz::unstable::lab::{Method, Trial};
 use super::explanation::{Analysis, Explanation, LevelTrial, ShownRepeat};
 use super::{check_memory, check_restored, json_name, print_json, print_line, run_trial};
 use crate::cli::arguments::settings::Settings;
-use crate::cli::files::input::Input;
-use crate::cli::files::walk::Item;
+use crate::cli::files::{input::Input, walk::Item};
 use crate::cli::reporting::Reporter;
 
 /// The most columns that a repeat's preview takes, escapes included.
 const PREVIEW_LEN: usize = 48;
 
-/// Analyses each of `items`.
-pub fn run(items: &[Item], settings: &Settings, json: bool, reporter: &mut Reporter) -> Result<()> {
+pub fn run(items: &[Item], settings: &Settings, reporter: &mut Reporter) -> Result<()> {
     let mut analyses = items.iter().filter_map(|item| {
         let analysis = analyze(item, settings);
         Some((item, analysis.inspect_err(|error| reporter.error(&item.shown(), error)).ok()?))
     });
-    if json {
+    if settings.json {
         return print_json(&analyses.map(|(_, analysis)| analysis).collect::<Vec<Analysis>>());
     }
     let mut gap = "";

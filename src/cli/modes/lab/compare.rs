@@ -8,8 +8,7 @@ use serde::Serialize;
 
 use super::{Figures, bytes, check_restored, json_name, print_json, print_line, run_trial};
 use crate::cli::arguments::settings::Settings;
-use crate::cli::files::input::Input;
-use crate::cli::files::walk::Item;
+use crate::cli::files::{input::Input, walk::Item};
 use crate::cli::reporting::Reporter;
 
 #[derive(Serialize)]
@@ -26,18 +25,16 @@ pub fn run(
     methods: &[Method],
     items: &[Item],
     settings: &Settings,
-    json: bool,
     reporter: &mut Reporter,
 ) -> Result<()> {
-    let methods: Vec<Method> =
-        if methods.is_empty() { Method::all().collect() } else { methods.to_vec() };
+    let methods = if methods.is_empty() { Method::all().collect() } else { methods.to_vec() };
     let mut rows: Vec<JsonRow> = Vec::new();
     let mut complete: Vec<Vec<Trial>> = Vec::new();
     let mut gap = "";
     for item in items {
         let mut fail = |error: anyhow::Error| reporter.error(&item.shown(), &error);
         let Ok(text) = read(item, settings).map_err(&mut fail) else { continue };
-        if !json {
+        if !settings.json {
             let title = format!("{}: {}", item.shown(), bytes(text.len() as u64));
             print_line(&format!("{gap}{title}\n{}", Figures::heading("method")))?;
             gap = "\n";
@@ -45,7 +42,7 @@ pub fn run(
         let mut trials: Vec<Trial> = Vec::new();
         for &method in &methods {
             let Ok(trial) = run_trial(method, &text, settings).map_err(&mut fail) else { continue };
-            if json {
+            if settings.json {
                 let (file, method) = (json_name(item), method.to_string());
                 rows.push(JsonRow { file, size: text.len(), method, figures: (&trial).into() });
             } else {
@@ -58,7 +55,7 @@ pub fn run(
             complete.push(trials);
         }
     }
-    match json {
+    match settings.json {
         true => print_json(&rows),
         false if complete.len() > 1 => print_summary(&methods, &complete),
         false => Ok(()),

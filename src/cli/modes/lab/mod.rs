@@ -9,22 +9,19 @@ use bwz::unstable::lab::{Method, Trial};
 use serde::Serialize;
 
 use crate::cli::arguments::settings::{Report, Settings};
-use crate::cli::files::output;
-use crate::cli::files::walk::Item;
+use crate::cli::files::{output, walk::Item};
 use crate::cli::reporting::Reporter;
 use crate::cli::text::name;
 
-/// Reports on every one of `items` that can be read.
 pub fn run(
     report: &Report,
     items: &[Item],
     settings: &Settings,
-    json: bool,
     reporter: &mut Reporter,
 ) -> Result<()> {
     match report {
-        Report::Analyze => analyze::run(items, settings, json, reporter),
-        Report::Compare(methods) => compare::run(methods, items, settings, json, reporter),
+        Report::Analyze => analyze::run(items, settings, reporter),
+        Report::Compare(methods) => compare::run(methods, items, settings, reporter),
     }
 }
 

@@ -48,7 +48,6 @@ pub struct Identity {
     inode: u64,
 }
 
-/// The identity of `file`.
 pub fn identity(file: &Metadata) -> Identity {
     Identity { device: file.dev(), inode: file.ino() }
 }
@@ -112,7 +111,6 @@ pub fn sync_folder(folder: &Path) -> io::Result<()> {
     }
 }
 
-/// Which file system holds the file.
 pub fn file_system(file: &Metadata) -> u64 {
     file.dev()
 }

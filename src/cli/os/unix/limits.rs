@@ -4,7 +4,6 @@
 
 use rustix::process::{Resource, getrlimit};
 
-/// How many files the process may have open.
 pub fn open_file_limit() -> usize {
     getrlimit(Resource::Nofile).current.map_or(usize::MAX, |limit| limit as usize)
 }

@@ -179,13 +179,11 @@ impl SeriesRows<'_> {
             contexts.iter_mut().for_each(|(_, column)| column.push(words.next().unwrap_or(0)));
         }
         // Registers come first, to win a tie: they are quicker to read.
-        contexts.splice(
-            ..0,
-            neighbours.iter().map(|&other| {
-                let register = Register::of(other, 0);
-                (Context::Value(register), bytemuck::cast_vec(self.column(register)))
-            }),
-        );
+        let by_value = |&other: &usize| {
+            let register = Register::of(other, 0);
+            (Context::Value(register), bytemuck::cast_vec(self.column(register)))
+        };
+        contexts.splice(..0, neighbours.iter().map(by_value));
 
         let own = Register::of(self.index, 0);
         let sums = [[ZERO; 3]]
