@@ -12,7 +12,7 @@ use bwz::unstable::entropy::{huffman, runs};
 use bwz::unstable::filter::{
     columns::Columns, repeats::Repeats, samples::Samples, survey, words, x86,
 };
-use bwz::unstable::sort::{Workspace, bounded, bwt};
+use bwz::unstable::sort::{Workspace, bounded, bwt, packed};
 use bwz::unstable::{block, rank};
 use divan::Bencher;
 use divan::counter::BytesCount;
@@ -157,21 +157,30 @@ mod sorts {
         });
     }
 
+    #[divan::bench]
+    fn packed_forward(bencher: Bencher) {
+        time(bencher, TEXT.len(), &TEXT, |text, workspace| {
+            packed::forward(text, workspace).unwrap()
+        });
+    }
+
+    #[divan::bench]
+    fn packed_inverse(bencher: Bencher) {
+        let mut column = TEXT.clone();
+        let head = packed::forward(&mut column, &mut Workspace::default()).unwrap();
+        time(bencher, TEXT.len(), &column, |column, workspace| {
+            packed::inverse(column, &head, workspace).unwrap()
+        });
+    }
+
     fn short_text() -> &'static [u8] {
         &TEXT[..TEXT.len().min(bounded::MAX_LEN)]
     }
 
     #[divan::bench(args = ORDERS)]
-    fn bounded_forward(bencher: Bencher, order: bounded::Order) {
-        time(bencher, short_text().len(), short_text(), |text, workspace| {
-            bounded::forward(text, order, workspace).unwrap()
-        });
-    }
-
-    #[divan::bench(args = ORDERS)]
     fn bounded_inverse(bencher: Bencher, order: bounded::Order) {
-        let (len, mut column): (usize, Vec<u8>) = (short_text().len(), short_text().to_vec());
-        bounded::forward(&mut column, order, &mut Workspace::default()).unwrap();
+        let (len, column) =
+            (short_text().len(), common::bounded::column(short_text(), order as usize));
         time(bencher, len, &column, |column, workspace| {
             bounded::inverse(column, len, order, workspace).unwrap()
         });
@@ -218,18 +227,20 @@ mod coders {
         });
     }
 
-    #[divan::bench(types = [runs::Quick, runs::Mixing])]
+    #[divan::bench(types = [runs::Quick, runs::Mixing, runs::Linear, runs::Logistic])]
     fn runs_encode<M: runs::Model>(bencher: Bencher) {
         time(bencher, SORTED.column.len(), &[], |out, _| {
             runs::encode::<M>(&SORTED.column, &Default::default(), out).unwrap()
         });
     }
 
-    #[divan::bench(types = [runs::Quick, runs::Mixing])]
+    #[divan::bench(types = [runs::Quick, runs::Mixing, runs::Linear, runs::Logistic])]
     fn runs_decode<M: runs::Model>(bencher: Bencher) {
         let mut coded: Vec<u8> = Vec::new();
         runs::encode::<M>(&SORTED.column, &Default::default(), &mut coded).unwrap();
-        time(bencher, TEXT.len(), &TEXT, |column, _| runs::decode::<M>(&coded, column).unwrap());
+        time(bencher, TEXT.len(), &TEXT, |column, workspace| {
+            runs::decode::<M>(&coded, &workspace.crew, column).unwrap()
+        });
     }
 }
 
@@ -243,19 +254,19 @@ mod blocks {
 
     #[divan::bench(args = LEVELS)]
     fn encode(bencher: Bencher, level: u32) {
-        let ((method, text), mut scratch) = (method(level), block::Scratch::default());
-        time(bencher, text.len(), &[], |out, _| {
-            block::encode(text, method, &mut scratch, out).unwrap()
+        let (method, text) = method(level);
+        time(bencher, text.len(), &[], |out, workspace| {
+            block::encode(text, method, workspace, out).unwrap()
         });
     }
 
     #[divan::bench(args = LEVELS)]
     fn decode(bencher: Bencher, level: u32) {
-        let ((method, text), mut scratch) = (method(level), block::Scratch::default());
+        let (method, text) = method(level);
         let mut stored: Vec<u8> = Vec::new();
-        block::encode(text, method, &mut scratch, &mut stored).unwrap();
-        time(bencher, text.len(), text, |out, _| {
-            block::decode(&stored, text.len(), &mut scratch, out).unwrap()
+        block::encode(text, method, &mut Workspace::default(), &mut stored).unwrap();
+        time(bencher, text.len(), text, |out, workspace| {
+            block::decode(&stored, text.len(), workspace, out).unwrap()
         });
     }
 }

@@ -19,7 +19,7 @@ export! { []
     base(Fault, Meter) {
         varint(insert_length, read, read_bytes, read_slice, read_up_to, write)
     }
-    block(Filters, Level, Method, Scratch, decode, encode, scratch_memory) {
+    block(Filters, Level, Method, decode, encode, scratch_memory) {
         bz2(MARKER_BITS, MAX_BLOCK_LEN, Refusal, decode_block, encode_block)
         searchable(Case, FmIndex, INDEXED, Stored, head_len)
     }
@@ -31,7 +31,7 @@ export! { []
             pieces(Decoder, Encoder, padded_len)
             tables(decode, encode)
         }
-        runs(Mixing, Model, Quick, decode, encode)
+        runs(Linear, Logistic, Mixing, Model, Quick, decode, encode)
     }
     filter() {
         arm64(Arm64)
@@ -57,9 +57,8 @@ export! { []
         unranked(encode)
     }
     sort(Workspace, suffix_array) {
-        bounded(MAX_LEN, Order, column_len, forward, inverse) {
-            slabs(forward)
-        }
+        bounded(MAX_LEN, Order, column_len, inverse)
+        packed(Head, forward, inverse)
         bwt(forward, forward_folded, inverse, inverse_folded, start_row_count)
         cyclic(forward, inverse)
         sais(StartRows) {

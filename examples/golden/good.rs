@@ -187,7 +187,7 @@ fn huffman_codes(cases: &mut Cases) {
 
 /// Two bytes in the order of a shift register, and a little noise. Sorted, they take turns for so
 /// long that the models' scores reach their limits, and are then surprised.
-fn foreseeable() -> Vec<u8> {
+pub fn foreseeable() -> Vec<u8> {
     let mut bytes: Vec<u8> = [vec![0x11; 16], vec![0xEE]].concat();
     for start in 0..(1 << 17) - 18 {
         bytes.push(if bytes[start] == bytes[start + 14] { 0x11 } else { 0xEE });

@@ -19,6 +19,8 @@ mod manifest;
 mod bad_blocks;
 mod bad_frames;
 mod good;
+mod listed_parts;
+mod packed_sort;
 mod release_1_1;
 
 use std::fs::{self, File};
@@ -69,6 +71,8 @@ fn main() -> io::Result<()> {
     bad_frames::add(&mut cases);
     bad_blocks::add(&mut cases);
     release_1_1::add(&mut cases);
+    packed_sort::add(&mut cases);
+    listed_parts::add(&mut cases);
 
     fs::create_dir_all(manifest::folder())?;
     let mut manifest: File = File::options()

@@ -57,10 +57,8 @@ fn good_recipes(cases: &mut Cases) {
     add("full-unranked", medley.clone().sorted(Sort::Full), Coder::Unranked);
     add("aware-one-byte", Text::new(b"x").sorted(Sort::Full), Coder::Aware);
     add("aware-noise", Text::new(&common::random(2, 1500)).sorted(Sort::Full), Coder::Aware);
-    let long = data::stretches(3, 1 << 16, MIB + 9);
-    add("aware-long", Text::new(&long[..100_000]).sorted(Sort::Full), Coder::Aware);
-    add("slabs-4-two", Text::new(&long).sorted(Sort::Slabs { k: 4 }), Coder::Huffman);
-    add("slabs-6-short", medley.clone().sorted(Sort::Slabs { k: 6 }), Coder::Quick);
+    let long = data::stretches(3, 1 << 16, 100_000);
+    add("aware-long", Text::new(&long).sorted(Sort::Full), Coder::Aware);
 
     let wide = structured::utf16("naïve €uro, 𝄞 clef; ".repeat(9).as_bytes());
     for (name, text) in [
@@ -93,10 +91,14 @@ fn good_recipes(cases: &mut Cases) {
     let pieces: Vec<(&[u8], usize)> = medley.bytes.chunks(37).zip((0..16).cycle()).collect();
     let block = splits::sections(&pieces, |joined| splits::any_side_body(joined, &mut rng));
     cases.good_block("sections-of-16-kinds", block, &medley.bytes);
+
+    let column = medley.sorted(Sort::Full);
+    let block = column.with_code(Coder::Huffman, &column.huffman_code(&Vec::from_iter(0..=255)));
+    cases.good_block("huffman-needless-bytes", block, &column.original);
 }
 
 /// One match that overlaps itself, with two patches.
-fn patched() -> Streams {
+pub fn patched() -> Streams {
     let input = [&b"id=17;id=18;id=19;"[..], &b"id=19;".repeat(5)].concat();
     Streams::new(&input, 10, &[], &[b"id=17;", &[4, 1, 5, 1, 31, 0], &[6], &[9]])
 }

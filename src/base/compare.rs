@@ -2,17 +2,29 @@
 
 #![allow(unsafe_code)]
 
+use bytemuck::cast;
+use wide::u8x16;
+
 /// The bytes compared at once.
 pub const WIDTH: usize = 32;
 
 pub type Bytes = [u8; WIDTH];
 
 /// A way to compare: [`Portable`], or the proof of AVX2.
-pub trait Compare: Copy {
+pub trait Compare: Copy + Sync {
+    /// Runs `work`, compiled for the features that this way needs.
+    fn run<T>(self, work: impl FnOnce() -> T) -> T;
     fn equal(self, a: &Bytes, b: &Bytes) -> u32;
     fn at_most(self, a: &Bytes, b: &Bytes) -> u32;
     /// The sums of absolute differences (SAD), for each eight pairs.
     fn differences(self, a: &Bytes, b: &Bytes) -> [u64; 4];
+
+    /// As [`Self::equal`], for twice as many.
+    #[inline(always)]
+    fn equal_in_64(self, a: &[u8; 2 * WIDTH], b: &[u8; 2 * WIDTH]) -> u64 {
+        let (a, b) = (a.as_chunks().0, b.as_chunks().0);
+        u64::from(self.equal(&a[0], &b[0])) | u64::from(self.equal(&a[1], &b[1])) << WIDTH
+    }
 
     /// How many bytes agree at the start.
     #[inline(always)]
@@ -39,38 +51,44 @@ macro_rules! with_compare {
 }
 pub(crate) use with_compare;
 
-/// Works on any CPU, a word at a time.
+/// Works on any CPU, sixteen bytes at a time where it can.
 #[derive(Clone, Copy)]
 pub struct Portable;
 
 impl Portable {
     #[inline(always)]
-    fn mask(a: &Bytes, b: &Bytes, holds: impl Fn(u8, u8) -> bool) -> u32 {
-        /// Moves the lowest bit of each byte into the top byte.
-        const GATHER: u64 = 0x0102_0408_1020_4080;
-        let answers: Bytes = std::array::from_fn(|at| holds(a[at], b[at]).into());
-        answers.as_chunks::<8>().0.iter().rfold(0, |mask, word| {
-            mask << 8 | (u64::from_le_bytes(*word).wrapping_mul(GATHER) >> 56) as u32
-        })
+    fn mask(a: &Bytes, b: &Bytes, holds: impl Fn(u8x16, u8x16) -> u8x16) -> u32 {
+        let (a, b): ([u8x16; 2], [u8x16; 2]) = (cast(*a), cast(*b));
+        holds(a[0], b[0]).to_bitmask() | holds(a[1], b[1]).to_bitmask() << 16
     }
 }
 
 impl Compare for Portable {
     #[inline(always)]
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
+    #[inline(always)]
     fn equal(self, a: &Bytes, b: &Bytes) -> u32 {
-        Self::mask(a, b, |a, b| a == b)
+        Self::mask(a, b, |a, b| a.simd_eq(b))
     }
 
     #[inline(always)]
     fn at_most(self, a: &Bytes, b: &Bytes) -> u32 {
-        Self::mask(a, b, |a, b| a <= b)
+        Self::mask(a, b, |a, b| a.min(b).simd_eq(a))
     }
 
     #[inline(always)]
     fn differences(self, a: &Bytes, b: &Bytes) -> [u64; 4] {
-        std::array::from_fn(|word| {
-            (8 * word..8 * word + 8).map(|at| u64::from(a[at].abs_diff(b[at]))).sum()
-        })
+        let (a, b): ([u8x16; 2], [u8x16; 2]) = (cast(*a), cast(*b));
+        let distances: [u64; 4] = cast([0, 1].map(|at| a[at].max(b[at]) - a[at].min(b[at])));
+        const LOW_BYTES: u64 = 0x00ff_00ff_00ff_00ff;
+        let sum = |bytes: u64| {
+            ((bytes & LOW_BYTES) + (bytes >> 8 & LOW_BYTES)).wrapping_mul(0x0001_0001_0001_0001)
+                >> 48
+        };
+        distances.map(sum)
     }
 }
 
@@ -86,6 +104,11 @@ mod avx2 {
     use crate::base::cpu::Avx2;
 
     impl Compare for Avx2 {
+        #[inline(always)]
+        fn run<T>(self, work: impl FnOnce() -> T) -> T {
+            Avx2::run(self, work)
+        }
+
         #[inline(always)]
         fn equal(self, a: &Bytes, b: &Bytes) -> u32 {
             // SAFETY: `self` proves that the CPU has AVX2.

@@ -4,7 +4,7 @@
 
 use std::sync::LazyLock;
 
-/// Proof that the CPU has AVX2, BMI1, BMI2 and LZCNT: there is no other way to get one.
+/// Proof that the CPU has AVX2, BMI1, BMI2, LZCNT and POPCNT: there is no other way to get one.
 #[derive(Debug, Clone, Copy)]
 pub struct Avx2(());
 
@@ -24,6 +24,7 @@ fn has_avx2() -> bool {
         && is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("bmi2")
         && is_x86_feature_detected!("lzcnt")
+        && is_x86_feature_detected!("popcnt")
 }
 
 #[cfg(not(target_arch = "x86_64"))]
@@ -58,7 +59,7 @@ impl Avx2 {
     /// Runs `work` with the features enabled, so that their intrinsics are inlined into it.
     #[inline(always)]
     pub fn run<T>(self, work: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
         fn enabled<T>(work: impl FnOnce() -> T) -> T {
             work()
         }

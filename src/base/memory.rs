@@ -51,6 +51,13 @@ pub fn table<T: Copy, const N: usize>(entry: T) -> Result<Box<[T; N]>> {
     Ok(entries.try_into().unwrap_or_else(|_| unreachable!("it has N entries")))
 }
 
+/// As `Box::new`, for a large value.
+pub fn boxed<T: Copy + Zeroable>(value: T) -> Result<Box<T>> {
+    let mut place: Box<T> = bytemuck::try_zeroed_box().map_err(|()| refusal::<T>(1))?;
+    *place = value;
+    Ok(place)
+}
+
 fn refusal<T>(len: usize) -> Fault {
     Fault::OutOfMemory { bytes: len.saturating_mul(size_of::<T>()) }
 }

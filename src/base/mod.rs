@@ -10,16 +10,17 @@ pub mod lanes;
 pub mod log2;
 pub mod memory;
 mod meter;
+pub mod rare;
 pub mod sample;
 #[cfg(test)]
 pub mod testing;
 pub mod varint;
 
 pub use bytes::{GOLDEN, GOLDEN_PRIME, common_prefix, word_at};
-pub use crew::Crew;
+pub use crew::{Buffers, Crew};
 pub use fault::{Fault, Result, ensure};
 pub use histogram::{bucket_starts, histogram};
-pub use meter::Meter;
+pub use meter::{Meter, Progress};
 
 /// An array of `$len` entries, each computed from its index at compile time.
 macro_rules! const_array {

@@ -21,6 +21,15 @@ pub fn spread(
     })
 }
 
+/// How often each byte occurs in up to 64 KiB of `text`.
+pub fn histogram(text: &[u8]) -> [u32; 256] {
+    let mut counts = [0; 256];
+    for piece in spread(text.len(), 16, 4 << 10, 1) {
+        counts.iter_mut().zip(super::histogram(&text[piece])).for_each(|(sum, it)| *sum += it);
+    }
+    counts
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

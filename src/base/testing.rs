@@ -2,6 +2,8 @@
 
 use fastrand::Rng;
 
+use super::Crew;
+
 /// `count` inputs of up to `max_len` bytes: every alphabet size, with runs, repeats and noise.
 pub fn inputs(count: u64, max_len: usize) -> impl Iterator<Item = Vec<u8>> {
     (0..count).map(move |seed| {
@@ -31,4 +33,12 @@ pub fn noise(seed: u64, len: usize) -> Vec<u8> {
     let mut bytes = vec![0; len];
     Rng::with_seed(seed).fill(&mut bytes);
     bytes
+}
+
+/// The crew of a pool's only job, with so many threads idle.
+pub fn crew_with(helpers: usize) -> Crew {
+    let crew = Crew::default();
+    crew.set_threads(1 + helpers);
+    crew.add_jobs(1);
+    crew
 }

@@ -48,6 +48,14 @@ pub fn insert_length(out: &mut Vec<u8>, start: usize) {
     out[start..].rotate_right(width);
 }
 
+/// Appends the length of `bytes`, and then them.
+pub fn write_slice(out: &mut Vec<u8>, bytes: &[u8]) -> Result<()> {
+    super::memory::reserve(out, out.len() + MAX_LEN + bytes.len())?;
+    write(out, bytes.len() as u64);
+    out.extend_from_slice(bytes);
+    Ok(())
+}
+
 /// Takes a length, and then that many bytes.
 pub fn read_slice<'a>(input: &mut &'a [u8]) -> Result<&'a [u8]> {
     let len = read_up_to(input, usize::MAX)?;

@@ -3,7 +3,7 @@
 use super::recipe::Coder;
 use crate::base::{Fault, Result, ensure, histogram, varint};
 use crate::entropy::bits::BitWriter;
-use crate::entropy::runs::{self, Mixing, Quick};
+use crate::entropy::runs::{self, Linear, Logistic, Mixing, Quick};
 use crate::entropy::{aware, byte_set, huffman};
 use crate::rank::{self, unranked};
 use crate::sort::Workspace;
@@ -25,6 +25,8 @@ pub fn encode(
     let (list, to_symbols): (_, ToSymbols) = match coder {
         Coder::Quick => return runs::encode::<Quick>(column, &workspace.crew, out),
         Coder::Mixing => return runs::encode::<Mixing>(column, &workspace.crew, out),
+        Coder::Linear => return runs::encode::<Linear>(column, &workspace.crew, out),
+        Coder::Logistic => return runs::encode::<Logistic>(column, &workspace.crew, out),
         Coder::Aware => {
             let (primary, scratch) = for_aware(column.len(), primary, workspace)?;
             return aware::encode(column, primary, scratch, out);
@@ -61,8 +63,10 @@ pub fn decode(
     column: &mut [u8],
 ) -> Result<()> {
     let (list, from_symbols): (_, FromSymbols) = match coder {
-        Coder::Quick => return runs::decode::<Quick>(coded, column),
-        Coder::Mixing => return runs::decode::<Mixing>(coded, column),
+        Coder::Quick => return runs::decode::<Quick>(coded, &workspace.crew, column),
+        Coder::Mixing => return runs::decode::<Mixing>(coded, &workspace.crew, column),
+        Coder::Linear => return runs::decode::<Linear>(coded, &workspace.crew, column),
+        Coder::Logistic => return runs::decode::<Logistic>(coded, &workspace.crew, column),
         Coder::Aware => {
             let (primary, scratch) = for_aware(column.len(), primary, workspace)?;
             return aware::decode(coded, primary, scratch, column);

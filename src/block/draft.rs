@@ -1,21 +1,54 @@
 //! A body while it is written: filters are applied one by one, and then the sort and the coder.
 
+use std::ops::Deref;
+
 use super::column;
 use super::filters::Filter;
 use super::level::Settings;
 use super::recipe::{NO_MORE_FILTERS, RAW, Sort, Stages};
 use crate::base::{Result, memory, varint};
+use crate::filter::patches::{self, Search};
 use crate::filter::repeats::Repeats;
 use crate::filter::split::Split;
 use crate::filter::survey;
-use crate::sort::{Workspace, bounded, bwt};
+use crate::sort::{Workspace, bwt, packed};
 
 /// A shorter side stream would not repay the head of a code.
 const MIN_CODED_SIDE: usize = 48;
 
+/// A text that is copied to its buffer only once it must change there.
+pub struct Text<'a> {
+    pub original: Option<&'a [u8]>,
+    pub buffer: &'a mut Vec<u8>,
+}
+
+impl Deref for Text<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        self.original.unwrap_or(self.buffer)
+    }
+}
+
+impl Text<'_> {
+    fn to_mut(&mut self) -> &mut Vec<u8> {
+        if let Some(original) = self.original {
+            self.set(original);
+        }
+        self.buffer
+    }
+
+    /// The buffer has room for the original, and no filter leaves more.
+    fn set(&mut self, bytes: &[u8]) {
+        self.buffer.clear();
+        self.buffer.extend_from_slice(bytes);
+        self.original = None;
+    }
+}
+
 /// A text, and the recipe so far at the end of `out`.
 pub struct Draft<'a> {
-    pub text: &'a mut Vec<u8>,
+    pub text: Text<'a>,
     pub workspace: &'a mut Workspace,
     pub settings: Settings,
     out: &'a mut Vec<u8>,
@@ -26,7 +59,7 @@ pub struct Draft<'a> {
 impl<'a> Draft<'a> {
     /// Starts the body of `text`, which is not empty.
     pub fn new(
-        text: &'a mut Vec<u8>,
+        text: Text<'a>,
         workspace: &'a mut Workspace,
         settings: Settings,
         out: &'a mut Vec<u8>,
@@ -38,7 +71,7 @@ impl<'a> Draft<'a> {
 
     /// Applies a filter that keeps the length and needs no second buffer.
     pub fn in_place(&mut self, filter: Filter, apply: impl FnOnce(&mut [u8])) -> Result<bool> {
-        apply(self.text);
+        apply(self.text.to_mut());
         filter.write(self.text.len(), self.out);
         Ok(true)
     }
@@ -49,17 +82,28 @@ impl<'a> Draft<'a> {
         room: usize,
         apply: impl FnOnce(&[u8], &mut [u8]) -> Result<Option<(Filter, usize)>>,
     ) -> Result<bool> {
-        let len = rewrite(self.text, room, self.workspace, self.out, apply)?;
-        len.inspect(|&len| self.text.truncate(len));
-        Ok(len.is_some())
+        let rewritten = self.workspace.lend(room)?;
+        let Some((filter, len)) = apply(&self.text, rewritten)? else { return Ok(false) };
+        self.text.set(&rewritten[..len]);
+        filter.write(len, self.out);
+        Ok(true)
     }
 
     /// Removes long repeats if they are many. With `unseen`, it tries without looking first.
     pub fn repeats(&mut self, unseen: bool) -> Result<bool> {
-        let len = remove_repeats(self.text, unseen, self.settings, self.workspace, self.out)?;
-        let shortened = len < self.text.len();
-        self.text.truncate(len);
-        Ok(shortened)
+        let len = self.text.len();
+        if !self.settings.modern {
+            let text = self.text.to_mut();
+            let left = remove_repeats(text, unseen, self.settings, self.workspace, self.out)?;
+            text.truncate(left);
+            return Ok(left < len);
+        }
+        let min_len = self.settings.repeats.lz77.into();
+        let Some(most) = most_left(&self.text, unseen) else { return Ok(false) };
+        self.split(Filter::Patches, 0, |text, out| {
+            let split = patches::apply(text, Search::Exact { min_len }, out)?;
+            Ok(split.filter(|split| split.main <= most))
+        })
     }
 
     /// Offers the text to a filter with side streams, which may decline. The first
@@ -71,56 +115,46 @@ impl<'a> Draft<'a> {
         apply: impl FnOnce(&[u8], &mut [u8]) -> Result<Option<Split>>,
     ) -> Result<bool> {
         let streams = self.workspace.lend(Split::room(self.text.len()))?;
-        let Some(split) = apply(self.text, streams)? else { return Ok(false) };
-        self.text[..split.total()].copy_from_slice(&streams[..split.total()]);
+        let Some(split) = apply(&self.text, streams)? else { return Ok(false) };
+        self.text.set(&streams[..split.total()]);
         filter.write(split.main, self.out);
         if filter == Filter::Fields {
             varint::write(self.out, split.sides.len() as u64 - 2);
         }
-        let mut rest = &mut self.text[split.main..];
-        for (index, &len) in split.sides.iter().enumerate() {
+        let (mut rest, settings) = (&mut self.text.buffer[split.main..], self.settings);
+        let sides = split.sides.iter().map(|&len| rest.split_off_mut(..len).expect("it is there"));
+        let code = |(index, stream): (usize, &mut [u8]), workspace: &mut Workspace| {
+            let mut body = Vec::new();
+            side_stream(stream, index < sorted, settings, workspace, &mut body).map(|()| body)
+        };
+        let bodies = self.workspace.spread(sides.enumerate(), |side| side.1.len(), code);
+        for (&len, body) in split.sides.iter().zip(bodies) {
             varint::write(self.out, len as u64);
-            let (stream, start) = (rest.split_off_mut(..len).expect("it is there"), self.out.len());
             if len > 0 {
-                side_stream(stream, index < sorted, self.settings, self.workspace, self.out)?;
-                varint::insert_length(self.out, start);
+                varint::write_slice(self.out, &body?)?;
             }
         }
-        self.text.truncate(split.main);
+        self.text.buffer.truncate(split.main);
         Ok(true)
     }
 
-    /// Sorts and codes the text, and returns the length of the body. Calls `sorted` in between.
-    pub fn finish(self, sorted: impl FnOnce()) -> Result<usize> {
-        let Self { text, workspace, settings, out, start } = self;
-        let mut stages = settings.stages;
-        if let (Sort::Bounded(order), true) = (stages.sort, text.len() > bounded::MAX_LEN) {
-            stages.sort = if settings.modern { Sort::Slabs(order) } else { Sort::Full };
-        }
-        if let Sort::Bounded(order) | Sort::Slabs(order) = stages.sort {
-            bounded::slabs::forward(text, order, workspace)?;
-        }
-        finish(text, stages, settings, workspace, out, start, sorted)?;
+    /// Sorts and codes the text, and returns the length of the body. It counts as the progress of
+    /// so many `original` bytes.
+    pub fn finish(self, original: usize) -> Result<usize> {
+        let Self { mut text, workspace, settings, out, start } = self;
+        finish(text.to_mut(), settings.stages, settings, workspace, out, start, original)?;
         Ok(out.len() - start)
     }
 }
 
-/// Has `apply` rewrite the start of `text`, and returns the new length unless it declines.
-fn rewrite(
-    text: &mut [u8],
-    room: usize,
-    workspace: &mut Workspace,
-    out: &mut Vec<u8>,
-    apply: impl FnOnce(&[u8], &mut [u8]) -> Result<Option<(Filter, usize)>>,
-) -> Result<Option<usize>> {
-    let rewritten = workspace.lend(room)?;
-    let Some((filter, len)) = apply(text, rewritten)? else { return Ok(None) };
-    text[..len].copy_from_slice(&rewritten[..len]);
-    filter.write(len, out);
-    Ok(Some(len))
+/// The most bytes that removing the repeats of `text` may leave, unless they are too few to try.
+fn most_left(text: &[u8], unseen: bool) -> Option<usize> {
+    let (len, worthwhile) = (text.len(), text.len() / 16);
+    (len >= super::MIN_FILTERED_LEN && (unseen || survey::repeated_bytes(text) > worthwhile))
+        .then_some(len - worthwhile / 2)
 }
 
-/// Returns the length of what is left at the start of `text`.
+/// Applies LZP, and returns the length of what is left at the start of `text`.
 fn remove_repeats(
     text: &mut [u8],
     unseen: bool,
@@ -128,33 +162,51 @@ fn remove_repeats(
     workspace: &mut Workspace,
     out: &mut Vec<u8>,
 ) -> Result<usize> {
-    let (len, worthwhile) = (text.len(), text.len() / 16);
-    if len < super::MIN_FILTERED_LEN || (!unseen && survey::repeated_bytes(text) <= worthwhile) {
-        return Ok(len);
-    }
-    let shortened = rewrite(text, len - worthwhile / 2, workspace, out, |text, out| {
-        let repeats = Repeats::new(text, settings.min_repeat);
-        Ok(repeats.apply(text, out)?.map(|len| (Filter::Repeats(repeats), len)))
-    })?;
-    Ok(shortened.unwrap_or(len))
+    let len = text.len();
+    let Some(most) = most_left(text, unseen) else { return Ok(len) };
+    let (repeats, shortened) = (Repeats::new(text, settings.repeats.lzp), workspace.lend(most)?);
+    let Some(len) = repeats.apply(text, shortened)? else { return Ok(len) };
+    text[..len].copy_from_slice(&shortened[..len]);
+    Filter::Repeats(repeats).write(len, out);
+    Ok(len)
 }
 
-/// Ends the body at `start` of `out`. A bounded sort has been applied; a full one is applied here.
+/// Sorts and codes `text`, which ends the body at `start` of `out`.
 fn finish(
     text: &mut [u8],
-    stages: Stages,
+    mut stages: Stages,
     settings: Settings,
     workspace: &mut Workspace,
     out: &mut Vec<u8>,
     start: usize,
-    sorted: impl FnOnce(),
+    original: usize,
 ) -> Result<()> {
-    let rows = if stages.sort == Sort::Full { bwt::forward(text, workspace)? } else { Vec::new() };
-    sorted();
+    if stages.sort == Sort::Packed && text.len() < packed::MIN_LEN && !settings.is_trial {
+        stages.sort = Sort::Full;
+    }
     out[start..start + 2].copy_from_slice(&stages.ids());
     out.push(NO_MORE_FILTERS);
-    rows.iter().for_each(|&row| varint::write(out, row.into()));
-    let primary = rows.first().map(|&row| row as usize);
+    let mut primary = None;
+    // The filters, the sort and the coder count for a sixth, a third and a half.
+    workspace.crew.progress.add(original / 6);
+    match stages.sort {
+        Sort::Full => {
+            let rows = bwt::forward(text, workspace)?;
+            rows.iter().for_each(|&row| varint::write(out, row.into()));
+            primary = rows.first().map(|&row| row as usize);
+        }
+        Sort::Packed => {
+            let head = packed::forward(text, workspace)?;
+            // The head does not grow with the text, so a sample should not pay for it.
+            if !settings.is_trial {
+                head.write(out);
+            }
+        }
+        Sort::None => {}
+        Sort::Bounded(_) => unreachable!("no level has it"),
+    }
+    workspace.crew.progress.add(original / 3);
+    workspace.crew.progress.begin_stage(text.len(), original / 2);
     column::encode(text, primary, stages.coder, settings.rounds, workspace, out)
 }
 
@@ -167,27 +219,27 @@ fn side_stream(
     out: &mut Vec<u8>,
 ) -> Result<()> {
     if stream.len() < MIN_CODED_SIDE {
-        return raw([&*stream].into_iter(), out);
+        return raw(&[stream], out);
     }
     let start = out.len();
     out.extend([0; 2]);
     if sorted || survey::has_context(stream) {
         let len = remove_repeats(stream, false, settings, workspace, out)?;
-        let stages = settings.sorted_by(Sort::Full);
-        return finish(&mut stream[..len], stages, settings, workspace, out, start, || ());
+        let stages = settings.sorted_by(settings.own_sort);
+        return finish(&mut stream[..len], stages, settings, workspace, out, start, 0);
     }
-    finish(stream, settings.sorted_by(Sort::None), settings, workspace, out, start, || ())?;
+    finish(stream, settings.sorted_by(Sort::None), settings, workspace, out, start, 0)?;
     if out.len() - start > stream.len() {
         out.truncate(start);
-        raw([&*stream].into_iter(), out)?;
+        raw(&[stream], out)?;
     }
     Ok(())
 }
 
 /// Appends the body that holds `pieces` as they are.
-pub fn raw<'a>(pieces: impl Iterator<Item = &'a [u8]> + Clone, out: &mut Vec<u8>) -> Result<()> {
-    memory::reserve(out, out.len() + 1 + pieces.clone().map(<[u8]>::len).sum::<usize>())?;
+pub fn raw(pieces: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
+    memory::reserve(out, out.len() + 1 + pieces.iter().map(|piece| piece.len()).sum::<usize>())?;
     out.push(RAW);
-    pieces.for_each(|piece| out.extend_from_slice(piece));
+    pieces.iter().for_each(|piece| out.extend_from_slice(piece));
     Ok(())
 }

@@ -75,8 +75,11 @@ impl Pass<'_> {
                 draft.split(Filter::Wrap(wrap), 0, |text, out| Ok(wrap.apply(text, out)))
             }
             Self::Patches => {
-                let search =
-                    if draft.settings.effort.thorough { Search::THOROUGH } else { Search::QUICK };
+                let search = if draft.settings.effort.is_thorough() {
+                    Search::Thorough
+                } else {
+                    Search::Quick
+                };
                 draft.split(Filter::Patches, 1, |text, out| {
                     let split = patches::apply(text, search, out)?;
                     Ok(split.filter(|split| split.main <= len - len / PATCHES_SHARE))
@@ -86,8 +89,9 @@ impl Pass<'_> {
                 let applied =
                     draft.split(Filter::Fields, 0, |text, out| fields::apply(text, plan, out))?;
                 // A skeleton is all repeats of middling length, which the sort codes best.
-                draft.settings.min_repeat =
-                    if applied { u8::MAX } else { draft.settings.min_repeat };
+                if applied {
+                    draft.settings.repeats = draft.settings.repeats.at_least(u8::MAX);
+                }
                 Ok(applied)
             }
             Self::Sort(sort) => {

@@ -15,9 +15,10 @@ pub const NO_MORE_FILTERS: u8 = 0;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Sort {
     Full,
+    /// What release 1.0 has in place of `Packed`. It is only read.
     Bounded(Order),
-    /// The bounded sort of each mebibyte on its own.
-    Slabs(Order),
+    /// By a few bits of context, with ties in their order of arrival.
+    Packed,
     /// The column is the text.
     None,
 }
@@ -27,27 +28,32 @@ pub enum Sort {
 pub enum Coder {
     /// Move-to-front, zero runs and static Huffman tables.
     Huffman,
-    /// Adaptive arithmetic coding of the runs.
+    /// What release 1.0 has in place of `Linear`,
     Quick,
-    /// The same, with context mixing.
+    /// and of `Logistic`.
     Mixing,
     /// Zero runs and static Huffman tables, without move-to-front.
     Unranked,
     /// Context mixing that follows the LF-mapping. Only for a short column of the full sort.
     Aware,
+    /// Adaptive arithmetic coding of the runs.
+    Linear,
+    /// The same, with context mixing.
+    Logistic,
 }
 
 /// The sorts and coders in the order of their ids, which start at 1.
-const SORTS: [Sort; 6] = [
-    Sort::Full,
-    Sort::Bounded(Order::Four),
-    Sort::Bounded(Order::Six),
-    Sort::None,
-    Sort::Slabs(Order::Four),
-    Sort::Slabs(Order::Six),
+const SORTS: [Sort; 5] =
+    [Sort::Full, Sort::Bounded(Order::Four), Sort::Bounded(Order::Six), Sort::None, Sort::Packed];
+const CODERS: [Coder; 7] = [
+    Coder::Huffman,
+    Coder::Quick,
+    Coder::Mixing,
+    Coder::Unranked,
+    Coder::Aware,
+    Coder::Linear,
+    Coder::Logistic,
 ];
-const CODERS: [Coder; 5] =
-    [Coder::Huffman, Coder::Quick, Coder::Mixing, Coder::Unranked, Coder::Aware];
 
 /// What follows the filters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

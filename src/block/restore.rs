@@ -1,10 +1,9 @@
 //! Undoing a recipe: the coder, the sort, and the filters with their side streams.
 
 use super::column;
-use super::recipe::{RAW, Recipe, Sort};
-use crate::base::{Result, ensure, memory, varint};
-use crate::sort::bounded::{self, slabs};
-use crate::sort::{Workspace, bwt};
+use super::recipe::{RAW, Recipe, Sort, Stages};
+use crate::base::{Fault, Result, ensure, memory, varint};
+use crate::sort::{Workspace, bounded, bwt, packed};
 
 /// Replaces the content of `bytes` by the `len` bytes that `body`, raw or with a recipe, stands for.
 pub fn whole(
@@ -17,15 +16,14 @@ pub fn whole(
         return copy(raw, len, bytes);
     }
     let recipe = Recipe::read(&mut body, len)?;
-    if let Sort::Bounded(order) | Sort::Slabs(order) = recipe.stages.sort {
+    if let Sort::Bounded(order) = recipe.stages.sort {
         let text_len = text_len(&recipe, len)?;
-        let fits = text_len <= bounded::MAX_LEN || recipe.stages.sort == Sort::Slabs(order);
-        ensure(fits, "a text is too long for the bounded sort")?;
-        let column_len = slabs::column_len(text_len, order);
+        ensure(text_len <= bounded::MAX_LEN, "a text is too long for the bounded sort")?;
+        let column_len = bounded::column_len(text_len, order);
         memory::resize(bytes, len.max(column_len))?;
         bytes.truncate(column_len);
         column::decode(body, None, recipe.stages.coder, workspace, bytes)?;
-        slabs::inverse(bytes, text_len, order, workspace)?;
+        bounded::inverse(bytes, text_len, order, workspace)?;
         bytes.resize(len, 0);
         return undo_filters(&recipe, workspace, bytes);
     }
@@ -43,6 +41,7 @@ pub fn copy(raw: &[u8], len: usize, bytes: &mut Vec<u8>) -> Result<()> {
 }
 
 const WRONG_LENGTH: &str = "a stored block has the wrong length";
+const ONLY_FOR_BLOCKS: &str = "a side stream has a recipe that only a block may have";
 
 fn text_len(recipe: &Recipe, len: usize) -> Result<usize> {
     let len = recipe.filters.last().map_or(len, |step| step.len);
@@ -52,34 +51,52 @@ fn text_len(recipe: &Recipe, len: usize) -> Result<usize> {
 /// Fills `bytes` by a recipe whose column is as long as its text.
 fn in_place(
     recipe: &Recipe,
-    mut code: &[u8],
+    code: &[u8],
     workspace: &mut Workspace,
     bytes: &mut [u8],
 ) -> Result<()> {
     let len = text_len(recipe, bytes.len())?;
-    let text = &mut bytes[..len];
-    if recipe.stages.sort == Sort::Full {
-        let read_row = |_| varint::read_up_to(&mut code, len).map(|row| row as u32);
-        let rows: Vec<u32> =
-            (0..bwt::start_row_count(len)).map(read_row).collect::<Result<_, _>>()?;
-        workspace.reserve(len)?;
-        column::decode(code, Some(rows[0] as usize), recipe.stages.coder, workspace, text)?;
-        bwt::inverse(text, &rows, workspace)?;
-    } else {
-        column::decode(code, None, recipe.stages.coder, workspace, text)?;
-    }
+    unsort(recipe.stages, code, workspace, &mut bytes[..len])?;
     undo_filters(recipe, workspace, bytes)
+}
+
+/// Fills `text` from all of `code`, which is what its sort keeps and its coded column.
+fn unsort(
+    stages: Stages,
+    mut code: &[u8],
+    workspace: &mut Workspace,
+    text: &mut [u8],
+) -> Result<()> {
+    let len = text.len();
+    workspace.crew.progress.begin_stage(len, code.len() / 4 * 3);
+    match stages.sort {
+        Sort::Full => {
+            let read_row = |_| varint::read_up_to(&mut code, len).map(|row| row as u32);
+            let rows: Vec<u32> =
+                (0..bwt::start_row_count(len)).map(read_row).collect::<Result<_>>()?;
+            workspace.reserve(len)?;
+            column::decode(code, Some(rows[0] as usize), stages.coder, workspace, text)?;
+            bwt::inverse(text, &rows, workspace)
+        }
+        Sort::Packed => {
+            let head = packed::Head::read(&mut code, len)?;
+            column::decode(code, None, stages.coder, workspace, text)?;
+            packed::inverse(text, &head, workspace)
+        }
+        Sort::None => column::decode(code, None, stages.coder, workspace, text),
+        Sort::Bounded(_) => Err(Fault::Damaged(ONLY_FOR_BLOCKS)),
+    }
 }
 
 /// Turns the text at the start of `bytes` into the original, which fills them.
 fn undo_filters(recipe: &Recipe, workspace: &mut Workspace, bytes: &mut [u8]) -> Result<()> {
     for (index, step) in recipe.filters.iter().enumerate().rev() {
         let given = recipe.filters[..index].last().map_or(bytes.len(), |before| before.len);
-        let mut start = step.len;
-        for side in step.sides.iter().filter(|side| side.len > 0) {
-            side_stream(side.body, workspace, &mut bytes[start..start + side.len])?;
-            start += side.len;
-        }
+        let mut rest = &mut bytes[step.len..];
+        let sides = step.sides.iter().filter(|side| side.len > 0);
+        let sides = sides.map(|side| (side.body, rest.split_off_mut(..side.len).expect("it fits")));
+        let fill = |(body, stream), workspace: &mut _| side_stream(body, workspace, stream);
+        workspace.spread(sides, |side| side.0.len(), fill).into_iter().collect::<Result<()>>()?;
         step.undo(&mut bytes[..given], workspace)?;
     }
     Ok(())
@@ -93,8 +110,6 @@ fn side_stream(mut body: &[u8], workspace: &mut Workspace, stream: &mut [u8]) ->
         return Ok(());
     }
     let recipe = Recipe::read(&mut body, stream.len())?;
-    let is_simple = matches!(recipe.stages.sort, Sort::Full | Sort::None)
-        && recipe.filters.iter().all(|step| step.sides.is_empty());
-    ensure(is_simple, "a side stream has a recipe that only a block may have")?;
+    ensure(recipe.filters.iter().all(|step| step.sides.is_empty()), ONLY_FOR_BLOCKS)?;
     in_place(&recipe, body, workspace, stream)
 }

@@ -10,12 +10,12 @@ const LEN: usize = 120_000;
 
 /// Round-trips `block` at every level, and names the filters that the default level chose.
 fn filters_of(block: &[u8]) -> Vec<&'static str> {
-    let mut scratch = Scratch::default();
+    let mut workspace = Workspace::default();
     let archives = (1..=9).map(|number| {
         let (mut stored, mut restored) = (Vec::new(), Vec::new());
         let method = Method::Level(Level::new(number).unwrap());
-        encode(block, method, &mut scratch, &mut stored).unwrap();
-        decode(&stored, block.len(), &mut scratch, &mut restored).unwrap();
+        encode(block, method, &mut workspace, &mut stored).unwrap();
+        decode(&stored, block.len(), &mut workspace, &mut restored).unwrap();
         assert!(restored == block, "-{number}");
         stored
     });
@@ -64,7 +64,7 @@ fn a_signal_gets_differences_of_its_samples() {
 fn noise_is_stored_unless_it_repeats() {
     let mut stored = Vec::new();
     let method = Method::Level(Level::DEFAULT);
-    encode(&noise(1, LEN), method, &mut Scratch::default(), &mut stored).unwrap();
+    encode(&noise(1, LEN), method, &mut Workspace::default(), &mut stored).unwrap();
     assert_eq!((stored[0], stored.len()), (RAW, LEN + MAX_GROWTH));
-    assert_eq!(filters_of(&noise(1, LEN / 3).repeat(3)), ["repeats"]);
+    assert_eq!(filters_of(&noise(1, LEN / 3).repeat(3)), ["patches"]);
 }

@@ -3,10 +3,12 @@
 //! The sample starts small. While the result is close and the level allows, the losers drop out and
 //! the others go on to a larger one (successive halving).
 
-use super::draft::Draft;
+use super::draft::{Draft, Text};
+use super::level::Settings;
 use super::pass::{self, Pass};
 use super::recipe::Sort;
 use crate::base::{Result, sample};
+use crate::sort::Workspace;
 
 /// The first sample is this share of the text, and each further one so many times the last.
 const FIRST_SHARE: usize = 48;
@@ -28,11 +30,13 @@ pub fn best(candidates: &[Vec<Pass>], doubt: usize, draft: &mut Draft) -> Result
     while left.len() > 1 {
         let is_last = sample_len * 2 > most;
         let whole = is_last && len <= effort.whole_trial_len;
-        let score = |&index: &usize| {
-            score(&candidates[index], if whole { len } else { sample_len }, draft)
-                .map(|it| (it, index))
+        let taken = if whole { len } else { sample_len };
+        let score = |&index: &usize, workspace: &mut Workspace| {
+            let size = score(&candidates[index], &draft.text, taken, draft.settings, workspace)?;
+            Ok((size, index))
         };
-        let mut scores: Vec<(usize, usize)> = left.iter().map(score).collect::<Result<_, _>>()?;
+        let scores = draft.workspace.spread(&left, |_| taken, score);
+        let mut scores: Vec<(usize, usize)> = scores.into_iter().collect::<Result<_>>()?;
         scores.sort_unstable();
         let margin = scores[0].0 * doubt / 100;
         let close =
@@ -45,7 +49,13 @@ pub fn best(candidates: &[Vec<Pass>], doubt: usize, draft: &mut Draft) -> Result
 }
 
 /// The size of a sample after `passes`, corrected for what the sample cannot show.
-fn score(passes: &[Pass], sample_len: usize, draft: &mut Draft) -> Result<usize> {
+fn score(
+    passes: &[Pass],
+    whole: &[u8],
+    sample_len: usize,
+    settings: Settings,
+    workspace: &mut Workspace,
+) -> Result<usize> {
     let width = |pass: &Pass| match pass {
         Pass::Samples(samples) => samples.period(),
         Pass::Columns(columns) => columns.width.into(),
@@ -55,19 +65,24 @@ fn score(passes: &[Pass], sample_len: usize, draft: &mut Draft) -> Result<usize>
     let width = passes.iter().map(width).max().unwrap_or(1);
     let (mut text, mut rest) = (Vec::new(), passes);
     let piece_len = sample_len.div_ceil(PIECES).next_multiple_of(width);
-    for piece in sample::spread(draft.text.len(), PIECES, piece_len, width) {
+    for piece in sample::spread(whole.len(), PIECES, piece_len, width) {
         let start = text.len();
-        text.extend_from_slice(&draft.text[piece.clone()]);
+        text.extend_from_slice(&whole[piece.clone()]);
         // The first rows of a piece are predicted from rows outside it.
         if let [Pass::Samples(samples), others @ ..] = passes {
-            samples.apply(draft.text, piece, &mut text[start..]);
+            samples.apply(whole, piece, &mut text[start..]);
             rest = others;
         }
     }
-    let (len, taken, mut out) = (draft.text.len(), text.len(), Vec::new());
-    let mut trial = Draft::new(&mut text, draft.workspace, draft.settings.for_trial(), &mut out);
+    let (len, taken, mut out) = (whole.len(), text.len(), Vec::new());
+    let mut trial = Draft::new(
+        Text { original: None, buffer: &mut text },
+        workspace,
+        settings.for_trial(),
+        &mut out,
+    );
     let took_effect = pass::apply_all(rest, &mut trial)? || rest.len() < passes.len();
-    let size = trial.finish(|| ())? as u64 * len as u64 / taken as u64;
+    let size = trial.finish(0)? as u64 * len as u64 / taken as u64;
 
     let handicap: i64 = if took_effect { passes.iter().map(handicap).sum() } else { 0 };
     Ok((size as i64 * (1000 + i64::from((len / taken).ilog2()) * handicap) / 1000) as usize)
@@ -80,7 +95,7 @@ fn handicap(pass: &Pass) -> i64 {
     match pass {
         Pass::Samples(_) | Pass::Sort(Sort::None) => 10,
         Pass::Fields(_) => 4,
-        Pass::Sort(Sort::Bounded(_)) => 1,
+        Pass::Sort(Sort::Packed) => 1,
         Pass::Echoes(_) => -2,
         Pass::Patches => -12,
         _ => 0,

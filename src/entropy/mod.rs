@@ -1,4 +1,4 @@
-//! Entropy coders: static Huffman, and a range coder under two families of adaptive models.
+//! Entropy coders: static Huffman, and range coders under two families of adaptive models.
 
 pub mod aware;
 pub mod bits;

@@ -47,37 +47,56 @@ impl Columns {
 
     /// Fills `columns` from `records`, of the same length.
     pub fn apply(self, records: &[u8], columns: &mut [u8]) {
-        let width: usize = self.width.into();
-        let count = records.len() / width;
-        for (batch, first) in
-            records[..count * width].chunks(BATCH * width).zip((0..).step_by(BATCH))
-        {
-            for field in 0..width {
-                let column = &mut columns[field * count + first..];
-                column
-                    .iter_mut()
-                    .zip(batch.chunks_exact(width))
-                    .for_each(|(byte, record)| *byte = record[field]);
-            }
+        // The widths of samples are made constants, so that the compiler can use vectors for them.
+        match self.width {
+            2 => cpu::accelerated!(transpose(2, records, columns)),
+            4 => cpu::accelerated!(transpose(4, records, columns)),
+            width => transpose(width.into(), records, columns),
         }
-        columns[count * width..].copy_from_slice(&records[count * width..]);
+        let whole = records.len() - records.len() % usize::from(self.width);
+        columns[whole..].copy_from_slice(&records[whole..]);
     }
 
     pub fn undo(self, columns: &[u8], records: &mut [u8]) {
-        let width: usize = self.width.into();
-        let count = records.len() / width;
-        for (batch, first) in
-            records[..count * width].chunks_mut(BATCH * width).zip((0..).step_by(BATCH))
-        {
-            for field in 0..width {
-                let column = &columns[field * count + first..];
-                column
-                    .iter()
-                    .zip(batch.chunks_exact_mut(width))
-                    .for_each(|(byte, record)| record[field] = *byte);
-            }
+        match self.width {
+            2 => cpu::accelerated!(interleave::<2>(columns, records)),
+            4 => cpu::accelerated!(interleave::<4>(columns, records)),
+            width => interleave_any(width.into(), columns, records),
         }
-        records[count * width..].copy_from_slice(&columns[count * width..]);
+        let whole = records.len() - records.len() % usize::from(self.width);
+        records[whole..].copy_from_slice(&columns[whole..]);
+    }
+}
+
+#[inline(always)]
+fn transpose(width: usize, records: &[u8], columns: &mut [u8]) {
+    let count = records.len() / width;
+    for (batch, first) in records[..count * width].chunks(BATCH * width).zip((0..).step_by(BATCH)) {
+        for field in 0..width {
+            let places = columns[field * count + first..].iter_mut().zip(batch.chunks_exact(width));
+            places.for_each(|(byte, record)| *byte = record[field]);
+        }
+    }
+}
+
+#[inline(always)]
+fn interleave<const WIDTH: usize>(columns: &[u8], records: &mut [u8]) {
+    let records = records.as_chunks_mut::<WIDTH>().0;
+    let count = records.len();
+    let columns: [&[u8]; WIDTH] = std::array::from_fn(|field| &columns[field * count..][..count]);
+    for (at, record) in records.iter_mut().enumerate() {
+        *record = std::array::from_fn(|field| columns[field][at]);
+    }
+}
+
+fn interleave_any(width: usize, columns: &[u8], records: &mut [u8]) {
+    let count = records.len() / width;
+    let batches = records[..count * width].chunks_mut(BATCH * width);
+    for (batch, first) in batches.zip((0..).step_by(BATCH)) {
+        for field in 0..width {
+            let places = columns[field * count + first..].iter().zip(batch.chunks_exact_mut(width));
+            places.for_each(|(byte, record)| record[field] = *byte);
+        }
     }
 }
 

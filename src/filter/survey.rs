@@ -57,10 +57,7 @@ fn digest(text: &[u8], digests: &mut [u8]) {
 
 /// The byte that is rarest in a sample of `text`, and so a good escape.
 pub fn rare_byte(text: &[u8]) -> u8 {
-    let mut counts = [0_u32; 256];
-    for piece in sample::spread(text.len(), 16, 4 << 10, 1) {
-        counts.iter_mut().zip(histogram(&text[piece])).for_each(|(sum, count)| *sum += count);
-    }
+    let counts = sample::histogram(text);
     (0..=255).rev().min_by_key(|&byte| counts[usize::from(byte)]).unwrap_or(0)
 }
 

@@ -8,32 +8,26 @@
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod portable;
+mod stack_distance;
 pub mod unranked;
 mod zero_runs;
 
-pub use zero_runs::Length;
+pub use zero_runs::{Length, SLACK};
 
-use crate::base::Result;
+use crate::base::compare::with_compare;
 #[cfg(target_arch = "x86_64")]
 use crate::base::cpu::Avx2;
-
-/// [`encode`] needs room for this many symbols more than the column has bytes.
-pub const SLACK: usize = 8;
+use crate::base::{Result, rare};
 
 /// The bytes that occur in `bytes`, in rising order: the usual first state of the list.
 pub fn bytes_in_use(bytes: &[u8]) -> Vec<u8> {
-    let mut seen = [false; 256];
-    bytes.iter().for_each(|&byte| seen[usize::from(byte)] = true);
-    (0..=255).filter(|&byte| seen[usize::from(byte)]).collect()
+    let counts = rare::counts(bytes);
+    (0..=255).filter(|&byte| counts[usize::from(byte)] > 0).collect()
 }
 
 /// Writes the symbols of `column` and returns their number. `list` holds each of its bytes once.
 pub fn encode(column: &[u8], list: &[u8], symbols: &mut [u16]) -> usize {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(proof) = Avx2::detect() {
-        return avx2::encode(proof, column, padded(list), symbols);
-    }
-    portable::encode(column, padded(list), symbols)
+    with_compare!(|compare| zero_runs::encode(column, list, symbols, compare))
 }
 
 /// Writes the column that `symbols` stand for, and returns its length. It is an error if `column`
@@ -53,6 +47,7 @@ fn padded(list: &[u8]) -> [u8; 256] {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::compare::Portable;
     use crate::base::testing::inputs;
 
     fn symbols_of(column: &[u8], list: &[u8]) -> Vec<u16> {
@@ -98,7 +93,7 @@ mod tests {
             let symbols = naive_zero_runs(&naive_ranks(&column, &list));
             assert_eq!(symbols_of(&column, &list), symbols);
             let mut twin = vec![0; column.len() + SLACK];
-            let count = portable::encode(&column, padded(&list), &mut twin);
+            let count = zero_runs::encode(&column, &list, &mut twin, Portable);
             assert_eq!(twin[..count], symbols);
 
             let (mut ours, mut twin) = (vec![0; column.len()], vec![0; column.len()]);

@@ -1,38 +1,36 @@
-//! The move-to-front list as a plain array.
+//! The decoder's move-to-front list on any CPU: its first 32 entries move without a branch.
 
-use super::zero_runs::{self, SCAN_LEN, SPLAT};
-use crate::base::Result;
+use bytemuck::cast;
+use wide::u8x16;
 
-pub fn encode(column: &[u8], mut list: [u8; 256], symbols: &mut [u16]) -> usize {
-    zero_runs::encode(column, list[0], symbols, changes, |byte| {
-        let rank = memchr::memchr(byte, &list).expect("the list holds every byte in use");
-        promote(&mut list, rank);
-        rank
-    })
-}
+use super::zero_runs::{self, SPLAT};
+use crate::base::{Result, const_array};
+
+const FRONT_LEN: usize = 32;
+
+/// For each rank, ones in the places that move.
+static MOVING: [[u8; FRONT_LEN]; FRONT_LEN] =
+    const_array!(FRONT_LEN, |rank| const_array!(FRONT_LEN, |place| (place <= rank) as u8 * !0));
 
 pub fn decode(symbols: &[u16], mut list: [u8; 256], column: &mut [u8]) -> Result<usize> {
-    zero_runs::decode(symbols, column, |rank| {
-        (rank < 256).then(|| [promote(&mut list, rank); SPLAT])
+    let [mut first, mut second, ..]: [u8x16; 16] = cast(list);
+    zero_runs::decode(symbols, column, |symbol| {
+        let rank = symbol.saturating_sub(1);
+        let byte = *list.get(rank)?;
+        if rank >= FRONT_LEN {
+            list.copy_within(FRONT_LEN - 1..rank, FRONT_LEN);
+        }
+        let moving: [u8x16; 2] = cast(MOVING[rank.min(FRONT_LEN - 1)]);
+        second = moving[1].select(pushed(first, second), second);
+        first = moving[0].select(pushed(u8x16::splat(byte), first), first);
+        list[..FRONT_LEN].copy_from_slice(bytemuck::bytes_of(&[first, second]));
+        Some([byte; SPLAT])
     })
 }
 
-fn changes(before: &[u8; SCAN_LEN], window: &[u8; SCAN_LEN]) -> u64 {
-    (0..SCAN_LEN).fold(0, |mask, at| mask | u64::from(before[at] != window[at]) << at)
-}
-
-/// Moves the byte at `rank` to the front. Ranks below 8, the common ones, need only one `u64`.
+/// `part` moved up one place, with the last of `before` as its first.
 #[inline(always)]
-fn promote(list: &mut [u8; 256], rank: usize) -> u8 {
-    let byte = list[rank];
-    if rank < 8 {
-        let front = u64::from_le_bytes(std::array::from_fn(|at| list[at]));
-        let moved = u64::MAX >> (56 - 8 * rank);
-        let front: u64 = (front << 8 | u64::from(byte)) & moved | front & !moved;
-        list[..8].copy_from_slice(&front.to_le_bytes());
-    } else {
-        list.copy_within(..rank, 1);
-        list[0] = byte;
-    }
-    byte
+fn pushed(before: u8x16, part: u8x16) -> u8x16 {
+    let both: [u8; 32] = cast([before, part]);
+    u8x16::new(std::array::from_fn(|place| both[15 + place]))
 }

@@ -4,12 +4,17 @@
 
 use std::hint::select_unpredictable;
 
-use crate::base::{Fault, Result, const_array, ensure};
+use super::stack_distance::{TIMES, Uses};
+use crate::base::compare::Compare;
+use crate::base::{Fault, Result, const_array};
 
 /// The bytes that the encoder searches for run starts at once.
 pub const SCAN_LEN: usize = 64;
 /// The bytes that the decoder stores for every symbol; later symbols overwrite the surplus.
 pub const SPLAT: usize = 32;
+
+/// [`encode`] needs room for this many symbols more than the column has bytes.
+pub const SLACK: usize = 256 + 8;
 
 /// The bits of each byte as symbols, lowest first.
 static RUN_DIGITS: [[u16; 8]; 256] =
@@ -32,31 +37,45 @@ pub(super) fn write_run(zeros: usize, symbols: &mut [u16], mut count: usize) -> 
     }
 }
 
-/// `changes` gives a bit for each byte at which its two arguments differ. `promote` moves a byte to
-/// the front of the list and returns its old rank. `front` is the list's first byte at the start.
+/// Writes the symbols of `column` and returns their number.
 #[inline(always)]
-pub fn encode(
-    column: &[u8],
-    front: u8,
-    symbols: &mut [u16],
-    changes: impl Fn(&[u8; SCAN_LEN], &[u8; SCAN_LEN]) -> u64,
-    mut promote: impl FnMut(u8) -> usize,
-) -> usize {
-    let mut count: usize = 0;
-    let mut run_start: usize = 0;
+pub fn encode(column: &[u8], list: &[u8], symbols: &mut [u16], compare: impl Compare) -> usize {
+    let mut uses = Uses::new(list);
+    let (mut count, mut run_start, mut now) = (0, 0, Uses::START);
+    let mut padded = [0; SCAN_LEN];
     for base in (0..column.len()).step_by(SCAN_LEN) {
         let before: Option<&[u8; SCAN_LEN]> =
             column.get(base.wrapping_sub(1)..).and_then(<[u8]>::first_chunk);
-        let mut starts: u64 = match (before, column[base..].first_chunk()) {
-            (Some(before), Some(window)) => changes(before, window),
-            _ => changes_at_an_edge(column, base, front),
+        let (window, mut starts) = match (before, column[base..].first_chunk()) {
+            (Some(before), Some(window)) => (window, !compare.equal_in_64(before, window)),
+            _ => {
+                padded.iter_mut().zip(&column[base..]).for_each(|(place, &byte)| *place = byte);
+                (&padded, changes_at_an_edge(column, base, list[0]))
+            }
         };
-        while starts != 0 {
-            let at = base + starts.trailing_zeros() as usize;
-            starts &= starts - 1;
-            count = write_run(at - run_start, symbols, count);
-            symbols[count] = promote(column[at]) as u16 + 1;
-            (count, run_start) = (count + 1, at + 1);
+        if starts == 0 {
+            continue;
+        }
+        if now + SCAN_LEN > TIMES {
+            uses.restart(list, std::mem::replace(&mut now, Uses::START));
+        }
+        // Only the run that reaches into the window can be long, and the others need no loop.
+        let mut next = starts.trailing_zeros() as usize;
+        count = write_run(base + next - run_start, symbols, count);
+        let room: &mut [u16; SLACK] = symbols[count..].first_chunk_mut().expect("there is slack");
+        let mut written: u8 = 0;
+        loop {
+            let at = next;
+            room[usize::from(written)] = u16::from(uses.promote(window[at % SCAN_LEN], now)) + 1;
+            (starts, now) = (starts & (starts - 1), now + 1);
+            if starts == 0 {
+                (count, run_start) = (count + usize::from(written) + 1, base + at + 1);
+                break;
+            }
+            next = starts.trailing_zeros() as usize;
+            let bits = usize::from((next - at) as u8);
+            room[usize::from(written) + 1..][..8].copy_from_slice(&RUN_DIGITS[bits]);
+            written += 1 + LOG2[bits];
         }
     }
     write_run(column.len() - run_start, symbols, count)
@@ -69,37 +88,43 @@ fn changes_at_an_edge(column: &[u8], base: usize, front: u8) -> u64 {
         .fold(0, |mask, at| mask | u64::from(column[at] != before(at)) << (at - base))
 }
 
-/// `promote` moves the byte of a rank to the front and returns copies of it, if there is that rank.
+/// `promote` moves the byte of a symbol to the front and returns copies of it, if there is that rank.
 #[inline(always)]
 pub fn decode(
     symbols: &[u16],
     column: &mut [u8],
     mut promote: impl FnMut(usize) -> Option<[u8; SPLAT]>,
 ) -> Result<usize> {
-    let mut len: usize = 0;
+    let (len, mut rest) = (column.len(), column);
     // Each run digit is expanded at once. Its copies must fit, so `weight` cannot overflow.
     let mut weight: usize = 1;
     for &symbol in symbols {
         let is_digit = symbol < 2;
-        let copies = select_unpredictable(is_digit, weight << (symbol & 1), 1);
+        let copies = select_unpredictable(is_digit, weight.wrapping_shl(symbol.into()), 1);
         weight = select_unpredictable(is_digit, weight * 2, 1);
-        let Some(splat) = promote(usize::from(symbol).saturating_sub(1)) else {
+        let Some(splat) = promote(symbol.into()) else {
             return Err(Fault::Damaged("a rank is out of range"));
         };
-        match column.get_mut(len..len + SPLAT) {
-            Some(place) if copies <= SPLAT => place.copy_from_slice(&splat),
-            _ => fill(&mut column[len..], splat[0], copies)?,
-        }
-        len += copies;
+        let Some(place) = rest.first_chunk_mut() else {
+            let room = rest.len();
+            rest.copy_from_slice(&splat[..room]);
+            rest = extend(rest, copies)?;
+            continue;
+        };
+        *place = splat;
+        rest = if copies <= SPLAT { &mut rest[copies..] } else { extend(rest, copies)? };
     }
-    Ok(len)
+    Ok(len - rest.len())
 }
 
+/// Repeats the first byte of `rest` until there are `copies`, and returns what follows them.
 #[cold]
-fn fill(rest: &mut [u8], byte: u8, copies: usize) -> Result<()> {
-    ensure(copies <= rest.len(), "the symbols overrun the block")?;
-    rest[..copies].fill(byte);
-    Ok(())
+#[inline(never)]
+fn extend(rest: &mut [u8], copies: usize) -> Result<&mut [u8]> {
+    const OVERRUN: Fault = Fault::Damaged("the symbols overrun the block");
+    let (run, rest) = rest.split_at_mut_checked(copies).ok_or(OVERRUN)?;
+    run.fill(run[0]);
+    Ok(rest)
 }
 
 /// Adds up how many bytes some symbols stand for, without decoding them.

@@ -5,6 +5,7 @@ pub mod bwt;
 pub mod cyclic;
 #[cfg(feature = "libsais")]
 mod libsais;
+pub mod packed;
 pub mod sais;
 mod workspace;
 

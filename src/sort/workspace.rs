@@ -3,28 +3,83 @@
 //! Which arrays grow large depends on the text. With a buffer for each, a worker would in time hold
 //! the largest of every kind; here it holds no more than one block needs at one moment.
 
+use std::cmp::Reverse;
+
 use bytemuck::Pod;
 
-use crate::base::{Crew, Result, memory};
+use crate::base::{Buffers, Crew, Result, memory};
+
+/// The bytes to sort or to decode that are worth a helper.
+const MIN_SPREAD: usize = 8 << 10;
 
 /// A few bytes for each byte of a block, which the stages borrow in turn.
 #[derive(Default)]
 pub struct Workspace {
-    words: Vec<u32>,
+    buffers: Buffers,
     /// The threads that may help with the block.
     pub crew: Crew,
 }
 
 impl Workspace {
+    /// Does one block's `job` in a seat of `crew`, and counts whatever progress it has left.
+    pub fn for_job<R>(crew: &Crew, job: impl FnOnce(&mut Self) -> R) -> R {
+        let result = crew.seated(|buffers| Self::around(buffers, crew, job));
+        crew.progress.finish();
+        result
+    }
+
+    /// The results of `work` on each of `items`, in order. A helper has a workspace of its own.
+    /// The items that are largest by `size` go first, so that the threads end together.
+    pub fn spread<T: Send, R: Send>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        size: impl Fn(&T) -> usize,
+        work: impl Fn(T, &mut Self) -> R + Sync,
+    ) -> Vec<R> {
+        let mut items: Vec<(usize, T)> = items.into_iter().enumerate().collect();
+        items.sort_by_key(|(_, item)| Reverse(size(item)));
+        // Small items are done before a thread would have started.
+        let others: usize = items.iter().skip(1).map(|(_, item)| size(item)).sum();
+        let crew = self.crew.clone();
+        let work = |(place, item), workspace: &mut Self| (place, work(item, workspace));
+        let help = |item, buffers: &mut _| Self::around(buffers, &crew, |own| work(item, own));
+        let mut results: Vec<(usize, R)> = match others < MIN_SPREAD {
+            true => items.into_iter().map(|item| work(item, self)).collect(),
+            false => crew.map_with(items, |item| work(item, self), help),
+        };
+        results.sort_by_key(|&(place, _)| place);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+
+    fn around<R>(buffers: &mut Buffers, crew: &Crew, work: impl FnOnce(&mut Self) -> R) -> R {
+        let mut workspace = Self { buffers: std::mem::take(buffers), crew: crew.clone() };
+        let result = work(&mut workspace);
+        *buffers = workspace.buffers;
+        result
+    }
+
+    /// Lends `work` a buffer for a block's bytes, of arbitrary content, beside the workspace.
+    pub fn with_text<R>(&mut self, work: impl FnOnce(&mut Vec<u8>, &mut Self) -> R) -> R {
+        let mut text = std::mem::take(&mut self.buffers.text);
+        let result = work(&mut text, self);
+        self.buffers.text = text;
+        result
+    }
+
     /// Makes room for a word for each of `len` bytes and a few more, so that smaller loans before it move nothing.
     pub fn reserve(&mut self, len: usize) -> Result<()> {
         self.lend::<u32>(len + (8 << 10)).map(drop)
     }
 
+    /// Whether so many bytes can be lent without allocating.
+    pub fn holds(&self, bytes: usize) -> bool {
+        bytes <= size_of_val(&self.buffers.words[..])
+    }
+
     /// Lends `len` elements of arbitrary content. `T` is an integer of at most 32 bits.
     pub fn lend<T: bytemuck::Pod>(&mut self, len: usize) -> Result<&mut [T]> {
         let words = (len * size_of::<T>()).div_ceil(size_of::<u32>());
-        Ok(&mut bytemuck::cast_slice_mut(memory::scratch(&mut self.words, words)?)[..len])
+        Ok(&mut bytemuck::cast_slice_mut(memory::scratch(&mut self.buffers.words, words)?)[..len])
     }
 }
 

@@ -13,7 +13,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle, Thread};
 
-use crate::base::Crew;
+use crate::base::{Crew, Progress};
 use crate::format::{Error, Result};
 
 /// Does one job after another, with scratch space of its own.
@@ -94,9 +94,11 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
         pool
     }
 
-    /// The threads that have no job, for one that can use their help.
-    pub fn crew(&self) -> Crew {
-        self.shared.crew.clone()
+    /// The threads that have no job, for one that can use their help and counts its `progress`.
+    pub fn crew(&self, progress: Progress) -> Crew {
+        let mut crew = self.shared.crew.clone();
+        crew.progress = progress;
+        crew
     }
 
     pub fn threads(&self) -> usize {
@@ -109,7 +111,7 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
         self.stop_workers();
         self.shared.lock().closed = false;
         let threads = threads.max(1);
-        self.shared.crew.add_idle(threads as isize - self.threads as isize);
+        self.shared.crew.set_threads(threads);
         (self.threads, self.depth, self.own_worker) = (threads, window(threads), None);
     }
 
@@ -134,7 +136,7 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
         let demand = queues.jobs.len() + queues.busy_workers;
         drop(queues);
         self.in_flight += 1;
-        self.shared.crew.add_idle(-1);
+        self.shared.crew.add_jobs(1);
         self.shared.job_added.notify_one();
         if self.threads > 1 && self.handles.len() < demand.min(self.threads) {
             let (shared, worker) = (Arc::clone(&self.shared), (self.new_worker)());
@@ -163,7 +165,7 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
             drop(queues);
             self.in_flight -= 1;
             let result = self.own_worker.get_or_insert_with(&self.new_worker)(job);
-            self.shared.crew.add_idle(1);
+            self.shared.crew.add_jobs(-1);
             return Some(result);
         }
         if queues.results.front()?.is_none() {
@@ -252,7 +254,7 @@ impl<J, R> Shared<J, R> {
             queues.busy_workers -= 1;
             let slot = number - queues.collected;
             queues.results[slot] = Some(result);
-            self.crew.add_idle(1);
+            self.crew.add_jobs(-1);
             if let Some(waiter) = queues.waiter.take_if(|_| slot == 0) {
                 waiter.unpark();
             }

@@ -4,9 +4,9 @@ use std::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use super::{Options, bwz};
-use crate::block::Scratch;
 use crate::format::bwz::{Index, IndexedBlock};
 use crate::format::{self, Error, Format, Source};
+use crate::sort::Workspace;
 
 /// Reads any part of the original of a `.bwz` archive, and decodes only the blocks that hold it.
 ///
@@ -33,7 +33,7 @@ pub struct SeekableDecoder<R: Read + Seek> {
     loaded: Option<usize>,
     block: Vec<u8>,
     body: Vec<u8>,
-    scratch: Scratch,
+    workspace: Workspace,
 }
 
 impl<R: Read + Seek> SeekableDecoder<R> {
@@ -56,7 +56,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             loaded: None,
             block: Vec::new(),
             body: Vec::new(),
-            scratch: Scratch::default(),
+            workspace: Workspace::default(),
         })
     }
 
@@ -70,7 +70,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         bwz::decoding_footprint(frame.original_len()).threads(&self.options)?;
         frame.seek_body(&mut self.file, &mut self.body)?;
         frame.open(&mut self.body)?;
-        frame.decode(&self.body, &mut self.scratch, &mut self.block)
+        frame.decode(&self.body, &mut self.workspace, &mut self.block)
     }
 }
 

@@ -45,7 +45,7 @@ fn of_z_d_and_t_the_last_wins() {
 #[test]
 fn the_last_level_wins_over_earlier_ones_and_the_environment() {
     // Past the first level's block size, so that the levels differ whatever their methods.
-    let data = common::periodic(1, 5000, (1 << 20) + 1);
+    let data = common::periodic(1, 5000, (2 << 20) + 1);
     let sandbox = Sandbox::with(&[("a", &data)]);
     let [fastest, default] =
         [1, 5].map(|level| bwz::compress(&data, &bwz::Options::new().level(level)).unwrap());

@@ -3,6 +3,7 @@
 // Each binary uses its own part of this.
 #![allow(dead_code)]
 
+pub mod bounded;
 pub mod structured;
 
 use std::io::{self, Read, Write};

@@ -8,16 +8,17 @@
 use std::collections::BTreeSet;
 
 use bwz::unstable::block;
+use bwz::unstable::sort::Workspace;
 use fastrand::Rng;
 
 use crate::Verdict;
-use crate::decoder::blocks::{self, Coder};
+use crate::decoder::blocks::{self, Coder, Sort};
 use crate::decoder::conventions::{Bytes, crc, slice, varint};
 use crate::decoder::frames::Frame;
 use crate::decoder::{self, Refusal};
 use crate::forge::blocks::{CODERS, Column, SORTS, Text};
 use crate::forge::searchable::{Piece, Plan};
-use crate::forge::{codes, data, frames, splits};
+use crate::forge::{codes, data, frames, packed, splits};
 
 /// Compares the verdicts on `count` mutants. They must break each of `rules`, and some must be good.
 fn compare(count: u64, rules: &[&str], mutant: impl Fn(&mut Rng) -> Vec<u8>) {
@@ -73,7 +74,7 @@ fn mutate_in_place(bytes: &mut Vec<u8>, rng: &mut Rng) {
 fn repaired(mut frame: Frame) -> Vec<u8> {
     let (body, length) = (&frame.body, frame.original_length);
     let mut original = Vec::new();
-    if block::decode(body, length, &mut block::Scratch::default(), &mut original).is_err() {
+    if block::decode(body, length, &mut Workspace::default(), &mut original).is_err() {
         original = blocks::decode(body, length).map(|(bytes, _)| bytes).unwrap_or_default();
     }
     frame.original_crc = crc(&original);
@@ -81,7 +82,7 @@ fn repaired(mut frame: Frame) -> Vec<u8> {
 }
 
 fn any_column(rng: &mut Rng, longest: usize) -> Column {
-    data::any_text(rng, longest).sorted(SORTS[rng.usize(..2) * rng.usize(1..6)])
+    data::any_text(rng, longest).sorted(SORTS[rng.usize(..2) * rng.usize(1..SORTS.len())])
 }
 
 #[test]
@@ -126,7 +127,7 @@ fn the_decoders_agree_on_changed_recipes() {
         let mut frame = column.coded(Coder::Huffman);
         match rng.usize(..16) {
             0 => frame.body[0] = rng.u8(..20),
-            1 => frame.body[1] = rng.u8(..8),
+            1 => frame.body[1] = rng.u8(..10),
             2 => frame.original_length += rng.usize(1..10),
             3 => frame.original_length = rng.usize(1..=frame.original_length),
             _ => {}
@@ -209,12 +210,43 @@ fn the_decoders_agree_on_changed_columns_and_start_rows() {
     #[rustfmt::skip]
     let rules = [
         "start row out of range", "marker met early", "context without row", "lane padding not zero",
+        "cursor past column",
     ];
     compare(6000, &rules, |rng| {
         let mut column = any_column(rng, 200);
         match &mut column.start_rows[..] {
             [row] if rng.bool() => *row = rng.u32(..column.bytes.len() as u32 + 2),
             _ => mutate_in_place(&mut column.bytes, rng),
+        }
+        repaired(column.coded(Coder::Huffman))
+    });
+}
+
+#[test]
+fn the_decoders_agree_on_changed_heads_of_the_packed_sort() {
+    #[rustfmt::skip]
+    let rules = [
+        "context code length", "too many context codes", "start context", "context counts",
+        "cursor past column",
+    ];
+    compare(1000, &rules, |rng| {
+        let (mut column, mut head) =
+            packed::sort(data::any_text(rng, 300), &packed::any_lengths(rng));
+        let used = head.counts.iter().position(|&count| count > 0).unwrap();
+        match rng.usize(..5) {
+            0 => head.lengths[rng.usize(..256)] = rng.usize(..16),
+            1 => {
+                head.starts[rng.usize(..8)] = [65_535, 65_536, rng.usize(..65_536)][rng.usize(..3)]
+            }
+            2 | 3 => {
+                head.counts[used] -= 1;
+                head.counts[rng.usize(..256)] += [0, 1, 1, 2, 1 << 32][rng.usize(..5)];
+            }
+            _ => {}
+        }
+        let intact = std::mem::replace(&mut column.head, head.bytes());
+        if column.head == intact {
+            mutate(&mut column.head, rng);
         }
         repaired(column.coded(Coder::Huffman))
     });
@@ -262,6 +294,42 @@ fn the_decoders_agree_on_changed_range_codes() {
             let mut words = Bytes(&code).slice().unwrap().to_vec();
             mutate(&mut words, rng);
             code = slice(&words);
+        }
+        repaired(column.with_code(coder, &code))
+    });
+}
+
+#[test]
+fn the_decoders_agree_on_changed_narrow_range_codes() {
+    #[rustfmt::skip]
+    let rules = [
+        "run overfills part", "bits read", "part too long", "part too short", "bytes after parts",
+    ];
+    compare(1200, &rules, |rng| {
+        let (column, coder) = (any_column(rng, 400), CODERS[rng.usize(5..7)]);
+        let mut code = column.code(coder);
+        if rng.bool() {
+            mutate(&mut code, rng);
+        } else {
+            let mut part = Bytes(&code);
+            let (length, mut bits) = (part.varint().unwrap(), part.slice().unwrap().to_vec());
+            mutate(&mut bits, rng);
+            code = [varint(length), slice(&bits)].concat();
+        }
+        repaired(column.with_code(coder, &code))
+    });
+}
+
+#[test]
+fn the_decoders_agree_on_changed_lists_of_parts() {
+    let runs = data::medley(1, 200).into_iter().flat_map(|byte| [byte; 700]);
+    let column = Text::new(&Vec::from_iter(runs)).sorted(Sort::None);
+    compare(100, &["part too short", "run overfills part"], |rng| {
+        let lengths = [(); 2].map(|()| [65_535, 65_536, 65_536, 69_999][rng.usize(..4)]);
+        let coder = CODERS[rng.usize(5..7)];
+        let mut code = column.code_in_parts(coder, &lengths[..rng.usize(1..=2)]);
+        if rng.bool() {
+            mutate(&mut code, rng);
         }
         repaired(column.with_code(coder, &code))
     });

@@ -11,12 +11,14 @@ use crate::decoder::blocks::{Coder, Recipe, Sort};
 use crate::decoder::conventions::Bytes;
 use crate::decoder::filters::Filter;
 use crate::decoder::frames::Frame;
+use crate::decoder::linear::Linear;
+use crate::decoder::logistic::Logistic;
 use crate::decoder::mixing::Mixing;
 use crate::decoder::quick::Quick;
-use crate::decoder::runs;
+use crate::decoder::{narrow, runs};
 use crate::forge::blocks::{CODERS, SORTS, Text};
 use crate::forge::searchable::Plan;
-use crate::forge::{codes, data, frames, splits};
+use crate::forge::{codes, data, frames, packed, splits};
 
 const MIB: usize = 1 << 20;
 
@@ -89,13 +91,23 @@ fn every_level_is_decoded_with_every_filter_that_the_encoder_chooses() {
         }
         // Only sorts and coders are in capitals.
         let filters = reached.iter().filter(|name| name.starts_with(char::is_lowercase));
-        assert_eq!(filters.count(), 13, "level {level} reaches only {reached:?}");
+        // All but the repeats filter, which is left to side streams, and at level 1 echoes.
+        assert_eq!(
+            filters.count(),
+            if level == 1 { 11 } else { 12 },
+            "level {level} reaches only {reached:?}"
+        );
         all.extend(reached);
         let noise = chosen(&common::random(7, 5000), Options::new().level(level));
         assert!(matches!(noise, Recipe::Stored));
     }
-    // Slabs take over a mebibyte.
-    assert_eq!(all.len(), 13 + SORTS.len() - 2 + CODERS.len(), "only {all:?}");
+    // The filters leave too little of the others for the packed sort.
+    note_methods(&chosen(&common::text(1, 250_000), Options::new().level(1)), &mut all);
+    let stages: Vec<_> = all.iter().filter(|name| name.starts_with(char::is_uppercase)).collect();
+    assert_eq!(
+        stages,
+        ["Aware", "Full", "Huffman", "Linear", "Logistic", "None", "Packed", "Unranked"]
+    );
 }
 
 #[test]
@@ -110,16 +122,12 @@ fn what_is_written_for_release_1_0_has_only_its_methods() {
         }
     }
     let long: Vec<u8> = common::random(1, MIB + 1).iter().map(|byte| 0xF0 + byte % 4).collect();
-    let options = Options::new().level(1).block_size(2 * MIB);
-    assert!(matches!(
-        chosen(&long, options.clone()),
-        Recipe::Sorted { sort: Sort::Slabs { .. }, .. }
-    ));
+    let options = Options::new().level(1);
+    assert!(matches!(chosen(&long, options.clone()), Recipe::Sorted { sort: Sort::Packed, .. }));
     note_methods(&chosen(&long, options.compatible(1, 0)), &mut reached);
     #[rustfmt::skip]
     let expected = [
-        "Bounded { k: 4 }", "Bounded { k: 6 }", "Full", "Huffman", "Mixing", "Quick",
-        "columns", "repeats", "samples", "words", "x86 calls",
+        "Full", "Huffman", "Mixing", "Quick", "columns", "repeats", "samples", "words", "x86 calls",
     ];
     assert_eq!(Vec::from_iter(reached), expected);
 }
@@ -179,6 +187,39 @@ fn columns_of_a_mebibyte_or_more_come_in_four_parts() {
 }
 
 #[test]
+fn a_column_is_decoded_in_any_listed_parts() {
+    let busy = [common::text(1, 5000), data::stretches(2, 1 << 14, 300_000)].concat();
+    let column = Text::new(&busy).sorted(Sort::Full);
+    for lengths in [&[busy.len() - 1][..], &[65_536, 100_001], &[65_536; 4]] {
+        for coder in [Coder::Linear, Coder::Logistic] {
+            let code = column.code_in_parts(coder, lengths);
+            both_restore(&frames::stream(&[column.with_code(coder, &code)]), &busy);
+        }
+    }
+}
+
+#[test]
+fn the_encoder_lists_two_parts_for_a_long_column_with_many_runs() {
+    let runs = common::text(1, 380_000).into_iter().flat_map(|byte| [byte; 3]);
+    let column = Text::new(&Vec::from_iter(runs)).sorted(Sort::None);
+    let code = column.code(Coder::Linear);
+    let mut parts = Bytes(&code);
+    assert_eq!(std::iter::from_fn(|| parts.varint().and_then(|_| parts.slice()).ok()).count(), 2);
+    both_restore(&frames::stream(&[column.with_code(Coder::Linear, &code)]), &column.original);
+}
+
+#[test]
+fn the_packed_sort_is_inverted_with_any_prefix_code() {
+    let mut rng = Rng::with_seed(1);
+    let short = (1..=17).map(|len| Text::new(&common::text(1, len)));
+    let texts: Vec<_> = short.chain((0..100).map(|_| data::any_text(&mut rng, 4000))).collect();
+    for text in texts {
+        let (column, _) = packed::sort(text, &packed::any_lengths(&mut rng));
+        both_restore(&frames::stream(&[column.coded(Coder::Huffman)]), &column.original);
+    }
+}
+
+#[test]
 fn the_models_agree_where_they_grow_sure_and_are_then_surprised() {
     let mut rng = Rng::with_seed(1);
     let mut column = Text::new(b"x").sorted(Sort::Full);
@@ -189,6 +230,9 @@ fn the_models_agree_where_they_grow_sure_and_are_then_surprised() {
     let (quick, mixing) = (column.code(Coder::Quick), column.code(Coder::Mixing));
     assert!(runs::decode::<Quick>(Bytes(&quick), len).unwrap() == column.bytes);
     assert!(runs::decode::<Mixing>(Bytes(&mixing), len).unwrap() == column.bytes);
+    let (linear, logistic) = (column.code(Coder::Linear), column.code(Coder::Logistic));
+    assert!(narrow::decode::<Linear>(Bytes(&linear), len).unwrap() == column.bytes);
+    assert!(narrow::decode::<Logistic>(Bytes(&logistic), len).unwrap() == column.bytes);
 }
 
 #[test]
@@ -199,7 +243,7 @@ fn the_encoder_itself_writes_columns_of_over_a_mebibyte() {
         (0..MIB + 9).map(|_| if rng.u8(..8) == 0 { 0xF0 } else { 0xF1 }).collect();
     let recipe = chosen(&original, Options::new().level(9));
     assert!(
-        matches!(recipe, Recipe::Sorted { coder: Coder::Mixing, column_length: MIB.., .. }),
+        matches!(recipe, Recipe::Sorted { coder: Coder::Logistic, column_length: MIB.., .. }),
         "{recipe:?}"
     );
 }
@@ -212,6 +256,13 @@ fn any_huffman_tables_are_decoded_however_badly_they_fit() {
         let code = codes::coder_1(&column.bytes, tables, &mut rng);
         both_restore(&frames::stream(&[column.with_code(Coder::Huffman, &code)]), &column.original);
     }
+}
+
+#[test]
+fn the_bytes_in_use_may_be_more_than_the_column_has() {
+    let column = Text::new(&common::text(1, 2000)).sorted(Sort::Full);
+    let code = column.huffman_code(&Vec::from_iter(0..=255));
+    both_restore(&frames::stream(&[column.with_code(Coder::Huffman, &code)]), &column.original);
 }
 
 #[test]

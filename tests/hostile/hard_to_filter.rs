@@ -1,6 +1,7 @@
 //! Input that is made to hurt the filters comes back, within the memory that is reckoned for it.
 
-use bwz::unstable::block::{self, Level, Method, Scratch};
+use bwz::unstable::block::{self, Level, Method};
+use bwz::unstable::sort::Workspace;
 use fastrand::Rng;
 
 use crate::common::{self, structured};
@@ -47,7 +48,7 @@ fn encoding_and_decoding_stay_within_the_stated_memory() {
     for (len, level) in [(20_000, 9), (common::BLOCK, 1), (300_000, 8), (1_500_000, 5)] {
         for (name, original) in inputs(len) {
             let (mut scratch, mut stored, mut restored) =
-                (Scratch::default(), Vec::new(), Vec::new());
+                (Workspace::default(), Vec::new(), Vec::new());
             let method = Method::Level(Level::new(level).unwrap());
             // As `--verify` does it, with one scratch space both ways.
             heap::within(block::scratch_memory(len) + 2 * len, || {

@@ -67,6 +67,8 @@ tests! {
     any_ranks_decode_as_they_do_the_plain_way: coders::RANKS, 2000;
     forged_codes_of_the_quick_model_decode_or_are_refused: coders::QUICK, 600;
     forged_codes_of_the_mixing_model_decode_or_are_refused: coders::MIXING, 300;
+    forged_codes_of_the_linear_model_decode_or_are_refused: coders::LINEAR, 600;
+    forged_codes_of_the_logistic_model_decode_or_are_refused: coders::LOGISTIC, 300;
     any_bytes_are_the_x86_form_of_something: filters::X86, 1000;
     any_bytes_are_the_errors_of_some_samples: filters::SAMPLES, 1000;
     any_bytes_are_the_columns_of_some_records: filters::COLUMNS, 1000;
@@ -82,6 +84,7 @@ tests! {
     any_runs_unpack_as_they_do_the_plain_way: filters::RUNS, 2000;
     only_the_column_of_a_text_passes_the_full_inverse: sorts::BWT, 1000;
     only_the_column_of_a_text_passes_the_bounded_inverse: sorts::BOUNDED, 600;
+    a_forged_packed_column_gives_one_text_or_is_refused: sorts::PACKED, 600;
     our_own_sorters_sort_any_text: forward_sorts::FORWARD_SORTS, 600;
     any_cyclic_column_gives_what_the_plain_walk_does: sorts::CYCLIC, 600;
 }

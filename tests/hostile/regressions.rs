@@ -12,9 +12,16 @@ fn a_column_of_two_cycles_is_refused() {
 
 #[test]
 fn the_memory_stated_for_a_tiny_block_covers_the_largest_model() {
-    for (level, coder) in [(8, 3), (9, 5)] {
-        let stored = bwz_block::stored(&[0; 40], Method::Level(Level::new(level).unwrap()));
-        assert_eq!(stored[..2], [1, coder], "the full sort, and the mixing or the aware coder");
+    let [eight, nine] = [8, 9].map(|level| Level::new(level).unwrap());
+    for (method, coder) in
+        [(Method::Legacy(eight), 3), (Method::Level(nine), 5), (Method::Level(eight), 7)]
+    {
+        let stored = bwz_block::stored(&[0; 40], method);
+        assert_eq!(
+            stored[..2],
+            [1, coder],
+            "the full sort, and the mixing, aware or logistic coder"
+        );
         assert!((bwz_block::BWZ_BLOCK.check)(&input_of(&[40], &stored)).is_ok());
     }
 }

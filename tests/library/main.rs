@@ -5,6 +5,7 @@ mod common;
 
 mod container;
 mod damage;
+mod one_block;
 mod recovery;
 mod round_trip;
 mod seeking;

@@ -73,6 +73,6 @@ fn empty_and_random_input_grow_by_no_more_than_the_promised_bytes() {
     }
     // The smallest blocks of any level bear the most frames.
     let random = common::random(5, (3 << 20) + 1);
-    let archive = compress(&random, &Options::new().level(1)).unwrap();
+    let archive = compress(&random, &Options::new().level(2)).unwrap();
     assert!(archive.len() <= random.len() + random.len() / 10_000 + 96);
 }

@@ -33,7 +33,7 @@ fn kinds() -> [(&'static str, Vec<u8>, &'static str, usize); 10] {
         ("genomes", structured::genomes(7, 20_000, LEN), "wrap", 5_950),
         ("code", structured::arm64(8, LEN), "arm64", 45_000),
         ("relocated", structured::relocated(9, LEN), "patches", 11_900),
-        ("surface", structured::surface(LEN), "samples", 6_600),
+        ("surface", structured::surface(LEN), "samples", 6_900),
     ]
 }
 

@@ -6,7 +6,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::{BEND, Lanes, SLOPE, U16x16, Work};
+use super::{BEND, LOG_BIAS, Lanes, SLOPE, U16x16, Work};
 use crate::base::cpu::Avx2;
 
 /// Private, so that only [`run`], which holds the proof, can hand this type to any code.
@@ -61,6 +61,7 @@ impl Lanes for Avx2Lanes {
         sub: _mm256_sub_epi16,
         saturating_add: _mm256_adds_epu16,
         saturating_sub: _mm256_subs_epu16,
+        max: _mm256_max_epu16,
         mul_high: _mm256_mulhi_epu16,
         signed_add: _mm256_adds_epi16,
         mul_round: _mm256_mulhrs_epi16,
@@ -103,6 +104,14 @@ impl Lanes for Avx2Lanes {
     }
 
     #[inline(always)]
+    fn differences(self) -> Self {
+        with_avx2! {
+            let later = _mm256_permute2x128_si256::<0x21>(self.0, Self::splat(u16::MAX).0);
+            Self(_mm256_alignr_epi8::<2>(later, self.0)).sub(self)
+        }
+    }
+
+    #[inline(always)]
     fn first_above(self, value: u16) -> usize {
         let excess = self.saturating_sub(Self::splat(value));
         let not_above =
@@ -123,18 +132,12 @@ impl Lanes for Avx2Lanes {
     #[inline(always)]
     fn log2(self) -> Self {
         with_avx2! {
-            // The bit length of each byte, from its two nibbles; then that of each lane.
-            let value = Self(_mm256_or_si256(self.0, _mm256_and_si256(_mm256_cmpeq_epi16(self.0, Self::splat(0).0), Self::splat(1).0)));
-            let nibble = Self::splat(0x0f0f);
-            let low = value.and(nibble).look_up([0, 1, 2, 2, 3, 3, 3, 3, 4, 4, 4, 4, 4, 4, 4, 4]);
-            let high = Self(_mm256_srli_epi16::<4>(value.0)).and(nibble).look_up([0, 5, 6, 6, 7, 7, 7, 7, 8, 8, 8, 8, 8, 8, 8, 8]);
-            let lengths = Self(_mm256_max_epu8(low.0, high.0));
-            let upper = Self(_mm256_srli_epi16::<8>(lengths.0)).look_up([0, 9, 10, 11, 12, 13, 14, 15, 16, 0, 0, 0, 0, 0, 0, 0]);
-            let length = Self(_mm256_max_epu16(upper.0, lengths.and(Self::splat(0xff)).0));
-            // The result is `(length - 1) << 11` plus the mantissa, whose leading one adds `1 <<
-            // 11`.
-            let leading = _mm256_mullo_epi16(value.0, Self::splat(16).sub(length).power_of_two().0);
-            Self(_mm256_slli_epi16::<11>(length.sub(Self::splat(2)).0)).add(Self(_mm256_srli_epi16::<4>(leading)))
+            let value = self.max(Self::splat(1)).0;
+            let even = _mm256_cvtepi32_ps(_mm256_blend_epi16::<0xaa>(value, Self::splat(0).0));
+            let odd = _mm256_cvtepi32_ps(_mm256_srli_epi32::<16>(value));
+            let even = _mm256_srli_epi32::<12>(_mm256_castps_si256(even));
+            let odd = _mm256_slli_epi32::<4>(_mm256_castps_si256(odd));
+            Self(_mm256_blend_epi16::<0xaa>(even, odd)).sub(Self::splat(LOG_BIAS))
         }
     }
 

@@ -1,7 +1,6 @@
 //! Portable SIMD: sixteen 16-bit lanes, for code that is written once and runs on any CPU.
 //!
-//! Work is generic over [`Lanes`], and [`dispatch`] picks the type. The portable type is the
-//! definition of each operation; the vector type gives the same bits.
+//! Work is generic over [`Lanes`], and [`dispatch`] picks the type. Both types give the same bits.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -12,6 +11,11 @@ pub use portable::PortableLanes;
 
 /// The lanes as they lie in memory.
 pub type U16x16 = [u16; 16];
+
+/// Keeps vectors from straddling cache lines.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub struct Aligned<T>(pub T);
 
 /// Operations act lane by lane and on unsigned numbers, unless they say otherwise.
 pub trait Lanes: Copy {
@@ -25,16 +29,20 @@ pub trait Lanes: Copy {
     fn sub(self, other: Self) -> Self;
     fn saturating_add(self, other: Self) -> Self;
     fn saturating_sub(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
     /// The high half of the product.
     fn mul_high(self, other: Self) -> Self;
     /// Signed, and saturating.
     fn signed_add(self, other: Self) -> Self;
-    /// The signed product, divided by 2^15 and rounded to the nearest, halves upwards.
+    /// The signed product, divided by 2^15 and rounded to the nearest, halves upwards. CPUs differ
+    /// on the square of the lowest number, so the two lanes must not both be that.
     fn mul_round(self, other: Self) -> Self;
     /// The sum of the signed products of all lanes, wrapping around.
     fn dot(self, other: Self) -> i32;
     /// Each lane plus all before it, wrapping around.
     fn prefix_sums(self) -> Self;
+    /// The next lane less each one, wrapping around. 65535 follows the last.
+    fn differences(self) -> Self;
     /// The first lane that exceeds `value`, or 16.
     fn first_above(self, value: u16) -> usize;
     /// How far each lane lies below the highest, as signed numbers.
@@ -47,13 +55,17 @@ pub trait Lanes: Copy {
     /// All ones in one lane, or in none for 16.
     #[inline(always)]
     fn only(lane: usize) -> Self {
-        static MASKS: [U16x16; 17] =
-            const_array!(17, |only| const_array!(16, |lane| if lane == only {
-                u16::MAX
-            } else {
-                0
-            }));
-        Self::load(&MASKS[lane])
+        static MASKS: Aligned<[U16x16; 17]> =
+            Aligned(const_array!(17, |only| const_array!(16, |lane| (lane == only) as u16 * !0)));
+        Self::load(&MASKS.0[lane])
+    }
+
+    /// All ones in the lanes after one, which may be 16.
+    #[inline(always)]
+    fn after(lane: usize) -> Self {
+        static MASKS: Aligned<[U16x16; 17]> =
+            Aligned(const_array!(17, |last| const_array!(16, |lane| (lane > last) as u16 * !0)));
+        Self::load(&MASKS.0[lane])
     }
 
     /// Zero in one lane, or in none for 16.
@@ -66,6 +78,10 @@ pub trait Lanes: Copy {
 /// For `f` from 0 to 1, 2^-f is close to 1 - f (`SLOPE` - `BEND` f), in units of 2^-15.
 const SLOPE: u16 = 22_014;
 const BEND: u16 = 5_630;
+
+/// An `f32` holds a 16-bit number exactly, so its bits from 12 up are that number's [`Lanes::log2`]
+/// plus this. Nothing is rounded, and every CPU gives the same bits.
+const LOG_BIAS: u16 = (127_u32 << 11) as u16;
 
 /// Work that can run on any kind of [`Lanes`]. Mark `run` and its hot callees `#[inline(always)]`.
 pub trait Work {
@@ -99,28 +115,62 @@ mod tests {
                 V::sub,
                 V::saturating_add,
                 V::saturating_sub,
+                V::max,
                 V::mul_high,
                 V::signed_add,
                 V::mul_round,
             ];
-            let singles = [V::prefix_sums, V::below_highest, V::log2, V::exp2_neg];
+            let singles = [V::prefix_sums, V::differences, V::below_highest, V::log2, V::exp2_neg];
             let rows =
                 pairs.map(|op| op(a, b).store()).into_iter().chain(singles.map(|op| op(a).store()));
             (rows.collect(), a.dot(b), a.first_above(self.1[0]))
         }
     }
 
+    /// What [`Everything`] must give, lane by lane.
+    fn defined(Everything(a, b): Everything) -> <Everything as Work>::Output {
+        let high = |a: u16, b: u16| ((u32::from(a) * u32::from(b)) >> 16) as u16;
+        let product = |at: usize| i32::from(a[at] as i16) * i32::from(b[at] as i16);
+        let lane = |at: usize| {
+            let (x, y, whole) = (a[at], b[at], (a[at] | 1).ilog2());
+            [
+                x & y,
+                x.wrapping_add(y),
+                x.wrapping_sub(y),
+                x.saturating_add(y),
+                x.saturating_sub(y),
+                x.max(y),
+                high(x, y),
+                (x as i16).saturating_add(y as i16) as u16,
+                ((product(at) + (1 << 14)) >> 15) as u16,
+                a[..=at].iter().fold(0, |sum, &it| it.wrapping_add(sum)),
+                a.get(at + 1).unwrap_or(&u16::MAX).wrapping_sub(x),
+                (a.map(|it| it as i16).into_iter().max().unwrap() as u16).wrapping_sub(x),
+                (whole << 11) as u16 | (x << (15 - whole) >> 4) & 2047,
+                (32767 - high(x << 7, SLOPE - high(x << 7, BEND))) >> (x >> 9).min(15),
+            ]
+        };
+        let lanes: [_; 16] = std::array::from_fn(lane);
+        let rows = (0..lanes[0].len()).map(|row| lanes.map(|lane| lane[row]));
+        let above = a.iter().position(|&it| it > b[0]).unwrap_or(16);
+        (rows.collect(), (0..16).map(product).fold(0, i32::wrapping_add), above)
+    }
+
     #[test]
-    fn vector_and_portable_lanes_agree_on_every_value() {
+    fn vector_and_portable_lanes_are_as_defined_on_every_value() {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut any =
             || [0, 0x7fff, 0x8000, 0xffff].get(rng.usize(..12)).copied().unwrap_or(rng.u16(..));
         for first in (0..=u16::MAX).step_by(8) {
-            let work = Everything(
-                std::array::from_fn(|at| if at % 2 == 0 { first + at as u16 / 2 } else { any() }),
-                [(); 16].map(|()| any()),
+            let a =
+                std::array::from_fn(|at| if at % 2 == 0 { first + at as u16 / 2 } else { any() });
+            let b =
+                a.map(|a| Some(any()).filter(|&b| (a, b) != (0x8000, 0x8000)).unwrap_or(0x8001));
+            let work = Everything(a, b);
+            assert_eq!(
+                [dispatch(work), work.run::<PortableLanes>()],
+                [defined(work), defined(work)]
             );
-            assert_eq!(dispatch(work), work.run::<PortableLanes>());
         }
     }
 

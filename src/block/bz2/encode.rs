@@ -8,8 +8,8 @@ use crate::base::{Result, cpu, memory};
 use crate::entropy::bits::BitWriter;
 use crate::entropy::byte_set;
 use crate::entropy::huffman::{self, EncodeTable, TableShape};
-use crate::filter::survey;
 use crate::rank;
+use crate::sort::sais::quick;
 use crate::sort::{Workspace, cyclic};
 
 /// The longest code that bzip2 itself writes, and so the longest that every reader has met.
@@ -27,7 +27,7 @@ pub fn encode_block(
     workspace: &mut Workspace,
     out: &mut Vec<u8>,
 ) -> Result<usize> {
-    let is_repetitive = survey::repeated_bytes(text) > text.len() / 16;
+    let is_repetitive = quick::is_too_repetitive(text);
     let origin = cyclic::forward(text, is_repetitive, workspace)?;
     let in_use = rank::bytes_in_use(text);
     let symbols: &mut [u16] = workspace.lend(text.len() + rank::SLACK)?;
@@ -35,7 +35,7 @@ pub fn encode_block(
     let end_of_block = in_use.len() + 1;
     symbols[count] = end_of_block as u16;
     let symbols = &symbols[..=count];
-    let plan = huffman::plan(symbols, shape(symbols.len(), end_of_block + 1));
+    let plan = huffman::plan::<GROUP_LEN>(symbols, shape(symbols.len(), end_of_block + 1));
 
     out.clear();
     memory::reserve(out, MAX_PREAMBLE + plan.selectors.len() + (plan.symbol_bits / 8) as usize)?;
@@ -71,11 +71,9 @@ fn shape(symbols: usize, alphabet: usize) -> TableShape {
         alphabet,
         // A table must repay its own description, which grows with the alphabet.
         tables: (symbols / (10 * (alphabet + 30))).isqrt().clamp(MIN_TABLES, MAX_TABLES),
-        group_len: GROUP_LEN,
         limit: LONGEST_CODE,
         sampled_rounds: 4,
-        sample_share: 1,
-        full_rounds: 1,
+        sample_share: (symbols / (64 << 10)).clamp(1, 6),
     }
 }
 

@@ -17,7 +17,7 @@ pub use links::scratch_len;
 
 use super::bits::BitWriter;
 use super::byte_set;
-use super::range::{RangeDecoder, RangeEncoder};
+use super::range::{RangeDecoder, RangeEncoder, WideDecoder, WideEncoder};
 use crate::base::{Result, cpu, ensure, histogram, memory};
 use model::AwareModel;
 
@@ -33,7 +33,7 @@ pub fn encode(column: &[u8], primary: usize, scratch: &mut [u32], out: &mut Vec<
     let counts = histogram(column);
     let in_use: Vec<u8> = (0..=255).filter(|&byte| counts[usize::from(byte)] > 0).collect();
     byte_set::write(&in_use, &mut BitWriter::new(out));
-    let mut coder = RangeEncoder::new(out);
+    let mut coder = WideEncoder::new(out);
     for count in counts.into_iter().filter(|&count| count > 0) {
         coder.direct(WIDTH_BITS, count.ilog2() as usize);
         coder.direct(count.ilog2(), (count ^ 1 << count.ilog2()) as usize);
@@ -41,8 +41,9 @@ pub fn encode(column: &[u8], primary: usize, scratch: &mut [u32], out: &mut Vec<
     let mut model = AwareModel::new(&counts, primary, scratch)?;
     cpu::accelerated!({
         for &byte in column {
-            if coder.out.capacity() - coder.out.len() < MAX_SYMBOL_BYTES {
-                memory::reserve(coder.out, coder.out.len() + MAX_SYMBOL_BYTES + column.len() / 2)?;
+            let out = coder.out();
+            if out.capacity() - out.len() < MAX_SYMBOL_BYTES {
+                memory::reserve(out, out.len() + MAX_SYMBOL_BYTES + column.len() / 2)?;
             }
             model.code(byte, |p1, bit| coder.bit(p1, bit));
         }
@@ -60,7 +61,7 @@ pub fn decode(
     column: &mut [u8],
 ) -> Result<()> {
     let in_use = byte_set::take(&mut coded)?;
-    let mut coder = RangeDecoder::new(coded);
+    let mut coder = WideDecoder::new(coded);
     let mut counts = [0; 256];
     for byte in in_use {
         let width = coder.direct(WIDTH_BITS) as u32;

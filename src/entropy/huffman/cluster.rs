@@ -6,8 +6,8 @@
 
 use super::code_lengths;
 use super::encode::SYMBOL_SLOTS;
-use crate::base::cpu;
 use crate::base::log2::{ONE_BIT, log2};
+use crate::base::{const_array, cpu};
 
 /// The most tables in a block: their costs for one symbol fill one vector register.
 pub const MAX_TABLES: usize = 16;
@@ -17,7 +17,9 @@ const BIT_COST: u32 = 4;
 /// The groups that a sampling round takes in a row, so that it sees which tables follow which.
 const STRETCH: usize = 16;
 /// About how many groups a sampling round looks at.
-const SAMPLED_GROUPS: usize = 6000;
+const SAMPLED_GROUPS: usize = 4000;
+/// The last round chooses for every group, but this many symbols are enough to count.
+const COUNTED_SYMBOLS: usize = 300_000;
 
 /// A cost under each table.
 type Costs = [u16; MAX_TABLES];
@@ -29,16 +31,12 @@ pub struct TableShape {
     pub alphabet: usize,
     /// The number of tables, from 1 to [`MAX_TABLES`].
     pub tables: usize,
-    /// The symbols that share a selector; at most 50.
-    pub group_len: usize,
     /// The longest code.
     pub limit: usize,
     /// Rounds on a sample.
     pub sampled_rounds: usize,
     /// The sample has at most one group in this many.
     pub sample_share: usize,
-    /// Rounds on all symbols, after those; at least 1.
-    pub full_rounds: usize,
 }
 
 /// How to code a block's symbols.
@@ -50,7 +48,7 @@ pub struct TablePlan {
     pub selectors: Vec<u8>,
     /// For each table, how often each table comes next. Table 0 comes before the first group.
     pub successors: [[u32; MAX_TABLES]; MAX_TABLES],
-    /// The bits that the symbols take, without tables and selectors.
+    /// About how many bits the symbols take, erring upwards, without tables and selectors.
     pub symbol_bits: u64,
 }
 
@@ -60,25 +58,31 @@ struct TableCounts {
     successors: [[u32; MAX_TABLES]; MAX_TABLES],
 }
 
-/// Fits tables to `symbols`.
-pub fn plan(symbols: &[u16], shape: TableShape) -> TablePlan {
-    let stretch_len = STRETCH * shape.group_len;
-    let step = (symbols.len() / shape.group_len / SAMPLED_GROUPS).max(shape.sample_share);
-    let sample = |round: usize| symbols.chunks(stretch_len).skip(round % step).step_by(step);
-    let mut selectors: Vec<u8> = Vec::with_capacity(symbols.len().div_ceil(shape.group_len));
+/// Fits tables to `symbols`, of which each `GROUP_LEN`, at most 50, share a selector.
+pub fn plan<const GROUP_LEN: usize>(symbols: &[u16], shape: TableShape) -> TablePlan {
+    let (groups, rest) = symbols.as_chunks::<GROUP_LEN>();
+    let step = (groups.len() / SAMPLED_GROUPS).max(shape.sample_share);
+    let sample = |round: usize| groups.chunks(STRETCH).skip(round % step).step_by(step);
+    let mut selectors: Vec<u8> = Vec::with_capacity(groups.len() + 1);
 
     let mut seen = split_by_size(sample(0), shape);
     for round in 0..shape.sampled_rounds {
-        seen = assign(sample(round), &estimated_costs(&seen, shape), &seen, shape, &mut selectors);
+        let costs = estimated_costs(&seen, shape);
+        seen = assign(sample(round), 1, &costs, &seen, shape, &mut selectors);
     }
-    for _ in 0..shape.full_rounds {
-        seen =
-            assign([symbols].into_iter(), &exact_costs(&seen, shape), &seen, shape, &mut selectors);
+    let (share, costs) = ((symbols.len() / COUNTED_SYMBOLS).max(1), exact_costs(&seen, shape));
+    seen = assign(groups.chunks(STRETCH), share, &costs, &seen, shape, &mut selectors);
+    if !rest.is_empty() {
+        let table = selectors.last().copied().unwrap_or(0);
+        seen.count(table.into(), rest);
+        seen.successors[usize::from(table)][usize::from(table)] += 1;
+        selectors.push(table);
     }
     let lengths = seen.lengths(shape);
     let uses =
         seen.counts.iter().zip(&lengths).flat_map(|(counts, lengths)| counts.iter().zip(lengths));
-    let symbol_bits: u64 = uses.map(|(&count, &len)| u64::from(count) * u64::from(len)).sum();
+    let counted: u64 = uses.map(|(&count, &len)| u64::from(count) * u64::from(len)).sum();
+    let symbol_bits = counted * share as u64 + counted * (share as u64 - 1) / 16;
     TablePlan { lengths, selectors, successors: seen.successors, symbol_bits }
 }
 
@@ -107,15 +111,18 @@ impl TableCounts {
 }
 
 /// The initial clustering: groups are sorted by the size of their symbols, and shared out evenly.
-fn split_by_size<'a>(stretches: impl Iterator<Item = &'a [u16]>, shape: TableShape) -> TableCounts {
-    let size = |group: &[u16]| group.iter().map(|&symbol| log2(u32::from(symbol) + 1)).sum::<u32>();
-    let mut groups: Vec<(u32, &[u16])> = stretches
-        .flat_map(|stretch| stretch.chunks(shape.group_len))
-        .map(|group| (size(group), group))
-        .collect();
+fn split_by_size<'a, const GROUP_LEN: usize>(
+    stretches: impl Iterator<Item = &'a [[u16; GROUP_LEN]]>,
+    shape: TableShape,
+) -> TableCounts {
+    static SIZES: [u16; SYMBOL_SLOTS] =
+        const_array!(SYMBOL_SLOTS, |symbol| log2(symbol as u32 + 1) as u16);
+    let size = |symbol: &u16| u32::from(SIZES[usize::from(*symbol) % SYMBOL_SLOTS]);
+    let mut groups: Vec<(u32, &[u16; GROUP_LEN])> =
+        stretches.flatten().map(|group| (group.iter().map(size).sum(), group)).collect();
     groups.sort_by_key(|&(size, _)| size);
     let mut seen = TableCounts::new(shape);
-    for (place, (_, group)) in groups.iter().enumerate() {
+    for (place, &(_, group)) in groups.iter().enumerate() {
         seen.count(place * shape.tables / groups.len(), group);
     }
     seen
@@ -154,9 +161,10 @@ fn by_symbol(
     costs
 }
 
-/// Gives each group to its cheapest table.
-fn assign<'a>(
-    stretches: impl Iterator<Item = &'a [u16]>,
+/// Gives each group to its cheapest table, and counts the symbols of one stretch in `share`.
+fn assign<'a, const GROUP_LEN: usize>(
+    stretches: impl Iterator<Item = &'a [[u16; GROUP_LEN]]>,
+    share: usize,
     costs: &[Costs; SYMBOL_SLOTS],
     before: &TableCounts,
     shape: TableShape,
@@ -171,13 +179,16 @@ fn assign<'a>(
     selectors.clear();
     cpu::accelerated!({
         let mut previous: usize = 0;
-        for stretch in stretches {
-            for group in stretch.chunks(shape.group_len) {
-                let table = cheapest(group, costs, &switch_costs[previous]);
-                seen.count(table, group);
-                seen.successors[previous][table] += 1;
-                selectors.push(table as u8);
-                previous = table;
+        for (number, stretch) in stretches.enumerate() {
+            let mut tables = [0; STRETCH];
+            for (group, table) in stretch.iter().zip(&mut tables) {
+                let best = cheapest(group, costs, &switch_costs[previous]);
+                seen.successors[previous][best] += 1;
+                (*table, previous) = (best as u8, best);
+            }
+            selectors.extend_from_slice(&tables[..stretch.len()]);
+            if number % share == 0 {
+                stretch.iter().zip(tables).for_each(|(group, it)| seen.count(it.into(), group));
             }
         }
     });
@@ -185,7 +196,11 @@ fn assign<'a>(
 }
 
 #[inline(always)]
-fn cheapest(group: &[u16], costs: &[Costs; SYMBOL_SLOTS], switch_costs: &Costs) -> usize {
+fn cheapest<const GROUP_LEN: usize>(
+    group: &[u16; GROUP_LEN],
+    costs: &[Costs; SYMBOL_SLOTS],
+    switch_costs: &Costs,
+) -> usize {
     let mut sums: Costs = [0; MAX_TABLES];
     for &symbol in group {
         let costs: &Costs = &costs[usize::from(symbol) % SYMBOL_SLOTS];
@@ -208,16 +223,9 @@ mod tests {
     #[test]
     fn two_kinds_of_group_get_a_table_each() {
         let symbols: Vec<u16> = (0..20_000).map(|at| at % 2 + at / 200 % 2 * 2).collect();
-        let shape = TableShape {
-            alphabet: 4,
-            tables: 2,
-            group_len: 50,
-            limit: 17,
-            sampled_rounds: 2,
-            sample_share: 1,
-            full_rounds: 1,
-        };
-        let plan = plan(&symbols, shape);
+        let shape =
+            TableShape { alphabet: 4, tables: 2, limit: 17, sampled_rounds: 2, sample_share: 1 };
+        let plan = plan::<50>(&symbols, shape);
         assert_eq!(plan.selectors[..9], [0, 0, 0, 0, 1, 1, 1, 1, 0]);
         assert_eq!(plan.symbol_bits, 30_000);
     }

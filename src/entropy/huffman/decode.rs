@@ -7,8 +7,9 @@ use crate::entropy::bits::BitReader;
 /// The result for an unassigned code. No alphabet has this symbol, so the next stage refuses it.
 pub const NO_SYMBOL: u16 = 511;
 
-/// Codes up to this length take one look-up. Sixteen such tables still fit the first-level cache.
-const FAST_BITS: usize = 10;
+/// Codes up to this length take one look-up. With more, the tables in use would outgrow the
+/// first-level cache.
+const FAST_BITS: usize = 11;
 /// The number of short codes that one peek is sure to hold.
 const BURST: usize = BitReader::PEEK_BITS as usize / FAST_BITS;
 /// An entry keeps its length in the bits that a shift instruction reads, and its symbol above them.
@@ -61,30 +62,45 @@ impl DecodeTable {
 
     #[inline(always)]
     pub fn read(&self, reader: &mut BitReader) -> u16 {
-        self.take(&mut reader.peek(), reader)
-    }
-
-    /// Reads one symbol from `window`, a peek of `reader`, and moves both on.
-    #[inline(always)]
-    fn take(&self, window: &mut u64, reader: &mut BitReader) -> u16 {
-        let mut entry = self.fast[(*window >> (64 - FAST_BITS)) as usize];
-        if entry != 0 {
-            *window <<= entry & LEN_MASK;
-            reader.skip(usize::from(entry & LEN_MASK));
-        } else {
-            entry = self.long_entry(reader.peek());
-            reader.skip(usize::from(entry & LEN_MASK));
-            *window = reader.peek();
-        }
+        let window = reader.peek();
+        let entry = match self.fast[(window >> (64 - FAST_BITS)) as usize] {
+            0 => self.long_entry(window),
+            entry => entry,
+        };
+        reader.skip(usize::from(entry & LEN_MASK));
         entry >> LEN_BITS
     }
 
+    /// Fills `burst` with entries. A long code stops the window, so only the last entry need be asked.
+    #[inline(always)]
+    fn read_burst(&self, reader: &mut BitReader, burst: &mut [u16; BURST]) {
+        let (mut window, mut entry, mut sum) = (reader.peek(), 0, 0);
+        for symbol in &mut *burst {
+            entry = u32::from(self.fast[(window >> (64 - FAST_BITS)) as usize]);
+            (window, sum) = (window.wrapping_shl(entry), sum + entry);
+            *symbol = entry as u16;
+        }
+        if entry != 0 {
+            reader.skip((sum & u32::from(LEN_MASK)) as usize);
+        } else {
+            *reader = self.read_one_by_one(*reader, burst);
+        }
+    }
+
     #[cold]
+    fn read_one_by_one<'a>(&self, mut reader: BitReader<'a>, burst: &mut [u16]) -> BitReader<'a> {
+        burst.fill_with(|| self.read(&mut reader) << LEN_BITS);
+        reader
+    }
+
+    #[inline(always)]
     fn long_entry(&self, window: u64) -> u16 {
         let bits = (window >> (64 - MAX_CODE_LEN)) as u32;
-        let Some(len) = (FAST_BITS + 1..=MAX_CODE_LEN).find(|&len| bits < self.ends[len]) else {
+        let passed = self.ends[FAST_BITS + 1..].iter().filter(|&&end| end <= bits).count();
+        let len = FAST_BITS + 1 + passed;
+        if len > MAX_CODE_LEN {
             return NO_SYMBOL << LEN_BITS | MAX_CODE_LEN as u16;
-        };
+        }
         let place = (bits >> (MAX_CODE_LEN - len)).wrapping_add(self.offsets[len]);
         self.symbols[place as usize] << LEN_BITS | len as u16
     }
@@ -100,17 +116,12 @@ pub fn decode_groups<const STREAMS: usize, const LEN: usize>(
 ) {
     const { assert!(LEN.is_multiple_of(BURST)) };
     for burst in 0..LEN / BURST {
-        let mut windows: [u64; STREAMS] = [0; STREAMS];
         for stream in 0..STREAMS {
-            windows[stream] = readers[stream].peek();
-        }
-        for step in 0..BURST {
-            for stream in 0..STREAMS {
-                groups[stream][burst * BURST + step] =
-                    tables[stream].take(&mut windows[stream], &mut readers[stream]);
-            }
+            tables[stream]
+                .read_burst(&mut readers[stream], &mut groups[stream].as_chunks_mut().0[burst]);
         }
     }
+    groups.as_flattened_mut().iter_mut().for_each(|entry| *entry >>= LEN_BITS);
 }
 
 #[cfg(test)]

@@ -8,45 +8,45 @@ pub(super) const SYMBOL_SLOTS: usize = 512;
 
 /// The code of each symbol.
 pub struct EncodeTable {
-    /// For each symbol, `code << 8 | length`.
-    entries: [u32; SYMBOL_SLOTS],
+    codes: [u32; SYMBOL_SLOTS],
+    lens: [u32; SYMBOL_SLOTS],
 }
 
 impl EncodeTable {
     /// The canonical code with these lengths.
     pub fn new(lengths: &[u8]) -> Self {
         let mut next = first_codes(&length_counts(lengths));
-        let mut entries: [u32; SYMBOL_SLOTS] = [0; SYMBOL_SLOTS];
-        for (entry, &len) in entries.iter_mut().zip(lengths) {
-            *entry = next[usize::from(len)] << 8 | u32::from(len);
+        let mut table = Self { codes: [0; SYMBOL_SLOTS], lens: [0; SYMBOL_SLOTS] };
+        for (symbol, &len) in lengths.iter().enumerate() {
+            (table.codes[symbol], table.lens[symbol]) = (next[usize::from(len)], len.into());
             next[usize::from(len)] += 1;
         }
-        Self { entries }
+        table
     }
 
     #[inline(always)]
     pub fn write(&self, symbol: u16, writer: &mut BitWriter) {
-        self.push(symbol, writer);
-        writer.flush();
+        let slot = usize::from(symbol) % SYMBOL_SLOTS;
+        writer.write(self.codes[slot].into(), self.lens[slot]);
     }
 
-    /// Writes symbols whose codes have at most 18 bits, so that three fit between two flushes.
+    /// Five codes nearly always fit one word, and are then written as one.
     #[inline(always)]
     pub fn write_all(&self, symbols: &[u16], writer: &mut BitWriter) {
-        let (triples, rest): (&[[u16; 3]], &[u16]) = symbols.as_chunks();
-        for &[first, second, third] in triples {
-            self.push(first, writer);
-            self.push(second, writer);
-            self.write(third, writer);
+        let (bursts, rest): (&[[u16; 5]], &[u16]) = symbols.as_chunks();
+        for burst in bursts {
+            let (mut bits, mut width) = (0_u64, 0);
+            for &symbol in burst {
+                let slot = usize::from(symbol) % SYMBOL_SLOTS;
+                bits = bits.wrapping_shl(self.lens[slot]) | u64::from(self.codes[slot]);
+                width += self.lens[slot];
+            }
+            if width <= BitWriter::ROOM {
+                writer.write(bits, width);
+            } else {
+                burst.iter().for_each(|&symbol| self.write(symbol, writer));
+            }
         }
-        for &symbol in rest {
-            self.write(symbol, writer);
-        }
-    }
-
-    #[inline(always)]
-    fn push(&self, symbol: u16, writer: &mut BitWriter) {
-        let entry = self.entries[usize::from(symbol) % SYMBOL_SLOTS];
-        writer.push(u64::from(entry >> 8), entry & 0xff);
+        rest.iter().for_each(|&symbol| self.write(symbol, writer));
     }
 }

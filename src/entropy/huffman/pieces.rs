@@ -24,7 +24,7 @@ impl Encoder {
     /// Fits tables to `symbols`, which are pieces padded to their [`padded_len`], and appends
     /// those tables to `out`.
     pub fn new(symbols: &[u16], alphabet: usize, rounds: usize, out: &mut Vec<u8>) -> Self {
-        let plan = plan(symbols, tables::shape(symbols.len(), alphabet, rounds));
+        let plan = plan::<GROUP_LEN>(symbols, tables::shape(symbols.len(), alphabet, rounds));
         let mut writer = BitWriter::new(out);
         let codes = Codes::write(&plan, &mut writer);
         writer.finish();

@@ -12,14 +12,14 @@ use crate::entropy::bits::{BitReader, BitWriter};
 pub(super) const GROUP_LEN: usize = 25;
 const STREAMS: usize = 2;
 /// The tables are fitted to at most one symbol in this many, unless that leaves fewer than so many.
-const SAMPLE_SHARE: usize = 4;
+const SAMPLE_SHARE: usize = 6;
 const MIN_SAMPLE: usize = 32 << 10;
 
 /// Appends the coded form of `symbols`, which are all below `alphabet`. More `rounds` fit closer.
 pub fn encode(symbols: &[u16], alphabet: usize, rounds: usize, out: &mut Vec<u8>) -> Result<()> {
     let sample_share = (symbols.len() / MIN_SAMPLE).clamp(1, SAMPLE_SHARE);
     let shape = TableShape { sample_share, ..shape(symbols.len(), alphabet, rounds) };
-    let plan = plan(symbols, shape);
+    let plan = plan::<GROUP_LEN>(symbols, shape);
     // A selector and a step take a byte at most.
     let most =
         (plan.symbol_bits / 8) as usize + plan.selectors.len() + shape.tables * alphabet + 256;
@@ -32,15 +32,18 @@ pub fn encode(symbols: &[u16], alphabet: usize, rounds: usize, out: &mut Vec<u8>
     }
     writer.finish();
 
-    let tables = codes.tables;
+    let (groups, rest) = symbols.as_chunks::<GROUP_LEN>();
     for stream in 0..STREAMS {
         let start = out.len();
-        let groups = symbols.chunks(GROUP_LEN).zip(&plan.selectors).skip(stream).step_by(STREAMS);
         cpu::accelerated!({
             let mut bytes = std::mem::take(out);
             let mut writer = BitWriter::new(&mut bytes);
-            for (group, &table) in groups {
-                tables[usize::from(table)].write_all(group, &mut writer);
+            let table = |group: usize| &codes.tables[usize::from(plan.selectors[group])];
+            for group in (stream..groups.len()).step_by(STREAMS) {
+                table(group).write_all(&groups[group], &mut writer);
+            }
+            if !rest.is_empty() && groups.len() % STREAMS == stream {
+                table(groups.len()).write_all(rest, &mut writer);
             }
             writer.finish();
             *out = bytes;
@@ -56,11 +59,9 @@ pub(super) fn shape(symbols: usize, alphabet: usize, rounds: usize) -> TableShap
     TableShape {
         alphabet,
         tables: table_count(symbols, alphabet),
-        group_len: GROUP_LEN,
         limit: LEN_LIMIT.into(),
         sampled_rounds: rounds,
         sample_share: 1,
-        full_rounds: 1,
     }
 }
 

@@ -1,9 +1,9 @@
 //! Exponentially decaying counts of each byte and of each high nibble.
 //!
-//! A low-nibble `Distribution` is updated only when its high nibble occurs, so it can be stale.
+//! A low-nibble distribution is updated only when its high nibble occurs, so it can be stale.
 //! These counts all decay as runs pass, and so show which bytes are recent.
 
-use super::quick::HIGH;
+use super::HIGH;
 use crate::base::lanes::{Lanes, U16x16};
 
 /// The parameters of one set of decaying counts.

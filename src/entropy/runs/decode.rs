@@ -5,58 +5,61 @@
 
 use std::marker::PhantomData;
 
-use super::{Choice, Model, PARTS, lengths, part_len};
+use super::{Choice, Model, REPORT_LEN, lengths};
 use crate::base::lanes::{Lanes, Work};
-use crate::base::{Result, ensure, varint};
+use crate::base::{Progress, Result, ensure};
 use crate::entropy::range::RangeDecoder;
 
-/// Fills `column` from all of `coded`.
-pub struct Decode<'a, M> {
-    pub coded: &'a [u8],
-    pub column: &'a mut [u8],
+/// Fills each of up to four parts of a column from all of its code.
+pub struct Decode<'a, 'b, M> {
+    pub parts: &'a mut [(&'b [u8], &'b mut [u8])],
+    pub progress: &'a Progress,
     pub model: PhantomData<M>,
 }
 
 /// A part of the column, and what remains of it to be written.
-struct ColumnPart<'a, M> {
+struct ColumnPart<'a, M: Model> {
     model: M,
-    coder: RangeDecoder<'a>,
+    coder: M::Decoder<'a>,
     rest: &'a mut [u8],
 }
 
-impl<M: Model> Work for Decode<'_, M> {
+impl<M: Model> Work for Decode<'_, '_, M> {
     type Output = Result<()>;
 
     #[inline(always)]
-    fn run<V: Lanes>(mut self) -> Self::Output {
+    fn run<V: Lanes>(self) -> Self::Output {
         let mut parts: Vec<ColumnPart<M>> = Vec::new();
-        for rest in self.column.chunks_mut(part_len(self.column.len())) {
-            let mut coder = RangeDecoder::new(varint::read_slice(&mut self.coded)?);
+        for (coded, rest) in self.parts {
+            let mut coder = M::Decoder::new(coded);
             parts.push(ColumnPart { model: M::new(coder.direct(u8::BITS) as u8)?, coder, rest });
         }
-        ensure(self.coded.is_empty(), "the code of the runs has bytes left over")?;
         // Parts differ in their number of runs, so fewer are interleaved as they end.
         while !parts.is_empty() {
-            if let Some(batch) = parts.first_chunk_mut::<PARTS>() {
-                until_one_ends::<V, M, PARTS>(batch)?;
-            } else if let Some(batch) = parts.first_chunk_mut::<2>() {
-                until_one_ends::<V, M, 2>(batch)?;
-            } else if let Some(batch) = parts.first_chunk_mut::<1>() {
-                until_one_ends::<V, M, 1>(batch)?;
+            let unwritten =
+                |parts: &[ColumnPart<M>]| parts.iter().map(|it| it.rest.len()).sum::<usize>();
+            let before = unwritten(&parts);
+            if let (4, Some(batch)) = (M::PARTS.interleaved(), parts.first_chunk_mut()) {
+                for_a_while::<V, M, 4>(batch)?;
+            } else if let Some(batch) = parts.first_chunk_mut() {
+                for_a_while::<V, M, 2>(batch)?;
+            } else if let Some(batch) = parts.first_chunk_mut() {
+                for_a_while::<V, M, 1>(batch)?;
             }
+            self.progress.advance(before - unwritten(&parts));
             let ended_well = |part: &ColumnPart<M>| !part.rest.is_empty() || part.coder.is_at_end();
-            ensure(parts.iter().all(ended_well), "the code of the runs has bytes left over")?;
+            ensure(parts.iter().all(ended_well), super::parts::LEFT_OVER)?;
             parts.retain(|part| !part.rest.is_empty());
         }
         Ok(())
     }
 }
 
+/// Decodes until a part ends, or progress is due.
 #[inline(always)]
-fn until_one_ends<V: Lanes, M: Model, const N: usize>(
-    parts: &mut [ColumnPart<M>; N],
-) -> Result<()> {
-    while parts.iter().all(|part| !part.rest.is_empty()) {
+fn for_a_while<V: Lanes, M: Model, const N: usize>(parts: &mut [ColumnPart<M>; N]) -> Result<()> {
+    let stop = parts[0].rest.len().saturating_sub(REPORT_LEN);
+    while parts[0].rest.len() > stop && parts[1..].iter().all(|part| !part.rest.is_empty()) {
         let highs = take::<V, M, N>(parts, |_| Choice::High);
         let lows = take::<V, M, N>(parts, |at| Choice::Low { high: highs[at] });
         let byte = |at: usize| highs[at] << 4 | lows[at];
@@ -76,7 +79,7 @@ fn take<V: Lanes, M: Model, const N: usize>(
 ) -> [u8; N] {
     let mut cdf = [V::splat(0); N];
     for at in 0..N {
-        cdf[at] = parts[at].model.freqs::<V>(choice(at)).prefix_sums();
+        cdf[at] = parts[at].model.cdf::<V>(choice(at));
     }
     let mut chosen: [u8; N] = [0; N];
     for at in 0..N {
@@ -91,9 +94,10 @@ fn take<V: Lanes, M: Model, const N: usize>(
     chosen
 }
 
-impl<M> ColumnPart<'_, M> {
+impl<M: Model> ColumnPart<'_, M> {
     #[inline(always)]
     fn write(&mut self, byte: u8, class: usize) -> Result<()> {
+        self.coder.refill();
         let len = lengths::read_within(class, &mut self.coder);
         ensure(
             len <= self.rest.len() && !self.coder.overran(),

@@ -2,9 +2,9 @@
 
 use std::marker::PhantomData;
 
-use super::{Choice, Model, lengths};
+use super::{Choice, Model, REPORT_LEN, lengths};
 use crate::base::lanes::{Lanes, Work};
-use crate::base::{Result, memory};
+use crate::base::{Progress, Result, memory};
 use crate::entropy::range::RangeEncoder;
 
 /// An upper bound on the output of one run and the range coder's final flush.
@@ -14,6 +14,7 @@ const MAX_RUN_BYTES: usize = 64;
 pub struct Encode<'a, M> {
     pub part: &'a [u8],
     pub out: &'a mut Vec<u8>,
+    pub progress: &'a Progress,
     pub model: PhantomData<M>,
 }
 
@@ -22,14 +23,18 @@ impl<M: Model> Work for Encode<'_, M> {
 
     #[inline(always)]
     fn run<V: Lanes>(self) -> Self::Output {
-        let mut coder = RangeEncoder::new(self.out);
+        let mut coder = M::Encoder::new(self.out);
         let before = self.part[0] ^ 1;
         coder.direct(u8::BITS, before.into());
         let mut model = M::new(before)?;
-        let mut rest = self.part;
+        let (mut rest, mut reported) = (self.part, self.part.len());
         while let Some(&byte) = rest.first() {
-            if coder.out.capacity() - coder.out.len() < MAX_RUN_BYTES {
-                memory::reserve(coder.out, coder.out.len() + MAX_RUN_BYTES + self.part.len() / 2)?;
+            let out = coder.out();
+            if out.capacity() - out.len() < MAX_RUN_BYTES {
+                memory::reserve(out, out.len() + MAX_RUN_BYTES + self.part.len() / 2)?;
+            }
+            if reported - rest.len() >= REPORT_LEN {
+                self.progress.advance(std::mem::replace(&mut reported, rest.len()) - rest.len());
             }
             let len = run_length(rest);
             let class = lengths::class_of(len);
@@ -37,6 +42,7 @@ impl<M: Model> Work for Encode<'_, M> {
             put::<V>(&mut model, &mut coder, Choice::High, high.into());
             put::<V>(&mut model, &mut coder, Choice::Low { high }, low.into());
             put::<V>(&mut model, &mut coder, Choice::Length { byte }, class);
+            coder.flush();
             lengths::write_within(class, len, &mut coder);
             rest = &rest[len..];
         }
@@ -46,8 +52,13 @@ impl<M: Model> Work for Encode<'_, M> {
 }
 
 #[inline(always)]
-fn put<V: Lanes>(model: &mut impl Model, coder: &mut RangeEncoder, choice: Choice, chosen: usize) {
-    coder.symbol(model.freqs::<V>(choice), chosen % 16);
+fn put<'a, V: Lanes>(
+    model: &mut impl Model,
+    coder: &mut impl RangeEncoder<'a>,
+    choice: Choice,
+    chosen: usize,
+) {
+    coder.symbol(model.cdf::<V>(choice), chosen % 16);
     model.update::<V>(choice, chosen % 16);
 }
 

@@ -7,6 +7,8 @@ const EXACT: usize = 6;
 /// The last class, after which the number of extra bits follows in [`WIDTH_BITS`] bits.
 const OPEN: usize = 15;
 const WIDTH_BITS: u32 = 5;
+/// About 16 log2 of the lengths in each class.
+pub const LOG_LENS: [u8; 16] = [0, 16, 25, 32, 37, 41, 46, 54, 64, 77, 91, 106, 121, 137, 153, 170];
 
 #[inline(always)]
 pub fn class_of(len: usize) -> usize {
@@ -16,7 +18,7 @@ pub fn class_of(len: usize) -> usize {
 
 /// Codes the extra bits that tell `len` from the other lengths of its class.
 #[inline(always)]
-pub fn write_within(class: usize, len: usize, coder: &mut RangeEncoder) {
+pub fn write_within<'a>(class: usize, len: usize, coder: &mut impl RangeEncoder<'a>) {
     if class >= EXACT {
         let excess = len - (EXACT - 1);
         if class == OPEN {
@@ -27,7 +29,7 @@ pub fn write_within(class: usize, len: usize, coder: &mut RangeEncoder) {
 }
 
 #[inline(always)]
-pub fn read_within(class: usize, coder: &mut RangeDecoder) -> usize {
+pub fn read_within<'a>(class: usize, coder: &mut impl RangeDecoder<'a>) -> usize {
     if class < EXACT {
         return class + 1;
     }

@@ -1,106 +1,119 @@
 //! Logistic mixing for 16 symbols: a softmax, trained online by gradient descent.
 //!
-//! A symbol's score is a weighted sum of the logarithms of its frequency in each input, plus a
-//! learned bias from each of a few contexts. Its probability is proportional to 2^score.
+//! A symbol's score is a weighted sum of the logarithms of its frequency in each input, plus the biases
+//! that two contexts have learned. Its probability is proportional to 2^score.
 
-use crate::base::lanes::{Lanes, U16x16};
+use crate::base::lanes::{Aligned, Lanes, U16x16};
 use crate::base::{Result, memory};
 
 /// A weight of 1. The top 16 bits take part in the scores; the rest gather small corrections.
 const ONE: i32 = 1 << 29;
-/// The sum of the output frequencies, before 1 is added to each.
-const TOTAL: u32 = 32_700;
-/// The learning rate halves after this many runs, and again after 3 and 7 times as many.
-const SETTLING_RUNS: u32 = 2048;
-/// The number of weight sets that a context selects from, and the number of bias tables.
+/// The sum of the frequencies, but for rounding.
+const TOTAL: u32 = 32_766;
+/// The weights learn from each of so many runs at first, and then from one in so many.
+const EAGER_RUNS: u32 = 16_384;
+const LEARNING_PERIOD: u32 = 4;
+/// Their learning rate is 2^-this at first, and then half as much.
+const RATE_SHIFT: u32 = 6;
+/// The number of weight sets that a context selects from.
 const WEIGHT_SETS: usize = 32;
-const BIAS_KINDS: usize = 3;
 
-/// Which weights and biases a choice uses.
-#[derive(Clone, Copy, Default)]
-pub struct MixerContexts {
-    pub weights: usize,
-    pub biases: [usize; BIAS_KINDS],
+/// Frequencies in proportion to 2^(`scores` / 512), which sum to at most `total`.
+/// That is below 32767, the highest power, so that the scale fits 16 bits.
+#[inline(always)]
+pub fn softmax<V: Lanes>(scores: V, excluded: usize, total: u32) -> V {
+    // Adding `i16::MIN` twice, with saturation, takes any score to the minimum.
+    let penalty = V::only(excluded).and(V::splat(0x8000));
+    let powers = scores.signed_add(penalty).signed_add(penalty).below_highest().exp2_neg();
+    let scale: u32 = (total << 16) / powers.dot(V::splat(1)) as u32;
+    powers.mul_high(V::splat(scale as u16))
 }
 
-/// A mixer of `INPUTS` predictions, with `BIASES` contexts in each bias table.
-#[repr(align(32))]
+/// A mixer of `INPUTS` predictions, with two tables of biases for `BIASES` contexts each.
 pub struct SoftmaxMixer<const INPUTS: usize, const BIASES: usize> {
-    /// The log inputs, the output and the contexts of the last `mix`, which `update` needs.
-    logs: [U16x16; INPUTS],
-    freqs: U16x16,
-    contexts: MixerContexts,
-    /// An input's weight is the sum of these two.
-    common: [i32; INPUTS],
-    by_context: Box<[[i32; INPUTS]; WEIGHT_SETS]>,
+    /// The log inputs, the output with its total, and the contexts of the last `mix`, which `update` needs.
+    logs: Aligned<[U16x16; INPUTS]>,
+    freqs: Aligned<U16x16>,
+    total: u16,
+    set: usize,
+    contexts: [usize; 2],
+    weights: [[i32; INPUTS]; WEIGHT_SETS],
     /// In units of 1/4096 bit.
-    biases: Box<[[U16x16; BIAS_KINDS]; BIASES]>,
-    /// The learning rate of the biases.
-    bias_rate: u16,
+    biases: Box<[[Aligned<U16x16>; 2]; BIASES]>,
 }
 
 impl<const INPUTS: usize, const BIASES: usize> SoftmaxMixer<INPUTS, BIASES> {
-    /// The first weights start at so many `sixteenths`, and the others at zero.
-    pub fn new(sixteenths: &[i32], bias_rate: u16) -> Result<Self> {
+    /// The weights start at so many `sixteenths`.
+    pub fn new(sixteenths: [i32; INPUTS]) -> Result<Self> {
         Ok(Self {
-            logs: [[0; 16]; INPUTS],
-            freqs: [0; 16],
-            contexts: MixerContexts::default(),
-            common: std::array::from_fn(|input| {
-                sixteenths.get(input).map_or(0, |weight| ONE / 16 * weight)
-            }),
-            by_context: memory::table([0; INPUTS])?,
-            biases: memory::table([[0; 16]; BIAS_KINDS])?,
-            bias_rate,
+            logs: Aligned([[0; 16]; INPUTS]),
+            freqs: Aligned([0; 16]),
+            total: 0,
+            set: 0,
+            contexts: [0; 2],
+            weights: [sixteenths.map(|weight| ONE / 16 * weight); WEIGHT_SETS],
+            biases: memory::table([Aligned([0; 16]); 2])?,
         })
     }
 
-    /// Frequencies that sum to a little under 2^15, and are zero only in the `excluded` lane.
+    /// The CDF by the weights of `set` and the biases of `contexts`.
     #[inline(always)]
     pub fn mix<V: Lanes>(
         &mut self,
         inputs: [V; INPUTS],
-        contexts: MixerContexts,
+        set: usize,
+        contexts: [usize; 2],
         excluded: usize,
     ) -> V {
-        let by_context: &[i32; INPUTS] = &self.by_context[contexts.weights];
-        // Scores are in units of 1/512 bit.
+        (self.set, self.contexts) = (set, contexts);
         let mut scores = V::splat(0);
-        for input in 0..INPUTS {
-            let log = inputs[input].log2().sub(V::splat(1 << 14));
-            let weight: i32 = self.common[input].wrapping_add(by_context[input]) >> 16;
-            scores = scores.signed_add(log.mul_round(V::splat(weight as u16)));
-            self.logs[input] = log.store();
+        for (kind, context) in contexts.into_iter().enumerate() {
+            let bias = V::load(&self.biases[context % BIASES][kind].0);
+            scores = scores.add(bias.mul_round(V::splat(1 << 12)));
         }
-        for kind in 0..BIAS_KINDS {
-            scores = scores.signed_add(
-                V::load(&self.biases[contexts.biases[kind]][kind]).mul_round(V::splat(1 << 12)),
-            );
+        for (input, freqs) in inputs.iter().enumerate() {
+            let log = freqs.log2().sub(V::splat(1 << 14));
+            let weight = V::splat((self.weights[set % WEIGHT_SETS][input] >> 16) as u16);
+            scores = scores.signed_add(log.mul_round(weight));
+            self.logs.0[input] = log.store();
         }
-        // Adding `i16::MIN` twice, with saturation, takes any score to the minimum.
-        let penalty = V::only(excluded).and(V::splat(0x8000));
-        let powers = scores.signed_add(penalty).signed_add(penalty).below_highest().exp2_neg();
-        let scale: u32 = (TOTAL << 16) / powers.dot(V::splat(1)) as u32;
-        let freqs = powers.mul_high(V::splat(scale as u16)).add(V::splat(1)).without(excluded);
-        (self.freqs, self.contexts) = (freqs.store(), contexts);
-        freqs
+        let freqs = softmax(scores, excluded, TOTAL);
+        self.freqs.0 = freqs.store();
+        let sums = freqs.prefix_sums();
+        self.total = sums.store()[15];
+        let below = sums.sub(freqs);
+        below.add(below)
     }
 
     /// One step of gradient descent on the code length of `chosen`, after `clock` runs.
     #[inline(always)]
-    pub fn update<V: Lanes>(&mut self, chosen: usize, clock: u32) {
+    pub fn update<V: Lanes>(&mut self, chosen: usize, clock: u32, bias_rate: u16) {
         // The errors sum to exactly zero, so an offset in an input has no effect on its weight.
-        let freqs = V::load(&self.freqs);
-        let errors = V::splat(freqs.dot(V::splat(1)) as u16).and(V::only(chosen)).sub(freqs);
-        let rate_shift: u32 = 6 + (1 + clock / SETTLING_RUNS).ilog2().min(3);
-        let by_context: &mut [i32; INPUTS] = &mut self.by_context[self.contexts.weights];
-        for ((log, common), by_context) in self.logs.iter().zip(&mut self.common).zip(by_context) {
-            let step = errors.dot(V::load(log)) >> rate_shift;
-            (*common, *by_context) = (common.wrapping_add(step), by_context.wrapping_add(step));
+        let errors = V::splat(self.total).and(V::only(chosen)).sub(V::load(&self.freqs.0));
+        let step = errors.mul_round(V::splat(bias_rate));
+        for kind in 0..2 {
+            let Aligned(bias) = &mut self.biases[self.contexts[kind] % BIASES][kind];
+            *bias = V::load(bias).signed_add(step).store();
         }
-        for kind in 0..BIAS_KINDS {
-            let bias: &mut U16x16 = &mut self.biases[self.contexts.biases[kind]][kind];
-            *bias = V::load(bias).signed_add(errors.mul_round(V::splat(self.bias_rate))).store();
+        if clock < EAGER_RUNS || clock.is_multiple_of(LEARNING_PERIOD) {
+            let shift = RATE_SHIFT + u32::from(clock >= EAGER_RUNS);
+            for (log, weight) in self.logs.0.iter().zip(&mut self.weights[self.set % WEIGHT_SETS]) {
+                *weight = weight.wrapping_add(errors.dot(V::load(log)) >> shift);
+            }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::lanes::PortableLanes;
+
+    #[test]
+    fn a_symbol_far_above_the_others_gets_the_whole_total() {
+        let scores = PortableLanes::splat(20_000).and(PortableLanes::only(3));
+        let freqs = softmax(scores, 16, TOTAL).store();
+        assert!(u32::from(freqs[3]) >= TOTAL - 1, "{freqs:?}");
+        assert_eq!(freqs.iter().sum::<u16>(), freqs[3]);
     }
 }

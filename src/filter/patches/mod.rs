@@ -5,17 +5,35 @@
 //! the bytes cannot see and a sort of the differences can. In `id=17;id=18;id=19;`, all after the
 //! first 6 bytes matches at distance 6, with the patches "4 equal, add 1; 5 equal, add 1; 1 equal".
 //!
+//! With exact matches alone it is LZ77, and serves to remove long repeats.
+//!
 //! The main stream holds the bytes outside the matches. The side streams hold the patches, the
 //! number of bytes before each match, and its distance.
 
-mod search;
-
-pub use search::Search;
+mod approximate;
+mod exact;
 
 use super::split::Split;
 use crate::base::{Result, common_prefix, ensure, varint};
+use approximate::Approximate;
 
 pub const SIDES: usize = 3;
+
+/// Which matches to look for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Search {
+    Exact { min_len: usize },
+    Quick,
+    Thorough,
+}
+
+/// A stretch that is nearly equal to the one `distance` before it.
+#[derive(Debug, Clone, Copy)]
+struct Match {
+    start: usize,
+    end: usize,
+    distance: usize,
+}
 
 /// The last few distances, latest first, as LZMA's rep0 to rep3. Each has a one-byte code.
 #[derive(Clone, Copy)]
@@ -47,8 +65,10 @@ impl RepDistances {
 /// Writes the streams of `text`, unless they outgrow it. `out` is [`Split::room`] long.
 pub fn apply(text: &[u8], search: Search, out: &mut [u8]) -> Result<Option<Split>> {
     let [mut literals, mut patches, mut gaps, mut distances] = Split::streams(out, text.len());
-    let mut done = 0;
-    let finished = search.for_each_match(text, |found, code| {
+    let (mut done, mut recent) = (0, RepDistances::FIRST);
+    let write = |found: Match| {
+        let code = recent.code(found.distance);
+        recent.take(code);
         literals.put_prefix(&text[done..], found.start - done)?;
         gaps.put_varint((found.start - done) as u64)?;
         distances.put_varint(code as u64)?;
@@ -64,7 +84,12 @@ pub fn apply(text: &[u8], search: Search, out: &mut [u8]) -> Result<Option<Split
             patches.put(&[text[at].wrapping_sub(text[at - found.distance])])?;
             at += 1;
         }
-    })?;
+    };
+    let finished = match search {
+        Search::Exact { min_len } => exact::for_each_match(text, min_len, write)?,
+        Search::Quick => Approximate::QUICK.for_each_match(text, write)?,
+        Search::Thorough => Approximate::THOROUGH.for_each_match(text, write)?,
+    };
     if finished.and_then(|()| literals.put(&text[done..])).is_none() {
         return Ok(None);
     }
@@ -118,9 +143,9 @@ mod tests {
     use crate::base::testing::{inputs, noise};
 
     /// The lengths of the streams, once they have been seen to give `text` back.
-    fn round_trip(text: &[u8]) -> Option<Split> {
+    fn round_trip(text: &[u8], search: Search) -> Option<Split> {
         let mut out = vec![0; Split::room(text.len())];
-        let split = apply(text, Search::QUICK, &mut out).unwrap()?;
+        let split = apply(text, search, &mut out).unwrap()?;
         let (parts, mut restored) = (split.parts(&out), vec![0; text.len()]);
         undo(parts[0], [parts[1], parts[2], parts[3]], &mut restored).unwrap();
         assert!(restored == text);
@@ -129,14 +154,28 @@ mod tests {
 
     #[test]
     fn any_text_comes_back() {
-        assert!(inputs(300, 5000).filter_map(|text| round_trip(&text)).count() > 250);
+        for search in [Search::Quick, Search::Exact { min_len: 20 }, Search::Exact { min_len: 128 }]
+        {
+            assert!(inputs(300, 5000).filter_map(|text| round_trip(&text, search)).count() > 250);
+        }
+    }
+
+    #[test]
+    fn exact_matches_take_whole_copies_runs_and_periods() {
+        let (once, search) = (noise(1, 1 << 20), Search::Exact { min_len: 128 });
+        let copied = [&once[..], b"x", &once[77..]].concat();
+        assert_eq!(round_trip(&copied, search).unwrap().main, once.len() + 1);
+        for period in [1, 2, 3, 7, 61, 1000] {
+            let left = round_trip(&once[..period].repeat(100_000 / period), search).unwrap().main;
+            assert!(left <= 64 * period, "{left} bytes at a period of {period}");
+        }
     }
 
     #[test]
     fn a_patched_copy_is_found_megabytes_after_its_source() {
         let mut text = noise(1, 2 << 20).repeat(2);
         text[2 << 20..].iter_mut().step_by(50).for_each(|byte| *byte = byte.wrapping_add(7));
-        assert!(round_trip(&text).unwrap().main < (2 << 20) + 20_000);
+        assert!(round_trip(&text, Search::Quick).unwrap().main < (2 << 20) + 20_000);
     }
 
     #[test]

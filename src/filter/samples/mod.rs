@@ -7,7 +7,7 @@
 
 mod guess;
 
-use std::hint::select_unpredictable;
+use std::cell::Cell;
 use std::ops::Range;
 
 use crate::base::{Result, cpu, ensure, varint};
@@ -156,12 +156,25 @@ impl Samples {
 
     fn add<const SIZE: usize>(self, samples: &mut [[u8; SIZE]]) {
         let distances = self.distances();
-        for at in 0..samples.len() {
+        let error = |sample: [u8; SIZE]| {
+            (value(sample).cast_unsigned() >> 1).cast_signed() ^ -(value(sample) & 1)
+        };
+        // With one channel, each sample waits for the one before, which should stay in a register.
+        let edge = if self.channels == 1 { distances[2].min(samples.len()) } else { samples.len() };
+        for at in 0..edge {
             let neighbours =
                 distances.map(|back| samples.get(at.wrapping_sub(back)).map_or(0, |&it| value(it)));
-            let folded = value(samples[at]);
-            let error: i32 = (folded.cast_unsigned() >> 1).cast_signed() ^ -(folded & 1);
-            samples[at] = bytes(self.predict::<SIZE>(neighbours).wrapping_add(error));
+            samples[at] = bytes(self.predict::<SIZE>(neighbours).wrapping_add(error(samples[at])));
+        }
+        if edge < samples.len() {
+            let cells = Cell::from_mut(&mut *samples).as_slice_of_cells();
+            let (mut left, mut corner) = (value(cells[edge - 1].get()), value(cells[0].get()));
+            for (own, above) in cells[edge..].iter().zip(&cells[1..]) {
+                let above = value(above.get());
+                left = self.predict::<SIZE>([left, above, corner]).wrapping_add(error(own.get()));
+                own.set(bytes(left));
+                corner = above;
+            }
         }
         if self.variant.big_endian {
             samples.iter_mut().for_each(|sample| sample.reverse());
@@ -182,9 +195,11 @@ impl Samples {
             4 => ((3 * i64::from(slope(above)) + 2 - i64::from(slope(left))) >> 2) as i32,
             _ => (3 * slope(above) + 2 - slope(left)) >> 2,
         };
-        let planar = above.wrapping_sub(corner);
-        let correction = select_unpredictable(self.variant.planar, planar, correction);
-        left.wrapping_add(select_unpredictable(self.row == 0, 0, correction))
+        left.wrapping_add(match (self.row, self.variant.planar) {
+            (0, _) => 0,
+            (_, true) => above.wrapping_sub(corner),
+            (_, false) => correction,
+        })
     }
 }
 

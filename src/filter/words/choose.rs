@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::Words;
 use super::tokens::{MAX_WORD, Tokens, Word, is_letter};
-use crate::base::{Result, histogram, memory, sample};
+use crate::base::{Result, memory, rare, sample};
 
 /// Words are counted in pieces of this length.
 const PIECE: usize = 8 << 10;
@@ -38,7 +38,7 @@ struct Counted {
 
 /// The dictionary for `block`, if one promises to shorten it by much.
 pub fn dictionary(block: &[u8], tokens: Tokens) -> Result<Option<Dictionary>> {
-    let counts = histogram(block);
+    let counts = rare::counts(block);
     let count_of = |byte: &u8| counts[usize::from(*byte)] as usize;
     let mut spare: Vec<u8> =
         (0..=255).rev().filter(|byte| count_of(byte) <= block.len() / RARE_SPACING).collect();
@@ -99,24 +99,20 @@ fn count_words<'a>(
     memory::reserve(&mut table, 1 << slot_bits)?;
     table.resize(1 << slot_bits, Counted::default());
     for piece in pieces {
-        tokens.split(
-            piece,
-            #[inline(always)]
-            |start, end| {
-                if end - start <= MAX_WORD {
-                    let word = Word::at(piece, start, end);
-                    let entry = &mut table[(word.hash() >> (64 - slot_bits)) as usize];
-                    if entry.word == word {
-                        entry.count += 1;
-                    } else if entry.count <= 1 {
-                        *entry = Counted { word, count: 1 };
-                    } else {
-                        entry.count -= 1;
-                    }
+        tokens.split(piece, |batch| {
+            for (start, end) in batch.tokens().filter(|(start, end)| end - start <= MAX_WORD) {
+                let word = Word::at(batch.bytes, start, end);
+                let entry = &mut table[(word.hash() >> (64 - slot_bits)) as usize];
+                if entry.word == word {
+                    entry.count += 1;
+                } else if entry.count <= 1 {
+                    *entry = Counted { word, count: 1 };
+                } else {
+                    entry.count -= 1;
                 }
-                Some(())
-            },
-        );
+            }
+            Some(())
+        });
     }
     Ok(table)
 }

@@ -6,6 +6,7 @@
 //! does the time to sort it.
 
 mod choose;
+mod substitute;
 mod tokens;
 
 use std::hint::select_unpredictable;
@@ -15,6 +16,7 @@ pub use tokens::Tokens;
 use crate::base::{Fault, Result, ensure, memory, varint};
 use crate::entropy::bits::BitWriter;
 use crate::entropy::byte_set;
+use substitute::Substitutes;
 use tokens::{MAX_WORD, Word};
 
 /// What the decoder must be told.
@@ -76,11 +78,7 @@ impl Words {
         }
         let Some((front, rest)) = out.split_at_mut_checked(head.len()) else { return Ok(None) };
         front.copy_from_slice(&head);
-        let mut slots: Box<[u16; 1 << 16]> = memory::table(0)?;
-        let len = match dictionary.needs_escapes {
-            true => substitute::<true>(block, tokens, &dictionary, &mut slots, rest),
-            false => substitute::<false>(block, tokens, &dictionary, &mut slots, rest),
-        };
+        let len = Substitutes::new(&dictionary)?.apply(block, tokens, rest);
         Ok(len.map(|len| (dictionary.parameters, head.len() + len)))
     }
 
@@ -124,90 +122,32 @@ fn read_word(coded: &mut &[u8], before: Word) -> Result<Word> {
     Ok(Word::new(&[&before.bytes()[..shared], own].concat()))
 }
 
-/// Each token is stored whole and then overwritten by any code, to avoid an unpredictable branch.
-fn substitute<const ESCAPES: bool>(
-    block: &[u8],
-    tokens: Tokens,
-    dictionary: &choose::Dictionary,
-    slots: &mut [u16; 1 << 16],
-    out: &mut [u8],
-) -> Option<usize> {
-    let code_bytes: &[u8] = &dictionary.parameters.code_bytes;
-    let mut is_code = [false; 256];
-    code_bytes.iter().for_each(|&byte| is_code[usize::from(byte)] = true);
-    let mut entries = vec![(Word::INVALID, WordCode::default())];
-    entries.extend(dictionary.words.iter().copied().zip(dictionary.parameters.codes()));
-    for ((word, _), index) in entries.iter().zip(0..).skip(1) {
-        slots[usize::from(word.slot())] = index;
-    }
-
-    let mut len: usize = 0;
-    tokens.split(
-        block,
-        #[inline(always)]
-        |start, end| {
-            let word = Word::at(block, start, end);
-            let (known, code) = entries.get(usize::from(slots[usize::from(word.slot())]))?;
-            let found = *known == word;
-            if end - start > MAX_WORD || (ESCAPES && !found) {
-                len += copy_literals(
-                    &block[start..end],
-                    ESCAPES.then_some(&is_code),
-                    code_bytes[0],
-                    out.get_mut(len..)?,
-                )?;
-            } else {
-                let place: &mut [u8; 16] = out.get_mut(len..)?.first_chunk_mut()?;
-                *place = word.padded();
-                let head = select_unpredictable(
-                    found,
-                    code.bytes,
-                    u16::from_le_bytes([place[0], place[1]]),
-                );
-                place[..2].copy_from_slice(&head.to_le_bytes());
-                len += select_unpredictable(found, code.len.into(), end - start);
-            }
-            Some(())
-        },
-    )?;
-    Some(len)
-}
-
-fn copy_literals(
-    literals: &[u8],
-    is_code: Option<&[bool; 256]>,
-    escape: u8,
-    out: &mut [u8],
-) -> Option<usize> {
-    let Some(is_code) = is_code else {
-        out.get_mut(..literals.len())?.copy_from_slice(literals);
-        return Some(literals.len());
-    };
-    literals.iter().try_fold(0, |mut len, &byte| {
-        *out.get_mut(len)? = escape;
-        len += usize::from(is_code[usize::from(byte)]);
-        *out.get_mut(len)? = byte;
-        Some(len + 1)
-    })
-}
-
 /// Every byte is looked up and its expansion stored whole; the first byte of two expands to nothing.
 fn expand(coded: &[u8], table: &[Word], page_after: &[u32; 256], block: &mut [u8]) -> Result<()> {
-    let (mut len, mut page): (usize, u32) = (0, 0);
-    for &byte in coded {
-        let word: &Word = &table[(page + u32::from(byte)) as usize];
-        page = select_unpredictable(page == 0, page_after[usize::from(byte)], 0);
-        ensure(word.len() <= MAX_WORD, "a code is not in the dictionary")?;
-        match block.get_mut(len..len + 16) {
-            Some(place) => place.copy_from_slice(&word.padded()),
-            None => block
-                .get_mut(len..len + word.len())
-                .ok_or(Fault::Damaged("the words overrun the block"))?
-                .copy_from_slice(word.bytes()),
+    /// The bytes that are expanded between two checks, and the room that even invalid words stay in.
+    const STEP: usize = 32;
+    const ROOM: usize = STEP * 16 + 16;
+    let (mut done, mut page) = (0, 0);
+    let mut spare = [0; ROOM];
+    for bytes in coded.chunks(STEP) {
+        let rest = &mut block[done..];
+        let has_room = rest.len() >= ROOM;
+        let room: &mut [u8; ROOM] = rest.first_chunk_mut().unwrap_or(&mut spare);
+        let (mut len, mut lens) = (0, 0);
+        for &byte in bytes {
+            let word: &Word = &table[(page + u32::from(byte)) as usize];
+            page = select_unpredictable(page == 0, page_after[usize::from(byte)], 0);
+            room[len % (STEP * 16)..][..16].copy_from_slice(&word.padded());
+            (len, lens) = (len + word.len(), lens | word.len());
         }
-        len += word.len();
+        ensure(lens <= MAX_WORD, "a code is not in the dictionary")?;
+        if !has_room {
+            let place = rest.get_mut(..len).ok_or(Fault::Damaged("the words overrun the block"))?;
+            place.copy_from_slice(&spare[..len]);
+        }
+        done += len;
     }
-    ensure(len == block.len() && page == 0, "the words end before the block does")
+    ensure(done == block.len() && page == 0, "the words end before the block does")
 }
 
 #[cfg(test)]

@@ -1,15 +1,16 @@
 //! Cutting a text into tokens, and holding a short one in sixteen bytes.
 
-#![allow(unsafe_code)]
-
-#[cfg(target_arch = "x86_64")]
-use crate::base::cpu;
+use crate::base::compare::{Compare, WIDTH, with_compare};
 use crate::base::{GOLDEN, const_array};
 
 /// The longest word of a dictionary.
 pub const MAX_WORD: usize = 15;
 /// The bytes whose token starts are found at once.
-const SCAN_LEN: usize = 64;
+const SCAN_LEN: usize = 2 * WIDTH;
+/// The most bytes in a batch of tokens.
+pub const BATCH_LEN: usize = 4 << 10;
+/// The ends that are written for a window whether it has so many or not, which spares a branch.
+const BLIND_ENDS: usize = 8;
 
 /// Up to [`MAX_WORD`] bytes, then zeros, and the length in the last byte.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,15 +33,12 @@ impl Word {
         Self(padded)
     }
 
-    /// `text[start..end]`; for a longer token than [`MAX_WORD`], some start of it.
+    /// `bytes[start..end]`; for a longer token than [`MAX_WORD`], some start of it.
     #[inline(always)]
-    pub fn at(text: &[u8], start: usize, end: usize) -> Self {
-        let len = (end - start) % LEN_MASKS.len();
-        let [mask, tag] = LEN_MASKS[len];
-        match text.get(start..start + 16).and_then(<[u8]>::first_chunk) {
-            Some(bytes) => Self((u128::from_le_bytes(*bytes) & mask | tag).to_le_bytes()),
-            None => Self::new(&text[start..start + len]),
-        }
+    pub fn at(bytes: &Padded, start: usize, end: usize) -> Self {
+        let [mask, tag] = LEN_MASKS[(end - start) % LEN_MASKS.len()];
+        let bytes = bytes[start % BATCH_LEN..].first_chunk().expect("there is padding");
+        Self((u128::from_le_bytes(*bytes) & mask | tag).to_le_bytes())
     }
 
     #[inline(always)]
@@ -87,115 +85,112 @@ pub fn is_letter(byte: u8) -> bool {
     ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte >= 0x80)
 }
 
-/// One bit for each byte of a window.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-struct Classes {
-    letters: u64,
-    spaces: u64,
+/// The bytes of a batch, and some more.
+pub type Padded = [u8; BATCH_LEN + 16];
+
+/// Some tokens in a row. One that is longer than a batch is cut.
+pub struct Batch<'a> {
+    pub bytes: &'a Padded,
+    /// Where each token ends. There is at least one, and the first may be empty.
+    pub ends: &'a [u16],
+}
+
+impl Batch<'_> {
+    pub fn len(&self) -> usize {
+        self.ends.last().map_or(0, |&end| end.into())
+    }
+
+    /// The start and the end of each token.
+    #[inline(always)]
+    pub fn tokens(&self) -> impl Iterator<Item = (usize, usize)> {
+        let mut start = 0;
+        self.ends.iter().map(move |&end| (std::mem::replace(&mut start, end.into()), end.into()))
+    }
 }
 
 impl Tokens {
-    /// Visits the start and end of every token, until `visit` gives up.
-    #[inline(always)]
-    pub fn split(self, text: &[u8], visit: impl FnMut(usize, usize) -> Option<()>) -> Option<()> {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(proof) = cpu::Avx2::detect() {
-            return proof.run(
-                #[inline(always)]
-                || {
-                    self.split_by(
-                        text,
-                        #[inline(always)]
-                        |window| classify_with_avx2(proof, window),
-                        visit,
-                    )
-                },
-            );
-        }
-        self.split_by(text, classify, visit)
+    /// Visits every token, batch by batch, until `visit` gives up.
+    pub fn split(self, text: &[u8], visit: impl FnMut(&Batch) -> Option<()>) -> Option<()> {
+        self.split_by(
+            text,
+            |bytes, ends| with_compare!(|it| self.find_ends(bytes, ends, it)),
+            visit,
+        )
     }
 
-    #[inline(always)]
     fn split_by(
         self,
-        text: &[u8],
-        classify: impl Fn(&[u8; SCAN_LEN]) -> Classes,
-        mut visit: impl FnMut(usize, usize) -> Option<()>,
+        mut text: &[u8],
+        find_ends: impl Fn(&[u8], &mut Ends) -> usize,
+        mut visit: impl FnMut(&Batch) -> Option<()>,
     ) -> Option<()> {
-        let mut before = Classes { letters: 0, spaces: 0 };
-        let mut start: usize = 0;
-        for base in (0..=text.len()).step_by(SCAN_LEN) {
-            let rest = &text[base..];
-            let here: Classes = match rest.first_chunk() {
-                Some(window) => classify(window),
-                None => classify(&std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0))),
-            };
-            let after_letter: u64 = here.letters << 1 | before.letters >> 63;
-            let after_space: u64 = here.spaces << 1 | before.spaces >> 63;
-            let mut ends = match self {
-                Self::Letters => here.letters ^ after_letter,
-                Self::Spaced => (here.letters ^ after_letter | here.spaces) & !after_space,
-            };
-            if rest.len() < SCAN_LEN {
-                ends = ends & ((1 << rest.len()) - 1) | 1 << rest.len();
+        let (mut ends, mut last) = ([0; _], [0; _]);
+        while !text.is_empty() {
+            let len = text.len().min(BATCH_LEN);
+            let bytes: &Padded = text.first_chunk().unwrap_or_else(|| {
+                last[..len].copy_from_slice(&text[..len]);
+                &last
+            });
+            let found = find_ends(&bytes[..len.next_multiple_of(SCAN_LEN)], &mut ends);
+            let mut count = ends[..found].partition_point(|&end| usize::from(end) < len);
+            // The last token may go on, and then opens the next batch.
+            if len == text.len() || ends[..count].last().is_none_or(|&end| end == 0) {
+                (ends[count], count) = (len as u16, count + 1);
             }
-            while ends != 0 {
-                let end = base + ends.trailing_zeros() as usize;
-                ends &= ends - 1;
-                visit(start, end)?;
-                start = end;
-            }
-            before = here;
+            let batch = Batch { bytes, ends: &ends[..count] };
+            visit(&batch)?;
+            text = &text[batch.len()..];
         }
         Some(())
     }
-}
 
-fn classify(window: &[u8; SCAN_LEN]) -> Classes {
-    let mask = |test: fn(u8) -> bool| {
-        (0..SCAN_LEN).fold(0, |mask, at| mask | u64::from(test(window[at])) << at)
-    };
-    Classes { letters: mask(is_letter), spaces: mask(|byte| byte == b' ') }
-}
-
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-fn classify_with_avx2(_proof: cpu::Avx2, window: &[u8; SCAN_LEN]) -> Classes {
-    use std::arch::x86_64::*;
-
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    fn classes(window: &[u8; SCAN_LEN]) -> Classes {
-        let splat = |byte: u8| _mm256_set1_epi8(byte as i8);
-        let halves: [__m256i; 2] = bytemuck::cast(*window);
-        let mask = |test: &dyn Fn(__m256i) -> __m256i| {
-            u64::from(_mm256_movemask_epi8(test(halves[0])) as u32)
-                | u64::from(_mm256_movemask_epi8(test(halves[1])) as u32) << 32
-        };
-        // Adding 128 - 'a' makes the letters the 26 lowest signed bytes.
-        let lowered = |bytes: __m256i| {
-            _mm256_add_epi8(_mm256_or_si256(bytes, splat(0x20)), splat(128 - b'a'))
-        };
-        Classes {
-            letters: mask(&|bytes| {
-                _mm256_or_si256(bytes, _mm256_cmpgt_epi8(splat(128 + 26), lowered(bytes)))
-            }),
-            spaces: mask(&|bytes| _mm256_cmpeq_epi8(bytes, splat(b' '))),
+    /// Writes where the tokens of `bytes` end, but for the last, and returns their number.
+    #[inline(always)]
+    fn find_ends(self, bytes: &[u8], ends: &mut Ends, compare: impl Compare) -> usize {
+        let (mut count, mut last_letter, mut last_space) = (0, 0, 0);
+        for (window, base) in bytes.as_chunks::<SCAN_LEN>().0.iter().zip((0..).step_by(SCAN_LEN)) {
+            let (mut letters, mut spaces) = (0, 0);
+            for (half, shift) in window.as_chunks::<WIDTH>().0.iter().zip([0, WIDTH]) {
+                let mut places = *half;
+                places.iter_mut().for_each(|byte| *byte = (*byte | 0x20).wrapping_sub(b'a'));
+                let found = compare.at_most(&places, &[25; _]) | compare.at_most(&[0x80; _], half);
+                letters |= u64::from(found) << shift;
+                spaces |= u64::from(compare.equal(half, &[b' '; _])) << shift;
+            }
+            let turns: u64 = letters ^ (letters << 1 | last_letter);
+            let mut found = match self {
+                Self::Letters => turns,
+                Self::Spaced => (turns | spaces) & !(spaces << 1 | last_space),
+            };
+            (last_letter, last_space) = (letters >> 63, spaces >> 63);
+            let room = ends[count % BATCH_LEN..][..SCAN_LEN].as_chunks_mut::<BLIND_ENDS>().0;
+            count += found.count_ones() as usize;
+            for places in room {
+                for place in places {
+                    *place = base + found.trailing_zeros() as u16;
+                    found &= found.wrapping_sub(1);
+                }
+                if found == 0 {
+                    break;
+                }
+            }
         }
+        count
     }
-    // SAFETY: `_proof` shows that the CPU has AVX2.
-    unsafe { classes(window) }
 }
+
+type Ends = [u16; BATCH_LEN + SCAN_LEN];
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::compare::Portable;
     use crate::base::testing::noise;
 
     fn tokens_of(tokens: Tokens, text: &str) -> String {
         let mut parts = Vec::new();
-        tokens.split(text.as_bytes(), |start, end| {
-            parts.extend((start < end).then(|| &text[start..end]));
+        tokens.split(text.as_bytes(), |batch| {
+            parts.extend(batch.tokens().filter(|it| it.0 < it.1).map(|it| &text[it.0..it.1]));
             Some(())
         });
         parts.join("|")
@@ -215,10 +210,20 @@ mod tests {
             text[at - 1] != b' ' && (text[at] == b' ' || letter(at) != letter(at - 1))
         };
         let expected = Vec::from_iter((1..text.len()).filter(is_end).chain([text.len()]));
-        let (mut ours, mut twin) = (expected.iter(), expected.iter());
-        Tokens::Spaced.split(&text, |_, end| (ours.next() == Some(&end)).then_some(())).unwrap();
-        let visit = |_, end| (twin.next() == Some(&end)).then_some(());
-        Tokens::Spaced.split_by(&text, classify, visit).unwrap();
-        assert_eq!(ours.len() + twin.len(), 0);
+        for portable in [false, true] {
+            let (mut ends, mut base) = (Vec::new(), 0);
+            let visit = |batch: &Batch| {
+                ends.extend(batch.tokens().filter(|it| it.0 < it.1).map(|it| base + it.1));
+                base += batch.len();
+                Some(())
+            };
+            let find =
+                |bytes: &[u8], ends: &mut Ends| Tokens::Spaced.find_ends(bytes, ends, Portable);
+            match portable {
+                true => Tokens::Spaced.split_by(&text, find, visit),
+                false => Tokens::Spaced.split(&text, visit),
+            };
+            assert_eq!(ends, expected);
+        }
     }
 }

@@ -5,8 +5,9 @@ use std::io::{Read, Seek, SeekFrom};
 use super::header::NoHeader;
 use super::{Content, Header, Kind};
 use crate::base::{Fault, ensure};
-use crate::block::{self, Scratch};
+use crate::block;
 use crate::format::{AnySource, Error, Result, Source};
+use crate::sort::Workspace;
 
 /// A block's checked header, and where it stands in the file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -73,10 +74,10 @@ impl BlockFrame {
     pub fn decode(
         &self,
         stored: &[u8],
-        scratch: &mut Scratch,
+        workspace: &mut Workspace,
         original: &mut Vec<u8>,
     ) -> Result<()> {
-        block::decode(stored, self.original_len(), scratch, original)
+        block::decode(stored, self.original_len(), workspace, original)
             .and_then(|()| {
                 ensure(Content::of(original) == self.content, "a decoded block fails its checksum")
             })

@@ -8,8 +8,12 @@
 //! for its case. So a capital in the column marks a *change* of case, which a word pays for once:
 //! `baNAna` is marked `bAnAna`, and gives `annb$AA`.
 
+use bytemuck::{Pod, Zeroable};
+
 use super::{inverse, start_row_count, stride};
-use crate::base::{Result, cpu, memory};
+use crate::base::compare::{Compare, WIDTH, with_compare};
+use crate::base::{Result, const_array, cpu, memory};
+use crate::sort::sais::{StartRows, quick};
 use crate::sort::{Workspace, suffix_array};
 
 /// How many rows ahead the text is fetched while the column is gathered.
@@ -25,6 +29,18 @@ pub fn marked(byte: u8, next: u8) -> u8 {
     byte ^ (u8::from(byte.is_ascii_alphabetic() & next.is_ascii_uppercase()) * CASE_BIT)
 }
 
+/// A byte that is sorted as if it were no capital.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+struct Folded(u8);
+
+impl From<Folded> for u32 {
+    #[inline(always)]
+    fn from(Folded(byte): Folded) -> Self {
+        byte.to_ascii_lowercase().into()
+    }
+}
+
 /// Replaces the content of `column` by the last column of `text`, and returns the start rows.
 pub fn forward_folded(
     text: &[u8],
@@ -34,11 +50,18 @@ pub fn forward_folded(
     column.clear();
     let Some(&last) = text.last() else { return Ok(Vec::new()) };
     memory::reserve(column, text.len() + 1)?;
+    let (stride, mut start_rows) = (stride(text.len()), vec![0; start_row_count(text.len())]);
+    if quick::suits(text) && !quick::is_too_repetitive(text) {
+        column.extend(text.iter().zip(&text[1..]).map(|(&byte, &next)| marked(byte, next)));
+        column.push(last);
+        let kept = StartRows { stride, phase: 0, rows: &mut start_rows };
+        if quick::last_column_as::<Folded>(column, kept, workspace)? {
+            return Ok(start_rows);
+        }
+        column.clear();
+    }
     column.extend(text.iter().map(u8::to_ascii_lowercase));
     let starts = suffix_array(column, workspace)?;
-
-    let stride = stride(text.len());
-    let mut start_rows: Vec<u32> = vec![0; start_row_count(text.len())];
     for (at, (&start, byte)) in starts.iter().zip(column.iter_mut()).enumerate() {
         if let Some(&later) = starts.get(at + LOOK_AHEAD) {
             cpu::prefetch(text, later as usize);
@@ -62,35 +85,42 @@ pub fn inverse_folded(
     workspace: &mut Workspace,
 ) -> Result<()> {
     inverse::invert::<true>(bytes, start_rows, workspace)?;
-    // Marking is its own inverse once the next byte is known, so the text is restored from its end.
-    let mut turn: u8 = 0;
-    for byte in bytes.iter_mut().rev() {
-        let letter = u8::from(byte.is_ascii_alphabetic()) * CASE_BIT;
-        *byte ^= turn & letter;
-        turn = !*byte & letter;
-    }
+    with_compare!(|compare| unmark(bytes, compare));
     Ok(())
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::base::testing::inputs;
-
-    #[test]
-    fn the_order_ignores_case_and_the_column_marks_its_changes() {
-        let mut column = Vec::new();
-        let rows = forward_folded(b"baNAna", &mut column, &mut Workspace::default()).unwrap();
-        assert_eq!((&column[..], &rows[..]), (&b"annbAA"[..], &[4][..]));
-    }
-
-    #[test]
-    fn the_inverse_restores_every_letter_in_its_case() {
-        let (mut workspace, mut bytes) = (Workspace::default(), Vec::new());
-        for text in inputs(100, 500).chain(inputs(20, 200_000)) {
-            let rows = forward_folded(&text, &mut bytes, &mut workspace).unwrap();
-            inverse_folded(&mut bytes, &rows, &mut workspace).unwrap();
-            assert!(bytes == text, "length {}", text.len());
+/// Marking is its own inverse once the next byte is known, so the text is restored from its end: a
+/// letter is a capital if the marks from it to the end of its word are odd in number.
+#[inline(always)]
+fn unmark(bytes: &mut [u8], compare: impl Compare) {
+    /// For each eight bits, the case bit in the bytes of those that are set.
+    static TURNS: [[u8; 8]; 256] =
+        const_array!(256, |bits| const_array!(8, |at| (bits >> at & 1) as u8 * CASE_BIT));
+    let (head, windows) = bytes.as_rchunks_mut::<WIDTH>();
+    let mut next_is_capital: u32 = 0;
+    for window in windows.iter_mut().rev() {
+        let from = |first: u8, case: u8| {
+            let mut places = *window;
+            places.iter_mut().for_each(|byte| *byte = (*byte | case).wrapping_sub(first));
+            compare.at_most(&places, &[25; _])
+        };
+        let (mut joined, marks) = (from(b'a', CASE_BIT), from(b'A', 0));
+        let mut capitals = marks ^ (joined & next_is_capital << (WIDTH - 1));
+        for distance in [1, 2, 4, 8, 16] {
+            capitals ^= joined & capitals >> distance;
+            joined &= joined >> distance;
         }
+        for (word, bits) in
+            window.as_chunks_mut().0.iter_mut().zip((capitals ^ marks).to_le_bytes())
+        {
+            let turns = u64::from_ne_bytes(TURNS[usize::from(bits)]);
+            *word = (u64::from_ne_bytes(*word) ^ turns).to_ne_bytes();
+        }
+        next_is_capital = capitals & 1;
     }
+    let first = windows.first().map_or(0, |window| window[0]);
+    head.iter_mut().rfold(first, |next, byte| {
+        *byte = marked(*byte, next);
+        *byte
+    });
 }

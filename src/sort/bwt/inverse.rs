@@ -4,12 +4,21 @@
 //! the suffix one byte longer. A walk along those links spells the text backwards. Every step is a
 //! cache miss, so all the walks, one from each start row, take their steps in turn.
 
+use std::ops::Range;
+
 use super::{MAX_START_ROWS, start_row_count, stride};
-use crate::base::{Result, bucket_starts, const_array, cpu, ensure, histogram};
+use crate::base::{Crew, Result, const_array, cpu, ensure, memory};
 use crate::sort::Workspace;
 
-/// Below this many rows, a link and its byte fit in one word.
-const PACKED_ROWS: usize = 1 << 24;
+/// The rows are cut into about this many segments, whose links are made apart. A link is a byte,
+/// below the number of its equals that are above it in its segment.
+const SEGMENTS: usize = 16;
+/// The log2 of the rows in a segment: enough to repay its table, and few enough for a link to count.
+const SEGMENT_BITS: Range<u32> = 16..23;
+/// The longest block has 33 segments.
+const MAX_SEGMENTS: usize = 64;
+/// With fewer walks at a time, a thread would wait for memory.
+const MIN_WALKS: usize = 16;
 /// The bytes that a walk gathers before they go to their place. Those places are a power of two
 /// apart, so written byte by byte they would evict each other from the cache.
 const TILE: usize = 128;
@@ -31,11 +40,21 @@ pub(super) fn invert<const FOLDED: bool>(
     if len == 0 {
         return Ok(());
     }
-    let links: &mut [u32] = workspace.lend(len + 1)?;
-    let joined = cpu::accelerated!(match len < PACKED_ROWS {
-        true => invert_packed::<FOLDED>(bytes, start_rows, links),
-        false => invert_wide::<FOLDED>(bytes, start_rows, links),
-    });
+    let crew = workspace.crew.clone();
+    let links =
+        Links::new::<FOLDED>(bytes, start_rows[0] as usize, workspace.lend(len + 1)?, &crew)?;
+
+    // Walk k ends where suffix k starts, so it sets out from start row k + 1. The last sets out
+    // from row 0, the empty suffix.
+    let (stride, firsts) = (stride(len), [&start_rows[1..], &[0]].concat());
+    let share = firsts.len().div_ceil(crew.hands_for(len)).max(MIN_WALKS);
+    let teams = bytes.chunks_mut(share * stride).zip(firsts.chunks(share));
+    let ends =
+        crew.map(teams, |(text, firsts)| cpu::accelerated!(links.walk(text, stride, firsts)));
+    let joined = ends
+        .iter()
+        .zip(start_rows.chunks(share))
+        .all(|(ends, starts)| ends.as_ref().is_some_and(|ends| ends[..starts.len()] == *starts));
     ensure(joined, "no text has this column and these start rows")
 }
 
@@ -46,145 +65,134 @@ fn key<const FOLDED: bool>(byte: u8) -> usize {
     usize::from(if FOLDED { SMALL[usize::from(byte)] } else { byte })
 }
 
-/// A link holds a byte and the number of its equals above it; the walk adds the byte's first row.
-#[inline(always)]
-fn invert_packed<const FOLDED: bool>(
-    bytes: &mut [u8],
-    start_rows: &[u32],
-    links: &mut [u32],
-) -> bool {
-    let mut counts: [u32; 256] = [0; 256];
-    link_rows(bytes, start_rows[0] as usize, links, |byte| {
-        let count: &mut u32 = &mut counts[key::<FOLDED>(byte)];
-        *count += 1 << 8;
-        *count - (1 << 8) + u32::from(byte)
-    });
-    links[start_rows[0] as usize] = (start_rows[0] - 1) << 8;
-    let starts = bucket_starts(&counts.map(|count| count >> 8), 1);
-    let first: [u32; 256] = std::array::from_fn(|byte| starts[key::<FOLDED>(byte as u8)]);
-    walk(bytes, start_rows, links, |link| (link as u8, first[link as usize & 255] + (link >> 8)))
+/// The LF-mapping.
+struct Links<'a> {
+    links: &'a [u32],
+    marker_row: usize,
+    segment_bits: u32,
+    /// For each segment and byte, the row that the first such byte leads to.
+    firsts: Box<[u32; 256 * MAX_SEGMENTS]>,
 }
 
-/// A link is the next row; its byte is the one that this row starts with. If that is a small letter
-/// that stands for a capital, the link's top bit says so.
-#[inline(always)]
-fn invert_wide<const FOLDED: bool>(
-    bytes: &mut [u8],
-    start_rows: &[u32],
-    links: &mut [u32],
-) -> bool {
-    const SHIFT: usize = 12;
-    const CAPITAL: u32 = 1 << 31;
-    let mut counts: [u32; 256] = [0; 256];
-    for (byte, count) in (0..=255).zip(histogram(bytes)) {
-        counts[key::<FOLDED>(byte)] += count;
-    }
-    let mut ends = bucket_starts(&counts, 1);
-    link_rows(bytes, start_rows[0] as usize, links, |byte| {
-        let end: &mut u32 = &mut ends[key::<FOLDED>(byte)];
-        *end += 1;
-        (*end - 1) | if FOLDED && byte.is_ascii_uppercase() { CAPITAL } else { 0 }
-    });
-    links[start_rows[0] as usize] = start_rows[0];
-    let lowest_bytes: Vec<u8> = (0..=bytes.len() >> SHIFT)
-        .map(|slot| ends.partition_point(|&end| end as usize <= slot << SHIFT) as u8)
-        .collect();
-    walk(bytes, start_rows, links, |link| {
-        let row = if FOLDED { link & !CAPITAL } else { link };
-        let mut byte = lowest_bytes[row as usize >> SHIFT];
-        while ends[usize::from(byte)] <= row {
-            byte += 1;
+impl<'a> Links<'a> {
+    fn new<const FOLDED: bool>(
+        column: &[u8],
+        marker_row: usize,
+        links: &'a mut [u32],
+        crew: &Crew,
+    ) -> Result<Self> {
+        let segment_bits = (links.len().div_ceil(SEGMENTS).next_power_of_two().ilog2())
+            .clamp(SEGMENT_BITS.start, SEGMENT_BITS.end);
+        let pairs = links.chunks_mut(2 << segment_bits).enumerate();
+        let link = |(pair, links): (usize, &mut [u32])| {
+            link_pair::<FOLDED>(column, marker_row, pair << (segment_bits + 1), links, segment_bits)
+        };
+        let counts: Vec<[[u32; 256]; 2]> = match crew.hands_for(column.len() / 4) {
+            1 => pairs.map(link).collect(),
+            _ => crew.map(pairs, link),
+        };
+        let (counts, mut row) = (counts.as_flattened(), 1);
+        let mut firsts = memory::table(0)?;
+        for byte in 0..256 {
+            for (firsts, counts) in firsts.chunks_mut(256).zip(counts) {
+                (firsts[byte], row) = (row, row + (counts[byte] >> 8));
+            }
         }
-        (if row == link { byte } else { byte.to_ascii_uppercase() }, row)
-    })
-}
-
-/// Gives each row but the marker's, from the top, the `next` link of its byte.
-#[inline(always)]
-fn link_rows(column: &[u8], marker_row: usize, links: &mut [u32], mut next: impl FnMut(u8) -> u32) {
-    let (above, below) = column.split_at(marker_row);
-    let (links_above, links_below) = links.split_at_mut(marker_row);
-    for (bytes, links) in [(above, links_above), (below, &mut links_below[1..])] {
-        for (&byte, link) in bytes.iter().zip(links) {
-            *link = next(byte);
+        for firsts in firsts.chunks_mut(256).filter(|_| FOLDED) {
+            firsts.copy_within(usize::from(b'a')..=usize::from(b'z'), b'A'.into());
         }
+        Ok(Self { links, marker_row, segment_bits, firsts })
     }
-}
 
-/// Writes the text, and tells whether the walks join into one that passes every row once. `follow`
-/// turns a link into its byte and the next row. The marker's row must lead to itself.
-#[inline(always)]
-fn walk(
-    text: &mut [u8],
-    start_rows: &[u32],
-    links: &[u32],
-    follow: impl Fn(u32) -> (u8, u32),
-) -> bool {
-    // Walk k ends where suffix k starts, so it sets out from start row k + 1. The last sets out
-    // from row 0, the empty suffix; it may be shorter, and then joins the others late.
-    let (stride, walks) = (stride(text.len()), start_rows.len());
-    let last_len = text.len() - (walks - 1) * stride;
-    let mut rows: [u32; MAX_START_ROWS] = [0; MAX_START_ROWS];
-    rows[..walks - 1].copy_from_slice(&start_rows[1..]);
-    let mut tiles: [[u8; TILE]; MAX_START_ROWS] = [[0; TILE]; MAX_START_ROWS];
-
-    // A walk that meets the marker stays there, so the last step is taken apart to see who is early.
-    let mut last_but_one: u32 = 0;
-    for (active, span) in [(walks - 1, last_len..stride), (walks, 1..last_len), (walks, 0..1)] {
-        last_but_one = rows[0];
-        let mut end = span.end;
-        while end > span.start && active > 0 {
-            let steps = TILE.min(end - span.start);
-            for step in (0..steps).rev() {
-                for (row, tile) in rows[..active].iter_mut().zip(&mut tiles) {
-                    (tile[step], *row) = follow(links[*row as usize]);
-                    cpu::prefetch(links, *row as usize);
+    /// Fills each `stride` of `text` from its end, by a walk from its row among `firsts`. Returns the
+    /// rows where they end, unless one meets the marker before that.
+    #[inline(always)]
+    fn walk(
+        &self,
+        text: &mut [u8],
+        stride: usize,
+        firsts: &[u32],
+    ) -> Option<[u32; MAX_START_ROWS]> {
+        let mut rows = [0; MAX_START_ROWS];
+        rows[..firsts.len()].copy_from_slice(firsts);
+        let mut tiles = [[0; TILE]; MAX_START_ROWS];
+        // The last walk may be shorter, and then joins the others late.
+        let (walks, last_len) = (firsts.len(), text.len() - (firsts.len() - 1) * stride);
+        for (active, span) in [(walks - 1, last_len..stride), (walks, 0..last_len)] {
+            let mut end = span.end;
+            while end > span.start && active > 0 {
+                let steps = TILE.min(end - span.start);
+                for step in (0..steps).rev() {
+                    self.step(&mut rows[..active], &mut tiles, step)?;
+                }
+                end -= steps;
+                for (stretch, tile) in text.chunks_mut(stride).zip(&tiles[..active]) {
+                    stretch[end..end + steps].copy_from_slice(&tile[..steps]);
                 }
             }
-            end -= steps;
-            for (stretch, tile) in text.chunks_mut(stride).zip(&tiles[..active]) {
-                stretch[end..end + steps].copy_from_slice(&tile[..steps]);
-            }
         }
+        Some(rows)
     }
-    rows[..walks] == *start_rows && last_but_one != start_rows[0]
+
+    /// Moves each walk on by one row, and puts its byte at `place` in its tile.
+    #[inline(always)]
+    fn step(&self, rows: &mut [u32], tiles: &mut [[u8; TILE]], place: usize) -> Option<()> {
+        let Self { links, marker_row, segment_bits, ref firsts } = *self;
+        let firsts: &[u32; 256 * MAX_SEGMENTS] = firsts;
+        for (row, tile) in rows.iter_mut().zip(tiles) {
+            let at = Some(*row as usize).filter(|&at| at != marker_row)?;
+            let link = *links.get(at)?;
+            let segment = at >> (segment_bits - 8) & (256 * (MAX_SEGMENTS - 1));
+            (tile[place], *row) = (link as u8, firsts[segment + link as usize % 256] + (link >> 8));
+            cpu::prefetch(links, *row as usize);
+        }
+        Some(())
+    }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::base::testing::inputs;
-
-    #[test]
-    fn the_links_of_large_blocks_restore_the_text_too() {
-        for text in inputs(40, 100_000).skip(1) {
-            let mut bytes = text.clone();
-            let rows = crate::sort::bwt::forward(&mut bytes, &mut Workspace::default()).unwrap();
-            assert!(invert_wide::<false>(&mut bytes, &rows, &mut vec![0; text.len() + 1]));
-            assert!(bytes == text);
-            let rows =
-                crate::sort::bwt::forward_folded(&text, &mut bytes, &mut Workspace::default());
-            assert!(invert_wide::<true>(&mut bytes, &rows.unwrap(), &mut vec![0; text.len() + 1]));
-            let next = text.iter().skip(1).chain(&[0]);
-            let marked =
-                text.iter().zip(next).map(|(&byte, &next)| crate::sort::bwt::marked(byte, next));
-            assert!(marked.eq(bytes));
+/// Fills the `links` of up to two segments from `first_row`, and returns 256 times their counts.
+/// Within a run each count waits for the one before, so the two are made side by side.
+fn link_pair<const FOLDED: bool>(
+    column: &[u8],
+    marker_row: usize,
+    first_row: usize,
+    links: &mut [u32],
+    segment_bits: u32,
+) -> [[u32; 256]; 2] {
+    let mut counts = [[0_u32; 256]; 2];
+    let mut next = |segment: usize, byte: u8| {
+        let count = &mut counts[segment][key::<FOLDED>(byte)];
+        *count += 1 << 8;
+        *count - (1 << 8) + u32::from(byte)
+    };
+    // The marker's row has no byte in the column, so the rows below it are one ahead.
+    let (mut done, half) = (0, 1 << segment_bits);
+    while done < links.len().min(half) {
+        let rows = [first_row + done, first_row + half + done];
+        if rows.contains(&marker_row) {
+            let other = usize::from(rows[0] == marker_row);
+            if let Some(link) = links.get_mut(other * half + done) {
+                *link = next(other, column[rows[other] - other]);
+            }
+            done += 1;
+            continue;
         }
-    }
-
-    #[test]
-    fn exactly_one_column_and_primary_index_is_accepted_for_each_text() {
-        for invert in [invert_packed::<false>, invert_wide::<false>] {
-            for len in 1..=9 {
-                let column =
-                    |bits: u32| (0..len).map(|at| (bits >> at & 1) as u8).collect::<Vec<_>>();
-                let accepted = (0..1 << len)
-                    .flat_map(|bits| (1..=len).map(move |row| (bits, row)))
-                    .filter(|&(bits, row)| {
-                        invert(&mut column(bits), &[row], &mut vec![0; len as usize + 1])
-                    });
-                assert_eq!(accepted.count(), 1 << len);
+        let until_marker = rows.map(|row| marker_row.wrapping_sub(row));
+        let [upper, lower] =
+            rows.map(|row| &column[column.len().min(row - usize::from(row > marker_row))..]);
+        let (front, back) = links.split_at_mut(half.min(links.len()));
+        let (front, back) = (&mut front[done..], back.get_mut(done..).unwrap_or_default());
+        let mut len = front.len().min(until_marker[0]);
+        if back.is_empty() {
+            front[..len].iter_mut().zip(upper).for_each(|(link, &byte)| *link = next(0, byte));
+        } else {
+            len = len.min(back.len()).min(until_marker[1]);
+            let bytes = upper[..len].iter().zip(&lower[..len]);
+            for ((front, back), (&upper, &lower)) in front.iter_mut().zip(back).zip(bytes) {
+                (*front, *back) = (next(0, upper), next(1, lower));
             }
         }
+        done += len;
     }
+    counts
 }

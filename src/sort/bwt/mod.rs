@@ -13,7 +13,7 @@ mod inverse;
 pub use folded::{forward_folded, inverse_folded, marked};
 pub use inverse::inverse;
 
-use super::sais::{StartRows, quick};
+use super::sais::{StartRows, linear, quick};
 use super::{Workspace, fallback};
 use crate::base::Result;
 
@@ -34,26 +34,23 @@ pub fn start_row_count(len: usize) -> usize {
 
 /// Makes room for [`forward`] on up to `len` bytes, so that smaller loans before it move nothing.
 pub fn reserve(len: usize, workspace: &mut Workspace) -> Result<()> {
-    workspace.lend::<u8>(quick::memory(len.min(quick::MAX_LEN)))?;
+    workspace.lend::<u8>(quick::memory(len))?;
     workspace.reserve(len)
 }
 
 /// Replaces `text` by its last column, and returns the start rows. The first is the primary index.
 pub fn forward(text: &mut [u8], workspace: &mut Workspace) -> Result<Vec<u32>> {
     let (stride, mut start_rows) = (stride(text.len()), vec![0; start_row_count(text.len())]);
-    let sorted = text.is_empty()
-        || quick::suits(text)
-            && quick::last_column(
-                text,
-                StartRows { stride, phase: 0, rows: &mut start_rows },
-                workspace,
-            )?;
-    if !sorted {
-        fallback::last_column(
-            text,
-            StartRows { stride, phase: 0, rows: &mut start_rows },
-            workspace,
-        )?;
+    if text.is_empty() {
+        return Ok(start_rows);
+    }
+    let mut kept = StartRows { stride, phase: 0, rows: &mut start_rows };
+    if !(quick::suits(text) && quick::last_column(text, kept.reborrow(), workspace)?) {
+        // The linear sort is faster than libsais, and is taken where its memory is there anyway.
+        match workspace.holds(linear::memory(text.len())) {
+            true => linear::last_column(text, kept, workspace)?,
+            false => fallback::last_column(text, kept, workspace)?,
+        }
     }
     Ok(start_rows)
 }
@@ -61,7 +58,7 @@ pub fn forward(text: &mut [u8], workspace: &mut Workspace) -> Result<Vec<u32>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::testing::{inputs, noise};
+    use crate::base::testing::{crew_with, inputs, noise};
 
     fn tagged(text: &[u8]) -> Vec<u8> {
         let mut column = text.to_vec();
@@ -98,6 +95,44 @@ mod tests {
             let rows = forward(&mut bytes, &mut workspace).unwrap();
             inverse(&mut bytes, &rows, &mut workspace).unwrap();
             assert!(bytes == text, "length {}", text.len());
+        }
+    }
+
+    /// A text of `len` bytes that is greater than just `row - 1` of its own non-empty suffixes.
+    fn with_marker_at(row: usize, len: usize) -> Vec<u8> {
+        let side = |(byte, at): (u8, usize)| byte % 64 + if at < row { 0 } else { 192 };
+        let mut text: Vec<u8> = noise(1, len - 1).into_iter().zip(1..).map(side).collect();
+        text.insert(0, 128);
+        text
+    }
+
+    #[test]
+    fn the_inverse_takes_the_marker_in_any_row_of_a_segment_with_and_without_helpers() {
+        const SEGMENT: usize = 1 << 16;
+        let around = |borders: &[usize]| -> Vec<usize> {
+            borders.iter().flat_map(|it| it * SEGMENT - 1..=it * SEGMENT + 1).collect()
+        };
+        // The last pair has part of a segment, or one and a part, or is full. Only in the longest
+        // text do helpers make links.
+        for (len, rows) in [
+            (2 * SEGMENT + 99, [around(&[1, 2]), vec![1, SEGMENT + 100]].concat()),
+            (3 * SEGMENT + 99, [around(&[2, 3]), vec![2 * SEGMENT + 100]].concat()),
+            (2 * SEGMENT - 1, vec![]),
+            (2 * SEGMENT, vec![]),
+            (16 * SEGMENT + 99, vec![2 * SEGMENT, 16 * SEGMENT]),
+        ] {
+            for row in rows.into_iter().chain([len]) {
+                let text = with_marker_at(row, len);
+                let mut column = text.clone();
+                let start_rows = forward(&mut column, &mut Workspace::default()).unwrap();
+                assert_eq!(start_rows[0] as usize, row);
+                for helpers in [0, 3] {
+                    let mut bytes = column.clone();
+                    let job = |workspace: &mut _| inverse(&mut bytes, &start_rows, workspace);
+                    Workspace::for_job(&crew_with(helpers), job).unwrap();
+                    assert!(bytes == text, "row {row} of {len}, with {helpers} helpers");
+                }
+            }
         }
     }
 

@@ -27,6 +27,10 @@ pub struct StartRows<'a> {
 }
 
 impl StartRows<'_> {
+    pub fn reborrow(&mut self) -> StartRows<'_> {
+        StartRows { rows: self.rows, ..*self }
+    }
+
     #[cold]
     #[inline(never)]
     fn note(&mut self, start: usize, row: usize) {
@@ -36,11 +40,11 @@ impl StartRows<'_> {
 
 /// Fills `column`, without the end marker. `queues` is as long as `text`, and starts with the sorted
 /// LMS suffixes.
-pub fn last_column(
-    text: &[u8],
+pub fn last_column<T: Symbol>(
+    text: &[T],
     types: &Types,
     queues: &mut [u32],
-    column: &mut [u8],
+    column: &mut [T],
     kept: StartRows,
     arena: Arena,
 ) {
@@ -142,7 +146,8 @@ fn pass<const UP: bool, T: Symbol, O>(
             kept.note(start, row);
         }
         let Some(&last) = text.get(start.wrapping_sub(1)) else { return whole = row };
-        let changes_type = if UP { last < first } else { last > first };
+        let changes_type =
+            if UP { last.index() < first.index() } else { last.index() > first.index() };
         let slot = advance(&mut cursors[usize::from(changes_type)]);
         (queues[slot], out[row]) = (start as u32, pick(start, last));
         // Hundreds of places are being written at, more than the hardware's prefetcher follows.

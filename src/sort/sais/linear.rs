@@ -48,7 +48,7 @@ fn sort_lms_of_bytes<'a>(
     bytes: &[u8],
     arena: &mut Arena<'a>,
 ) -> (Text<'a>, Types<'a>, &'a mut [u32]) {
-    let text = Text::copy(bytes, arena);
+    let text = Text::fill(arena.take(Text::padded_len(bytes.len())), bytes.iter().copied());
     let types = with_compare!(|compare| Types::of_bytes(text, arena, compare, |_| ()));
     let queues = arena.take(text.len());
     sort_lms(text.padded(), &types, queues, arena.rest());
@@ -57,7 +57,7 @@ fn sort_lms_of_bytes<'a>(
 
 /// Leaves the sorted LMS suffixes at the start of `space`, which is as long as the text. That is
 /// `padded` for [`names::name`].
-fn sort_lms<T: Symbol>(padded: &[T], types: &Types, space: &mut [u32], mut arena: Arena) {
+fn sort_lms<T: Symbol + Ord>(padded: &[T], types: &Types, space: &mut [u32], mut arena: Arena) {
     let (len, count) = (space.len(), types.lms_count());
     if count == 0 {
         return;
@@ -80,7 +80,12 @@ fn sort_lms<T: Symbol>(padded: &[T], types: &Types, space: &mut [u32], mut arena
 }
 
 /// Fills `order` with the suffix array of the text that begins `padded`.
-fn sort_reduced<T: Symbol>(padded: &[T], alphabet: usize, order: &mut [u32], mut arena: Arena) {
+fn sort_reduced<T: Symbol + Ord>(
+    padded: &[T],
+    alphabet: usize,
+    order: &mut [u32],
+    mut arena: Arena,
+) {
     let text = &padded[..order.len()];
     let types = Types::of_names(text, alphabet, &mut arena);
     let queues = arena.take(text.len());

@@ -21,15 +21,15 @@ mod types;
 
 pub use induce::StartRows;
 
-/// A byte, or in a reduced text the name of an LMS substring.
-trait Symbol: bytemuck::Pod + Ord + Into<u32> {
+/// A byte, or in a reduced text the name of an LMS substring. Its index is what it is sorted by.
+pub trait Symbol: bytemuck::Pod + Into<u32> {
     #[inline(always)]
     fn index(self) -> usize {
         self.into() as usize
     }
 }
 
-impl<T: bytemuck::Pod + Ord + Into<u32>> Symbol for T {}
+impl<T: bytemuck::Pod + Into<u32>> Symbol for T {}
 
 #[cfg(test)]
 mod tests;

@@ -34,7 +34,7 @@ struct Substrings<'a, T> {
     starts: &'a [u32],
 }
 
-impl<'a, T: Symbol> Substrings<'a, T> {
+impl<'a, T: Symbol + Ord> Substrings<'a, T> {
     #[inline(always)]
     fn get(self, number: usize) -> &'a [T] {
         &self.text[self.starts[number] as usize..=self.starts[number + 1] as usize]
@@ -76,7 +76,7 @@ fn mix(key: u128, seed: u128) -> u64 {
 
 /// Fills `names` for the LMS substrings at `starts` in a text of `len` symbols, which is `padded`.
 /// Returns how many differ.
-pub fn name<T: Symbol>(
+pub fn name<T: Symbol + Ord>(
     padded: &[T],
     len: usize,
     starts: &[u32],
@@ -103,7 +103,7 @@ pub fn name<T: Symbol>(
 
 /// Gives the different substrings indexes in the order in which they first occur, notes those
 /// occurrences in `firsts`, and returns how many they are.
-fn identify<T: Symbol>(
+fn identify<T: Symbol + Ord>(
     substrings: Substrings<T>,
     indexes: &mut [u32],
     firsts: &mut [u32],
@@ -163,7 +163,7 @@ fn identify<T: Symbol>(
 }
 
 /// Sorts the different substrings, as entries that hold some leading bits above an index.
-fn sort<'a, T: Symbol>(
+fn sort<'a, T: Symbol + Ord>(
     substrings: Substrings<T>,
     firsts: &[u32],
     mut arena: Arena<'a>,

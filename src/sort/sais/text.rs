@@ -5,7 +5,6 @@
 
 use crate::base::compare::{Bytes, WIDTH};
 use crate::base::{cpu, word_at};
-use crate::sort::workspace::Arena;
 
 /// The zeros that are really there: enough for a whole word of positions, and a probe after it.
 const PADDING: usize = 128;
@@ -17,11 +16,16 @@ pub type Probe = [u8; WIDTH + 8];
 pub struct Text<'a>(&'a [u8]);
 
 impl<'a> Text<'a> {
-    pub fn copy(bytes: &[u8], arena: &mut Arena<'a>) -> Self {
-        let padded: &mut [u8] = arena.take(bytes.len() + PADDING);
-        padded[..bytes.len()].copy_from_slice(bytes);
-        padded[bytes.len()..].fill(0);
-        Self(padded)
+    pub fn padded_len(len: usize) -> usize {
+        len + PADDING
+    }
+
+    /// Puts `bytes` in `room`, which has their [`Self::padded_len`].
+    #[inline(always)]
+    pub fn fill(room: &'a mut [u8], bytes: impl ExactSizeIterator<Item = u8>) -> Self {
+        room[bytes.len()..].fill(0);
+        room.iter_mut().zip(bytes).for_each(|(place, byte)| *place = byte);
+        Self(room)
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! Sorts groups of LMS suffixes that agree in their first bytes.
 //!
 //! The members of a group are compared with one of them, the pivot, over 32 bytes. A member's new
-//! key is on which side of the pivot it lies, how far it agrees with it, and its next four bytes.
+//! key is on which side of the pivot it lies, how far it agrees with it, and its next few bytes.
 //! So a stretch that many share is passed in one step. Groups wait in batches, which lets the
 //! cache fetch their text ahead, and lets pairs, the commonest, have a loop of their own.
 
@@ -14,31 +14,31 @@ use super::text::{Text, front};
 use crate::base::compare::{Compare, WIDTH};
 use crate::sort::workspace::Arena;
 
-/// The width of a position, which shares a word with five bytes of key.
-pub const POSITION_BITS: u32 = 24;
 /// The groups taken at a time.
 const BATCH: usize = 256;
 
-/// An LMS suffix's position, below five bytes of key.
+/// An LMS suffix's position, below `KEY` bytes of key: five, or four in a text of over 16 MiB.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
-pub struct Keyed(u64);
+pub struct Keyed<const KEY: usize>(u64);
 
-impl Keyed {
-    /// Keeps the top five bytes of `key`.
+impl<const KEY: usize> Keyed<KEY> {
+    const POSITION_BITS: usize = 64 - 8 * KEY;
+
+    /// Keeps the top bytes of `key`.
     #[inline(always)]
     pub fn new(key: u64, position: usize) -> Self {
-        Self(key >> POSITION_BITS << POSITION_BITS | position as u64)
+        Self(key >> Self::POSITION_BITS << Self::POSITION_BITS | position as u64)
     }
 
     #[inline(always)]
     pub fn position(self) -> usize {
-        self.0 as usize % (1 << POSITION_BITS)
+        (self.0 % (1 << Self::POSITION_BITS)) as usize
     }
 
     #[inline(always)]
     fn key(self) -> u64 {
-        self.0 >> POSITION_BITS
+        self.0 >> Self::POSITION_BITS
     }
 }
 
@@ -62,7 +62,7 @@ pub fn memory(len: usize) -> usize {
 }
 
 /// The groups that are still to be sorted. A method returns `None` to give up.
-pub struct Ties<'a> {
+pub struct Ties<'a, const KEY: usize> {
     text: Text<'a>,
     /// A stack, of which the first `waiting` count.
     groups: &'a mut [Group],
@@ -73,18 +73,21 @@ pub struct Ties<'a> {
     matches: Matches<'a>,
     /// The comparisons of 32 bytes so far.
     effort: usize,
+    /// The bytes of the text that these groups stand for.
+    share: usize,
 }
 
-impl<'a> Ties<'a> {
-    pub fn new(text: Text<'a>, arena: &mut Arena<'a>) -> Self {
+impl<'a, const KEY: usize> Ties<'a, KEY> {
+    pub fn new(text: Text<'a>, share: usize, arena: &mut Arena<'a>) -> Self {
         Self {
             text,
-            groups: arena.take(room(text.len())),
+            groups: arena.take(room(share)),
             waiting: 0,
             pairs: arena.take(BATCH),
             larger: arena.take(BATCH),
             matches: Matches::new(text.bytes(), arena),
             effort: 0,
+            share,
         }
     }
 
@@ -98,7 +101,7 @@ impl<'a> Ties<'a> {
     #[inline(always)]
     pub fn split(
         &mut self,
-        members: &mut [Keyed],
+        members: &mut [Keyed<KEY>],
         offset: usize,
         depth_of: impl Fn(u64) -> usize,
     ) -> Option<()> {
@@ -124,13 +127,13 @@ impl<'a> Ties<'a> {
     #[inline(always)]
     pub fn settle(
         &mut self,
-        entries: &mut [Keyed],
+        entries: &mut [Keyed<KEY>],
         done: usize,
         compare: impl Compare,
     ) -> Option<()> {
         // At about one comparison a byte, the linear sort would have been as fast.
-        let share = self.text.len() as u64 * done as u64 / entries.len().max(1) as u64;
-        let allowance = self.text.len() / 2 + share as usize * 5 / 4 + 16 * BATCH;
+        let passed = self.share as u64 * done as u64 / entries.len().max(1) as u64;
+        let allowance = self.text.len() / 4 + self.share / 4 + passed as usize * 5 / 4 + 16 * BATCH;
         while self.waiting > 0 {
             let (pairs, larger) = self.take_batch();
             for at in 0..pairs {
@@ -162,7 +165,7 @@ impl<'a> Ties<'a> {
     }
 
     #[inline(always)]
-    fn prefetch<const MEMBERS: u32>(&self, group: Group, entries: &[Keyed]) {
+    fn prefetch<const MEMBERS: u32>(&self, group: Group, entries: &[Keyed<KEY>]) {
         for member in 0..MEMBERS {
             let entry = entries[(group.start + member).min(group.end - 1) as usize];
             self.text.prefetch(entry.position() + group.depth as usize);
@@ -170,7 +173,7 @@ impl<'a> Ties<'a> {
     }
 
     #[inline(always)]
-    fn order_pair(&mut self, pair: Group, entries: &mut [Keyed], compare: impl Compare) {
+    fn order_pair(&mut self, pair: Group, entries: &mut [Keyed<KEY>], compare: impl Compare) {
         let members = &mut entries[pair.start as usize..][..2];
         let (a, b, mut depth) = (members[0], members[1], pair.depth as usize);
         loop {
@@ -193,11 +196,11 @@ impl<'a> Ties<'a> {
     fn split_group(
         &mut self,
         group: Group,
-        entries: &mut [Keyed],
+        entries: &mut [Keyed<KEY>],
         compare: impl Compare,
     ) -> Option<()> {
-        /// The bytes of a key that come from the text.
-        const TAIL: usize = 4;
+        // So many bytes of a key come from the text.
+        let tail_len = KEY - 1;
         let members = &mut entries[group.start as usize..group.end as usize];
         let (text, depth) = (self.text, group.depth as usize);
         let pivot = text.at(members[members.len() / 2].position() + depth);
@@ -213,7 +216,7 @@ impl<'a> Ties<'a> {
             // The sooner a member leaves the pivot, the farther it lies from it.
             let side =
                 select_unpredictable(window[shared] > pivot[shared], 2 * WIDTH - shared, shared);
-            let tail = u32::from_be_bytes(*window[shared..].first_chunk::<TAIL>()?);
+            let tail = u32::from_be_bytes(*window[shared..].first_chunk()?);
             members[at] = Keyed::new((side as u64) << 56 | u64::from(tail) << 24, position);
         }
         self.effort += members.len();
@@ -223,12 +226,12 @@ impl<'a> Ties<'a> {
             self.waiting += 1;
             return Some(());
         }
-        let shared = |key: u64| WIDTH - WIDTH.abs_diff((key >> (8 * TAIL)) as usize);
-        self.split(members, group.start as usize, |key| depth + shared(key) + TAIL)
+        let shared = |key: u64| WIDTH - WIDTH.abs_diff((key >> (8 * tail_len)) as usize);
+        self.split(members, group.start as usize, |key| depth + shared(key) + tail_len)
     }
 
     /// How far `members` agree, given that they do for `depth`; that again, unless it is far more.
-    fn end_of_agreement(&mut self, members: &[Keyed], depth: usize) -> usize {
+    fn end_of_agreement(&mut self, members: &[Keyed<KEY>], depth: usize) -> usize {
         let first = members[0].position() + depth;
         let mut least = usize::MAX;
         for member in &members[1..] {
@@ -243,7 +246,7 @@ impl<'a> Ties<'a> {
 
 /// Most groups are tiny, and for those a sort without branches is faster than the library's.
 #[inline(always)]
-fn sort_by_key(members: &mut [Keyed]) {
+fn sort_by_key<const KEY: usize>(members: &mut [Keyed<KEY>]) {
     const FEW: usize = 16;
     // Vector units compare signed numbers.
     const SIGN: u64 = 1 << 63;

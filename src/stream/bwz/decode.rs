@@ -3,9 +3,11 @@
 use std::mem;
 use std::ops::Range;
 
-use crate::block::{self, Scratch};
+use crate::base::{Crew, Progress};
+use crate::block;
 use crate::format::bwz::{BlockFrame, Walker};
 use crate::format::{Error, Result};
+use crate::sort::Workspace;
 use crate::stream::{AnySource, Decode, Footprint, Options, Pool};
 
 /// The memory for decoding blocks of `len` original bytes.
@@ -34,13 +36,15 @@ struct Job {
     body: Vec<u8>,
     original: Vec<u8>,
     outcome: Result<()>,
+    crew: Crew,
 }
 
-fn work(scratch: &mut Scratch, mut job: Job) -> Job {
-    let Job { frame, body, original, outcome } = &mut job;
-    *outcome = frame
-        .open(body)
-        .and_then(|()| frame.decode(body, scratch, original))
+fn work((): &mut (), mut job: Job) -> Job {
+    let Job { frame, body, original, outcome, crew } = &mut job;
+    let decode = |workspace: &mut Workspace| {
+        frame.open(body).and_then(|()| frame.decode(body, workspace, original))
+    };
+    *outcome = Workspace::for_job(crew, decode)
         .map_err(|error| footprint(frame.original_len()).explain(error));
     job
 }
@@ -92,12 +96,13 @@ impl BlockDecoder {
             }
             supply.read_body(frame, body).map_err(|error| footprint.explain(error))?;
             let (body, original) = (mem::take(body), spare_originals.pop().unwrap_or_default());
-            pool.submit(Job { frame: *frame, body, original, outcome: Ok(()) });
+            let len = (frame.end() - frame.position) as usize;
+            let crew = pool.crew(Progress::new(&options.meter, len));
+            pool.submit(Job { frame: *frame, body, original, outcome: Ok(()), crew });
             *waiting = None;
             Ok(true)
         })?;
         let Some(job) = done else { return Ok(None) };
-        options.meter.add(job.frame.end() - job.frame.position);
         spare_bodies.push(job.body);
         *block = job.original;
         Ok(Some(Decoded { frame: job.frame, outcome: job.outcome }))

@@ -3,10 +3,11 @@
 use std::io::Write;
 use std::mem;
 
-use crate::base::Crew;
-use crate::block::{self, Level, Method, Scratch};
+use crate::base::{Crew, Progress};
+use crate::block::{self, Level, Method};
 use crate::format::bwz::{Content, Header, Kind, STREAM_HEADER, Table};
 use crate::format::{Error, Result, grow};
+use crate::sort::Workspace;
 use crate::stream::{AnySource, Encode, Footprint, Options, Pool};
 
 /// A block's buffers, which go round between the encoder and the workers.
@@ -29,22 +30,27 @@ struct Sealed {
 
 #[derive(Default)]
 struct Worker {
-    scratch: Scratch,
     /// Where a block is decoded again, to verify it.
     copy: Vec<u8>,
 }
 
 impl Worker {
-    fn compress(&mut self, job: Job, method: Method, verify: bool) -> Result<Sealed> {
+    fn compress(
+        &mut self,
+        job: Job,
+        method: Method,
+        verify: bool,
+        workspace: &mut Workspace,
+    ) -> Result<Sealed> {
         let Job { offset, mut buffers, .. } = job;
         let Buffers { original, body } = &mut buffers;
         // Taken first, so that a bit that flips in memory later on cannot pass as original.
         let content = Content::of(original);
         body.clear();
-        block::encode(original, method, &mut self.scratch, body)
+        block::encode(original, method, workspace, body)
             .map_err(|fault| Error::at(offset, fault))?;
         if verify {
-            let decoded = block::decode(body, original.len(), &mut self.scratch, &mut self.copy);
+            let decoded = block::decode(body, original.len(), workspace, &mut self.copy);
             match decoded.map_err(|fault| Error::at(offset, fault)) {
                 Ok(()) if self.copy == *original && Content::of(&self.copy) == content => {}
                 Err(error @ Error::OutOfMemory { .. }) => return Err(error),
@@ -95,11 +101,12 @@ impl Encoder {
             Some(release) if release < (1, 1) => Method::Legacy(level(options)),
             _ => Method::Level(level(options)),
         };
-        let (verify, meter) = (options.verify, options.meter.clone());
+        let verify = options.verify;
         let work = move |worker: &mut Worker, job: Job| {
             let footprint = footprint(job.buffers.original.len(), verify);
-            worker.scratch.attach(job.crew.clone(), meter.clone());
-            worker.compress(job, method, verify).map_err(|error| footprint.explain(error))
+            let crew = job.crew.clone();
+            Workspace::for_job(&crew, |workspace| worker.compress(job, method, verify, workspace))
+                .map_err(|error| footprint.explain(error))
         };
         Self {
             options: options.clone(),
@@ -140,7 +147,8 @@ impl Encoder {
             self.pool.set_threads(threads);
         }
         let buffers = mem::take(&mut self.current);
-        self.pool.submit(Job { offset: self.offset, buffers, crew: self.pool.crew() });
+        let crew = self.pool.crew(Progress::new(&self.options.meter, len));
+        self.pool.submit(Job { offset: self.offset, buffers, crew });
         self.offset += len as u64;
         while let Some(sealed) = self.pool.make_room() {
             self.write_frame(sealed?, out)?;

@@ -2,9 +2,11 @@
 
 use super::conventions::{Bytes, Refusal, Result, require};
 use super::filters::Filter;
+use super::linear::Linear;
+use super::logistic::Logistic;
 use super::mixing::Mixing;
 use super::quick::Quick;
-use super::{aware, huffman, runs, searchable, sorts};
+use super::{aware, huffman, narrow, runs, searchable, sorts};
 
 /// How a block was made.
 #[derive(Clone, Debug)]
@@ -21,7 +23,7 @@ pub enum Sort {
     Full,
     Bounded { k: usize },
     None,
-    Slabs { k: usize },
+    Packed,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,6 +33,8 @@ pub enum Coder {
     Mixing,
     Unranked,
     Aware,
+    Linear,
+    Logistic,
 }
 
 pub fn decode(body: &[u8], original_length: usize) -> Result<(Vec<u8>, Recipe)> {
@@ -53,8 +57,7 @@ fn inner(
         2 => Sort::Bounded { k: 4 },
         3 => Sort::Bounded { k: 6 },
         4 => Sort::None,
-        5 => Sort::Slabs { k: 4 },
-        6 => Sort::Slabs { k: 6 },
+        5 => Sort::Packed,
         _ => return Err(Refusal::Unsupported("block method")),
     };
     sorted(sort, body, original_length, is_side_stream)
@@ -104,6 +107,8 @@ fn sorted(
         3 => Coder::Mixing,
         4 => Coder::Unranked,
         5 => Coder::Aware,
+        6 => Coder::Linear,
+        7 => Coder::Logistic,
         _ => return Err(Refusal::Unsupported("coder")),
     };
 
@@ -124,7 +129,7 @@ fn sorted(
         n = output_length;
     }
     let is_simple =
-        matches!(sort, Sort::Full | Sort::None) && filters.iter().all(|it| it.2.is_empty());
+        !matches!(sort, Sort::Bounded { .. }) && filters.iter().all(|it| it.2.is_empty());
     require(is_simple || !is_side_stream, "side stream recipe")?;
     require(n >= 1, "empty text")?;
 
@@ -138,15 +143,9 @@ fn sorted(
             (sorts::invert_bounded(&column(coder, body, places, None)?, n, k)?, places)
         }
         Sort::None => (column(coder, body, n, None)?, n),
-        Sort::Slabs { k } => {
-            let slabs = (0..n).step_by(1_048_576).map(|start| (n - start).min(1_048_576));
-            let places = slabs.clone().map(|slab| sorts::places(slab, k)).sum::<Result<usize>>()?;
-            let (column, mut text) = (column(coder, body, places, None)?, Vec::new());
-            let mut column = Bytes(&column);
-            for slab in slabs {
-                text.extend(sorts::invert_bounded(column.take(sorts::places(slab, k)?)?, slab, k)?);
-            }
-            (text, places)
+        Sort::Packed => {
+            let head = sorts::packed_head(&mut body, n)?;
+            (sorts::invert_packed(&column(coder, body, n, None)?, head)?, n)
         }
     };
     for (filter, input_length, sides) in filters.iter().rev() {
@@ -173,5 +172,7 @@ fn column(
             let primary_index = primary_index.filter(|_| length <= 1_048_576);
             aware::decode(code, length, primary_index.ok_or(Refusal::Damage("coder and sort"))?)
         }
+        Coder::Linear => narrow::decode::<Linear>(code, length),
+        Coder::Logistic => narrow::decode::<Logistic>(code, length),
     }
 }

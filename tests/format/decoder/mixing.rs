@@ -5,20 +5,20 @@ use std::array::from_fn;
 use super::quick::{Distribution, Quick, hi};
 use super::runs::{Choice, Model, Vector};
 
-fn clamp(x: i64) -> i64 {
+pub fn clamp(x: i64) -> i64 {
     x.clamp(-32_768, 32_767)
 }
 
-fn round(a: i64, b: i64) -> i64 {
+pub fn round(a: i64, b: i64) -> i64 {
     (a * b + 16_384) >> 15
 }
 
-fn log(x: i64) -> i64 {
+pub fn log(x: i64) -> i64 {
     let e: i64 = x.ilog2().into();
     2048 * e + ((x << (15 - e)) >> 4) % 2048 - 16_384
 }
 
-fn power(d: i64) -> i64 {
+pub fn power(d: i64) -> i64 {
     let f: i64 = 128 * (d % 512);
     (32_767 - hi(f, 22_014 - hi(f, 5630))) >> (d >> 9).min(15)
 }
@@ -83,7 +83,7 @@ impl SoftmaxMixer {
     }
 }
 
-struct DecayingCounts {
+pub struct DecayingCounts {
     period: usize,
     keep: i64,
     increment: i64,
@@ -92,7 +92,7 @@ struct DecayingCounts {
 }
 
 impl DecayingCounts {
-    fn new(period: usize, keep: i64, increment: i64, floor: i64) -> Self {
+    pub fn new(period: usize, keep: i64, increment: i64, floor: i64) -> Self {
         Self { period, keep, increment, floor, sets: [[0; 16]; 17] }
     }
 
@@ -100,7 +100,7 @@ impl DecayingCounts {
         self.sets[b >> 4][b % 16]
     }
 
-    fn input(&self, choice: Choice, before: usize) -> Vector {
+    pub fn input(&self, choice: Choice, before: usize) -> Vector {
         let mut vector: Vector = self.sets[choice.set()];
         if let Choice::High = choice {
             vector[before >> 4] = (vector[before >> 4] - self.of(before)).max(0);
@@ -108,7 +108,7 @@ impl DecayingCounts {
         plus(vector, self.floor)
     }
 
-    fn end_run(&mut self, b: usize, class: usize, clock: usize) {
+    pub fn end_run(&mut self, b: usize, class: usize, clock: usize) {
         if clock.is_multiple_of(self.period) {
             self.sets.as_flattened_mut().iter_mut().for_each(|x| *x = hi(*x, self.keep));
         }
@@ -119,7 +119,7 @@ impl DecayingCounts {
     }
 }
 
-fn plus(vector: Vector, amount: i64) -> Vector {
+pub fn plus(vector: Vector, amount: i64) -> Vector {
     vector.map(|x| (x + amount).min(65_535))
 }
 
@@ -190,7 +190,7 @@ impl Mixing {
             }
         };
         let logs: Vec<Vector> = self.inputs(choice).iter().map(|input| input.map(log)).collect();
-        Question { logs, context, bias_indexes, excluded: self.quick.excluded(choice) }
+        Question { logs, context, bias_indexes, excluded: choice.excluded(before) }
     }
 
     fn inputs(&self, choice: Choice) -> Vec<Vector> {

@@ -16,6 +16,9 @@
 //! | [`quick`] | Coder 2: quick |
 //! | [`mixing`] | Coder 3: mixing |
 //! | [`aware`] | Coder 5: context-aware |
+//! | [`narrow`] | Listed parts and the narrow range coder |
+//! | [`linear`] | Coder 6: linear |
+//! | [`logistic`] | Coder 7: logistic |
 //! | [`searchable`] | Searchable blocks |
 
 #![forbid(unsafe_code)]
@@ -27,7 +30,10 @@ pub mod fields;
 pub mod filters;
 pub mod frames;
 pub mod huffman;
+pub mod linear;
+pub mod logistic;
 pub mod mixing;
+pub mod narrow;
 pub mod quick;
 pub mod runs;
 pub mod searchable;

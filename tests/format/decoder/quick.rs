@@ -4,7 +4,8 @@ use std::array::from_fn;
 
 use super::runs::{Choice, Model, Vector};
 
-const LOG_LENS: [usize; 16] = [0, 16, 25, 32, 37, 41, 46, 54, 64, 77, 91, 106, 121, 137, 153, 170];
+pub const LOG_LENS: [usize; 16] =
+    [0, 16, 25, 32, 37, 41, 46, 54, 64, 77, 91, 106, 121, 137, 153, 170];
 
 pub fn hi(a: i64, b: i64) -> i64 {
     (a * b) >> 16
@@ -90,7 +91,7 @@ impl Model for Quick {
 
     fn decide(&mut self, choice: Choice, symbol: impl FnOnce(&Vector) -> usize) -> usize {
         let mut freqs: Vector = self.linear_mix(choice);
-        if let Some(excluded) = self.excluded(choice) {
+        if let Some(excluded) = choice.excluded(self.before) {
             freqs[excluded] = 0;
         }
         let c: usize = symbol(&freqs);
@@ -113,6 +114,10 @@ impl Choice {
     pub fn set(self) -> usize {
         if let Self::Low { high } = self { high } else { 16 }
     }
+
+    pub fn excluded(self, before: usize) -> Option<usize> {
+        matches!(self, Self::Low { high } if high == before >> 4).then_some(before % 16)
+    }
 }
 
 impl Quick {
@@ -128,11 +133,6 @@ impl Quick {
 
     pub fn linear_mix(&self, choice: Choice) -> Vector {
         self.mixers[choice.index()].vector(&self.inputs(choice))
-    }
-
-    pub fn excluded(&self, choice: Choice) -> Option<usize> {
-        matches!(choice, Choice::Low { high } if high == self.before >> 4)
-            .then_some(self.before % 16)
     }
 
     pub fn age(&self, b: usize) -> usize {

@@ -40,17 +40,20 @@ fn part<M: Model>(slice: &[u8], length: usize) -> Result<Vec<u8>> {
         let low: usize = model.decide(Choice::Low { high }, |freqs| decoder.symbol(freqs));
         let b: usize = 16 * high + low;
         let class: usize = model.decide(Choice::Class { b }, |freqs| decoder.symbol(freqs));
-        let run: usize = if class <= 5 {
-            class + 1
-        } else {
-            let width: usize = if class == 15 { decoder.direct(5) } else { class - 5 };
-            (1 << width) + decoder.direct(width) + 5
-        };
+        let run = run_length(class, |width| decoder.direct(width));
         require(part.len() + run <= length, "run overfills part")?;
         part.extend(std::iter::repeat_n(b as u8, run));
     }
     require(decoder.words_read == words, "words read")?;
     Ok(part)
+}
+
+pub fn run_length(class: usize, mut direct: impl FnMut(usize) -> usize) -> usize {
+    if class <= 5 {
+        return class + 1;
+    }
+    let width = if class == 15 { direct(5) } else { class - 5 };
+    (1 << width) + direct(width) + 5
 }
 
 pub struct RangeDecoder<'a> {

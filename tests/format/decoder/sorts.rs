@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::conventions::{Bytes, Refusal, Result, require};
+use super::conventions::{Bits, Bytes, Refusal, Result, require};
 
 pub fn stride(n: usize) -> usize {
     n.div_ceil(64).max(32_768).next_power_of_two()
@@ -82,5 +82,72 @@ pub fn invert_bounded(column: &[u8], n: usize, k: usize) -> Result<Vec<u8>> {
     let mut added: Vec<u8> = text.split_off(n);
     added.extend(lanes.iter().flat_map(|(lane, _)| &lane[m..]));
     require(added.iter().all(|&byte| byte == 0), "lane padding not zero")?;
+    Ok(text)
+}
+
+/// The prefix code that packs bytes into a context: the code and the length of each.
+pub struct ContextCode([(usize, usize); 256]);
+
+impl ContextCode {
+    pub fn new(lengths: &[usize]) -> Result<Self> {
+        require(lengths.iter().all(|length| (4..=15).contains(length)), "context code length")?;
+        let (mut codes, mut code) = ([(0, 0); 256], 0);
+        for length in 4..=15 {
+            for c in (0..256).filter(|&c| lengths[c] == length) {
+                require(code < 1 << length, "too many context codes")?;
+                codes[c] = (code, length);
+                code += 1;
+            }
+            code *= 2;
+        }
+        Ok(Self(codes))
+    }
+
+    pub fn next(&self, x: usize, c: u8) -> usize {
+        let (code, length) = self.0[usize::from(c)];
+        (65_536 * code + x) >> length
+    }
+}
+
+pub struct PackedHead {
+    code: ContextCode,
+    starts: Vec<usize>,
+    counts: Vec<usize>,
+}
+
+pub fn packed_head(body: &mut Bytes, n: usize) -> Result<PackedHead> {
+    let mut bits = Bits::new(body.take(128)?);
+    let code = ContextCode::new(&(0..256).map(|_| bits.field(4)).collect::<Result<Vec<_>>>()?)?;
+    let starts: Vec<usize> = (0..8).map(|_| body.varint()).collect::<Result<_>>()?;
+    require(starts.iter().all(|&start| start < 65_536), "start context")?;
+    let counts: Vec<usize> = (0..256).map(|_| body.varint()).collect::<Result<_>>()?;
+    require(counts.iter().map(|&it| it as u128).sum::<u128>() == n as u128, "context counts")?;
+    Ok(PackedHead { code, starts, counts })
+}
+
+/// The positions of the packed sort, each with its lane, by step and within a step by lane.
+pub fn positions(n: usize) -> impl Iterator<Item = (usize, usize)> {
+    let m = n / 8;
+    let in_all_lanes = (0..m).flat_map(move |step| (0..8).map(move |lane| (lane * m + step, lane)));
+    in_all_lanes.chain((8 * m..n).map(|position| (position, 7)))
+}
+
+pub fn invert_packed(column: &[u8], head: PackedHead) -> Result<Vec<u8>> {
+    let PackedHead { code, starts: mut lanes, counts } = head;
+    let mut contexts: Vec<usize> =
+        (0..256).flat_map(|v| std::iter::repeat_n(256 * v, counts[v])).collect();
+    for _ in 0..2 {
+        contexts = contexts.iter().zip(column).map(|(&x, &c)| code.next(x, c)).collect();
+        contexts.sort();
+    }
+    let mut cursors = BTreeMap::new();
+    let mut text = vec![0; column.len()];
+    for (position, lane) in positions(column.len()) {
+        let x = lanes[lane];
+        let cursor = cursors.entry(x).or_insert_with(|| contexts.partition_point(|&it| it < x));
+        text[position] = *column.get(*cursor).ok_or(Refusal::Damage("cursor past column"))?;
+        *cursor += 1;
+        lanes[lane] = code.next(x, text[position]);
+    }
     Ok(text)
 }

@@ -4,24 +4,26 @@ use bwz::unstable::entropy::{aware, huffman, runs};
 use bwz::unstable::filter::{arm64::Arm64, echoes::Echoes, samples::Variant, utf16::Utf16};
 use bwz::unstable::filter::{columns::Columns, repeats::Repeats, samples::Samples, x86};
 use bwz::unstable::rank::{self, unranked};
-use bwz::unstable::sort::{Workspace, bounded, bwt};
+use bwz::unstable::sort::{Workspace, bwt, packed};
 
 use super::{codes, frames};
+use crate::common::bounded;
 use crate::decoder::blocks::{Coder, Sort};
 use crate::decoder::conventions::{byte_set, varint};
 use crate::decoder::frames::Frame;
 
 /// In the order of their ids.
-pub const SORTS: [Sort; 6] = [
-    Sort::Full,
-    Sort::Bounded { k: 4 },
-    Sort::Bounded { k: 6 },
-    Sort::None,
-    Sort::Slabs { k: 4 },
-    Sort::Slabs { k: 6 },
+pub const SORTS: [Sort; 5] =
+    [Sort::Full, Sort::Bounded { k: 4 }, Sort::Bounded { k: 6 }, Sort::None, Sort::Packed];
+pub const CODERS: [Coder; 7] = [
+    Coder::Huffman,
+    Coder::Quick,
+    Coder::Mixing,
+    Coder::Unranked,
+    Coder::Aware,
+    Coder::Linear,
+    Coder::Logistic,
 ];
-pub const CODERS: [Coder; 5] =
-    [Coder::Huffman, Coder::Quick, Coder::Mixing, Coder::Unranked, Coder::Aware];
 
 /// An original, and what the filters so far have made of it.
 #[derive(Clone)]
@@ -132,17 +134,14 @@ impl Text {
     pub fn sorted(self, sort: Sort) -> Column {
         let Self { original, filters, mut bytes } = self;
         let workspace: &mut Workspace = &mut Workspace::default();
-        let mut start_rows: Vec<u32> = Vec::new();
+        let (mut start_rows, mut head) = (Vec::new(), Vec::new());
         match sort {
             Sort::Full => start_rows = bwt::forward(&mut bytes, workspace).unwrap(),
             Sort::None => {}
-            Sort::Bounded { k } | Sort::Slabs { k } => {
-                let order: bounded::Order =
-                    if k == 4 { bounded::Order::Four } else { bounded::Order::Six };
-                bounded::slabs::forward(&mut bytes, order, workspace).unwrap();
-            }
+            Sort::Bounded { k } => bytes = bounded::column(&bytes, k),
+            Sort::Packed => packed::forward(&mut bytes, workspace).unwrap().write(&mut head),
         }
-        Column { original, filters, sort, start_rows, bytes }
+        Column { original, filters, sort, start_rows, head, bytes }
     }
 }
 
@@ -158,6 +157,8 @@ pub struct Column {
     pub filters: Vec<u8>,
     pub sort: Sort,
     pub start_rows: Vec<u32>,
+    /// Empty but for the packed sort.
+    pub head: Vec<u8>,
     pub bytes: Vec<u8>,
 }
 
@@ -169,13 +170,7 @@ impl Column {
     pub fn code(&self, coder: Coder) -> Vec<u8> {
         let mut code: Vec<u8> = Vec::new();
         match coder {
-            Coder::Huffman => {
-                let list: Vec<u8> = codes::bytes_in_use(&self.bytes);
-                let symbols: Vec<u16> =
-                    codes::symbols(&self.bytes, &list).iter().map(|&it| it as u16).collect();
-                code = [byte_set(&list), varint(symbols.len())].concat();
-                huffman::tables::encode(&symbols, list.len() + 1, 2, &mut code)
-            }
+            Coder::Huffman => return self.huffman_code(&codes::bytes_in_use(&self.bytes)),
             Coder::Unranked => {
                 // Any byte may be the one whose runs are counted.
                 let mut list = codes::bytes_in_use(&self.bytes);
@@ -197,9 +192,32 @@ impl Column {
             Coder::Mixing => {
                 runs::encode::<runs::Mixing>(&self.bytes, &Default::default(), &mut code)
             }
+            Coder::Linear => {
+                runs::encode::<runs::Linear>(&self.bytes, &Default::default(), &mut code)
+            }
+            Coder::Logistic => {
+                runs::encode::<runs::Logistic>(&self.bytes, &Default::default(), &mut code)
+            }
         }
         .unwrap();
         code
+    }
+
+    /// The code of coder 1 with `list`, in rising order, as its bytes in use.
+    pub fn huffman_code(&self, list: &[u8]) -> Vec<u8> {
+        let symbols: Vec<u16> =
+            codes::symbols(&self.bytes, list).iter().map(|&it| it as u16).collect();
+        let mut code = [byte_set(list), varint(symbols.len())].concat();
+        huffman::tables::encode(&symbols, list.len() + 1, 2, &mut code).unwrap();
+        code
+    }
+
+    /// The code of coder 6 or 7, in parts of these `lengths` and one more for the rest.
+    pub fn code_in_parts(&self, coder: Coder, lengths: &[usize]) -> Vec<u8> {
+        let mut rest = &self.bytes[..];
+        let mut parts: Vec<_> = lengths.iter().map(|&it| rest.split_off(..it).unwrap()).collect();
+        parts.push(rest);
+        parts.iter().flat_map(|part| Text::new(part).sorted(Sort::None).code(coder)).collect()
     }
 
     /// Claims that `coder` made `code`.
@@ -208,6 +226,7 @@ impl Column {
         body.extend(&self.filters);
         body.push(0);
         body.extend(self.start_rows.iter().flat_map(|&row| varint(row as usize)));
+        body.extend(&self.head);
         body.extend(code);
         frames::block(&self.original, body)
     }

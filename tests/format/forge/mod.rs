@@ -7,5 +7,6 @@ pub mod blocks;
 pub mod codes;
 pub mod data;
 pub mod frames;
+pub mod packed;
 pub mod searchable;
 pub mod splits;

@@ -47,7 +47,7 @@ impl Streams {
 
     pub fn patches(input: &[u8]) -> Option<Self> {
         Self::by_library(input, 10, &[], |out| {
-            patches::apply(input, patches::Search::QUICK, out).unwrap()
+            patches::apply(input, patches::Search::Quick, out).unwrap()
         })
     }
 
@@ -80,10 +80,11 @@ pub fn stored(bytes: &[u8]) -> Vec<u8> {
 /// A body that a side stream may have.
 pub fn any_side_body(bytes: &[u8], rng: &mut Rng) -> Vec<u8> {
     let text = Text::new(bytes);
-    match rng.u8(..6) {
-        0 => text.sorted(Sort::None).coded(Coder::Unranked).body,
-        1 => text.repeats(b'#', 8).sorted(Sort::Full).coded(Coder::Huffman).body,
-        2 => text.columns(2).sorted(Sort::None).coded(Coder::Quick).body,
+    match rng.u8(..12) {
+        0 | 1 => text.sorted(Sort::None).coded(Coder::Unranked).body,
+        2 | 3 => text.repeats(b'#', 8).sorted(Sort::Full).coded(Coder::Huffman).body,
+        4 => text.columns(2).sorted(Sort::None).coded(Coder::Quick).body,
+        5 => text.sorted(Sort::Packed).coded(Coder::Linear).body,
         _ => stored(bytes),
     }
 }

@@ -1,17 +1,19 @@
 //! A whole `.bwz` block, below its frame's checksums: its original length, then its stored bytes.
 
 use bwz::unstable::base::varint;
-use bwz::unstable::block::{self, Level, Method, Scratch};
+use bwz::unstable::block::{self, Level, Method};
+use bwz::unstable::entropy::runs::{self, Linear};
+use bwz::unstable::sort::{Workspace, packed};
 
 use super::{MAX_OUTPUT, Target, Verdict, filters, heap, input_of, samples, search_index};
-use crate::common::{self, structured};
+use crate::common::{self, bounded, structured};
 
 pub const BWZ_BLOCK: Target = Target { seeds, check };
 
 fn check(mut input: &[u8]) -> Verdict {
     let len = varint::read_up_to(&mut input, MAX_OUTPUT)?;
     let stored = search_index::resealed(input, len);
-    let (mut scratch, mut first) = (Scratch::default(), Vec::new());
+    let (mut scratch, mut first) = (Workspace::default(), Vec::new());
     heap::within(block::scratch_memory(len) + len, || {
         block::decode(&stored, len, &mut scratch, &mut first)
     })?;
@@ -26,7 +28,7 @@ fn check(mut input: &[u8]) -> Verdict {
 
 pub fn stored(text: &[u8], method: Method) -> Vec<u8> {
     let mut stored = Vec::new();
-    block::encode(text, method, &mut Scratch::default(), &mut stored).unwrap();
+    block::encode(text, method, &mut Workspace::default(), &mut stored).unwrap();
     stored
 }
 
@@ -34,11 +36,30 @@ fn at_level(text: &[u8], level: u32) -> Vec<u8> {
     stored(text, Method::Level(Level::new(level).unwrap()))
 }
 
+/// The encoder gives no text the bounded sorts, and no short one the packed sort.
+fn by_other_sorts(text: &[u8]) -> [Vec<u8>; 3] {
+    const LINEAR: u8 = 6;
+    let block = |sort: u8, head: &[u8], column: &[u8]| {
+        let mut stored = [&[sort, LINEAR, 0], head].concat();
+        runs::encode::<Linear>(column, &Default::default(), &mut stored).unwrap();
+        stored
+    };
+    let (mut column, mut head) = (text.to_vec(), Vec::new());
+    packed::forward(&mut column, &mut Workspace::default()).unwrap().write(&mut head);
+    [
+        block(2, &[], &bounded::column(text, 4)),
+        block(3, &[], &bounded::column(text, 6)),
+        block(5, &head, &column),
+    ]
+}
+
 fn seeds() -> Vec<Vec<u8>> {
     let mut seeds = Vec::new();
     for text in samples() {
-        let blocks = [1, 2, 5, 6, 8, 9].map(|level| at_level(&text, level));
-        let blocks = blocks.into_iter().chain([stored(&text, Method::Searchable)]);
+        let blocks = [1, 5, 6, 8, 9].map(|level| at_level(&text, level));
+        let [quick, mixing] = [6, 8].map(|level| Method::Legacy(Level::new(level).unwrap()));
+        let others = [quick, mixing, Method::Searchable].map(|method| stored(&text, method));
+        let blocks = blocks.into_iter().chain(others).chain(by_other_sorts(&text));
         seeds.extend(blocks.map(|stored| input_of(&[text.len()], &stored)));
     }
     // The encoder filters no short block, so these recipes are put together here.
@@ -63,7 +84,6 @@ fn seeds() -> Vec<Vec<u8>> {
     ] {
         seeds.push(input_of(&[text.len()], &at_level(&text, 5)));
     }
-    seeds.push(input_of(&[40], &[&[6], &at_level(&[7; 40], 2)[1..]].concat()));
     // Several Huffman tables, and then several start rows.
     let text = common::text(1, 6000);
     seeds.push(input_of(&[text.len()], &at_level(&text, 5)));

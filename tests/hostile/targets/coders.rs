@@ -3,7 +3,7 @@
 use bwz::unstable::base::varint;
 use bwz::unstable::entropy::aware;
 use bwz::unstable::entropy::huffman::{NO_SYMBOL, pieces, tables};
-use bwz::unstable::entropy::runs::{self, Mixing, Model, Quick};
+use bwz::unstable::entropy::runs::{self, Linear, Logistic, Mixing, Model, Quick};
 use bwz::unstable::rank;
 
 use super::filters::filled;
@@ -34,6 +34,9 @@ pub const HUFFMAN_PIECES: Target = Target {
 
 pub const QUICK: Target = Target { seeds: run_seeds::<Quick>, check: check_runs::<Quick> };
 pub const MIXING: Target = Target { seeds: run_seeds::<Mixing>, check: check_runs::<Mixing> };
+pub const LINEAR: Target = Target { seeds: listed_seeds::<Linear>, check: check_runs::<Linear> };
+pub const LOGISTIC: Target =
+    Target { seeds: listed_seeds::<Logistic>, check: check_runs::<Logistic> };
 
 /// The length of the column, its primary index, and then the code.
 pub const AWARE: Target = Target {
@@ -165,16 +168,23 @@ fn as_runs<M: Model>(column: &[u8]) -> Vec<u8> {
 }
 
 fn run_seeds<M: Model>() -> Vec<Vec<u8>> {
-    let in_four_parts = (1..=48).flat_map(|run| vec![run as u8 % 5; run * 900]).collect();
+    let long = (1..=48).flat_map(|run| vec![run as u8 % 5; run * 900]).collect();
     let seed = |column: Vec<u8>| input_of(&[column.len()], &as_runs::<M>(&column));
-    samples().into_iter().chain([in_four_parts]).map(seed).collect()
+    samples().into_iter().chain([long]).map(seed).collect()
+}
+
+/// The encoder lists several parts only for more runs than a seed can hold, so these are joined here.
+fn listed_seeds<M: Model>() -> Vec<Vec<u8>> {
+    let column: Vec<u8> = (1..=20).flat_map(|run| vec![run as u8 % 5; run * 900]).collect();
+    let parts: Vec<u8> = column.chunks(common::BLOCK).flat_map(as_runs::<M>).collect();
+    [run_seeds::<M>(), vec![input_of(&[column.len()], &parts)]].concat()
 }
 
 /// A changed code seldom ends where it should, so the input also serves as a column to code.
 fn check_runs<M: Model>(mut input: &[u8]) -> Verdict {
     let mut column = vec![0; input.len()];
-    runs::decode::<M>(&as_runs::<M>(input), &mut column).unwrap();
+    runs::decode::<M>(&as_runs::<M>(input), &Default::default(), &mut column).unwrap();
     assert!(column == input);
     let len = varint::read_up_to(&mut input, MAX_OUTPUT)?;
-    Ok(filled(len, |column| runs::decode::<M>(input, column)).map(drop)?)
+    Ok(filled(len, |column| runs::decode::<M>(input, &Default::default(), column)).map(drop)?)
 }

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use bwz::unstable::base::{Fault, varint};
 use bwz::unstable::block::searchable::{self, Case, FmIndex, Stored};
-use bwz::unstable::block::{self, Method, Scratch};
+use bwz::unstable::block::{self, Method};
+use bwz::unstable::sort::Workspace;
 use bwz::unstable::sort::bwt;
 
 use super::{MAX_OUTPUT, Refused, Target, Verdict, bwz_block, heap, input_of, samples};
@@ -42,7 +43,7 @@ fn check(mut input: &[u8]) -> Verdict {
     });
 
     let mut text = Vec::new();
-    block::decode(&stored, len, &mut Scratch::default(), &mut text)?;
+    block::decode(&stored, len, &mut Workspace::default(), &mut text)?;
     let [exactly, in_any_case] = answers.unwrap();
     let holds = |text: &[u8], string: &[u8]| memchr::memmem::find(text, string).is_some();
     assert_eq!(in_any_case, holds(&text.to_ascii_lowercase(), &string.to_ascii_lowercase()));

@@ -2,7 +2,7 @@
 
 use bwz::unstable::base::{Fault, varint};
 use bwz::unstable::sort::bounded::{self, Order};
-use bwz::unstable::sort::{Workspace, bwt, cyclic};
+use bwz::unstable::sort::{Workspace, bwt, cyclic, packed};
 
 use super::{Refused, Target, Verdict, input_of, samples, used_workspace};
 use crate::common;
@@ -33,6 +33,12 @@ pub const BOUNDED: Target = Target {
         samples().iter().flat_map(|text| [seed(text, 0), seed(text, 1)]).collect()
     },
     check: check_bounded,
+};
+
+/// The column's length, the head, and the column.
+pub const PACKED: Target = Target {
+    seeds: || samples().iter().map(|text| input_of(&[text.len()], &packed_sort(text))).collect(),
+    check: check_packed,
 };
 
 /// The origin, and the column.
@@ -91,9 +97,7 @@ fn check_full(mut input: &[u8]) -> Verdict {
 }
 
 fn bounded_sort(text: &[u8], order: Order) -> Vec<u8> {
-    let mut column = text.to_vec();
-    bounded::forward(&mut column, order, &mut Workspace::default()).unwrap();
-    column
+    common::bounded::column(text, order as usize)
 }
 
 fn check_bounded(mut input: &[u8]) -> Verdict {
@@ -111,6 +115,36 @@ fn check_bounded(mut input: &[u8]) -> Verdict {
     assert!(text == inverse(column.clone(), len, Workspace::default()));
     assert!(bounded_sort(&text?, order) == column, "the column is not that of the text it gave");
     Ok(())
+}
+
+/// The head, and then the column.
+fn packed_sort(text: &[u8]) -> Vec<u8> {
+    let (mut column, mut head) = (text.to_vec(), Vec::new());
+    packed::forward(&mut column, &mut Workspace::default()).unwrap().write(&mut head);
+    [head, column].concat()
+}
+
+fn packed_inverse(
+    mut input: &[u8],
+    len: usize,
+    mut workspace: Workspace,
+) -> Result<Vec<u8>, Refused> {
+    let head = packed::Head::read(&mut input, len)?;
+    let mut bytes = stretched(input, len)?;
+    packed::inverse(&mut bytes, &head, &mut workspace)?;
+    Ok(bytes)
+}
+
+/// The format lets some columns pass that no text gives. What they give must depend on them alone.
+fn check_packed(mut input: &[u8]) -> Verdict {
+    if !input.is_empty() {
+        let text = packed_inverse(&packed_sort(input), input.len(), Workspace::default());
+        assert!(text.unwrap() == input);
+    }
+    let len = varint::read_up_to(&mut input, MAX_LEN)?.max(1);
+    let text = packed_inverse(input, len, used_workspace((1 << 16) + len)).ok();
+    assert!(text == packed_inverse(input, len, Workspace::default()).ok());
+    text.map(drop).ok_or(Refused)
 }
 
 /// `.bz2` takes any column for a text: the one that the plain walk from the origin spells.

@@ -89,7 +89,11 @@ pub const FIELDS: Target = Target {
 
 const PATCHES_FILTER: Filter = Filter {
     apply: |text| {
-        let search = [patches::Search::QUICK, patches::Search::THOROUGH][text.len() % 2];
+        let search = [
+            patches::Search::Quick,
+            patches::Search::Thorough,
+            patches::Search::Exact { min_len: 20 },
+        ][text.len() % 3];
         split(text, |out| patches::apply(text, search, out).unwrap())
     },
     undo: |streams, text| match *streams {

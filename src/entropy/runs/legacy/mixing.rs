@@ -1,12 +1,13 @@
-//! The model of levels 8 and 9: context mixing of the quick model and further contexts.
+//! The mixing model: context mixing of the quick model and further contexts.
 
-use super::decay::{Decay, DecayingCounts};
 use super::distribution::{Distribution, Rate};
-use super::quick::{HIGH, Quick};
+use super::quick::Quick;
 use super::softmax::{MixerContexts, SoftmaxMixer};
-use super::{Choice, Model};
 use crate::base::lanes::Lanes;
 use crate::base::{Result, memory};
+use crate::entropy::range::{WideDecoder, WideEncoder};
+use crate::entropy::runs::decay::{Decay, DecayingCounts};
+use crate::entropy::runs::{Choice, HIGH, Model, Parts};
 
 /// The counts remember about 4, 14 and 200 runs.
 const DECAYS: [Decay; 3] = [
@@ -71,6 +72,10 @@ impl Mixing {
 }
 
 impl Model for Mixing {
+    type Encoder<'a> = WideEncoder<'a>;
+    type Decoder<'a> = WideDecoder<'a>;
+    const PARTS: Parts = Parts::Quarters;
+
     fn new(before: u8) -> Result<Self> {
         Ok(Self {
             quick: Quick::new(before)?,
@@ -87,11 +92,11 @@ impl Model for Mixing {
     }
 
     #[inline(always)]
-    fn freqs<V: Lanes>(&mut self, choice: Choice) -> V {
-        let (linear, excluded) = (self.quick.linear(choice), self.quick.excluded(choice));
+    fn cdf<V: Lanes>(&mut self, choice: Choice) -> V {
+        let (linear, excluded) = (self.quick.linear(choice), choice.excluded(self.quick.before));
         let (before, earlier): (usize, usize) = (self.quick.before.into(), self.earlier.into());
         let mean_age = self.mean_age / 16;
-        match choice {
+        let freqs: V = match choice {
             Choice::High => {
                 let contexts = MixerContexts { weights: mean_age, biases: [before, earlier, 0] };
                 self.high_mixer.mix(self.nibble_inputs(linear, HIGH), contexts, excluded)
@@ -116,7 +121,8 @@ impl Model for Mixing {
                 let inputs = [linear, dists[0].floored(), dists[1].floored(), dists[2].floored()];
                 self.length_mixer.mix(inputs, contexts, excluded)
             }
-        }
+        };
+        freqs.prefix_sums()
     }
 
     #[inline(always)]

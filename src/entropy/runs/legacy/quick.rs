@@ -1,11 +1,11 @@
-//! The model of levels 6 and 7: a linear mix of three or four adaptive distributions a choice.
-
-use std::hint::select_unpredictable;
+//! The quick model: a linear mix of three or four adaptive distributions a choice.
 
 use super::distribution::{Distribution, LinearMixer, Rate};
-use super::{Choice, Model};
 use crate::base::lanes::Lanes;
 use crate::base::{Result, memory};
+use crate::entropy::range::{WideDecoder, WideEncoder};
+use crate::entropy::runs::lengths::LOG_LENS;
+use crate::entropy::runs::{Choice, HIGH, Model, Parts};
 
 /// The adaptation rates of the order-0 nibble distributions: about 2, 16 and 256 runs of memory.
 const ORDER0_RATES: [Rate; 3] = [40_960, 4096, 256];
@@ -13,13 +13,6 @@ const ORDER0_RATES: [Rate; 3] = [40_960, 4096, 256];
 const ORDER1_RATE: Rate = 3072;
 /// The adaptation rates of length classes, by context: the byte's last run, the byte, the trends.
 const LENGTH_RATES: [Rate; 3] = [256, 1536, 256];
-/// About 16 log2 of the lengths in each class.
-const LOG_LENS: [u8; 16] = [0, 16, 25, 32, 37, 41, 46, 54, 64, 77, 91, 106, 121, 137, 153, 170];
-
-/// A nibble's *set* is the high nibble when the low one is coded, and this when the high one is.
-pub const HIGH: usize = 16;
-/// As the excluded lane, this excludes no symbol.
-const NO_LANE: usize = 16;
 
 pub struct Quick {
     order0: Box<[[Distribution; 3]; 17]>,
@@ -54,17 +47,6 @@ impl Quick {
     pub(super) fn age(&self, byte: u8) -> usize {
         (self.clock - self.last_runs[usize::from(byte)].clock).saturating_add(1).min(255).ilog2()
             as usize
-    }
-
-    /// The symbol that would repeat the previous run's byte, and so is excluded as in PPM.
-    #[inline(always)]
-    pub(super) fn excluded(&self, choice: Choice) -> usize {
-        match choice {
-            Choice::Low { high } => {
-                select_unpredictable(high == self.before >> 4, (self.before & 15).into(), NO_LANE)
-            }
-            _ => NO_LANE,
-        }
     }
 
     #[inline(always)]
@@ -126,6 +108,10 @@ impl Quick {
 }
 
 impl Model for Quick {
+    type Encoder<'a> = WideEncoder<'a>;
+    type Decoder<'a> = WideDecoder<'a>;
+    const PARTS: Parts = Parts::Quarters;
+
     fn new(before: u8) -> Result<Self> {
         Ok(Self {
             order0: memory::table([Distribution::default(); 3])?,
@@ -142,8 +128,8 @@ impl Model for Quick {
     }
 
     #[inline(always)]
-    fn freqs<V: Lanes>(&mut self, choice: Choice) -> V {
-        self.linear::<V>(choice).without(self.excluded(choice))
+    fn cdf<V: Lanes>(&mut self, choice: Choice) -> V {
+        self.linear::<V>(choice).without(choice.excluded(self.before)).prefix_sums()
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@
 //! since the BWT of the patches will predict it. Only long matches, and those with such *predicted*
 //! patches, are taken: the BWT does better with the others. So the filter seldom does harm.
 
-use super::RepDistances;
+use super::{Match, RepDistances};
 use crate::base::compare::{Compare, WIDTH, with_compare};
 use crate::base::{GOLDEN, Result, common_prefix, memory, word_at};
 
@@ -32,30 +32,22 @@ const SKIP_AFTER: usize = 64;
 
 /// How hard to search.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Search {
+pub struct Approximate {
     /// Each half of the table has 2 to this power entries.
     slot_bits: u32,
     /// Inside a match, and long after one, only one position in this many is looked at.
     stride: usize,
 }
 
-/// A stretch that is nearly equal to the one `distance` before it.
-#[derive(Debug, Clone, Copy)]
-pub struct Match {
-    pub start: usize,
-    pub end: usize,
-    pub distance: usize,
-}
-
-impl Search {
+impl Approximate {
     pub const QUICK: Self = Self { slot_bits: 16, stride: 3 };
     pub const THOROUGH: Self = Self { slot_bits: 18, stride: 1 };
 
-    /// Visits each match with the code of its distance, until `visit` gives up.
+    /// Visits each match in order, until `visit` gives up.
     pub(super) fn for_each_match(
         self,
         text: &[u8],
-        visit: impl FnMut(Match, usize) -> Option<()>,
+        visit: impl FnMut(Match) -> Option<()>,
     ) -> Result<Option<()>> {
         let mut table = Vec::new();
         memory::resize(&mut table, 2 << self.slot_bits)?;
@@ -68,7 +60,7 @@ impl Search {
         text: &[u8],
         table: &mut [u32],
         compare: impl Compare,
-        mut visit: impl FnMut(Match, usize) -> Option<()>,
+        mut visit: impl FnMut(Match) -> Option<()>,
     ) -> Option<()> {
         let window = |at: usize| text[at..].first_chunk::<WIDTH>().unwrap_or(&[0; WIDTH]);
         let (mut at, mut done, mut recent) = (RepDistances::FIRST.0[3], 0, RepDistances::FIRST);
@@ -94,9 +86,8 @@ impl Search {
                 at = next;
                 continue;
             };
-            let code = recent.code(distance);
-            recent.take(code);
-            visit(Match { start: extend_back(text, at, distance, done), end, distance }, code)?;
+            recent.take(recent.code(distance));
+            visit(Match { start: extend_back(text, at, distance, done), end, distance })?;
             for inside in (at + 1..end.min(text.len() - WIDTH)).step_by(self.stride) {
                 self.swap(table, text, inside);
             }

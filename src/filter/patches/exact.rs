@@ -1,0 +1,98 @@
+//! Finding long exact matches, from a few positions that their content picks (*anchors*).
+//!
+//! A copy has the anchors of its source, so one of them finds it, and the match is then extended both
+//! ways. Only anchors are hashed, which makes this several times as fast as LZP.
+
+use super::Match;
+use crate::base::compare::{Compare, WIDTH, with_compare};
+use crate::base::{GOLDEN, Result, common_prefix, memory, word_at};
+
+/// The table has 2 to this power entries at most, which the second-level cache holds.
+const MAX_SLOT_BITS: u32 = 17;
+/// The shortest match has about this many anchors.
+const ANCHORS: usize = 4;
+/// The bytes from an anchor that are hashed. For short matches, only half of them are.
+const SEED_LEN: usize = 16;
+/// The bytes that are searched for anchors at once, and the bytes that this reads.
+const SCAN_LEN: usize = 2 * WIDTH;
+const READ_LEN: usize = SCAN_LEN + SEED_LEN;
+
+/// Visits matches of at least `min_len` bytes in order, until `visit` gives up.
+pub(super) fn for_each_match(
+    text: &[u8],
+    min_len: usize,
+    visit: impl FnMut(Match) -> Option<()>,
+) -> Result<Option<()>> {
+    let spacing = (min_len / ANCHORS).clamp(2, 32);
+    let mut table = Vec::new();
+    memory::resize(&mut table, 1 << (text.len() / spacing).max(2).ilog2().min(MAX_SLOT_BITS))?;
+    Ok(with_compare!(|compare| scan(text, min_len, spacing, &mut table, compare, visit)))
+}
+
+#[inline(always)]
+fn scan(
+    text: &[u8],
+    min_len: usize,
+    spacing: usize,
+    table: &mut [u32],
+    compare: impl Compare,
+    mut visit: impl FnMut(Match) -> Option<()>,
+) -> Option<()> {
+    // An entry's spare bits hold more of the hash, so that most misses never read the source.
+    let positions = text.len().next_power_of_two() - 1;
+    let (shift, limit) = (64 - table.len().ilog2(), [(256 / spacing - 1) as u8; WIDTH]);
+    let seed_mask = if min_len < 2 * SEED_LEN { 0 } else { u64::MAX };
+    let (mut base, mut done) = (0, 0);
+    'windows: while let Some(window) = text[base..].first_chunk::<READ_LEN>() {
+        // A run or a short period may have no anchor of its own, so each window starts with one.
+        let mut anchors = anchors(window, &limit, compare) | 1;
+        while anchors != 0 {
+            let offset = anchors.trailing_zeros() as usize % SCAN_LEN;
+            anchors &= anchors - 1;
+            let [first, second] = [0, 8].map(|at| word_at(window, offset + at));
+            let hash = (first ^ (second & seed_mask).rotate_left(29)).wrapping_mul(GOLDEN);
+            let (at, check) = (base + offset, (hash >> 12) as u32 as usize & !positions);
+            let slot = &mut table[(hash >> shift) as usize];
+            let source = std::mem::replace(slot, (check | at) as u32) as usize ^ check;
+            if source < at {
+                let end = at + common_prefix(&text[source..], &text[at..]);
+                let start = at - common_suffix(&text[..source], &text[done..at]);
+                if end - start >= min_len {
+                    visit(Match { start, end, distance: at - source })?;
+                    (base, done) = (end, end);
+                    continue 'windows;
+                }
+            }
+        }
+        base += SCAN_LEN;
+    }
+    Some(())
+}
+
+/// The positions at which a one-byte hash of three bytes is at most `limit`.
+#[inline(always)]
+fn anchors(window: &[u8; READ_LEN], limit: &[u8; WIDTH], compare: impl Compare) -> u64 {
+    let mut digests = [0; SCAN_LEN];
+    for (at, digest) in digests.iter_mut().enumerate() {
+        let times_five = |byte: u8| byte.wrapping_mul(5);
+        let sum = times_five(times_five(window[at]) ^ window[at + 1]) ^ window[at + 2];
+        *digest = times_five(times_five(sum).wrapping_add(0x6b));
+    }
+    let halves = digests.as_chunks().0;
+    u64::from(compare.at_most(&halves[0], limit))
+        | u64::from(compare.at_most(&halves[1], limit)) << WIDTH
+}
+
+/// How many bytes agree at the end of `a` and `b`.
+#[inline(always)]
+fn common_suffix(a: &[u8], b: &[u8]) -> usize {
+    let mut len = 0;
+    for (a, b) in a.as_rchunks::<8>().1.iter().rev().zip(b.as_rchunks::<8>().1.iter().rev()) {
+        let differs = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
+        if differs != 0 {
+            return len + differs.leading_zeros() as usize / 8;
+        }
+        len += 8;
+    }
+    len + a.iter().rev().zip(b.iter().rev()).skip(len).take_while(|(a, b)| a == b).count()
+}
