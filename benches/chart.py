@@ -71,15 +71,24 @@ def panel(left: int, caption: str, points: list[Point], speeds: list[float]) -> 
     return [*parts, f'<polyline points="{" ".join(line)}" fill="none" stroke="{OURS}" stroke-opacity="0.4"/>']
 
 
-def draw(points: list[Point], title: str) -> str:
-    width, height = LEFT + 2 * PANEL_WIDTH + GAP + 16, TOP + PANEL_HEIGHT + 52
-    parts: list[str] = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="13">',
-        f'<rect width="{width}" height="{height}" fill="white"/>',
+def row(title: str, points: list[Point]) -> list[str]:
+    return [
         label(LEFT, 24, title, "start"),
-        label(width - 16, 24, "● bwz, by level", "end", OURS),
         f'<g transform="rotate(-90)">{label(-TOP - PANEL_HEIGHT / 2, 18, "compressed size, MB")}</g>',
         *panel(LEFT, "compression, MB/s", points, [point.compress for point in points]),
         *panel(LEFT + PANEL_WIDTH + GAP, "decompression, MB/s", points, [point.decompress for point in points]),
     ]
+
+
+def draw(results: dict[str, list[Point]]) -> str:
+    """A row of two panels for each set of files."""
+    width, row_height = LEFT + 2 * PANEL_WIDTH + GAP + 16, TOP + PANEL_HEIGHT + 52
+    height: int = row_height * len(results)
+    parts: list[str] = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="13">',
+        f'<rect width="{width}" height="{height}" fill="white"/>',
+        label(width - 16, 24, "● bwz, by level", "end", OURS),
+    ]
+    for number, (title, points) in enumerate(results.items()):
+        parts += [f'<g transform="translate(0 {number * row_height})">', *row(title, points), "</g>"]
     return "\n".join([*parts, "</svg>\n"])

@@ -51,6 +51,8 @@ pub struct Draft<'a> {
     pub text: Text<'a>,
     pub workspace: &'a mut Workspace,
     pub settings: Settings,
+    /// Whether its frequent words have become codes.
+    pub has_words: bool,
     out: &'a mut Vec<u8>,
     /// Where the body starts in `out`.
     start: usize,
@@ -66,7 +68,7 @@ impl<'a> Draft<'a> {
     ) -> Self {
         let start = out.len();
         out.extend([0; 2]);
-        Self { text, workspace, settings, out, start }
+        Self { text, workspace, settings, has_words: false, out, start }
     }
 
     /// Applies a filter that keeps the length and needs no second buffer.
@@ -92,7 +94,7 @@ impl<'a> Draft<'a> {
     /// Removes long repeats if they are many. With `unseen`, it tries without looking first.
     pub fn repeats(&mut self, unseen: bool) -> Result<bool> {
         let len = self.text.len();
-        if !self.settings.modern {
+        if !self.settings.modern || (self.has_words && self.settings.repeats.lzp_in_words) {
             let text = self.text.to_mut();
             let left = remove_repeats(text, unseen, self.settings, self.workspace, self.out)?;
             text.truncate(left);
@@ -141,7 +143,7 @@ impl<'a> Draft<'a> {
     /// Sorts and codes the text, and returns the length of the body. It counts as the progress of
     /// so many `original` bytes.
     pub fn finish(self, original: usize) -> Result<usize> {
-        let Self { mut text, workspace, settings, out, start } = self;
+        let Self { mut text, workspace, settings, out, start, .. } = self;
         finish(text.to_mut(), settings.stages, settings, workspace, out, start, original)?;
         Ok(out.len() - start)
     }

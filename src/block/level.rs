@@ -28,7 +28,8 @@ impl Level {
     #[rustfmt::skip]
     fn row(self) -> (usize, Tokens, MinRepeats, Sort, Coder, usize, Effort) {
         use {Coder::*, Sort::{Full, Packed}, Tokens::*};
-        let repeats = |lzp, lz77| MinRepeats { lzp, lz77 };
+        let repeats = |lzp, lz77| MinRepeats { lzp, lz77, lzp_in_words: false };
+        let in_words = |lzp, lz77| MinRepeats { lzp, lz77, lzp_in_words: true };
         match self.0 {
             1 => ( 2, Spaced,  repeats( 16,  20), Packed, Huffman,  1, Effort::LEAST),
             2 => ( 1, Spaced,  repeats( 12,  32), Full,   Huffman,  1, Effort::LESS),
@@ -37,8 +38,8 @@ impl Level {
             5 => ( 4, Spaced,  repeats( 48, 128), Full,   Huffman,  4, Effort::USUAL),
             6 => ( 8, Spaced,  repeats( 48, 128), Full,   Linear,   0, Effort::MORE),
             7 => (16, Letters, repeats( 96, 192), Full,   Linear,   0, Effort::MORE),
-            8 => (16, Letters, repeats( 96, 256), Full,   Logistic, 0, Effort::MOST),
-            _ => (64, Letters, repeats(255, 512), Full,   Aware,    0, Effort::MOST),
+            8 => (16, Letters, in_words(96, 192), Full,   Logistic, 0, Effort::MOST),
+            _ => (64, Letters, repeats(255, 320), Full,   Aware,    0, Effort::MOST),
         }
     }
 
@@ -113,11 +114,13 @@ pub(super) struct MinRepeats {
     pub lzp: u8,
     /// For exact matches of the patches filter, which is faster but must pay for each distance.
     pub lz77: u16,
+    /// Whether a text of word codes gets LZP. Its contexts predict its repeats, which saves up to 0.5%.
+    pub lzp_in_words: bool,
 }
 
 impl MinRepeats {
     pub fn at_least(self, len: u8) -> Self {
-        Self { lzp: self.lzp.max(len), lz77: self.lz77.max(2 * u16::from(len)) }
+        Self { lzp: self.lzp.max(len), lz77: self.lz77.max(2 * u16::from(len)), ..self }
     }
 }
 

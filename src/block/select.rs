@@ -96,7 +96,7 @@ fn structure(draft: &mut Draft) -> Result<Option<fields::FieldPlan>> {
 
 fn words_and_repeats(draft: &mut Draft) -> Result<()> {
     if draft.text.len() >= MIN_FILTERED_LEN {
-        Pass::Words(draft.settings.words).apply(draft)?;
+        draft.has_words = Pass::Words(draft.settings.words).apply(draft)?;
     }
     REPEATS.apply(draft).map(drop)
 }

@@ -161,10 +161,18 @@ fn set_aside<'a>(
 
 #[inline(always)]
 fn count_successors(code: &Code, mut context: u32, text: &[u8], counts: &mut ByContext) {
-    for &byte in text {
+    let mut successor = |byte: u8| {
         context = code.next(context, byte);
-        counts[context as usize % CONTEXTS] += 1;
+        context as usize % CONTEXTS
+    };
+    // With a batch of contexts known, their cache misses overlap.
+    let (batches, rest) = text.as_chunks::<8>();
+    for batch in batches {
+        let mut successors = [0; 8];
+        successors.iter_mut().zip(batch).for_each(|(it, &byte)| *it = successor(byte));
+        successors.into_iter().for_each(|it| counts[it] += 1);
     }
+    rest.iter().for_each(|&byte| counts[successor(byte)] += 1);
 }
 
 /// Cuts `column` by the `counts` of some leading bits, and gives each bucket its lowest context.

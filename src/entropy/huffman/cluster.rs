@@ -180,12 +180,15 @@ fn assign<'a, const GROUP_LEN: usize>(
     cpu::accelerated!({
         let mut previous: usize = 0;
         for (number, stretch) in stretches.enumerate() {
-            let mut tables = [0; STRETCH];
+            let (mut tables, first) = ([0; STRETCH], previous);
             for (group, table) in stretch.iter().zip(&mut tables) {
-                let best = cheapest(group, costs, &switch_costs[previous]);
-                seen.successors[previous][best] += 1;
-                (*table, previous) = (best as u8, best);
+                previous = cheapest(group, costs, &switch_costs[previous]);
+                *table = previous as u8;
             }
+            tables[..stretch.len()].iter().fold(first, |before, &table| {
+                seen.successors[before][usize::from(table)] += 1;
+                table.into()
+            });
             selectors.extend_from_slice(&tables[..stretch.len()]);
             if number % share == 0 {
                 stretch.iter().zip(tables).for_each(|(group, it)| seen.count(it.into(), group));

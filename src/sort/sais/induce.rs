@@ -134,7 +134,8 @@ fn pass<const UP: bool, T: Symbol, O>(
         *cursor = if UP { *cursor + 1 } else { *cursor - 1 };
         (*cursor - u32::from(UP)) as usize
     };
-    let place = |next: usize| {
+    for step in 0..own.len() {
+        let next = if UP { own.start + step } else { own.end - 1 - step };
         if let Some(&later) = queues.get(ahead(next, LOOK_AHEAD)) {
             cpu::prefetch(text, later as usize);
         }
@@ -145,7 +146,10 @@ fn pass<const UP: bool, T: Symbol, O>(
         if start & mask == phase {
             kept.note(start, row);
         }
-        let Some(&last) = text.get(start.wrapping_sub(1)) else { return whole = row };
+        let Some(&last) = text.get(start.wrapping_sub(1)) else {
+            whole = row;
+            continue;
+        };
         let changes_type =
             if UP { last.index() < first.index() } else { last.index() > first.index() };
         let slot = advance(&mut cursors[usize::from(changes_type)]);
@@ -153,11 +157,6 @@ fn pass<const UP: bool, T: Symbol, O>(
         // Hundreds of places are being written at, more than the hardware's prefetcher follows.
         cpu::prefetch(queues, ahead(slot, 16));
         cpu::prefetch(out, ahead(row, 64 / size_of::<O>()));
-    };
-    if UP {
-        own.for_each(place)
-    } else {
-        own.rev().for_each(place)
     }
     whole
 }

@@ -1,8 +1,12 @@
 //! Classifies suffixes as L-type or S-type, and counts them for their buckets.
 
+use bytemuck::cast;
+use wide::u16x8;
+
 use super::Symbol;
 use super::text::Text;
 use crate::base::compare::{Compare, WIDTH};
+use crate::base::const_array;
 use crate::sort::workspace::Arena;
 
 /// The classes of suffix, by whether the one before it is S-type (2) and whether it is itself (1).
@@ -127,13 +131,14 @@ fn s_types(bytes: &[u8; 65], next_is_s: u64, compare: impl Compare) -> u64 {
 /// Four times each byte, plus its class.
 #[inline(always)]
 fn tally_slots(bytes: &[u8; 65], is_s: u64, before_is_s: u64) -> [u16; 64] {
-    let mut slots: [u16; 64] = [0; 64];
-    for first in [0, 16, 32, 48] {
-        let (own, before) = ((is_s >> first) as u16, (before_is_s >> first) as u16);
-        for at in 0..16 {
-            let class = u16::from(before & 1 << at != 0) << 1 | u16::from(own & 1 << at != 0);
-            slots[first + at] = u16::from(bytes[first + at]) << 2 | class;
-        }
+    static BITS: [[u16; 8]; 256] =
+        const_array!(256, |byte| const_array!(8, |bit| (byte >> bit) as u16 & 1));
+    let bits =
+        |word: u64, eighth: usize| u16x8::new(BITS[usize::from((word >> (8 * eighth)) as u8)]);
+    let mut slots = [u16x8::ZERO; 8];
+    for (eighth, (slots, bytes)) in slots.iter_mut().zip(bytes.as_chunks::<8>().0).enumerate() {
+        let bytes = u16x8::from_u8x16_low(cast([*bytes, [0; 8]]));
+        *slots = bytes << 2 | bits(before_is_s, eighth) << 1 | bits(is_s, eighth);
     }
-    slots
+    cast(slots)
 }

@@ -3,6 +3,8 @@
 mod acl;
 mod attributes;
 mod files;
+#[cfg(target_os = "linux")]
+mod heap;
 mod limits;
 mod signals;
 mod startup;
