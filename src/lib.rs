@@ -5,6 +5,7 @@
 //! | work on bytes in memory | [`compress`], [`decompress`] |
 //! | work on streams of any length | [`Encoder`], [`Decoder`] |
 //! | read parts of an archive | [`SeekableDecoder`] |
+//! | mend a damaged archive by its parity | [`repair`] |
 //! | choose the format, level, threads or memory | [`Options`] |
 //!
 //! ```
@@ -25,6 +26,7 @@
 mod base;
 mod block;
 mod entropy;
+mod erasure;
 mod filter;
 mod format;
 #[cfg(feature = "cli")]
@@ -36,7 +38,9 @@ mod sort;
 mod stream;
 
 pub use format::{Error, Format};
-pub use stream::{Decoder, Encoder, Options, SeekableDecoder, compress, decompress};
+pub use stream::{
+    Decoder, Encoder, Options, Repair, SeekableDecoder, compress, decompress, repair,
+};
 
 #[cfg(feature = "unstable")]
 #[doc(hidden)]

@@ -16,7 +16,7 @@ macro_rules! export {
 }
 
 export! { []
-    base(Fault, Meter) {
+    base(Fault, Meter, is_all_zeros) {
         varint(insert_length, read, read_bytes, read_slice, read_up_to, write)
     }
     block(Filters, Level, Method, decode, encode, scratch_memory) {
@@ -50,7 +50,9 @@ export! { []
         x86(apply, helps, undo)
     }
     format(Source, detect) {
-        bwz(BlockFrame, Content, Frame, Header, Index, Kind, STREAM_HEADER, Table, Walker)
+        bwz(BlockFrame, Content, Frame, Header, Index, Kind, Provisions, STREAM_HEADER, Table, Walker) {
+            chain(shows_parity)
+        }
         bz2(BlockCrc, HEADER_LEN, Marker, StreamWriter, fold_crc, is_partial_header, stream_level)
     }
     rank(SLACK, bytes_in_use, decode, encode) {
@@ -67,7 +69,8 @@ export! { []
         }
     }
     stream(Detail, Feed, ListedBlock, Listing, Loss, Pool, STACK, block_size, check,
-        compress_stream, extract, extract_seeking, next_block, patiently, recover,
+        compress_stream, extract, extract_seeking, has_sound_frames, next_block, patiently, recover,
+        recover_by,
         with_flush_timeout, with_meter)
 }
 

@@ -18,6 +18,7 @@ mod manifest;
 
 mod bad_blocks;
 mod bad_frames;
+mod chains;
 mod good;
 mod listed_parts;
 mod packed_sort;
@@ -73,6 +74,7 @@ fn main() -> io::Result<()> {
     release_1_1::add(&mut cases);
     packed_sort::add(&mut cases);
     listed_parts::add(&mut cases);
+    chains::add(&mut cases);
 
     fs::create_dir_all(manifest::folder())?;
     let mut manifest: File = File::options()

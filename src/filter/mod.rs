@@ -1,6 +1,7 @@
 //! Filters: reversible rewrites that make a block shorter or easier to sort.
 
 pub mod arm64;
+pub mod chunking;
 pub mod columns;
 pub mod echoes;
 pub mod fields;

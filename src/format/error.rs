@@ -44,6 +44,14 @@ pub enum Error {
         /// Where the input ends.
         position: u64,
     },
+    /// The damage is more than the archive's parity can mend.
+    #[error("cannot be repaired: {}", shortfall(*damaged, *parity))]
+    Unrepairable {
+        /// About how many bytes are damaged or missing; 0 if too little parity is left to tell.
+        damaged: u64,
+        /// The bytes of parity that are left for them.
+        parity: u64,
+    },
     /// The input is intact as far as can be told, but uses something that this release lacks.
     #[error("needs a newer bwz: {feature}")]
     Unsupported {
@@ -93,6 +101,17 @@ fn foreign(name: Option<&str>) -> String {
     name.map(|name| format!(": it is in {name} format")).unwrap_or_default()
 }
 
+fn shortfall(damaged: u64, parity: u64) -> String {
+    match damaged {
+        0 => {
+            format!("it is damaged, and the {parity} bytes of parity that are left do not mend it")
+        }
+        _ => format!(
+            "about {damaged} bytes are damaged or missing, and the parity left mends {parity}"
+        ),
+    }
+}
+
 impl Error {
     /// The error for a `fault` in the block that begins at `position`.
     pub(crate) fn at(position: u64, fault: Fault) -> Self {
@@ -115,6 +134,7 @@ impl Error {
             Self::NotAnArchive { looks_like } => Self::NotAnArchive { looks_like },
             Self::Damaged { position, reason } => Self::Damaged { position, reason },
             Self::Truncated { position } => Self::Truncated { position },
+            Self::Unrepairable { damaged, parity } => Self::Unrepairable { damaged, parity },
             Self::Unsupported { ref feature } => Self::Unsupported { feature: feature.clone() },
             Self::OutputLimit { limit } => Self::OutputLimit { limit },
             Self::MemoryLimit { needed, limit } => Self::MemoryLimit { needed, limit },
@@ -136,7 +156,9 @@ impl From<Error> for io::Error {
         use io::ErrorKind as Kind;
         let kind = match error {
             Error::Io(error) => return error,
-            Error::NotAnArchive { .. } | Error::Damaged { .. } => Kind::InvalidData,
+            Error::NotAnArchive { .. } | Error::Damaged { .. } | Error::Unrepairable { .. } => {
+                Kind::InvalidData
+            }
             Error::Truncated { .. } => Kind::UnexpectedEof,
             Error::Unsupported { .. } => Kind::Unsupported,
             Error::MemoryLimit { .. } | Error::OutOfMemory { .. } => Kind::OutOfMemory,

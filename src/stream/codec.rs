@@ -21,6 +21,11 @@ pub trait Encode: Send {
         Ok(())
     }
 
+    /// Ends the current block, if the format has blocks, and does not wait for it.
+    fn end_block(&mut self, _out: &mut dyn Write) -> Result<()> {
+        Ok(())
+    }
+
     /// Writes the blocks that are done, and if it is to write `all`, waits for the others.
     fn write_finished(&mut self, _all: bool, _out: &mut dyn Write) -> Result<()> {
         Ok(())

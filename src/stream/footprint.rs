@@ -25,10 +25,15 @@ impl Footprint {
 
     /// As many of the threads that `options` ask for as fit in their memory limit.
     pub fn threads(self, options: &Options) -> Result<usize> {
+        self.threads_beside(0, options)
+    }
+
+    /// The same, if the owner's thread holds `owner` bytes besides.
+    pub fn threads_beside(self, owner: u64, options: &Options) -> Result<usize> {
         let limit = options.memory_limit;
         (1..=options.thread_count())
-            .rfind(|&threads| self.total(threads) <= limit)
-            .ok_or(Error::MemoryLimit { needed: self.total(1), limit })
+            .rfind(|&threads| owner + self.total(threads) <= limit)
+            .ok_or(Error::MemoryLimit { needed: owner + self.total(1), limit })
     }
 
     /// Turns the size of a refused allocation into what the whole block needs.

@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use super::{AnySource, Options, formats};
 use crate::base::memory;
 use crate::block::{Filters, searchable};
-use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Walker};
+use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Provisions, Walker};
 use crate::format::{self, Error, Format, Result, Source};
 
 /// Where one block lies, in bytes. A `.bz2` block's bits are rounded outwards.
@@ -40,8 +40,10 @@ pub struct Listing {
     pub original_size: u64,
     /// The blocks, in order; none in a format that has none.
     pub blocks: Vec<ListedBlock>,
-    /// Whether it has blocks, and every stream begins with one that was written to be searched.
+    /// Whether it has blocks, and every archive begins with one that was written to be searched.
     pub searchable: bool,
+    /// What all of its archives have of parity, and whether they are rsyncable.
+    pub provisions: Provisions,
     /// Where bytes begin that follow a `.bz2` archive, and are not listed.
     pub ignored_tail: Option<u64>,
 }
@@ -69,10 +71,12 @@ impl Listing {
             listing.push(block.content.len, block.position, block.frame_len, filters.flatten())?;
         }
         // Damage in a block is for decoding to find; here it only withholds the label.
+        let mut firsts =
+            index.archives.iter().filter_map(|it| index.blocks[it.blocks.clone()].first());
         listing.searchable = !index.blocks.is_empty()
-            && (index.blocks)
-                .chunk_by(|block, next| block.position + block.frame_len == next.position)
-                .all(|stream| is_searchable_at(&stream[0], file).unwrap_or(false));
+            && firsts.all(|first| is_searchable_at(first, file).unwrap_or(false));
+        let provisions = index.archives.iter().map(|archive| archive.provisions);
+        listing.provisions = provisions.reduce(Provisions::common).unwrap_or_default();
         Ok(Self { compressed_size: index.file_len, ..listing })
     }
 
@@ -96,6 +100,7 @@ impl Listing {
                 let frame_len = frame.end() - frame.position;
                 listing.push(frame.content.len, frame.position, frame_len, filters)?;
             }
+            listing.provisions = walker.provisions();
         } else {
             let mut decoder = formats::decoder(listing.format, options)?;
             let mut block: Vec<u8> = Vec::new();
@@ -126,6 +131,7 @@ impl Listing {
             original_size: 0,
             blocks: Vec::new(),
             searchable: false,
+            provisions: Provisions::default(),
             ignored_tail: None,
         }
     }

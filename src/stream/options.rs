@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use crate::base::Meter;
 use crate::block::{Level, MAX_BLOCK_SIZE, MIN_BLOCK_SIZE};
+use crate::format::bwz::chain::MAX_PARITY_PERCENT;
 use crate::format::{Error, Format, Result};
 
 /// More threads than this would only add memory, on any machine.
@@ -13,7 +14,7 @@ const MAX_THREADS: usize = 1024;
 
 /// How to compress, and how much of the machine to use.
 ///
-/// Only the format, level, block size, `searchable` and `compatible` shape the output. A decoder heeds only
+/// All but `verify`, `threads` and `memory_limit` shape the output. A decoder heeds only
 /// `threads` and `memory_limit`. A value out of range is reported when the options are used.
 ///
 /// ```
@@ -31,6 +32,8 @@ pub struct Options {
     pub(crate) level: Option<u32>,
     pub(crate) block_size: Option<usize>,
     pub(crate) searchable: bool,
+    pub(crate) parity: u32,
+    pub(crate) rsyncable: bool,
     /// The major and minor number of the oldest release that must read the output.
     pub(crate) compatible: Option<(u32, u32)>,
     pub(crate) verify: bool,
@@ -56,6 +59,8 @@ impl Options {
             level: None,
             block_size: None,
             searchable: false,
+            parity: 0,
+            rsyncable: false,
             compatible: None,
             verify: false,
             threads: 0,
@@ -87,6 +92,21 @@ impl Options {
     /// effect, and hold 4 MiB unless [`Self::block_size`] says otherwise. No other format has this.
     pub fn searchable(self, searchable: bool) -> Self {
         Self { searchable, ..self }
+    }
+
+    /// So many percent of Reed-Solomon parity, up to 100, for [`repair`](crate::repair). The default is 0.
+    ///
+    /// It adds a few kilobytes besides, and the encoder holds up to 64 MiB of its output. Only `.bwz`
+    /// has this.
+    pub fn parity(self, percent: u32) -> Self {
+        Self { parity: percent, ..self }
+    }
+
+    /// Whether to end blocks where their content says, so that an edit changes the archive only near it.
+    ///
+    /// Blocks then have from half their size up to all of it. `.Z` does not have this.
+    pub fn rsyncable(self, rsyncable: bool) -> Self {
+        Self { rsyncable, ..self }
     }
 
     /// Use only methods that this release of bwz reads, and so every later one.
@@ -151,6 +171,12 @@ pub fn check(options: &Options) -> Result<()> {
         "only the .bwz format takes a block size"
     } else if options.format != Format::Bwz && options.searchable {
         "only the .bwz format can be made searchable"
+    } else if options.parity > MAX_PARITY_PERCENT.into() {
+        "the parity must be at most 100 percent"
+    } else if options.format != Format::Bwz && options.parity > 0 {
+        "only the .bwz format takes parity"
+    } else if options.format == Format::Z && options.rsyncable {
+        "the .Z format cannot be made rsyncable"
     } else if options.format == Format::Z && options.flush_timeout.is_some() {
         "the .Z format cannot be flushed"
     } else if options.compatible.is_some_and(|release| release < (1, 0)) {

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 use std::io::{self, Read, Write};
 use std::ops::Range;
 
+use super::mend::Mender;
 use super::{AnySource, Decode, Options, bwz, bz2, formats};
-use crate::format::bwz::Scanner;
-use crate::format::{self, Error, Format, Result};
+use crate::format::bwz::{Index, Scanner};
+use crate::format::{self, Error, Format, Result, Source};
 
 /// Something that recovery could not restore.
 ///
@@ -107,8 +108,8 @@ impl Salvage<'_> {
     }
 }
 
-/// Writes every intact block of `input`, with zeros for each gap of known size if `pad`.
-/// Each loss goes to `report` soon after it is found.
+/// Writes every block of `input` that is intact or that its parity mends, with zeros for each gap of
+/// known size if `pad`. Each loss goes to `report` soon after it is found.
 pub fn recover(
     input: &mut AnySource,
     out: &mut dyn Write,
@@ -116,11 +117,31 @@ pub fn recover(
     options: &Options,
     report: &mut dyn FnMut(Loss),
 ) -> Result<()> {
+    recover_by(Index::default(), input, out, pad, options, report).map(drop)
+}
+
+/// The same with the `landmarks` of [`Index::read_last_chain`], which tell the sizes of more gaps.
+/// Returns about how many bytes the parity has mended.
+pub fn recover_by(
+    landmarks: Index,
+    input: &mut AnySource,
+    out: &mut dyn Write,
+    pad: bool,
+    options: &Options,
+    report: &mut dyn FnMut(Loss),
+) -> Result<u64> {
+    let mut mended = 0;
+    let mend_and_recover = |input: &mut AnySource, salvage: &mut Salvage| {
+        let mut input = Source::new(Mender::new(input, options.memory_limit));
+        let outcome = bwz::recover(&mut input, landmarks, salvage, options);
+        mended = input.into_inner().tally.mended;
+        outcome
+    };
     let salvage =
         &mut Salvage { out, pad, offset: 0, latest: None, report, unsupported: BTreeSet::new() };
     match format::detect(input) {
         Ok(Format::Bwz) => {
-            if !bwz::recover(input, salvage, options)? {
+            if !mend_and_recover(input, salvage)? {
                 salvage.lose_unknown();
             }
         }
@@ -137,12 +158,12 @@ pub fn recover(
             bz2::recover(input, salvage, options)?;
         }
         Err(error @ Error::NotAnArchive { .. }) => {
-            if !bwz::recover(input, salvage, options)? {
+            if !mend_and_recover(input, salvage)? {
                 return Err(error);
             }
         }
         Err(error) => return Err(error),
     }
     salvage.latest.take().map(&mut salvage.report);
-    Ok(())
+    Ok(mended)
 }

@@ -6,6 +6,7 @@
 mod common;
 
 mod access;
+mod backups;
 mod faults;
 mod file_systems;
 mod files;
@@ -17,6 +18,7 @@ mod queries;
 mod recovery;
 mod sandbox;
 mod signals;
+mod sparse;
 mod syscalls;
 mod terminal;
 mod usage;

@@ -73,8 +73,10 @@ fn a_sector_that_cannot_be_read_costs_only_its_block() {
     }
     let original = common::random(1, 12 * common::BLOCK);
     let sandbox = Sandbox::with(&[("a", &pack(&original))]);
-    let script = "strace -o /dev/null -P \"$PWD/a\" -e inject=read:error=EIO:when=2 \
-                  bwz --recover --pad -o out a";
+    // The fault is in the second read after the last return to the start.
+    let script = r#"strace -o calls -P "$PWD/a" bwz -q --recover a > /dev/null
+        nth=$(awk '/^read/ { reads++ } /^lseek.*, 0, SEEK_SET/ { before = reads } END { print before + 2 }' calls)
+        strace -o /dev/null -P "$PWD/a" -e inject=read:error=EIO:when=$nth bwz --recover --pad -o out a"#;
     sandbox.shell(script).exits(2, "Input/output error").exits(2, "lost 65536 bytes");
     assert!(sandbox.read("out")[common::BLOCK..] == original[common::BLOCK..]);
 }

@@ -112,3 +112,13 @@ fn the_second_decoder_refuses_each_of_them_for_the_rule_in_its_name() {
         assert!(name.starts_with(&(found.replace(' ', "-") + ".")), "{name} is {found}");
     }
 }
+
+#[test]
+fn the_parity_of_the_good_archives_repairs_them() {
+    for Golden { name, archive, .. } in Golden::all("good-parity") {
+        let mut repaired = Vec::new();
+        bwz::repair(&archive[200..archive.len() - 200], &mut repaired, &Options::new())
+            .expect(&name);
+        assert!(repaired == archive, "{name}");
+    }
+}

@@ -61,6 +61,9 @@ pub struct Args {
     /// With --recover, write zeros in the place of lost bytes
     #[arg(long, help_heading = MODES)]
     pub pad: bool,
+    /// Restore a damaged archive from its parity: in place, or to -o or -c
+    #[arg(long, help_heading = MODES, group = "query", conflicts_with = "decompress")]
+    pub repair: bool,
     /// Search archives, as grep does; comes first, and --grep --help lists what may follow
     #[arg(long, help_heading = MODES)]
     pub grep: bool,
@@ -94,6 +97,12 @@ pub struct Args {
     /// Skip the flush to disk that precedes deleting an input
     #[arg(long, help_heading = FILES)]
     pub no_sync: bool,
+    /// Restore runs of zeros as holes (the default for a regular file that is not appended to)
+    #[arg(long, help_heading = FILES, overrides_with = "no_sparse")]
+    pub sparse: bool,
+    /// Write every zero
+    #[arg(long, help_heading = FILES)]
+    pub no_sparse: bool,
 
     /// From the last of -1 to -9.
     #[arg(skip)]
@@ -108,6 +117,13 @@ pub struct Args {
     /// Write an archive that --grep can search without decoding it
     #[arg(long, help_heading = COMPRESSION)]
     pub searchable: bool,
+    /// Add so much Reed-Solomon parity for --repair, from 1 to 100 percent; 5 if none is given
+    #[arg(long, value_name = "PERCENT", value_parser = parse_percent, help_heading = COMPRESSION)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "5")]
+    pub parity: Option<u32>,
+    /// End blocks where their content says, so that rsync and borg send only what has changed
+    #[arg(long, help_heading = COMPRESSION)]
+    pub rsyncable: bool,
     /// Use only methods that this release of bwz reads, such as 1.0
     #[arg(long, value_name = "VERSION", value_parser = parse_release, help_heading = COMPRESSION)]
     pub compatible: Option<(u32, u32)>,
@@ -203,4 +219,11 @@ fn parse_release(text: &str) -> Result<(u32, u32), &'static str> {
         Some(&[major, minor] | &[major, minor, _]) => Ok((major, minor)),
         _ => Err("a release is named as in 1.0"),
     }
+}
+
+fn parse_percent(text: &str) -> Result<u32, &'static str> {
+    let percent = text.strip_suffix('%').unwrap_or(text).parse().ok();
+    percent
+        .filter(|percent| (1..=100).contains(percent))
+        .ok_or("the parity is from 1 to 100 percent")
 }

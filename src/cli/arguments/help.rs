@@ -39,6 +39,8 @@ pub const TOPICS: [Topic; 3] = [
             ("bwz --grep -n req-4f2a *.bwz", "Find the lines that hold a string"),
             ("bwz --analyze dump.sql", "See which level suits a file, and why"),
             ("bwz --range 1G:4K disk.bwz", "Print 4 KiB from the middle"),
+            ("bwz --parity --rsyncable db.sql", "Make a backup that heals and deduplicates"),
+            ("bwz --repair db.sql.bwz", "Mend it after a bad sector"),
             ("bwz --recover --pad -o disk bad.bwz", "Save what a damaged file still holds"),
         ],
     },

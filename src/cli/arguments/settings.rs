@@ -27,6 +27,7 @@ pub enum Mode {
     Lab(Report),
     Range(Range<u64>),
     Recover { pad: bool },
+    Repair,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -41,12 +42,17 @@ impl Mode {
     pub fn reads_archives(&self) -> bool {
         !matches!(self, Self::Compress | Self::Lab(_))
     }
+
+    /// Whether the outputs are archives.
+    pub fn writes_archives(&self) -> bool {
+        matches!(self, Self::Compress | Self::Repair)
+    }
 }
 
 /// Where the result for a named input goes.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Destination {
-    /// To a file named after the input; for standard input, to standard output.
+    /// To a file named after the input, which for a repair is the input; for standard input, to standard output.
     Beside,
     Stdout,
     File(PathBuf),
@@ -67,6 +73,8 @@ pub struct Settings {
     pub force: bool,
     pub recursive: bool,
     pub sync: bool,
+    /// Whether runs of zeros may become holes.
+    pub sparse: bool,
     pub json: bool,
     pub verbosity: Verbosity,
     /// Whether to show progress; `None` leaves it to the circumstances.
@@ -102,6 +110,7 @@ impl Settings {
             options = compression(args, persona, options.format(format))?;
         }
         Ok(Self {
+            sparse: !args.no_sparse && !mode.writes_archives(),
             mode,
             destination,
             format,
@@ -130,6 +139,7 @@ fn mode(args: &Args, persona: Persona) -> Mode {
         Args { compare: true, .. } => Mode::Lab(Report::Compare(args.method.clone())),
         Args { range: Some(range), .. } => Mode::Range(range.clone()),
         Args { recover: true, .. } => Mode::Recover { pad: args.pad },
+        Args { repair: true, .. } => Mode::Repair,
         Args { test: true, .. } => Mode::Test,
         Args { decompress: true, .. } => Mode::Decompress,
         _ if args.compress || persona.role == Role::Compress => Mode::Compress,
@@ -143,7 +153,9 @@ fn destination(args: &Args, persona: Persona, mode: &Mode) -> Destination {
         (_, Some(path)) if path.as_os_str() != "-" && path.as_os_str() != "/dev/stdout" => {
             Destination::File(path.clone())
         }
-        (Mode::Compress | Mode::Decompress, None) if !args.stdout && persona.role != Role::Cat => {
+        (Mode::Compress | Mode::Decompress | Mode::Repair, None)
+            if !args.stdout && persona.role != Role::Cat =>
+        {
             Destination::Beside
         }
         _ => Destination::Stdout,
@@ -161,6 +173,7 @@ pub fn threads(flag: Option<usize>) -> Result<usize> {
 
 fn compression(args: &Args, persona: Persona, mut options: Options) -> Result<Options> {
     options = options.searchable(args.searchable).verify(args.verify);
+    options = options.parity(args.parity.unwrap_or(0)).rsyncable(args.rsyncable);
     if let Some(level) = args.level {
         options = options.level(level);
     } else if !persona.is_bzip2()

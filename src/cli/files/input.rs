@@ -5,16 +5,23 @@ use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use bwz::Error;
 use bwz::unstable::base::Meter;
+use bwz::unstable::format::bwz::chain;
 use bwz::unstable::stream::Feed;
 
+use super::sparse::HoleReader;
 use crate::cli::arguments::settings::Settings;
 use crate::cli::os;
+use crate::cli::reporting::HasParity;
 
 pub struct Input {
     file: File,
     /// Reads in the place of `file`, if there is one.
     feed: Option<Feed>,
+    holes: Option<HoleReader>,
+    /// Whether its first bytes showed parity.
+    began_with_parity: bool,
     /// As it was before anything was read.
     pub metadata: Metadata,
     /// Present if the input is to be deleted.
@@ -56,12 +63,49 @@ impl Input {
             entry,
             content: metadata.clone(),
         });
-        Ok(Self { file, feed: None, metadata, original, count: 0, meter: None })
+        Ok(Self {
+            file,
+            feed: None,
+            holes: None,
+            began_with_parity: false,
+            metadata,
+            original,
+            count: 0,
+            meter: None,
+        })
     }
 
     /// Has a pipe read by a thread of its own from now on, so that reading may stall but never blocks.
     pub fn read_apart(&mut self) {
         self.feed = feed(&self.file, &self.metadata);
+    }
+
+    /// Passes over holes from now on, with no read. The input must not be sought in after that.
+    pub fn skip_holes(&mut self) {
+        self.holes = HoleReader::of(&self.metadata);
+    }
+
+    /// Adds to an `error` of damage that the input has parity, if its start or its end shows any.
+    pub fn explain(&mut self, error: Error) -> anyhow::Error {
+        /// Enough to hold a few frames of parity.
+        const TAIL_LEN: u64 = 256 << 10;
+        let mut ends_with_parity = || {
+            let mut tail = Vec::new();
+            self.file.seek(SeekFrom::Start(self.metadata.len().saturating_sub(TAIL_LEN))).ok()?;
+            (&self.file).take(TAIL_LEN).read_to_end(&mut tail).ok()?;
+            Some(chain::shows_parity(&tail))
+        };
+        let is_damage = matches!(
+            error,
+            Error::NotAnArchive { .. } | Error::Damaged { .. } | Error::Truncated { .. }
+        );
+        if is_damage
+            && (self.began_with_parity
+                || self.metadata.is_file() && ends_with_parity() == Some(true))
+        {
+            return anyhow::Error::new(error).context(HasParity);
+        }
+        error.into()
     }
 
     /// The model for an output's attributes, if the input is a regular file.
@@ -108,12 +152,16 @@ fn refuse_unless_plain(entry: &Metadata) -> Result<()> {
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = match &mut self.feed {
-            Some(feed) => feed.read(buffer),
-            None => os::patiently(|| self.file.read(buffer)),
+        let read = match (&mut self.feed, &mut self.holes) {
+            (Some(feed), _) => feed.read(buffer),
+            (_, Some(holes)) => holes.read(&self.file, buffer),
+            _ => os::patiently(|| self.file.read(buffer)),
         };
         let count =
             read.map_err(|error| io::Error::new(error.kind(), format!("cannot read: {error}")))?;
+        if self.count == 0 {
+            self.began_with_parity = chain::shows_parity(&buffer[..count.min(64)]);
+        }
         self.count += count as u64;
         if let Some(meter) = &self.meter {
             meter.add(count as u64);
@@ -134,6 +182,8 @@ pub struct Persistent<'a> {
     /// The zeros still to give for a bad sector.
     zeros: u64,
     pub failure: Option<io::Error>,
+    /// Whether a failure has ended it early.
+    pub has_given_up: bool,
 }
 
 impl<'a> Persistent<'a> {
@@ -141,7 +191,7 @@ impl<'a> Persistent<'a> {
     const SECTOR: u64 = 4096;
 
     pub fn new(input: &'a mut Input) -> Self {
-        Self { input, zeros: 0, failure: None }
+        Self { input, zeros: 0, failure: None, has_given_up: false }
     }
 
     /// Moves to the next sector, and returns how far that is.
@@ -160,6 +210,7 @@ impl Read for Persistent<'_> {
                 Err(error) if error.kind() != io::ErrorKind::Interrupted => {
                     self.failure.get_or_insert(error);
                     self.zeros = self.skip_sector().unwrap_or(0);
+                    self.has_given_up |= self.zeros == 0;
                 }
                 outcome => return outcome,
             }

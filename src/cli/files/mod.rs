@@ -3,5 +3,6 @@
 pub mod commit;
 pub mod input;
 pub mod output;
+mod sparse;
 pub mod temporary;
 pub mod walk;

@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::sparse::HoleWriter;
 use super::temporary::Temporary;
-use crate::cli::arguments::settings::{Destination, Mode, Settings};
+use crate::cli::arguments::settings::{Destination, Settings};
 use crate::cli::os;
 use crate::cli::reporting::Status;
 use crate::cli::text::name;
@@ -16,6 +17,7 @@ use crate::cli::text::name;
 pub struct Output {
     target: Target,
     shown: String,
+    holes: Option<HoleWriter>,
     /// The bytes written so far.
     pub count: u64,
     /// Whether the bytes are bound for standard output.
@@ -29,6 +31,15 @@ enum Target {
     /// Standard output, a device or a FIFO: written as it is.
     Direct(File),
     Staged(Staged),
+}
+
+impl Target {
+    fn file(&self) -> Option<&File> {
+        match self {
+            Self::Direct(file) | Self::Staged(Staged { file, .. }) => Some(file),
+            Self::Nowhere | Self::Memory(_) => None,
+        }
+    }
 }
 
 /// A regular file, under a temporary name until it is whole.
@@ -55,7 +66,7 @@ const MAX_HELD: usize = 4 << 20;
 
 impl Output {
     fn new(target: Target, shown: impl Into<String>) -> Self {
-        Self { target, shown: shown.into(), count: 0, is_stdout: false }
+        Self { target, shown: shown.into(), holes: None, count: 0, is_stdout: false }
     }
 
     /// An output that only counts.
@@ -110,15 +121,38 @@ impl Output {
             !replaces || settings.force,
             "the output {shown} already exists; use -f to replace it"
         );
-        let (file, temporary) =
-            Temporary::create(name::folder(path)).with_context(cannot_create)?;
+        Self::staged(path, replaces)
+    }
+
+    /// A temporary file that is to get the name `path`.
+    pub fn staged(path: &Path, replaces: bool) -> Result<Self> {
+        let shown = name::shown(path);
+        let (file, temporary) = Temporary::create(name::folder(path))
+            .with_context(|| format!("cannot create {shown}"))?;
         let staged = Staged { file, temporary, path: path.to_owned(), replaces };
         Ok(Self::new(Target::Staged(staged), shown))
     }
 
+    /// Writes runs of zeros as holes from now on, if the output can have any.
+    pub fn allow_holes(&mut self) {
+        self.holes = self.target.file().and_then(HoleWriter::of);
+    }
+
+    /// Gives the output its full length, if it ends in a hole.
+    pub fn end_holes(&mut self) -> io::Result<()> {
+        let Some((mut holes, file)) = self.holes.take().zip(self.target.file()) else {
+            return Ok(());
+        };
+        holes.finish(file).map_err(|error| self.cannot_write(&error))
+    }
+
+    fn cannot_write(&self, error: &io::Error) -> io::Error {
+        io::Error::new(error.kind(), format!("cannot write {}: {error}", self.shown))
+    }
+
     fn unless_harmful(self, input: &Metadata, settings: &Settings) -> Result<Self> {
         let Target::Direct(file) = &self.target else { return Ok(self) };
-        if settings.mode == Mode::Compress && !settings.force && file.is_terminal() {
+        if settings.mode.writes_archives() && !settings.force && file.is_terminal() {
             bail!(
                 "compressed data is not written to a terminal; use -f to force it, or -h for help"
             );
@@ -172,8 +206,16 @@ fn names_a_descriptor(path: &Path) -> bool {
 }
 
 pub fn print(bytes: &[u8]) -> Result<()> {
+    print_data(bytes, false)
+}
+
+pub fn print_data(bytes: &[u8], sparse: bool) -> Result<()> {
     let mut stdout = Output::stdout()?;
+    if sparse {
+        stdout.allow_holes();
+    }
     stdout.write_all(bytes)?;
+    stdout.end_holes()?;
     stdout.finish().map(drop)
 }
 
@@ -197,13 +239,12 @@ impl Write for Output {
                 }
                 held.write(bytes)
             }
-            Target::Direct(file) | Target::Staged(Staged { file, .. }) => {
-                os::patiently(|| file.write(bytes))
-            }
+            Target::Direct(file) | Target::Staged(Staged { file, .. }) => match &mut self.holes {
+                Some(holes) => holes.write(file, bytes),
+                None => os::patiently(|| file.write(bytes)),
+            },
         };
-        let count = written.map_err(|error| {
-            io::Error::new(error.kind(), format!("cannot write {}: {error}", self.shown))
-        })?;
+        let count = written.map_err(|error| self.cannot_write(&error))?;
         self.count += count as u64;
         Ok(count)
     }

@@ -4,6 +4,7 @@ use std::io::{self, BufWriter, Write};
 
 use anyhow::Result;
 use bwz::unstable::format::Source;
+use bwz::unstable::format::bwz::Provisions;
 use bwz::unstable::stream::{Detail, ListedBlock, Listing};
 use serde::Serialize;
 
@@ -37,11 +38,12 @@ fn read(item: &Item, settings: &Settings) -> Result<Listing> {
     let mut input = Input::open(item.path.as_deref(), settings)?;
     let detail =
         if settings.verbosity == Verbosity::Verbose { Detail::Filters } else { Detail::Blocks };
-    Ok(if input.is_seekable() {
-        Listing::read_seeking(&mut input, detail, &settings.options)?
+    let listing = if input.is_seekable() {
+        Listing::read_seeking(&mut input, detail, &settings.options)
     } else {
-        Listing::read(&mut Source::new(input), detail, &settings.options)?
-    })
+        Listing::read(&mut Source::new(&mut input), detail, &settings.options)
+    };
+    listing.map_err(|error| input.explain(error))
 }
 
 #[derive(Serialize)]
@@ -51,6 +53,8 @@ struct JsonFile {
     compressed_size: u64,
     original_size: u64,
     searchable: bool,
+    parity_percent: u8,
+    rsyncable: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     ignored_tail: Option<u64>,
     blocks: Vec<ListedBlock>,
@@ -66,6 +70,8 @@ fn write_json<'a>(
         compressed_size: listing.compressed_size,
         original_size: listing.original_size,
         searchable: listing.searchable,
+        parity_percent: listing.provisions.parity,
+        rsyncable: listing.provisions.rsyncable,
         ignored_tail: listing.ignored_tail,
         blocks: listing.blocks,
     };
@@ -108,8 +114,7 @@ fn write_table<'a>(
             original: listing.original_size,
             blocks: listing.blocks.len(),
         };
-        let label = if listing.searchable { "  (searchable)" } else { "" };
-        row.write(&listing.format.to_string(), &(item.shown() + label), out)?;
+        row.write(&listing.format.to_string(), &(item.shown() + &label(&listing)), out)?;
         if with_blocks {
             write_blocks(&listing.blocks, out)?;
         }
@@ -124,6 +129,18 @@ fn write_table<'a>(
         total.write("total", &format!("{files} files"), out)?;
     }
     Ok(())
+}
+
+/// What follows a file's name in the table.
+fn label(listing: &Listing) -> String {
+    let Provisions { parity, rsyncable } = listing.provisions;
+    let traits = [
+        listing.searchable.then(|| "searchable".into()),
+        (parity > 0).then(|| format!("{parity}% parity")),
+        rsyncable.then(|| "rsyncable".into()),
+    ];
+    let traits: Vec<String> = traits.into_iter().flatten().collect();
+    if traits.is_empty() { String::new() } else { format!("  ({})", traits.join(", ")) }
 }
 
 fn write_blocks(blocks: &[ListedBlock], out: &mut impl Write) -> io::Result<()> {

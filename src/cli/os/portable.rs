@@ -110,3 +110,15 @@ pub fn create_private(path: &Path) -> io::Result<File> {
 pub fn rename_exclusive(_from: &Path, _to: &Path) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
 }
+
+pub fn has_holes(_file: &Metadata) -> bool {
+    false
+}
+
+pub fn next_data(_file: &File, _position: u64) -> Option<std::ops::Range<u64>> {
+    None
+}
+
+pub fn writes_in_place(_file: &File) -> bool {
+    false
+}

@@ -26,9 +26,12 @@ impl Status {
     /// The status that `error` calls for.
     pub fn of(error: &anyhow::Error) -> Self {
         match error.downcast_ref::<Error>() {
-            Some(Error::NotAnArchive { .. } | Error::Damaged { .. } | Error::Truncated { .. }) => {
-                Self::Damage
-            }
+            Some(
+                Error::NotAnArchive { .. }
+                | Error::Damaged { .. }
+                | Error::Truncated { .. }
+                | Error::Unrepairable { .. },
+            ) => Self::Damage,
             Some(Error::VerifyFailed { .. }) => Self::Bug,
             _ => Self::Environment,
         }
@@ -72,6 +75,11 @@ impl Note {
 #[derive(Debug, thiserror::Error)]
 #[error("nothing to recover")]
 pub struct NothingToRecover;
+
+/// The context of damage to an archive that shows parity.
+#[derive(Debug, thiserror::Error)]
+#[error("an archive with parity")]
+pub struct HasParity;
 
 /// Prints what happens to each file, and keeps the highest status.
 pub struct Reporter {
@@ -139,10 +147,11 @@ pub fn fatal(error: &anyhow::Error) -> Status {
 pub fn way_out(error: &anyhow::Error) -> &'static str {
     match error.downcast_ref::<Error>() {
         _ if error.is::<NothingToRecover>() => "",
+        _ if error.is::<HasParity>() => "; `bwz --repair` may mend it",
         Some(Error::NotAnArchive { looks_like: None }) => {
             "; if it is one with a damaged start, try `bwz --recover`"
         }
-        Some(Error::Damaged { .. } | Error::Truncated { .. }) => {
+        Some(Error::Damaged { .. } | Error::Truncated { .. } | Error::Unrepairable { .. }) => {
             "; `bwz --recover` saves what is still intact"
         }
         Some(Error::MemoryLimit { .. } | Error::OutOfMemory { .. }) => {

@@ -46,7 +46,7 @@ pub enum Kind {
     Block(Content),
     /// The table of the stream's frames.
     End,
-    /// Something that this release does not know, by its number.
+    /// Any other, by its number: a frame of a chain, or one that this release does not know.
     Other(u8),
 }
 
@@ -79,8 +79,25 @@ impl Header {
     /// Makes the header for `body`, and masks the body if a scan could find a frame inside it.
     pub fn seal(kind: Kind, offset: u64, body: &mut [u8]) -> Self {
         let body_crc = crc32fast::hash(body);
-        let mask = mask::hide_headers(body, |body| Self::find(body).is_some());
+        let mask = Self::find(body).map(|_| Self::hide_headers(body));
         Self { kind, offset, body_len: body.len() as u64, body_crc, mask }
+    }
+
+    /// As [`Self::seal`] at offset 0, but with a mask in any case.
+    pub(super) fn seal_masked(kind: Kind, body: &mut [u8]) -> Self {
+        let body_crc = crc32fast::hash(body);
+        let mask = Some(Self::hide_headers(body));
+        Self { kind, offset: 0, body_len: body.len() as u64, body_crc, mask }
+    }
+
+    /// The bytes of such a header, if it is not a block's.
+    pub(super) fn len_masked(body_len: u64) -> usize {
+        let mask = Some(Mask([0; 4]));
+        Self { kind: Kind::End, offset: 0, body_len, body_crc: 0, mask }.to_bytes().len()
+    }
+
+    fn hide_headers(body: &mut [u8]) -> Mask {
+        mask::hide_headers(body, |body| Self::find(body).is_some())
     }
 
     /// The header as it is written.
@@ -131,8 +148,13 @@ impl Header {
         Ok(Self { kind, offset, body_len, body_crc, mask })
     }
 
+    /// The header at the front of `bytes`, if its checksum passes, and the bytes that follow it.
+    pub fn split_off(mut bytes: &[u8]) -> Option<(Self, &[u8])> {
+        Self::parse(&mut bytes).ok().map(|header| (header, bytes))
+    }
+
     /// Where in `bytes` the first whole header whose checksum passes begins.
-    pub(super) fn find(bytes: &[u8]) -> Option<usize> {
+    pub fn find(bytes: &[u8]) -> Option<usize> {
         memmem::find_iter(bytes, &MARKER).find(|&at| Self::parse(&mut &bytes[at..]).is_ok())
     }
 

@@ -1,8 +1,10 @@
 //! Reads a file's block tables from back to front, and none of its blocks.
 
 use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
 
-use super::header::MIN_HEADER_LEN;
+use super::chain::{HAS_BLOCK, NO_END, NO_START, PARITY, PART, Part, Provisions, SUMMARY};
+use super::header::{MIN_HEADER_LEN, NoHeader};
 use super::{
     BlockFrame, Content, Header, Kind, MAX_HEADER_LEN, STREAM_HEADER, TableEntry,
     check_stream_header,
@@ -35,10 +37,19 @@ impl IndexedBlock {
     }
 }
 
-/// Every block of a file, through all its streams.
+/// One of the archives that are joined in a file: a stream, or a chain.
 #[derive(Debug, Clone, PartialEq, Eq)]
+pub struct IndexedArchive {
+    /// The numbers of its blocks.
+    pub blocks: Range<usize>,
+    pub provisions: Provisions,
+}
+
+/// Every block of a file, through all its streams.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Index {
     pub blocks: Vec<IndexedBlock>,
+    pub archives: Vec<IndexedArchive>,
     pub original_len: u64,
     /// The length of the file, padding included.
     pub file_len: u64,
@@ -49,19 +60,63 @@ impl Index {
     pub fn read(file: &mut (impl Read + Seek)) -> Result<Self> {
         // A newer version may end differently, so the front has the first word.
         check_stream_header(&read_at(file, 0, STREAM_HEADER.len())?, 0)?;
-        let file_len = file.seek(SeekFrom::End(0))?;
-        let mut blocks: Vec<IndexedBlock> = Vec::new();
-        let mut end = file_len;
+        let mut index = Self { file_len: file.seek(SeekFrom::End(0))?, ..Self::default() };
+        let mut end = index.file_len;
         while end > 0 {
-            end = read_stream(file, end, &mut blocks)?;
+            end = index.read_archive(file, end)?;
         }
-        blocks.reverse();
-        let mut original_len: u64 = 0;
-        for block in &mut blocks {
-            block.offset = original_len;
-            original_len += block.content.len;
+        Ok(index.in_order())
+    }
+
+    /// The blocks of the chain that ends `file`, if one does. Only its summary need be intact.
+    pub fn read_last_chain(file: &mut (impl Read + Seek)) -> Option<Self> {
+        let mut index = Self { file_len: file.seek(SeekFrom::End(0)).ok()?, ..Self::default() };
+        let (last, _) = read_last_stream(file, index.file_len, &mut index.blocks).ok()?;
+        last.opening
+            .filter(|frame| frame.header.kind == SUMMARY)?
+            .list(file, &mut index.blocks)
+            .ok()?;
+        Some(index.in_order())
+    }
+
+    /// Adds the archive that ends at `end`, with its blocks last first. Returns where it begins.
+    fn read_archive(&mut self, file: &mut (impl Read + Seek), end: u64) -> Result<u64> {
+        let first = self.blocks.len();
+        let (last, has_parity) = read_last_stream(file, end, &mut self.blocks)?;
+        let damaged = |position, reason| Err(Error::Damaged { position, reason });
+        let (start, provisions) = match last.opening {
+            Some(summary) if summary.header.kind == SUMMARY => {
+                let start = summary.list(file, &mut self.blocks)?;
+                let opening = summary.opening_at(file, start)?;
+                match Part::open(&opening.header, &read_at(file, opening.body_position, Part::LEN)?)
+                {
+                    Some(Part { is_first: true, provisions }) => (start, provisions),
+                    _ => return damaged(start, NO_START),
+                }
+            }
+            Some(part) if part.header.kind == PART => return damaged(end, NO_END),
+            _ => (last.start, Provisions::default()),
+        };
+        if has_parity != (provisions.parity > 0) {
+            return if has_parity { damaged(start, NO_START) } else { damaged(end, NO_END) };
         }
-        Ok(Self { blocks, original_len, file_len })
+        let archive = IndexedArchive { blocks: first..self.blocks.len(), provisions };
+        memory::push(&mut self.archives, archive).map_err(|fault| Error::at(start, fault))?;
+        Ok(start)
+    }
+
+    /// Turns round what was read from back to front, and adds up the offsets.
+    fn in_order(mut self) -> Self {
+        self.blocks.reverse();
+        self.archives.reverse();
+        for block in &mut self.blocks {
+            block.offset = self.original_len;
+            self.original_len += block.content.len;
+        }
+        for IndexedArchive { blocks, .. } in &mut self.archives {
+            *blocks = self.blocks.len() - blocks.end..self.blocks.len() - blocks.start;
+        }
+        self
     }
 
     /// The number of the block that holds the original byte at `offset`; past the end, their count.
@@ -92,38 +147,98 @@ fn strip_padding(file: &mut (impl Read + Seek), mut end: u64) -> Result<u64> {
     Ok(0)
 }
 
-/// Appends, last first, the blocks of the stream that ends at `end`. Returns where it begins.
-fn read_stream(
+/// A stream whose table has been read.
+struct Stream {
+    start: u64,
+    /// Its first frame, unless that is a block.
+    opening: Option<OtherFrame>,
+}
+
+impl Stream {
+    /// Reads the stream that ends at `end`, and appends its blocks, last first.
+    fn read(
+        file: &mut (impl Read + Seek),
+        end: u64,
+        blocks: &mut Vec<IndexedBlock>,
+    ) -> Result<Self> {
+        let end = strip_padding(file, end)?;
+        let end_frame = OtherFrame::read_end(file, end)?.ok_or(Error::Damaged {
+            position: end,
+            reason: "no block table ends here, so the archive is cut short or has bytes added",
+        })?;
+        let before = blocks.len();
+        let start = end_frame.list(file, blocks)?;
+        let first_block = blocks[before..].last().map(|block| block.position);
+        // A block's header is left for decoding to check.
+        if first_block == Some(start + STREAM_HEADER.len() as u64) {
+            return end_frame.check_start(file, start).map(|()| Self { start, opening: None });
+        }
+        let opening = end_frame.opening_at(file, start)?;
+        match (opening.header.kind, first_block) {
+            (SUMMARY | PARITY, Some(position)) => {
+                Err(Error::Damaged { position, reason: HAS_BLOCK })
+            }
+            _ => Ok(Self { start, opening: Some(opening) }),
+        }
+    }
+
+    fn is_parity(&self) -> bool {
+        self.opening.is_some_and(|frame| frame.header.kind == PARITY)
+    }
+}
+
+/// Reads the last stream before `end` that is not parity, and tells whether one of parity follows it.
+fn read_last_stream(
     file: &mut (impl Read + Seek),
     end: u64,
     blocks: &mut Vec<IndexedBlock>,
-) -> Result<u64> {
-    let end = strip_padding(file, end)?;
-    let end_frame = EndFrame::read(file, end)?.ok_or(Error::Damaged {
-        position: end,
-        reason: "no block table ends here, so the archive is cut short or has bytes added",
-    })?;
-    let position = end_frame.position;
-    let start = end_frame.list(file, blocks)?;
-    check_stream_header(&read_at(file, start, STREAM_HEADER.len())?, start).map_err(|error| {
-        match error {
-            Error::Damaged { .. } => Error::Damaged { position, reason: MISFIT },
-            other => other,
+) -> Result<(Stream, bool)> {
+    match Stream::read(file, end, blocks)? {
+        Stream { start: 0, opening: Some(frame) } if frame.header.kind == PARITY => {
+            Err(Error::Damaged { position: 0, reason: NO_START })
         }
-    })?;
-    Ok(start)
+        parity if parity.is_parity() => Ok((Stream::read(file, parity.start, blocks)?, true)),
+        other => Ok((other, false)),
+    }
 }
 
-/// An end frame whose body is yet to be checked.
-struct EndFrame {
+/// A frame other than a block, whose body is yet to be checked.
+#[derive(Clone, Copy)]
+struct OtherFrame {
     header: Header,
     position: u64,
     body_position: u64,
 }
 
-impl EndFrame {
+impl OtherFrame {
+    /// The frame at `position`, if its header is intact.
+    fn read(file: &mut (impl Read + Seek), position: u64) -> Result<Option<Self>> {
+        let bytes = read_at(file, position, MAX_HEADER_LEN)?;
+        Ok(Header::split_off(&bytes).map(|(header, rest)| Self {
+            header,
+            position,
+            body_position: position + (bytes.len() - rest.len()) as u64,
+        }))
+    }
+
+    /// Checks that a stream begins at `start`, as this frame's table says.
+    fn check_start(&self, file: &mut (impl Read + Seek), start: u64) -> Result<()> {
+        let checked = check_stream_header(&read_at(file, start, STREAM_HEADER.len())?, start);
+        checked.map_err(|error| match error {
+            Error::Damaged { .. } => Error::Damaged { position: self.position, reason: MISFIT },
+            other => other,
+        })
+    }
+
+    /// The first frame of that stream.
+    fn opening_at(&self, file: &mut (impl Read + Seek), start: u64) -> Result<Self> {
+        self.check_start(file, start)?;
+        let position = start + STREAM_HEADER.len() as u64;
+        Self::read(file, position)?.ok_or(NoHeader::at(position))
+    }
+
     /// Follows the trailer that ends at `end`, if there is one and it leads to an end frame.
-    fn read(file: &mut (impl Read + Seek), end: u64) -> Result<Option<Self>> {
+    fn read_end(file: &mut (impl Read + Seek), end: u64) -> Result<Option<Self>> {
         let tail_len = end.min(varint::MAX_LEN as u64);
         let mut tail = read_at(file, end - tail_len, tail_len as usize)?;
         tail.reverse();
@@ -131,19 +246,13 @@ impl EndFrame {
         let Ok(frame_len) = varint::read(&mut unread) else { return Ok(None) };
         let frame_end = end - (tail.len() - unread.len()) as u64;
         let Some(position) = frame_end.checked_sub(frame_len) else { return Ok(None) };
-
-        let bytes = read_at(file, position, MAX_HEADER_LEN)?;
-        let mut rest: &[u8] = &bytes;
-        let Ok(header) = Header::parse(&mut rest) else { return Ok(None) };
-        let body_position = position + (bytes.len() - rest.len()) as u64;
-        if header.kind != Kind::End || frame_end.checked_sub(body_position) != Some(header.body_len)
-        {
-            return Ok(None);
-        }
-        Ok(Some(Self { header, position, body_position }))
+        Ok(Self::read(file, position)?.filter(|Self { header, body_position, .. }| {
+            header.kind == Kind::End
+                && frame_end.checked_sub(*body_position) == Some(header.body_len)
+        }))
     }
 
-    /// Appends the blocks, last first, and returns where their stream begins.
+    /// Appends the blocks of an end frame or a summary, last first. Returns where their archive begins.
     fn list(&self, file: &mut (impl Read + Seek), blocks: &mut Vec<IndexedBlock>) -> Result<u64> {
         let first = blocks.len();
         let (mut position, mut offset): (u64, u64) = (STREAM_HEADER.len() as u64, 0);
@@ -158,7 +267,7 @@ impl EndFrame {
             Ok(())
         })?;
         let damaged = |reason: &'static str| Error::Damaged { position: self.position, reason };
-        if offset != self.header.offset {
+        if self.header.kind == Kind::End && offset != self.header.offset {
             return Err(damaged("the block table does not add up to the total length"));
         }
         let start = self.position.checked_sub(position).ok_or(damaged(MISFIT))?;

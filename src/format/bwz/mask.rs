@@ -25,9 +25,8 @@ impl Mask {
     }
 }
 
-/// Masks `body` if it `shows_header`, and returns the mask.
-pub(super) fn hide_headers(body: &mut [u8], shows_header: impl Fn(&[u8]) -> bool) -> Option<Mask> {
-    shows_header(body).then_some(())?;
+/// Masks `body` so that it no longer `shows_header`, and returns the mask.
+pub(super) fn hide_headers(body: &mut [u8], shows_header: impl Fn(&[u8]) -> bool) -> Mask {
     // Candidates come from a strong hash of the body, so no input can be made to defeat them one
     // after another. `SipHasher` is the one hasher in std whose output will never change.
     #[allow(deprecated)]
@@ -37,7 +36,7 @@ pub(super) fn hide_headers(body: &mut [u8], shows_header: impl Fn(&[u8]) -> bool
         let mask = Mask((hasher.finish() as u32).to_le_bytes());
         mask.apply(0, body);
         if !shows_header(body) {
-            return Some(mask);
+            return mask;
         }
         mask.apply(0, body);
         hasher.write(&[0]);

@@ -5,23 +5,28 @@
 //! stream = stream header, (block frame | skippable frame)*, end frame, trailer
 //! ```
 //!
-//! There are three ways through a file: [`Walker`] from the front, [`Index`] from the back, and
-//! [`Scanner`] from marker to marker where the file is damaged.
+//! An archive is one stream, or a [`chain`] of them. There are three ways through a file: [`Walker`]
+//! from the front, [`Index`] from the back, and [`Scanner`] from marker to marker where the file is damaged.
 
 mod block_frame;
+pub mod chain;
 mod header;
 mod index;
 mod mask;
+pub mod parity;
 mod scanner;
 mod table;
 mod walker;
+mod writer;
 
 pub use block_frame::BlockFrame;
+pub use chain::Provisions;
 pub use header::{Content, Header, Kind, MAX_HEADER_LEN};
 pub use index::{Index, IndexedBlock};
 pub use scanner::{ScannedFrame, Scanner};
-pub use table::{Table, TableDigest, TableEntry};
+pub use table::{Table, TableDigest, TableEntry, trailer};
 pub use walker::{Frame, Walker};
+pub use writer::ArchiveWriter;
 
 use super::{Error, Result};
 

@@ -3,6 +3,7 @@
 //! No body shows a header (see `mask`). So every header found is the file's own, and a body that
 //! another header interrupts has lost bytes: each byte is looked at once, whatever the damage.
 
+use super::chain::{PART, Part};
 use super::table::trailer;
 use super::{Header, Kind, MAX_HEADER_LEN, STREAM_HEADER, check_stream_header};
 use crate::block::MAX_BLOCK_SIZE;
@@ -30,7 +31,8 @@ pub struct Scanner {
 }
 
 impl Scanner {
-    /// The next frame, or `None` at the end of the input. A block's body replaces that of `body`.
+    /// The next frame, or `None` at the end of the input. The body of a block or of a part's
+    /// frame replaces that of `body`.
     pub fn next_frame(
         &mut self,
         input: &mut AnySource,
@@ -68,6 +70,7 @@ impl Scanner {
             body.clear();
             pass_to_header(input, header.body_len, |bytes| match header.kind {
                 Kind::Block(_) => keep(body, bytes, header.body_len as usize),
+                PART if header.body_len == Part::LEN as u64 => keep(body, bytes, Part::LEN),
                 Kind::End | Kind::Other(_) => Ok(()),
             })?;
             let complete = input.position() - body_position == header.body_len;

@@ -29,7 +29,14 @@ impl TableEntry {
         Self { frame_len: header_len + header.body_len, content }
     }
 
-    fn write(self, table: &mut Vec<u8>) {
+    /// The bytes of the entry for a skippable frame of `frame_len` bytes.
+    pub(super) fn len_of_skippable(frame_len: u64) -> usize {
+        let mut bytes = Vec::new();
+        Self { frame_len, content: Content { len: 0, crc: 0 } }.write(&mut bytes);
+        bytes.len()
+    }
+
+    pub(super) fn write(self, table: &mut Vec<u8>) {
         varint::write(table, self.frame_len);
         varint::write(table, self.content.len);
         table.extend(self.content.crc.to_le_bytes());
@@ -53,19 +60,24 @@ pub struct Table {
 }
 
 impl Table {
-    /// Writes a frame that [`Header::seal`] has made.
+    /// Writes a frame that [`Header::seal`] has made, and returns its entry.
     pub fn write_frame(
         &mut self,
         header: Header,
         body: &[u8],
         out: &mut dyn Write,
-    ) -> io::Result<()> {
+    ) -> io::Result<TableEntry> {
         let header_bytes = header.to_bytes();
         let entry = TableEntry::new(&header, header_bytes.len() as u64);
         entry.write(&mut self.entries);
         self.original_len += entry.content.len;
         out.write_all(&header_bytes)?;
-        out.write_all(body)
+        out.write_all(body).map(|()| entry)
+    }
+
+    /// The original bytes in the frames so far.
+    pub fn original_len(&self) -> u64 {
+        self.original_len
     }
 
     /// Writes the end frame and the trailer.
@@ -80,7 +92,7 @@ impl Table {
 /// What follows an end frame of `len` bytes: that length, to be read backwards.
 ///
 /// Its last byte is never zero, so padding cannot be taken for part of it.
-pub(super) fn trailer(len: u64) -> Vec<u8> {
+pub fn trailer(len: u64) -> Vec<u8> {
     let mut bytes: Vec<u8> = Vec::new();
     varint::write(&mut bytes, len);
     bytes.reverse();
@@ -112,7 +124,11 @@ impl TableDigest {
 
     /// Whether `end` closes exactly those frames.
     pub fn matches(&self, end: &Header) -> bool {
-        (end.offset, end.body_len, end.body_crc)
-            == (self.original_len, self.table_len, self.crc.clone().finalize())
+        end.offset == self.original_len && self.is_body_of(end)
+    }
+
+    /// Whether their entries are the body of the frame with this `header`.
+    pub(super) fn is_body_of(&self, header: &Header) -> bool {
+        (header.body_len, header.body_crc) == (self.table_len, self.crc.clone().finalize())
     }
 }

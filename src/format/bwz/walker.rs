@@ -1,5 +1,6 @@
 //! Reads a file's frames from front to back, without seeking.
 
+use super::chain::{ChainCheck, PART, Part, Provisions};
 use super::header::NoHeader;
 use super::table::trailer;
 use super::{
@@ -27,6 +28,9 @@ pub struct Walker {
     /// Where the last block ends in the file.
     block_end: u64,
     passing: Option<Passing>,
+    /// Where the first frame of the current stream begins.
+    first_frame: u64,
+    chain: ChainCheck,
 }
 
 /// A frame other than a block, part of whose body has been checked.
@@ -51,27 +55,39 @@ impl Walker {
         }
     }
 
+    /// What holds for all archives so far.
+    pub fn provisions(&self) -> Provisions {
+        self.chain.provisions.unwrap_or_default()
+    }
+
     /// The next frame. A skippable one comes with its body if that has at most `keep` bytes.
     pub fn next_frame(&mut self, input: &mut AnySource, keep: u64) -> Result<Option<Frame>> {
         input.skip_to(self.block_end)?;
         loop {
             if let Some(passing) = &mut self.passing {
                 passing.finish(input)?;
-                let (header, body) = (passing.header, passing.kept.take());
+                let (header, position, body) =
+                    (passing.header, passing.position, passing.kept.take());
                 self.passing = None;
+                self.note(&header, position, body.as_deref().unwrap_or_default())?;
                 if header.kind != Kind::End {
+                    let body = body.filter(|_| header.body_len <= keep);
                     return Ok(Some(Frame::Skippable { header, body }));
                 }
                 (self.stream, self.past_first_stream) = (None, true);
             }
             let Some(stream) = &mut self.stream else {
                 if self.past_first_stream && !input.skip_zeros()? {
-                    return Ok(None);
+                    return if self.chain.is_complete() {
+                        Ok(None)
+                    } else {
+                        Err(input.truncated())
+                    };
                 }
                 let position = input.position();
                 check_stream_header(input.peek(STREAM_HEADER.len())?, position)?;
                 input.consume(STREAM_HEADER.len());
-                self.stream = Some(TableDigest::default());
+                (self.stream, self.first_frame) = (Some(TableDigest::default()), input.position());
                 continue;
             };
             let position = input.position();
@@ -84,16 +100,30 @@ impl Walker {
             if header.kind == Kind::End && !stream.matches(&header) {
                 return damaged("the blocks are not those that the block table lists");
             }
-            stream.push(TableEntry::new(&header, body_position - position));
+            let entry = TableEntry::new(&header, body_position - position);
+            stream.push(entry);
             if let Kind::Block(content) = header.kind {
+                self.note(&header, position, &[])?;
+                self.chain
+                    .push_block(position, entry)
+                    .map_err(|fault| Error::at(position, fault))?;
                 let frame = BlockFrame { header, content, position, body_position };
                 self.block_end = frame.end();
                 return Ok(Some(Frame::Block(frame)));
             }
+            let keep = if header.kind == PART { keep.max(Part::LEN as u64) } else { keep };
             let kept = (header.kind != Kind::End && header.body_len <= keep).then(Vec::new);
             let crc = crc32fast::Hasher::new();
             self.passing = Some(Passing { header, position, body_position, crc, kept });
         }
+    }
+
+    /// Lets a stream's first frame tell its place in a chain.
+    fn note(&mut self, header: &Header, position: u64, body: &[u8]) -> Result<()> {
+        if position != self.first_frame {
+            return Ok(());
+        }
+        self.chain.open_stream(header, position, body).map_err(|fault| Error::at(position, fault))
     }
 }
 

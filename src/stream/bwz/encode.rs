@@ -3,9 +3,9 @@
 use std::io::Write;
 use std::mem;
 
-use crate::base::{Crew, Progress};
+use crate::base::{Crew, Progress, is_all_zeros};
 use crate::block::{self, Level, Method};
-use crate::format::bwz::{Content, Header, Kind, STREAM_HEADER, Table};
+use crate::format::bwz::{ArchiveWriter, Content, Header, Kind, Provisions};
 use crate::format::{Error, Result, grow};
 use crate::sort::Workspace;
 use crate::stream::{AnySource, Encode, Footprint, Options, Pool};
@@ -32,6 +32,8 @@ struct Sealed {
 struct Worker {
     /// Where a block is decoded again, to verify it.
     copy: Vec<u8>,
+    /// The frame of the last block that was all zeros. A sparse file has thousands of them.
+    zeros: Option<(Header, Vec<u8>)>,
 }
 
 impl Worker {
@@ -44,6 +46,13 @@ impl Worker {
     ) -> Result<Sealed> {
         let Job { offset, mut buffers, .. } = job;
         let Buffers { original, body } = &mut buffers;
+        let is_zeros = is_all_zeros(original);
+        if let Some((header @ Header { kind: Kind::Block(content), .. }, known)) = &self.zeros
+            && (is_zeros && content.len == original.len() as u64)
+        {
+            body.clone_from(known);
+            return Ok(Sealed { header: *header, buffers });
+        }
         // Taken first, so that a bit that flips in memory later on cannot pass as original.
         let content = Content::of(original);
         body.clear();
@@ -57,7 +66,11 @@ impl Worker {
                 _ => return Err(Error::VerifyFailed { offset }),
             }
         }
-        Ok(Sealed { header: Header::seal(Kind::Block(content), offset, body), buffers })
+        let header = Header::seal(Kind::Block(content), offset, body);
+        if is_zeros {
+            self.zeros = Some((header, body.clone()));
+        }
+        Ok(Sealed { header, buffers })
     }
 }
 
@@ -89,13 +102,14 @@ pub struct Encoder {
     spare: Vec<Buffers>,
     /// The original bytes handed to the pool so far.
     offset: u64,
-    /// `None` until the stream header has been written.
-    table: Option<Table>,
+    writer: ArchiveWriter,
+    /// The memory that its owner holds besides.
+    owner: u64,
 }
 
 impl Encoder {
-    /// An encoder for `options`, which have been checked.
-    pub fn new(options: &Options) -> Self {
+    /// An encoder for `options`, which have been checked. Its owner holds `owner` bytes besides.
+    pub fn new(options: &Options, owner: u64) -> Self {
         let method = match options.compatible {
             _ if options.searchable => Method::Searchable,
             Some(release) if release < (1, 1) => Method::Legacy(level(options)),
@@ -115,7 +129,11 @@ impl Encoder {
             current: Buffers::default(),
             spare: Vec::new(),
             offset: 0,
-            table: None,
+            writer: ArchiveWriter::new(Provisions {
+                parity: options.parity as u8,
+                rsyncable: options.rsyncable,
+            }),
+            owner,
         }
     }
 
@@ -140,7 +158,8 @@ impl Encoder {
 
     fn submit(&mut self, out: &mut dyn Write) -> Result<()> {
         let len = self.current.original.len();
-        let threads = footprint(len, self.options.verify).threads(&self.options)?;
+        let owner = self.owner.min(2 * len as u64) + self.writer.memory();
+        let threads = footprint(len, self.options.verify).threads_beside(owner, &self.options)?;
         if threads < self.pool.threads() {
             self.write_finished(true, out)?;
             self.spare.clear();
@@ -159,17 +178,10 @@ impl Encoder {
 
     fn write_frame(&mut self, sealed: Sealed, out: &mut dyn Write) -> Result<()> {
         let Sealed { header, mut buffers } = sealed;
-        self.table(out)?.write_frame(header, &buffers.body, out)?;
+        self.writer.write_block(header, &buffers.body, out)?;
         buffers.original.clear();
         self.spare.push(buffers);
         Ok(())
-    }
-
-    fn table(&mut self, out: &mut dyn Write) -> Result<&mut Table> {
-        if self.table.is_none() {
-            out.write_all(&STREAM_HEADER)?;
-        }
-        Ok(self.table.get_or_insert_default())
     }
 }
 
@@ -193,6 +205,10 @@ impl Encode for Encoder {
         Ok(())
     }
 
+    fn end_block(&mut self, out: &mut dyn Write) -> Result<()> {
+        if self.current.original.is_empty() { Ok(()) } else { self.submit(out) }
+    }
+
     fn write_finished(&mut self, all: bool, out: &mut dyn Write) -> Result<()> {
         while let Some(sealed) = self.pool.take(all) {
             self.write_frame(sealed?, out)?;
@@ -201,14 +217,12 @@ impl Encode for Encoder {
     }
 
     fn flush(&mut self, out: &mut dyn Write) -> Result<()> {
-        if !self.current.original.is_empty() {
-            self.submit(out)?;
-        }
+        self.end_block(out)?;
         self.write_finished(true, out)
     }
 
     fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
         self.flush(out)?;
-        Ok(mem::take(self.table(out)?).write_end(out)?)
+        self.writer.finish(out)
     }
 }

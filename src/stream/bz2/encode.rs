@@ -64,6 +64,15 @@ fn footprint(block_len: usize, verify: bool) -> Footprint {
     Footprint { worker: cyclic::forward_memory(block_len) + copies, job: 3 * block_len }
 }
 
+fn level(options: &Options) -> u8 {
+    options.level.map_or(DEFAULT_LEVEL, |level| level as u8)
+}
+
+/// The most bytes in a block under `options`, once its runs are packed.
+pub fn block_len(options: &Options) -> usize {
+    bz2::fill_len(level(options))
+}
+
 pub struct Encoder {
     block_len: usize,
     pool: Pool<Job, Result<Job>>,
@@ -77,27 +86,29 @@ pub struct Encoder {
     spare: Vec<Job>,
     /// Whether a flush must leave no bit behind.
     pads: bool,
+    /// Whether every block ends on a whole byte, so that it is the same bytes wherever it stands.
+    aligns: bool,
 }
 
 impl Encoder {
-    /// An encoder for `options`, which have been checked.
-    pub fn new(options: &Options) -> Result<Self> {
-        let level = options.level.map_or(DEFAULT_LEVEL, |level| level as u8);
-        let (block_len, verify) = (bz2::fill_len(level), options.verify);
+    /// An encoder for `options`, which have been checked. Its owner holds `owner` bytes besides.
+    pub fn new(options: &Options, owner: u64) -> Result<Self> {
+        let (block_len, verify) = (block_len(options), options.verify);
         let footprint = footprint(block_len, verify);
         let work = move |worker: &mut Worker, job: Job| {
             worker.compress(job, verify).map_err(|error| footprint.explain(error))
         };
         Ok(Self {
             block_len,
-            pool: Pool::new(footprint.threads(options)?, work),
-            writer: StreamWriter::new(level),
+            pool: Pool::new(footprint.threads_beside(owner, options)?, work),
+            writer: StreamWriter::new(level(options)),
             current: Job::default(),
             packer: Packer::default(),
             crc: BlockCrc::default(),
             offset: 0,
             spare: Vec::new(),
             pads: options.flush_timeout.is_some(),
+            aligns: options.rsyncable,
         })
     }
 
@@ -118,6 +129,7 @@ impl Encoder {
         let mut job = mem::take(&mut self.current);
         job.packed.truncate(mem::take(&mut self.packer).filled());
         job.crc = mem::take(&mut self.crc).value();
+        job.phase = job.phase.or(self.aligns.then_some(0));
         self.pool.submit(job);
         while let Some(done) = self.pool.make_room() {
             self.write_block(done?, out)?;
@@ -145,6 +157,10 @@ impl Encode for Encoder {
         Ok(())
     }
 
+    fn end_block(&mut self, out: &mut dyn Write) -> Result<()> {
+        if self.packer.filled() > 0 { self.submit(out) } else { Ok(()) }
+    }
+
     fn write_finished(&mut self, all: bool, out: &mut dyn Write) -> Result<()> {
         while let Some(done) = self.pool.take(all) {
             self.write_block(done?, out)?;
@@ -158,9 +174,7 @@ impl Encode for Encoder {
             self.write_finished(true, out)?;
             self.current.phase = Some(self.writer.phase());
         }
-        if self.packer.filled() > 0 {
-            self.submit(out)?;
-        }
+        self.end_block(out)?;
         self.current.phase = None;
         self.write_finished(true, out)
     }

@@ -65,14 +65,9 @@ pub struct Lookahead {
 
 impl Lookahead {
     pub fn new(options: &Options) -> Result<Self> {
-        let (needed, limit): (u64, u64) = (OWNER_MEMORY + FOOTPRINT.total(1), options.memory_limit);
-        if limit < needed {
-            return Err(Error::MemoryLimit { needed, limit });
-        }
-        let for_the_pool = options.clone().memory_limit(limit - OWNER_MEMORY);
         Ok(Self {
             window: ReadAhead::default(),
-            pool: Pool::new(FOOTPRINT.threads(&for_the_pool)?, work),
+            pool: Pool::new(FOOTPRINT.threads_beside(OWNER_MEMORY, options)?, work),
             early: None,
             open: None,
             searched: 0,

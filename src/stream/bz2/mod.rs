@@ -8,5 +8,5 @@ mod recover;
 mod window;
 
 pub use decode::Decoder;
-pub use encode::Encoder;
+pub use encode::{Encoder, block_len};
 pub use recover::{holds_a_block, recover};

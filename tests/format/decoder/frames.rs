@@ -1,6 +1,7 @@
 //! Files, streams and frames, read from the front.
 
 use super::blocks::{self, Recipe};
+use super::chains::Chains;
 use super::conventions::{Bytes, Refusal, Result, crc, require, varint};
 
 pub const MAGIC: [u8; 6] = [0xC2, 0x57, 0x5A, 0x0D, 0x0A, 0x0A];
@@ -32,18 +33,19 @@ pub struct Frame {
 pub fn decode(file: &[u8]) -> Result<File> {
     let mut input: Bytes = Bytes(file);
     let mut decoded: File = File::default();
+    let mut chains: Chains = Chains::default();
     loop {
-        stream(&mut input, &mut decoded)?;
+        stream(file, &mut input, &mut chains, &mut decoded)?;
         while input.0.first() == Some(&0) {
             input.u8()?;
         }
         if input.is_empty() {
-            return Ok(decoded);
+            return chains.end_file().map(|()| decoded);
         }
     }
 }
 
-fn stream(input: &mut Bytes, decoded: &mut File) -> Result<()> {
+fn stream(file: &[u8], input: &mut Bytes, chains: &mut Chains, decoded: &mut File) -> Result<()> {
     require(input.take(6)? == MAGIC, "magic number")?;
     match input.u8()? {
         0 => return Err(Refusal::Damage("version zero")),
@@ -58,10 +60,15 @@ fn stream(input: &mut Bytes, decoded: &mut File) -> Result<()> {
         let start: Bytes = *input;
         let frame: Frame = frame(input, offset)?;
         let frame_length: usize = input.since(start).len();
+        let position: usize = file.len() - start.0.len();
+        if frames.is_empty() {
+            chains.begin_stream(&frame, position)?;
+        }
         frames.push(frame.clone());
 
         let entry_crc: u32 = match frame.kind {
             BLOCK => {
+                chains.add_block(&frame, position, frame_length)?;
                 let (original, recipe) = blocks::decode(&frame.body, frame.original_length)?;
                 require(crc(&original) == frame.original_crc, "original crc")?;
                 decoded.original.extend(original);

@@ -7,6 +7,8 @@
 //! | --- | --- |
 //! | [`conventions`] | Conventions |
 //! | [`frames`] | Files and streams; Frames |
+//! | [`chains`] | Chains |
+//! | [`parity`] | Chains: Parity |
 //! | [`blocks`] | Blocks |
 //! | [`filters`] | Filters |
 //! | [`fields`] | Filters: Fields |
@@ -25,6 +27,7 @@
 
 pub mod aware;
 pub mod blocks;
+pub mod chains;
 pub mod conventions;
 pub mod fields;
 pub mod filters;
@@ -34,6 +37,7 @@ pub mod linear;
 pub mod logistic;
 pub mod mixing;
 pub mod narrow;
+pub mod parity;
 pub mod quick;
 pub mod runs;
 pub mod searchable;

@@ -6,7 +6,7 @@ use bwz::unstable::format::Source;
 use bwz::unstable::stream::{self, Detail, Listing, Loss};
 use bwz::{Error, SeekableDecoder};
 
-use super::script::Step::*;
+use super::script::Step::{self, *};
 use super::script::{forge, script};
 use super::{MEMORY_LIMIT, Output, Refused, Target, Verdict, bz2, decode, drain, heap, options};
 
@@ -20,11 +20,27 @@ pub fn sound_scripts() -> Vec<Vec<u8>> {
     let (begin, end) = ((Begin, 0, &b""[..]), (End, 0, &b""[..]));
     let block = |text: &'static str| (Block, 0, text.as_bytes());
     let inner = forge(&script(&[begin, block("inner"), end]));
+    let chain = |percent: u8, parity: &[(Step, usize, &[u8])]| {
+        let (first, later) = ([3, percent], [2, percent]);
+        let parts = [
+            begin,
+            (Other, 80, &first),
+            block("one"),
+            end,
+            begin,
+            (Other, 80, &later),
+            block("two"),
+            end,
+        ];
+        script(&[&parts[..], &[begin, (Summary, 0, b""), end], parity].concat())
+    };
     vec![
         script(&[begin, end]),
         script(&[begin, block("one"), block("two"), block("three"), end]),
         script(&[begin, block("one"), end, (Stray, 0, &[0; 9]), begin, block("two"), end]),
         script(&[begin, (Other, 64, b"skip"), (Block, 0, &inner), (Other, 127, &inner), end]),
+        chain(0, &[]),
+        chain(5, &[begin, (Other, 82, b"parity"), end]),
         // Lies that happen to be true, for a mutation to change.
         script(&[begin, (BodyLen, 4, b""), block("one"), (Offset, 3, b""), (Cut, 0, b""), end]),
         script(&[begin, block("one"), (EntryFrameLen, 22, b""), (EntryLen, 3, b""), end]),

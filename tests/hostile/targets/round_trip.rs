@@ -17,6 +17,8 @@ fn every_option() -> Vec<Options> {
         bwz.clone().searchable(true),
         Options::new().threads(1).format(Format::Bz2).level(1),
         Options::new().format(Format::Z),
+        bwz.clone().level(1).parity(5).rsyncable(true),
+        Options::new().threads(1).format(Format::Bz2).level(1).rsyncable(true),
     ];
     (1..=9).map(|level| bwz.clone().level(level)).chain(others).collect()
 }

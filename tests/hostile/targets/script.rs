@@ -31,12 +31,14 @@ pub enum Step {
     EntryFrameLen,
     /// The last entry of the table declares the number as its original length.
     EntryLen,
+    /// The summary of the chain that the last first part began, with the bytes after its table.
+    Summary,
 }
 
 use Step::*;
 
-const STEPS: [Step; 11] =
-    [Begin, Block, End, Body, Other, Stray, Cut, Offset, BodyLen, EntryFrameLen, EntryLen];
+const STEPS: [Step; 12] =
+    [Begin, Block, End, Body, Other, Stray, Cut, Offset, BodyLen, EntryFrameLen, EntryLen, Summary];
 
 /// The script of these steps.
 pub fn script(steps: &[(Step, usize, &[u8])]) -> Vec<u8> {
@@ -60,6 +62,8 @@ struct Forger {
     body_len: Option<u64>,
     /// The length of each frame, and its content.
     table: Vec<(u64, Content)>,
+    /// The entries of the summary so far, and how far into the file they reach.
+    summary: (Vec<u8>, usize),
 }
 
 impl Forger {
@@ -81,11 +85,24 @@ impl Forger {
             BodyLen => self.body_len = Some(number),
             EntryFrameLen => self.table.last_mut().into_iter().for_each(|it| it.0 = number),
             EntryLen => self.table.last_mut().into_iter().for_each(|it| it.1.len = number),
+            Summary => {
+                self.cover();
+                self.frame(Kind::Other(81), [&self.summary.0, bytes].concat());
+            }
         }
         Ok(())
     }
 
+    fn cover(&mut self) {
+        if let len @ 1.. = self.file.len().saturating_sub(self.summary.1) {
+            self.summary.0.extend(input_of(&[len, 0], &[0; 4]));
+        }
+    }
+
     fn frame(&mut self, kind: Kind, mut body: Vec<u8>) {
+        if kind == Kind::Other(80) && body.first().is_some_and(|flags| flags & 1 == 1) {
+            self.summary = (Vec::new(), self.file.len());
+        }
         let mut header = Header::seal(kind, self.offset, &mut body);
         header.body_len = self.body_len.take().unwrap_or(header.body_len);
         let frame = [header.to_bytes(), body].concat();
@@ -93,6 +110,11 @@ impl Forger {
             Kind::Block(content) => content,
             _ => Content { len: 0, crc: header.body_crc },
         };
+        if let Kind::Block(Content { len, crc }) = kind {
+            self.cover();
+            self.summary.0.extend(input_of(&[frame.len(), len as usize], &crc.to_le_bytes()));
+            self.summary.1 = self.file.len() + frame.len();
+        }
         self.offset = self.offset.wrapping_add(content.len);
         self.table.push((frame.len() as u64, content));
         self.file.extend(frame);

@@ -1,5 +1,7 @@
-//! The modes that turn each input into an output: compressing, decompressing, ranges and recovery.
+//! The modes that turn each input into an output: compressing, decompressing, ranges, repair
+//! and recovery.
 
+mod damage;
 mod task;
 
 use std::io::{self, IsTerminal};
@@ -54,7 +56,7 @@ pub fn run(items: Vec<Item>, settings: Settings, reporter: &mut Reporter) {
         let (notes, result) =
             Task { settings, options: &share, meter, reporter: None, notes: Vec::new() }.run(item);
         let held = match &result {
-            Ok(Remains::Print(bytes)) => bytes.len(),
+            Ok(Remains::Print { bytes, .. }) => bytes.len(),
             Err(error) if deserves_a_run_alone(error, settings) => return None,
             _ => 0,
         };
@@ -92,7 +94,7 @@ fn settle(
 ) {
     let result = match result {
         Ok(Remains::Commit(pending)) => return batch.push(notice, *pending, reporter),
-        Ok(Remains::Print(bytes)) => output::print(&bytes),
+        Ok(Remains::Print { bytes, sparse }) => output::print_data(&bytes, sparse),
         Ok(Remains::Nothing) => Ok(()),
         Err(error) => Err(error),
     };
@@ -109,7 +111,9 @@ fn sharing_threshold(items: &[Item], settings: &Settings) -> Option<u64> {
             stream::block_size(&settings.options) as u64
         }
         Mode::Compress | Mode::Decompress | Mode::Test => SMALL,
-        Mode::List | Mode::Lab(_) | Mode::Range(_) | Mode::Recover { .. } => return None,
+        Mode::List | Mode::Lab(_) | Mode::Range(_) | Mode::Recover { .. } | Mode::Repair => {
+            return None;
+        }
     };
     if settings.destination == Destination::Stdout {
         return Some(SMALL);

@@ -4,18 +4,19 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use bwz::unstable::base::Meter;
 use bwz::unstable::format::{self, Source};
-use bwz::unstable::stream::{self, Loss};
+use bwz::unstable::stream;
 use bwz::{Decoder, Error, Format, Options};
 
+use super::damage;
 use crate::cli::arguments::settings::{Destination, Mode, Settings};
 use crate::cli::files::commit::Pending;
-use crate::cli::files::input::{Input, Persistent};
+use crate::cli::files::input::Input;
 use crate::cli::files::output::{Output, Written};
 use crate::cli::files::walk::Item;
-use crate::cli::reporting::{Note, NothingToRecover, Reporter, Verbosity};
+use crate::cli::reporting::{Note, Reporter, Verbosity};
 use crate::cli::text::{name, size};
 
 pub struct Task<'a> {
@@ -31,8 +32,11 @@ pub struct Task<'a> {
 /// What is left to do about an input.
 pub enum Remains {
     Nothing,
-    /// These bytes are to go to standard output.
-    Print(Vec<u8>),
+    /// These bytes are to go to standard output, with holes if it is to be `sparse`.
+    Print {
+        bytes: Vec<u8>,
+        sparse: bool,
+    },
     /// The output is to be flushed and named, and the input perhaps deleted.
     Commit(Box<Pending>),
 }
@@ -47,14 +51,21 @@ impl Task<'_> {
     fn process(&mut self, path: Option<&Path>) -> Result<Remains> {
         let started = Instant::now();
         let mut input = Input::open(path, self.settings)?;
-        let mut output = self.open_output(path, &input)?;
-        match (self.convert(path, &mut input, &mut output), &self.settings.mode) {
-            (Err(error @ Error::NotAnArchive { .. }), Mode::Recover { .. }) => {
-                return Err(anyhow!(error).context(NothingToRecover));
-            }
-            (outcome, _) => outcome?,
+        let mut output = self.open_output(path, &mut input)?;
+        if self.settings.sparse {
+            output.allow_holes();
         }
+        let converted = self.convert(path, &mut input, &mut output);
+        // After a failure too, standard output should hold all that has passed.
+        let ended = output.end_holes();
+        converted.and(ended.map_err(Into::into))?;
 
+        let is_in_place =
+            self.settings.mode == Mode::Repair && self.settings.destination == Destination::Beside;
+        ensure!(
+            !(is_in_place && input.has_changed()),
+            "changed while it was being read, so it is left as it is; try again once it is at rest"
+        );
         if input.original.is_none() && input.has_changed() {
             self.warn("changed while it was being read".into());
         }
@@ -66,7 +77,7 @@ impl Task<'_> {
         }
         Ok(match output.finish()? {
             Written::Done => Remains::Nothing,
-            Written::Held(bytes) => Remains::Print(bytes),
+            Written::Held(bytes) => Remains::Print { bytes, sparse: self.settings.sparse },
             Written::Staged(output) => {
                 let pending = Pending { output, original: input.original };
                 if pending.destroys() {
@@ -82,7 +93,7 @@ impl Task<'_> {
         self.notes.push(Note::Warning(text));
     }
 
-    fn open_output(&mut self, path: Option<&Path>, input: &Input) -> Result<Output> {
+    fn open_output(&mut self, path: Option<&Path>, input: &mut Input) -> Result<Output> {
         let settings = self.settings;
         if settings.mode == Mode::Compress && settings.destination != Destination::Stdout {
             ensure!(
@@ -97,6 +108,9 @@ impl Task<'_> {
                 Ok(if self.reporter.is_none() { stdout.held() } else { stdout })
             }
             (Destination::File(file), _) => Output::file(file, &input.metadata, settings),
+            (Destination::Beside, Some(path)) if settings.mode == Mode::Repair => {
+                damage::in_place(path, input, settings.force)
+            }
             (Destination::Beside, Some(path)) => {
                 Output::file(&self.name_beside(path), &input.metadata, settings)
             }
@@ -119,59 +133,41 @@ impl Task<'_> {
         path: Option<&Path>,
         input: &mut Input,
         output: &mut Output,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         let options = self.options;
         match &self.settings.mode {
             Mode::Compress => {
                 input.read_apart();
+                input.skip_holes();
                 input.meter = self.meter_for(self.settings.format);
                 // A small file's several frames go out in one write.
-                stream::compress_stream(input, &mut BufWriter::new(output), options)
+                Ok(stream::compress_stream(input, &mut BufWriter::new(output), options)?)
             }
             Mode::Decompress | Mode::Test | Mode::List | Mode::Lab(_) => {
-                self.decompress(input, output)
+                self.decompress(input, output).map_err(|error| input.explain(error))
             }
             Mode::Range(range) => {
-                let ignored_tail = if input.is_seekable() {
-                    stream::extract_seeking(input, range.clone(), output, options)?
+                let extracted = if input.is_seekable() {
+                    stream::extract_seeking(input, range.clone(), output, options)
                 } else {
                     input.read_apart();
-                    stream::extract(&mut Source::new(input), range.clone(), output, options)?
+                    stream::extract(&mut Source::new(&mut *input), range.clone(), output, options)
                 };
+                let ignored_tail = extracted.map_err(|error| input.explain(error))?;
                 self.notes.extend(ignored_tail.map(|position| Note::ignored_tail(position, "")));
                 Ok(())
             }
-            Mode::Recover { pad } => self.recover(&name::of_input(path), input, output, *pad),
-        }
-    }
-
-    fn recover(
-        &mut self,
-        shown: &str,
-        input: &mut Input,
-        output: &mut Output,
-        pad: bool,
-    ) -> Result<(), Error> {
-        let mut is_whole = true;
-        let mut report = |loss: Loss| {
-            is_whole = false;
-            match &mut self.reporter {
-                Some(reporter) => reporter.note(shown, &describe(loss, pad)),
-                None => self.notes.push(describe(loss, pad)),
+            Mode::Recover { pad } => {
+                let mut note = |note: Note| match &mut self.reporter {
+                    Some(reporter) => reporter.note(&name::of_input(path), &note),
+                    None => self.notes.push(note),
+                };
+                damage::recover(input, output, *pad, options, &mut note)
             }
-        };
-        let mut source = Source::new(Persistent::new(input));
-        let outcome = stream::recover(&mut source, output, pad, self.options, &mut report);
-        match (outcome, source.into_inner().failure) {
-            (Err(Error::NotAnArchive { .. }), Some(failure)) => return Err(failure.into()),
-            (Err(error), _) => return Err(error),
-            (Ok(()), Some(failure)) => self.notes.push(Note::Loss(failure.to_string())),
-            (Ok(()), None) if is_whole => {
-                self.warn("every block is intact; nothing was lost".into())
+            Mode::Repair => {
+                damage::repair(input, output, options).map(|note| self.notes.push(note))
             }
-            (Ok(()), None) => {}
         }
-        Ok(())
     }
 
     /// `.bwz` streams report their own progress. In other formats, what is read is as good as done.
@@ -204,6 +200,9 @@ impl Task<'_> {
 
     fn figures(&self, read: u64, written: u64, started: Instant) -> String {
         let mode: &Mode = &self.settings.mode;
+        if *mode == Mode::Repair {
+            return format!("{read} bytes checked in {:.1} s", started.elapsed().as_secs_f64());
+        }
         let (original, compressed) =
             if *mode == Mode::Compress { (read, written) } else { (written, read) };
         let speed: f64 = original as f64 / 1e6 / started.elapsed().as_secs_f64();
@@ -211,28 +210,4 @@ impl Task<'_> {
         let ratio = size::ratio(original, compressed);
         format!("{verdict}{read} -> {written} bytes, ratio {ratio}, {speed:.1} MB/s")
     }
-}
-
-fn describe(loss: Loss, pad: bool) -> Note {
-    Note::Loss(match loss {
-        Loss::Unsupported(feature) => {
-            return Note::Shortfall(format!("needs a newer bwz, which may save more: {feature}"));
-        }
-        Loss::Bytes(range) => format!(
-            "lost {} bytes of the original, from offset {} up to {}{}",
-            range.end - range.start,
-            range.start,
-            range.end,
-            if pad { "; zeros stand in their place" } else { "" }
-        ),
-        Loss::Unknown(offset) => {
-            format!("an unknown number of bytes may be lost at offset {offset} of the original")
-        }
-        Loss::Misplaced(range) => format!(
-            "the bytes from offset {} up to {} turned up out of order, {}",
-            range.start,
-            range.end,
-            if pad { "and are left out; recover without --pad to get them" } else { "and stay so" }
-        ),
-    })
 }

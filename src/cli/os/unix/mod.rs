@@ -5,12 +5,14 @@ mod attributes;
 mod files;
 #[cfg(target_os = "linux")]
 mod heap;
+mod holes;
 mod limits;
 mod signals;
 mod startup;
 
 pub use attributes::{Attributes, set_default_access};
 pub use files::*;
+pub use holes::*;
 pub use limits::*;
 pub use signals::{on_ending_signal, yield_to_ending_signal};
 pub use startup::prepare_process;

@@ -1,0 +1,166 @@
+//! Lays an archive's blocks out in streams: one, or a chain of them with their parity.
+
+use std::io::{self, Write};
+
+use super::chain::{PART, Part, Provisions, SUMMARY, Spans};
+use super::parity::{Geometry, MAX_GROUP_LEN};
+use super::{Header, Kind, STREAM_HEADER, Table, TableEntry};
+use crate::format::{Error, Result};
+
+/// The bytes of a group. A longer one would survive longer bursts, but must be held in memory.
+const GROUP_LEN: usize = 64 << 20;
+/// For rsync, a group goes on to a block that its CRC picks, one in this many, but not past this length.
+/// So the groups fall back into step after an edit.
+const BLOCKS_TO_A_CUT: u32 = 8;
+const RSYNCABLE_GROUP_LEN: usize = 96 << 20;
+/// A short last group gets parity as for this share of the archive, so that it is no weak spot.
+const LAST_GROUP_SHARE: u64 = 16;
+
+#[derive(Default)]
+pub struct ArchiveWriter {
+    provisions: Provisions,
+    /// The frames of the open stream, if there is one.
+    table: Option<Table>,
+    /// The bytes written so far.
+    position: u64,
+    /// The bytes that await their parity.
+    group: Vec<u8>,
+    /// The entries of the summary; `None` before a chain's first part.
+    summary: Option<(Spans, Vec<u8>)>,
+}
+
+impl ArchiveWriter {
+    pub fn new(provisions: Provisions) -> Self {
+        Self { provisions, ..Self::default() }
+    }
+
+    /// The memory that it is about to need: its group, with room to grow, and the parity of that.
+    pub fn memory(&self) -> u64 {
+        let group_len = self.group.len() as u64;
+        self.group.capacity() as u64 + group_len * u64::from(self.provisions.parity) / 100
+    }
+
+    /// Writes a block that [`Header::seal`] has made. Its offset is set here.
+    pub fn write_block(&mut self, header: Header, body: &[u8], out: &mut dyn Write) -> Result<()> {
+        let rsyncable = self.provisions.rsyncable;
+        let most = if rsyncable { RSYNCABLE_GROUP_LEN } else { GROUP_LEN };
+        if !self.group.is_empty() && self.group.len() + body.len() > most {
+            self.end_group(0, out)?;
+        }
+        self.open_part(out)?;
+        let position = self.position;
+        let entry = self.write_frame(header, body, out)?;
+        if let Some((spans, entries)) = &mut self.summary {
+            spans.reach(position, Some(entry)).for_each(|entry| entry.write(entries));
+        }
+        if rsyncable {
+            self.end_stream(out)?;
+            if self.group.len() >= GROUP_LEN && entry.content.crc.is_multiple_of(BLOCKS_TO_A_CUT) {
+                self.end_group(0, out)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends the archive.
+    pub fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
+        if self.position == 0 {
+            self.open_part(out)?;
+        }
+        if let Some((mut spans, mut entries)) = self.summary.take() {
+            self.end_stream(out)?;
+            self.open_stream(out)?;
+            spans.reach(self.position, None).for_each(|entry| entry.write(&mut entries));
+            self.write_frame(Header::seal(SUMMARY, 0, &mut entries), &entries, out)?;
+        }
+        self.end_group((self.position / LAST_GROUP_SHARE).min(GROUP_LEN as u64) as usize, out)
+    }
+
+    /// Sees to it that a stream for blocks is open.
+    fn open_part(&mut self, out: &mut dyn Write) -> Result<()> {
+        if self.table.is_some() {
+            return Ok(());
+        }
+        self.open_stream(out)?;
+        if self.provisions != Provisions::default() {
+            let part = Part { is_first: self.summary.is_none(), provisions: self.provisions };
+            self.summary.get_or_insert((Spans::new(self.position), Vec::new()));
+            let mut body = part.to_bytes();
+            self.write_frame(Header::seal(PART, 0, &mut body), &body, out)?;
+        }
+        Ok(())
+    }
+
+    fn open_stream(&mut self, out: &mut dyn Write) -> Result<()> {
+        self.table = Some(Table::default());
+        Ok(self.tap(out).write_all(&STREAM_HEADER)?)
+    }
+
+    fn write_frame(
+        &mut self,
+        header: Header,
+        body: &[u8],
+        out: &mut dyn Write,
+    ) -> Result<TableEntry> {
+        debug_assert_ne!(header.kind, Kind::End);
+        let mut table = self.table.take().expect("a stream is open");
+        let header = Header { offset: table.original_len(), ..header };
+        let entry = table.write_frame(header, body, &mut self.tap(out));
+        self.table = Some(table);
+        Ok(entry?)
+    }
+
+    fn end_stream(&mut self, out: &mut dyn Write) -> Result<()> {
+        Ok(self.table.take().map_or(Ok(()), |table| table.write_end(&mut self.tap(out)))?)
+    }
+
+    /// Ends the open stream, and writes the parity that is due, as for at least `basis` bytes.
+    fn end_group(&mut self, basis: usize, out: &mut dyn Write) -> Result<()> {
+        self.end_stream(out)?;
+        if self.group.len() > MAX_GROUP_LEN {
+            return Err(Error::InvalidOptions {
+                reason: "too many blocks for parity; use larger ones",
+            });
+        }
+        if !self.group.is_empty() {
+            let geometry = Geometry::new(&self.group, basis, self.provisions.parity);
+            let mut out = Tap { out, position: &mut self.position, group: None };
+            geometry.write_stream(&mut self.group, &mut out)?;
+            self.group.clear();
+        }
+        Ok(())
+    }
+
+    fn tap<'a>(&'a mut self, out: &'a mut dyn Write) -> Tap<'a> {
+        let group = (self.provisions.parity > 0).then_some(&mut self.group);
+        Tap { out, position: &mut self.position, group }
+    }
+}
+
+/// Counts what is written, and adds it to the group, if there is one.
+struct Tap<'a> {
+    out: &'a mut dyn Write,
+    position: &'a mut u64,
+    group: Option<&'a mut Vec<u8>>,
+}
+
+impl Write for Tap<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if let Some(group) = &mut self.group {
+            let len = group.len() + bytes.len();
+            if len > group.capacity() {
+                // A long group leaves room for the tables that end it, rather than double again.
+                let room = len.max((2 * len).min(GROUP_LEN)) + (len / 64).min(1 << 20);
+                crate::base::memory::reserve(group, room).map_err(|fault| Error::at(0, fault))?;
+            }
+            group.extend_from_slice(bytes);
+        }
+        self.out.write_all(bytes)?;
+        *self.position += bytes.len() as u64;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
