@@ -16,7 +16,7 @@ macro_rules! export {
 }
 
 export! { []
-    base(Fault, Meter, is_all_zeros) {
+    base(Fault, GOLDEN, Meter, is_all_zeros) {
         varint(insert_length, read, read_bytes, read_slice, read_up_to, write)
     }
     block(Filters, Level, Method, decode, encode, scratch_memory) {
@@ -49,9 +49,11 @@ export! { []
         wrap(Wrap)
         x86(apply, helps, undo)
     }
-    format(Source, detect) {
+    format(FileAt, Source, detect) {
+        tar(BadTar, Expanded, FOLDER, GLOBAL, HARD_LINK, Member, TarReader)
         bwz(BlockFrame, Content, Frame, Header, Index, Kind, Provisions, STREAM_HEADER, Table, Walker) {
             chain(shows_parity)
+            members(Listed)
         }
         bz2(BlockCrc, HEADER_LEN, Marker, StreamWriter, fold_crc, is_partial_header, stream_level)
     }
@@ -68,10 +70,12 @@ export! { []
             quick(last_column)
         }
     }
-    stream(Detail, Feed, ListedBlock, Listing, Loss, Pool, STACK, block_size, check,
-        compress_stream, extract, extract_seeking, has_sound_frames, next_block, patiently, recover,
+    stream(Blocks, Catalog, Detail, Feed, ListedBlock, Listing, Loss, Pool, STACK, block_size, check,
+        compress_stream, extract, extract_listed, has_sound_frames, next_block, patiently, recover,
         recover_by,
-        with_flush_timeout, with_meter)
+        with_flush_timeout, with_meter, write_index) {
+        members(Leftovers, Tar, Want, fetch)
+    }
 }
 
 #[cfg(feature = "cli")]
@@ -93,6 +97,7 @@ export! { []
         }
         suffixes(Suffixes)
     }
-    search(Binary, Charset, Dialect, Extent, Failure, Haystack, Label, Line, Lines, Outcome,
-        Pattern, PatternError, Query, Sink, Syntax, search)
+    search(Binary, Charset, Dialect, Extent, Failure, Haystack, Label, Line, Lines, MemberSink,
+        Outcome,
+        Pattern, PatternError, Query, Search, Sink, Syntax, search, search_members)
 }

@@ -54,3 +54,16 @@ pub fn add(cases: &mut Cases) {
         cases.bad(&format!("part.{detail}"), frames::stream(&[frames::other(PART, body)]));
     }
 }
+
+/// Tars with their tables of members, in a stream and in a chain.
+pub fn add_tars(cases: &mut Cases) {
+    let special =
+        [("long/".repeat(30) + "name", b"BZh9".to_vec()), ("link".into(), b"=>d0/file-0".to_vec())];
+    let tar: Vec<u8> =
+        common::tars::tar_of(&[&common::tars::many_files(12)[..], &special].concat());
+    for (name, options) in
+        [("members", Options::new()), ("members-chain", Options::new().rsyncable(true))]
+    {
+        cases.good(name, common::in_blocks(tar.chunks(6000), &options), &tar);
+    }
+}

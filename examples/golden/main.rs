@@ -75,6 +75,7 @@ fn main() -> io::Result<()> {
     packed_sort::add(&mut cases);
     listed_parts::add(&mut cases);
     chains::add(&mut cases);
+    chains::add_tars(&mut cases);
 
     fs::create_dir_all(manifest::folder())?;
     let mut manifest: File = File::options()

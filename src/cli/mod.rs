@@ -18,7 +18,7 @@ use arguments::flags::Args;
 use arguments::persona::{Persona, Role};
 use arguments::settings::{Mode, Settings};
 use files::{output, temporary, walk};
-use modes::{convert, grep, lab, list, manual};
+use modes::{convert, grep, lab, list, manual, members};
 use reporting::{Reporter, Status};
 
 pub fn main() -> ExitCode {
@@ -67,6 +67,7 @@ fn run_with(args: Args, persona: Persona) -> anyhow::Result<Status> {
     let items = walk::gather(&args.files, &settings, &mut reporter);
     match settings.mode {
         Mode::List => list::run(&items, &settings, &mut reporter)?,
+        Mode::Members => members::list(&items, &settings, &mut reporter)?,
         Mode::Lab(ref report) => lab::run(report, &items, &settings, &mut reporter)?,
         _ => convert::run(items, settings, &mut reporter),
     }

@@ -60,3 +60,16 @@ pub fn by_suffix(suffix: &str, start: &[u8]) -> Option<&'static str> {
     let invalid: usize = start.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
     (start.iter().any(is_control) || invalid > start.len() / 4).then_some(name)
 }
+
+/// Whether data that begins with `start` may be searched as other bytes than it holds: because it is
+/// compressed, or text in UTF-16.
+pub fn may_be_encoded(start: &[u8]) -> bool {
+    matches!(start, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0x1f, 0x9d, ..] | [b'B', b'Z', b'h', ..])
+        || super::bwz::resembles_stream(start)
+        || by_magic(start).is_some()
+}
+
+/// Whether `suffix` is all that tells some format.
+pub fn is_telling(suffix: &str) -> bool {
+    SUFFIXES.iter().any(|(known, _)| suffix.eq_ignore_ascii_case(known))
+}

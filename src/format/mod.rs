@@ -3,11 +3,14 @@
 pub mod bwz;
 pub mod bz2;
 mod error;
+mod file_at;
 pub mod foreign;
 mod source;
+pub mod tar;
 pub mod z;
 
 pub use error::{Error, Result};
+pub use file_at::FileAt;
 pub use source::{AnySource, Source, grow};
 
 use std::fmt;

@@ -3,13 +3,12 @@
 use std::fs::File;
 use std::io::{BufRead, Read};
 
-use super::file::FileAt;
 use super::scan::Scanner;
 use super::sieve::{self, Archive};
 use super::utf16::Transcoder;
 use super::{Failure, Halt, Outcome, Query, Sink};
 use crate::format::bwz::{BlockFrame, STREAM_HEADER};
-use crate::format::{self, AnySource, Error, Format, Result, Source, foreign};
+use crate::format::{self, AnySource, Error, FileAt, Format, Result, Source, foreign};
 use crate::stream::{self, Decoder, Options};
 
 /// What is read at once from a plain file: little enough to stay in the cache until it is copied.
@@ -17,12 +16,17 @@ const FILE_READ_LEN: usize = 128 << 10;
 /// The same for a stream: all that a feed reads ahead, so that several threads have work.
 const STREAM_READ_LEN: usize = 1 << 20;
 
+/// The most formats of other compressors that are taken off one input. A file can unpack to itself.
+const MAX_NESTING: usize = 4;
+
 /// What is searched: an archive in any format that bwz reads, or else plain text.
 pub enum Haystack<'a> {
     /// A regular file, from its start. Parts of it may never be read.
     File(File),
     /// Anything else. Lines are given as soon as they have arrived.
     Stream(&'a mut dyn Read),
+    /// A member of a tar, of about so many bytes.
+    Member(&'a mut dyn Read, u64),
 }
 
 /// What the name of an input says of its content.
@@ -32,6 +36,32 @@ pub struct Label<'a> {
     pub is_archive: bool,
     /// Its suffix, which is all that tells some other formats.
     pub suffix: &'a str,
+}
+
+impl Label<'_> {
+    /// The format of the input `source`; `None` for plain text.
+    pub(super) fn format(self, source: &mut AnySource) -> Result<Option<Format>> {
+        let start = source.peek(1)?;
+        let foreign = foreign::by_suffix(self.suffix, start);
+        if !self.is_archive && foreign.is_none() && is_short_line(start) {
+            return Ok(None);
+        }
+        match format::detect(source) {
+            Err(Error::NotAnArchive { looks_like: None }) if foreign.is_some() => {
+                Err(Error::NotAnArchive { looks_like: foreign })
+            }
+            Err(Error::NotAnArchive { looks_like: None }) if !self.is_archive => {
+                if has_lost_its_magic(source.peek(1)?) {
+                    return Err(Error::Damaged {
+                        position: 0,
+                        reason: "the magic number is wrong",
+                    });
+                }
+                Ok(None)
+            }
+            detected => detected.map(Some),
+        }
+    }
 }
 
 /// Gives `sink` the lines of `input` that `query` asks for, within the limits of `options`.
@@ -44,19 +74,36 @@ pub fn search(
     options: &Options,
     sink: &mut dyn Sink,
 ) -> Result<Outcome, Failure> {
+    scan(query, options, sink, |text| {
+        let mut reading = Reading { label, query, options, text, is_live: false, nesting: 0 };
+        match input {
+            Haystack::File(file) => {
+                let file = FileAt::new(file);
+                let mut source = Source::new(file.clone());
+                reading.run(&mut source, Some(file), FILE_READ_LEN)
+            }
+            Haystack::Stream(stream) => {
+                let mut source = Source::new(stream);
+                source.widen(STREAM_READ_LEN);
+                reading.is_live = true;
+                reading.run(&mut source, None, FILE_READ_LEN)
+            }
+            Haystack::Member(data, len) => {
+                reading.run(&mut Source::new(data), None, len.min(FILE_READ_LEN as u64) as usize)
+            }
+        }
+    })
+}
+
+/// Searches the text that `read` writes, which returns where an ignored tail begins.
+pub(super) fn scan(
+    query: &Query,
+    options: &Options,
+    sink: &mut dyn Sink,
+    read: impl FnOnce(&mut Transcoder) -> Result<Option<u64>, Halt>,
+) -> Result<Outcome, Failure> {
     let mut text = Transcoder::new(Scanner::new(query, options, sink));
-    let mut reading = Reading { label, query, options, text: &mut text };
-    let read = match input {
-        Haystack::File(file) => {
-            let file = FileAt::new(file);
-            reading.run(&mut Source::new(file.clone()), Some(file))
-        }
-        Haystack::Stream(stream) => {
-            let mut source = Source::new(stream);
-            source.widen(STREAM_READ_LEN);
-            reading.run(&mut source, None)
-        }
-    };
+    let read = read(&mut text);
     let ended = match read {
         Ok(ignored_tail) => text.finish().map(|()| ignored_tail),
         Err(damage @ Halt::Failed(Failure::Input(_))) => text.scanner.flush().and(Err(damage)),
@@ -74,47 +121,44 @@ struct Reading<'a, 'b> {
     query: &'a Query,
     options: &'a Options,
     text: &'a mut Transcoder<'b>,
+    /// Whether lines are to be given as soon as they have arrived.
+    is_live: bool,
+    nesting: usize,
 }
 
 impl Reading<'_, '_> {
-    /// Reads `source`, which is `file` if there is one. Returns where an ignored tail begins.
-    fn run(&mut self, source: &mut AnySource, file: Option<FileAt>) -> Result<Option<u64>, Halt> {
+    /// Reads `source`, which is `file` if there is one, and plain text `step` bytes at a time.
+    /// Returns where an ignored tail begins.
+    fn run(
+        &mut self,
+        source: &mut AnySource,
+        file: Option<FileAt>,
+        step: usize,
+    ) -> Result<Option<u64>, Halt> {
         let literals = self.query.pattern.literals().filter(|_| !self.query.invert);
-        match (stream::patiently(|| self.format(source))?, literals) {
-            (None, _) => self.plain(source, file.is_none()).map(|()| None),
+        let format = match stream::patiently(|| self.label.format(source)) {
+            Err(error @ Error::NotAnArchive { looks_like: Some(foreign) })
+                if self.nesting < MAX_NESTING =>
+            {
+                let mut source = source;
+                let unpacked = (self.query.unpack)(foreign, &mut source).ok_or(error)?;
+                (self.label, self.nesting) = (Label::default(), self.nesting + 1);
+                return self.run(&mut Source::new(unpacked), None, FILE_READ_LEN);
+            }
+            format => format?,
+        };
+        match (format, literals) {
+            (None, _) => self.plain(source, step).map(|()| None),
             (Some(Format::Bwz), Some(literals)) => {
                 let archive = match file {
                     Some(file) => Archive::file(file)?,
                     None => Archive::Stream(source),
                 };
                 let context = self.query.lines.unwrap_or_default();
-                sieve::run(archive, literals, context, self.options, self.text).map(|()| None)
+                sieve::run(archive, 0..u64::MAX, literals, context, self.options, self.text)
+                    .map(|()| None)
             }
             (Some(_), _) => self.decode(source),
-        }
-    }
-
-    /// `None` for plain text.
-    fn format(&self, source: &mut AnySource) -> Result<Option<Format>> {
-        let start = source.peek(1)?;
-        let foreign = foreign::by_suffix(self.label.suffix, start);
-        if !self.label.is_archive && foreign.is_none() && is_short_line(start) {
-            return Ok(None);
-        }
-        match format::detect(source) {
-            Err(Error::NotAnArchive { looks_like: None }) if foreign.is_some() => {
-                Err(Error::NotAnArchive { looks_like: foreign })
-            }
-            Err(Error::NotAnArchive { looks_like: None }) if !self.label.is_archive => {
-                if has_lost_its_magic(source.peek(1)?) {
-                    return Err(Error::Damaged {
-                        position: 0,
-                        reason: "the magic number is wrong",
-                    });
-                }
-                Ok(None)
-            }
-            detected => detected.map(Some),
         }
     }
 
@@ -127,8 +171,8 @@ impl Reading<'_, '_> {
         Ok(decoder.ignored_tail())
     }
 
-    fn plain(&mut self, source: &mut AnySource, is_stream: bool) -> Result<(), Halt> {
-        source.widen(FILE_READ_LEN);
+    fn plain(&mut self, source: &mut AnySource, step: usize) -> Result<(), Halt> {
+        source.widen(step);
         loop {
             let len = stream::patiently(|| Ok(source.peek(1)?.len()))?;
             if len == 0 {
@@ -136,7 +180,7 @@ impl Reading<'_, '_> {
             }
             self.text.write(source.peek(1).map_err(Error::from)?)?;
             source.consume(len);
-            if is_stream {
+            if self.is_live {
                 self.text.scanner.flush()?;
             }
         }

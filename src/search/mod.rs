@@ -9,8 +9,8 @@
 //! batches of lines and matches them on all cores, and `select` adds numbers and context, in order.
 
 mod batch;
-mod file;
 mod input;
+mod members;
 mod pattern;
 mod scan;
 mod select;
@@ -18,6 +18,7 @@ mod sieve;
 mod utf16;
 
 pub use input::{Haystack, Label, search};
+pub use members::{MemberSink, Search, search_members};
 pub use pattern::{Charset, Dialect, Extent, Pattern, PatternError, Syntax};
 
 use std::io;
@@ -37,7 +38,12 @@ pub struct Query {
     pub binary: Binary,
     /// How lines go to the [`Sink`]; with `None` they are only counted.
     pub lines: Option<Lines>,
+    pub unpack: Unpack,
 }
+
+/// Gives a reader of what an input in a foreign format stands for, if there is a way to one.
+/// That reader may stall.
+pub type Unpack = for<'a> fn(&'static str, &'a mut dyn io::Read) -> Option<Box<dyn io::Read + 'a>>;
 
 /// What comes with each selected line.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

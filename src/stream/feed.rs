@@ -1,7 +1,7 @@
 //! Reading a pipe on a thread of its own, so that the pipeline never blocks on it.
 
 use std::collections::VecDeque;
-use std::io::{self, Read};
+use std::io::{self, BufRead, Read};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Thread};
 use std::time::Duration;
@@ -92,5 +92,24 @@ pub fn patiently<T>(mut step: impl FnMut() -> Result<T>) -> Result<T> {
             Err(error) if error.is_stall() => thread::park_timeout(NAP),
             outcome => return outcome,
         }
+    }
+}
+
+/// Waits out the stalls of a reader.
+pub struct Patient<R>(pub R);
+
+impl<R: Read> Read for Patient<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        Ok(patiently(|| Ok(self.0.read(out)?))?)
+    }
+}
+
+impl<R: BufRead> BufRead for Patient<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if patiently(|| Ok(self.0.fill_buf()?.is_empty()))? { Ok(&[]) } else { self.0.fill_buf() }
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.0.consume(len);
     }
 }

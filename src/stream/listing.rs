@@ -6,6 +6,7 @@ use super::{AnySource, Options, formats};
 use crate::base::memory;
 use crate::block::{Filters, searchable};
 use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Provisions, Walker};
+use crate::format::bz2::index::Bz2Table;
 use crate::format::{self, Error, Format, Result, Source};
 
 /// Where one block lies, in bytes. A `.bz2` block's bits are rounded outwards.
@@ -78,6 +79,16 @@ impl Listing {
         let provisions = index.archives.iter().map(|archive| archive.provisions);
         listing.provisions = provisions.reduce(Provisions::common).unwrap_or_default();
         Ok(Self { compressed_size: index.file_len, ..listing })
+    }
+
+    /// Lists a `.bz2` file by the `table` of its index.
+    pub fn of_bz2(table: &Bz2Table) -> Result<Self> {
+        let mut listing = Self::empty(Format::Bz2);
+        for block in &table.blocks {
+            let (start, end) = (block.bit / 8, (block.bit + u64::from(block.bits)).div_ceil(8));
+            listing.push(block.len.into(), start, end - start, None)?;
+        }
+        Ok(Self { compressed_size: table.file_len, ignored_tail: table.ignored_tail, ..listing })
     }
 
     /// Lists `input` from the front. Formats other than `.bwz` have to be decoded for it.

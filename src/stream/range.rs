@@ -1,43 +1,27 @@
 //! Extracts one range of an archive's original, decoding as little as the input allows.
 
-use std::io::{Read, Seek, Write};
+use std::io::{BufRead, Read, Seek, Write};
 use std::ops::Range;
 
 use super::bwz::{BlockDecoder, Supply};
-use super::{AnySource, Options, formats, patiently};
-use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Walker};
-use crate::format::{self, Error, Format, Result, Source};
+use super::{AnySource, Catalog, Options, formats, patiently};
+use crate::format::bwz::{BlockFrame, Walker};
+use crate::format::{self, Format, Result};
 
-/// Writes the original bytes in `range`, reading only their blocks if `file` has a sound table.
-///
-/// Returns what [`extract`] does.
-pub fn extract_seeking(
-    file: &mut (impl Read + Seek),
+/// Writes the original bytes in `range`, and reads only their blocks. Returns what [`extract`] does.
+pub fn extract_listed<F: Read + Seek + Clone>(
+    catalog: &Catalog<F>,
     range: Range<u64>,
     out: &mut dyn Write,
     options: &Options,
 ) -> Result<Option<u64>> {
-    let index = match Index::read(file) {
-        Ok(index) => index,
-        Err(error @ Error::Io(_)) => return Err(error),
-        // Another format, or a file that has lost its end: the range may still be whole.
-        Err(_) => {
-            file.rewind()?;
-            return extract(&mut Source::new(file), range, out, options);
-        }
-    };
-    let rest = &index.blocks[index.block_at(range.start)..];
-    let Some(first) = rest.first().filter(|_| !range.is_empty()) else { return Ok(None) };
-    let blocks = &rest[..rest.partition_point(|block| block.offset < range.end)];
-    let mut supply = Listed { file, blocks: blocks.iter() };
-    let mut clip = Clip { range, offset: first.offset, out };
-    let mut decoder = BlockDecoder::new(options);
-    let mut block: Vec<u8> = Vec::new();
-    while let Some(decoded) = decoder.next(&mut supply, &mut block)? {
-        decoded.outcome?;
-        clip.pass(&block)?;
+    let mut bytes = catalog.ranges(vec![range.clone()], options)?;
+    while let piece @ [_, ..] = bytes.fill_buf()? {
+        let len = piece.len();
+        out.write_all(piece)?;
+        bytes.consume(len);
     }
-    Ok(None)
+    Ok(catalog.ignored_tail().filter(|_| range.end > catalog.original_len()))
 }
 
 /// Writes the original bytes in `range`, reading from the front and no further than they reach.
@@ -88,22 +72,6 @@ impl Clip<'_> {
         self.out.write_all(&block[within(self.range.start)..within(self.range.end)])?;
         self.offset += block.len() as u64;
         Ok(())
-    }
-}
-
-/// The frames of some blocks that a table lists.
-struct Listed<'a, R> {
-    file: &'a mut R,
-    blocks: std::slice::Iter<'a, IndexedBlock>,
-}
-
-impl<R: Read + Seek> Supply for Listed<'_, R> {
-    fn next_frame(&mut self) -> Result<Option<BlockFrame>> {
-        self.blocks.next().map(|block| block.read_frame(self.file)).transpose()
-    }
-
-    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<()> {
-        frame.seek_body(self.file, body)
     }
 }
 

@@ -10,6 +10,7 @@ mod sandbox;
 mod damage;
 mod forge;
 #[cfg(target_os = "linux")]
+mod index;
 mod memory;
 #[cfg(target_os = "linux")]
 mod modes;

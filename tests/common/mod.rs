@@ -5,6 +5,7 @@
 
 pub mod bounded;
 pub mod structured;
+pub mod tars;
 
 use std::io::{self, Read, Write};
 use std::path::PathBuf;

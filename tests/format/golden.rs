@@ -5,6 +5,8 @@
 use std::fs;
 use std::io::{Cursor, Read};
 
+use bwz::unstable::stream::Catalog;
+use bwz::unstable::stream::members::{self, Tar};
 use bwz::{Decoder, Options, SeekableDecoder};
 
 use crate::Verdict;
@@ -120,5 +122,16 @@ fn the_parity_of_the_good_archives_repairs_them() {
         bwz::repair(&archive[200..archive.len() - 200], &mut repaired, &Options::new())
             .expect(&name);
         assert!(repaired == archive, "{name}");
+    }
+}
+
+#[test]
+fn the_tables_of_the_good_archives_list_the_members_of_their_tars() {
+    for Golden { name, archive, .. } in Golden::all("good-members") {
+        let catalog = Catalog::of_bwz(&Cursor::new(&archive), true).unwrap().unwrap();
+        let (mut tar, mut fetched) = (Tar::Listed(&catalog), Vec::new());
+        assert!(catalog.members.is_some(), "{name}");
+        members::fetch(&mut tar, &[b"."], &mut fetched, &Options::new()).expect(&name);
+        assert!(fetched == bwz::decompress(&archive, usize::MAX).unwrap(), "{name}");
     }
 }

@@ -9,6 +9,7 @@ mod document;
 mod forge;
 mod golden;
 mod manifest;
+mod members;
 mod mutations;
 mod recipes;
 

@@ -55,6 +55,9 @@ tests! {
     every_reader_of_forged_frames_and_tables_agrees_or_refuses: container::CONTAINER, 4000;
     recovery_accounts_for_every_byte_of_any_file: container::RECOVERY, 1500;
     a_repair_by_forged_parity_gives_a_whole_archive_or_an_error: parity::REPAIR, 400;
+    a_changed_tar_gives_the_same_with_and_without_its_table: members::TAR, 600;
+    a_forged_table_gives_only_members_that_the_tar_has: members::MEMBER_TABLE, 1000;
+    a_forged_index_gives_only_blocks_that_the_file_has: members::BZ2_INDEX, 600;
     a_forged_bwz_block_decodes_or_is_refused_within_its_memory: bwz_block::BWZ_BLOCK, 5000;
     the_index_of_a_forged_block_that_decodes_tells_the_truth: search_index::SEARCH_INDEX, 2000;
     a_forged_bz2_block_decodes_alike_alone_and_in_a_stream: bz2::BZ2_BLOCK, 2000;

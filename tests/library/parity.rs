@@ -94,10 +94,11 @@ fn joined_archives_are_repaired_across_their_seams() {
     let joined = parts.concat();
     let seam = |after: usize| parts[..after].iter().map(|part| part.len()).sum::<usize>();
     assert_repairs(&joined, &joined, "no damage");
-    for at in [seam(2) - 1000, seam(3) - 1000] {
-        assert_repairs(&replaced(&joined, at, 2000, &[0x55; 2000]), &joined, "a tiny group");
+    // If these were cut out, nothing would tell a tiny archive from stray frames, or how long the padding was.
+    for at in [seam(2) - 1000, seam(3) - 1000, seam(5)] {
+        assert_repairs(&replaced(&joined, at, 2000, &[0x55; 2000]), &joined, "at a seam");
     }
-    for at in [0, seam(1) - 1000, seam(5), seam(6) - 2000, seam(7), seam(8) - 2000] {
+    for at in [0, seam(1) - 1000, seam(6) - 2000, seam(7), seam(8) - 2000] {
         for by in [&[0x55; 2000][..], &[]] {
             assert_repairs(&replaced(&joined, at, 2000, by), &joined, &format!("a burst at {at}"));
         }

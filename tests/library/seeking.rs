@@ -3,7 +3,7 @@
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
 use bwz::unstable::format::Source;
-use bwz::unstable::stream::{extract, extract_seeking};
+use bwz::unstable::stream::{Catalog, extract, extract_listed};
 use bwz::{Options, SeekableDecoder};
 
 use crate::{common, frames, in_blocks, small_blocks};
@@ -58,8 +58,8 @@ fn any_range_is_the_same_by_table_and_by_skipping() {
     for range in edges.iter().flat_map(|&start| edges.map(|end| start..end.max(start))) {
         let options = Options::new().threads(2);
         let [mut by_table, mut by_skipping] = [Vec::new(), Vec::new()];
-        extract_seeking(&mut Cursor::new(&archive), range.clone(), &mut by_table, &options)
-            .unwrap();
+        let catalog = Catalog::of_bwz(&Cursor::new(&archive), false).unwrap().unwrap();
+        extract_listed(&catalog, range.clone(), &mut by_table, &options).unwrap();
         extract(&mut Source::new(&archive[..]), range.clone(), &mut by_skipping, &options).unwrap();
         let expected = &original[range.start.min(5000) as usize..range.end.min(5000) as usize];
         assert!(by_table == expected && by_skipping == expected, "{range:?}");

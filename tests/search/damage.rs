@@ -25,7 +25,14 @@ impl Sink for Nowhere {
 /// Counts the lines with a needle in `archive`, as a file and as a stream; `None` for an error.
 fn counter() -> impl Fn(&[u8]) -> [Option<u64>; 2] {
     let pattern = Arc::new(Pattern::new(&["needle"], Dialect::default()).unwrap());
-    let query = Query { pattern, invert: false, max_count: 9, binary: Binary::Text, lines: None };
+    let query = Query {
+        pattern,
+        invert: false,
+        max_count: 9,
+        binary: Binary::Text,
+        lines: None,
+        unpack: |_, _| None,
+    };
     move |mut archive| {
         let mut file = tempfile::tempfile().unwrap();
         io::Write::write_all(&mut file, archive).unwrap();

@@ -9,5 +9,6 @@ mod common;
 mod sandbox;
 
 mod kills;
+mod large_tars;
 mod largest_block;
 mod long_pipe;

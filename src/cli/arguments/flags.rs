@@ -55,6 +55,15 @@ pub struct Args {
     #[arg(long, value_name = "START:[LENGTH]", value_parser = size::parse_range)]
     #[arg(help_heading = MODES, group = "query")]
     pub range: Option<Range<u64>>,
+    /// List the names in a compressed tar; with -v, modes, sizes and times too
+    #[arg(long, help_heading = MODES, groups = ["query", "table"], conflicts_with = "output")]
+    pub members: bool,
+    /// Write a tar of this member and all below it to standard output; may be repeated
+    #[arg(long, value_name = "PATH", allow_hyphen_values = true, help_heading = MODES, group = "query")]
+    pub member: Vec<OsString>,
+    /// Save the block table of FILE.bz2 as FILE.bz2.bwzi, which -l, --range and --member then use
+    #[arg(long, help_heading = MODES, group = "query", conflicts_with_all = ["output", "stdout"])]
+    pub index: bool,
     /// Write every intact block of a damaged file to standard output, and name what is lost
     #[arg(long, help_heading = MODES, group = "query")]
     pub recover: bool,
@@ -156,7 +165,7 @@ pub struct Args {
     /// Show no progress
     #[arg(long, help_heading = MESSAGES)]
     pub no_progress: bool,
-    /// With -l, --analyze or --compare, print one JSON array
+    /// With -l, --members, --analyze or --compare, print one JSON array
     #[arg(long, help_heading = MESSAGES, requires = "table")]
     pub json: bool,
 

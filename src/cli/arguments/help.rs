@@ -33,6 +33,7 @@ pub const TOPICS: [Topic; 3] = [
             ("bwz -d notes.txt.bwz", "Get it back"),
             ("bwz -9k --verify dump.sql", "Smallest, checked twice, input kept"),
             ("tar -I bwz -cf src.tar.bwz src", "Pack a folder"),
+            ("bwz --member src/a src.tar.bwz | tar x", "Get one file back from it"),
             ("bwz -r logs", "Compress every file below logs"),
             ("bwz -l *.bwz", "Show sizes and ratios"),
             ("bwz --searchable app.log", "Make an archive that is quick to search"),

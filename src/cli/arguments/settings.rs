@@ -1,5 +1,6 @@
 //! What the flags, the environment and the program's name come to.
 
+use std::ffi::OsString;
 use std::num::NonZero;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -26,8 +27,14 @@ pub enum Mode {
     List,
     Lab(Report),
     Range(Range<u64>),
-    Recover { pad: bool },
+    Recover {
+        pad: bool,
+    },
     Repair,
+    Members,
+    /// The members with these paths.
+    Fetch(Vec<OsString>),
+    Index,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -88,6 +95,10 @@ impl Settings {
         ensure!(args.recover || !args.pad, "--pad goes only with --recover");
         ensure!(args.compare || args.method.is_empty(), "--method goes only with --compare");
         let mode = mode(args, persona);
+        ensure!(
+            args.files.len() <= 1 && !args.recursive || !matches!(mode, Mode::Fetch(_)),
+            "--member takes one archive"
+        );
         let destination = destination(args, persona, &mode);
         ensure!(
             args.files.len() <= 1 || !matches!(destination, Destination::File(_)),
@@ -140,6 +151,9 @@ fn mode(args: &Args, persona: Persona) -> Mode {
         Args { range: Some(range), .. } => Mode::Range(range.clone()),
         Args { recover: true, .. } => Mode::Recover { pad: args.pad },
         Args { repair: true, .. } => Mode::Repair,
+        Args { members: true, .. } => Mode::Members,
+        Args { member, .. } if !member.is_empty() => Mode::Fetch(member.clone()),
+        Args { index: true, .. } => Mode::Index,
         Args { test: true, .. } => Mode::Test,
         Args { decompress: true, .. } => Mode::Decompress,
         _ if args.compress || persona.role == Role::Compress => Mode::Compress,
@@ -149,7 +163,8 @@ fn mode(args: &Args, persona: Persona) -> Mode {
 
 fn destination(args: &Args, persona: Persona, mode: &Mode) -> Destination {
     match (mode, &args.output) {
-        (Mode::Test | Mode::List | Mode::Lab(_), _) => Destination::Nowhere,
+        (Mode::Test | Mode::List | Mode::Members | Mode::Lab(_), _) => Destination::Nowhere,
+        (Mode::Index, _) => Destination::Beside,
         (_, Some(path)) if path.as_os_str() != "-" && path.as_os_str() != "/dev/stdout" => {
             Destination::File(path.clone())
         }
@@ -200,4 +215,11 @@ fn number_from_environment<T: FromStr>(variable: &str) -> Result<Option<T>> {
     };
     let number: Option<T> = value.to_str().and_then(|text| text.parse().ok());
     number.map(Some).with_context(|| format!("{variable} must be a number, not {value:?}"))
+}
+
+/// Whether the locale is one of UTF-8; `None` if none is set.
+pub fn locale_is_utf8() -> Option<bool> {
+    let variables = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter();
+    let locale = variables.filter_map(|name| std::env::var(name).ok()).find(|it| !it.is_empty())?;
+    Some(locale.to_ascii_lowercase().replace('-', "").contains("utf8"))
 }

@@ -7,13 +7,16 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use bwz::Error;
 use bwz::unstable::base::Meter;
+use bwz::unstable::format::FileAt;
 use bwz::unstable::format::bwz::chain;
-use bwz::unstable::stream::Feed;
+use bwz::unstable::stream::{Catalog, Feed};
 
+use super::catalog;
+use super::replay::Replay;
 use super::sparse::HoleReader;
 use crate::cli::arguments::settings::Settings;
 use crate::cli::os;
-use crate::cli::reporting::HasParity;
+use crate::cli::reporting::{HasParity, Note};
 
 pub struct Input {
     file: File,
@@ -78,6 +81,37 @@ impl Input {
     /// Has a pipe read by a thread of its own from now on, so that reading may stall but never blocks.
     pub fn read_apart(&mut self) {
         self.feed = feed(&self.file, &self.metadata);
+    }
+
+    /// What is known of the archive at `path` without decoding it.
+    pub fn catalog(
+        &self,
+        path: Option<&Path>,
+        with_members: bool,
+        notes: &mut Vec<Note>,
+    ) -> Result<Option<Catalog<FileAt>>, Error> {
+        let mut warn = |warning| notes.push(Note::Warning(warning));
+        catalog::open(&self.file, &self.metadata, path, with_members, &mut warn)
+    }
+
+    /// A way to read the input from its start, again and again. Of a pipe, only so much can be.
+    pub fn passes(
+        &mut self,
+        replayed: usize,
+    ) -> Result<impl FnMut() -> Result<Box<dyn Read>, Error> + use<>, Error> {
+        let file =
+            self.is_seekable().then(|| self.file.try_clone().map(FileAt::new)).transpose()?;
+        let pipe: Box<dyn Read> =
+            match file.is_none().then(|| feed(&self.file, &self.metadata)).flatten() {
+                Some(feed) => Box::new(feed),
+                None => Box::new(Blocking(self.file.try_clone()?)),
+            };
+        let replay = Replay::new(pipe, replayed);
+        Ok(move || {
+            Ok(file
+                .clone()
+                .map_or_else(|| Box::new(replay.anew()) as Box<dyn Read>, |it| Box::new(it)))
+        })
     }
 
     /// Passes over holes from now on, with no read. The input must not be sought in after that.

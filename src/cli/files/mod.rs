@@ -1,8 +1,10 @@
 //! Finding and opening inputs, and making outputs final.
 
+pub mod catalog;
 pub mod commit;
 pub mod input;
 pub mod output;
+mod replay;
 mod sparse;
 pub mod temporary;
 pub mod walk;

@@ -4,10 +4,11 @@ use std::fs::{self, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use bwz::Format;
 use walkdir::{DirEntry, WalkDir};
 
 use super::temporary;
-use crate::cli::arguments::settings::Settings;
+use crate::cli::arguments::settings::{Mode, Settings};
 use crate::cli::os;
 use crate::cli::reporting::Reporter;
 use crate::cli::text::name;
@@ -38,7 +39,7 @@ pub fn gather(names: &[PathBuf], settings: &Settings, reporter: &mut Reporter) -
         if path.as_os_str() == "-" {
             items.push(stdin());
         } else if settings.recursive && fs::symlink_metadata(path).is_ok_and(|it| it.is_dir()) {
-            walk(path, settings.mode.reads_archives(), &mut items, reporter);
+            walk(path, &settings.mode, &mut items, reporter);
         } else {
             items.push(Item::new(Some(path.clone()), fs::metadata(path)));
         }
@@ -46,14 +47,22 @@ pub fn gather(names: &[PathBuf], settings: &Settings, reporter: &mut Reporter) -
     items
 }
 
-/// Adds the regular files below `top` that are named like archives, or else those that are not.
-fn walk(top: &Path, archives: bool, items: &mut Vec<Item>, reporter: &mut Reporter) {
+/// Whether a file that a walk finds is named as the inputs of `mode` are.
+fn is_taken(path: &Path, mode: &Mode) -> bool {
+    match name::format_of(path) {
+        Some(format) => mode.reads_archives() && (*mode != Mode::Index || format == Format::Bz2),
+        None => !mode.reads_archives() && path.extension() != Some(name::INDEX_SUFFIX.as_ref()),
+    }
+}
+
+/// Adds the regular files below `top` that `mode` takes.
+fn walk(top: &Path, mode: &Mode, items: &mut Vec<Item>, reporter: &mut Reporter) {
     let order = |entry: &DirEntry| (entry.file_type().is_dir(), entry.file_name().to_owned());
     for entry in WalkDir::new(top).sort_by_key(order) {
         match entry {
             Ok(entry)
                 if !entry.file_type().is_file() || temporary::is_temporary(entry.file_name()) => {}
-            Ok(entry) if name::format_of(entry.path()).is_some() != archives => {}
+            Ok(entry) if !is_taken(entry.path(), mode) => {}
             // A file that cannot be examined fails, with its cause, when it is opened.
             Ok(entry) => items.push(Item::new(Some(entry.path().into()), entry.path().metadata())),
             Err(error) => {

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use anyhow::Result;
 use bwz::unstable::format::Source;
 use bwz::unstable::format::bwz::Provisions;
-use bwz::unstable::stream::{Detail, ListedBlock, Listing};
+use bwz::unstable::stream::{Blocks, Detail, ListedBlock, Listing};
 use serde::Serialize;
 
 use crate::cli::arguments::settings::Settings;
@@ -15,7 +15,9 @@ use crate::cli::text::{name, size};
 
 pub fn run(items: &[Item], settings: &Settings, reporter: &mut Reporter) -> Result<()> {
     let listings = items.iter().filter_map(|item| {
-        let listing = read(item, settings);
+        let mut notes = Vec::new();
+        let listing = read(item, settings, &mut notes);
+        notes.iter().for_each(|note| reporter.note(&item.shown(), note));
         let listing = listing.inspect_err(|error| reporter.error(&item.shown(), error)).ok()?;
         if let Some(position) = listing.ignored_tail {
             reporter.note(&item.shown(), &Note::ignored_tail(position, ""));
@@ -34,11 +36,15 @@ pub fn run(items: &[Item], settings: &Settings, reporter: &mut Reporter) -> Resu
     stdout.finish().map(drop)
 }
 
-fn read(item: &Item, settings: &Settings) -> Result<Listing> {
+fn read(item: &Item, settings: &Settings, notes: &mut Vec<Note>) -> Result<Listing> {
     let mut input = Input::open(item.path.as_deref(), settings)?;
     let detail =
         if settings.verbosity == Verbosity::Verbose { Detail::Filters } else { Detail::Blocks };
-    let listing = if input.is_seekable() {
+    let path = item.path.as_deref().filter(|path| name::of_index(path).exists());
+    let catalog = path.map(|path| input.catalog(Some(path), false, notes)).transpose()?.flatten();
+    let listing = if let Some(Blocks::Bz2(table)) = catalog.map(|catalog| catalog.blocks) {
+        Listing::of_bz2(&table)
+    } else if input.is_seekable() {
         Listing::read_seeking(&mut input, detail, &settings.options)
     } else {
         Listing::read(&mut Source::new(&mut input), detail, &settings.options)

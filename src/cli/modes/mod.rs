@@ -5,4 +5,5 @@ pub mod grep;
 pub mod lab;
 pub mod list;
 pub mod manual;
+pub mod members;
 mod schedule;

@@ -122,3 +122,9 @@ pub fn next_data(_file: &File, _position: u64) -> Option<std::ops::Range<u64>> {
 pub fn writes_in_place(_file: &File) -> bool {
     false
 }
+
+pub fn stamp(file: &Metadata) -> u64 {
+    let age =
+        file.modified().ok().and_then(|time| time.duration_since(SystemTime::UNIX_EPOCH).ok());
+    age.map_or(0, |age| age.as_nanos() as u64)
+}

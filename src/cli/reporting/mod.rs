@@ -8,6 +8,7 @@ pub use message::say;
 use std::process::ExitCode;
 
 use bwz::Error;
+use bwz::unstable::format::tar::BadTar;
 
 use progress::Progress;
 
@@ -32,6 +33,7 @@ impl Status {
                 | Error::Truncated { .. }
                 | Error::Unrepairable { .. },
             ) => Self::Damage,
+            Some(error) if BadTar::within(error).is_some() => Self::Damage,
             Some(Error::VerifyFailed { .. }) => Self::Bug,
             _ => Self::Environment,
         }

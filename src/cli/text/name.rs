@@ -41,6 +41,34 @@ pub fn extended(path: &Path, extension: &str) -> PathBuf {
     name.into()
 }
 
+/// The suffix that the index of a `.bz2` file adds to that file's name.
+pub const INDEX_SUFFIX: &str = "bwzi";
+
+pub fn of_index(archive: &Path) -> PathBuf {
+    extended(archive, INDEX_SUFFIX)
+}
+
+/// A name in a tar as `tar -t` shows it. Unless `is_utf8`, all that is not ASCII is escaped too.
+pub fn as_tar_does(name: &[u8], is_utf8: bool) -> String {
+    let mut text = String::new();
+    let octal = |text: &mut String, bytes: &[u8]| {
+        text.extend(bytes.iter().map(|byte| format!("\\{byte:03o}")))
+    };
+    for chunk in name.utf8_chunks() {
+        for character in chunk.valid().chars() {
+            match "\x07\x08\t\n\x0b\x0c\r\\".find(character) {
+                Some(at) => text.extend(['\\', b"abtnvfr\\"[at].into()]),
+                None if is_unsafe_to_show(character) || !(is_utf8 || character.is_ascii()) => {
+                    octal(&mut text, character.encode_utf8(&mut [0; 4]).as_bytes());
+                }
+                None => text.push(character),
+            }
+        }
+        octal(&mut text, chunk.invalid());
+    }
+    text
+}
+
 /// The name of the original of the archive at `path`, if its suffix tells.
 pub fn original(path: &Path) -> Option<PathBuf> {
     let stem = path.file_stem().filter(|&stem| stem != "." && stem != "..")?;
@@ -57,10 +85,11 @@ pub fn folder(path: &Path) -> &Path {
 
 /// `path` for a message, with everything escaped that a terminal would act on or could not show.
 pub fn shown(path: &Path) -> String {
-    escape(path, |character| {
-        character.is_control()
-            || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    })
+    escape(path, is_unsafe_to_show)
+}
+
+fn is_unsafe_to_show(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// The same for an input, which without a path is standard input.

@@ -43,6 +43,9 @@ pub struct IndexedArchive {
     /// The numbers of its blocks.
     pub blocks: Range<usize>,
     pub provisions: Provisions,
+    /// Where the last frame before its end frame begins, unless that is a block. In a chain, that is
+    /// of the summary's stream.
+    pub last_frame: Option<u64>,
 }
 
 /// Every block of a file, through all its streams.
@@ -86,7 +89,7 @@ impl Index {
         let damaged = |position, reason| Err(Error::Damaged { position, reason });
         let (start, provisions) = match last.opening {
             Some(summary) if summary.header.kind == SUMMARY => {
-                let start = summary.list(file, &mut self.blocks)?;
+                let (start, _) = summary.list(file, &mut self.blocks)?;
                 let opening = summary.opening_at(file, start)?;
                 match Part::open(&opening.header, &read_at(file, opening.body_position, Part::LEN)?)
                 {
@@ -100,7 +103,11 @@ impl Index {
         if has_parity != (provisions.parity > 0) {
             return if has_parity { damaged(start, NO_START) } else { damaged(end, NO_END) };
         }
-        let archive = IndexedArchive { blocks: first..self.blocks.len(), provisions };
+        let archive = IndexedArchive {
+            blocks: first..self.blocks.len(),
+            provisions,
+            last_frame: last.closing,
+        };
         memory::push(&mut self.archives, archive).map_err(|fault| Error::at(start, fault))?;
         Ok(start)
     }
@@ -123,6 +130,25 @@ impl Index {
     pub fn block_at(&self, offset: u64) -> usize {
         self.blocks.partition_point(|block| block.offset + block.content.len <= offset)
     }
+}
+
+/// The header and the checked body of the frame at `position`, if it is of this `kind`. Its body may
+/// have `limit` bytes.
+pub fn read_skippable(
+    file: &mut (impl Read + Seek),
+    position: u64,
+    kind: Kind,
+    limit: u64,
+) -> Result<Option<(Header, Vec<u8>)>> {
+    let frame = OtherFrame::read(file, position)?.ok_or(NoHeader::at(position))?;
+    if frame.header.kind != kind {
+        return Ok(None);
+    }
+    let error = |fault| Error::at(position, fault);
+    ensure(frame.header.body_len <= limit, "a frame is too long for its kind").map_err(error)?;
+    let mut body = read_at(file, frame.body_position, frame.header.body_len as usize)?;
+    frame.header.open(&mut body).map_err(error)?;
+    Ok(Some((frame.header, body)))
 }
 
 /// Up to `len` bytes from `position` on.
@@ -152,6 +178,8 @@ struct Stream {
     start: u64,
     /// Its first frame, unless that is a block.
     opening: Option<OtherFrame>,
+    /// Where its last frame before the end frame begins, unless that is a block.
+    closing: Option<u64>,
 }
 
 impl Stream {
@@ -167,18 +195,22 @@ impl Stream {
             reason: "no block table ends here, so the archive is cut short or has bytes added",
         })?;
         let before = blocks.len();
-        let start = end_frame.list(file, blocks)?;
+        let (start, closing) = end_frame.list(file, blocks)?;
         let first_block = blocks[before..].last().map(|block| block.position);
         // A block's header is left for decoding to check.
         if first_block == Some(start + STREAM_HEADER.len() as u64) {
-            return end_frame.check_start(file, start).map(|()| Self { start, opening: None });
+            return end_frame.check_start(file, start).map(|()| Self {
+                start,
+                opening: None,
+                closing,
+            });
         }
         let opening = end_frame.opening_at(file, start)?;
         match (opening.header.kind, first_block) {
             (SUMMARY | PARITY, Some(position)) => {
                 Err(Error::Damaged { position, reason: HAS_BLOCK })
             }
-            _ => Ok(Self { start, opening: Some(opening) }),
+            _ => Ok(Self { start, opening: Some(opening), closing }),
         }
     }
 
@@ -194,7 +226,7 @@ fn read_last_stream(
     blocks: &mut Vec<IndexedBlock>,
 ) -> Result<(Stream, bool)> {
     match Stream::read(file, end, blocks)? {
-        Stream { start: 0, opening: Some(frame) } if frame.header.kind == PARITY => {
+        Stream { start: 0, opening: Some(frame), .. } if frame.header.kind == PARITY => {
             Err(Error::Damaged { position: 0, reason: NO_START })
         }
         parity if parity.is_parity() => Ok((Stream::read(file, parity.start, blocks)?, true)),
@@ -252,9 +284,14 @@ impl OtherFrame {
         }))
     }
 
-    /// Appends the blocks of an end frame or a summary, last first. Returns where their archive begins.
-    fn list(&self, file: &mut (impl Read + Seek), blocks: &mut Vec<IndexedBlock>) -> Result<u64> {
-        let first = blocks.len();
+    /// Appends the blocks of an end frame or a summary, last first. Returns where their archive begins,
+    /// and where the last entry does, unless that is a block.
+    fn list(
+        &self,
+        file: &mut (impl Read + Seek),
+        blocks: &mut Vec<IndexedBlock>,
+    ) -> Result<(u64, Option<u64>)> {
+        let (first, mut last) = (blocks.len(), None);
         let (mut position, mut offset): (u64, u64) = (STREAM_HEADER.len() as u64, 0);
         self.for_each_entry(file, |TableEntry { frame_len, content }| {
             ensure(content.len <= MAX_BLOCK_SIZE as u64, "a block is larger than 256 MiB")?;
@@ -263,6 +300,7 @@ impl OtherFrame {
             if content.len > 0 {
                 memory::push(blocks, IndexedBlock { offset, content, position, frame_len })?;
             }
+            last = (content.len == 0).then_some(position);
             (position, offset) = (position + frame_len, offset + content.len);
             Ok(())
         })?;
@@ -273,7 +311,7 @@ impl OtherFrame {
         let start = self.position.checked_sub(position).ok_or(damaged(MISFIT))?;
         blocks[first..].iter_mut().for_each(|block| block.position += start);
         blocks[first..].reverse();
-        Ok(start)
+        Ok((start, last.map(|position| start + position)))
     }
 
     /// Hands each entry to `take` as it is read, so that a table's declared length costs nothing.

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::chain::{PART, Part, Provisions, SUMMARY, Spans};
+use super::members::{self, DIRECTORY, PiecePlace};
 use super::parity::{Geometry, MAX_GROUP_LEN};
 use super::{Header, Kind, STREAM_HEADER, Table, TableEntry};
 use crate::format::{Error, Result};
@@ -27,6 +28,8 @@ pub struct ArchiveWriter {
     group: Vec<u8>,
     /// The entries of the summary; `None` before a chain's first part.
     summary: Option<(Spans, Vec<u8>)>,
+    /// The pieces of a table of members so far.
+    pieces: Vec<PiecePlace>,
 }
 
 impl ArchiveWriter {
@@ -62,8 +65,27 @@ impl ArchiveWriter {
         Ok(())
     }
 
-    /// Ends the archive.
-    pub fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
+    /// The bytes written so far.
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    /// Writes a skippable frame that [`Header::seal`] has made.
+    pub fn write_skippable(
+        &mut self,
+        header: Header,
+        body: &[u8],
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        self.open_part(out)?;
+        if header.kind == members::PIECE {
+            self.pieces.push(PiecePlace { position: self.position, crc: header.body_crc });
+        }
+        self.write_frame(header, body, out).map(drop)
+    }
+
+    /// Ends the blocks. Only skippable frames may follow.
+    pub fn end_blocks(&mut self, out: &mut dyn Write) -> Result<()> {
         if self.position == 0 {
             self.open_part(out)?;
         }
@@ -72,6 +94,16 @@ impl ArchiveWriter {
             self.open_stream(out)?;
             spans.reach(self.position, None).for_each(|entry| entry.write(&mut entries));
             self.write_frame(Header::seal(SUMMARY, 0, &mut entries), &entries, out)?;
+        }
+        Ok(())
+    }
+
+    /// Ends the archive, after [`Self::end_blocks`]. If it holds a whole tar of `tar_len` bytes, the
+    /// pieces that were written become its table of members.
+    pub fn finish(&mut self, tar_len: Option<u64>, out: &mut dyn Write) -> Result<()> {
+        if let Some(tar_len) = tar_len {
+            let mut body = members::write_directory(tar_len, &self.pieces, self.position);
+            self.write_frame(Header::seal(DIRECTORY, 0, &mut body), &body, out)?;
         }
         self.end_group((self.position / LAST_GROUP_SHARE).min(GROUP_LEN as u64) as usize, out)
     }

@@ -7,6 +7,7 @@
 //!
 //! Everything after a stream's header is a run of bits, and nothing says how long a block is.
 
+pub mod index;
 mod markers;
 mod writer;
 

@@ -7,9 +7,8 @@ use std::ops::Range;
 
 use crate::base::{Fault, memory};
 use crate::block::searchable::Stored;
-use crate::format::bwz::{BlockFrame, Walker};
-use crate::format::{Error, Source};
-use crate::search::file::FileAt;
+use crate::format::bwz::{BlockFrame, IndexedBlock, Walker};
+use crate::format::{Error, FileAt, Source};
 use crate::stream::{AnySource, BlockDecoder, Options, Supply};
 
 /// A `.bwz` archive that is read from front to back.
@@ -21,6 +20,8 @@ pub enum Archive<'a, 'b> {
         position: u64,
     },
     Stream(&'a mut AnySource<'b>),
+    /// Only some blocks of a file, as its table lists them.
+    Listed(FileAt, std::slice::Iter<'a, IndexedBlock>),
 }
 
 impl Archive<'_, '_> {
@@ -36,6 +37,9 @@ impl Archive<'_, '_> {
                 walker.next_block(&mut input).inspect(|_| *position = input.position())
             }
             Self::Stream(input) => walker.next_block(input),
+            Self::Listed(file, blocks) => {
+                blocks.next().map(|block| block.read_frame(file)).transpose()
+            }
         }
     }
 
@@ -53,6 +57,7 @@ impl Archive<'_, '_> {
                 *position = frame.end();
                 Body::InFile(file.clone())
             }
+            Self::Listed(file, _) => Body::InFile(file.clone()),
             Self::Stream(input) => {
                 frame.read_body(input, partial)?;
                 Body::Held(std::mem::take(partial))

@@ -76,7 +76,7 @@ impl<'a, 'b> Asker<'a, 'b> {
     /// How many blocks may be kept waiting. Those of a stream hold their bodies.
     pub fn depth(&self) -> usize {
         let least = stream::window(self.threads);
-        if matches!(self.archive, Archive::File { .. }) { least.max(FILE_DEPTH) } else { least }
+        if matches!(self.archive, Archive::Stream(_)) { least } else { least.max(FILE_DEPTH) }
     }
 
     /// The next block's answer; `None` after the last.

@@ -12,6 +12,7 @@ mod survey;
 pub use archive::Archive;
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 use memchr::{memchr_iter, memrchr_iter};
@@ -19,13 +20,37 @@ use memchr::{memchr_iter, memrchr_iter};
 use super::utf16::{self, Transcoder};
 use super::{BINARY_HORIZON, Gap, Halt, Lines, Literals};
 use crate::block::searchable::Edges;
+use crate::format::Error;
 use crate::stream::Options;
 use archive::{Queue, StoredBlock};
+use ask::Asker;
 use survey::{Survey, Surveyed};
 
-/// Writes to `text` every line of `archive` that holds one of the `literals`, with its `context`.
+/// For each block of `archive`, whether one of the `literals` may lie in it, or end in it.
+pub fn candidates(
+    archive: Archive,
+    literals: &Arc<Literals>,
+    options: &Options,
+) -> Result<Vec<bool>, Error> {
+    let (mut asker, mut candidates) = (Asker::new(archive, literals, options), Vec::new());
+    let mut before: Option<Edges> = None;
+    while let Some((_, summary)) = asker.next()? {
+        let edges = summary.map(|summary| summary.edges);
+        // A literal that begins in a candidate is found with that, since members are read whole.
+        let crosses = before
+            .zip(edges.as_ref())
+            .is_some_and(|(before, edges)| literals.may_cross(&before, edges));
+        candidates.push(crosses || edges.is_none());
+        before = edges;
+    }
+    Ok(candidates)
+}
+
+/// Writes to `text` every line that holds one of the `literals`, with its `context`, of a `part` of what
+/// the blocks of `archive` hold. Each of them holds some of that part.
 pub fn run(
     archive: Archive,
+    part: Range<u64>,
     literals: &Arc<Literals>,
     context: Lines,
     options: &Options,
@@ -44,11 +69,25 @@ pub fn run(
     };
     let mut block: Vec<u8> = Vec::new();
     let mut before: Option<Edges> = None;
-    let (mut offset, mut is_utf16): (u64, bool) = (0, false);
-    while let Some(found) = sieve.text.scanner.patiently(|| survey.next(&mut block))? {
-        let (edges, len) = match &found {
-            Surveyed::Decoded => (Edges::of(&block), block.len() as u64),
-            Surveyed::Closed(_, summary) => (summary.edges.clone(), summary.gap.len),
+    let (mut offset, mut passed, mut is_utf16): (u64, u64, bool) = (0, 0, false);
+    while let Some(mut found) = sieve.text.scanner.patiently(|| survey.next(&mut block))? {
+        let whole = match &found {
+            Surveyed::Decoded => block.len() as u64,
+            Surveyed::Closed(_, summary) => summary.gap.len,
+        };
+        let [start, end] =
+            [part.start, part.end].map(|at| at.saturating_sub(passed).min(whole) as usize);
+        let len = (end - start) as u64;
+        if len < whole {
+            if let Surveyed::Closed(closed, _) = std::mem::replace(&mut found, Surveyed::Decoded) {
+                sieve.late.decode(closed, &mut block)?;
+            }
+            block.truncate(end);
+            block.drain(..start);
+        }
+        let edges = match &found {
+            Surveyed::Decoded => Edges::of(&block),
+            Surveyed::Closed(_, summary) => summary.edges.clone(),
         };
         if offset == 0 && utf16::may_be_marked(&edges.first) {
             is_utf16 = true;
@@ -65,7 +104,7 @@ pub fn run(
             }
             Surveyed::Closed(closed, summary) => sieve.put_off(closed, summary.gap)?,
         }
-        (before, offset) = (Some(edges), offset + len);
+        (before, offset, passed) = (Some(edges), offset + len, passed + whole);
     }
     sieve.skip_backlog()
 }

@@ -8,7 +8,11 @@ use crate::block::{self, Level, Method};
 use crate::format::bwz::{ArchiveWriter, Content, Header, Kind, Provisions};
 use crate::format::{Error, Result, grow};
 use crate::sort::Workspace;
+use crate::stream::members::{Tabulator, seal_piece};
 use crate::stream::{AnySource, Encode, Footprint, Options, Pool};
+
+/// About the bytes of headers and entries that a table of members takes beside its pieces.
+const TABLE_RESERVE: u64 = 100;
 
 /// A block's buffers, which go round between the encoder and the workers.
 #[derive(Default)]
@@ -19,12 +23,16 @@ struct Buffers {
 
 struct Job {
     offset: u64,
+    /// Its block is empty if the job is only for the pieces.
     buffers: Buffers,
+    /// Pieces of a table of members, which go before the block.
+    pieces: Vec<Vec<u8>>,
     crew: Crew,
 }
 
 struct Sealed {
-    header: Header,
+    pieces: Vec<(Header, Vec<u8>)>,
+    header: Option<Header>,
     buffers: Buffers,
 }
 
@@ -37,21 +45,36 @@ struct Worker {
 }
 
 impl Worker {
-    fn compress(
+    fn seal(
         &mut self,
         job: Job,
         method: Method,
         verify: bool,
         workspace: &mut Workspace,
     ) -> Result<Sealed> {
-        let Job { offset, mut buffers, .. } = job;
-        let Buffers { original, body } = &mut buffers;
+        let Job { offset, mut buffers, pieces, .. } = job;
+        let has_block = !buffers.original.is_empty();
+        let header =
+            has_block.then(|| self.compress(offset, &mut buffers, method, verify, workspace));
+        let pieces =
+            pieces.iter().map(|piece| seal_piece(piece, workspace)).collect::<Result<_>>()?;
+        Ok(Sealed { pieces, header: header.transpose()?, buffers })
+    }
+
+    fn compress(
+        &mut self,
+        offset: u64,
+        Buffers { original, body }: &mut Buffers,
+        method: Method,
+        verify: bool,
+        workspace: &mut Workspace,
+    ) -> Result<Header> {
         let is_zeros = is_all_zeros(original);
         if let Some((header @ Header { kind: Kind::Block(content), .. }, known)) = &self.zeros
             && (is_zeros && content.len == original.len() as u64)
         {
             body.clone_from(known);
-            return Ok(Sealed { header: *header, buffers });
+            return Ok(*header);
         }
         // Taken first, so that a bit that flips in memory later on cannot pass as original.
         let content = Content::of(original);
@@ -70,7 +93,7 @@ impl Worker {
         if is_zeros {
             self.zeros = Some((header, body.clone()));
         }
-        Ok(Sealed { header, buffers })
+        Ok(header)
     }
 }
 
@@ -103,6 +126,11 @@ pub struct Encoder {
     /// The original bytes handed to the pool so far.
     offset: u64,
     writer: ArchiveWriter,
+    tabulator: Tabulator,
+    /// The original bytes in the blocks that have been written.
+    written: u64,
+    /// Whether no piece of a table of members has been left out.
+    has_every_piece: bool,
     /// The memory that its owner holds besides.
     owner: u64,
 }
@@ -119,7 +147,7 @@ impl Encoder {
         let work = move |worker: &mut Worker, job: Job| {
             let footprint = footprint(job.buffers.original.len(), verify);
             let crew = job.crew.clone();
-            Workspace::for_job(&crew, |workspace| worker.compress(job, method, verify, workspace))
+            Workspace::for_job(&crew, |workspace| worker.seal(job, method, verify, workspace))
                 .map_err(|error| footprint.explain(error))
         };
         Self {
@@ -133,6 +161,9 @@ impl Encoder {
                 parity: options.parity as u8,
                 rsyncable: options.rsyncable,
             }),
+            tabulator: Tabulator::new(block_size(options)),
+            written: 0,
+            has_every_piece: true,
             owner,
         }
     }
@@ -166,8 +197,10 @@ impl Encoder {
             self.pool.set_threads(threads);
         }
         let buffers = mem::take(&mut self.current);
+        self.tabulator.watch(&buffers.original);
+        let pieces = mem::take(&mut self.tabulator.pieces);
         let crew = self.pool.crew(Progress::new(&self.options.meter, len));
-        self.pool.submit(Job { offset: self.offset, buffers, crew });
+        self.pool.submit(Job { offset: self.offset, buffers, pieces, crew });
         self.offset += len as u64;
         while let Some(sealed) = self.pool.make_room() {
             self.write_frame(sealed?, out)?;
@@ -177,8 +210,19 @@ impl Encoder {
     }
 
     fn write_frame(&mut self, sealed: Sealed, out: &mut dyn Write) -> Result<()> {
-        let Sealed { header, mut buffers } = sealed;
-        self.writer.write_block(header, &buffers.body, out)?;
+        let Sealed { pieces, header, mut buffers } = sealed;
+        let block_len = if header.is_some() { buffers.body.len() } else { 0 };
+        self.written += buffers.original.len() as u64;
+        for (header, body) in pieces {
+            // An input that does not shrink may grow by a ten-thousandth, with or without a table.
+            let len = self.writer.position() + (block_len + body.len()) as u64 + TABLE_RESERVE;
+            self.has_every_piece &=
+                self.options.parity > 0 || len <= self.written + self.written / 20_000;
+            if self.has_every_piece {
+                self.writer.write_skippable(header, &body, out)?;
+            }
+        }
+        header.map_or(Ok(()), |header| self.writer.write_block(header, &buffers.body, out))?;
         buffers.original.clear();
         self.spare.push(buffers);
         Ok(())
@@ -223,6 +267,12 @@ impl Encode for Encoder {
 
     fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
         self.flush(out)?;
-        self.writer.finish(out)
+        self.writer.end_blocks(out)?;
+        let is_tar = self.tabulator.finish();
+        if !self.tabulator.pieces.is_empty() {
+            self.submit(out)?;
+            self.write_finished(true, out)?;
+        }
+        self.writer.finish((is_tar && self.has_every_piece).then_some(self.offset), out)
     }
 }

@@ -23,6 +23,7 @@ pub struct DecodedBlock {
     rest: Range<usize>,
     /// The next original bytes to give.
     portion: Vec<u8>,
+    len: usize,
 }
 
 impl DecodedBlock {
@@ -41,14 +42,21 @@ impl DecodedBlock {
         self.rest = 0..info.len;
         self.unpack_portion()?;
         crc.update(&self.portion);
+        self.len = self.portion.len();
         let mut rest: &[u8] = &self.packed[self.rest.clone()];
         while !rest.is_empty() {
             let passing: &mut [u8] = workspace.lend(128 << 10)?;
             let len = runs::unpack(&mut rest, passing)?;
             crc.update(&passing[..len]);
+            self.len += len;
         }
         ensure(crc.value() == info.crc, "a block's checksum does not match")?;
         Ok(info)
+    }
+
+    /// The original bytes in all its portions.
+    pub fn len(&self) -> usize {
+        self.len
     }
 
     /// The `len` bytes that [`Self::decode`] found, with their runs packed.

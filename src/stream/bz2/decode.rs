@@ -29,6 +29,7 @@ pub struct Decoder {
     stream: Option<Stream>,
     block: DecodedBlock,
     block_bits: Range<u64>,
+    block_crc: u32,
     /// Whether `block` may have more to give.
     giving: bool,
     /// Where the bytes after the last stream begin, and whether any of them is not zero.
@@ -43,9 +44,15 @@ impl Decoder {
             stream: None,
             block: DecodedBlock::default(),
             block_bits: 0..0,
+            block_crc: 0,
             giving: false,
             tail: None,
         })
+    }
+
+    /// The checksum of the last block.
+    pub(super) fn crc(&self) -> u32 {
+        self.block_crc
     }
 
     /// After damage or an ignored tail: moves on to the next block marker, if there is one.
@@ -107,7 +114,7 @@ impl Decoder {
         let crc = stream.crc.map(|crc| bz2::fold_crc(crc, info.crc));
         self.stream = Some(Stream { crc, ..stream });
         self.block_bits = self.bit..self.bit + info.bits as u64;
-        self.bit = self.block_bits.end;
+        (self.bit, self.block_crc) = (self.block_bits.end, info.crc);
         Ok(())
     }
 

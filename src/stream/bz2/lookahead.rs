@@ -22,7 +22,7 @@ const USUAL_CODED_LEN: u64 = 1 << 20;
 const MAX_CODED_LEN: u64 = 3 << 20;
 
 /// A job's bytes are also in the window, which may be half spent.
-const FOOTPRINT: Footprint = Footprint {
+pub(super) const FOOTPRINT: Footprint = Footprint {
     worker: 6 * MAX_BLOCK_LEN,
     job: DecodedBlock::MEMORY + 3 * USUAL_CODED_LEN as usize,
 };

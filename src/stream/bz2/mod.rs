@@ -3,10 +3,14 @@
 mod block;
 mod decode;
 mod encode;
+mod index;
+mod listed;
 mod lookahead;
 mod recover;
 mod window;
 
 pub use decode::Decoder;
 pub use encode::{Encoder, block_len};
+pub use index::{read_index, write_index};
+pub use listed::ListedBlocks;
 pub use recover::{holds_a_block, recover};

@@ -173,7 +173,7 @@ impl<R: Read> Mender<R> {
         let Some(before) = self.held[..position].strip_suffix(&STREAM_HEADER) else { return };
         self.debris = self.debris.min(before.len());
         let has_parity = match header.kind {
-            PART => !Part::open(&header, rest).is_some_and(|part| part.provisions.parity == 0),
+            PART => Part::open(&header, rest).is_none_or(|part| part.provisions.parity > 0),
             SUMMARY | PARITY => return,
             _ => false,
         };

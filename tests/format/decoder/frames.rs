@@ -22,6 +22,8 @@ pub struct File {
 /// A frame whose header CRC and body CRC have passed.
 #[derive(Clone, Default)]
 pub struct Frame {
+    /// Where it was found in its file.
+    pub position: usize,
     pub kind: u8,
     pub original_length: usize,
     pub original_crc: u32,
@@ -58,9 +60,9 @@ fn stream(file: &[u8], input: &mut Bytes, chains: &mut Chains, decoded: &mut Fil
     let mut offset: usize = 0;
     loop {
         let start: Bytes = *input;
-        let frame: Frame = frame(input, offset)?;
-        let frame_length: usize = input.since(start).len();
         let position: usize = file.len() - start.0.len();
+        let frame: Frame = Frame { position, ..frame(input, offset)? };
+        let frame_length: usize = input.since(start).len();
         if frames.is_empty() {
             chains.begin_stream(&frame, position)?;
         }

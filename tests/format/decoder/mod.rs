@@ -9,6 +9,7 @@
 //! | [`frames`] | Files and streams; Frames |
 //! | [`chains`] | Chains |
 //! | [`parity`] | Chains: Parity |
+//! | [`members`] | The table of members |
 //! | [`blocks`] | Blocks |
 //! | [`filters`] | Filters |
 //! | [`fields`] | Filters: Fields |
@@ -35,6 +36,7 @@ pub mod frames;
 pub mod huffman;
 pub mod linear;
 pub mod logistic;
+pub mod members;
 pub mod mixing;
 pub mod narrow;
 pub mod parity;

@@ -24,7 +24,7 @@ pub enum Field {
 /// The frame which says that `body` stands for `original`.
 pub fn block(original: &[u8], body: Vec<u8>) -> Frame {
     let (original_length, original_crc): (usize, u32) = (original.len(), crc(original));
-    Frame { kind: BLOCK, original_length, original_crc, mask: None, body }
+    Frame { kind: BLOCK, original_length, original_crc, body, ..Frame::default() }
 }
 
 pub fn stored(original: &[u8]) -> Frame {

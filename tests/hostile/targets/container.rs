@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use bwz::unstable::format::Source;
-use bwz::unstable::stream::{self, Detail, Listing, Loss};
+use bwz::unstable::stream::{self, Catalog, Detail, Listing, Loss};
 use bwz::{Error, SeekableDecoder};
 
 use super::script::Step::{self, *};
@@ -83,7 +83,10 @@ fn check_readers(script: &[u8]) -> Verdict {
     });
     let parts = [
         written(|out| stream::extract(&mut front(), range.clone(), out, &options)),
-        written(|out| stream::extract_seeking(&mut back(), range.clone(), out, &options)),
+        written(|out| match Catalog::of_bwz(&back(), false)? {
+            Some(catalog) => stream::extract_listed(&catalog, range.clone(), out, &options),
+            None => Err(Error::NotAnArchive { looks_like: None }),
+        }),
     ];
     ending?;
     if bwz::unstable::format::detect(&mut front())? != bwz::Format::Bwz {

@@ -11,6 +11,7 @@ pub mod container;
 pub mod filters;
 pub mod forward_sorts;
 pub mod heap;
+pub mod members;
 pub mod parity;
 pub mod round_trip;
 pub mod script;

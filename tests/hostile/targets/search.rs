@@ -140,6 +140,7 @@ fn check_search(mut input: &[u8]) -> Verdict {
         max_count: [u64::MAX, 2][field(5, 1) as usize],
         binary: Binary::Text,
         lines: (field(6, 1) == 0).then_some(lines),
+        unpack: |_, _| None,
     };
     let found = |input: Haystack| {
         let mut transcript = Transcript::default();

@@ -1,5 +1,5 @@
-//! The modes that turn each input into an output: compressing, decompressing, ranges, repair
-//! and recovery.
+//! The modes that turn each input into an output: compressing, decompressing, ranges, members,
+//! indexes, repair and recovery.
 
 mod damage;
 mod task;
@@ -111,9 +111,7 @@ fn sharing_threshold(items: &[Item], settings: &Settings) -> Option<u64> {
             stream::block_size(&settings.options) as u64
         }
         Mode::Compress | Mode::Decompress | Mode::Test => SMALL,
-        Mode::List | Mode::Lab(_) | Mode::Range(_) | Mode::Recover { .. } | Mode::Repair => {
-            return None;
-        }
+        _ => return None,
     };
     if settings.destination == Destination::Stdout {
         return Some(SMALL);
@@ -130,7 +128,7 @@ fn start_progress(items: &[Item], settings: &Settings, meter: &Meter) -> Option<
         _ => return None,
     };
     let total = match settings.mode {
-        Mode::Range(_) => None,
+        Mode::Range(_) | Mode::Fetch(_) => None,
         _ => items.iter().try_fold(0, |total: u64, item| total.checked_add(item.len?)),
     };
     Some(Progress::start(meter.clone(), total, delay))

@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use bwz::unstable::base::Meter;
 use bwz::unstable::format::{self, Source};
 use bwz::unstable::stream;
@@ -16,6 +16,8 @@ use crate::cli::files::commit::Pending;
 use crate::cli::files::input::Input;
 use crate::cli::files::output::{Output, Written};
 use crate::cli::files::walk::Item;
+use crate::cli::modes::members;
+use crate::cli::os;
 use crate::cli::reporting::{Note, Reporter, Verbosity};
 use crate::cli::text::{name, size};
 
@@ -60,8 +62,8 @@ impl Task<'_> {
         let ended = output.end_holes();
         converted.and(ended.map_err(Into::into))?;
 
-        let is_in_place =
-            self.settings.mode == Mode::Repair && self.settings.destination == Destination::Beside;
+        let is_in_place = matches!(self.settings.mode, Mode::Repair | Mode::Index)
+            && self.settings.destination == Destination::Beside;
         ensure!(
             !(is_in_place && input.has_changed()),
             "changed while it was being read, so it is left as it is; try again once it is at rest"
@@ -99,6 +101,17 @@ impl Task<'_> {
             ensure!(
                 settings.force || path.and_then(name::format_of).is_none(),
                 "already has the suffix of an archive; use -f to compress it again"
+            );
+        }
+        if settings.mode == Mode::Index {
+            let path = path.filter(|_| input.is_seekable());
+            let index =
+                name::of_index(path.context("only a named, regular file can have an index")?);
+            // An index is never the only copy of anything, so an older one is simply replaced.
+            return Output::file(
+                &index,
+                &input.metadata,
+                &Settings { force: true, ..settings.clone() },
             );
         }
         match (&settings.destination, path) {
@@ -143,19 +156,38 @@ impl Task<'_> {
                 // A small file's several frames go out in one write.
                 Ok(stream::compress_stream(input, &mut BufWriter::new(output), options)?)
             }
-            Mode::Decompress | Mode::Test | Mode::List | Mode::Lab(_) => {
+            Mode::Decompress | Mode::Test | Mode::List | Mode::Members | Mode::Lab(_) => {
                 self.decompress(input, output).map_err(|error| input.explain(error))
             }
             Mode::Range(range) => {
-                let extracted = if input.is_seekable() {
-                    stream::extract_seeking(input, range.clone(), output, options)
-                } else {
-                    input.read_apart();
-                    stream::extract(&mut Source::new(&mut *input), range.clone(), output, options)
+                let extracted = match input.catalog(path, false, &mut self.notes)? {
+                    Some(catalog) => {
+                        stream::extract_listed(&catalog, range.clone(), output, options)
+                    }
+                    // Another format, or a file that has lost its end: the range may still be whole.
+                    None => {
+                        input.read_apart();
+                        stream::extract(
+                            &mut Source::new(&mut *input),
+                            range.clone(),
+                            output,
+                            options,
+                        )
+                    }
                 };
                 let ignored_tail = extracted.map_err(|error| input.explain(error))?;
                 self.notes.extend(ignored_tail.map(|position| Note::ignored_tail(position, "")));
                 Ok(())
+            }
+            Mode::Fetch(paths) => {
+                members::fetch((input, path), paths, output, self.settings, &mut self.notes)
+            }
+            Mode::Index => {
+                input.meter = self.meter_for(Format::Bz2);
+                let (stamp, out) = (os::stamp(&input.metadata), &mut BufWriter::new(output));
+                let ignored_tail = stream::write_index(input, stamp, out, options)?;
+                self.notes.extend(ignored_tail.map(|position| Note::ignored_tail(position, "")));
+                Ok(out.flush()?)
             }
             Mode::Recover { pad } => {
                 let mut note = |note: Note| match &mut self.reporter {
@@ -200,8 +232,8 @@ impl Task<'_> {
 
     fn figures(&self, read: u64, written: u64, started: Instant) -> String {
         let mode: &Mode = &self.settings.mode;
-        if *mode == Mode::Repair {
-            return format!("{read} bytes checked in {:.1} s", started.elapsed().as_secs_f64());
+        if matches!(mode, Mode::Repair | Mode::Range(_) | Mode::Fetch(_) | Mode::Index) {
+            return format!("{written} bytes in {:.1} s", started.elapsed().as_secs_f64());
         }
         let (original, compressed) =
             if *mode == Mode::Compress { (read, written) } else { (written, read) };

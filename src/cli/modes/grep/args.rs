@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{ArgAction, Command, CommandFactory, Parser, ValueEnum};
+use clap::{ArgAction, Command, CommandFactory, FromArgMatches, Parser, ValueEnum};
 
 use crate::cli::text::size;
 
@@ -20,9 +20,10 @@ Exit status:
 Examples:
   bwz --grep -n req-4f2a app.log.bwz          Numbered lines that hold a string
   bwz --grep -iE -C2 'timeout|refused' a.bz2  In any case, with context
-  bwz --grep -rlw panic logs                  The files below logs that hold a word";
+  bwz --grep -rlw panic logs                  The files below logs that hold a word
+  bwz --grep --members -n main src.tar.bwz    Which member holds it, and on which line";
 
-/// Print the lines that match, from .bwz, .bz2, .Z and plain files, as GNU grep does
+/// Print the lines that match, from compressed and plain files, as GNU grep does
 #[derive(Debug, Parser)]
 #[command(
     name = "bwzgrep",
@@ -144,6 +145,21 @@ pub struct Args {
     /// The same, but follow links
     #[arg(short = 'R', long, help_heading = FILES)]
     pub dereference_recursive: bool,
+    /// Search only the files whose names match; may be repeated
+    #[arg(long, value_name = "GLOB", allow_hyphen_values = true, help_heading = FILES)]
+    include: Vec<String>,
+    /// Skip the files whose names match; of several globs that do, the last counts
+    #[arg(long, value_name = "GLOB", allow_hyphen_values = true, help_heading = FILES)]
+    exclude: Vec<String>,
+    /// Those two, in their order: each glob, and whether it includes.
+    #[arg(skip)]
+    pub globs: Vec<(String, bool)>,
+    /// Skip the folders whose names match
+    #[arg(long, value_name = "GLOB", allow_hyphen_values = true, help_heading = FILES)]
+    pub exclude_dir: Vec<String>,
+    /// Search each member of a tar as a file of its own, named ARCHIVE{MEMBER}
+    #[arg(long, help_heading = FILES)]
+    pub members: bool,
     /// Print the lines of binary files too
     #[arg(short = 'a', long, overrides_with_all = ["skip_binary", "binary_files"])]
     #[arg(help_heading = FILES)]
@@ -196,7 +212,17 @@ pub fn definition() -> Command {
 
 /// Parses the `words` after `--grep`, or after the name `bwzgrep`.
 pub fn parse(words: &[OsString]) -> Result<Args, clap::Error> {
-    Args::try_parse_from(respell(words, &definition()))
+    let matches = definition().try_get_matches_from(respell(words, &definition()))?;
+    let args = Args::from_arg_matches(&matches)?;
+    let mut globs = Vec::new();
+    for (id, patterns) in [("include", &args.include), ("exclude", &args.exclude)] {
+        let places = matches.indices_of(id).into_iter().flatten();
+        globs.extend(
+            places.zip(patterns).map(|(place, glob)| (place, (glob.clone(), id == "include"))),
+        );
+    }
+    globs.sort_unstable();
+    Ok(Args { globs: globs.into_iter().map(|(_, glob)| glob).collect(), ..args })
 }
 
 /// Spells two things as clap knows them: `-5` is `-C 5`, and the `=` of `-e=x` is part of the value.

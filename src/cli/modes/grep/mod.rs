@@ -5,10 +5,13 @@
 
 mod args;
 mod colors;
+mod globs;
+mod members;
 mod plan;
 mod print;
 mod targets;
 mod task;
+mod unpacker;
 
 pub use args::definition;
 
@@ -21,6 +24,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use anyhow::Result;
+use bwz::unstable::format::tar::BadTar;
 use bwz::unstable::search::{Binary, Failure, Outcome};
 use bwz::{Error, Options};
 
@@ -31,6 +35,7 @@ use crate::cli::{os, reporting};
 use plan::{Plan, Report};
 use targets::Found;
 use task::{Done, Job};
+use unpacker::ProgramFailure;
 
 /// A file up to this long has too few blocks to keep several threads busy.
 const SMALL_LEN: u64 = 2 << 20;
@@ -110,7 +115,7 @@ impl Run<'_> {
         };
         let mut entries = targets::of(plan).peekable();
         let first = entries.next();
-        let has_company = threads > 1 && entries.peek().is_some();
+        let has_company = threads > 1 && !plan.args.members && entries.peek().is_some();
         let inputs = first.into_iter().chain(entries).map(|entry| {
             let len = entry.as_ref().ok().and_then(|target| target.len);
             (entry, len.filter(|&len| has_company && len <= SMALL_LEN))
@@ -136,6 +141,9 @@ impl Run<'_> {
         let Some((done, bytes)) = shared else {
             let Plan { threads, memory_limit, .. } = self.job.plan;
             let options = Options::new().threads(threads).memory_limit(memory_limit);
+            if self.job.plan.args.members {
+                return members::search(self, &target, &options);
+            }
             let done = self.job.run(&target, &options, self.has_group, &mut self.out);
             return self.conclude(&target.name, done);
         };
@@ -173,7 +181,8 @@ impl Run<'_> {
         self.has_trouble = true;
         match failure {
             Failure::Output(error) => return Err(error),
-            Failure::Input(Error::Io(_)) if self.job.plan.args.no_messages => {}
+            Failure::Input(error) if self.job.plan.args.no_messages && is_of_the_system(&error) => {
+            }
             Failure::Input(error) => {
                 let error: anyhow::Error = error.into();
                 say(name, format!("{error}{}", reporting::way_out(&error)));
@@ -186,4 +195,10 @@ impl Run<'_> {
 
 fn say(file: &Path, message: impl std::fmt::Display) {
     reporting::say(format_args!("{}: {message}", name::shown(file)));
+}
+
+/// Whether `error` is that a file is missing or cannot be read, and says nothing of its content.
+fn is_of_the_system(error: &Error) -> bool {
+    let Error::Io(cause) = error else { return false };
+    BadTar::within(error).is_none() && !cause.get_ref().is_some_and(|it| it.is::<ProgramFailure>())
 }

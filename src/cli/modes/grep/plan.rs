@@ -12,6 +12,8 @@ use encoding_rs::{Encoding, UTF_8};
 
 use super::args::{Args, BinaryFiles, When};
 use super::colors::Colors;
+use super::globs::Globs;
+use super::unpacker;
 use crate::cli::arguments::{resources, settings};
 use crate::cli::text::name;
 use crate::cli::{os, reporting};
@@ -33,6 +35,7 @@ pub enum Report {
 pub struct Plan {
     pub args: Args,
     pub files: Vec<PathBuf>,
+    pub globs: Globs,
     pub query: Query,
     pub report: Report,
     /// Whether it is plain without reading that nothing is selected or printed.
@@ -70,6 +73,7 @@ impl Plan {
         let separator: OsString = args.group_separator.take().unwrap_or_else(|| "--".into());
         Ok(Self {
             files: args.operands.drain(..).map(|name| find(name.into(), is_bzgrep)).collect(),
+            globs: Globs::new(&args)?,
             report,
             is_futile: (selects_nothing || query.max_count == 0)
                 && report != Report::Name { if_selected: false },
@@ -131,11 +135,8 @@ fn read(path: &Path) -> Result<Vec<u8>> {
 }
 
 fn dialect(args: &Args, patterns: &[Vec<u8>]) -> Dialect {
-    let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
-        .into_iter()
-        .find_map(|variable| env::var(variable).ok().filter(|value| !value.is_empty()));
-    let is_utf8 = match locale {
-        Some(locale) => locale.to_ascii_lowercase().replace('-', "").contains("utf8"),
+    let is_utf8 = match settings::locale_is_utf8() {
+        Some(is_utf8) => is_utf8,
         // Whoever asks for `é` in either case does not mean the C locale, unless they say so.
         None => {
             let is_unicode = |text: &Vec<u8>| !text.is_ascii() && str::from_utf8(text).is_ok();
@@ -183,6 +184,7 @@ fn query(args: &Args, pattern: Pattern, report: Report) -> Query {
             after: context(args.after_context),
             numbered: args.line_number,
         }),
+        unpack: unpacker::start,
     }
 }
 

@@ -1,5 +1,6 @@
 //! From the names on a search's command line to its inputs, as they are needed.
 
+use std::ffi::OsStr;
 use std::fs::{self, Metadata};
 use std::io;
 use std::iter;
@@ -7,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
+use super::globs::Verdict;
 use super::plan::Plan;
 
 #[derive(Debug, Clone)]
@@ -36,11 +38,23 @@ fn is_recursive(plan: &Plan) -> bool {
     plan.args.recursive || plan.args.dereference_recursive
 }
 
+/// With `--members`, a file that is not included may yet be a tar whose members are.
+fn is_skipped(name: &OsStr, is_folder: bool, plan: &Plan) -> bool {
+    match plan.globs.judge(name.as_encoded_bytes()) {
+        _ if is_folder => plan.globs.excludes_folder(name.as_encoded_bytes()),
+        Verdict::Wanted => false,
+        Verdict::NotIncluded => !plan.args.members,
+        Verdict::Excluded => true,
+    }
+}
+
 fn named<'a>(path: &Path, plan: &'a Plan) -> Box<dyn Iterator<Item = Found> + 'a> {
     let shows_name = plan.args.with_filename || (plan.files.len() > 1 && !plan.args.no_filename);
     let target: Target = if path.as_os_str() == "-" {
         let name: PathBuf = plan.args.label.clone().unwrap_or_else(|| "(standard input)".into());
         Target { path: None, name, shows_name, len: None }
+    } else if is_skipped(path.as_os_str(), path.is_dir(), plan) && path.exists() {
+        return Box::new(iter::empty());
     } else if is_recursive(plan) && path.is_dir() {
         return Box::new(walk(path, plan));
     } else {
@@ -64,7 +78,10 @@ fn walk<'a>(top: &Path, plan: &'a Plan) -> impl Iterator<Item = Found> + use<'a>
         len: entry.metadata().ok().map(|file| file.len()),
         path: Some(entry.into_path()),
     };
-    entries.into_iter().filter_map(move |entry| match entry {
+    let is_wanted = |it: &DirEntry| {
+        it.depth() == 0 || !is_skipped(it.file_name(), it.file_type().is_dir(), plan)
+    };
+    entries.into_iter().filter_entry(is_wanted).filter_map(move |entry| match entry {
         Ok(entry) => entry.file_type().is_file().then(|| Ok(target(entry))),
         // A link that leads back up is no error: what it leads to is being searched.
         Err(error) => {

@@ -38,10 +38,21 @@ impl Job {
         follows_a_group: bool,
         out: &mut impl Write,
     ) -> Done {
+        self.print(target, follows_a_group, out, |printer| self.search(target, options, printer))
+    }
+
+    /// The same for any `search` that goes by the name of `target`.
+    pub fn print<W: Write>(
+        &self,
+        target: &Target,
+        follows_a_group: bool,
+        out: &mut W,
+        search: impl FnOnce(&mut Printer<'_, W>) -> Result<Outcome, Failure>,
+    ) -> Done {
         let name = target.name.as_os_str().as_encoded_bytes();
         let mut printer = Printer::new(&self.plan, name, target.shows_name, out);
         printer.follows_a_group = follows_a_group;
-        let result = self.search(target, options, &mut printer).and_then(|outcome| {
+        let result = search(&mut printer).and_then(|outcome| {
             printer.conclude(outcome.selected).map_err(Failure::Output)?;
             Ok(Outcome { withheld: outcome.withheld || printer.withheld, ..outcome })
         });
@@ -61,12 +72,7 @@ impl Job {
             let error = io::Error::other("is a folder; use -r for the files in it");
             return Err(bwz::Error::Io(error).into());
         }
-        let path = target.path.as_deref().unwrap_or(Path::new(""));
-        let label = Label {
-            // An archive that has lost its first bytes, or all of them, must not pass for plain text.
-            is_archive: name::format_of(path).is_some(),
-            suffix: path.extension().and_then(OsStr::to_str).unwrap_or_default(),
-        };
+        let label = label(target);
         let query: &search::Query = &self.plan.query;
         if metadata.is_file() && file.stream_position().is_ok_and(|position| position == 0) {
             // Standard input is shared with other programs, to which it must look as if it were read.
@@ -85,7 +91,7 @@ impl Job {
         }
     }
 
-    fn open(&self, target: &Target) -> io::Result<(File, Metadata)> {
+    pub fn open(&self, target: &Target) -> io::Result<(File, Metadata)> {
         let file = target.path.as_ref().map_or_else(|| os::duplicate(io::stdin()), File::open)?;
         let metadata = file.metadata()?;
         // The search would find its own lines, without end.
@@ -96,5 +102,14 @@ impl Job {
             return Err(io::Error::other("input file is also the output"));
         }
         Ok((file, metadata))
+    }
+}
+
+pub fn label(target: &Target) -> Label<'_> {
+    let path = target.path.as_deref().unwrap_or(Path::new(""));
+    Label {
+        // An archive that has lost its first bytes, or all of them, must not pass for plain text.
+        is_archive: name::format_of(path).is_some(),
+        suffix: path.extension().and_then(OsStr::to_str).unwrap_or_default(),
     }
 }

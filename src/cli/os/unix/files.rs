@@ -8,6 +8,7 @@ use std::os::fd::{AsFd, IntoRawFd};
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::Path;
 
+use bwz::unstable::base::GOLDEN;
 use libc::{EACCES, EBADF, EINVAL, EISDIR, ENOSYS, ENOTSUP, ENOTTY, EOPNOTSUPP, EPERM, c_int};
 
 /// Creates a new file that only its owner can read.
@@ -151,4 +152,13 @@ pub fn confirm_written(file: &File) -> io::Result<bool> {
 #[cfg(not(target_os = "linux"))]
 pub fn confirm_written(_file: &File) -> io::Result<bool> {
     Ok(false)
+}
+
+/// A number that changes whenever the file is written to or replaced.
+pub fn stamp(file: &Metadata) -> u64 {
+    let facts =
+        [file.ino() as i64, file.mtime(), file.mtime_nsec(), file.ctime(), file.ctime_nsec()];
+    facts
+        .iter()
+        .fold(0, |stamp: u64, &fact| (stamp ^ fact as u64).wrapping_mul(GOLDEN).rotate_left(31))
 }

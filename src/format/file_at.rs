@@ -1,7 +1,7 @@
 //! Reading one file at many places, from many threads.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
 /// Reads a file from a position of its own.
@@ -34,6 +34,18 @@ impl Read for FileAt {
     }
 }
 
+impl Seek for FileAt {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(step) => self.position.checked_add_signed(step),
+            SeekFrom::End(step) => self.file_len()?.checked_add_signed(step),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}
+
 #[cfg(unix)]
 fn read_at(file: &File, buffer: &mut [u8], position: u64) -> io::Result<usize> {
     std::os::unix::fs::FileExt::read_at(file, buffer, position)
@@ -43,6 +55,6 @@ fn read_at(file: &File, buffer: &mut [u8], position: u64) -> io::Result<usize> {
 fn read_at(mut file: &File, buffer: &mut [u8], position: u64) -> io::Result<usize> {
     static SEEKING: std::sync::Mutex<()> = std::sync::Mutex::new(());
     let _alone = SEEKING.lock();
-    io::Seek::seek(&mut file, io::SeekFrom::Start(position))?;
+    file.seek(SeekFrom::Start(position))?;
     file.read(buffer)
 }

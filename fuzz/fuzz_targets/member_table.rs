@@ -1,0 +1,3 @@
+#![no_main]
+
+bwz_fuzz::fuzz!(members::MEMBER_TABLE);

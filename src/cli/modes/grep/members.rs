@@ -1,0 +1,92 @@
+//! `--grep --members`: prints the results for each member of a tar under a name of its own.
+
+use std::io::{self, Read};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use bstr::ByteSlice;
+use bwz::unstable::search::{self, MemberSink, Search};
+use bwz::unstable::stream::members::Leftovers;
+use bwz::{Error, Options};
+
+use super::globs::Verdict;
+use super::targets::Target;
+use super::task::{self, Job};
+use super::{Run, say};
+use crate::cli::files::{catalog, input};
+use crate::cli::text::name;
+
+/// Searches the members of `target`. An error is one of the output.
+pub fn search(run: &mut Run, target: &Target, options: &Options) -> io::Result<()> {
+    let (job, had_selected) = (run.job, std::mem::take(&mut run.has_selected));
+    let mut members = Members { run, target, output: Ok(()) };
+    let searched = read(job, target, options, &mut members);
+    members.output?;
+    match searched {
+        Ok(leftovers) if leftovers == Leftovers::default() => {}
+        Ok(_) => {
+            // They may be a tar with a damaged start, so it is not known that nothing matches.
+            run.has_trouble |= !run.has_selected;
+            say(
+                &target.name,
+                "bytes that are no part of its tar follow that, and were not searched",
+            );
+        }
+        Err(error) => run.fail(&target.name, error.into())?,
+    }
+    run.has_selected |= had_selected;
+    Ok(())
+}
+
+fn read(
+    job: &Job,
+    target: &Target,
+    options: &Options,
+    members: &mut Members,
+) -> Result<Leftovers, Error> {
+    let (file, metadata) = job.open(target)?;
+    if metadata.is_dir() {
+        return Err(io::Error::other("is a folder; use -r for the files in it").into());
+    }
+    let mut warn = |warning: String| say(&target.name, warning);
+    let catalog = catalog::open(&file, &metadata, target.path.as_deref(), true, &mut warn)?;
+    let mut reader: Box<dyn Read> = match input::feed(&file, &metadata) {
+        Some(feed) => Box::new(feed),
+        None => Box::new(input::Blocking(file)),
+    };
+    let (input, wanted) =
+        ((&mut *reader as &mut dyn Read, task::label(target)), |name: &[u8]| {
+            job.plan.globs.wants_member(name)
+        });
+    search::search_members(input, catalog.as_ref(), &wanted, &job.plan.query, options, members)
+}
+
+struct Members<'a, 'b> {
+    run: &'a mut Run<'b>,
+    target: &'a Target,
+    output: io::Result<()>,
+}
+
+impl MemberSink for Members<'_, '_> {
+    fn take(&mut self, member: Option<&[u8]>, search: &mut Search) -> ControlFlow<()> {
+        let Self { run, target, .. } = self;
+        let plan = &run.job.plan;
+        let mut target = (*target).clone();
+        if let Some(member) = member {
+            let mut name = target.name.into_os_string();
+            name.push(format!("{{{}}}", name::shown(&member.to_path_lossy())));
+            (target.name, target.shows_name) = (PathBuf::from(name), !plan.args.no_filename);
+        } else if target.path.is_some()
+            && plan.globs.judge(target.name.as_os_str().as_encoded_bytes()) != Verdict::Wanted
+        {
+            return ControlFlow::Break(());
+        }
+        let done = run.job.print(&target, run.has_group, &mut run.out, |printer| search(printer));
+        self.output = run.conclude(&target.name, done);
+        if self.output.is_err() || self.run.is_answered() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! The members of a compressed tar: making their table, and listing and fetching with or without it.
+
+mod fetch;
+mod table;
+mod tabulate;
+mod tar;
+
+pub use fetch::fetch;
+pub use table::MemberTable;
+pub use tabulate::{Tabulator, seal_piece};
+pub use tar::{Leftovers, Tar, Want};
