@@ -3,10 +3,14 @@
 use std::collections::VecDeque;
 use std::io::{self, Read, Write};
 
+use super::Options;
+use super::bwz::{BlockDecoder, Decoded, Supply};
 use super::mend::{Mender, Tally};
-use super::{Decode, Options, bwz};
-use crate::format::bwz::Walker;
+use crate::format::bwz::{BlockFrame, Walker};
 use crate::format::{self, Error, Format, Result, Source};
+
+/// Checking pauses after so many bytes, so that they can be written.
+const STRIDE: u64 = 16 << 20;
 
 /// What [`repair`] has done.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -18,8 +22,9 @@ pub struct Repair {
 
 /// Reads a `.bwz` archive that may be damaged, and writes it as it was made, parity included.
 ///
-/// The archive needs [parity](Options::parity), unless it is whole. Every block is decoded as a check, and
-/// no byte is written before that has passed. After an error, what was written is only the archive's start.
+/// The archive needs [parity](Options::parity), unless it is whole. Every frame is checked, and every block
+/// is decoded unless the parity shows it to be untouched. No byte is written before that has passed. After
+/// an error, what was written is only the archive's start.
 ///
 /// ```
 /// let options = bwz::Options::new().parity(5);
@@ -75,24 +80,71 @@ pub fn has_sound_frames(archive: impl Read) -> bool {
     check().is_ok()
 }
 
-/// Decodes `archive`, and writes its bytes to `out` as they pass.
-fn pass_on_checked(
-    archive: &mut dyn Read,
+/// Checks what `mender` gives, and writes it to `out` as it passes.
+fn pass_on_checked<R: Read>(
+    mender: &mut Mender<R>,
     out: &mut dyn Write,
     options: &Options,
 ) -> Result<Fingerprint> {
-    let bytes = Fingerprinted { bytes: archive, print: Fingerprint::default() };
-    let mut input =
-        Source::new(Recorded { bytes, held: VecDeque::new(), limit: options.memory_limit });
-    let (mut decoder, mut block, mut written) = (bwz::Decoder::new(options), Vec::new(), 0);
-    while decoder.next_block(&mut input, &mut block)? {
-        let passed = decoder.bits().map_or(written, |bits| bits.end / 8);
-        io::copy(&mut (&mut input.get_mut().held).take(passed - written), out)?;
-        written = passed;
+    let bytes = Fingerprinted { bytes: mender, print: Fingerprint::default() };
+    let input = Source::new(Recorded { bytes, held: VecDeque::new(), limit: options.memory_limit });
+    let stride = STRIDE.min(options.memory_limit / 4).max(1);
+    let mut suspects = Suspects {
+        input,
+        walker: Walker::default(),
+        stride,
+        checked: 0,
+        written: 0,
+        is_over: false,
+    };
+    let (mut decoder, mut block) = (BlockDecoder::new(options), Vec::new());
+    loop {
+        let passed = match decoder.next(&mut suspects, &mut block)? {
+            Some(Decoded { frame, outcome }) => outcome.map(|()| frame.end())?,
+            None if suspects.is_over => break,
+            None => suspects.checked,
+        };
+        let held = &mut suspects.input.get_mut().held;
+        io::copy(&mut held.take(passed - suspects.written), out)?;
+        suspects.written = passed;
     }
-    let mut rest = input.into_inner();
+    let mut rest = suspects.input.into_inner();
     io::copy(&mut rest.held, out)?;
     Ok(rest.bytes.print)
+}
+
+/// Supplies the blocks that need decoding, and checks the frames of the others.
+struct Suspects<'a, R> {
+    input: Source<Recorded<Fingerprinted<&'a mut Mender<R>>>>,
+    walker: Walker,
+    stride: u64,
+    /// Where the last block ends that was checked or supplied, and the last that was written.
+    checked: u64,
+    written: u64,
+    /// Whether the file has ended. Until then, the supply only pauses.
+    is_over: bool,
+}
+
+impl<R: Read> Supply for Suspects<'_, R> {
+    fn next_frame(&mut self) -> Result<Option<BlockFrame>> {
+        let mut body = Vec::new();
+        while !self.is_over && self.checked - self.written < self.stride {
+            let Some(frame) = self.walker.next_block(&mut self.input)? else {
+                self.is_over = true;
+                break;
+            };
+            self.checked = frame.end();
+            if !self.input.get_mut().bytes.bytes.is_untouched(frame.position..frame.end()) {
+                return Ok(Some(frame));
+            }
+            self.read_body(&frame, &mut body).and_then(|()| frame.open(&mut body))?;
+        }
+        Ok(None)
+    }
+
+    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<()> {
+        frame.read_body(&mut self.input, body)
+    }
 }
 
 /// Keeps a copy of what is read, up to `limit` bytes.

@@ -50,6 +50,9 @@ pub fn of_index(archive: &Path) -> PathBuf {
 
 /// A name in a tar as `tar -t` shows it. Unless `is_utf8`, all that is not ASCII is escaped too.
 pub fn as_tar_does(name: &[u8], is_utf8: bool) -> String {
+    if name.iter().all(|&byte| matches!(byte, b' '..=b'~') && byte != b'\\') {
+        return String::from_utf8_lossy(name).into_owned();
+    }
     let mut text = String::new();
     let octal = |text: &mut String, bytes: &[u8]| {
         text.extend(bytes.iter().map(|byte| format!("\\{byte:03o}")))

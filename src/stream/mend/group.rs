@@ -1,5 +1,7 @@
 //! Rebuilds one group from what is left of it and of its parity.
 
+use std::ops::Range;
+
 use crate::base::memory;
 use crate::erasure;
 use crate::format::bwz::parity::{Geometry, ParityFrame};
@@ -15,8 +17,8 @@ pub enum Outcome {
         group: Vec<u8>,
         /// Where it begins among the bytes that were left of it; negative if those begin later.
         start: isize,
-        /// The bytes of it that were rebuilt.
-        mended: usize,
+        /// The stretches of it that were rebuilt, in order.
+        rebuilt: Vec<Range<usize>>,
     },
     /// So many bytes of it are damaged, if enough parity is left to tell.
     Lacking(Option<usize>),
@@ -40,7 +42,7 @@ impl Parity {
             allocate()?;
             group.truncate(group_len);
             group.copy_from_slice(intact);
-            return Ok(Outcome::Whole { group, start, mended: 0 });
+            return Ok(Outcome::Whole { group, start, rebuilt: Vec::new() });
         }
 
         let Some(crcs) = self.crcs() else { return Ok(Outcome::Lacking(None)) };
@@ -65,7 +67,9 @@ impl Parity {
             place.map(|at| at as isize - (number * shard_len) as isize)
         };
         let start = places.iter().enumerate().find_map(implied).unwrap_or(start);
-        Ok(Outcome::Whole { group, start, mended: damaged })
+        let rebuilt = (present.iter().enumerate().filter(|(_, is_present)| !**is_present))
+            .map(|(number, _)| number * shard_len..group_len.min((number + 1) * shard_len));
+        Ok(Outcome::Whole { group, start, rebuilt: rebuilt.collect() })
     }
 
     /// The CRC of each shard of the group, if enough frames are left.

@@ -5,7 +5,9 @@
 
 mod group;
 
+use std::collections::VecDeque;
 use std::io::{self, Cursor, Read};
+use std::ops::Range;
 
 use group::{Outcome, Parity};
 
@@ -52,6 +54,10 @@ pub struct Mender<R> {
     gathering: Option<Gathering>,
     /// What is to be given next, last first.
     ready: Vec<Cursor<Vec<u8>>>,
+    /// The length of the output, with what is ready.
+    given: u64,
+    /// The stretches of the output that its parity found as they were written, in order.
+    untouched: VecDeque<Range<u64>>,
     has_begun: bool,
     pub tally: Tally,
 }
@@ -98,9 +104,18 @@ impl<R: Read> Mender<R> {
             debris: 0,
             gathering: None,
             ready: Vec::new(),
+            given: 0,
+            untouched: VecDeque::new(),
             has_begun: false,
             tally: Tally::default(),
         }
+    }
+
+    /// Whether this `stretch` of the output, which must lie after those asked for before, is known to
+    /// be as it was written, with no byte rebuilt.
+    pub fn is_untouched(&mut self, stretch: Range<u64>) -> bool {
+        self.untouched.drain(..self.untouched.partition_point(|it| it.end < stretch.end));
+        self.untouched.front().is_some_and(|it| it.start <= stretch.start)
     }
 
     /// Takes one step towards more output, and tells whether there was one to take.
@@ -202,12 +217,13 @@ impl<R: Read> Mender<R> {
         };
         let damaged = match outcome {
             // Parity alone can give a tiny group. If that has no place in the input, the frames are strays.
-            Outcome::Whole { mended, start: ..0, .. }
-                if mended == geometry.group_len && self.has_begun =>
+            Outcome::Whole { rebuilt, start: ..0, .. }
+                if rebuilt.len() == geometry.shards() && self.has_begun =>
             {
                 0
             }
-            Outcome::Whole { mut group, start, mended } => {
+            Outcome::Whole { mut group, start, rebuilt } => {
+                let mended: usize = rebuilt.iter().map(Range::len).sum();
                 let mut stream = Vec::new();
                 let needed = geometry.whole_len() - geometry.group_len;
                 stream
@@ -218,6 +234,8 @@ impl<R: Read> Mender<R> {
                     .max(Some(self.plain_until).filter(|&end| end <= first).unwrap_or(0));
                 self.give(start);
                 self.forget(stream_end - start);
+                self.note_untouched(&rebuilt, group.len());
+                self.given += (group.len() + stream.len()) as u64;
                 self.ready.splice(..0, [stream, group].map(Cursor::new));
                 self.tally.mended +=
                     (mended + (geometry.count - frames) * geometry.frame_len()) as u64;
@@ -234,9 +252,19 @@ impl<R: Read> Mender<R> {
         Ok(())
     }
 
+    /// Notes what lies around the `rebuilt` stretches of the group of `len` bytes that is given next.
+    fn note_untouched(&mut self, rebuilt: &[Range<usize>], len: usize) {
+        let starts = [0].into_iter().chain(rebuilt.iter().map(|it| it.end));
+        let ends = rebuilt.iter().map(|it| it.start).chain([len]);
+        let stretches = starts.zip(ends).filter(|(start, end)| start < end);
+        let base = self.given;
+        self.untouched.extend(stretches.map(|(start, end)| base + start as u64..base + end as u64));
+    }
+
     /// Gives the first `len` bytes as they are, but for debris.
     fn give(&mut self, len: usize) {
         let from = self.debris.min(len);
+        self.given += (len - from) as u64;
         if len > self.held.len() / 2 {
             // It is the rest that is copied, so that a long hold needs no second buffer.
             let rest = self.held.split_off(len);
