@@ -2,10 +2,12 @@
 //!
 //! | to | use |
 //! | --- | --- |
-//! | work on bytes in memory | [`compress`], [`decompress`] |
+//! | work on bytes in memory | [`compress`], [`decompress`], [`decompress_with`] |
 //! | work on streams of any length | [`Encoder`], [`Decoder`] |
-//! | read parts of an archive | [`SeekableDecoder`] |
-//! | mend a damaged archive by its parity | [`repair`] |
+//! | read from an encoder, or write to a decoder | [`ReadEncoder`], [`WriteDecoder`] |
+//! | decode one archive, and leave what follows unread | [`SingleDecoder`] |
+//! | read parts of an archive, or see what it holds | [`SeekableDecoder`], [`list`] |
+//! | mend a damaged archive, or save what is left | [`repair`], [`recover`] |
 //! | choose the format, level, threads or memory | [`Options`] |
 //!
 //! ```
@@ -14,7 +16,10 @@
 //! # Ok::<(), bwz::Error>(())
 //! ```
 //!
-//! With `default-features = false` the library builds without the command line's crates.
+//! Each encoder and decoder is `Send` and `Sync` if its reader or writer is. All but the seekable one go on
+//! after [`WouldBlock`](std::io::ErrorKind::WouldBlock), though a call may wait for blocks to be computed.
+//!
+//! With `default-features = false` the library builds without the command line's crates, and without C.
 
 // Part of the internals serves only the program, the benchmarks and the fuzz targets.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
@@ -38,8 +43,10 @@ mod sort;
 mod stream;
 
 pub use format::{Error, Format};
+pub use stream::inspect::{BlockSpan, Contents, list, recover};
 pub use stream::{
-    Decoder, Encoder, Options, Repair, SeekableDecoder, compress, decompress, repair,
+    Decoder, Encoder, Loss, Options, ReadEncoder, Repair, SeekableDecoder, SingleDecoder,
+    WriteDecoder, compress, decompress, decompress_with, repair,
 };
 
 #[cfg(feature = "unstable")]

@@ -59,6 +59,9 @@ fn run_with(args: Args, persona: Persona) -> anyhow::Result<Status> {
     if let Some(shell) = args.completions {
         return manual::print_completions(shell);
     }
+    if args.brief_help {
+        return output::print(arguments::help::BRIEF.as_bytes()).map(|()| Status::Success);
+    }
     if args.man {
         return manual::print_man_page();
     }

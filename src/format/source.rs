@@ -49,6 +49,10 @@ impl<R> Source<R> {
         Self { buffer: Vec::new(), start: 0, end: 0, position, exhausted: false, reader }
     }
 
+    pub fn get_ref(&self) -> &R {
+        &self.reader
+    }
+
     /// The reader, which must not be read from directly.
     pub fn get_mut(&mut self) -> &mut R {
         &mut self.reader

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use crate::format::{AnySource, Result};
 
@@ -52,8 +53,26 @@ pub trait Decode: Send {
         None
     }
 
+    /// After the end: where the archive ends, if the decoder has consumed more input than that.
+    fn end(&self) -> Option<u64> {
+        None
+    }
+
     /// After the end: where bytes begin that were neither archive nor padding, yet were let pass.
     fn ignored_tail(&self) -> Option<u64> {
         None
+    }
+}
+
+/// Makes a codec `Sync`, by giving it only to a unique borrower. It never locks.
+pub struct Exclusive<T>(Mutex<T>);
+
+impl<T> Exclusive<T> {
+    pub fn new(value: T) -> Self {
+        Self(Mutex::new(value))
+    }
+
+    pub fn get_mut(&mut self) -> &mut T {
+        self.0.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 }

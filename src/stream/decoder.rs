@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io::{self, BufRead, Read};
 
+use super::codec::Exclusive;
 use super::{Decode, Options, formats, patiently};
 use crate::format::bz2::Marker;
 use crate::format::{self, Error, Result, Source};
@@ -11,7 +12,7 @@ use crate::format::{self, Error, Result, Source};
 ///
 /// A few bytes can stand for gigabytes, so take `limit` from what the caller can afford. Besides
 /// the result, decoding needs several times the archive's block size for each core; to bound that
-/// too, use a [`Decoder`] with [`Options::memory_limit`].
+/// too, use [`decompress_with`] and [`Options::memory_limit`].
 ///
 /// Other bytes after a `.bz2` archive are ignored, as by bzip2, unless they hold blocks of their
 /// own: then they are a stream with a damaged header. [`Decoder::ignored_tail`] tells of both.
@@ -23,7 +24,12 @@ use crate::format::{self, Error, Result, Source};
 /// # Ok::<(), bwz::Error>(())
 /// ```
 pub fn decompress(archive: &[u8], limit: usize) -> Result<Vec<u8>> {
-    let options = Options { output_limit: Some(limit), ..Options::new() };
+    decompress_with(archive, limit, &Options::new())
+}
+
+/// Like [`decompress`], within the threads and the memory limit of `options`.
+pub fn decompress_with(archive: &[u8], limit: usize, options: &Options) -> Result<Vec<u8>> {
+    let options = Options { output_limit: Some(limit), ..options.clone() };
     let mut decoder = Decoder::with_options(archive, &options);
     let mut original: Vec<u8> = Vec::new();
     while let Some(block) = next_block(&mut decoder)? {
@@ -71,8 +77,8 @@ pub struct Decoder<R: Read> {
 
 enum State {
     Unopened(Options),
-    Reading(Box<dyn Decode>),
-    Ended { ignored_tail: Option<u64> },
+    Reading(Exclusive<Box<dyn Decode>>),
+    Ended { end: u64, ignored_tail: Option<u64> },
     Failed(Error),
 }
 
@@ -86,6 +92,16 @@ impl<R: Read> Decoder<R> {
     pub fn with_options(reader: R, options: &Options) -> Self {
         let state = State::Unopened(options.clone());
         Self { input: Source::new(reader), state, block: Vec::new(), given: 0 }
+    }
+
+    /// The reader that the archive comes from.
+    pub fn get_ref(&self) -> &R {
+        self.input.get_ref()
+    }
+
+    /// The same, to change. Reading from it takes bytes out of the archive.
+    pub fn get_mut(&mut self) -> &mut R {
+        self.input.get_mut()
     }
 
     /// The reader. The decoder may have read further than it has decoded.
@@ -109,13 +125,21 @@ impl<R: Read> Decoder<R> {
     /// ```
     pub fn ignored_tail(&self) -> Option<u64> {
         match self.state {
-            State::Ended { ignored_tail } => ignored_tail,
+            State::Ended { ignored_tail, .. } => ignored_tail,
+            _ => None,
+        }
+    }
+
+    /// Once all has been read: where in the input the archive ends.
+    pub(super) fn end(&self) -> Option<u64> {
+        match self.state {
+            State::Ended { end, .. } => Some(end),
             _ => None,
         }
     }
 
     /// The bytes decoded and not yet given; none only at the end.
-    fn fill(&mut self) -> Result<&[u8]> {
+    pub(super) fn fill(&mut self) -> Result<&[u8]> {
         while self.given == self.block.len() && !matches!(self.state, State::Ended { .. }) {
             self.given = 0;
             if let Err(error) = self.advance() {
@@ -133,12 +157,14 @@ impl<R: Read> Decoder<R> {
         match &mut self.state {
             State::Unopened(options) => {
                 let format = format::detect(&mut self.input)?;
-                self.state = State::Reading(formats::decoder(format, options)?);
+                self.state = State::Reading(Exclusive::new(formats::decoder(format, options)?));
             }
             State::Reading(codec) => {
+                let codec = codec.get_mut();
                 if !codec.next_block(&mut self.input, &mut self.block)? {
                     self.block = Vec::new();
-                    self.state = State::Ended { ignored_tail: codec.ignored_tail() };
+                    let end = codec.end().unwrap_or(self.input.position());
+                    self.state = State::Ended { end, ignored_tail: codec.ignored_tail() };
                 }
             }
             State::Ended { .. } => {}

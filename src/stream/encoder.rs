@@ -1,12 +1,16 @@
 //! Compressing, in any format.
 
-use std::fmt;
 use std::io::{self, Read, Write};
 use std::time::Instant;
-use std::{mem, thread};
+use std::{fmt, mem, thread};
 
+use super::codec::Exclusive;
+use super::outlet::Outlet;
 use super::{Encode, NAP, Options, formats};
 use crate::format::{Error, Result, Source};
+
+/// The most input that an [`Encoder`] takes before it looks whether its writer keeps up.
+const PIECE_LEN: usize = 1 << 20;
 
 /// Compresses `data` into a whole archive.
 ///
@@ -51,10 +55,15 @@ pub fn compress_stream(input: &mut dyn Read, out: &mut dyn Write, options: &Opti
 
 /// Compresses what is written to it, and writes the archive to `W`.
 ///
-/// Only [`finish`](Self::finish) ends the archive. If the encoder is dropped before that, or after
-/// any error, a decoder refuses what it wrote. (The `.Z` format cannot show this: it has no end.)
+/// Only [`finish`](Self::finish) or [`try_finish`](Self::try_finish) ends the archive. If the encoder
+/// is dropped before that, a decoder refuses what it wrote. (The `.Z` format cannot show this.)
 ///
-/// [`flush`](Write::flush) ends the current block early, which costs size if done often.
+/// If the writer fails with [`io::ErrorKind::WouldBlock`], nothing is lost, and the same call can be
+/// made again. Any other failure to compress or to write is final: every later call repeats it.
+/// Blocks are compressed in the background, so it may show only in a later call.
+///
+/// [`flush`](Write::flush) ends the current block early, which costs size if done often. In `.bwz`, all
+/// that was written can then be decoded. In `.bz2` and `.Z`, the last few bits must wait for more.
 ///
 /// ```
 /// use std::io::Write;
@@ -67,52 +76,110 @@ pub fn compress_stream(input: &mut dyn Read, out: &mut dyn Write, options: &Opti
 /// # Ok::<(), bwz::Error>(())
 /// ```
 pub struct Encoder<W: Write> {
-    writer: W,
-    /// After an error the stream has a hole, so the error takes the codec's place for good.
-    codec: Result<Box<dyn Encode>>,
+    outlet: Outlet<W>,
+    state: State,
+}
+
+enum State {
+    Open(Exclusive<Box<dyn Encode>>),
+    Finished,
+    /// The stream has a hole, for good.
+    Failed(Error),
 }
 
 impl<W: Write> Encoder<W> {
-    /// Starts an archive. Fails only if the options are invalid.
+    /// Starts an archive. Fails only if the options are invalid, or allow too little memory.
     pub fn new(writer: W, options: &Options) -> Result<Self> {
-        Ok(Self { writer, codec: Ok(formats::encoder(options)?) })
+        let state = State::Open(Exclusive::new(formats::encoder(options)?));
+        Ok(Self { outlet: Outlet::new(writer), state })
     }
 
     /// The writer that the archive goes to.
     pub fn get_ref(&self) -> &W {
-        &self.writer
+        &self.outlet.writer
+    }
+
+    /// The same, to change. Writing to it before the end spoils the archive.
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.outlet.writer
     }
 
     /// Ends the archive, flushes the writer and returns it.
     pub fn finish(mut self) -> Result<W> {
-        self.codec?.finish(&mut self.writer)?;
-        self.writer.flush()?;
-        Ok(self.writer)
+        if let State::Failed(error) = self.state {
+            return Err(error);
+        }
+        self.try_finish()?;
+        Ok(self.outlet.writer)
     }
 
+    /// Ends the archive and flushes the writer. It may be called again, but nothing more can be written.
+    pub fn try_finish(&mut self) -> Result<()> {
+        if !matches!(self.state, State::Finished) {
+            self.attempt(|codec, out| codec.finish(out))?;
+            self.state = State::Finished;
+        }
+        self.catch_up()?;
+        Ok(self.outlet.writer.flush()?)
+    }
+
+    /// Waits for the blocks that are full, and writes them.
+    pub(super) fn write_full_blocks(&mut self) -> Result<()> {
+        self.attempt(|codec, out| codec.write_finished(true, out))
+    }
+
+    /// Writes what the writer could not take before.
+    fn catch_up(&mut self) -> Result<()> {
+        if let State::Failed(error) = &self.state {
+            return Err(error.repeat());
+        }
+        let outcome = self.outlet.catch_up().map_err(Error::from);
+        if let Some(error) = outcome.as_ref().err().filter(|error| !error.is_stall()) {
+            self.state = State::Failed(error.repeat());
+        }
+        outcome
+    }
+
+    /// Takes a `step`, unless the writer is behind.
     fn attempt(
         &mut self,
         step: impl FnOnce(&mut dyn Encode, &mut dyn Write) -> Result<()>,
     ) -> Result<()> {
-        self.codec.as_ref().map_err(Error::repeat)?;
+        self.catch_up()?;
         // The stand-in stays if the step panics, which leaves a hole as well.
-        let stand_in = Error::Io(io::ErrorKind::Other.into());
-        let mut codec = mem::replace(&mut self.codec, Err(stand_in))?;
-        let outcome = step(codec.as_mut(), &mut self.writer);
-        self.codec = outcome.as_ref().map(|()| codec).map_err(Error::repeat);
+        let stand_in = State::Failed(Error::Io(io::ErrorKind::Other.into()));
+        let State::Open(mut codec) = mem::replace(&mut self.state, stand_in) else {
+            self.state = State::Finished;
+            return Err(io::Error::other("the archive is already finished").into());
+        };
+        let outcome = step(codec.get_mut().as_mut(), &mut self.outlet);
+        self.state = match &outcome {
+            Ok(()) => State::Open(codec),
+            Err(error) => State::Failed(error.repeat()),
+        };
         outcome
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, data: &[u8]) -> io::Result<usize> {
-        self.attempt(|codec, out| codec.write(data, out))?;
-        Ok(data.len())
+        let mut taken = 0;
+        loop {
+            let piece = &data[taken..data.len().min(taken + PIECE_LEN)];
+            self.attempt(|codec, out| codec.write(piece, out))?;
+            taken += piece.len();
+            if taken == data.len() || self.outlet.is_behind() {
+                return Ok(taken);
+            }
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.attempt(|codec, out| codec.flush(out))?;
-        self.writer.flush()
+        if !matches!(self.state, State::Finished) {
+            self.attempt(|codec, out| codec.flush(out))?;
+        }
+        self.catch_up()?;
+        self.outlet.writer.flush()
     }
 }
 

@@ -1,5 +1,6 @@
 //! Whole streams, in any format, on one worker pool.
 
+mod adapters;
 mod bwz;
 mod bz2;
 mod catalog;
@@ -9,10 +10,12 @@ mod encoder;
 mod feed;
 mod footprint;
 mod formats;
+pub mod inspect;
 mod listing;
 pub mod members;
 mod mend;
 mod options;
+mod outlet;
 mod pool;
 mod range;
 mod recovery;
@@ -22,11 +25,12 @@ mod seekable;
 mod z;
 
 pub use crate::format::AnySource;
+pub use adapters::{ReadEncoder, SingleDecoder, WriteDecoder};
 pub use bwz::{BlockDecoder, Supply, block_size, decoding_footprint};
 pub use bz2::write_index;
 pub use catalog::{Blocks, Catalog};
 pub use codec::{Decode, Encode};
-pub use decoder::{Decoder, decompress, next_block};
+pub use decoder::{Decoder, decompress, decompress_with, next_block};
 pub use encoder::{Encoder, compress, compress_stream};
 pub use feed::{Feed, NAP, Patient, patiently};
 pub use footprint::{Footprint, STACK};

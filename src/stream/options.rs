@@ -14,7 +14,7 @@ const MAX_THREADS: usize = 1024;
 
 /// How to compress, and how much of the machine to use.
 ///
-/// All but `verify`, `threads` and `memory_limit` shape the output. A decoder heeds only
+/// All but `verify`, `pad_losses`, `threads` and `memory_limit` shape an archive. A decoder heeds only
 /// `threads` and `memory_limit`. A value out of range is reported when the options are used.
 ///
 /// ```
@@ -41,6 +41,9 @@ pub struct Options {
     pub(crate) memory_limit: u64,
     /// Lets a format that declares its lengths refuse a block before decoding it.
     pub(crate) output_limit: Option<usize>,
+    /// Whether a decoder stops after the first of joined archives.
+    pub(crate) single: bool,
+    pub(crate) pad_losses: bool,
     pub(crate) meter: Meter,
     pub(crate) flush_timeout: Option<Duration>,
 }
@@ -66,6 +69,8 @@ impl Options {
             threads: 0,
             memory_limit: u64::MAX,
             output_limit: None,
+            single: false,
+            pad_losses: false,
             meter: Meter::default(),
             flush_timeout: None,
         }
@@ -126,6 +131,12 @@ impl Options {
     /// Whether to decode each block again, and compare, before writing it.
     pub fn verify(self, verify: bool) -> Self {
         Self { verify, ..self }
+    }
+
+    /// Whether [`recover`](crate::recover) writes zeros for each loss of known size, so that all else
+    /// keeps its offset.
+    pub fn pad_losses(self, pad_losses: bool) -> Self {
+        Self { pad_losses, ..self }
     }
 
     /// The most threads to use: 0 for every core, 1 for the caller's thread alone.

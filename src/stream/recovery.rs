@@ -13,6 +13,7 @@ use crate::format::{self, Error, Format, Result, Source};
 ///
 /// Offsets count bytes of the original. After a loss of unknown size they leave that loss out.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Loss {
     /// Exactly these bytes are lost.
     Bytes(Range<u64>),

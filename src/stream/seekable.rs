@@ -60,6 +60,16 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         })
     }
 
+    /// The archive.
+    pub fn get_ref(&self) -> &R {
+        &self.file
+    }
+
+    /// The same, to change. Moving its position does no harm.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.file
+    }
+
     /// The archive, at no particular position.
     pub fn into_inner(self) -> R {
         self.file

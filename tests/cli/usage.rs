@@ -102,7 +102,10 @@ fn v_gives_figures_and_q_silences_warnings_but_not_errors() {
 #[test]
 fn help_version_manual_and_completions_go_to_standard_output() {
     let sandbox = Sandbox::new();
-    let help = sandbox.bwz("-h").prints();
+    let (brief, help) = (sandbox.bwz("-h").prints(), sandbox.bwz("--help").prints());
+    assert!(brief.lines().count() < 24 && brief.lines().all(|line| line.len() <= 80));
+    let mut flags = brief.split([' ', '\n']).filter(|word| word.starts_with("--"));
+    assert!(flags.all(|flag| help.contains(flag)) && help.contains("sequitur"));
     assert!(help.rsplit("\n\n").next().unwrap().starts_with("Examples:"));
     assert_eq!(sandbox.bwz("-V").prints(), concat!("bwz ", env!("CARGO_PKG_VERSION"), "\n"));
     let manual = sandbox.bwz("--man").prints();
@@ -115,4 +118,17 @@ fn help_version_manual_and_completions_go_to_standard_output() {
         assert!(sandbox.bwz(&format!("--completions {shell}")).prints().contains("memory-limit"));
     }
     sandbox.shell("source <(bwz --completions bash) && complete -p bwz").succeeds();
+}
+
+#[test]
+fn the_extras_are_installed_twice_over_and_replace_no_program() {
+    let sandbox = Sandbox::with(&[("prefix/bin/bzcat", b"theirs")]);
+    let install = format!("'{}/install-extras'", env!("CARGO_MANIFEST_DIR"));
+    sandbox.shell(&format!("{install} prefix && {install} prefix")).succeeds();
+    assert_eq!(sandbox.shell("echo hi | bwz | prefix/bin/bwzcat").prints(), "hi\n");
+    assert!(sandbox.path("prefix/share/man/man1/bwz.1").exists());
+    assert!(!sandbox.path("prefix/bin/bzip2").exists());
+    sandbox.shell(&format!("{install} --bzip2 prefix")).exits(1, "bzcat");
+    assert!(sandbox.shell("echo hi | prefix/bin/bzip2 > a; head -c3 a").prints() == "BZh");
+    assert!(sandbox.read("prefix/bin/bzcat") == b"theirs");
 }

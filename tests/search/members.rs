@@ -14,6 +14,10 @@ fn files() -> Vec<(String, Vec<u8>)> {
         long[at..at + 6].copy_from_slice(b"NEEDLE");
     }
     let mut files = [vec![("long".into(), long)], many_files(600)].concat();
+    // A block of repeats would be so short that its index is all of it.
+    for (seed, (_, content)) in (3..).zip(&mut files[1..]) {
+        *content = common::text(seed, content.len());
+    }
     files[300].1.extend(b"\nNEEDLE without an end");
     files[301].1 = b"after NEEDLE\n".to_vec();
     files.push(("binary".into(), b"\0NEEDLE\n".to_vec()));

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use bwz::Format;
 use bwz::unstable::lab::Method;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Arg, ArgAction, ArgGroup, Command, CommandFactory, FromArgMatches, Parser};
+use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, CommandFactory, FromArgMatches, Parser};
 use clap_complete::Shell;
 
 use super::help;
@@ -29,6 +29,7 @@ const LEVELS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
     version,
     args_override_self = true,
     no_binary_name = true,
+    disable_help_flag = true,
     max_term_width = 100,
     after_help = help::epilogue(),
     group = ArgGroup::new("query").conflicts_with_all(["compress", "test"]),
@@ -175,6 +176,12 @@ pub struct Args {
     /// Print the manual page, in roff
     #[arg(long)]
     pub man: bool,
+    /// Print the commonest flags, on one screen
+    #[arg(short = 'h')]
+    pub brief_help: bool,
+    /// Print all flags
+    #[arg(long, action = ArgAction::HelpShort)]
+    pub help: Option<bool>,
 }
 
 impl Args {
@@ -185,14 +192,21 @@ impl Args {
 
     /// Parses the `words` after the program's name.
     pub fn parse(words: Vec<OsString>) -> Result<Self, clap::Error> {
-        Self::parse_as(Self::definition(), words)
+        Self::of(&Self::definition().try_get_matches_from(words)?)
     }
 
-    /// As [`Self::parse`], by a `definition` that has been added to.
-    pub fn parse_as(definition: Command, words: Vec<OsString>) -> Result<Self, clap::Error> {
-        let matches = definition.try_get_matches_from(words)?;
+    /// As [`Self::parse`], by another program's `definition`. There, `-h` is `--help`.
+    pub fn parse_as(mut definition: Command, words: Vec<OsString>) -> Result<Self, clap::Error> {
+        let args = Self::of(&definition.try_get_matches_from_mut(words)?)?;
+        if args.brief_help {
+            definition.try_get_matches_from(["--help"])?;
+        }
+        Ok(args)
+    }
+
+    fn of(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let level = (1..).zip(LEVELS).find_map(|(level, id)| matches.get_flag(id).then_some(level));
-        Ok(Self { level, ..Self::from_arg_matches(&matches)? })
+        Ok(Self { level, ..Self::from_arg_matches(matches)? })
     }
 }
 

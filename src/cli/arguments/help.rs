@@ -2,6 +2,32 @@
 
 use bwz::unstable::lab::Method;
 
+/// What `-h` prints. It fits a screen of 80 by 24.
+pub const BRIEF: &str = "\
+A fast, careful block-sorting compressor
+
+Usage: bwz [OPTIONS] [FILE]...
+Replaces each FILE by FILE.bwz. With no FILE, it works as a filter.
+
+  -d            Decompress .bwz, .bz2 or .Z
+  -1 to -9      From fastest to smallest; the default is -5
+  -k            Keep the input
+  -c, -o FILE   Write to standard output or FILE, and keep the input
+  -f            Replace an output that exists
+  -r            Walk folders
+  -t, -l        Check an archive; list its sizes
+  -F bz2        Write .bz2
+  -T N          Use at most N threads; the default is every core
+  --grep TEXT   Search archives, as grep does
+  --members     List the files in a compressed tar; --member PATH gets one
+  --parity      Add parity, by which --repair mends a damaged archive
+  --help        All flags, and more examples
+
+Examples:
+  bwz notes.txt; bwz -d notes.txt.bwz
+  tar -I bwz -cf src.tar.bwz src
+";
+
 /// A titled list of terms and what they mean.
 pub struct Topic {
     pub title: &'static str,

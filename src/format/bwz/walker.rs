@@ -25,6 +25,8 @@ pub struct Walker {
     /// The frames of the current stream; `None` between streams.
     stream: Option<TableDigest>,
     past_first_stream: bool,
+    /// Whether to stop at the end of the first archive, and look at nothing beyond it.
+    single: bool,
     /// Where the last block ends in the file.
     block_end: u64,
     passing: Option<Passing>,
@@ -44,6 +46,11 @@ struct Passing {
 }
 
 impl Walker {
+    /// A walker for all of a file, or for a `single` archive at its start.
+    pub fn new(single: bool) -> Self {
+        Self { single, ..Self::default() }
+    }
+
     /// The next block, or `None` at the end of a whole file.
     pub fn next_block(&mut self, input: &mut AnySource) -> Result<Option<BlockFrame>> {
         loop {
@@ -77,6 +84,9 @@ impl Walker {
                 (self.stream, self.past_first_stream) = (None, true);
             }
             let Some(stream) = &mut self.stream else {
+                if self.past_first_stream && self.single && self.chain.is_complete() {
+                    return Ok(None);
+                }
                 if self.past_first_stream && !input.skip_zeros()? {
                     return if self.chain.is_complete() {
                         Ok(None)

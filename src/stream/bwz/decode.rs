@@ -122,7 +122,7 @@ impl Decoder {
     pub fn new(options: &Options) -> Self {
         Self {
             blocks: BlockDecoder::new(options),
-            walker: Walker::default(),
+            walker: Walker::new(options.single),
             declared: 0,
             last: None,
         }

@@ -34,6 +34,8 @@ pub struct Decoder {
     giving: bool,
     /// Where the bytes after the last stream begin, and whether any of them is not zero.
     tail: Option<(u64, bool)>,
+    /// Whether to stop after the first stream.
+    single: bool,
 }
 
 impl Decoder {
@@ -47,6 +49,7 @@ impl Decoder {
             block_crc: 0,
             giving: false,
             tail: None,
+            single: options.single,
         })
     }
 
@@ -140,7 +143,7 @@ impl Decode for Decoder {
             && self.block.give_more(out).map_err(|fault| Error::at(self.bit / 8, fault))?;
         while !self.giving {
             self.ahead.window.release(self.bit / 8);
-            if self.stream.is_none() {
+            if self.stream.is_none() && !(self.single && self.bit > 0) {
                 self.stream = self.open_stream(input)?;
             }
             let Some(stream) = self.stream else { return Ok(false) };
@@ -159,6 +162,10 @@ impl Decode for Decoder {
 
     fn bits(&self) -> Option<Range<u64>> {
         Some(self.block_bits.clone())
+    }
+
+    fn end(&self) -> Option<u64> {
+        Some(self.bit / 8)
     }
 
     fn ignored_tail(&self) -> Option<u64> {

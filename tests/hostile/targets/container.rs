@@ -134,7 +134,7 @@ fn check_recovery(input: &[u8]) -> Verdict {
                 assert!(padded.drain(lost.start as usize..lost.end as usize).all(|byte| byte == 0));
             }
             Loss::Misplaced(late) => misplaced += (late.end - late.start) as usize,
-            Loss::Unknown(_) | Loss::Unsupported(_) => {}
+            _ => {}
         }
     }
     assert!(padded.len() + misplaced == saved.len() && (misplaced > 0 || padded == saved));

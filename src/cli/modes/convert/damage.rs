@@ -114,5 +114,6 @@ fn describe(loss: Loss, pad: bool) -> Note {
             range.end,
             if pad { "and are left out; recover without --pad to get them" } else { "and stay so" }
         ),
+        other => format!("part of the original is lost: {other:?}"),
     })
 }
