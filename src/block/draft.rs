@@ -15,6 +15,8 @@ use crate::sort::{Workspace, bwt, packed};
 
 /// A shorter side stream would not repay the head of a code.
 const MIN_CODED_SIDE: usize = 48;
+/// A text is all repeats if less than one byte in this many is new.
+const ALL_REPEATS_SHARE: usize = 6;
 
 /// A text that is copied to its buffer only once it must change there.
 pub struct Text<'a> {
@@ -94,17 +96,20 @@ impl<'a> Draft<'a> {
     /// Removes long repeats if they are many. With `unseen`, it tries without looking first.
     pub fn repeats(&mut self, unseen: bool) -> Result<bool> {
         let len = self.text.len();
-        if !self.settings.modern || (self.has_words && self.settings.repeats.lzp_in_words) {
+        let Some(repeated) = repeated(&self.text, unseen) else { return Ok(false) };
+        // Where little but repeats is left, their distances would be most of the cost, and LZP has none.
+        let is_all_repeats = repeated > len - len / ALL_REPEATS_SHARE;
+        let prefers_lzp = self.has_words && (self.settings.repeats.lzp_in_words || is_all_repeats);
+        if !self.settings.modern || prefers_lzp {
             let text = self.text.to_mut();
-            let left = remove_repeats(text, unseen, self.settings, self.workspace, self.out)?;
+            let left = remove_repeats(text, self.settings, self.workspace, self.out)?;
             text.truncate(left);
             return Ok(left < len);
         }
         let min_len = self.settings.repeats.lz77.into();
-        let Some(most) = most_left(&self.text, unseen) else { return Ok(false) };
         self.split(Filter::Patches, 0, |text, out| {
             let split = patches::apply(text, Search::Exact { min_len }, out)?;
-            Ok(split.filter(|split| split.main <= most))
+            Ok(split.filter(|split| split.main <= most_left(len)))
         })
     }
 
@@ -149,24 +154,33 @@ impl<'a> Draft<'a> {
     }
 }
 
-/// The most bytes that removing the repeats of `text` may leave, unless they are too few to try.
-fn most_left(text: &[u8], unseen: bool) -> Option<usize> {
-    let (len, worthwhile) = (text.len(), text.len() / 16);
-    (len >= super::MIN_FILTERED_LEN && (unseen || survey::repeated_bytes(text) > worthwhile))
-        .then_some(len - worthwhile / 2)
+/// About how many bytes of `text` are in long repeats, unless they are too few to try. It is 0 if `unseen`.
+fn repeated(text: &[u8], unseen: bool) -> Option<usize> {
+    if text.len() < super::MIN_FILTERED_LEN {
+        return None;
+    }
+    if unseen {
+        Some(0)
+    } else {
+        Some(survey::repeated_bytes(text)).filter(|&it| it > text.len() / 16)
+    }
+}
+
+/// The most that removing repeats may leave of `len` bytes.
+fn most_left(len: usize) -> usize {
+    len - len / 32
 }
 
 /// Applies LZP, and returns the length of what is left at the start of `text`.
 fn remove_repeats(
     text: &mut [u8],
-    unseen: bool,
     settings: Settings,
     workspace: &mut Workspace,
     out: &mut Vec<u8>,
 ) -> Result<usize> {
     let len = text.len();
-    let Some(most) = most_left(text, unseen) else { return Ok(len) };
-    let (repeats, shortened) = (Repeats::new(text, settings.repeats.lzp), workspace.lend(most)?);
+    let (repeats, shortened) =
+        (Repeats::new(text, settings.repeats.lzp), workspace.lend(most_left(len))?);
     let Some(len) = repeats.apply(text, shortened)? else { return Ok(len) };
     text[..len].copy_from_slice(&shortened[..len]);
     Filter::Repeats(repeats).write(len, out);
@@ -226,7 +240,10 @@ fn side_stream(
     let start = out.len();
     out.extend([0; 2]);
     if sorted || survey::has_context(stream) {
-        let len = remove_repeats(stream, false, settings, workspace, out)?;
+        let len = match repeated(stream, false) {
+            Some(_) => remove_repeats(stream, settings, workspace, out)?,
+            None => stream.len(),
+        };
         let stages = settings.sorted_by(settings.own_sort);
         return finish(&mut stream[..len], stages, settings, workspace, out, start, 0);
     }

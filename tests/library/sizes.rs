@@ -142,6 +142,19 @@ fn a_wide_table_gets_its_fields_too() {
 }
 
 #[test]
+fn a_text_of_little_but_repeats_is_as_small_as_with_the_first_releases_methods() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let line = |number: u32| format!("    \"size.m{}.{}xlarge\",\n", number / 6, number % 6 * 4);
+    let lists = (0..200 * 150).filter(|_| rng.u8(..50) > 0).map(|number| line(number % 150));
+    let original = lists.collect::<String>().into_bytes();
+    for options in [5, 7].map(|level| Options::new().level(level)) {
+        let plain = compressed(&original, options.clone().compatible(1, 0)).0;
+        let (size, filters) = compressed(&original, options);
+        assert!(size * 100 <= plain * 110, "{size} by {filters:?} against {plain}");
+    }
+}
+
+#[test]
 fn no_level_is_much_larger_than_a_lower_one() {
     let files =
         [structured::log(1, LEN / 2), structured::table(2, LEN / 2), structured::surface(LEN / 3)];
