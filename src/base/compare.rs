@@ -34,20 +34,26 @@ pub trait Compare: Copy + Sync {
 }
 
 /// Evaluates `$work` with `$compare` bound to the fastest [`Compare`] that the CPU has.
+#[cfg(target_arch = "x86_64")]
 macro_rules! with_compare {
     (|$compare:ident| $work:expr) => {
-        'done: {
-            #[cfg(target_arch = "x86_64")]
-            if let Some($compare) = $crate::base::cpu::Avx2::detect() {
-                break 'done $compare.run(
-                    #[inline(always)]
-                    || $work,
-                );
-            }
+        if let Some($compare) = $crate::base::cpu::Avx2::detect() {
+            $compare.run(
+                #[inline(always)]
+                || $work,
+            )
+        } else {
             let $compare = $crate::base::compare::Portable;
             $work
         }
     };
+}
+#[cfg(not(target_arch = "x86_64"))]
+macro_rules! with_compare {
+    (|$compare:ident| $work:expr) => {{
+        let $compare = $crate::base::compare::Portable;
+        $work
+    }};
 }
 pub(crate) use with_compare;
 

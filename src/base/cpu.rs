@@ -2,12 +2,15 @@
 
 #![allow(unsafe_code)]
 
+#[cfg(target_arch = "x86_64")]
 use std::sync::LazyLock;
 
 /// Proof that the CPU has AVX2, BMI1, BMI2, LZCNT and POPCNT: there is no other way to get one.
+#[cfg(target_arch = "x86_64")]
 #[derive(Debug, Clone, Copy)]
 pub struct Avx2(());
 
+#[cfg(target_arch = "x86_64")]
 impl Avx2 {
     /// The proof, unless the CPU lacks a feature or the user asks for portable code.
     pub fn detect() -> Option<Self> {
@@ -25,11 +28,6 @@ fn has_avx2() -> bool {
         && is_x86_feature_detected!("bmi2")
         && is_x86_feature_detected!("lzcnt")
         && is_x86_feature_detected!("popcnt")
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-fn has_avx2() -> bool {
-    false
 }
 
 /// Evaluates `$work`, compiled for AVX2 and BMI where the CPU has them.
