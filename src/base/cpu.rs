@@ -2,32 +2,45 @@
 
 #![allow(unsafe_code)]
 
+/// The proof for the vector code of this family of CPUs.
 #[cfg(target_arch = "x86_64")]
-use std::sync::LazyLock;
+pub type Vectors = Avx2;
+#[cfg(target_arch = "aarch64")]
+pub type Vectors = Neon;
 
 /// Proof that the CPU has AVX2, BMI1, BMI2, LZCNT and POPCNT: there is no other way to get one.
 #[cfg(target_arch = "x86_64")]
 #[derive(Debug, Clone, Copy)]
 pub struct Avx2(());
 
-#[cfg(target_arch = "x86_64")]
-impl Avx2 {
+/// Proof that the CPU has NEON, and is little-endian: there is no other way to get one.
+#[cfg(target_arch = "aarch64")]
+#[derive(Debug, Clone, Copy)]
+pub struct Neon(());
+
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+impl Vectors {
     /// The proof, unless the CPU lacks a feature or the user asks for portable code.
     pub fn detect() -> Option<Self> {
-        static USABLE: LazyLock<bool> = LazyLock::new(|| {
-            has_avx2() && std::env::var_os("BWZ_PORTABLE").is_none_or(|value| value != "1")
+        static USABLE: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+            has_features() && std::env::var_os("BWZ_PORTABLE").is_none_or(|value| value != "1")
         });
         USABLE.then_some(Self(()))
     }
 }
 
 #[cfg(target_arch = "x86_64")]
-fn has_avx2() -> bool {
+fn has_features() -> bool {
     is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("bmi2")
         && is_x86_feature_detected!("lzcnt")
         && is_x86_feature_detected!("popcnt")
+}
+
+#[cfg(target_arch = "aarch64")]
+fn has_features() -> bool {
+    cfg!(all(target_feature = "neon", target_endian = "little"))
 }
 
 /// Evaluates `$work`, compiled for AVX2 and BMI where the CPU has them.
@@ -76,6 +89,11 @@ pub fn prefetch<T>(slice: &[T], index: usize) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T0>(address.cast());
     }
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: the instruction is part of ARM64, writes nothing, and never faults.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(readonly, nostack, preserves_flags));
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let _ = address;
 }

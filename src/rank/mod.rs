@@ -7,6 +7,8 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
 mod stack_distance;
 pub mod unranked;
@@ -15,8 +17,6 @@ mod zero_runs;
 pub use zero_runs::{Length, SLACK};
 
 use crate::base::compare::with_compare;
-#[cfg(target_arch = "x86_64")]
-use crate::base::cpu::Avx2;
 use crate::base::{Result, rare};
 
 /// The bytes that occur in `bytes`, in rising order: the usual first state of the list.
@@ -34,8 +34,12 @@ pub fn encode(column: &[u8], list: &[u8], symbols: &mut [u16]) -> usize {
 /// is too short or a rank is above 255; the rest of `column` may be overwritten.
 pub fn decode(symbols: &[u16], list: &[u8], column: &mut [u8]) -> Result<usize> {
     #[cfg(target_arch = "x86_64")]
-    if let Some(proof) = Avx2::detect() {
+    if let Some(proof) = crate::base::cpu::Avx2::detect() {
         return avx2::decode(proof, symbols, padded(list), column);
+    }
+    #[cfg(target_arch = "aarch64")]
+    if let Some(proof) = crate::base::cpu::Neon::detect() {
+        return neon::decode(proof, symbols, padded(list), column);
     }
     portable::decode(symbols, padded(list), column)
 }

@@ -1,9 +1,11 @@
 //! Portable SIMD: sixteen 16-bit lanes, for code that is written once and runs on any CPU.
 //!
-//! Work is generic over [`Lanes`], and [`dispatch`] picks the type. Both types give the same bits.
+//! Work is generic over [`Lanes`], and [`dispatch`] picks the type. All types give the same bits.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
 
 use crate::base::const_array;
@@ -94,6 +96,10 @@ pub fn dispatch<W: Work>(work: W) -> W::Output {
     #[cfg(target_arch = "x86_64")]
     if let Some(proof) = super::cpu::Avx2::detect() {
         return avx2::run(proof, work);
+    }
+    #[cfg(target_arch = "aarch64")]
+    if let Some(proof) = super::cpu::Neon::detect() {
+        return neon::run(proof, work);
     }
     work.run::<PortableLanes>()
 }

@@ -1,6 +1,9 @@
 //! Comparing 32 pairs of bytes at once, into one bit a pair. The first pair is the lowest bit.
 
-#![allow(unsafe_code)]
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 
 use bytemuck::cast;
 use wide::u8x16;
@@ -10,7 +13,7 @@ pub const WIDTH: usize = 32;
 
 pub type Bytes = [u8; WIDTH];
 
-/// A way to compare: [`Portable`], or the proof of AVX2.
+/// A way to compare: [`Portable`], or the proof of AVX2 or NEON.
 pub trait Compare: Copy + Sync {
     /// Runs `work`, compiled for the features that this way needs.
     fn run<T>(self, work: impl FnOnce() -> T) -> T;
@@ -34,11 +37,12 @@ pub trait Compare: Copy + Sync {
 }
 
 /// Evaluates `$work` with `$compare` bound to the fastest [`Compare`] that the CPU has.
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 macro_rules! with_compare {
     (|$compare:ident| $work:expr) => {
-        if let Some($compare) = $crate::base::cpu::Avx2::detect() {
-            $compare.run(
+        if let Some($compare) = $crate::base::cpu::Vectors::detect() {
+            $crate::base::compare::Compare::run(
+                $compare,
                 #[inline(always)]
                 || $work,
             )
@@ -48,7 +52,7 @@ macro_rules! with_compare {
         }
     };
 }
-#[cfg(not(target_arch = "x86_64"))]
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 macro_rules! with_compare {
     (|$compare:ident| $work:expr) => {{
         let $compare = $crate::base::compare::Portable;
@@ -98,43 +102,6 @@ impl Compare for Portable {
     }
 }
 
-#[cfg(target_arch = "x86_64")]
-mod avx2 {
-    use std::arch::x86_64::{
-        _mm256_cmpeq_epi8, _mm256_min_epu8, _mm256_movemask_epi8, _mm256_sad_epu8,
-    };
-
-    use bytemuck::cast;
-
-    use super::{Bytes, Compare};
-    use crate::base::cpu::Avx2;
-
-    impl Compare for Avx2 {
-        #[inline(always)]
-        fn run<T>(self, work: impl FnOnce() -> T) -> T {
-            Avx2::run(self, work)
-        }
-
-        #[inline(always)]
-        fn equal(self, a: &Bytes, b: &Bytes) -> u32 {
-            // SAFETY: `self` proves that the CPU has AVX2.
-            unsafe { _mm256_movemask_epi8(_mm256_cmpeq_epi8(cast(*a), cast(*b))) as u32 }
-        }
-
-        #[inline(always)]
-        fn at_most(self, a: &Bytes, b: &Bytes) -> u32 {
-            // SAFETY: `self` proves that the CPU has AVX2.
-            self.equal(a, &cast(unsafe { _mm256_min_epu8(cast(*a), cast(*b)) }))
-        }
-
-        #[inline(always)]
-        fn differences(self, a: &Bytes, b: &Bytes) -> [u64; 4] {
-            // SAFETY: `self` proves that the CPU has AVX2.
-            cast(unsafe { _mm256_sad_epu8(cast(*a), cast(*b)) })
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -149,7 +116,11 @@ mod tests {
                 assert_eq!(compare.equal(a, b), mask(u8::eq));
                 assert_eq!(compare.at_most(a, b), mask(u8::le));
                 let apart = (0..WIDTH).map(|at| u64::from(a[at].abs_diff(b[at])));
-                assert_eq!(compare.differences(a, b).iter().sum::<u64>(), apart.sum::<u64>());
+                let apart: Vec<u64> = apart.collect();
+                let sums: Vec<u64> = apart.chunks(8).map(|eight| eight.iter().sum()).collect();
+                assert_eq!(compare.differences(a, b)[..], sums);
+                let halves = compare.equal_in_64(&cast([*a, *a]), &cast([*a, *b]));
+                assert_eq!(halves, u64::from(mask(u8::eq)) << WIDTH | u64::from(u32::MAX));
             }
         }
     }
@@ -157,7 +128,7 @@ mod tests {
     #[test]
     fn vector_and_portable_code_agree_with_a_loop() {
         agrees_with_a_loop(Portable);
-        #[cfg(target_arch = "x86_64")]
-        crate::base::cpu::Avx2::detect().into_iter().for_each(agrees_with_a_loop);
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        crate::base::cpu::Vectors::detect().into_iter().for_each(agrees_with_a_loop);
     }
 }

@@ -1,6 +1,9 @@
 //! Counting the bytes that are rare. Vectors pass over the others many times as fast as a histogram.
 
-#![allow(unsafe_code)]
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 
 use super::{histogram, sample};
 
@@ -22,7 +25,7 @@ pub fn counts(bytes: &[u8]) -> [u32; 256] {
 pub struct ByteSet {
     members: [bool; 256],
     /// For the bytes below 128 and for the others, a row of bits for each low nibble.
-    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+    #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
     rows: [[u8; 16]; 2],
 }
 
@@ -43,9 +46,12 @@ impl ByteSet {
     /// How often each member occurs in `bytes`; 0 for the other bytes.
     pub fn count_in(&self, bytes: &[u8]) -> [u32; 256] {
         #[cfg(target_arch = "x86_64")]
-        if super::cpu::Avx2::detect().is_some() {
-            // SAFETY: the CPU has the features, as the line above has shown.
-            return unsafe { self.count_with_avx2(bytes) };
+        if let Some(proof) = super::cpu::Avx2::detect() {
+            return avx2::count(proof, self, bytes);
+        }
+        #[cfg(target_arch = "aarch64")]
+        if let Some(proof) = super::cpu::Neon::detect() {
+            return neon::count(proof, self, bytes);
         }
         self.count_portably(bytes)
     }
@@ -55,28 +61,20 @@ impl ByteSet {
         std::array::from_fn(|byte| counts[byte] * u32::from(self.members[byte]))
     }
 
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2,bmi1")]
-    fn count_with_avx2(&self, bytes: &[u8]) -> [u32; 256] {
-        use std::arch::x86_64::*;
-
-        use bytemuck::cast;
-
-        let [low, high]: [__m256i; 2] = self.rows.map(|rows| cast([rows; 2]));
-        let bit_of_nibble: __m256i = cast([0x8040_2010_0804_0201_u64; 4]);
-        let ((windows, rest), mut counts) = (bytes.as_chunks::<32>(), [0; 256]);
+    /// `find` sets one bit for each member in a window. A byte's is among `64 / N` bits of its own.
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    #[inline(always)]
+    fn count_found<const N: usize>(
+        &self,
+        bytes: &[u8],
+        find: impl Fn(&[u8; N]) -> u64,
+    ) -> [u32; 256] {
+        let ((windows, rest), mut counts) = (bytes.as_chunks::<N>(), [0; 256]);
         for window in windows {
-            // A shuffle gives 0 for an index from 128, so each byte finds one of the two tables.
-            let (bytes, top) = (cast(*window), _mm256_set1_epi8(i8::MIN));
-            let high = _mm256_shuffle_epi8(high, _mm256_xor_si256(bytes, top));
-            let rows = _mm256_or_si256(_mm256_shuffle_epi8(low, bytes), high);
-            let nibbles = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(7));
-            let bits = _mm256_shuffle_epi8(bit_of_nibble, nibbles);
-            let mut found =
-                _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_and_si256(rows, bits), bits));
+            let mut found = find(window);
             while found != 0 {
-                counts[usize::from(window[found.trailing_zeros() as usize])] += 1;
-                found &= found.wrapping_sub(1);
+                counts[usize::from(window[found.trailing_zeros() as usize / (64 / N)])] += 1;
+                found &= found - 1;
             }
         }
         rest.iter().for_each(|&byte| counts[usize::from(byte)] += u32::from(self.contains(byte)));
