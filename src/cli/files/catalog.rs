@@ -1,6 +1,6 @@
 //! Finds what is known of an archive without decoding it: its own tables, or the index beside it.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, Seek};
 use std::path::Path;
 
@@ -8,7 +8,7 @@ use bwz::unstable::format::{self, FileAt, Source};
 use bwz::unstable::stream::Catalog;
 use bwz::{Error, Format};
 
-use crate::cli::os;
+use crate::cli::os::{self, Metadata};
 use crate::cli::text::name;
 
 /// The catalog of `file`, if that is regular, stands at its start and has one. An index that is of no

@@ -8,7 +8,7 @@
 //! Flushes are slow, so small files take each step together.
 
 use std::collections::{HashMap, HashSet};
-use std::fs::{self, Metadata};
+use std::fs::{self};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use std::{io, mem};
@@ -17,8 +17,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 
 use super::input::Original;
 use super::output::Staged;
-use crate::cli::os;
-use crate::cli::os::Identity;
+use crate::cli::os::{self, Identity, Metadata};
 use crate::cli::reporting::{Note, Reporter};
 use crate::cli::text::name;
 
@@ -55,7 +54,7 @@ impl Pending {
             _ => anyhow!(error).context(format!("cannot create {}", name::shown(&path))),
         })?;
         // Only now, since on some file systems a rename changes the inode number.
-        let metadata = fs::symlink_metadata(&path).with_context(cannot_write)?;
+        let metadata = os::symlink_metadata(&path).with_context(cannot_write)?;
         Ok(Placed { path, metadata, original })
     }
 }
@@ -82,7 +81,7 @@ impl Placed {
         sync_folder(name::folder(&self.path))
             .context("the input is kept, since bwz cannot flush the output's folder")?;
         ensure!(
-            fs::symlink_metadata(&self.path).is_ok_and(|now| is_still(&self.metadata, &now)),
+            os::symlink_metadata(&self.path).is_ok_and(|now| is_still(&self.metadata, &now)),
             "the output {} has been replaced already, so the input is kept",
             name::shown(&self.path)
         );
@@ -92,7 +91,7 @@ impl Placed {
 
 /// Whether `now` describes the `output`. FAT and FUSE may number it anew once it leaves the cache.
 fn is_still(output: &Metadata, now: &Metadata) -> bool {
-    let content = |file: &Metadata| (file.file_type(), file.len(), file.modified().ok());
+    let content = |file: &Metadata| (file.is_file(), file.len(), file.modified().ok());
     os::is_same_file(output, now) || content(output) == content(now)
 }
 
@@ -143,7 +142,7 @@ impl CommitBatch {
             // If the file system's flush fails, each file's own finds out which is to blame.
             let file: &fs::File = &pending.output.file;
             let flushed = together
-                && file.metadata().is_ok_and(|metadata| {
+                && os::examine(file).is_ok_and(|metadata| {
                     *systems
                         .entry(os::file_system(&metadata))
                         .or_insert_with(|| os::sync_file_system(file))
@@ -177,7 +176,7 @@ impl CommitBatch {
         let is_ours = |older: Metadata| {
             self.made.contains(&os::identity(&older)) || self.paths.contains(path)
         };
-        if *replaces && fs::symlink_metadata(path).is_ok_and(is_ours) {
+        if *replaces && os::symlink_metadata(path).is_ok_and(is_ours) {
             return Err(taken_meanwhile(path));
         }
         let cannot_write = || format!("cannot write {}", name::shown(path));

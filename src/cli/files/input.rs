@@ -1,6 +1,6 @@
 //! Opening an input, and deleting it only if it is still what was read.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
@@ -15,7 +15,7 @@ use super::catalog;
 use super::replay::Replay;
 use super::sparse::HoleReader;
 use crate::cli::arguments::settings::Settings;
-use crate::cli::os;
+use crate::cli::os::{self, Metadata};
 use crate::cli::reporting::{HasParity, Note};
 
 pub struct Input {
@@ -41,14 +41,14 @@ impl Input {
         let mut entry: Option<Metadata> = None;
         if let Some(path) = path.filter(|_| settings.delete_input) {
             // Before opening, since opening a FIFO waits for a writer.
-            let found = entry.insert(fs::symlink_metadata(path).context("cannot open")?);
+            let found = entry.insert(os::symlink_metadata(path).context("cannot open")?);
             if !settings.force && !path.is_dir() {
                 refuse_unless_plain(found)?;
             }
         }
         let file =
             path.map_or_else(|| os::duplicate(io::stdin()), File::open).context("cannot open")?;
-        let metadata = file.metadata().context("cannot open")?;
+        let metadata = os::examine(&file).context("cannot open")?;
         match (metadata.is_dir(), settings.recursive) {
             (true, false) => bail!("is a folder; use -r for the files in it, or tar to pack it"),
             (true, true) => bail!("is a link to a folder; to follow it, end its name with a slash"),
@@ -156,7 +156,7 @@ impl Input {
     /// Whether the input is a regular file that has been written to since it was opened.
     pub fn has_changed(&self) -> bool {
         self.metadata.is_file()
-            && self.file.metadata().is_ok_and(|now| !os::is_unchanged(&self.metadata, &now))
+            && os::examine(&self.file).is_ok_and(|now| !os::is_unchanged(&self.metadata, &now))
     }
 }
 
@@ -267,11 +267,11 @@ pub struct Original {
 impl Original {
     /// Fails if the input has been written to or replaced since it was opened.
     pub fn check(&self) -> Result<()> {
-        let entry = fs::symlink_metadata(&self.path).context("cannot find it again")?;
+        let entry = os::symlink_metadata(&self.path).context("cannot find it again")?;
         let same_name = os::is_same_file(&self.entry, &entry);
         let content = if entry.is_symlink() {
             // Its target may have been an input too, and be gone. The link holds no data.
-            fs::metadata(&self.path).unwrap_or_else(|_| self.content.clone())
+            os::metadata(&self.path).unwrap_or_else(|_| self.content.clone())
         } else {
             entry
         };

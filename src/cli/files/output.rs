@@ -1,7 +1,7 @@
 //! Opening an output, under the rules that keep older files safe.
 
 use std::ffi::OsStr;
-use std::fs::{self, File, FileTimes, Metadata};
+use std::fs::{File, FileTimes};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::sparse::HoleWriter;
 use super::temporary::Temporary;
 use crate::cli::arguments::settings::{Destination, Settings};
-use crate::cli::os;
+use crate::cli::os::{self, Metadata};
 use crate::cli::reporting::Status;
 use crate::cli::text::name;
 
@@ -94,12 +94,12 @@ impl Output {
     pub fn file(path: &Path, input: &Metadata, settings: &Settings) -> Result<Self> {
         let shown = name::shown(path);
         let cannot_create = || format!("cannot create {shown}");
-        let replaces = match fs::symlink_metadata(path) {
+        let replaces = match os::symlink_metadata(path) {
             Ok(_) => true,
             Err(error) if error.kind() == io::ErrorKind::NotFound => false,
             Err(error) => return Err(error).with_context(cannot_create),
         };
-        if replaces && let Ok(older) = fs::metadata(path) {
+        if replaces && let Ok(older) = os::metadata(path) {
             ensure!(!older.is_dir(), "the output {shown} is a folder");
             if matches!(settings.destination, Destination::File(_))
                 && (!older.is_file() || names_a_descriptor(path))
@@ -157,7 +157,7 @@ impl Output {
                 "compressed data is not written to a terminal; use -f to force it, or -h for help"
             );
         }
-        if os::holds_data(input) && os::is_same_file(input, &file.metadata()?) {
+        if os::holds_data(input) && os::is_same_file(input, &os::examine(file)?) {
             bail!("{} is the input itself", self.shown);
         }
         Ok(self)

@@ -1,11 +1,11 @@
 //! Holes in files: reading them without asking the disk, and making them in place of zeros.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
 use bwz::unstable::base::is_all_zeros;
 
-use crate::cli::os;
+use crate::cli::os::{self, Metadata};
 
 /// File systems keep holes in units of this many bytes, or of a multiple.
 const PAGE: usize = 4096;
@@ -55,7 +55,7 @@ pub struct HoleWriter {
 impl HoleWriter {
     /// A writer for `file`, if that is regular, stands at its end, and does not append every write.
     pub fn of(mut file: &File) -> Option<Self> {
-        let (metadata, position) = (file.metadata().ok()?, file.stream_position().ok()?);
+        let (metadata, position) = (os::examine(file).ok()?, file.stream_position().ok()?);
         let suits = metadata.is_file() && position == metadata.len() && os::writes_in_place(file);
         suits.then_some(Self { position, owed: 0 })
     }

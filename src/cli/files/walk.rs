@@ -1,6 +1,5 @@
 //! From the names on the command line to the list of inputs.
 
-use std::fs::{self, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -9,7 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::temporary;
 use crate::cli::arguments::settings::{Mode, Settings};
-use crate::cli::os;
+use crate::cli::os::{self, Metadata};
 use crate::cli::reporting::Reporter;
 use crate::cli::text::name;
 
@@ -33,15 +32,15 @@ impl Item {
 
 /// Lists every input before any is touched, so that no output can turn up as an input.
 pub fn gather(names: &[PathBuf], settings: &Settings, reporter: &mut Reporter) -> Vec<Item> {
-    let stdin = || Item::new(None, os::duplicate(io::stdin()).and_then(|file| file.metadata()));
+    let stdin = || Item::new(None, os::duplicate(io::stdin()).and_then(|file| os::examine(&file)));
     let mut items = Vec::from_iter(names.is_empty().then(stdin));
     for path in names {
         if path.as_os_str() == "-" {
             items.push(stdin());
-        } else if settings.recursive && fs::symlink_metadata(path).is_ok_and(|it| it.is_dir()) {
+        } else if settings.recursive && os::symlink_metadata(path).is_ok_and(|it| it.is_dir()) {
             walk(path, &settings.mode, &mut items, reporter);
         } else {
-            items.push(Item::new(Some(path.clone()), fs::metadata(path)));
+            items.push(Item::new(Some(path.clone()), os::metadata(path)));
         }
     }
     items
@@ -64,7 +63,9 @@ fn walk(top: &Path, mode: &Mode, items: &mut Vec<Item>, reporter: &mut Reporter)
                 if !entry.file_type().is_file() || temporary::is_temporary(entry.file_name()) => {}
             Ok(entry) if !is_taken(entry.path(), mode) => {}
             // A file that cannot be examined fails, with its cause, when it is opened.
-            Ok(entry) => items.push(Item::new(Some(entry.path().into()), entry.path().metadata())),
+            Ok(entry) => {
+                items.push(Item::new(Some(entry.path().into()), os::metadata(entry.path())))
+            }
             Err(error) => {
                 let place = name::shown(error.path().unwrap_or(top));
                 let cause = error.into_io_error().unwrap_or_else(|| io::ErrorKind::Other.into());

@@ -1,16 +1,15 @@
 //! What differs between operating systems. The twins offer the same functions.
 
-#[cfg(not(unix))]
-mod portable;
 #[cfg(unix)]
 mod unix;
+#[cfg(windows)]
+mod windows;
 
-#[cfg(not(unix))]
-pub use portable::*;
 #[cfg(unix)]
 pub use unix::*;
+#[cfg(windows)]
+pub use windows::*;
 
-use std::fs::Metadata;
 use std::io;
 use std::time::Duration;
 

@@ -143,7 +143,7 @@ fn has_the_terminal(items: &[Item], settings: &Settings) -> bool {
     let writes_stdout = settings.destination == Destination::Stdout
         || (settings.destination == Destination::Beside && reads_stdin);
     let feeds_a_reader = || {
-        let stdout = os::duplicate(io::stdout()).and_then(|file| file.metadata());
+        let stdout = os::duplicate(io::stdout()).and_then(|file| os::examine(&file));
         settings.mode != Mode::Compress && stdout.is_ok_and(|stdout| os::is_pipe(&stdout))
     };
     let typed = reads_stdin && io::stdin().is_terminal();

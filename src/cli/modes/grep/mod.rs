@@ -16,7 +16,6 @@ mod unpacker;
 pub use args::definition;
 
 use std::ffi::OsString;
-use std::fs::Metadata;
 use std::io::{self, BufWriter, Write};
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -69,8 +68,10 @@ fn run(plan: Plan) -> Result<Status> {
     if plan.is_futile {
         return Ok(Status::NoneSelected);
     }
-    let output =
-        os::duplicate(io::stdout()).and_then(|file| file.metadata()).ok().filter(Metadata::is_file);
+    let output = os::duplicate(io::stdout())
+        .and_then(|file| os::examine(&file))
+        .ok()
+        .filter(os::Metadata::is_file);
     let job = Arc::new(Job { plan, output });
     let mut run = Run {
         job: &job,

@@ -1,7 +1,6 @@
 //! From the names on a search's command line to its inputs, as they are needed.
 
 use std::ffi::OsStr;
-use std::fs::{self, Metadata};
 use std::io;
 use std::iter;
 use std::path::{Path, PathBuf};
@@ -10,6 +9,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::globs::Verdict;
 use super::plan::Plan;
+use crate::cli::os::{self, Metadata};
 
 #[derive(Debug, Clone)]
 pub struct Target {
@@ -58,7 +58,7 @@ fn named<'a>(path: &Path, plan: &'a Plan) -> Box<dyn Iterator<Item = Found> + 'a
     } else if is_recursive(plan) && path.is_dir() {
         return Box::new(walk(path, plan));
     } else {
-        let len = fs::metadata(path).ok().filter(Metadata::is_file).map(|it| it.len());
+        let len = os::metadata(path).ok().filter(Metadata::is_file).map(|it| it.len());
         Target { path: Some(path.into()), name: path.into(), shows_name, len }
     };
     Box::new(iter::once(Ok(target)))

@@ -1,7 +1,7 @@
 //! Searches one input.
 
 use std::ffi::OsStr;
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
@@ -12,7 +12,7 @@ use super::plan::{Plan, Report};
 use super::print::Printer;
 use super::targets::Target;
 use crate::cli::files::input;
-use crate::cli::os;
+use crate::cli::os::{self, Metadata};
 use crate::cli::text::name;
 
 /// What the searches of a run share.
@@ -93,7 +93,7 @@ impl Job {
 
     pub fn open(&self, target: &Target) -> io::Result<(File, Metadata)> {
         let file = target.path.as_ref().map_or_else(|| os::duplicate(io::stdin()), File::open)?;
-        let metadata = file.metadata()?;
+        let metadata = os::examine(&file)?;
         // The search would find its own lines, without end.
         if self.plan.report == Report::Lines
             && self.plan.query.max_count > 1

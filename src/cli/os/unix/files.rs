@@ -35,6 +35,11 @@ pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
     Ok(stream.as_fd().try_clone_to_owned()?.into())
 }
 
+/// Describes an open file, which may be a pipe or a terminal.
+pub fn examine(file: &File) -> io::Result<Metadata> {
+    file.metadata()
+}
+
 /// Closes `file`, and reports the failure that dropping it would hide.
 pub fn close(file: File) -> io::Result<()> {
     // SAFETY: the descriptor was owned by `file`, and is not used again.

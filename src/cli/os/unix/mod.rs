@@ -10,6 +10,8 @@ mod limits;
 mod signals;
 mod startup;
 
+pub use std::fs::{Metadata, metadata, symlink_metadata};
+
 pub use attributes::{Attributes, set_default_access};
 pub use files::*;
 pub use holes::*;

@@ -1,10 +1,14 @@
-//! The twin of `unix`, with what std alone can do. Each function is described there.
+//! The twin of `unix`. Each function is described there.
+
+mod metadata;
 
 use std::ffi::OsStr;
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io;
+use std::os::windows::io::AsHandle;
 use std::path::Path;
-use std::time::SystemTime;
+
+pub use metadata::*;
 
 pub fn prepare_process() {}
 
@@ -12,47 +16,13 @@ pub fn on_ending_signal<T: 'static>(_clean_up: fn() -> T) {}
 
 pub fn yield_to_ending_signal() {}
 
-#[cfg(windows)]
-pub fn duplicate(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
+pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
     Ok(stream.as_handle().try_clone_to_owned()?.into())
-}
-
-#[cfg(not(windows))]
-pub fn duplicate(stream: impl std::os::fd::AsFd) -> io::Result<File> {
-    Ok(stream.as_fd().try_clone_to_owned()?.into())
 }
 
 pub fn close(file: File) -> io::Result<()> {
     drop(file);
     Ok(())
-}
-
-/// Without inode numbers, files that agree in length and both times are taken to be one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Identity {
-    len: u64,
-    created: Option<SystemTime>,
-    modified: Option<SystemTime>,
-}
-
-pub fn identity(file: &Metadata) -> Identity {
-    Identity { len: file.len(), created: file.created().ok(), modified: file.modified().ok() }
-}
-
-pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
-    identity(before) == identity(now)
-}
-
-pub fn other_links(_file: &Metadata) -> u64 {
-    0
-}
-
-pub fn is_pipe(_file: &Metadata) -> bool {
-    false
-}
-
-pub fn holds_data(file: &Metadata) -> bool {
-    file.is_file()
 }
 
 pub struct Attributes<'a> {
@@ -63,7 +33,9 @@ pub struct Attributes<'a> {
 
 impl Attributes<'_> {
     pub fn copy_to(&self, file: &File, lose: &mut dyn FnMut(&OsStr, io::Error)) {
-        if let Err(error) = file.set_permissions(self.metadata.permissions()) {
+        if let Err(error) =
+            self.metadata.plain().and_then(|model| file.set_permissions(model.permissions()))
+        {
             lose("its mode".as_ref(), error);
         }
     }
@@ -77,10 +49,6 @@ pub fn sync(file: &File) -> io::Result<()> {
 
 pub fn sync_folder(_folder: &Path) -> io::Result<()> {
     Ok(())
-}
-
-pub fn file_system(_file: &Metadata) -> u64 {
-    0
 }
 
 pub fn sync_file_system(_file: &File) -> bool {
@@ -121,10 +89,4 @@ pub fn next_data(_file: &File, _position: u64) -> Option<std::ops::Range<u64>> {
 
 pub fn writes_in_place(_file: &File) -> bool {
     false
-}
-
-pub fn stamp(file: &Metadata) -> u64 {
-    let age =
-        file.modified().ok().and_then(|time| time.duration_since(SystemTime::UNIX_EPOCH).ok());
-    age.map_or(0, |age| age.as_nanos() as u64)
 }
