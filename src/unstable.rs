@@ -71,9 +71,8 @@ export! { []
         }
     }
     stream(Blocks, Catalog, Detail, Feed, ListedBlock, Listing, Loss, Pool, STACK, block_size, check,
-        compress_stream, extract, extract_listed, has_sound_frames, next_block, patiently, recover,
-        recover_by,
-        with_flush_timeout, with_meter, write_index) {
+        compress_stream, extract, extract_listed, extract_seeking, has_sound_frames, next_block,
+        patiently, recover, recover_by, with_flush_timeout, with_meter, write_index) {
         members(Leftovers, Tar, Want, fetch)
     }
 }
@@ -98,6 +97,5 @@ export! { []
         suffixes(Suffixes)
     }
     search(Binary, Charset, Dialect, Extent, Failure, Haystack, Label, Line, Lines, MemberSink,
-        Outcome,
-        Pattern, PatternError, Query, Search, Sink, Syntax, search, search_members)
+        Outcome, Pattern, PatternError, Query, Search, Sink, Syntax, search, search_members)
 }

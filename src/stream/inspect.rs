@@ -4,6 +4,7 @@ use std::io::{Read, Seek, Write};
 use std::ops::Range;
 
 use super::{Detail, ListedBlock, Listing, Loss, Options, recovery};
+use crate::format::bwz::Index;
 use crate::format::{Error, Format, Result, Source};
 
 /// What an archive holds, or joined archives together.
@@ -92,7 +93,7 @@ pub fn recover(
     options: &Options,
     mut report: impl FnMut(Loss),
 ) -> Result<()> {
-    let mut input = Source::new(archive);
-    recovery::recover(&mut input, &mut out, options.pad_losses, options, &mut report)?;
+    let (mut input, pad) = (Source::new(archive), options.pad_losses);
+    recovery::recover_by(Index::default(), &mut input, &mut out, pad, options, &mut report)?;
     Ok(out.flush()?)
 }

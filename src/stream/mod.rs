@@ -37,7 +37,7 @@ pub use footprint::{Footprint, STACK};
 pub use listing::{Detail, ListedBlock, Listing};
 pub use options::{Options, check, with_flush_timeout, with_meter};
 pub use pool::{Pool, window};
-pub use range::{extract, extract_listed};
+pub use range::{extract, extract_listed, extract_seeking};
 pub use recovery::{Loss, Salvage, recover, recover_by};
 pub use repair::{Repair, has_sound_frames, repair};
 pub use seekable::SeekableDecoder;

@@ -1,12 +1,12 @@
 //! Extracts one range of an archive's original, decoding as little as the input allows.
 
-use std::io::{BufRead, Read, Seek, Write};
+use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
 use super::bwz::{BlockDecoder, Supply};
-use super::{AnySource, Catalog, Options, formats, patiently};
+use super::{AnySource, Catalog, Options, SeekableDecoder, formats, patiently};
 use crate::format::bwz::{BlockFrame, Walker};
-use crate::format::{self, Format, Result};
+use crate::format::{self, Error, Format, Result, Source};
 
 /// Writes the original bytes in `range`, and reads only their blocks. Returns what [`extract`] does.
 pub fn extract_listed<F: Read + Seek + Clone>(
@@ -22,6 +22,27 @@ pub fn extract_listed<F: Read + Seek + Clone>(
         bytes.consume(len);
     }
     Ok(catalog.ignored_tail().filter(|_| range.end > catalog.original_len()))
+}
+
+/// The same for a file that cannot be cloned, on one thread. Without a block table, it reads through.
+pub fn extract_seeking(
+    file: &mut (impl Read + Seek),
+    range: Range<u64>,
+    out: &mut dyn Write,
+    options: &Options,
+) -> Result<()> {
+    match SeekableDecoder::with_options(&mut *file, options) {
+        Ok(mut original) => {
+            original.seek(SeekFrom::Start(range.start))?;
+            io::copy(&mut original.take(range.end.saturating_sub(range.start)), out)?;
+        }
+        Err(error @ Error::Io(_)) => return Err(error),
+        Err(_) => {
+            file.rewind()?;
+            extract(&mut Source::new(file), range, out, options)?;
+        }
+    }
+    Ok(())
 }
 
 /// Writes the original bytes in `range`, reading from the front and no further than they reach.

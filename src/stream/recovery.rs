@@ -109,20 +109,23 @@ impl Salvage<'_> {
     }
 }
 
-/// Writes every block of `input` that is intact or that its parity mends, with zeros for each gap of
-/// known size if `pad`. Each loss goes to `report` soon after it is found.
+/// As [`recover_by`] with no landmarks, but it returns the losses, which takes memory for each.
 pub fn recover(
     input: &mut AnySource,
     out: &mut dyn Write,
     pad: bool,
     options: &Options,
-    report: &mut dyn FnMut(Loss),
-) -> Result<()> {
-    recover_by(Index::default(), input, out, pad, options, report).map(drop)
+) -> Result<Vec<Loss>> {
+    let mut losses = Vec::new();
+    recover_by(Index::default(), input, out, pad, options, &mut |loss| losses.push(loss))?;
+    Ok(losses)
 }
 
-/// The same with the `landmarks` of [`Index::read_last_chain`], which tell the sizes of more gaps.
-/// Returns about how many bytes the parity has mended.
+/// Writes every block of `input` that is intact or that its parity mends, with zeros for each gap of
+/// known size if `pad`. Each loss goes to `report` soon after it is found.
+///
+/// The `landmarks` of [`Index::read_last_chain`] tell the sizes of more gaps. Returns about how many
+/// bytes the parity has mended.
 pub fn recover_by(
     landmarks: Index,
     input: &mut AnySource,

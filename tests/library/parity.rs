@@ -144,10 +144,8 @@ fn recovery_uses_the_parity_and_saves_the_rest_where_that_fails() {
     let (original, blocks) = (restore(&archive), frames(&archive));
     let recover = |len: usize| {
         let damaged = replaced(&archive, blocks[2].start, len, &vec![1; len]);
-        let (mut saved, mut losses) = (Vec::new(), Vec::new());
-        let mut input = Source::new(&damaged[..]);
-        stream::recover(&mut input, &mut saved, true, &small_blocks(), &mut |it| losses.push(it))
-            .unwrap();
+        let (mut input, mut saved) = (Source::new(&damaged[..]), Vec::new());
+        let losses = stream::recover(&mut input, &mut saved, true, &small_blocks()).unwrap();
         (saved, losses)
     };
     assert!(recover(20_000) == (original.clone(), vec![]));

@@ -18,8 +18,7 @@ fn four_blocks(seed: u64) -> (Vec<u8>, Vec<u8>) {
 fn recover(damaged: &[u8], pad: bool) -> (Vec<u8>, Vec<Loss>) {
     let run = |input: &mut dyn std::io::Read, threads| {
         let (mut saved, options) = (Vec::new(), Options::new().threads(threads));
-        let (mut input, mut losses) = (Source::new(input), Vec::new());
-        stream::recover(&mut input, &mut saved, pad, &options, &mut |it| losses.push(it)).unwrap();
+        let losses = stream::recover(&mut Source::new(input), &mut saved, pad, &options).unwrap();
         (saved, losses)
     };
     let result = run(&mut &damaged[..], 2);

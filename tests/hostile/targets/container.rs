@@ -112,11 +112,7 @@ fn check_recovery(input: &[u8]) -> Verdict {
         _ => forge(input),
     };
     let recover = |pad: bool| {
-        written(|out| {
-            let (mut input, mut losses) = (Source::new(&file[..]), Vec::new());
-            stream::recover(&mut input, out, pad, &options(), &mut |loss| losses.push(loss))?;
-            Ok(losses)
-        })
+        written(|out| stream::recover(&mut Source::new(&file[..]), out, pad, &options()))
     };
     let ((text, ending), (saved, losses)) = (decode(&file[..]), recover(false));
     assert!(saved.starts_with(&text));

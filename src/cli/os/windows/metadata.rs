@@ -30,10 +30,11 @@ pub struct Identity {
 
 pub fn examine(file: &File) -> io::Result<Metadata> {
     let kind = winapi_util::file::typ(file)?;
-    if !kind.is_disk() {
+    // A file that the system knows nothing of, as Wine's from a Unix shell, can still be a stream.
+    let Some(facts) = kind.is_disk().then(|| winapi_util::file::information(file).ok()).flatten()
+    else {
         return Ok(if kind.is_pipe() { Metadata::Pipe } else { Metadata::Device });
-    }
-    let facts = winapi_util::file::information(file)?;
+    };
     let identity = Identity { volume: facts.volume_serial_number(), index: facts.file_index() };
     Ok(Metadata::OnDisk { plain: file.metadata()?, identity, links: facts.number_of_links() })
 }
