@@ -48,7 +48,7 @@ pub fn symlink_metadata(path: impl AsRef<Path>) -> io::Result<Metadata> {
 }
 
 impl Metadata {
-    pub(super) fn plain(&self) -> io::Result<&fs::Metadata> {
+    fn plain(&self) -> io::Result<&fs::Metadata> {
         match self {
             Self::OnDisk { plain, .. } => Ok(plain),
             Self::Pipe | Self::Device => Err(io::ErrorKind::Unsupported.into()),

@@ -32,13 +32,8 @@ pub struct Attributes<'a> {
 }
 
 impl Attributes<'_> {
-    pub fn copy_to(&self, file: &File, lose: &mut dyn FnMut(&OsStr, io::Error)) {
-        if let Err(error) =
-            self.metadata.plain().and_then(|model| file.set_permissions(model.permissions()))
-        {
-            lose("its mode".as_ref(), error);
-        }
-    }
+    /// A new file takes its folder's access, as a copy does on Windows.
+    pub fn copy_to(&self, _file: &File, _lose: &mut dyn FnMut(&OsStr, io::Error)) {}
 }
 
 pub fn set_default_access(_file: &File, _folder: &Path) {}
