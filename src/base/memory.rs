@@ -43,6 +43,14 @@ pub fn scratch<T: Copy + Zeroable>(buffer: &mut Vec<T>, len: usize) -> Result<&m
     Ok(&mut buffer[..len])
 }
 
+/// A hash table of `len` zeros. They are written, since a fresh page that is read first faults twice.
+pub fn zeros<T: Copy + Zeroable>(len: usize) -> Result<Vec<T>> {
+    let mut entries: Vec<T> = Vec::new();
+    reserve(&mut entries, len)?;
+    entries.resize(len, T::zeroed());
+    Ok(entries)
+}
+
 /// A table of `N` copies of `entry`.
 pub fn table<T: Copy, const N: usize>(entry: T) -> Result<Box<[T; N]>> {
     let mut entries: Vec<T> = Vec::new();

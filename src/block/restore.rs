@@ -27,8 +27,9 @@ pub fn whole(
         bytes.resize(len, 0);
         return undo_filters(&recipe, workspace, bytes);
     }
-    // Sized in one step, a new buffer stays untouched until there is something to put in it.
+    // Sized in one step, new buffers stay untouched until there is something to put in them.
     memory::resize(bytes, len)?;
+    workspace.reserve(len)?;
     in_place(&recipe, body, workspace, bytes)
 }
 
@@ -74,7 +75,6 @@ fn unsort(
             let read_row = |_| varint::read_up_to(&mut code, len).map(|row| row as u32);
             let rows: Vec<u32> =
                 (0..bwt::start_row_count(len)).map(read_row).collect::<Result<_>>()?;
-            workspace.reserve(len)?;
             column::decode(code, Some(rows[0] as usize), stages.coder, workspace, text)?;
             bwt::inverse(text, &rows, workspace)
         }

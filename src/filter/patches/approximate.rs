@@ -49,8 +49,7 @@ impl Approximate {
         text: &[u8],
         visit: impl FnMut(Match) -> Option<()>,
     ) -> Result<Option<()>> {
-        let mut table = Vec::new();
-        memory::resize(&mut table, 2 << self.slot_bits)?;
+        let mut table = memory::zeros(2 << self.slot_bits)?;
         Ok(with_compare!(|compare| self.scan(text, &mut table, compare, visit)))
     }
 
