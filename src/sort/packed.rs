@@ -198,19 +198,24 @@ fn walk(
     cursors: &mut ByContext,
     mut visit: impl FnMut(usize, usize) -> Option<u8>,
 ) -> Option<()> {
-    let mut step = |context: &mut u32, position: usize| {
-        let cursor = &mut cursors[*context as usize % CONTEXTS];
-        *cursor += 1;
-        *context = code.next(*context, visit(position, *cursor as usize - 1)?);
-        Some(())
+    let mut take_row = |context: u32| {
+        let cursor = &mut cursors[context as usize % CONTEXTS];
+        std::mem::replace(cursor, *cursor + 1) as usize
     };
     let stretch = len / WALKS;
     for offset in 0..stretch {
+        // With all the rows of a step known, their cache misses overlap.
+        let mut rows = [0; WALKS];
+        rows.iter_mut().zip(contexts).for_each(|(row, context)| *row = take_row(context));
         for (walk, context) in contexts.iter_mut().enumerate() {
-            step(context, walk * stretch + offset)?;
+            *context = code.next(*context, visit(walk * stretch + offset, rows[walk])?);
         }
     }
-    (WALKS * stretch..len).try_for_each(|position| step(&mut contexts[WALKS - 1], position))
+    let mut context = contexts[WALKS - 1];
+    for position in WALKS * stretch..len {
+        context = code.next(context, visit(position, take_row(context))?);
+    }
+    Some(())
 }
 
 #[cfg(test)]

@@ -89,7 +89,9 @@ impl DecodeTable {
 
     #[cold]
     fn read_one_by_one<'a>(&self, mut reader: BitReader<'a>, burst: &mut [u16]) -> BitReader<'a> {
-        burst.fill_with(|| self.read(&mut reader) << LEN_BITS);
+        for entry in burst {
+            *entry = self.read(&mut reader) << LEN_BITS;
+        }
         reader
     }
 

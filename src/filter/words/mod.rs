@@ -134,12 +134,23 @@ fn expand(coded: &[u8], table: &[Word], page_after: &[u32; 256], block: &mut [u8
         let has_room = rest.len() >= ROOM;
         let room: &mut [u8; ROOM] = rest.first_chunk_mut().unwrap_or(&mut spare);
         let (mut len, mut lens) = (0, 0);
-        for &byte in bytes {
+        let mut look_up = |byte: u8| {
             let word: &Word = &table[(page + u32::from(byte)) as usize];
             page = select_unpredictable(page == 0, page_after[usize::from(byte)], 0);
-            room[len % (STEP * 16)..][..16].copy_from_slice(&word.padded());
-            (len, lens) = (len + word.len(), lens | word.len());
+            (word.padded(), word.len())
+        };
+        let mut store = |(padded, own): ([u8; 16], usize)| {
+            room[len % (STEP * 16)..][..16].copy_from_slice(&padded);
+            (len, lens) = (len + own, lens | own);
+        };
+        // A load may have to wait for the address of the store before it, so four go first.
+        let (groups, others) = bytes.as_chunks::<4>();
+        for &[a, b, c, d] in groups {
+            for word in [look_up(a), look_up(b), look_up(c), look_up(d)] {
+                store(word);
+            }
         }
+        others.iter().for_each(|&byte| store(look_up(byte)));
         ensure(lens <= MAX_WORD, "a code is not in the dictionary")?;
         if !has_room {
             let place = rest.get_mut(..len).ok_or(Fault::Damaged("the words overrun the block"))?;
