@@ -141,6 +141,11 @@ pub fn decode(
             let block = Mutex::new(block);
             let restore = |(kind, part): (usize, &Part), workspace: &mut Workspace| {
                 workspace.with_text(|text, workspace| {
+                    // With room for any part, the buffers need not move from one to the next.
+                    if text.capacity() < len {
+                        memory::resize(text, len)?;
+                    }
+                    workspace.reserve(len)?;
                     restore::whole(part.body, part.len, workspace, text)?;
                     table.scatter(kind, text, &mut block.lock().expect("scattering cannot panic"));
                     Ok(())

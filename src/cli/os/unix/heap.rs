@@ -13,8 +13,6 @@ use rustix::mm::{self, Advice, MapFlags, MremapFlags, ProtFlags};
 use rustix::process::{Resource, getrlimit};
 
 const HUGE_PAGE: usize = 2 << 20;
-/// From this size, clearing a huge page is much quicker than faulting in the small ones.
-const MIN_MAPPED: usize = HUGE_PAGE / 2;
 
 struct Heap;
 
@@ -27,7 +25,7 @@ fn mapping(size: usize, align: usize) -> Option<usize> {
     static IS_UNLIMITED: LazyLock<bool> = LazyLock::new(|| {
         [Resource::As, Resource::Data].iter().all(|&it| getrlimit(it).current.is_none())
     });
-    (size >= MIN_MAPPED && align <= 4096 && *IS_UNLIMITED).then(|| size.next_multiple_of(HUGE_PAGE))
+    (size >= HUGE_PAGE && align <= 4096 && *IS_UNLIMITED).then(|| size.next_multiple_of(HUGE_PAGE))
 }
 
 fn map(len: usize) -> *mut u8 {
@@ -92,7 +90,7 @@ mod tests {
     #[test]
     fn a_buffer_keeps_its_content_as_it_grows_and_shrinks_across_the_threshold() {
         let mut buffer: Vec<u32> = Vec::from_iter(0..1000);
-        for len in [MIN_MAPPED / 4, 3 * HUGE_PAGE, HUGE_PAGE + 1, 10] {
+        for len in [HUGE_PAGE / 4, 3 * HUGE_PAGE, HUGE_PAGE + 1, 10] {
             buffer.reserve_exact(len.saturating_sub(buffer.len()));
             buffer.extend(buffer.len() as u32..len as u32);
             buffer.truncate(len);
