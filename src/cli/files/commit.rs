@@ -8,7 +8,7 @@
 //! Flushes are slow, so small files take each step together.
 
 use std::collections::{HashMap, HashSet};
-use std::fs::{self};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use std::{io, mem};
