@@ -43,20 +43,17 @@ pub fn scratch<T: Copy + Zeroable>(buffer: &mut Vec<T>, len: usize) -> Result<&m
     Ok(&mut buffer[..len])
 }
 
-/// A hash table of `len` zeros. They are written, since a fresh page that is read first faults twice.
-pub fn zeros<T: Copy + Zeroable>(len: usize) -> Result<Vec<T>> {
+/// `len` copies of `entry`. Even zeros are written, since a fresh page that is read first faults twice.
+pub fn filled<T: Copy>(len: usize, entry: T) -> Result<Vec<T>> {
     let mut entries: Vec<T> = Vec::new();
     reserve(&mut entries, len)?;
-    entries.resize(len, T::zeroed());
+    entries.resize(len, entry);
     Ok(entries)
 }
 
 /// A table of `N` copies of `entry`.
 pub fn table<T: Copy, const N: usize>(entry: T) -> Result<Box<[T; N]>> {
-    let mut entries: Vec<T> = Vec::new();
-    reserve(&mut entries, N)?;
-    entries.resize(N, entry);
-    Ok(entries.try_into().unwrap_or_else(|_| unreachable!("it has N entries")))
+    Ok(filled(N, entry)?.try_into().unwrap_or_else(|_| unreachable!("it has N entries")))
 }
 
 /// As `Box::new`, for a large value.

@@ -49,7 +49,7 @@ impl Approximate {
         text: &[u8],
         visit: impl FnMut(Match) -> Option<()>,
     ) -> Result<Option<()>> {
-        let mut table = memory::zeros(2 << self.slot_bits)?;
+        let mut table = memory::filled(2 << self.slot_bits, 0)?;
         Ok(with_compare!(|compare| self.scan(text, &mut table, compare, visit)))
     }
 

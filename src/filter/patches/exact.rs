@@ -24,7 +24,8 @@ pub(super) fn for_each_match(
     visit: impl FnMut(Match) -> Option<()>,
 ) -> Result<Option<()>> {
     let spacing = (min_len / ANCHORS).clamp(2, 32);
-    let mut table = memory::zeros(1 << (text.len() / spacing).max(2).ilog2().min(MAX_SLOT_BITS))?;
+    let slot_bits = (text.len() / spacing).max(2).ilog2().min(MAX_SLOT_BITS);
+    let mut table = memory::filled(1 << slot_bits, 0)?;
     Ok(with_compare!(|compare| scan(text, min_len, spacing, &mut table, compare, visit)))
 }
 

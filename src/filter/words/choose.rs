@@ -95,9 +95,7 @@ fn count_words<'a>(
     tokens: Tokens,
 ) -> Result<Vec<Counted>> {
     let slot_bits = (sampled / 4).max(2).ilog2().min(MAX_SLOT_BITS);
-    let mut table: Vec<Counted> = Vec::new();
-    memory::reserve(&mut table, 1 << slot_bits)?;
-    table.resize(1 << slot_bits, Counted::default());
+    let mut table = memory::filled(1 << slot_bits, Counted::default())?;
     for piece in pieces {
         tokens.split(piece, |batch| {
             for (start, end) in batch.tokens().filter(|(start, end)| end - start <= MAX_WORD) {
