@@ -1,7 +1,10 @@
 //! The smallest input for each kind of fault that a target has found.
 
 use bwz::unstable::block::{Level, Method};
+use bwz::unstable::format::Source;
+use bwz::unstable::stream::recover;
 
+use crate::targets::script::Step::{Begin, Block, Cut, End};
 use crate::targets::*;
 
 #[test]
@@ -23,5 +26,24 @@ fn the_memory_stated_for_a_tiny_block_covers_the_largest_model() {
             "the full sort, and the mixing, aware or logistic coder"
         );
         assert!((bwz_block::BWZ_BLOCK.check)(&input_of(&[40], &stored)).is_ok());
+    }
+}
+
+#[test]
+fn a_block_whose_lost_end_the_next_header_makes_good_is_recovered() {
+    // Every header begins with F7 B2.
+    for (text, lost) in [(&b"one\xf7"[..], 1), (b"one\xf7\xb2", 2)] {
+        let steps = [
+            (Begin, 0, &b""[..]),
+            (Block, 0, text),
+            (Cut, lost, b""),
+            (Block, 0, b"two"),
+            (End, 0, b""),
+        ];
+        let file = script::forge(&script::script(&steps));
+        let mut saved = Vec::new();
+        let mut source = Source::new(&file[..]);
+        recover(&mut source, &mut saved, false, &bwz::Options::new()).unwrap();
+        assert_eq!(saved, [text, b"two"].concat());
     }
 }

@@ -73,7 +73,9 @@ impl Scanner {
                 PART if header.body_len == Part::LEN as u64 => keep(body, bytes, Part::LEN),
                 Kind::End | Kind::Other(_) => Ok(()),
             })?;
-            let complete = input.position() - body_position == header.body_len;
+            let lacking = header.body_len - (input.position() - body_position);
+            let complete = lacking == 0
+                || matches!(header.kind, Kind::Block(_)) && borrow_end(input, body, lacking)?;
             if complete && header.kind == Kind::End {
                 let trailer_len = trailer(input.position() - position).len();
                 pass_to_header(input, trailer_len as u64, |_| Ok(()))?;
@@ -115,6 +117,18 @@ fn keep(body: &mut Vec<u8>, mut bytes: &[u8], body_len: usize) -> Result<()> {
         bytes = later;
     }
     Ok(())
+}
+
+/// Completes a `body` that is `lacking` a few bytes from the header after it, and tells whether it did.
+///
+/// They may be the right ones by chance, and plain decoding would then give the block. Consumes nothing.
+fn borrow_end(input: &mut AnySource, body: &mut Vec<u8>, lacking: u64) -> Result<bool> {
+    if lacking >= MAX_HEADER_LEN as u64 {
+        return Ok(false);
+    }
+    let Some(end) = input.peek(MAX_HEADER_LEN)?.get(..lacking as usize) else { return Ok(false) };
+    keep(body, end, body.len() + end.len())?;
+    Ok(true)
 }
 
 /// Hands the input to `take` up to the next header, its end, or `limit` bytes.
