@@ -32,5 +32,5 @@ pub fn decode(symbols: &[u16], mut list: [u8; 256], column: &mut [u8]) -> Result
 #[inline(always)]
 fn pushed(before: u8x16, part: u8x16) -> u8x16 {
     let both: [u8; 32] = cast([before, part]);
-    u8x16::new(std::array::from_fn(|place| both[15 + place]))
+    u8x16::from(std::array::from_fn::<u8, 16, _>(|place| both[15 + place]))
 }

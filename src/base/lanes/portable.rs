@@ -25,7 +25,7 @@ fn signed(half: u16x8) -> i16x8 {
 #[inline(always)]
 fn window<const FIRST: usize>(low: u16x8, high: u16x8) -> u16x8 {
     let lanes: U16x16 = cast([low, high]);
-    u16x8::new(std::array::from_fn(|lane| lanes[FIRST + lane]))
+    u16x8::from(std::array::from_fn::<u16, 8, _>(|lane| lanes[FIRST + lane]))
 }
 
 /// Applies `change` to each lane as a 32-bit number, and keeps the low half of the result.

@@ -134,7 +134,7 @@ fn tally_slots(bytes: &[u8; 65], is_s: u64, before_is_s: u64) -> [u16; 64] {
     static BITS: [[u16; 8]; 256] =
         const_array!(256, |byte| const_array!(8, |bit| (byte >> bit) as u16 & 1));
     let bits =
-        |word: u64, eighth: usize| u16x8::new(BITS[usize::from((word >> (8 * eighth)) as u8)]);
+        |word: u64, eighth: usize| u16x8::from(BITS[usize::from((word >> (8 * eighth)) as u8)]);
     let mut slots = [u16x8::ZERO; 8];
     for (eighth, (slots, bytes)) in slots.iter_mut().zip(bytes.as_chunks::<8>().0).enumerate() {
         let bytes = u16x8::from_u8x16_low(cast([*bytes, [0; 8]]));
