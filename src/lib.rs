@@ -43,7 +43,8 @@ mod sort;
 mod stream;
 
 pub use format::{Error, Format};
-pub use stream::inspect::{BlockSpan, Contents, list, recover};
+pub use stream::damage::recover::recover;
+pub use stream::inspect::{BlockSpan, Contents, list};
 pub use stream::{
     Decoder, Encoder, Loss, Options, ReadEncoder, Repair, SeekableDecoder, SingleDecoder,
     WriteDecoder, compress, decompress, decompress_with, repair,

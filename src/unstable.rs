@@ -70,7 +70,7 @@ export! { []
             quick(last_column)
         }
     }
-    stream(Blocks, Catalog, Detail, Feed, ListedBlock, Listing, Loss, Pool, STACK, block_size, check,
+    stream(Blocks, Catalog, Detail, Feed, ListedBlock, Listing, Loss, Pool, Recovery, STACK, block_size, check,
         compress_stream, extract, extract_listed, extract_seeking, has_sound_frames, next_block,
         patiently, recover, recover_by, with_flush_timeout, with_meter, write_index) {
         members(Leftovers, Tar, Want, fetch)

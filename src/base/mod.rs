@@ -16,7 +16,7 @@ pub mod sample;
 pub mod testing;
 pub mod varint;
 
-pub use bytes::{GOLDEN, GOLDEN_PRIME, common_prefix, is_all_zeros, word_at};
+pub use bytes::{GOLDEN, GOLDEN_PRIME, common_prefix, common_suffix, is_all_zeros, word_at};
 pub use crew::{Buffers, Crew};
 pub use fault::{Fault, Result, ensure};
 pub use histogram::{bucket_starts, histogram};

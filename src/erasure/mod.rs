@@ -23,6 +23,11 @@ const STRIPE_BYTES: usize = 4 << 20;
 
 const IN_RANGE: &str = "the caller has checked the counts and the lengths";
 
+/// About the most memory that coding takes besides its shards, if those have `len` bytes in all.
+pub fn scratch_len(len: usize) -> usize {
+    2 * len.min(STRIPE_BYTES)
+}
+
 /// The `count` parity shards of `data`, which is whole shards of `shard_len` bytes.
 pub fn encode(data: &[u8], shard_len: usize, count: usize) -> Result<Vec<u8>> {
     let shards = data.len() / shard_len;

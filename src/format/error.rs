@@ -52,6 +52,16 @@ pub enum Error {
         /// The bytes of parity that are left for them.
         parity: u64,
     },
+    /// A repair has mended all else, but has left out bytes that may have been another archive.
+    #[error(
+        "about {len} bytes from byte {position} on are of no archive that could be mended, and may have been another"
+    )]
+    Unexplained {
+        /// Where the first of them are.
+        position: u64,
+        /// About how many there are in all.
+        len: u64,
+    },
     /// The input is intact as far as can be told, but uses something that this release lacks.
     #[error("needs a newer bwz: {feature}")]
     Unsupported {
@@ -122,6 +132,11 @@ impl Error {
         }
     }
 
+    /// Whether the input is not what an encoder has written.
+    pub(crate) fn is_damage(&self) -> bool {
+        matches!(self, Self::NotAnArchive { .. } | Self::Damaged { .. } | Self::Truncated { .. })
+    }
+
     /// Whether the input only has nothing more for now, so that the same call can be made again.
     pub(crate) fn is_stall(&self) -> bool {
         matches!(self, Self::Io(error) if error.kind() == io::ErrorKind::WouldBlock)
@@ -135,6 +150,7 @@ impl Error {
             Self::Damaged { position, reason } => Self::Damaged { position, reason },
             Self::Truncated { position } => Self::Truncated { position },
             Self::Unrepairable { damaged, parity } => Self::Unrepairable { damaged, parity },
+            Self::Unexplained { position, len } => Self::Unexplained { position, len },
             Self::Unsupported { ref feature } => Self::Unsupported { feature: feature.clone() },
             Self::OutputLimit { limit } => Self::OutputLimit { limit },
             Self::MemoryLimit { needed, limit } => Self::MemoryLimit { needed, limit },
@@ -156,9 +172,10 @@ impl From<Error> for io::Error {
         use io::ErrorKind as Kind;
         let kind = match error {
             Error::Io(error) => return error,
-            Error::NotAnArchive { .. } | Error::Damaged { .. } | Error::Unrepairable { .. } => {
-                Kind::InvalidData
-            }
+            Error::NotAnArchive { .. }
+            | Error::Damaged { .. }
+            | Error::Unrepairable { .. }
+            | Error::Unexplained { .. } => Kind::InvalidData,
             Error::Truncated { .. } => Kind::UnexpectedEof,
             Error::Unsupported { .. } => Kind::Unsupported,
             Error::MemoryLimit { .. } | Error::OutOfMemory { .. } => Kind::OutOfMemory,

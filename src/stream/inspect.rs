@@ -1,11 +1,10 @@
-//! Listing and recovery, in the shapes that the public API keeps.
+//! Listing, in the shape that the public API keeps.
 
-use std::io::{Read, Seek, Write};
+use std::io::{Read, Seek};
 use std::ops::Range;
 
-use super::{Detail, ListedBlock, Listing, Loss, Options, recovery};
-use crate::format::bwz::Index;
-use crate::format::{Error, Format, Result, Source};
+use super::{Detail, ListedBlock, Listing, Options};
+use crate::format::{Error, Format, Result};
 
 /// What an archive holds, or joined archives together.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -72,28 +71,4 @@ fn span(block: &ListedBlock) -> BlockSpan {
         original: block.original_offset..block.original_offset + block.original_size,
         compressed: block.compressed_offset..block.compressed_offset + block.compressed_size,
     }
-}
-
-/// Writes every block of a damaged `archive` that is intact, or that its parity mends.
-///
-/// Damage is no error here: each loss goes to `report` soon after it is found. See also
-/// [`Options::pad_losses`], and [`repair`](super::repair()), which loses nothing.
-///
-/// ```
-/// let options = bwz::Options::new().block_size(1 << 16);
-/// let archive = bwz::compress(&[7; 100_000], &options)?;
-/// let (mut saved, mut losses) = (Vec::new(), Vec::new());
-/// bwz::recover(&archive[12..], &mut saved, &options, |loss| losses.push(loss))?;
-/// assert_eq!((saved.len(), losses), (34_464, vec![bwz::Loss::Bytes(0..65_536)]));
-/// # Ok::<(), bwz::Error>(())
-/// ```
-pub fn recover(
-    archive: impl Read,
-    mut out: impl Write,
-    options: &Options,
-    mut report: impl FnMut(Loss),
-) -> Result<()> {
-    let (mut input, pad) = (Source::new(archive), options.pad_losses);
-    recovery::recover_by(Index::default(), &mut input, &mut out, pad, options, &mut report)?;
-    Ok(out.flush()?)
 }

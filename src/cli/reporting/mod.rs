@@ -31,7 +31,8 @@ impl Status {
                 Error::NotAnArchive { .. }
                 | Error::Damaged { .. }
                 | Error::Truncated { .. }
-                | Error::Unrepairable { .. },
+                | Error::Unrepairable { .. }
+                | Error::Unexplained { .. },
             ) => Self::Damage,
             Some(error) if BadTar::within(error).is_some() => Self::Damage,
             Some(Error::VerifyFailed { .. }) => Self::Bug,
@@ -155,6 +156,9 @@ pub fn way_out(error: &anyhow::Error) -> &'static str {
         }
         Some(Error::Damaged { .. } | Error::Truncated { .. } | Error::Unrepairable { .. }) => {
             "; `bwz --recover` saves what is still intact"
+        }
+        Some(Error::Unexplained { .. }) => {
+            "; -o or -c writes the repaired archive without them, and `bwz --recover` saves every intact block"
         }
         Some(Error::MemoryLimit { .. } | Error::OutOfMemory { .. }) => {
             "; allow more (--memory-limit, ulimit), or compress with smaller blocks (-b, or -1 for .bz2)"

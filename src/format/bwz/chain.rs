@@ -8,6 +8,7 @@
 //! chain as joined archives. A part promises that a summary follows, and the summary lists every
 //! block, so a stream that is cut off, dropped or moved is noticed.
 
+use super::header::MIN_HEADER_LEN;
 use super::{Content, Header, Kind, TableDigest, TableEntry};
 use crate::base::{Fault, Result, ensure};
 
@@ -45,6 +46,8 @@ pub struct Part {
 
 impl Part {
     pub const LEN: usize = 2;
+    /// The bytes of its frame, if that has no mask.
+    pub const FRAME_LEN: u64 = (MIN_HEADER_LEN + Self::LEN) as u64;
 
     pub fn to_bytes(self) -> [u8; Self::LEN] {
         let flags = u8::from(self.is_first) | u8::from(self.provisions.rsyncable) << 1;
@@ -66,6 +69,16 @@ impl Part {
             is_first: flags & 1 != 0,
             provisions: Provisions { parity, rsyncable: flags > 1 },
         })
+    }
+}
+
+/// What an archive is for, if a stream whose first frame has this `header` begins one. `rest` begins
+/// with that frame's body.
+pub fn opening(header: &Header, rest: &[u8]) -> Option<Provisions> {
+    match header.kind {
+        PART => Part::open(header, rest).filter(|part| part.is_first).map(|part| part.provisions),
+        SUMMARY | PARITY => None,
+        _ => (header.offset == 0).then(Provisions::default),
     }
 }
 
@@ -96,7 +109,7 @@ impl Spans {
 }
 
 /// What the summary must say after the blocks seen so far, in constant space.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct SummaryDigest {
     spans: Spans,
     digest: TableDigest,

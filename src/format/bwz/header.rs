@@ -27,7 +27,7 @@ const MAX_BODY_GROWTH: u64 = 64 << 10;
 const MAX_NUMBER: u64 = i64::MAX as u64;
 
 /// The original bytes that a block stands for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Content {
     pub len: u64,
     pub crc: u32,
@@ -40,7 +40,7 @@ impl Content {
 }
 
 /// What a frame's body is.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Kind {
     /// A block's stored bytes.
     Block(Content),
@@ -50,7 +50,7 @@ pub enum Kind {
     Other(u8),
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Header {
     pub kind: Kind,
     /// How many original bytes the stream holds before this frame.
@@ -183,6 +183,22 @@ impl Header {
     pub fn open(&self, body: &mut [u8]) -> Result<()> {
         self.unmask(0, body);
         self.check_body(crc32fast::hash(body))
+    }
+
+    /// Whether `body`, as it stands in the file, passes its check.
+    pub fn fits(&self, body: &[u8]) -> bool {
+        const PIECE_LEN: usize = 4096;
+        if self.mask.is_none() {
+            return crc32fast::hash(body) == self.body_crc;
+        }
+        let (mut crc, mut buffer) = (crc32fast::Hasher::new(), [0; PIECE_LEN]);
+        for (piece, at) in body.chunks(PIECE_LEN).zip((0..).step_by(PIECE_LEN)) {
+            let buffer = &mut buffer[..piece.len()];
+            buffer.copy_from_slice(piece);
+            self.unmask(at, buffer);
+            crc.update(buffer);
+        }
+        crc.finalize() == self.body_crc
     }
 
     pub(super) fn check_body(&self, crc: u32) -> Result<()> {

@@ -8,7 +8,7 @@
 use std::hash::Hasher;
 
 /// Four bytes, repeated along a body from its start.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Mask(pub(super) [u8; 4]);
 
 impl Mask {

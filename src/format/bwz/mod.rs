@@ -24,10 +24,10 @@ pub use block_frame::BlockFrame;
 pub use chain::Provisions;
 pub use header::{Content, Header, Kind, MAX_HEADER_LEN};
 pub use index::{Index, IndexedBlock, read_skippable};
-pub use scanner::{ScannedFrame, Scanner};
+pub use scanner::{Link, ScannedFrame, Scanner};
 pub use table::{Table, TableDigest, TableEntry, trailer};
 pub use walker::{Frame, Walker};
-pub use writer::ArchiveWriter;
+pub use writer::{ArchiveWriter, LONGEST_GROUP};
 
 use super::{Error, Result};
 

@@ -25,7 +25,7 @@ pub const MAX_BODY_LEN: usize = 32 + 4 * MAX_SHARDS + MAX_SHARD_LEN;
 const SECTOR: usize = 4096;
 
 /// How a group is coded. Every frame of its parity says the same.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Geometry {
     pub group_len: usize,
     pub shard_len: usize,
@@ -97,6 +97,17 @@ impl Geometry {
 
     /// Writes the parity stream of `group`, which is as it was afterwards.
     pub fn write_stream(self, group: &mut Vec<u8>, out: &mut dyn Write) -> Result<()> {
+        self.write_frames(self.encode(group)?, out)
+    }
+
+    /// Appends its parity stream to `group`.
+    pub fn append_stream(self, group: &mut Vec<u8>) -> Result<()> {
+        memory::reserve(group, self.whole_len()).map_err(|fault| Error::at(0, fault))?;
+        self.write_frames(self.encode(group)?, group)
+    }
+
+    /// The parity shards of the table of `group`, and those of `group` itself.
+    fn encode(self, group: &mut Vec<u8>) -> Result<(Vec<u8>, Vec<u8>)> {
         let refusal = |fault| Error::at(0, fault);
         let crcs = group.chunks(self.shard_len).map(crc32fast::hash);
         let mut crcs: Vec<u8> = crcs.flat_map(u32::to_le_bytes).collect();
@@ -107,8 +118,10 @@ impl Geometry {
         group.resize(self.shards() * self.shard_len, 0);
         let shards = erasure::encode(group, self.shard_len, self.count);
         group.truncate(self.group_len);
-        let shards = shards.map_err(refusal)?;
+        Ok((pieces, shards.map_err(refusal)?))
+    }
 
+    fn write_frames(self, (pieces, shards): (Vec<u8>, Vec<u8>), out: &mut dyn Write) -> Result<()> {
         // Frames are short, so they go out many at a time.
         let (mut out, mut table) =
             (std::io::BufWriter::with_capacity(1 << 17, out), Table::default());

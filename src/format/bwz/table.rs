@@ -36,13 +36,13 @@ impl TableEntry {
         bytes.len()
     }
 
-    pub(super) fn write(self, table: &mut Vec<u8>) {
+    pub fn write(self, table: &mut Vec<u8>) {
         varint::write(table, self.frame_len);
         varint::write(table, self.content.len);
         table.extend(self.content.crc.to_le_bytes());
     }
 
-    pub(super) fn read(table: &mut &[u8]) -> Result<Self> {
+    pub fn read(table: &mut &[u8]) -> Result<Self> {
         let frame_len = varint::read(table)?;
         let len = varint::read(table)?;
         let crc = table
@@ -100,7 +100,7 @@ pub fn trailer(len: u64) -> Vec<u8> {
 }
 
 /// What the end frame must say after the frames seen so far, in constant space.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct TableDigest {
     crc: crc32fast::Hasher,
     table_len: u64,

@@ -6,14 +6,18 @@ use super::chain::{PART, Part, Provisions, SUMMARY, Spans};
 use super::members::{self, DIRECTORY, PiecePlace};
 use super::parity::{Geometry, MAX_GROUP_LEN};
 use super::{Header, Kind, STREAM_HEADER, Table, TableEntry};
+use crate::erasure;
 use crate::format::{Error, Result};
 
 /// The bytes of a group. A longer one would survive longer bursts, but must be held in memory.
 const GROUP_LEN: usize = 64 << 20;
-/// For rsync, a group goes on to a block that its CRC picks, one in this many, but not past this length.
-/// So the groups fall back into step after an edit.
+/// For rsync, a group goes on to a block that its CRC picks, one in this many. So the groups fall back
+/// into step after an edit.
 const BLOCKS_TO_A_CUT: u32 = 8;
-const RSYNCABLE_GROUP_LEN: usize = 96 << 20;
+/// The bytes at which even an rsyncable group ends. Only one long frame can take a group further.
+pub const LONGEST_GROUP: usize = 96 << 20;
+/// The room that a long group keeps for the tables that end it.
+const TABLE_ROOM: usize = 1 << 20;
 /// A short last group gets parity as for this share of the archive, so that it is no weak spot.
 const LAST_GROUP_SHARE: u64 = 16;
 
@@ -26,6 +30,8 @@ pub struct ArchiveWriter {
     position: u64,
     /// The bytes that await their parity.
     group: Vec<u8>,
+    /// Whether those have not been written yet.
+    is_holding_back: bool,
     /// The entries of the summary; `None` before a chain's first part.
     summary: Option<(Spans, Vec<u8>)>,
     /// The pieces of a table of members so far.
@@ -37,17 +43,50 @@ impl ArchiveWriter {
         Self { provisions, ..Self::default() }
     }
 
-    /// The memory that it is about to need: its group, with room to grow, and the parity of that.
-    pub fn memory(&self) -> u64 {
-        let group_len = self.group.len() as u64;
-        self.group.capacity() as u64 + group_len * u64::from(self.provisions.parity) / 100
+    /// The most memory that it can come to need, with blocks of up to `block_len` bytes.
+    pub fn peak_memory(&self, block_len: usize) -> u64 {
+        let len = self.longest_group().max(block_len);
+        self.memory_for(len, len + 2 * TABLE_ROOM)
+    }
+
+    /// The memory that it is about to need; `None` once its group is well on the way to being full.
+    pub fn memory(&self) -> Option<u64> {
+        let capacity = self.group.capacity();
+        (capacity < GROUP_LEN).then(|| self.memory_for(self.group.len(), capacity))
+    }
+
+    /// The memory for a group of `len` bytes in a buffer of this `capacity`, and for coding its parity.
+    fn memory_for(&self, len: usize, capacity: usize) -> u64 {
+        let parity_len = len / 100 * usize::from(self.provisions.parity);
+        if parity_len == 0 {
+            0
+        } else {
+            (capacity + parity_len + erasure::scratch_len(len + parity_len)) as u64
+        }
+    }
+
+    fn longest_group(&self) -> usize {
+        if self.provisions.rsyncable { LONGEST_GROUP } else { GROUP_LEN }
+    }
+
+    /// Has an archive with parity write nothing until its first group ends, or until [`Self::catch_up`].
+    pub fn hold_back(&mut self) {
+        self.is_holding_back = self.provisions.parity > 0;
+    }
+
+    /// Writes what has been held back, and holds back no more.
+    pub fn catch_up(&mut self, out: &mut dyn Write) -> Result<()> {
+        Ok(out.write_all(if std::mem::take(&mut self.is_holding_back) {
+            &self.group
+        } else {
+            &[]
+        })?)
     }
 
     /// Writes a block that [`Header::seal`] has made. Its offset is set here.
     pub fn write_block(&mut self, header: Header, body: &[u8], out: &mut dyn Write) -> Result<()> {
         let rsyncable = self.provisions.rsyncable;
-        let most = if rsyncable { RSYNCABLE_GROUP_LEN } else { GROUP_LEN };
-        if !self.group.is_empty() && self.group.len() + body.len() > most {
+        if !self.group.is_empty() && self.group.len() + body.len() > self.longest_group() {
             self.end_group(0, out)?;
         }
         self.open_part(out)?;
@@ -148,6 +187,7 @@ impl ArchiveWriter {
 
     /// Ends the open stream, and writes the parity that is due, as for at least `basis` bytes.
     fn end_group(&mut self, basis: usize, out: &mut dyn Write) -> Result<()> {
+        self.catch_up(out)?;
         self.end_stream(out)?;
         if self.group.len() > MAX_GROUP_LEN {
             return Err(Error::InvalidOptions {
@@ -156,7 +196,7 @@ impl ArchiveWriter {
         }
         if !self.group.is_empty() {
             let geometry = Geometry::new(&self.group, basis, self.provisions.parity);
-            let mut out = Tap { out, position: &mut self.position, group: None };
+            let mut out = Tap { out: Some(out), position: &mut self.position, group: None };
             geometry.write_stream(&mut self.group, &mut out)?;
             self.group.clear();
         }
@@ -165,13 +205,13 @@ impl ArchiveWriter {
 
     fn tap<'a>(&'a mut self, out: &'a mut dyn Write) -> Tap<'a> {
         let group = (self.provisions.parity > 0).then_some(&mut self.group);
-        Tap { out, position: &mut self.position, group }
+        Tap { out: (!self.is_holding_back).then_some(out), position: &mut self.position, group }
     }
 }
 
 /// Counts what is written, and adds it to the group, if there is one.
 struct Tap<'a> {
-    out: &'a mut dyn Write,
+    out: Option<&'a mut dyn Write>,
     position: &'a mut u64,
     group: Option<&'a mut Vec<u8>>,
 }
@@ -182,17 +222,17 @@ impl Write for Tap<'_> {
             let len = group.len() + bytes.len();
             if len > group.capacity() {
                 // A long group leaves room for the tables that end it, rather than double again.
-                let room = len.max((2 * len).min(GROUP_LEN)) + (len / 64).min(1 << 20);
+                let room = len.max((2 * len).min(GROUP_LEN)) + (len / 64).min(TABLE_ROOM);
                 crate::base::memory::reserve(group, room).map_err(|fault| Error::at(0, fault))?;
             }
             group.extend_from_slice(bytes);
         }
-        self.out.write_all(bytes)?;
+        self.out.iter_mut().try_for_each(|out| out.write_all(bytes))?;
         *self.position += bytes.len() as u64;
         Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.out.flush()
+        self.out.iter_mut().try_for_each(|out| out.flush())
     }
 }

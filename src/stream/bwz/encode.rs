@@ -150,7 +150,7 @@ impl Encoder {
             Workspace::for_job(&crew, |workspace| worker.seal(job, method, verify, workspace))
                 .map_err(|error| footprint.explain(error))
         };
-        Self {
+        let mut encoder = Self {
             options: options.clone(),
             block_size: block_size(options),
             pool: Pool::new(options.thread_count(), work),
@@ -165,7 +165,28 @@ impl Encoder {
             written: 0,
             has_every_piece: true,
             owner,
+        };
+        // The input may be short, or shrink enough to fit. Until that shows, nothing is written.
+        if encoder.peak_memory() > options.memory_limit {
+            encoder.writer.hold_back();
         }
+        encoder
+    }
+
+    /// The memory that is enough for any input, on one thread.
+    fn peak_memory(&self) -> u64 {
+        let whole = footprint(self.block_size, self.options.verify);
+        self.owner + self.writer.peak_memory(self.block_size) + whole.total(1)
+    }
+
+    /// As many threads as fit for blocks of `len` bytes. A refusal names an amount that is sure to do.
+    fn threads(&self, len: usize) -> Result<usize> {
+        let group = self.writer.memory().unwrap_or(self.writer.peak_memory(self.block_size));
+        let beside = self.owner.min(2 * len as u64) + group;
+        footprint(len, self.options.verify).threads_beside(beside, &self.options).map_err(|error| {
+            let (needed, limit) = (self.peak_memory(), self.options.memory_limit);
+            if self.options.parity > 0 { Error::MemoryLimit { needed, limit } } else { error }
+        })
     }
 
     /// How many more bytes the current block can take without growing: at least one.
@@ -175,10 +196,10 @@ impl Encoder {
         // block is known to be too long, but not until it has filled the memory.
         let affordable = self.options.memory_limit / 2;
         let limit = affordable.min(self.block_size as u64) as usize;
-        let original: &mut Vec<u8> = &mut self.current.original;
-        if original.len() >= limit {
-            whole.threads(&self.options)?;
+        if self.current.original.len() >= limit {
+            self.threads(self.block_size)?;
         }
+        let original: &mut Vec<u8> = &mut self.current.original;
         grow(original, limit).map_err(|error| whole.explain(error))?;
         Ok(original.capacity().min(limit) - original.len())
     }
@@ -189,8 +210,7 @@ impl Encoder {
 
     fn submit(&mut self, out: &mut dyn Write) -> Result<()> {
         let len = self.current.original.len();
-        let owner = self.owner.min(2 * len as u64) + self.writer.memory();
-        let threads = footprint(len, self.options.verify).threads_beside(owner, &self.options)?;
+        let threads = self.threads(len)?;
         if threads < self.pool.threads() {
             self.write_finished(true, out)?;
             self.spare.clear();
@@ -262,7 +282,8 @@ impl Encode for Encoder {
 
     fn flush(&mut self, out: &mut dyn Write) -> Result<()> {
         self.end_block(out)?;
-        self.write_finished(true, out)
+        self.write_finished(true, out)?;
+        self.writer.catch_up(out)
     }
 
     fn finish(&mut self, out: &mut dyn Write) -> Result<()> {

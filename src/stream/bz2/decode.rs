@@ -59,7 +59,7 @@ impl Decoder {
     }
 
     /// After damage or an ignored tail: moves on to the next block marker, if there is one.
-    pub(super) fn skip_damage(&mut self, input: &mut AnySource) -> Result<bool> {
+    pub fn skip_damage(&mut self, input: &mut AnySource) -> Result<bool> {
         let window: &mut ReadAhead = &mut self.ahead.window;
         self.stream = Some(Stream { block_len: MAX_BLOCK_LEN, crc: None });
         self.tail = None;

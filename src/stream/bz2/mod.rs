@@ -6,11 +6,9 @@ mod encode;
 mod index;
 mod listed;
 mod lookahead;
-mod recover;
 mod window;
 
 pub use decode::Decoder;
 pub use encode::{Encoder, block_len};
 pub use index::{read_index, write_index};
 pub use listed::ListedBlocks;
-pub use recover::{holds_a_block, recover};

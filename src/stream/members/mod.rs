@@ -6,6 +6,6 @@ mod tabulate;
 mod tar;
 
 pub use fetch::fetch;
-pub use table::MemberTable;
+pub use table::{MemberTable, unpack_piece};
 pub use tabulate::{Tabulator, seal_piece};
 pub use tar::{Leftovers, Tar, Want};

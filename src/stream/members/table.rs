@@ -58,7 +58,7 @@ impl<F: Read + Seek + Clone> MemberTable<F> {
             let mut end = range.start;
             for place in places {
                 let error = |fault| Error::at(place.position, fault);
-                unpack(&self.body_at(place)?, &mut workspace, &mut piece).map_err(error)?;
+                unpack_piece(&self.body_at(place)?, &mut workspace, &mut piece).map_err(error)?;
                 let mut reader = PieceReader::new(&piece, end).map_err(error)?;
                 while let Some(listed) = reader.next().map_err(error)? {
                     ensure(reader.end <= range.end, "a member lies beyond its tar")
@@ -84,7 +84,12 @@ impl<F: Read + Seek + Clone> MemberTable<F> {
     }
 }
 
-fn unpack(mut body: &[u8], workspace: &mut Workspace, piece: &mut Vec<u8>) -> Result<(), Fault> {
+/// Replaces the content of `piece` by what the `body` of its frame holds.
+pub fn unpack_piece(
+    mut body: &[u8],
+    workspace: &mut Workspace,
+    piece: &mut Vec<u8>,
+) -> Result<(), Fault> {
     let len = varint::read_up_to(&mut body, MAX_PIECE_LEN)?;
     let crc = u32::from_le_bytes(varint::read_bytes(&mut body)?);
     ensure(len > 0, "a piece of the table of members is empty")?;

@@ -194,10 +194,13 @@ impl Task<'_> {
                     Some(reporter) => reporter.note(&name::of_input(path), &note),
                     None => self.notes.push(note),
                 };
-                damage::recover(input, output, *pad, options, &mut note)
+                damage::recover((input, path), output, *pad, options, &mut note)
             }
             Mode::Repair => {
-                damage::repair(input, output, options).map(|note| self.notes.push(note))
+                let is_in_place =
+                    path.is_some() && self.settings.destination == Destination::Beside;
+                damage::repair(input, output, is_in_place, options)
+                    .map(|note| self.notes.push(note))
             }
         }
     }

@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 use std::io::{self, Read, Write};
 
-use super::Options;
-use super::bwz::{BlockDecoder, Decoded, Supply};
-use super::mend::{Mender, Tally};
+use super::mend::{Account, Mender, Remnants};
 use crate::format::bwz::{BlockFrame, Walker};
 use crate::format::{self, Error, Format, Result, Source};
+use crate::stream::Options;
+use crate::stream::bwz::{BlockDecoder, Decoded, Supply};
 
 /// Checking pauses after so many bytes, so that they can be written.
 const STRIDE: u64 = 16 << 20;
@@ -24,7 +24,8 @@ pub struct Repair {
 ///
 /// The archive needs [parity](Options::parity), unless it is whole. Every frame is checked, and every block
 /// is decoded unless the parity shows it to be untouched. No byte is written before that has passed. After
-/// an error, what was written is only the archive's start.
+/// an error, what was written is only the archive's start. The exception is [`Error::Unexplained`], which
+/// comes once all else has been written.
 ///
 /// ```
 /// let options = bwz::Options::new().parity(5);
@@ -41,24 +42,24 @@ pub fn repair(archive: impl Read, mut out: impl Write, options: &Options) -> Res
             reason: "only the .bwz format has parity to repair with",
         });
     }
-    let mut archive = Fingerprinted { bytes: archive, print: Fingerprint::default() };
-    let mut mender = Mender::new(&mut archive, options.memory_limit);
+    let mut mender = Mender::new(archive, Remnants::Drop, options.memory_limit);
     match pass_on_checked(&mut mender, &mut out, options) {
-        Ok(print) => {
-            let mended = mender.tally.mended;
+        Ok(()) => {
             out.flush()?;
-            // Damage to the last few bytes of a parity stream is in no shard and no frame.
-            Ok(Repair { mended: mended.max((print.value() != archive.print.value()).into()) })
+            match mender.ledger.account {
+                Account { unexplained: Some((len, position)), .. } => {
+                    Err(Error::Unexplained { position, len })
+                }
+                Account { mended, .. } => Ok(Repair { mended }),
+            }
         }
-        Err(
-            error @ (Error::Damaged { .. } | Error::Truncated { .. } | Error::NotAnArchive { .. }),
-        ) => {
+        Err(error) if error.is_damage() => {
             io::copy(&mut mender, &mut io::sink())?;
-            Err(match mender.tally {
-                Tally { needed: Some(needed), .. } => {
+            Err(match mender.ledger.account {
+                Account { needed: Some(needed), .. } => {
                     Error::MemoryLimit { needed, limit: options.memory_limit }
                 }
-                Tally { beyond_repair: Some((damaged, parity)), .. } => {
+                Account { beyond_repair: Some((damaged, parity)), .. } => {
                     Error::Unrepairable { damaged, parity }
                 }
                 _ => error,
@@ -85,9 +86,9 @@ fn pass_on_checked<R: Read>(
     mender: &mut Mender<R>,
     out: &mut dyn Write,
     options: &Options,
-) -> Result<Fingerprint> {
-    let bytes = Fingerprinted { bytes: mender, print: Fingerprint::default() };
-    let input = Source::new(Recorded { bytes, held: VecDeque::new(), limit: options.memory_limit });
+) -> Result<()> {
+    let input =
+        Source::new(Recorded { bytes: mender, held: VecDeque::new(), limit: options.memory_limit });
     let stride = STRIDE.min(options.memory_limit / 4).max(1);
     let mut suspects = Suspects {
         input,
@@ -108,14 +109,13 @@ fn pass_on_checked<R: Read>(
         io::copy(&mut held.take(passed - suspects.written), out)?;
         suspects.written = passed;
     }
-    let mut rest = suspects.input.into_inner();
-    io::copy(&mut rest.held, out)?;
-    Ok(rest.bytes.print)
+    io::copy(&mut suspects.input.into_inner().held, out)?;
+    Ok(())
 }
 
 /// Supplies the blocks that need decoding, and checks the frames of the others.
 struct Suspects<'a, R> {
-    input: Source<Recorded<Fingerprinted<&'a mut Mender<R>>>>,
+    input: Source<Recorded<&'a mut Mender<R>>>,
     walker: Walker,
     stride: u64,
     /// Where the last block ends that was checked or supplied, and the last that was written.
@@ -134,7 +134,7 @@ impl<R: Read> Supply for Suspects<'_, R> {
                 break;
             };
             self.checked = frame.end();
-            if !self.input.get_mut().bytes.bytes.is_untouched(frame.position..frame.end()) {
+            if !self.input.get_mut().bytes.ledger.is_untouched(frame.position..frame.end()) {
                 return Ok(Some(frame));
             }
             self.read_body(&frame, &mut body).and_then(|()| frame.open(&mut body))?;
@@ -163,32 +163,6 @@ impl<R: Read> Read for Recorded<R> {
         }
         self.held.try_reserve(count).map_err(|_| Error::OutOfMemory { needed })?;
         self.held.extend(&out[..count]);
-        Ok(count)
-    }
-}
-
-#[derive(Default)]
-struct Fingerprint {
-    len: u64,
-    crc: crc32fast::Hasher,
-}
-
-impl Fingerprint {
-    fn value(self) -> (u64, u32) {
-        (self.len, self.crc.finalize())
-    }
-}
-
-struct Fingerprinted<R> {
-    bytes: R,
-    print: Fingerprint,
-}
-
-impl<R: Read> Read for Fingerprinted<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = self.bytes.read(out)?;
-        self.print.len += count as u64;
-        self.print.crc.update(&out[..count]);
         Ok(count)
     }
 }

@@ -1,13 +1,11 @@
-//! Saves what can be saved of a damaged archive, and says what cannot.
+//! Where recovered bytes go, and the account of those that are lost.
 
 use std::collections::BTreeSet;
 use std::io::{self, Read, Write};
 use std::ops::Range;
 
-use super::mend::Mender;
-use super::{AnySource, Decode, Options, bwz, bz2, formats};
-use crate::format::bwz::{Index, Scanner};
-use crate::format::{self, Error, Format, Result, Source};
+use crate::format::{Error, Result, tar};
+use crate::stream::{AnySource, Decode};
 
 /// Something that recovery could not restore.
 ///
@@ -17,7 +15,8 @@ use crate::format::{self, Error, Format, Result, Source};
 pub enum Loss {
     /// Exactly these bytes are lost.
     Bytes(Range<u64>),
-    /// Any number of bytes may be missing at this offset.
+    /// Any number of bytes may be missing at this offset, so later offsets are not known to be right.
+    /// That may show only after later losses have been reported.
     Unknown(u64),
     /// These bytes, reported lost, turned up later, and were written there unless padding.
     Misplaced(Range<u64>),
@@ -25,7 +24,7 @@ pub enum Loss {
     Unsupported(String),
 }
 
-/// Where recovered bytes go, and the account of those that are lost.
+/// Writes what is saved, and reports what is lost.
 pub struct Salvage<'a> {
     out: &'a mut dyn Write,
     pad: bool,
@@ -36,12 +35,30 @@ pub struct Salvage<'a> {
     report: &'a mut dyn FnMut(Loss),
     /// The unknown features that have been reported: a few hundred at most.
     unsupported: BTreeSet<String>,
+    /// Whether the first bytes that were kept hold a tar's header, once there are any.
+    pub is_tar: Option<bool>,
 }
 
-impl Salvage<'_> {
+impl<'a> Salvage<'a> {
+    pub fn new(out: &'a mut dyn Write, pad: bool, report: &'a mut dyn FnMut(Loss)) -> Self {
+        Self {
+            out,
+            pad,
+            offset: 0,
+            latest: None,
+            report,
+            unsupported: BTreeSet::new(),
+            is_tar: None,
+        }
+    }
+
     /// Writes the next bytes of the original.
     pub fn keep(&mut self, bytes: &[u8]) -> Result<()> {
-        self.latest.take().map(&mut self.report);
+        self.flush();
+        // Unless the start is lost, only a header there makes a tar.
+        let records = if self.offset == 0 { 1 } else { usize::MAX };
+        self.is_tar
+            .get_or_insert_with(|| bytes.chunks(tar::RECORD).take(records).any(tar::is_header));
         self.offset = self.offset.saturating_add(bytes.len() as u64);
         Ok(self.out.write_all(bytes)?)
     }
@@ -66,11 +83,16 @@ impl Salvage<'_> {
         Ok(())
     }
 
-    /// Notes that bytes may be missing here, with no telling how many.
-    pub fn lose_unknown(&mut self) {
-        if self.latest != Some(Loss::Unknown(self.offset)) {
-            self.note(Loss::Unknown(self.offset));
+    /// Notes that bytes may be missing at `offset`, with no telling how many.
+    pub fn lose_unknown(&mut self, offset: u64) {
+        if self.latest != Some(Loss::Unknown(offset)) {
+            self.note(Loss::Unknown(offset));
         }
+    }
+
+    /// Reports the latest loss, which nothing will extend.
+    pub fn flush(&mut self) {
+        self.latest.take().map(&mut self.report);
     }
 
     /// Notes a `feature` that only a newer release knows.
@@ -96,78 +118,11 @@ impl Salvage<'_> {
                 Ok(true) => self.keep(&block)?,
                 Ok(false) if decoder.ignored_tail().is_none() => return Ok(false),
                 Ok(false) | Err(Error::Damaged { .. } | Error::Truncated { .. }) => {
-                    self.lose_unknown();
+                    self.lose_unknown(self.offset);
                     return Ok(true);
                 }
                 Err(error) => return Err(error),
             }
         }
     }
-
-    pub fn offset(&self) -> u64 {
-        self.offset
-    }
-}
-
-/// As [`recover_by`] with no landmarks, but it returns the losses, which takes memory for each.
-pub fn recover(
-    input: &mut AnySource,
-    out: &mut dyn Write,
-    pad: bool,
-    options: &Options,
-) -> Result<Vec<Loss>> {
-    let mut losses = Vec::new();
-    recover_by(Index::default(), input, out, pad, options, &mut |loss| losses.push(loss))?;
-    Ok(losses)
-}
-
-/// Writes every block of `input` that is intact or that its parity mends, with zeros for each gap of
-/// known size if `pad`. Each loss goes to `report` soon after it is found.
-///
-/// The `landmarks` of [`Index::read_last_chain`] tell the sizes of more gaps. Returns about how many
-/// bytes the parity has mended.
-pub fn recover_by(
-    landmarks: Index,
-    input: &mut AnySource,
-    out: &mut dyn Write,
-    pad: bool,
-    options: &Options,
-    report: &mut dyn FnMut(Loss),
-) -> Result<u64> {
-    let mut mended = 0;
-    let mend_and_recover = |input: &mut AnySource, salvage: &mut Salvage| {
-        let mut input = Source::new(Mender::new(input, options.memory_limit));
-        let outcome = bwz::recover(&mut input, landmarks, salvage, options);
-        mended = input.into_inner().tally.mended;
-        outcome
-    };
-    let salvage =
-        &mut Salvage { out, pad, offset: 0, latest: None, report, unsupported: BTreeSet::new() };
-    match format::detect(input) {
-        Ok(Format::Bwz) => {
-            if !mend_and_recover(input, salvage)? {
-                salvage.lose_unknown();
-            }
-        }
-        Ok(Format::Bz2) => bz2::recover(input, salvage, options)?,
-        // The best that can be done in a format without markers.
-        Ok(format) => {
-            _ = salvage.keep_until_damage(&mut *formats::decoder(format, options)?, input)?
-        }
-        // The start may be what is damaged. A `.bwz` body can show `.bz2` blocks, but not the reverse.
-        Err(Error::NotAnArchive { looks_like: None })
-            if bz2::holds_a_block(input)?
-                && !Scanner::sees_a_frame(input, options.memory_limit / 4)? =>
-        {
-            bz2::recover(input, salvage, options)?;
-        }
-        Err(error @ Error::NotAnArchive { .. }) => {
-            if !mend_and_recover(input, salvage)? {
-                return Err(error);
-            }
-        }
-        Err(error) => return Err(error),
-    }
-    salvage.latest.take().map(&mut salvage.report);
-    Ok(mended)
 }
