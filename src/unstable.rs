@@ -50,7 +50,7 @@ export! { []
         x86(apply, helps, undo)
     }
     format(FileAt, Source, detect) {
-        tar(BadTar, Expanded, FOLDER, GLOBAL, HARD_LINK, Member, TarReader)
+        tar(BadTar, Expanded, GLOBAL, HARD_LINK, Head, Member, Owner, TarReader)
         bwz(BlockFrame, Content, Frame, Header, Index, Kind, Provisions, STREAM_HEADER, Table, Walker) {
             chain(shows_parity)
             members(Listed)
@@ -73,7 +73,7 @@ export! { []
     stream(Blocks, Catalog, Detail, Feed, ListedBlock, Listing, Loss, Pool, Recovery, STACK, block_size, check,
         compress_stream, extract, extract_listed, extract_seeking, has_sound_frames, next_block,
         patiently, recover, recover_by, with_flush_timeout, with_meter, write_index) {
-        members(Leftovers, Tar, Want, fetch)
+        members(Fetched, Leftovers, Tar, Want, fetch)
     }
 }
 

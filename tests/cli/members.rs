@@ -7,7 +7,7 @@ use bwz::unstable::format::bwz::{
     Content, Frame, Header, Index, Kind, STREAM_HEADER, Table, Walker,
 };
 
-use crate::common::tars::{many_files, tar_of};
+use crate::common::tars::{Entry, many_files, tar_from, tar_of};
 use crate::common::{self, BLOCK};
 use crate::sandbox::{Sandbox, pack};
 
@@ -121,7 +121,7 @@ fn what_is_no_tar_or_a_damaged_one_exits_2_after_the_members_before_it() {
 }
 
 /// An archive of `tar` with the table of `other`, which is as long. Every checksum in it is right.
-fn with_table_of(tar: &[u8], other: &[u8]) -> Vec<u8> {
+pub fn with_table_of(tar: &[u8], other: &[u8]) -> Vec<u8> {
     let (mut archive, mut table) = (STREAM_HEADER.to_vec(), Table::default());
     let mut body = [&[0], tar].concat();
     let block = Kind::Block(Content::of(tar));
@@ -146,19 +146,77 @@ fn the_table_of_another_tar_gives_an_error_and_no_data() {
     assert!(
         sandbox.bwz("--member public a").exits(2, "table of members is wrong").stdout.is_empty()
     );
+    assert!(sandbox.bwz("--members -v a").exits(2, "table of members is wrong").stdout.is_empty());
     sandbox.bwz("--grep --members 1 a").exits(2, "table of members is wrong");
     assert_eq!(sandbox.shell("cat a | bwz --member public | tar xO").prints(), "2");
 }
 
 #[test]
 fn json_and_several_archives_name_each_member() {
-    let sandbox = Sandbox::with(&[("a", &pack(&tar_of(&[("x\ny", "123"), ("z", "=>x\ny")])))]);
+    let tar = tar_from(&[
+        Entry::file("x\ny", "123").owner(7, 8).owner_names("ann", "staff").with(136, "00000000144"),
+        Entry::link("z", "x\ny"),
+    ]);
+    let sandbox = Sandbox::with(&[("a", &pack(&tar))]);
     let json: serde_json::Value =
         serde_json::from_slice(&sandbox.bwz("--members --json a").succeeds()).unwrap();
     let expected = serde_json::json!([
-        {"file": "a", "name": "x\ny", "type": "file", "size": 3, "mode": 0o644, "mtime": 1_700_000_000},
-        {"file": "a", "name": "z", "type": "hard link", "size": 0, "mode": 0o644, "mtime": 1_700_000_001, "link": "x\ny"},
+        {"file": "a", "name": "x\ny", "type": "file", "size": 3, "mode": 0o644, "mtime": 100,
+            "uid": 7, "gid": 8, "user": "ann", "group": "staff"},
+        {"file": "a", "name": "z", "type": "hard link", "size": 0, "mode": 0o644, "mtime": 0,
+            "uid": 0, "gid": 0, "user": "", "group": "", "link": "x\ny"},
     ]);
     assert_eq!(json, expected);
     assert_eq!(sandbox.bwz("--members a a").prints(), "a{x\\ny}\na{z}\n".repeat(2));
+}
+
+#[test]
+fn damage_costs_a_long_listing_only_the_owners_in_its_blocks() {
+    let files = many_files(1000);
+    let mut archive = pack(&tar_of(&files));
+    let blocks = Index::read(&mut Cursor::new(&archive)).unwrap().blocks;
+    let damaged = [1, 2, 5].map(|number| blocks[number]);
+    damaged.iter().for_each(|block| archive[block.position as usize + 99] ^= 1);
+    let sandbox = Sandbox::with(&[("a", &archive)]);
+    let json = sandbox.bwz("--members --json a").exits(2, "listed without owners").stdout;
+    let json: Vec<serde_json::Value> = serde_json::from_slice(&json).unwrap();
+    let long = String::from_utf8(sandbox.bwz("--members -v a").exits(2, "damaged").stdout).unwrap();
+    assert_eq!((json.len(), long.lines().count()), (1000, 1000));
+    let mut offset = 0;
+    for (((name, content), json), line) in files.iter().zip(json).zip(long.lines()) {
+        let is_lost =
+            damaged.iter().any(|it| (it.offset..it.offset + it.content.len).contains(&offset));
+        assert!(json["name"] == *name && json["size"] == content.len() && line.ends_with(name));
+        assert_eq!((json["uid"].is_null(), line.contains("?/?")), (is_lost, is_lost), "{name}");
+        offset += 512 + content.len().next_multiple_of(512) as u64;
+    }
+}
+
+#[test]
+fn a_member_can_be_asked_for_as_it_is_listed_and_as_it_is() {
+    let names: [&[u8]; 7] = [
+        b"caf\xc3\xa9",
+        b"\xff1",
+        b"\x07\x08\t\n\x0b\x0c\r",
+        b"\x1b[2J",
+        br"a\b",
+        br"c:\temp\101",
+        br"end\",
+    ];
+    let files = names.map(|name| Entry::file("", name).with(0, name));
+    let sandbox = Sandbox::with(&[("a", &pack(&tar_from(&files)))]);
+    let json: serde_json::Value =
+        serde_json::from_slice(&sandbox.bwz("--members --json a").succeeds()).unwrap();
+    let listings =
+        ["C", "C.UTF-8"].map(|it| sandbox.shell(&format!("LC_ALL={it} bwz --members a")).prints());
+    for (number, name) in names.into_iter().enumerate() {
+        let listed = listings.iter().map(|listing| listing.lines().nth(number).unwrap());
+        for spelling in listed.chain(json[number]["name"].as_str()).map(str::as_bytes).chain([name])
+        {
+            sandbox.write("name", spelling);
+            let content = sandbox.shell(r#"bwz --member "$(cat name)" a | tar xO"#).succeeds();
+            assert_eq!(content, name, "{}", spelling.escape_ascii());
+        }
+    }
+    sandbox.bwz(r"--member a\\c a").exits(1, r"holds no member a\\c");
 }

@@ -69,7 +69,7 @@ fn agrees_with(write: &str, extract: &str, seed: u64) {
                 [ $folder = t ] || [ "$(ls out/t)" = ${{folder#t/}} ]
             done
         done
-        diff <(bwz --members -v t.tbwz | tr -s ' ') <(tar -tvf t.tar 2>/dev/null | tr -s ' ' | cut -d' ' -f1,3-)
+        diff <(bwz --members -v t.tbwz) <(tar -tvf t.tar 2>/dev/null)
         grep_tree() {{ find t -type f -printf '%i %p\0' | sort -zuk1,1 | cut -zd' ' -f2- | xargs -0 grep "$@"; }}
         diff <(bwz --grep --members -ahbo island t.tbwz | sort -u) <(grep_tree -ahbo island | sort -u)"#
     );

@@ -56,7 +56,7 @@ pub struct Args {
     #[arg(long, value_name = "START:[LENGTH]", value_parser = size::parse_range)]
     #[arg(help_heading = MODES, group = "query")]
     pub range: Option<Range<u64>>,
-    /// List the names in a compressed tar; with -v, modes, sizes and times too
+    /// List the names in a compressed tar; with -v, modes, owners, sizes and times too
     #[arg(long, help_heading = MODES, groups = ["query", "table"], conflicts_with = "output")]
     pub members: bool,
     /// Write a tar of this member and all below it to standard output; may be repeated

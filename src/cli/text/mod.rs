@@ -1,4 +1,5 @@
 //! Names and sizes, as people type and read them.
 
+pub mod member_name;
 pub mod name;
 pub mod size;

@@ -48,30 +48,6 @@ pub fn of_index(archive: &Path) -> PathBuf {
     extended(archive, INDEX_SUFFIX)
 }
 
-/// A name in a tar as `tar -t` shows it. Unless `is_utf8`, all that is not ASCII is escaped too.
-pub fn as_tar_does(name: &[u8], is_utf8: bool) -> String {
-    if name.iter().all(|&byte| matches!(byte, b' '..=b'~') && byte != b'\\') {
-        return String::from_utf8_lossy(name).into_owned();
-    }
-    let mut text = String::new();
-    let octal = |text: &mut String, bytes: &[u8]| {
-        text.extend(bytes.iter().map(|byte| format!("\\{byte:03o}")))
-    };
-    for chunk in name.utf8_chunks() {
-        for character in chunk.valid().chars() {
-            match "\x07\x08\t\n\x0b\x0c\r\\".find(character) {
-                Some(at) => text.extend(['\\', b"abtnvfr\\"[at].into()]),
-                None if is_unsafe_to_show(character) || !(is_utf8 || character.is_ascii()) => {
-                    octal(&mut text, character.encode_utf8(&mut [0; 4]).as_bytes());
-                }
-                None => text.push(character),
-            }
-        }
-        octal(&mut text, chunk.invalid());
-    }
-    text
-}
-
 /// The name of the original of the archive at `path`, if its suffix tells.
 pub fn original(path: &Path) -> Option<PathBuf> {
     let stem = path.file_stem().filter(|&stem| stem != "." && stem != "..")?;
@@ -91,7 +67,7 @@ pub fn shown(path: &Path) -> String {
     escape(path, is_unsafe_to_show)
 }
 
-fn is_unsafe_to_show(character: char) -> bool {
+pub(super) fn is_unsafe_to_show(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 

@@ -29,13 +29,26 @@ pub fn decimal(digits: &[u8]) -> Option<u64> {
     str::from_utf8(digits).ok()?.parse().ok().filter(|&len| len < MAX_LEN)
 }
 
+/// The number of a user or a group in decimal.
+pub fn id(digits: &[u8]) -> Option<u32> {
+    decimal(digits)?.try_into().ok()
+}
+
+/// The whole seconds of a time in decimal.
+pub fn seconds(time: &[u8]) -> Option<i64> {
+    str::from_utf8(time).ok()?.split('.').next()?.parse().ok()
+}
+
 pub fn before_nul(bytes: &[u8]) -> &[u8] {
     &bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())]
 }
 
+/// A key of a pax header, and its value.
+pub type PaxRecord<'a> = (&'a [u8], &'a [u8]);
+
 /// The keys and values in the `data` of a pax header. Each record is `LENGTH KEY=VALUE\n`, and the
 /// value may hold any byte. A malformed one gives `None`, and is the last.
-pub fn pax_records(mut data: &[u8]) -> impl Iterator<Item = Option<(&[u8], &[u8])>> {
+pub fn pax_records(mut data: &[u8]) -> impl Iterator<Item = Option<PaxRecord<'_>>> {
     std::iter::from_fn(move || {
         data.first().filter(|&&byte| byte != 0)?;
         let mut rest = std::mem::take(&mut data);
@@ -49,6 +62,17 @@ pub fn pax_records(mut data: &[u8]) -> impl Iterator<Item = Option<(&[u8], &[u8]
         };
         Some(take())
     })
+}
+
+/// The data of a pax header with these `records`.
+pub fn pax_data<'a>(records: impl IntoIterator<Item = PaxRecord<'a>>) -> Vec<u8> {
+    let line = |(key, value): PaxRecord| {
+        let rest = [b" ", key, b"=", value, b"\n"].concat();
+        // The length counts its own digits.
+        let len = (rest.len() + 1..).find(|len| len.to_string().len() + rest.len() == *len);
+        [len.unwrap_or_default().to_string().into_bytes(), rest].concat()
+    };
+    records.into_iter().flat_map(line).collect()
 }
 
 #[cfg(test)]

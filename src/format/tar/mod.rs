@@ -10,14 +10,21 @@
 //! start, where an encoder is handed the bytes, and a fetch begins in the middle.
 
 mod fields;
+mod globals;
+mod head;
 mod parser;
+pub mod path;
 mod reader;
-pub mod rename;
+mod rewrite;
 mod sparse;
+mod writer;
 
+pub use globals::Globals;
+pub use head::{Head, Owner};
 pub use parser::{Parser, is_header};
 pub use reader::TarReader;
 pub use sparse::Expanded;
+pub use writer::TarWriter;
 
 use std::io;
 use std::ops::Range;
@@ -31,11 +38,17 @@ pub const MAX_NAME_LEN: usize = 64 << 10;
 
 /// The type flags that matter here.
 pub const HARD_LINK: u8 = b'1';
-pub const FOLDER: u8 = b'5';
+const FOLDER: u8 = b'5';
 /// A pax header for all later members. It counts as a member, but has no name to list or to match.
 pub const GLOBAL: u8 = b'g';
+const OLD_SPARSE: u8 = b'S';
+/// The type flags of extension headers.
+const LONG_NAME: u8 = b'L';
+const LONG_LINK: u8 = b'K';
+const PAX: u8 = b'x';
+const SOLARIS_PAX: u8 = b'X';
 
-/// What the head of a member says.
+/// What the head of a member says, as far as a table of members keeps it.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Member {
     /// Where its head begins in the tar.
@@ -73,6 +86,10 @@ impl Member {
     /// Whether it is a regular file. Old tars mark a folder only by a slash.
     pub fn is_file(&self) -> bool {
         matches!(self.kind, 0 | b'0' | b'7' | b'S') && !self.name.ends_with(b"/")
+    }
+
+    pub fn is_folder(&self) -> bool {
+        matches!(self.kind, 0 | b'0' | b'7' | b'D' | FOLDER) && !self.is_file()
     }
 }
 

@@ -1,9 +1,10 @@
 //! Reads a tar member by member.
 
 use std::io::{self, BufRead, Read};
+use std::sync::Arc;
 
-use super::parser::Head;
-use super::{BadTar, Member, Parser};
+use super::parser::MAX_HEAD_LEN;
+use super::{BadTar, GLOBAL, Globals, Head, Member, Parser};
 use crate::format::{Error, Result};
 
 const CUT: &str = "it ends within this member";
@@ -22,18 +23,26 @@ pub struct TarReader<'a> {
 }
 
 impl<'a> TarReader<'a> {
-    /// Reads `input`, whose first byte is at `offset` in the tar.
-    pub fn at(input: &'a mut dyn BufRead, offset: u64) -> Self {
-        Self { input, parser: Parser::at(offset), data: 0, records: 0, has_garbage: false }
+    /// Reads `input`, whose first byte is at `offset` in the tar, where these `globals` hold.
+    pub fn at(input: &'a mut dyn BufRead, offset: u64, globals: Arc<Globals>) -> Self {
+        Self { input, parser: Parser::at(offset, globals), data: 0, records: 0, has_garbage: false }
     }
 
     /// Reads `input` up to the data of `member`, which a table says is there, and fails unless it is.
     pub fn checked(input: &'a mut dyn BufRead, member: &Member) -> Result<Self> {
-        let mut reader = Self::at(input, member.offset);
-        match reader.next_member() {
-            Ok(Some(found)) if found == *member => Ok(reader),
-            Err(error) if BadTar::within(&error).is_none() => Err(error),
-            _ => Err(BadTar::WrongTable { offset: member.offset }.into()),
+        let mut reader = Self::at(input, member.offset, Arc::default());
+        reader.next_listed(member).map(|_| reader)
+    }
+
+    /// The next member, if a table would list it as `listed`.
+    pub fn next_listed(&mut self, listed: &Member) -> Result<Member> {
+        // A table may be right about a global header that is too long to read.
+        let is_too_long =
+            listed.kind == GLOBAL && listed.data_len + listed.head_len > MAX_HEAD_LEN as u64;
+        match self.next_member() {
+            Ok(Some(found)) if self.head().listed().as_ref() == Some(listed) => Ok(found),
+            Err(error) if is_too_long || BadTar::within(&error).is_none() => Err(error),
+            _ => Err(BadTar::WrongTable { offset: listed.offset }.into()),
         }
     }
 
@@ -69,8 +78,8 @@ impl<'a> TarReader<'a> {
             match taken {
                 Ok(None) => {}
                 Ok(Some(member)) => {
-                    (self.data, self.records) =
-                        (member.data_len, member.span().end - member.data().start);
+                    self.records = self.parser.rest_len();
+                    self.data = member.data_len.min(self.records);
                     return Ok(Some(member));
                 }
                 Err(BadTar::Damaged { .. })

@@ -3,9 +3,8 @@
 use std::io::{self, BufRead, Read};
 use std::vec;
 
-use super::fields::{decimal, length, pax_records};
-use super::parser::{Head, OLD_SPARSE};
-use super::{BadTar, Member, RECORD, TarReader};
+use super::fields::{decimal, length};
+use super::{BadTar, Head, Member, OLD_SPARSE, RECORD, TarReader};
 use crate::format::{Error, Result};
 
 /// The most numbers in a map, which is two for each stretch of data.
@@ -63,7 +62,7 @@ fn map_in_head(member: &Member, head: &Head) -> Option<Vec<u64>> {
         let fields = lists.flat_map(|list| list.chunks_exact(FIELD));
         return fields.take_while(|field| field[0] != 0).map(length).collect();
     }
-    let lists = pax_records(head.pax_data()).flatten().filter(|(key, _)| {
+    let lists = head.records().flatten().filter(|(key, _)| {
         matches!(*key, b"GNU.sparse.map" | b"GNU.sparse.offset" | b"GNU.sparse.numbytes")
     });
     lists.flat_map(|(_, list)| list.split(|&byte| byte == b',')).map(decimal).collect()

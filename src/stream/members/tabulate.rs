@@ -4,7 +4,7 @@ use crate::base::{GOLDEN_PRIME, varint};
 use crate::block::{self, Level, Method};
 use crate::format::bwz::Header;
 use crate::format::bwz::members::{Listed, PIECE, PieceWriter};
-use crate::format::tar::{Member, Parser};
+use crate::format::tar::{Head, Member, Parser};
 use crate::format::{Error, Result, foreign};
 use crate::sort::Workspace;
 
@@ -53,7 +53,7 @@ impl Tabulator {
             let is_known = |(member, start): &mut (Member, Vec<u8>)| {
                 let len = member.data_len.min(START_LEN) as usize;
                 start.extend(data.iter().take(len - start.len()));
-                start.len() == len
+                start.len() == len || self.skipped == 0
             };
             if let Some((member, start)) = self.pending.take_if(is_known) {
                 self.list(Listed { member, is_encoded: foreign::may_be_encoded(&start) });
@@ -63,13 +63,19 @@ impl Tabulator {
                 // Zeros before any member are more likely a disk than a tar.
                 Ok(None) if self.has_members || !parser.is_after_zeros => {}
                 Ok(Some(member)) if self.has_members || member.offset == 0 => {
-                    (self.skipped, self.has_members) =
-                        (member.span().end - member.data().start, true);
-                    self.pending = Some((member, Vec::new()));
+                    (self.skipped, self.has_members) = (parser.rest_len(), true);
+                    match entry(member, parser.head()) {
+                        Some(member) => self.pending = Some((member, Vec::new())),
+                        None => self.give_up(),
+                    }
                 }
-                _ => (self.parser, self.pieces) = (None, Vec::new()),
+                _ => self.give_up(),
             }
         }
+    }
+
+    fn give_up(&mut self) {
+        (self.parser, self.pieces) = (None, Vec::new());
     }
 
     fn list(&mut self, listed: Listed) {
@@ -91,6 +97,12 @@ impl Tabulator {
         }
         is_whole
     }
+}
+
+/// What a table lists for `member`, unless that would mislead. A time that is inherited from a global
+/// header does not: whoever shows times reads the heads.
+fn entry(member: Member, head: &Head) -> Option<Member> {
+    head.listed().filter(|listed| *listed == Member { mtime: listed.mtime, ..member })
 }
 
 /// The frame for an unpacked `piece`.

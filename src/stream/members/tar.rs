@@ -2,21 +2,22 @@
 
 use std::io::{self, BufRead, Read, Seek};
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
+use super::by_table;
 use crate::format::Result;
 use crate::format::bwz::members::Listed;
-use crate::format::tar::{BadTar, Member, TarReader};
+use crate::format::tar::{BadTar, Globals, Member, TarReader};
 use crate::stream::{Catalog, Decoder, Options, Patient};
 
-/// By a table, members are taken in batches of about this much memory, whose blocks decode side by side.
-const BATCH_BYTES: usize = 4 << 20;
-
-/// How much of a member a caller wants.
+/// How much of a member a caller wants. A global header applies only if more than its facts are wanted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Want {
     Nothing,
-    /// What its head says.
+    /// What a table says of it.
     Facts,
+    /// Its head. If that cannot be decoded, the facts do, and the error waits until all are taken.
+    Head,
     Data,
 }
 
@@ -29,13 +30,24 @@ pub struct Leftovers {
     pub ignored_tail: Option<u64>,
 }
 
-/// Takes a member that was wanted, with a reader at its data if that was wanted too.
-type Take<'a> = dyn FnMut(&Member, Option<&mut TarReader>) -> Result<ControlFlow<()>> + 'a;
+/// Takes a member that was wanted, with a reader that has its head or stands at its data, if either was.
+pub(super) type Take<'a> =
+    dyn FnMut(&Member, Option<&mut TarReader>) -> Result<ControlFlow<()>> + 'a;
+
+/// How far the members of a tar have been taken.
+#[derive(Default)]
+pub(super) struct Progress {
+    /// The offset of the last one.
+    pub last: Option<u64>,
+    pub globals: Arc<Globals>,
+}
 
 /// A way to the members of a tar.
 pub enum Tar<'a, F> {
     /// By a catalog that has a table of members.
     Listed(&'a Catalog<F>),
+    /// By all the blocks of a catalog, since a head has discredited its table.
+    Unlisted(&'a Catalog<F>),
     /// By decoding an archive from its start, which the function gives anew for each pass.
     Archive(&'a mut dyn FnMut() -> Result<Box<dyn Read>>),
     /// By reading the tar itself, once.
@@ -44,43 +56,74 @@ pub enum Tar<'a, F> {
 
 impl<F: Read + Seek + Clone> Tar<'_, F> {
     /// Asks `choose` about each member, and has `take` take those that it wants, until that breaks.
-    /// `choose` may be asked far ahead. Without a table, it is told that any data may be encoded.
+    /// `choose` may be asked far ahead, and twice. Without a table, it is told that any data may be encoded.
     pub fn visit(
         &mut self,
         options: &Options,
         choose: &mut dyn FnMut(&Listed) -> Want,
         take: &mut Take,
     ) -> Result<Leftovers> {
-        match self {
-            Self::Listed(catalog) => {
-                by_table(catalog, options, choose, take)?;
-                Ok(Leftovers { has_garbage: false, ignored_tail: catalog.ignored_tail() })
-            }
-            Self::Archive(open) => {
+        let start = Progress::default();
+        match *self {
+            Self::Listed(catalog) => match by_table::visit(catalog, options, choose, take)? {
+                None => Ok(Leftovers { has_garbage: false, ignored_tail: catalog.ignored_tail() }),
+                Some(progress) => {
+                    *self = Self::Unlisted(catalog);
+                    read_blocks(catalog, progress, options, choose, take)
+                }
+            },
+            Self::Unlisted(catalog) => read_blocks(catalog, start, options, choose, take),
+            Self::Archive(ref mut open) => {
                 let mut decoder = Patient(Decoder::with_options(open()?, options));
-                let has_garbage = read_through(&mut decoder, choose, take)?;
+                let has_garbage = read_through(&mut decoder, start, choose, take)?;
                 Ok(Leftovers { has_garbage, ignored_tail: decoder.0.ignored_tail() })
             }
-            Self::Plain(tar) => {
-                Ok(Leftovers { has_garbage: read_through(*tar, choose, take)?, ignored_tail: None })
+            Self::Plain(ref mut tar) => {
+                let has_garbage = read_through(*tar, start, choose, take)?;
+                Ok(Leftovers { has_garbage, ignored_tail: None })
             }
         }
     }
+
+    /// Does without the table from now on if the tar's first head discredits it, and tells whether so.
+    pub(super) fn drop_discredited_table(&mut self, options: &Options) -> bool {
+        let Self::Listed(catalog) = *self else { return false };
+        let is_discredited = by_table::is_discredited_at_once(catalog, options).unwrap_or(false);
+        if is_discredited {
+            *self = Self::Unlisted(catalog);
+        }
+        is_discredited
+    }
 }
 
-/// Returns whether there is garbage.
+fn read_blocks<F: Read + Seek + Clone>(
+    catalog: &Catalog<F>,
+    progress: Progress,
+    options: &Options,
+    choose: &mut dyn FnMut(&Listed) -> Want,
+    take: &mut Take,
+) -> Result<Leftovers> {
+    let rest = progress.last.unwrap_or(0)..catalog.original_len();
+    let has_garbage =
+        read_through(&mut catalog.ranges(vec![rest], options)?, progress, choose, take)?;
+    Ok(Leftovers { has_garbage, ignored_tail: catalog.ignored_tail() })
+}
+
+/// Reads `tar`, which begins with the last member taken, or else at its start. Returns whether there is garbage.
 fn read_through(
     tar: &mut dyn BufRead,
+    Progress { last, globals }: Progress,
     choose: &mut dyn FnMut(&Listed) -> Want,
     take: &mut Take,
 ) -> Result<bool> {
-    let (mut reader, mut is_empty) = (TarReader::at(tar, 0), true);
+    let mut reader = TarReader::at(tar, last.unwrap_or(0), globals);
+    let mut is_empty = last.is_none() || reader.next_member()?.is_none();
     while let Some(member) = reader.next_member()? {
         let listed = Listed { member, is_encoded: true };
         let flow = match choose(&listed) {
             Want::Nothing => ControlFlow::Continue(()),
             Want::Facts => take(&listed.member, None)?,
-            Want::Data => take(&listed.member, Some(&mut reader))?,
+            Want::Head | Want::Data => take(&listed.member, Some(&mut reader))?,
         };
         if flow.is_break() {
             return Ok(false);
@@ -94,59 +137,4 @@ fn read_through(
     // Only the archive's end shows that none of it is missing.
     io::copy(tar, &mut io::sink())?;
     Ok(has_garbage)
-}
-
-fn by_table<F: Read + Seek + Clone>(
-    catalog: &Catalog<F>,
-    options: &Options,
-    choose: &mut dyn FnMut(&Listed) -> Want,
-    take: &mut Take,
-) -> Result<()> {
-    let Some(table) = &catalog.members else { return Ok(()) };
-    let (mut batch, mut bytes) = (Vec::new(), 0);
-    let flow = table.for_each(|listed| {
-        match choose(&listed) {
-            Want::Nothing => {}
-            Want::Facts if batch.is_empty() => return take(&listed.member, None),
-            want => {
-                bytes += size_of::<Member>() + listed.member.name.len() + listed.member.link.len();
-                batch.push((listed.member, want));
-            }
-        }
-        if bytes < BATCH_BYTES {
-            return Ok(ControlFlow::Continue(()));
-        }
-        bytes = 0;
-        take_batch(catalog, &std::mem::take(&mut batch), options, take)
-    })?;
-    if flow.is_continue() { take_batch(catalog, &batch, options, take).map(drop) } else { Ok(()) }
-}
-
-fn take_batch<F: Read + Seek + Clone>(
-    catalog: &Catalog<F>,
-    batch: &[(Member, Want)],
-    options: &Options,
-    take: &mut Take,
-) -> Result<ControlFlow<()>> {
-    let spans =
-        batch.iter().filter(|(_, want)| *want == Want::Data).map(|(member, _)| member.span());
-    let mut ranges = catalog.ranges(spans.collect(), options)?;
-    for (member, want) in batch {
-        let flow = if *want == Want::Data {
-            let span = member.span();
-            let mut records = (&mut ranges).take(span.end - span.start);
-            let mut reader = TarReader::checked(&mut records, member)?;
-            let flow = take(member, Some(&mut reader))?;
-            if flow.is_continue() {
-                reader.skip()?;
-            }
-            flow
-        } else {
-            take(member, None)?
-        };
-        if flow.is_break() {
-            return Ok(flow);
-        }
-    }
-    Ok(ControlFlow::Continue(()))
 }

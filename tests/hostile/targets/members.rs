@@ -12,7 +12,7 @@ use bwz::{Error, Format};
 
 use super::{MEMORY_LIMIT, Output, Refused, Target, Verdict, heap, input_of, options};
 use crate::common;
-use crate::common::tars::tar_of;
+use crate::common::tars::{Entry, tar_from, tar_of};
 
 /// A tar, whose checksums are made right.
 pub const TAR: Target = Target { seeds: tars, check: check_tar };
@@ -46,14 +46,32 @@ fn tars() -> Vec<Vec<u8>> {
         special("comment=old", b'S', b"one"),
         special("GNU.sparse.size=99 GNU.sparse.map=1,1,5,2", b'0', b"one"),
         special("GNU.sparse.realsize=99 GNU.sparse.name=a", b'0', &map),
+        tar_from(&[
+            Entry::global("uid=7 mtime=9 comment=one"),
+            Entry::file("./d//a", "one").prefix(b"ustar\0  ", ""),
+            Entry::pax("uname=ann"),
+            Entry::global("gname=staff"),
+            Entry::link("c/b", "x/../d/./a").data("one"),
+            Entry::link("c/c", "/c/b"),
+            Entry::link("c/d", "gone"),
+        ]),
+        tar_from(&[
+            Entry::file("a", "one").prefix(b"ustar\0\0\0", "c"),
+            Entry::global("path=b linkpath=c/a size=2"),
+            Entry::file("a", "two"),
+            Entry::pax("path=c/a size="),
+            Entry::link("c/b", "b"),
+        ]),
     ]
 }
 
-fn listing(tar: &mut Tar<Bytes>) -> Result<Vec<Member>, Error> {
+/// Each member with its owner.
+fn listing(tar: &mut Tar<Bytes>, want: Want) -> Result<Vec<(Member, String)>, Error> {
     let mut members = Vec::new();
-    tar.visit(&options(), &mut |_| Want::Data, &mut |member, data| {
-        members.push(member.clone());
-        if let Some(data) = data.filter(|_| member.sparse_len.is_some()) {
+    tar.visit(&options(), &mut |_| want, &mut |member, data| {
+        let data = data.expect("no block is damaged");
+        members.push((member.clone(), format!("{:?}", data.head().owner())));
+        if want == Want::Data && member.sparse_len.is_some() {
             let _ =
                 Expanded::new(member, data).map(|mut file| io::copy(&mut file, &mut Output::new()));
         }
@@ -79,15 +97,18 @@ fn check_tar(input: &[u8]) -> Verdict {
     }
     let archive = common::in_blocks(tar.chunks(1700), &options().level(1));
     let mut open = || Ok(Box::new(Cursor::new(archive.clone())) as Box<dyn io::Read>);
-    let (members, part) =
-        (listing(&mut Tar::Archive(&mut open)), fetched(&mut Tar::Archive(&mut open), b"c"));
+    let members = listing(&mut Tar::Archive(&mut open), Want::Data);
+    let part = fetched(&mut Tar::Archive(&mut open), b"c");
     let catalog = Catalog::of_bwz(&Cursor::new(&archive[..]), true).unwrap().unwrap();
     if catalog.members.is_some() && !tar.is_empty() {
-        assert_eq!(&listing(&mut Tar::Listed(&catalog)).unwrap(), members.as_ref().unwrap());
+        for want in [Want::Head, Want::Data] {
+            let listed = listing(&mut Tar::Listed(&catalog), want);
+            assert_eq!(&listed.unwrap(), members.as_ref().unwrap());
+        }
         assert!(fetched(&mut Tar::Listed(&catalog), b"c") == part);
     }
     if let Some(part) = part {
-        listing(&mut Tar::Plain(&mut &part[..])).unwrap();
+        listing(&mut Tar::Plain(&mut &part[..]), Want::Data).unwrap();
     }
     Ok(members.map(drop)?)
 }
@@ -142,9 +163,11 @@ fn check_table(piece: &[u8]) -> Verdict {
     });
     let catalog = Catalog::of_bwz(&Cursor::new(&archive[..]), true)?.ok_or(Refused)?;
     fetched(&mut Tar::Listed(&catalog), b"c");
-    let (claimed, real) =
-        (listing(&mut Tar::Listed(&catalog))?, listing(&mut Tar::Plain(&mut &tar[..]))?);
-    assert!(claimed.iter().all(|member| real.contains(member)));
+    let real = listing(&mut Tar::Plain(&mut &tar[..]), Want::Data)?;
+    for want in [Want::Head, Want::Data] {
+        let claimed = listing(&mut Tar::Listed(&catalog), want)?;
+        assert!(claimed.iter().all(|member| real.contains(member)));
+    }
     Ok(())
 }
 
