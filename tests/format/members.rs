@@ -6,7 +6,7 @@ use bwz::unstable::stream::write_index;
 use bwz::{Format, Options};
 
 use crate::both_restore;
-use crate::common::tars::{many_files, tar_of};
+use crate::common::tars::{Entry, many_files, tar_from, tar_of};
 use crate::common::{self, BLOCK};
 use crate::decoder::frames::Frame;
 use crate::decoder::members::{DIRECTORY, Member, PIECE, bz2_blocks, members};
@@ -57,6 +57,26 @@ fn a_cut_damaged_or_incompressible_tar_and_a_lookalike_get_no_table() {
         bwz::compress(&noise, &Options::new()).unwrap().len()
             <= noise.len() + noise.len() / 10_000 + 96
     );
+}
+
+#[test]
+fn a_table_has_the_values_of_each_member_itself_and_is_left_out_where_those_mislead() {
+    let (file, odd) = (Entry::file("a", "text"), b"ustar\0\0\0");
+    for (entries, has_table) in [
+        (vec![Entry::global("comment=c uid=7 mtime=9"), file.clone()], true),
+        (vec![Entry::global("path=b"), Entry::pax("path=a"), file.clone()], true),
+        (vec![file.clone().prefix(odd, "")], true),
+        (vec![file.clone().prefix(odd, "folder")], false),
+        (vec![Entry::global("path=b"), file.clone()], false),
+        (vec![Entry::global("size=2"), file.clone()], false),
+        (vec![Entry::pax("size="), file.clone()], false),
+    ] {
+        let tar = tar_from(&entries);
+        let frames =
+            both_restore(&bwz::compress(&tar, &Options::new()).unwrap(), &tar).streams.concat();
+        let last = directory(&frames).and_then(|it| members(it, &frames, tar.len()).unwrap().pop());
+        assert_eq!(last.map(|it| (it.name, it.time)), has_table.then(|| (b"a".to_vec(), 0)));
+    }
 }
 
 #[test]
