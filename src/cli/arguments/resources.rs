@@ -36,13 +36,16 @@ enum Limit {
 fn tightest_cgroup(membership: &str, root: &Path, limit: Limit) -> Option<u64> {
     let limit_of = |line: &str| -> Option<u64> {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (mount, file) = match (controllers, limit) {
-            ("", Limit::High) => ("", "memory.high"),
-            ("", Limit::Max) => ("", "memory.max"),
-            ("memory", Limit::Max) => ("memory", "memory.limit_in_bytes"),
+        let has_memory = controllers.split(',').any(|controller| controller == "memory");
+        let (mounts, file): (&[&str], &str) = match (controllers, limit) {
+            ("", Limit::High) => (&[""], "memory.high"),
+            ("", Limit::Max) => (&[""], "memory.max"),
+            // Controllers that share a hierarchy are mounted under all their names, or each by a link.
+            (_, Limit::Max) if has_memory => (&[controllers, "memory"], "memory.limit_in_bytes"),
             _ => return None,
         };
-        let read = |group: &Path| fs::read_to_string(root.join(mount).join(group).join(file)).ok();
+        let mount = mounts.iter().map(|mount| root.join(mount)).find(|mount| mount.is_dir())?;
+        let read = |group: &Path| fs::read_to_string(mount.join(group).join(file)).ok();
         let groups = Path::new(group.trim_start_matches('/')).ancestors();
         groups.filter_map(|group| read(group)?.trim().parse().ok()).min()
     };
@@ -62,6 +65,7 @@ mod tests {
             ("memory.max", "900\n"),
             ("a/b/memory.high", "400\n"),
             ("memory/old/memory.limit_in_bytes", "300\n"),
+            ("memory,hugetlb/old/memory.limit_in_bytes", "200\n"),
         ] {
             let file = root.path().join(file);
             fs::create_dir_all(file.parent().unwrap()).unwrap();
@@ -73,6 +77,9 @@ mod tests {
             tightest_cgroup("5:cpu:/a\n4:memory:/old\n", root.path(), Limit::Max),
             Some(300)
         );
+        assert_eq!(tightest_cgroup("4:memory,hugetlb:/old\n", root.path(), Limit::Max), Some(200));
+        assert_eq!(tightest_cgroup("4:cpu,memory:/old\n", root.path(), Limit::Max), Some(300));
+        assert_eq!(tightest_cgroup("4:name=memory:/old\n", root.path(), Limit::Max), None);
         assert_eq!(tightest_cgroup("5:cpu:/a\n", root.path(), Limit::Max), None);
         assert_eq!(tightest_cgroup("0::/a/b\n", root.path(), Limit::High), Some(400));
         assert_eq!(tightest_cgroup("0::/a\n", root.path(), Limit::High), None);
