@@ -51,6 +51,7 @@ export! { []
     }
     format(FileAt, Source, detect) {
         tar(BadTar, Expanded, GLOBAL, HARD_LINK, Head, Member, Owner, TarReader)
+        foreign(format_of)
         bwz(BlockFrame, Content, Frame, Header, Index, Kind, Provisions, STREAM_HEADER, Table, Walker) {
             chain(shows_parity)
             members(Listed)
@@ -96,6 +97,7 @@ export! { []
         }
         suffixes(Suffixes)
     }
-    search(Binary, Charset, Dialect, Extent, Failure, Haystack, Label, Line, Lines, MemberSink,
-        Outcome, Pattern, PatternError, Query, Search, Sink, Syntax, search, search_members)
+    search(Binary, Charset, Dialect, Extent, Failure, Haystack, Line, Lines, MemberSink,
+        Outcome, Pattern, PatternError, Query, Search, Sink, Syntax, Tail, Unpacked, Unpacker, search,
+        search_members)
 }

@@ -5,16 +5,20 @@
 
 use std::io::{BufRead, Read};
 use std::ops::{ControlFlow, Range};
+use std::path::Path;
 
-use super::input::{self, search};
-use super::sieve::{self, Archive};
-use super::{Failure, Haystack, Label, Outcome, Query, Sink};
+use bstr::ByteSlice;
+
+use super::input::{self, FILE_READ_LEN, search};
+use super::layers::{Contents, Layers};
+use super::sieve::{self, Archive, Original};
+use super::{Failure, Halt, Haystack, Outcome, Query, Sink, Tail};
 use crate::format::bwz::Index;
 use crate::format::bwz::members::Listed;
 use crate::format::tar::{self, Expanded, Member, RECORD, TarReader};
-use crate::format::{AnySource, Error, FileAt, Result, Source, foreign};
-use crate::stream::members::{Leftovers, Tar, Want};
-use crate::stream::{self, Blocks, Catalog, Decoder, Options, Patient};
+use crate::format::{AnySource, Error, FileAt, Result, Source};
+use crate::stream::members::{Tar, Want};
+use crate::stream::{Blocks, Catalog, Options, Patient};
 
 /// A member in more blocks than this is long.
 const MAX_SHORT_BLOCKS: usize = 3;
@@ -29,20 +33,23 @@ pub trait MemberSink {
 }
 
 /// Searches the regular files in `input` that are `wanted`, by their `catalog` if it has one.
+/// The `name` of the input is taken as by [`search`].
 pub fn search_members(
-    (input, label): (&mut dyn Read, Label),
+    (input, name): (&mut dyn Read, &Path),
     catalog: Option<&Catalog<FileAt>>,
     wanted: &dyn Fn(&[u8]) -> bool,
     query: &Query,
     options: &Options,
     sink: &mut dyn MemberSink,
-) -> Result<Leftovers> {
+) -> Result<Option<Tail>, Failure> {
     let mut members = Members { wanted, query, options, sink };
-    match catalog.filter(|catalog| catalog.members.is_some()) {
-        Some(catalog) => {
-            members.search(Tar::Listed(catalog), Sifting::of(catalog, query, options)?)
-        }
-        None => members.open(&mut Source::new(input), label),
+    if let Some(catalog) = catalog.filter(|catalog| catalog.members.is_some()) {
+        return Ok(members.search(Tar::Listed(catalog), Sifting::of(catalog, query, options)?)?);
+    }
+    match Layers::of(name, query, options).peel(&mut Source::new(input), &mut members) {
+        Ok(tail) => Ok(tail),
+        Err(Halt::Enough) => Ok(None),
+        Err(Halt::Failed(failure)) => Err(failure),
     }
 }
 
@@ -53,61 +60,41 @@ struct Members<'a> {
     sink: &'a mut dyn MemberSink,
 }
 
-impl Members<'_> {
-    /// Takes the compression off `source`, if it has any.
-    fn open(&mut self, mut source: &mut AnySource, label: Label) -> Result<Leftovers> {
-        match stream::patiently(|| label.format(source)) {
-            Ok(None) => self.read(&mut source),
-            Ok(Some(_)) => {
-                let mut decoder = Decoder::with_options(source, self.options);
-                let leftovers = self.read(&mut decoder)?;
-                Ok(Leftovers { ignored_tail: decoder.ignored_tail(), ..leftovers })
-            }
-            Err(error @ Error::NotAnArchive { looks_like: Some(format) }) => {
-                self.read(&mut *(self.query.unpack)(format, &mut source).ok_or(error)?)
-            }
-            Err(error) => Err(error),
-        }
-    }
-
-    fn read(&mut self, original: &mut dyn Read) -> Result<Leftovers> {
-        let mut original = Source::new(Patient(original));
-        original.widen(128 << 10);
-        if tar::is_header(original.peek(RECORD)?) {
-            return self.search(Tar::Plain(&mut original), None);
+impl Contents for Members<'_> {
+    fn plain(&mut self, source: &mut AnySource, _: usize) -> Result<Option<Tail>, Halt> {
+        let mut original = Source::new(Patient(source));
+        original.widen(FILE_READ_LEN);
+        if tar::is_header(original.peek(RECORD).map_err(Error::from)?) {
+            return Ok(self.search(Tar::Plain(&mut original), None)?);
         }
         let Self { query, options, .. } = *self;
-        let _ = self.sink.take(None, &mut |lines| {
-            search(
-                Haystack::Member(&mut original, u64::MAX),
-                Label::default(),
-                query,
-                options,
-                lines,
-            )
-        });
-        Ok(Leftovers::default())
+        let mut search =
+            |lines: &mut dyn Sink| input::search_plain(&mut original, query, options, lines);
+        match self.sink.take(None, &mut search) {
+            ControlFlow::Continue(()) => Ok(None),
+            ControlFlow::Break(()) => Err(Halt::Enough),
+        }
     }
+}
 
-    fn search(&mut self, mut tar: Tar<FileAt>, sifting: Option<Sifting>) -> Result<Leftovers> {
+impl Members<'_> {
+    fn search(&mut self, mut tar: Tar<FileAt>, sifting: Option<Sifting>) -> Result<Option<Tail>> {
         let Self { wanted, query, options, .. } = *self;
+        let is_named_as_encoded =
+            |member: &Member| Layers::of(&member.name.to_path_lossy(), query, options).are_named();
         let mut choose = |Listed { member, is_encoded }: &Listed| match &sifting {
             _ if !member.is_file() || !wanted(&member.name) => Want::Nothing,
-            _ if *is_encoded
-                || member.sparse_len.is_some()
-                || foreign::is_telling(suffix(member)) =>
-            {
+            _ if *is_encoded || member.sparse_len.is_some() || is_named_as_encoded(member) => {
                 Want::Data
             }
             Some(sifting) if sifting.is_long(member) || !sifting.may_hold(member) => Want::Facts,
             _ => Want::Data,
         };
-        tar.visit(options, &mut choose, &mut |member, mut data| {
+        let leftovers = tar.visit(options, &mut choose, &mut |member, mut data| {
             Ok(self.sink.take(Some(&member.name), &mut |lines| {
-                let (label, len) =
-                    (Label { is_archive: false, suffix: suffix(member) }, member.size());
+                let (name, len) = (member.name.to_path_lossy(), member.size());
                 let mut read = |data: &mut dyn Read| {
-                    search(Haystack::Member(data, len), label, query, options, lines)
+                    search(Haystack::Member(data, len), &name, query, options, lines)
                 };
                 match (&mut data, &sifting) {
                     (Some(data), _) if member.sparse_len.is_some() => {
@@ -120,13 +107,10 @@ impl Members<'_> {
                     (None, _) => Ok(Outcome::default()),
                 }
             }))
-        })
+        })?;
+        let garbage = leftovers.has_garbage.then_some(Tail::After("tar"));
+        Ok(garbage.or(leftovers.ignored_tail.map(Tail::At)))
     }
-}
-
-fn suffix(member: &Member) -> &str {
-    let dot = memchr::memrchr(b'.', &member.name);
-    dot.and_then(|dot| str::from_utf8(&member.name[dot + 1..]).ok()).unwrap_or_default()
 }
 
 /// What the indexes of an archive's blocks have said.
@@ -139,8 +123,7 @@ struct Sifting<'a> {
 impl<'a> Sifting<'a> {
     /// Asks every block, if the pattern has literals. There is no use in it unless some block is ruled out.
     fn of(catalog: &'a Catalog<FileAt>, query: &Query, options: &Options) -> Result<Option<Self>> {
-        let literals = query.pattern.literals().filter(|_| !query.invert);
-        let (Blocks::Bwz(index), Some(literals)) = (&catalog.blocks, literals) else {
+        let (Blocks::Bwz(index), Some(literals)) = (&catalog.blocks, query.literals()) else {
             return Ok(None);
         };
         let archive = Archive::Listed(catalog.file.clone(), index.blocks.iter());
@@ -177,13 +160,14 @@ impl<'a> Sifting<'a> {
         let headers = member.offset..data.start;
         let head: &mut dyn BufRead = &mut self.catalog.ranges(vec![headers], options)?;
         TarReader::checked(head, member)?;
-        let literals = query.pattern.literals().expect("the blocks were asked for them");
+        let literals = query.literals().expect("the blocks were asked for them");
         let (archive, base) =
             (Archive::Listed(self.catalog.file.clone(), blocks.iter()), blocks[0].offset);
         input::scan(query, options, sink, |text| {
             let (part, context) =
                 (data.start - base..data.end - base, query.lines.unwrap_or_default());
-            sieve::run(archive, part, literals, context, options, text).map(|()| None)
+            let original = Original::new(archive, literals, options);
+            sieve::run(original, part, literals, context, text).map(|()| None)
         })
     }
 }

@@ -1,15 +1,17 @@
 //! Searching archives, and plain files, for the lines that grep would select.
 //!
 //! ```text
-//! input -> [sieve] -> [utf16] -> scan -> select -> Sink
+//! layers -> input -> [sieve] -> [utf16] -> scan -> select -> Sink
 //! ```
 //!
-//! `input` tells the format and decodes it. For `.bwz`, the `sieve` asks each block's index for the
-//! pattern's literals, and leaves a gap where no line can be wanted. `scan` cuts the text into
-//! batches of lines and matches them on all cores, and `select` adds numbers and context, in order.
+//! `layers` takes the compression off, and `input` reads the text. For `.bwz`, the `sieve` asks each
+//! block's index for the pattern's literals, and leaves a gap where no line can be wanted. `scan` cuts
+//! the text into batches of lines and matches them on all cores, and `select` adds numbers and
+//! context, in order.
 
 mod batch;
 mod input;
+mod layers;
 mod members;
 mod pattern;
 mod scan;
@@ -17,14 +19,17 @@ mod select;
 mod sieve;
 mod utf16;
 
-pub use input::{Haystack, Label, search};
+pub use input::{Haystack, search};
+pub use layers::{Unpacked, Unpacker};
 pub use members::{MemberSink, Search, search_members};
 pub use pattern::{Charset, Dialect, Extent, Pattern, PatternError, Syntax};
 
 use std::io;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::format::Error;
+use layers::MAX_LAYERS;
 use pattern::{Literals, Slot};
 
 /// What to look for, and which lines to give.
@@ -38,12 +43,18 @@ pub struct Query {
     pub binary: Binary,
     /// How lines go to the [`Sink`]; with `None` they are only counted.
     pub lines: Option<Lines>,
-    pub unpack: Unpack,
+    /// The way to read a foreign format, if there is one.
+    pub unpacker: fn(&str) -> Option<&'static dyn Unpacker>,
+    /// The name of a file's original, if the file has the suffix of a format that bwz writes.
+    pub original_name: fn(&Path) -> Option<PathBuf>,
 }
 
-/// Gives a reader of what an input in a foreign format stands for, if there is a way to one.
-/// That reader may stall.
-pub type Unpack = for<'a> fn(&'static str, &'a mut dyn io::Read) -> Option<Box<dyn io::Read + 'a>>;
+impl Query {
+    /// Strings of which every selected line holds one, if there are such.
+    fn literals(&self) -> Option<&Arc<Literals>> {
+        self.pattern.literals().filter(|_| !self.invert)
+    }
+}
 
 /// What comes with each selected line.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -95,8 +106,16 @@ pub struct Outcome {
     pub selected: u64,
     /// Whether one was withheld because the file is binary, which ends the search.
     pub withheld: bool,
-    /// Where bytes begin that follow a `.bz2` archive, and were not searched.
-    pub ignored_tail: Option<u64>,
+    pub tail: Option<Tail>,
+}
+
+/// Bytes that follow compressed data or a tar, and were not searched.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Tail {
+    /// They begin at this position of the input.
+    At(u64),
+    /// They follow data in this format.
+    After(&'static str),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -107,6 +126,12 @@ pub enum Failure {
     Output(io::Error),
     #[error("the line at byte {offset} is too long for the memory that is allowed")]
     LongLine { offset: u64 },
+    #[error(
+        "is named as {format} data, but does not begin as that: it is damaged, or needs another name"
+    )]
+    NoMagic { format: &'static str },
+    #[error("has more than {MAX_LAYERS} layers of compression; take some off first")]
+    TooManyLayers,
 }
 
 /// Why no more text is wanted.
@@ -115,8 +140,8 @@ enum Halt {
     Failed(Failure),
 }
 
-impl From<Error> for Halt {
-    fn from(error: Error) -> Self {
+impl<E: Into<Failure>> From<E> for Halt {
+    fn from(error: E) -> Self {
         Self::Failed(error.into())
     }
 }

@@ -31,14 +31,15 @@ fn counter() -> impl Fn(&[u8]) -> [Option<u64>; 2] {
         max_count: 9,
         binary: Binary::Text,
         lines: None,
-        unpack: |_, _| None,
+        unpacker: |_| None,
+        original_name: |_| None,
     };
     move |mut archive| {
         let mut file = tempfile::tempfile().unwrap();
         io::Write::write_all(&mut file, archive).unwrap();
         [Haystack::File(file), Haystack::Stream(&mut archive)].map(|input| {
             let options = Options::new().threads(1);
-            search::search(input, search::Label::default(), &query, &options, &mut Nowhere)
+            search::search(input, "".as_ref(), &query, &options, &mut Nowhere)
                 .ok()
                 .map(|it| it.selected)
         })
@@ -131,7 +132,7 @@ fn a_compressed_file_that_bwz_cannot_read_is_an_error_that_names_its_format() {
         ("a", &b"\x5d\0\0\x80\0\xff\xff"[..], "lzma"),
         ("a.lzma", b"\x5e\0\0\x80\0\xff\xff", "lzma"),
         ("a", b"\x04\x22\x4d\x18", "lz4"),
-        ("a", b"\x02\x21\x4c\x18", "lz4"),
+        ("a", b"\x02\x21\x4c\x18\xff\0\0\0", "lz4"),
         ("a", b"LZIP\x01", "lzip"),
         ("a", b"7z\xbc\xaf\x27\x1c", "7z"),
         ("a", b"\x50\x2a\x4d\x18", "zstd"),

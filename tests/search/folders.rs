@@ -47,7 +47,6 @@ fn a_program_that_is_missing_or_fails_is_an_error_with_its_message() {
         !sandbox.bwz("--grep -s e cut.gz").exits(2, "unexpected end of file").stdout.is_empty()
     );
     sandbox.bwz("--grep -c needle bad.gz").exits(2, "`gzip` failed: gzip:");
-    sandbox.shell("gzip < a.gz | gzip | gzip | gzip | bwz --grep x").exits(2, "in gzip format");
 }
 
 #[test]

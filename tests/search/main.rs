@@ -14,6 +14,7 @@ mod differential;
 mod folders;
 mod generate;
 mod inputs;
+mod layers;
 mod members;
 mod oracle;
 mod skipping;

@@ -6,10 +6,12 @@
 
 mod archive;
 mod ask;
+mod original;
 mod probe;
 mod survey;
 
 pub use archive::Archive;
+pub use original::Original;
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -22,9 +24,9 @@ use super::{BINARY_HORIZON, Gap, Halt, Lines, Literals};
 use crate::block::searchable::Edges;
 use crate::format::Error;
 use crate::stream::Options;
-use archive::{Queue, StoredBlock};
+use archive::StoredBlock;
 use ask::Asker;
-use survey::{Survey, Surveyed};
+use survey::Surveyed;
 
 /// For each block of `archive`, whether one of the `literals` may lie in it, or end in it.
 pub fn candidates(
@@ -46,31 +48,29 @@ pub fn candidates(
     Ok(candidates)
 }
 
-/// Writes to `text` every line that holds one of the `literals`, with its `context`, of a `part` of what
-/// the blocks of `archive` hold. Each of them holds some of that part.
+/// Writes to `text` every line that holds one of the `literals`, with its `context`, of a `part` of
+/// `original`. Each of its blocks holds some of that part.
 pub fn run(
-    archive: Archive,
+    original: Original,
     part: Range<u64>,
     literals: &Arc<Literals>,
     context: Lines,
-    options: &Options,
     text: &mut Transcoder,
 ) -> Result<(), Halt> {
-    let mut survey = Survey::new(archive, literals, options);
     let mut sieve = Sieve {
+        original,
         literals,
         context,
         text,
         backlog: VecDeque::new(),
         backlog_newlines: 0,
         newlines_owed: 0,
-        late: Queue::new(&options.clone().threads(1)),
         late_block: Vec::new(),
     };
     let mut block: Vec<u8> = Vec::new();
     let mut before: Option<Edges> = None;
     let (mut offset, mut passed, mut is_utf16): (u64, u64, bool) = (0, 0, false);
-    while let Some(mut found) = sieve.text.scanner.patiently(|| survey.next(&mut block))? {
+    while let Some(mut found) = sieve.text.scanner.patiently(|| sieve.original.next(&mut block))? {
         let whole = match &found {
             Surveyed::Decoded => block.len() as u64,
             Surveyed::Closed(_, summary) => summary.gap.len,
@@ -80,7 +80,7 @@ pub fn run(
         let len = (end - start) as u64;
         if len < whole {
             if let Surveyed::Closed(closed, _) = std::mem::replace(&mut found, Surveyed::Decoded) {
-                sieve.late.decode(closed, &mut block)?;
+                sieve.original.open(closed, &mut block)?;
             }
             block.truncate(end);
             block.drain(..start);
@@ -91,7 +91,7 @@ pub fn run(
         };
         if offset == 0 && utf16::may_be_marked(&edges.first) {
             is_utf16 = true;
-            survey.decode_everything();
+            sieve.original.survey.decode_everything();
         }
         let crosses = before.is_some_and(|before| literals.may_cross(&before, &edges));
         // Within the horizon, it matters where exactly the zero bytes are.
@@ -99,7 +99,7 @@ pub fn run(
         match found {
             Surveyed::Decoded => sieve.pass(&block, crosses)?,
             Surveyed::Closed(closed, _) if crosses || is_needed || sieve.newlines_owed > 0 => {
-                sieve.late.decode(closed, &mut block)?;
+                sieve.original.open(closed, &mut block)?;
                 sieve.pass(&block, crosses)?;
             }
             Surveyed::Closed(closed, summary) => sieve.put_off(closed, summary.gap)?,
@@ -110,7 +110,8 @@ pub fn run(
 }
 
 /// Decides which closed blocks the lines around a literal need.
-struct Sieve<'a, 'b> {
+struct Sieve<'a, 'b, 'c> {
+    original: Original<'a, 'c>,
     literals: &'a Literals,
     context: Lines,
     text: &'a mut Transcoder<'b>,
@@ -119,12 +120,10 @@ struct Sieve<'a, 'b> {
     backlog_newlines: u64,
     /// How many more newlines must be passed on, to end the lines that follow the latest literal.
     newlines_owed: u64,
-    /// Decodes closed blocks.
-    late: Queue,
     late_block: Vec<u8>,
 }
 
-impl Sieve<'_, '_> {
+impl Sieve<'_, '_, '_> {
     /// Adds a closed block to the backlog, and skips the blocks that are now out of reach.
     fn put_off(&mut self, block: StoredBlock, gap: Gap) -> Result<(), Halt> {
         self.backlog.push_back((block, gap));
@@ -166,7 +165,7 @@ impl Sieve<'_, '_> {
     fn pass_backlog(&mut self) -> Result<(), Halt> {
         self.backlog_newlines = 0;
         self.backlog.drain(..).try_for_each(|(block, _)| {
-            self.late.decode(block, &mut self.late_block)?;
+            self.original.open(block, &mut self.late_block)?;
             self.text.write(&self.late_block)
         })
     }

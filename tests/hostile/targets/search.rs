@@ -140,12 +140,13 @@ fn check_search(mut input: &[u8]) -> Verdict {
         max_count: [u64::MAX, 2][field(5, 1) as usize],
         binary: Binary::Text,
         lines: (field(6, 1) == 0).then_some(lines),
-        unpack: |_, _| None,
+        unpacker: |_| None,
+        original_name: |name| (name == "archive").then(|| "text".into()),
     };
     let found = |input: Haystack| {
         let mut transcript = Transcript::default();
-        let label = search::Label { is_archive: true, suffix: "" };
-        let outcome = search::search(input, label, &query, &options(), &mut transcript);
+        let outcome =
+            search::search(input, "archive".as_ref(), &query, &options(), &mut transcript);
         outcome.map(|outcome| (outcome.selected, transcript.0))
     };
 
@@ -156,7 +157,8 @@ fn check_search(mut input: &[u8]) -> Verdict {
     let (text, ending) = decode(&archive[..]);
     ending?;
     let without_index = bwz::compress(&text, &options().format(Format::Z)).unwrap();
-    let expected = found(Haystack::Stream(&mut &without_index[..])).unwrap();
+    // The text may begin as one more layer does, and not be one.
+    let expected = found(Haystack::Stream(&mut &without_index[..])).map_err(|_| Refused)?;
     results.into_iter().for_each(|result| assert_eq!(result.unwrap(), expected));
     Ok(())
 }

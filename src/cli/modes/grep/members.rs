@@ -5,13 +5,12 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use bstr::ByteSlice;
-use bwz::unstable::search::{self, MemberSink, Search};
-use bwz::unstable::stream::members::Leftovers;
+use bwz::unstable::search::{self, Failure, MemberSink, Search, Tail};
 use bwz::{Error, Options};
 
 use super::globs::Verdict;
 use super::targets::Target;
-use super::task::{self, Job};
+use super::task::Job;
 use super::{Run, say};
 use crate::cli::files::{catalog, input};
 use crate::cli::text::name;
@@ -23,16 +22,8 @@ pub fn search(run: &mut Run, target: &Target, options: &Options) -> io::Result<(
     let searched = read(job, target, options, &mut members);
     members.output?;
     match searched {
-        Ok(leftovers) if leftovers == Leftovers::default() => {}
-        Ok(_) => {
-            // They may be a tar with a damaged start, so it is not known that nothing matches.
-            run.has_trouble |= !run.has_selected;
-            say(
-                &target.name,
-                "bytes that are no part of its tar follow that, and were not searched",
-            );
-        }
-        Err(error) => run.fail(&target.name, error.into())?,
+        Ok(tail) => run.warn_of(&target.name, tail, run.has_selected),
+        Err(failure) => run.fail(&target.name, failure)?,
     }
     run.has_selected |= had_selected;
     Ok(())
@@ -43,10 +34,10 @@ fn read(
     target: &Target,
     options: &Options,
     members: &mut Members,
-) -> Result<Leftovers, Error> {
-    let (file, metadata) = job.open(target)?;
+) -> Result<Option<Tail>, Failure> {
+    let (file, metadata) = job.open(target).map_err(Error::Io)?;
     if metadata.is_dir() {
-        return Err(io::Error::other("is a folder; use -r for the files in it").into());
+        return Err(Error::Io(io::Error::other("is a folder; use -r for the files in it")).into());
     }
     let mut warn = |warning: String| say(&target.name, warning);
     let catalog = catalog::open(&file, &metadata, target.path.as_deref(), true, &mut warn)?;
@@ -54,10 +45,8 @@ fn read(
         Some(feed) => Box::new(feed),
         None => Box::new(input::Blocking(file)),
     };
-    let (input, wanted) =
-        ((&mut *reader as &mut dyn Read, task::label(target)), |name: &[u8]| {
-            job.plan.globs.wants_member(name)
-        });
+    let input = (&mut *reader as &mut dyn Read, target.file_name());
+    let wanted = |name: &[u8]| job.plan.globs.wants_member(name);
     search::search_members(input, catalog.as_ref(), &wanted, &job.plan.query, options, members)
 }
 

@@ -9,6 +9,7 @@ mod globs;
 mod members;
 mod plan;
 mod print;
+mod programs;
 mod targets;
 mod task;
 mod unpacker;
@@ -24,7 +25,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use bwz::unstable::format::tar::BadTar;
-use bwz::unstable::search::{Binary, Failure, Outcome};
+use bwz::unstable::search::{Binary, Failure, Outcome, Tail};
 use bwz::{Error, Options};
 
 use super::schedule::{self, JOB_FILES, Shared, Sharing};
@@ -32,9 +33,9 @@ use crate::cli::files::output::{self, Output, Written};
 use crate::cli::text::name;
 use crate::cli::{os, reporting};
 use plan::{Plan, Report};
+use programs::ProgramFailure;
 use targets::Found;
 use task::{Done, Job};
-use unpacker::ProgramFailure;
 
 /// A file up to this long has too few blocks to keep several threads busy.
 const SMALL_LEN: u64 = 2 << 20;
@@ -158,7 +159,7 @@ impl Run<'_> {
     fn conclude(&mut self, name: &Path, done: Done) -> io::Result<()> {
         self.out.flush()?;
         self.has_group |= done.has_group;
-        let Outcome { selected, withheld, ignored_tail } = match done.result {
+        let Outcome { selected, withheld, tail } = match done.result {
             Ok(outcome) => outcome,
             Err(failure) => return self.fail(name, failure),
         };
@@ -167,15 +168,19 @@ impl Run<'_> {
         if withheld && self.job.plan.query.binary == Binary::Withhold {
             say(name, "binary file matches");
         }
-        if let Some(position) = ignored_tail {
-            // They may be a stream with a damaged start, so it is not known that nothing matches.
-            self.has_trouble |= selected == 0;
-            say(
-                name,
-                format!("the bytes from {position} on are no archive, and were not searched"),
-            );
-        }
+        self.warn_of(name, tail, selected > 0);
         Ok(())
+    }
+
+    fn warn_of(&mut self, name: &Path, tail: Option<Tail>, has_selected: bool) {
+        let bytes = match tail {
+            None => return,
+            Some(Tail::At(position)) => format!("the bytes from {position} on are no archive"),
+            Some(Tail::After(format)) => format!("trailing bytes follow its {format} data"),
+        };
+        // They may be more data with a damaged start, so it is not known that nothing matches.
+        self.has_trouble |= !has_selected;
+        say(name, format!("{bytes}, and were not searched"));
     }
 
     fn fail(&mut self, name: &Path, failure: Failure) -> io::Result<()> {
@@ -188,7 +193,7 @@ impl Run<'_> {
                 let error: anyhow::Error = error.into();
                 say(name, format!("{error}{}", reporting::way_out(&error)));
             }
-            other @ Failure::LongLine { .. } => say(name, other),
+            other => say(name, other),
         }
         Ok(())
     }

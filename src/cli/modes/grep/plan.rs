@@ -13,7 +13,7 @@ use encoding_rs::{Encoding, UTF_8};
 use super::args::{Args, BinaryFiles, When};
 use super::colors::Colors;
 use super::globs::Globs;
-use super::unpacker;
+use super::programs;
 use crate::cli::arguments::{resources, settings};
 use crate::cli::text::name;
 use crate::cli::{os, reporting};
@@ -184,7 +184,8 @@ fn query(args: &Args, pattern: Pattern, report: Report) -> Query {
             after: context(args.after_context),
             numbered: args.line_number,
         }),
-        unpack: unpacker::start,
+        unpacker: programs::for_format,
+        original_name: name::original,
     }
 }
 

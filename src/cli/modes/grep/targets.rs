@@ -22,6 +22,13 @@ pub struct Target {
     pub len: Option<u64>,
 }
 
+impl Target {
+    /// The name whose suffixes say how it is compressed. Standard input has an empty one.
+    pub fn file_name(&self) -> &Path {
+        self.path.as_deref().unwrap_or(Path::new(""))
+    }
+}
+
 /// An input, or else a place in a folder that cannot be read.
 pub type Found = Result<Target, (PathBuf, io::Error)>;
 

@@ -1,19 +1,16 @@
 //! Searches one input.
 
-use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
-use std::path::Path;
 
 use bwz::Options;
-use bwz::unstable::search::{self, Failure, Haystack, Label, Outcome};
+use bwz::unstable::search::{self, Failure, Haystack, Outcome};
 
 use super::plan::{Plan, Report};
 use super::print::Printer;
 use super::targets::Target;
 use crate::cli::files::input;
 use crate::cli::os::{self, Metadata};
-use crate::cli::text::name;
 
 /// What the searches of a run share.
 pub struct Job {
@@ -72,18 +69,18 @@ impl Job {
             let error = io::Error::other("is a folder; use -r for the files in it");
             return Err(bwz::Error::Io(error).into());
         }
-        let label = label(target);
+        let name = target.file_name();
         let query: &search::Query = &self.plan.query;
         if metadata.is_file() && file.stream_position().is_ok_and(|position| position == 0) {
             // Standard input is shared with other programs, to which it must look as if it were read.
             let _ = file.seek(SeekFrom::End(0));
-            search::search(Haystack::File(file), label, query, options, printer)
+            search::search(Haystack::File(file), name, query, options, printer)
         } else if let Some(mut feed) = input::feed(&file, &metadata) {
-            search::search(Haystack::Stream(&mut feed), label, query, options, printer)
+            search::search(Haystack::Stream(&mut feed), name, query, options, printer)
         } else {
             search::search(
                 Haystack::Stream(&mut input::Blocking(file)),
-                label,
+                name,
                 query,
                 options,
                 printer,
@@ -102,14 +99,5 @@ impl Job {
             return Err(io::Error::other("input file is also the output"));
         }
         Ok((file, metadata))
-    }
-}
-
-pub fn label(target: &Target) -> Label<'_> {
-    let path = target.path.as_deref().unwrap_or(Path::new(""));
-    Label {
-        // An archive that has lost its first bytes, or all of them, must not pass for plain text.
-        is_archive: name::format_of(path).is_some(),
-        suffix: path.extension().and_then(OsStr::to_str).unwrap_or_default(),
     }
 }

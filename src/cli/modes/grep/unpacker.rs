@@ -1,79 +1,59 @@
-//! Reads the formats of other compressors through their own programs.
+//! Runs the program of another compressor as a filter.
 //!
-//! A program gets the data on its standard input and fixed arguments, so no name ever reaches it.
+//! A program gets the data on its standard input and no name, and never passes through a shell.
 
 use std::io::{self, PipeReader, Read, Write};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, SyncSender, TrySendError};
 use std::thread::{self, JoinHandle};
 
+use bwz::unstable::search::{Unpacked, Unpacker};
 use bwz::unstable::stream::Feed;
 
-use crate::cli::text::name;
+use super::programs::Program;
 
-/// For each format, its program and the arguments that make that a filter.
-const PROGRAMS: [(&str, &str, &[&str]); 9] = [
-    ("gzip", "gzip", &["-dc"]),
-    ("xz", "xz", &["-dc"]),
-    ("lzma", "xz", &["-dc", "--format=lzma"]),
-    ("zstd", "zstd", &["-dc"]),
-    ("lzip", "lzip", &["-dc"]),
-    ("lz4", "lz4", &["-dc"]),
-    ("brotli", "brotli", &["-dc"]),
-    ("lzop", "lzop", &["-dc"]),
-    ("bzip3", "bzip3", &["-dc"]),
-];
-
-/// The bytes that go to a program at once, and the most of its message that is kept.
+/// The bytes that go to a program at once, and the most of its messages that is kept.
 const CHUNK_LEN: usize = 64 << 10;
-const MESSAGE_LEN: u64 = 1000;
+const MESSAGE_LEN: usize = 1000;
 
-/// Why a program has not given all of a file.
-#[derive(Debug, thiserror::Error)]
-#[error("is in {format} format, and `{program}` {trouble}")]
-pub struct ProgramFailure {
-    format: &'static str,
-    program: &'static str,
-    trouble: String,
+impl Unpacker for Program {
+    fn start<'a>(&'a self, input: &'a mut dyn Read, memory_limit: u64) -> Box<dyn Unpacked + 'a> {
+        Box::new(Filter { program: self, memory_limit, input, running: None, has_tail: false })
+    }
 }
 
-/// A reader of what `input`, in this `format`, stands for. Its first read starts the program.
-pub fn start<'a>(format: &'static str, input: &'a mut dyn Read) -> Option<Box<dyn Read + 'a>> {
-    let &(_, program, arguments) = PROGRAMS.iter().find(|row| row.0 == format)?;
-    Some(Box::new(Unpacker { format, program, arguments, input, running: None }))
-}
-
-struct Unpacker<'a> {
-    format: &'static str,
-    program: &'static str,
-    arguments: &'static [&'static str],
+/// Gives what a program makes of `input`. The first read starts the program.
+struct Filter<'a> {
+    program: &'a Program,
+    memory_limit: u64,
     input: &'a mut dyn Read,
     running: Option<Running>,
+    has_tail: bool,
 }
 
-impl Read for Unpacker<'_> {
+impl Read for Filter<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let (format, program) = (self.format, self.program);
-        let failure =
-            |trouble: String| io::Error::other(ProgramFailure { format, program, trouble });
+        let Self { program, memory_limit, .. } = *self;
         let running = match &mut self.running {
             Some(running) => running,
             unstarted => {
-                unstarted.insert(Running::start(program, self.arguments).map_err(|error| {
-                    let is_missing = error.kind() == io::ErrorKind::NotFound;
-                    failure(if is_missing {
-                        "is not installed".into()
-                    } else {
-                        format!("cannot be run: {error}")
-                    })
-                })?)
+                let started = Running::start(program.command(memory_limit));
+                unstarted.insert(started.map_err(|error| program.cannot_start(&error))?)
             }
         };
-        running.supply(self.input)?;
-        match running.output.read(out)? {
-            0 if !out.is_empty() => running.complaint()?.map_or(Ok(0), |it| Err(failure(it))),
-            count => Ok(count),
+        running.supply(self.input);
+        let count = running.output.read(out)?;
+        if count == 0 && !out.is_empty() {
+            let (status, message) = running.wait()?;
+            self.has_tail = program.judge(status, message, memory_limit)?;
         }
+        Ok(count)
+    }
+}
+
+impl Unpacked for Filter<'_> {
+    fn has_tail(&self) -> bool {
+        self.has_tail
     }
 }
 
@@ -83,16 +63,19 @@ struct Running {
     /// To the thread that writes; `None` once the input has ended.
     chunks: Option<SyncSender<Vec<u8>>>,
     unsent: Option<Vec<u8>>,
+    /// Why the input has ended early. That is told after the output, so that no line is lost.
+    input_error: Option<io::Error>,
     /// The program's end of its input. While it is open here too, a write cannot raise SIGPIPE.
     far_end: PipeReader,
     output: Feed,
-    message: Option<JoinHandle<Vec<u8>>>,
+    listener: Option<JoinHandle<Vec<u8>>>,
+    message: String,
 }
 
 impl Running {
-    fn start(program: &str, arguments: &[&str]) -> io::Result<Self> {
+    fn start(mut command: Command) -> io::Result<Self> {
         let (far_end, mut near_end) = io::pipe()?;
-        let ((output, its_output), (mut errors, its_errors)) = (io::pipe()?, io::pipe()?);
+        let ((output, its_output), (errors, its_errors)) = (io::pipe()?, io::pipe()?);
         let (chunks, received) = mpsc::sync_channel::<Vec<u8>>(8);
         let owner = thread::current();
         thread::Builder::new().spawn(move || {
@@ -101,32 +84,23 @@ impl Running {
                 .inspect(|_| owner.unpark())
                 .try_for_each(|chunk| near_end.write_all(&chunk))
         })?;
-        let message = thread::Builder::new().spawn(move || {
-            let mut message = Vec::new();
-            // A message that cannot be read is left out, and the status still tells of the failure.
-            let _ = (&mut errors).take(MESSAGE_LEN).read_to_end(&mut message);
-            let _ = io::copy(&mut errors, &mut io::sink());
-            message
-        })?;
+        let listener = thread::Builder::new().spawn(move || last_words(errors))?;
         let (output, its_input) = (Feed::start(output)?, Stdio::from(far_end.try_clone()?));
-        let child = Command::new(program)
-            .args(arguments)
-            .stdin(its_input)
-            .stdout(its_output)
-            .stderr(its_errors)
-            .spawn()?;
+        let child = command.stdin(its_input).stdout(its_output).stderr(its_errors).spawn()?;
         Ok(Self {
             child,
             chunks: Some(chunks),
             unsent: None,
+            input_error: None,
             far_end,
             output,
-            message: Some(message),
+            listener: Some(listener),
+            message: String::new(),
         })
     }
 
     /// Passes on as much of `input` as can go without waiting.
-    fn supply(&mut self, input: &mut dyn Read) -> io::Result<()> {
+    fn supply(&mut self, input: &mut dyn Read) {
         while let Some(chunks) = &self.chunks {
             let chunk = match self.unsent.take() {
                 Some(chunk) => chunk,
@@ -134,7 +108,9 @@ impl Running {
                     let mut chunk = vec![0; CHUNK_LEN];
                     match input.read(&mut chunk) {
                         Err(error) if error.kind() == io::ErrorKind::WouldBlock => break,
-                        count => chunk.truncate(count?),
+                        Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                        Err(error) => (chunk, self.input_error) = (Vec::new(), Some(error)),
+                        Ok(count) => chunk.truncate(count),
                     }
                     chunk
                 }
@@ -148,20 +124,26 @@ impl Running {
                 (_, Ok(())) => {}
             }
         }
-        Ok(())
     }
 
-    /// Waits for the program to end, and returns what it said, if it failed.
-    fn complaint(&mut self) -> io::Result<Option<String>> {
+    /// Waits for the program to end, and returns its status and its messages.
+    fn wait(&mut self) -> io::Result<(ExitStatus, &str)> {
         self.chunks = None;
         let status = self.child.wait()?;
-        let message = self.message.take().and_then(|thread| thread.join().ok()).unwrap_or_default();
-        let message =
-            String::from_utf8_lossy(&message).split_whitespace().collect::<Vec<_>>().join(" ");
-        let message =
-            if message.is_empty() { status.to_string() } else { name::shown(message.as_ref()) };
-        Ok((!status.success()).then(|| format!("failed: {message}")))
+        if let Some(Ok(message)) = self.listener.take().map(JoinHandle::join) {
+            self.message = String::from_utf8_lossy(&message).into_owned();
+        }
+        self.input_error.take().map_or(Ok((status, &self.message)), Err)
     }
+}
+
+/// The end of all that `errors` gives. What cannot be read is left out, as the status still tells.
+fn last_words(mut errors: PipeReader) -> Vec<u8> {
+    let mut words = Vec::new();
+    while let Ok(1..) = (&mut errors).take(MESSAGE_LEN as u64).read_to_end(&mut words) {
+        words.drain(..words.len().saturating_sub(MESSAGE_LEN));
+    }
+    words
 }
 
 impl Drop for Running {
