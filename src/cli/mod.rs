@@ -67,6 +67,7 @@ fn run_with(args: Args, persona: Persona) -> anyhow::Result<Status> {
     }
     let settings = Settings::new(&args, persona)?;
     let mut reporter = Reporter::new(settings.verbosity);
+    arguments::mistakes::warn(&args, persona, &settings, &mut reporter);
     let items = walk::gather(&args.files, &settings, &mut reporter);
     match settings.mode {
         Mode::List => list::run(&items, &settings, &mut reporter)?,

@@ -42,7 +42,7 @@ fn the_input_is_kept_with_k_c_or_o_unless_rm_comes_last() {
         ("-k", &["a", "a.bwz"][..]),
         ("--rm -k", &["a", "a.bwz"]),
         ("-k --rm", &["a.bwz"]),
-        ("-c --rm", &["a"]),
+        ("-qc --rm", &["a"]),
         ("-o -", &["a"]),
         ("-o b", &["a", "b"]),
         ("-o b --rm", &["b"]),

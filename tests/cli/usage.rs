@@ -8,6 +8,7 @@ fn a_mistake_in_the_usage_is_exit_1_and_touches_nothing() {
     let sandbox = Sandbox::with(&[("a", b"data")]);
     for (command, message) in [
         ("bwz --bogus", "--bogus"),
+        ("bwz -10", "-10 is no level, as levels run from -1 to -9"),
         ("bwz -b 1K", "from 64 KiB to 256 MiB"),
         ("bwz -b 257M", "from 64 KiB to 256 MiB"),
         ("bwz -b big", "whole number"),
@@ -65,9 +66,80 @@ fn the_last_level_wins_over_earlier_ones_and_the_environment() {
 #[test]
 fn a_suffix_on_o_chooses_the_format_unless_a_flag_does() {
     let sandbox = Sandbox::with(&[("a", b"data")]);
-    sandbox.shell("bwz -o b.Z a && bwz -F bwz -o c.Z a").succeeds();
+    sandbox.shell("bwz -o b.Z a && bwz -qF bwz -o c.Z a").succeeds();
     assert!(sandbox.read("b.Z").starts_with(b"\x1f\x9d"));
     assert_eq!(sandbox.read("c.Z"), pack(b"data"));
+}
+
+#[test]
+fn a_level_of_two_digits_gets_a_warning_that_names_the_one_that_applies() {
+    let sandbox = Sandbox::with(&[("a", b"data"), ("-19", b"data")]);
+    for (flags, number, level) in [
+        ("-19", 19, 9),
+        ("-22", 22, 2),
+        ("-k19", 19, 9),
+        ("-12T2", 12, 2),
+        ("--parity -19 -3", 19, 3),
+    ] {
+        let warning =
+            format!("-{number}: is no level, as levels run from -1 to -9; level {level} applies");
+        let run = sandbox.bwz(&format!("{flags} -c a")).exits(0, &warning);
+        assert_eq!(run.stdout, sandbox.bwz(&format!("{flags} -qc a")).succeeds());
+    }
+    for flags in
+        ["-T12", "-kT 12", "-9b640K", "-1 -9", "-1k9", "--threads 12", "-- -19", "-o ./-22"]
+    {
+        sandbox.bwz(&format!("-cf {flags} a")).succeeds();
+    }
+    assert!(sandbox.shell("exec -a bzip2 bwz -19 -c a").succeeds().starts_with(b"BZh9"));
+}
+
+#[test]
+fn an_output_with_the_suffix_of_another_format_gets_a_warning() {
+    let sandbox = Sandbox::with(&[("a", b"data")]);
+    for (name, format) in
+        [("b.gz", "gzip"), ("b.TXZ", "xz"), ("b.br", "brotli"), ("b.zip", "zip"), ("b.bz2", "bz2")]
+    {
+        let warning = format!("{name}: has the suffix of {format}, but is written in bwz format");
+        sandbox.bwz(&format!("-F bwz -o {name} a")).exits(0, &warning);
+        assert_eq!(sandbox.read(name), pack(b"data"));
+    }
+    sandbox.shell("bwz -o c.gz.bwz a && bwz -o c.tbz a && bwz -do c.gz c.gz.bwz").succeeds();
+}
+
+#[test]
+fn a_flag_without_effect_gets_a_warning_and_the_work_is_done() {
+    let sandbox = Sandbox::with(&[("a", b"data"), ("b.bwz", &pack(b"data"))]);
+    for (command, warning) in [
+        ("--repair --parity b.bwz", "--parity: has no effect with --repair"),
+        ("--repair -k b.bwz", "--keep: has no effect with --repair, unless -o or -c is given"),
+        ("--recover --searchable b.bwz", "--searchable: has no effect with --recover"),
+        ("-dc -F bz2 b.bwz", "--format: has no effect when decompressing"),
+        ("-t -9 b.bwz", "-9: has no effect with --test"),
+        ("-l -b1M b.bwz", "--block-size: has no effect with --list"),
+        ("-t --rm b.bwz", "--rm: has no effect with --test"),
+        ("-c --rm a", "--rm: has no effect when writing to standard output"),
+        ("-c --searchable -19 a", "-19: has no effect with --searchable"),
+        ("-c -FZ --best a", "-9: has no effect in the .Z format"),
+        ("-c --sparse a", "--sparse: has no effect when compressing"),
+    ] {
+        let run = sandbox.bwz(command).exits(0, &format!("bwz: {warning}\n"));
+        assert_eq!(run.stdout, sandbox.bwz(&format!("-q {command}")).succeeds(), "{command}");
+    }
+    assert_eq!(sandbox.names(), ["a", "b.bwz"]);
+}
+
+#[test]
+fn flags_that_tools_pass_both_ways_get_no_warning() {
+    let sandbox = Sandbox::with(&[("a", b"data"), ("b.bwz", &pack(b"data"))]);
+    for flags in ["-9 --parity -T2", "--searchable -b1M --verify --sparse -k"] {
+        let script = format!("tar -I 'bwz {flags}' -cf t a && tar -I 'bwz {flags}' -xOf t");
+        assert_eq!(sandbox.shell(&script).prints(), "data");
+    }
+    for script in ["bwz -9 -dkc -T2 b.bwz", "bwz -19 -d < b.bwz", "exec -a bzcat bwz -9 --rm b.bwz"]
+    {
+        assert_eq!(sandbox.shell(script).prints(), "data");
+    }
 }
 
 #[test]

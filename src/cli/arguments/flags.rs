@@ -10,7 +10,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, CommandFactory, FromArgMatches, Parser};
 use clap_complete::Shell;
 
-use super::help;
+use super::{help, level_number};
 use crate::cli::text::size;
 
 const MODES: &str = "Modes";
@@ -117,6 +117,9 @@ pub struct Args {
     /// From the last of -1 to -9.
     #[arg(skip)]
     pub level: Option<u32>,
+    /// Digits that were typed as one level, such as the 19 of -19.
+    #[arg(skip)]
+    pub level_number: Option<String>,
     /// The format to write
     #[arg(short = 'F', long, help_heading = COMPRESSION, ignore_case = true)]
     #[arg(value_parser = format_parser())]
@@ -192,7 +195,9 @@ impl Args {
 
     /// Parses the `words` after the program's name.
     pub fn parse(words: Vec<OsString>) -> Result<Self, clap::Error> {
-        Self::of(&Self::definition().try_get_matches_from(words)?)
+        let mut definition = Self::definition();
+        let level_number = level_number::find(&mut definition, &words)?;
+        Ok(Self { level_number, ..Self::of(&definition.try_get_matches_from(words)?)? })
     }
 
     /// As [`Self::parse`], by another program's `definition`. There, `-h` is `--help`.

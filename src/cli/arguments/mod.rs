@@ -3,6 +3,8 @@
 pub mod bzip2;
 pub mod flags;
 pub mod help;
+mod level_number;
+pub mod mistakes;
 pub mod persona;
 pub mod resources;
 pub mod settings;
