@@ -73,7 +73,7 @@ export! { []
     }
     stream(Blocks, Catalog, Detail, Feed, ListedBlock, Listing, Loss, Pool, Recovery, STACK, block_size, check,
         compress_stream, extract, extract_listed, extract_seeking, has_sound_frames, next_block,
-        patiently, recover, recover_by, with_flush_timeout, with_meter, write_index) {
+        patiently, reading_on, recover, recover_by, with_flush_timeout, with_meter, write_index) {
         members(Fetched, Leftovers, Tar, Want, fetch)
     }
 }

@@ -44,6 +44,17 @@ pub enum Error {
         /// Where the input ends.
         position: u64,
     },
+    /// An archive was never closed. Its whole blocks have been given, and so has all that follows it.
+    ///
+    /// No stable function reads on like that: to those, this is [`Self::Truncated`] or [`Self::Damaged`].
+    #[doc(hidden)]
+    #[error("cut short or unfinished: an archive breaks off at byte {position}")]
+    Unfinished {
+        /// Where the first such archive ends.
+        position: u64,
+        /// Whether the input ends within a frame, as a copy that was cut short nearly always does.
+        is_cut: bool,
+    },
     /// The damage is more than the archive's parity can mend.
     #[error("cannot be repaired: {}", shortfall(*damaged, *parity))]
     Unrepairable {
@@ -132,9 +143,10 @@ impl Error {
         }
     }
 
-    /// Whether the input is not what an encoder has written.
+    /// Whether the input is not a whole archive.
     pub(crate) fn is_damage(&self) -> bool {
-        matches!(self, Self::NotAnArchive { .. } | Self::Damaged { .. } | Self::Truncated { .. })
+        use Error::{Damaged, NotAnArchive, Truncated, Unfinished};
+        matches!(self, NotAnArchive { .. } | Damaged { .. } | Truncated { .. } | Unfinished { .. })
     }
 
     /// Whether the input only has nothing more for now, so that the same call can be made again.
@@ -149,6 +161,7 @@ impl Error {
             Self::NotAnArchive { looks_like } => Self::NotAnArchive { looks_like },
             Self::Damaged { position, reason } => Self::Damaged { position, reason },
             Self::Truncated { position } => Self::Truncated { position },
+            Self::Unfinished { position, is_cut } => Self::Unfinished { position, is_cut },
             Self::Unrepairable { damaged, parity } => Self::Unrepairable { damaged, parity },
             Self::Unexplained { position, len } => Self::Unexplained { position, len },
             Self::Unsupported { ref feature } => Self::Unsupported { feature: feature.clone() },
@@ -176,7 +189,7 @@ impl From<Error> for io::Error {
             | Error::Damaged { .. }
             | Error::Unrepairable { .. }
             | Error::Unexplained { .. } => Kind::InvalidData,
-            Error::Truncated { .. } => Kind::UnexpectedEof,
+            Error::Truncated { .. } | Error::Unfinished { .. } => Kind::UnexpectedEof,
             Error::Unsupported { .. } => Kind::Unsupported,
             Error::MemoryLimit { .. } | Error::OutOfMemory { .. } => Kind::OutOfMemory,
             Error::InvalidOptions { .. } => Kind::InvalidInput,

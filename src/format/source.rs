@@ -121,6 +121,13 @@ impl<R: Read + ?Sized> Source<R> {
         Ok(out.len() - before)
     }
 
+    /// Puts back `bytes`, which must be the last that were consumed.
+    pub fn unread(&mut self, bytes: &[u8]) {
+        self.buffer.splice(..self.start, bytes.iter().copied());
+        (self.start, self.end) = (0, self.end - self.start + bytes.len());
+        self.position -= bytes.len() as u64;
+    }
+
     /// Moves on to `position`, if that lies ahead. The input must reach it.
     pub fn skip_to(&mut self, position: u64) -> Result<()> {
         while self.position < position {

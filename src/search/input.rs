@@ -82,6 +82,9 @@ pub(super) fn scan(
     let read = read(&mut text);
     let ended = match read {
         Ok(tail) => text.finish().map(|()| tail),
+        Err(Halt::Failed(Failure::Input(Error::Unfinished { position, .. }))) => {
+            text.finish().map(|()| Some(Tail::Unfinished(position)))
+        }
         Err(damage @ Halt::Failed(Failure::Input(_))) => text.scanner.flush().and(Err(damage)),
         Err(halt) => Err(halt),
     };
@@ -136,10 +139,8 @@ impl Contents for Reading<'_, '_> {
         let Some(literals) = self.query.literals().filter(|_| !inner.are_named()) else {
             return inner.decode(source, self);
         };
-        let archive = match self.file.take().filter(|_| inner.depth == 1) {
-            Some(file) => Archive::file(file)?,
-            None => Archive::Stream(source),
-        };
+        let file = self.file.take().filter(|_| inner.depth == 1);
+        let archive = file.and_then(Archive::file).unwrap_or(Archive::Stream(source));
         let mut original = Original::new(archive, literals, self.options);
         if !inner.are_absent(&original.start()) {
             // An index of compressed bytes says nothing of the text.

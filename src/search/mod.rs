@@ -109,13 +109,15 @@ pub struct Outcome {
     pub tail: Option<Tail>,
 }
 
-/// Bytes that follow compressed data or a tar, and were not searched.
+/// Bytes that follow compressed data or a tar and were not searched, or that are missing there.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tail {
     /// They begin at this position of the input.
     At(u64),
     /// They follow data in this format.
     After(&'static str),
+    /// An archive that was never closed breaks off at this position.
+    Unfinished(u64),
 }
 
 #[derive(Debug, thiserror::Error)]

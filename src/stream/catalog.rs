@@ -164,7 +164,7 @@ impl<F: Read + Seek> Supply for Frames<F> {
         self.blocks.next().map(|block| block.read_frame(&mut self.file)).transpose()
     }
 
-    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<()> {
-        frame.seek_body(&mut self.file, body)
+    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<bool> {
+        frame.seek_body(&mut self.file, body).map(|()| true)
     }
 }

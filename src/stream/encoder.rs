@@ -31,6 +31,10 @@ pub fn compress(data: &[u8], options: &Options) -> Result<Vec<u8>> {
 pub fn compress_stream(input: &mut dyn Read, out: &mut dyn Write, options: &Options) -> Result<()> {
     let (mut codec, mut input) = (formats::encoder(options)?, Source::new(input));
     let (mut flushed, mut deadline) = (0, None);
+    if options.flush_timeout.is_some() {
+        // A log is an archive from the start, to those who read it while it grows.
+        codec.flush(out)?;
+    }
     while let Err(error) = codec.write_from(&mut input, out) {
         if !error.is_stall() {
             return Err(error);

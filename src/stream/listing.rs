@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use super::{AnySource, Options, formats};
 use crate::base::memory;
 use crate::block::{Filters, searchable};
-use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Provisions, Walker};
+use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Provisions};
 use crate::format::bz2::index::Bz2Table;
 use crate::format::{self, Error, Format, Result, Source};
 
@@ -47,6 +47,8 @@ pub struct Listing {
     pub provisions: Provisions,
     /// Where bytes begin that follow a `.bz2` archive, and are not listed.
     pub ignored_tail: Option<u64>,
+    /// Where the first archive that was never closed breaks off.
+    pub unfinished: Option<u64>,
 }
 
 impl Listing {
@@ -60,7 +62,14 @@ impl Listing {
         if format::detect(&mut input)? != Format::Bwz {
             return Self::read(&mut input, detail, options);
         }
-        let index = Index::read(file)?;
+        let index = match Index::read(file) {
+            // An unfinished archive has no table.
+            Err(error @ Error::Damaged { .. }) if options.reads_on => {
+                file.rewind()?;
+                return Self::read(&mut Source::new(file), detail, options).map_err(|_| error);
+            }
+            index => index?,
+        };
         let mut listing = Self::empty(Format::Bwz);
         let mut body = Vec::new();
         for block in &index.blocks {
@@ -94,39 +103,55 @@ impl Listing {
     /// Lists `input` from the front. Formats other than `.bwz` have to be decoded for it.
     pub fn read(input: &mut AnySource, detail: Detail, options: &Options) -> Result<Self> {
         let mut listing = Self::empty(format::detect(input)?);
-        if listing.format == Format::Bwz {
-            let mut walker = Walker::default();
-            let mut body = Vec::new();
-            while let Some(frame) = walker.next_block(input)? {
-                if frame.header.offset == 0 {
-                    listing.searchable = (listing.searchable || listing.blocks.is_empty())
-                        && is_searchable(&frame, input)?;
-                }
-                let filters = match detail {
-                    Detail::Blocks => None,
-                    Detail::Filters => {
-                        frame.read_body(input, &mut body).map(|()| filters(&frame, &mut body))?
-                    }
-                };
-                let frame_len = frame.end() - frame.position;
-                listing.push(frame.content.len, frame.position, frame_len, filters)?;
+        let read = match listing.format {
+            Format::Bwz => listing.read_frames(input, detail, options),
+            _ => listing.read_decoding(input, options),
+        };
+        match read {
+            Err(Error::Unfinished { position, is_cut: false }) => {
+                listing.unfinished = Some(position)
             }
-            listing.provisions = walker.provisions();
-        } else {
-            let mut decoder = formats::decoder(listing.format, options)?;
-            let mut block: Vec<u8> = Vec::new();
-            while decoder.next_block(input, &mut block)? {
-                let Some(bits) = decoder.bits() else {
-                    listing.original_size += block.len() as u64;
-                    continue;
-                };
-                let start = bits.start / 8;
-                listing.push(block.len() as u64, start, bits.end.div_ceil(8) - start, None)?;
-            }
-            listing.ignored_tail = decoder.ignored_tail();
-            io::copy(input, &mut io::sink())?;
+            read => read?,
         }
+        io::copy(input, &mut io::sink())?;
         Ok(Self { compressed_size: input.position(), ..listing })
+    }
+
+    fn read_frames(
+        &mut self,
+        input: &mut AnySource,
+        detail: Detail,
+        options: &Options,
+    ) -> Result<()> {
+        let (mut walker, mut body) = (options.walker(), Vec::new());
+        loop {
+            let frame = walker.next_block(input);
+            self.provisions = walker.provisions();
+            let Some(frame) = frame? else { return Ok(()) };
+            let is_searchable = is_searchable(&frame, input)?;
+            if !walker.read_body(&frame, input, &mut body)? {
+                continue;
+            }
+            if frame.header.offset == 0 {
+                self.searchable = (self.searchable || self.blocks.is_empty()) && is_searchable;
+            }
+            let filters = (detail == Detail::Filters).then(|| filters(&frame, &mut body)).flatten();
+            self.push(frame.content.len, frame.position, frame.end() - frame.position, filters)?;
+        }
+    }
+
+    fn read_decoding(&mut self, input: &mut AnySource, options: &Options) -> Result<()> {
+        let (mut decoder, mut block) = (formats::decoder(self.format, options)?, Vec::new());
+        while decoder.next_block(input, &mut block)? {
+            let Some(bits) = decoder.bits() else {
+                self.original_size += block.len() as u64;
+                continue;
+            };
+            let start = bits.start / 8;
+            self.push(block.len() as u64, start, bits.end.div_ceil(8) - start, None)?;
+        }
+        self.ignored_tail = decoder.ignored_tail();
+        Ok(())
     }
 
     /// The filters of all blocks together.
@@ -144,6 +169,7 @@ impl Listing {
             searchable: false,
             provisions: Provisions::default(),
             ignored_tail: None,
+            unfinished: None,
         }
     }
 

@@ -35,7 +35,7 @@ pub use encoder::{Encoder, compress, compress_stream};
 pub use feed::{Feed, NAP, Patient, patiently};
 pub use footprint::{Footprint, STACK};
 pub use listing::{Detail, ListedBlock, Listing};
-pub use options::{Options, check, with_flush_timeout, with_meter};
+pub use options::{Options, check, reading_on, with_flush_timeout, with_meter};
 pub use pool::{Pool, window};
 pub use range::{extract, extract_listed, extract_seeking};
 pub use seekable::SeekableDecoder;

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use crate::base::Meter;
 use crate::block::{Level, MAX_BLOCK_SIZE, MIN_BLOCK_SIZE};
+use crate::format::bwz::Walker;
 use crate::format::bwz::chain::MAX_PARITY_PERCENT;
 use crate::format::{Error, Format, Result};
 
@@ -43,6 +44,8 @@ pub struct Options {
     pub(crate) output_limit: Option<usize>,
     /// Whether a decoder stops after the first of joined archives.
     pub(crate) single: bool,
+    /// Whether a decoder reads on past an archive that was never closed.
+    pub(crate) reads_on: bool,
     pub(crate) pad_losses: bool,
     pub(crate) meter: Meter,
     pub(crate) flush_timeout: Option<Duration>,
@@ -70,6 +73,7 @@ impl Options {
             memory_limit: u64::MAX,
             output_limit: None,
             single: false,
+            reads_on: false,
             pad_losses: false,
             meter: Meter::default(),
             flush_timeout: None,
@@ -101,8 +105,8 @@ impl Options {
 
     /// So many percent of Reed-Solomon parity, up to 100, for [`repair`](crate::repair). The default is 0.
     ///
-    /// It adds a few kilobytes besides, and the encoder holds up to 64 MiB of its output. Only `.bwz`
-    /// has this.
+    /// It adds a few kilobytes besides. The encoder holds up to 64 MiB of its output, or 96 MiB if that is
+    /// rsyncable, and the parity of that. Only `.bwz` has this.
     pub fn parity(self, percent: u32) -> Self {
         Self { parity: percent, ..self }
     }
@@ -157,6 +161,10 @@ impl Options {
         if self.threads == 0 { *CORES } else { self.threads.min(MAX_THREADS) }
     }
 
+    pub(crate) fn walker(&self) -> Walker {
+        Walker::new(self.single, self.reads_on)
+    }
+
     /// The level asked for, if any.
     pub(crate) fn chosen_level(&self) -> Option<Level> {
         self.level.and_then(Level::new)
@@ -171,6 +179,11 @@ pub fn with_meter(options: Options, meter: &Meter) -> Options {
 /// Has [`compress_stream`](super::compress_stream) end a block at a stall, once input has waited so long.
 pub fn with_flush_timeout(options: Options, flush_timeout: Option<Duration>) -> Options {
     Options { flush_timeout, ..options }
+}
+
+/// Has decoders read on past an archive that was never closed, and then end with [`Error::Unfinished`].
+pub fn reading_on(options: Options) -> Options {
+    Options { reads_on: true, ..options }
 }
 
 /// Checks what an encoder heeds.

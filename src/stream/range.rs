@@ -1,6 +1,7 @@
 //! Extracts one range of an archive's original, decoding as little as the input allows.
 
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
+use std::mem;
 use std::ops::Range;
 
 use super::bwz::{BlockDecoder, Supply};
@@ -61,8 +62,14 @@ pub fn extract(
         return Ok(None);
     }
     if format == Format::Bwz {
-        let mut supply =
-            Skipping { input, walker: Walker::default(), range, skipped: 0, offset: 0 };
+        let mut supply = Skipping {
+            input,
+            walker: options.walker(),
+            range,
+            skipped: 0,
+            offset: 0,
+            passing: None,
+        };
         let mut decoder = BlockDecoder::new(options);
         while let Some(decoded) = patiently(|| decoder.next(&mut supply, &mut block))? {
             decoded.outcome?;
@@ -105,22 +112,33 @@ struct Skipping<'a, 'b> {
     skipped: u64,
     /// The original bytes in all frames so far.
     offset: u64,
+    /// A frame before the range, with what has been read of its body. Only that shows whether it is whole.
+    passing: Option<(BlockFrame, Vec<u8>)>,
 }
 
 impl Supply for Skipping<'_, '_> {
     fn next_frame(&mut self) -> Result<Option<BlockFrame>> {
+        let mut body = Vec::new();
         while self.offset < self.range.end {
-            let Some(frame) = self.walker.next_block(self.input)? else { break };
-            self.offset += frame.content.len;
-            if self.offset > self.range.start {
-                return Ok(Some(frame));
+            if let Some((frame, partial)) = &mut self.passing {
+                if self.walker.read_body(frame, self.input, partial)? {
+                    self.offset += frame.content.len;
+                }
+                (body, self.skipped, self.passing) = (mem::take(partial), self.offset, None);
             }
-            self.skipped = self.offset;
+            match self.walker.next_block(self.input)? {
+                Some(frame) if self.offset + frame.content.len <= self.range.start => {
+                    self.passing = Some((frame, mem::take(&mut body)));
+                }
+                frame => return Ok(frame),
+            }
         }
-        Ok(None)
+        self.walker.check_finished().map(|()| None)
     }
 
-    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<()> {
-        frame.read_body(self.input, body)
+    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<bool> {
+        let is_whole = self.walker.read_body(frame, self.input, body)?;
+        self.offset += if is_whole { frame.content.len } else { 0 };
+        Ok(is_whole)
     }
 }

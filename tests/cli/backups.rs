@@ -3,7 +3,7 @@
 use std::os::unix::fs::MetadataExt;
 
 use crate::common::{self, BLOCK};
-use crate::sandbox::{Sandbox, can_trace, failing, pack};
+use crate::sandbox::{Run, Sandbox, can_trace, failing, pack};
 
 /// An original, its archive with parity, and that with `len` bytes zeroed from `at`.
 fn damaged(at: usize, len: usize) -> [Vec<u8>; 3] {
@@ -95,4 +95,57 @@ fn a_full_disk_a_signal_or_a_failed_flush_during_a_repair_changes_nothing() {
         assert!(!run.status.success());
     }
     sandbox.assert_holds(&files);
+}
+
+#[test]
+fn bytes_that_may_have_been_another_archive_stop_a_repair_in_place_and_are_reported_elsewhere() {
+    let [original, archive, damaged] = damaged(100_000, 100);
+    let next = bwz::compress(b"wednesday", &bwz::Options::new().parity(5)).unwrap();
+    let zeroed = vec![0; pack(b"tuesday").len() + 30];
+    let (whole, original) =
+        ([&archive[..], &next].concat(), [&original[..], b"wednesday"].concat());
+    for file in
+        [[&b"?"[..], &damaged, &next], [&damaged, &next, b"\n"], [&archive, &zeroed, &next[30..]]]
+    {
+        let files = [("a.bwz", &file.concat()[..])];
+        let sandbox = Sandbox::with(&files);
+        sandbox.bwz("--repair a.bwz").exits(2, "is left as it was").exits(2, "-o or -c");
+        sandbox.assert_holds(&files);
+        let run = sandbox.bwz("-q --repair -c a.bwz").exits(2, "may have been another");
+        sandbox.bwz("--repair a.bwz -o b.bwz").exits(2, "keep the input");
+        assert!(run.stdout == whole && sandbox.read("b.bwz") == run.stdout);
+        let run = sandbox.bwz("--recover a.bwz").exits(2, "unknown");
+        assert!(run.stdout == original && !run.stderr.contains("--repair"));
+    }
+}
+
+#[test]
+fn recovery_says_how_much_memory_its_parity_needs() {
+    let original = common::random(1, 6 << 20);
+    let options = bwz::Options::new().block_size(BLOCK).parity(5);
+    let mut archive = bwz::compress(&original, &options).unwrap();
+    archive[9000] ^= 1;
+    let sandbox = Sandbox::with(&[("a", &archive)]);
+    let run = sandbox.bwz("--recover --memory-limit 12M a").exits(2, "parity was not used");
+    let run = sandbox.bwz(&format!("--recover --memory-limit {}M a", needed(&run)));
+    assert!(run.exits(0, "`bwz --repair` mends").stdout == original);
+}
+
+/// The MiB that a message asks for.
+fn needed(run: &Run) -> &str {
+    run.stderr.rsplit("needs ").next().unwrap().split(' ').next().unwrap()
+}
+
+#[test]
+fn parity_asks_once_for_the_memory_that_it_needs_before_it_writes() {
+    let sandbox = Sandbox::with(&[("a", &common::random(1, 70 << 20)), ("short", b"short")]);
+    for flags in ["--parity", "--parity=30 --rsyncable"] {
+        let compress = |limit: &str, file: &str| {
+            sandbox.bwz(&format!("-1 -b64K {flags} --memory-limit {limit}M -c {file}"))
+        };
+        let refusal = compress("20", "a").exits(1, "parity");
+        assert!(refusal.stdout.is_empty());
+        compress(needed(&refusal), "a").succeeds();
+        assert!(compress("20", "short").succeeds() == compress("999", "short").succeeds());
+    }
 }

@@ -12,6 +12,7 @@ mod file_systems;
 mod files;
 mod hard_links;
 mod live;
+mod logs;
 mod many_files;
 mod members;
 mod memory;

@@ -1,5 +1,7 @@
 //! `--recover` keeps what it has saved, whatever else the file holds.
 
+use std::io::Cursor;
+
 use bwz::unstable::format::bwz::{Content, Header, Kind, STREAM_HEADER, Table};
 
 use crate::common;
@@ -62,7 +64,7 @@ fn a_million_gaps_take_no_more_memory_than_one() {
     let sandbox = Sandbox::with(&[("a", &frames)]);
     let script = "ulimit -d 24000; bwz --recover -T1 -o out a 2>&1 | wc -l";
     let lines = sandbox.shell(script).exits(2, "").stdout;
-    assert_eq!(lines, format!("{}\n", GAPS / 4 + 2).as_bytes());
+    assert_eq!(lines, format!("{}\n", GAPS / 4 + 3).as_bytes());
     assert!(sandbox.read("out") == vec![b'a'; GAPS as usize / 4]);
 }
 
@@ -79,4 +81,28 @@ fn a_sector_that_cannot_be_read_costs_only_its_block() {
         strace -o /dev/null -P "$PWD/a" -e inject=read:error=EIO:when=$nth bwz --recover --pad -o out a"#;
     sandbox.shell(script).exits(2, "Input/output error").exits(2, "lost 65536 bytes");
     assert!(sandbox.read("out")[common::BLOCK..] == original[common::BLOCK..]);
+}
+
+#[test]
+fn the_lost_members_of_a_tar_are_named_and_tar_i_gets_all_others() {
+    let files = Vec::from_iter((0..20).map(|it| (format!("f{it:02}"), common::text(it, 20_000))));
+    let archive = pack(&common::tars::tar_of(&files));
+    let block = bwz::list(Cursor::new(&archive), &bwz::Options::new()).unwrap().blocks.remove(2);
+    let at = block.compressed.start as usize + 99;
+    // Each member takes 20,992 bytes, so the third block holds a part of these.
+    let lost = ["f06", "f07", "f08", "f09"];
+    for replacement in [&b"????"[..], b""] {
+        let damaged = [&archive[..at], replacement, &archive[at + 4..]].concat();
+        let sandbox = Sandbox::with(&[("a", &damaged)]);
+        sandbox.bwz("--recover a").exits(2, "recover with --pad");
+        let run = sandbox.shell("cat a | bwz --recover --pad -o a.tar").exits(2, "`tar -i`");
+        let named = run.stderr.lines().filter_map(|line| line.split_once("the member "));
+        assert!(named.map(|(_, name)| name).eq(lost) && !run.stderr.contains("no table"));
+        sandbox.shell("tar -xif a.tar");
+        let others = files.iter().filter(|(name, _)| !lost.contains(&&name[..]));
+        others.for_each(|(name, content)| assert!(sandbox.read(name) == *content, "{name}"));
+    }
+    let sandbox = Sandbox::with(&[("a", &archive[..at]), ("b", &pack(&files[0].1)[..999])]);
+    sandbox.bwz("--recover --pad a").exits(2, "no table of members").exits(2, "`tar -i`");
+    assert!(!sandbox.bwz("--recover --pad b").exits(2, "lost").stderr.contains("tar"));
 }

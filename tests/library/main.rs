@@ -15,6 +15,7 @@ mod rsyncable;
 mod seeking;
 mod sizes;
 mod streams;
+mod unfinished;
 
 use std::io::Cursor;
 use std::ops::{Range, RangeInclusive};

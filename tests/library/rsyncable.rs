@@ -86,13 +86,15 @@ fn recovery_tells_the_size_of_a_gap_by_the_summary_and_else_admits_to_one() {
         let lost = Loss::Bytes(400 * first as u64..400 * (last as u64 + 1));
         assert!(recover(&damaged, true) == (padded, vec![lost]), "{first} to {last}");
         let rest = [&original[..400 * first], &original[400 * (last + 1)..]].concat();
-        // From a pipe, the end frame that is left tells the size of one lost block, and no more.
+        // From a pipe, the end frame that is left tells the size of one lost block, and the summary
+        // that of any number at the end.
         let (saved, losses) = recover(&damaged, false);
-        assert!(
-            saved == [&rest[..400 * first], &[0; 400], &rest[400 * first..]].concat(),
-            "{first} {last} {losses:?}"
-        );
-        assert_eq!(losses.contains(&Loss::Unknown(400 * first as u64)), last > first);
+        if first == last || last == 4 {
+            assert!((saved, losses) == recover(&damaged, true), "{first} to {last}");
+            continue;
+        }
+        assert!(saved == [&rest[..400 * first], &[0; 400], &rest[400 * first..]].concat());
+        assert!(losses.contains(&Loss::Unknown(400 * first as u64)));
     }
     let dropped = [&archive[..blocks[1].start], &archive[blocks[2].start..]].concat();
     assert!(matches!(recover(&dropped, true).1[..], [Loss::Unknown(_)]));

@@ -73,12 +73,15 @@ pub struct Settings {
     pub destination: Destination,
     /// The format to write.
     pub format: Format,
+    pub has_parity: bool,
     pub options: Options,
     pub threads: usize,
     pub memory_limit: u64,
     pub delete_input: bool,
     pub force: bool,
     pub recursive: bool,
+    /// Whether the archive is a log that others read while it grows, and that a signal closes.
+    pub is_live: bool,
     pub sync: bool,
     /// Whether runs of zeros may become holes.
     pub sparse: bool,
@@ -119,12 +122,16 @@ impl Settings {
         let mut options = Options::new().threads(threads).memory_limit(memory_limit);
         if mode == Mode::Compress {
             options = compression(args, persona, options.format(format))?;
+        } else if !persona.is_bzip2() {
+            options = stream::reading_on(options);
         }
         Ok(Self {
+            is_live: mode == Mode::Compress && args.flush_timeout.is_some_and(|ms| ms > 0),
             sparse: !args.no_sparse && !mode.writes_archives(),
             mode,
             destination,
             format,
+            has_parity: args.parity.is_some(),
             options,
             threads,
             memory_limit,

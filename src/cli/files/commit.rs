@@ -13,10 +13,10 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use std::{io, mem};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::input::Original;
-use super::output::Staged;
+use super::output::{Staged, give_name, taken_meanwhile};
 use crate::cli::os::{self, Identity, Metadata};
 use crate::cli::reporting::{Note, Reporter};
 use crate::cli::text::name;
@@ -49,22 +49,11 @@ impl Pending {
         }
         os::close(file).with_context(cannot_write)?;
         original.as_ref().map(Original::check).transpose()?;
-        temporary.rename(&path, replaces).map_err(|error| match error.kind() {
-            io::ErrorKind::AlreadyExists => taken_meanwhile(&path),
-            _ => anyhow!(error).context(format!("cannot create {}", name::shown(&path))),
-        })?;
+        give_name(temporary, &path, replaces)?;
         // Only now, since on some file systems a rename changes the inode number.
         let metadata = os::symlink_metadata(&path).with_context(cannot_write)?;
         Ok(Placed { path, metadata, original })
     }
-}
-
-/// Even `-f` replaces only what was there before the run.
-fn taken_meanwhile(path: &Path) -> anyhow::Error {
-    anyhow!(
-        "the output {} already exists, made during this run; use -o to name another",
-        name::shown(path)
-    )
 }
 
 /// An output under its own name.

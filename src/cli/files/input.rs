@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use bwz::Error;
@@ -83,6 +84,13 @@ impl Input {
         self.feed = feed(&self.file, &self.metadata);
     }
 
+    /// Has the input end at the first signal that asks for that, once what has arrived is read.
+    pub fn read_until_stopped(&mut self) -> io::Result<()> {
+        let reader = UntilStopped { file: Blocking(self.file.try_clone()?), has_ended: false };
+        self.feed = Some(Feed::start(reader)?);
+        Ok(())
+    }
+
     /// What is known of the archive at `path` without decoding it.
     pub fn catalog(
         &self,
@@ -131,7 +139,10 @@ impl Input {
         };
         let is_damage = matches!(
             error,
-            Error::NotAnArchive { .. } | Error::Damaged { .. } | Error::Truncated { .. }
+            Error::NotAnArchive { .. }
+                | Error::Damaged { .. }
+                | Error::Truncated { .. }
+                | Error::Unfinished { is_cut: true, .. }
         );
         if is_damage
             && (self.began_with_parity
@@ -173,6 +184,27 @@ pub struct Blocking(pub File);
 impl Read for Blocking {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         os::patiently(|| self.0.read(buffer))
+    }
+}
+
+/// Ends with the first read after [`os::is_stopping`]. That takes all that a pipe of the usual size holds.
+struct UntilStopped {
+    file: Blocking,
+    has_ended: bool,
+}
+
+impl Read for UntilStopped {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        /// How long a signal may go unnoticed.
+        const PATIENCE: Duration = Duration::from_millis(50);
+        while !self.has_ended {
+            self.has_ended = os::is_stopping();
+            let patience = if self.has_ended { Duration::ZERO } else { PATIENCE };
+            if os::await_input(&self.file.0, patience) {
+                return self.file.read(buffer);
+            }
+        }
+        Ok(0)
     }
 }
 

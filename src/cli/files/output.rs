@@ -5,7 +5,7 @@ use std::fs::{File, FileTimes};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::sparse::HoleWriter;
 use super::temporary::Temporary;
@@ -45,11 +45,28 @@ impl Target {
 /// A regular file, under a temporary name until it is whole.
 pub struct Staged {
     pub file: File,
-    pub temporary: Temporary,
+    /// `None` once it has its own name, as a live log has from the start.
+    pub temporary: Option<Temporary>,
     /// The name that it is to get.
     pub path: PathBuf,
     /// Whether an older file has that name, and may be replaced.
     pub replaces: bool,
+}
+
+/// Gives a file the name `path`, if it has a `temporary` one.
+pub fn give_name(temporary: Option<Temporary>, path: &Path, replaces: bool) -> Result<()> {
+    temporary.map_or(Ok(()), |it| it.rename(path, replaces)).map_err(|error| match error.kind() {
+        io::ErrorKind::AlreadyExists => taken_meanwhile(path),
+        _ => anyhow!(error).context(format!("cannot create {}", name::shown(path))),
+    })
+}
+
+/// Even `-f` replaces only what was there before the run.
+pub fn taken_meanwhile(path: &Path) -> anyhow::Error {
+    anyhow!(
+        "the output {} already exists, made during this run; use -o to name another",
+        name::shown(path)
+    )
 }
 
 /// What is left to do about an output once all is written.
@@ -129,8 +146,19 @@ impl Output {
         let shown = name::shown(path);
         let (file, temporary) = Temporary::create(name::folder(path))
             .with_context(|| format!("cannot create {shown}"))?;
-        let staged = Staged { file, temporary, path: path.to_owned(), replaces };
+        let staged = Staged { file, temporary: Some(temporary), path: path.to_owned(), replaces };
         Ok(Self::new(Target::Staged(staged), shown))
+    }
+
+    /// Gives a new file its own name now, so that others can read it, and so that it is kept whatever happens.
+    pub fn publish(&mut self) -> Result<()> {
+        let Target::Staged(staged) = &mut self.target else { return Ok(()) };
+        give_name(staged.temporary.take(), &staged.path, std::mem::take(&mut staged.replaces))
+    }
+
+    /// Whether it is to take the place of an older file.
+    pub fn replaces(&self) -> bool {
+        matches!(self.target, Target::Staged(Staged { replaces: true, .. }))
     }
 
     /// Writes runs of zeros as holes from now on, if the output can have any.
@@ -167,9 +195,14 @@ impl Output {
     /// warning for each that it cannot take.
     pub fn copy_attributes(&self, model: Option<os::Attributes>) -> Vec<String> {
         let mut warnings = Vec::new();
-        let Target::Staged(Staged { file, path, .. }) = &self.target else { return warnings };
+        let Target::Staged(Staged { file, path, temporary, .. }) = &self.target else {
+            return warnings;
+        };
         let Some(model) = model else {
-            os::set_default_access(file, name::folder(path));
+            // Once it has its name, its owner may have set another mode.
+            if temporary.is_some() {
+                os::set_default_access(file, name::folder(path));
+            }
             return warnings;
         };
         let mut lose = |what: &OsStr, error: io::Error| {

@@ -32,6 +32,12 @@ pub fn remove_all() -> MutexGuard<'static, BTreeSet<PathBuf>> {
     live
 }
 
+/// Sees to it that a signal deletes every temporary file before it ends the process.
+pub fn watch_signals() {
+    static WATCH: Once = Once::new();
+    WATCH.call_once(|| os::on_ending_signal(remove_all));
+}
+
 /// Whether `name` is that of a temporary file, perhaps of another run.
 pub fn is_temporary(name: &OsStr) -> bool {
     name.to_str().is_some_and(|name| name.starts_with(PREFIX) && name.ends_with(SUFFIX))
@@ -55,9 +61,7 @@ impl Drop for Listed {
 impl Temporary {
     /// Creates a file in `folder` that only its owner can read.
     pub fn create(folder: &Path) -> io::Result<(File, Self)> {
-        static WATCH: Once = Once::new();
-        WATCH.call_once(|| os::on_ending_signal(remove_all));
-
+        watch_signals();
         let mut live = live();
         let (file, path) = tempfile::Builder::new()
             .prefix(PREFIX)

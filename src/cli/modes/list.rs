@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, Write};
 
 use anyhow::Result;
+use bwz::Error;
 use bwz::unstable::format::Source;
 use bwz::unstable::format::bwz::Provisions;
 use bwz::unstable::stream::{Blocks, Detail, ListedBlock, Listing};
@@ -21,6 +22,9 @@ pub fn run(items: &[Item], settings: &Settings, reporter: &mut Reporter) -> Resu
         let listing = listing.inspect_err(|error| reporter.error(&item.shown(), error)).ok()?;
         if let Some(position) = listing.ignored_tail {
             reporter.note(&item.shown(), &Note::ignored_tail(position, ""));
+        }
+        if let Some(position) = listing.unfinished {
+            reporter.error(&item.shown(), &Error::Unfinished { position, is_cut: false }.into());
         }
         Some((item, listing))
     });

@@ -31,6 +31,7 @@ impl Status {
                 Error::NotAnArchive { .. }
                 | Error::Damaged { .. }
                 | Error::Truncated { .. }
+                | Error::Unfinished { .. }
                 | Error::Unrepairable { .. }
                 | Error::Unexplained { .. },
             ) => Self::Damage,
@@ -154,9 +155,12 @@ pub fn way_out(error: &anyhow::Error) -> &'static str {
         Some(Error::NotAnArchive { looks_like: None }) => {
             "; if it is one with a damaged start, try `bwz --recover`"
         }
-        Some(Error::Damaged { .. } | Error::Truncated { .. } | Error::Unrepairable { .. }) => {
-            "; `bwz --recover` saves what is still intact"
-        }
+        Some(
+            Error::Damaged { .. }
+            | Error::Truncated { .. }
+            | Error::Unfinished { is_cut: true, .. }
+            | Error::Unrepairable { .. },
+        ) => "; `bwz --recover` saves what is still intact",
         Some(Error::Unexplained { .. }) => {
             "; -o or -c writes the repaired archive without them, and `bwz --recover` saves every intact block"
         }

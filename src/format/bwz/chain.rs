@@ -186,6 +186,11 @@ impl ChainCheck {
         ensure(self.takes_blocks, HAS_BLOCK)
     }
 
+    /// Takes note that the current archive ends here, whole or not.
+    pub fn abandon(&mut self) {
+        self.state = State::Outside;
+    }
+
     /// Whether the file may end after the current stream.
     pub fn is_complete(&self) -> bool {
         matches!(self.state, State::Outside)

@@ -15,6 +15,7 @@ mod index;
 mod mask;
 pub mod members;
 pub mod parity;
+mod restart;
 mod scanner;
 mod table;
 mod walker;

@@ -1,17 +1,22 @@
 //! Reads a file's frames from front to back, without seeking.
 
-use super::chain::{ChainCheck, PART, Part, Provisions};
+use super::chain::{self, ChainCheck, PART, Part, Provisions};
 use super::header::NoHeader;
+use super::restart::{self, Ending};
 use super::table::trailer;
 use super::{
-    BlockFrame, Header, Kind, STREAM_HEADER, TableDigest, TableEntry, check_stream_header,
+    BlockFrame, Header, Kind, MAX_HEADER_LEN, STREAM_HEADER, TableDigest, TableEntry,
+    check_stream_header,
 };
 use crate::format::{AnySource, Error, Result};
+
+/// The bytes of a skippable frame or a table that are checked at once.
+const PIECE_LEN: u64 = 16 << 10;
 
 /// A frame that is of use to a reader.
 #[derive(Debug)]
 pub enum Frame {
-    /// The input is left at its body. What the caller does not read of that is skipped.
+    /// The input is left at its body, for [`Walker::read_body`]. If that is not called, it is skipped.
     Block(BlockFrame),
     /// A frame that may be ignored, with its checked body if that is no longer than was asked for.
     Skippable { header: Header, body: Option<Vec<u8>> },
@@ -27,6 +32,9 @@ pub struct Walker {
     past_first_stream: bool,
     /// Whether to stop at the end of the first archive, and look at nothing beyond it.
     single: bool,
+    /// Whether to read on past an archive that was never closed, and where the first such one ends.
+    reads_on: bool,
+    unfinished: Option<u64>,
     /// Where the last block ends in the file.
     block_end: u64,
     passing: Option<Passing>,
@@ -43,12 +51,84 @@ struct Passing {
     body_position: u64,
     crc: crc32fast::Hasher,
     kept: Option<Vec<u8>>,
+    /// What has been read of the body and not yet checked.
+    piece: Vec<u8>,
 }
 
 impl Walker {
-    /// A walker for all of a file, or for a `single` archive at its start.
-    pub fn new(single: bool) -> Self {
-        Self { single, ..Self::default() }
+    /// A walker for all of a file, or for a `single` archive at its start. One that `reads_on` past
+    /// an unfinished archive ends with [`Error::Unfinished`].
+    pub fn new(single: bool, reads_on: bool) -> Self {
+        Self { single, reads_on, ..Self::default() }
+    }
+
+    /// Replaces the content of `body` by that of `frame`, the latest block, unchecked. Returns `false` if
+    /// that is the torn end of an unfinished archive, and so is no block.
+    pub fn read_body(
+        &mut self,
+        frame: &BlockFrame,
+        input: &mut AnySource,
+        body: &mut Vec<u8>,
+    ) -> Result<bool> {
+        if !self.reads_on {
+            return frame.read_body(input, body).map(|()| true);
+        }
+        body.truncate((input.position() - frame.body_position) as usize);
+        match restart::read_body(input, body, frame.body_len(), |body| frame.header.fits(body))? {
+            Ending::Whole => return Ok(true),
+            Ending::Torn => self.restart(input.position()),
+            Ending::Cut => return Err(self.ended(input.position(), true)),
+        }
+        Ok(false)
+    }
+
+    /// Fails if an unfinished archive has been passed.
+    pub fn check_finished(&self) -> Result<()> {
+        self.unfinished
+            .map_or(Ok(()), |position| Err(Error::Unfinished { position, is_cut: false }))
+    }
+
+    /// Takes note that the archive so far breaks off at `position`, where another begins.
+    fn restart(&mut self, position: u64) {
+        self.unfinished.get_or_insert(position);
+        (self.stream, self.passing, self.block_end) = (None, None, position);
+        self.chain.abandon();
+    }
+
+    /// The error for input that ends at `position`, before its archive has begun to close.
+    fn ended(&self, position: u64, is_cut: bool) -> Error {
+        if self.reads_on {
+            Error::Unfinished { position: self.unfinished.unwrap_or(position), is_cut }
+        } else {
+            Error::Truncated { position }
+        }
+    }
+
+    /// Goes on with the stream that begins in the place of a frame's header, or within one that is torn.
+    /// If none does, fails with `error`, which reading that header has given.
+    fn restart_at_header(&mut self, input: &mut AnySource, error: Error) -> Result<()> {
+        if !self.reads_on || !error.is_damage() {
+            return Err(error);
+        }
+        for at in 0..MAX_HEADER_LEN {
+            // A stream with no frame yet is unfinished too.
+            if at == 0 && input.peek(STREAM_HEADER.len())?.starts_with(&STREAM_HEADER)
+                || restart::is_ahead(input, at)?
+            {
+                input.consume(at);
+                self.restart(input.position());
+                return Ok(());
+            }
+            if Header::parse(&mut input.peek(0)?.get(..=at).unwrap_or_default())
+                != Err(NoHeader::Incomplete)
+            {
+                break;
+            }
+        }
+        Err(match error {
+            Error::Truncated { position } => self.ended(position, position > input.position()),
+            error => error,
+        })
     }
 
     /// The next block, or `None` at the end of a whole file.
@@ -72,7 +152,17 @@ impl Walker {
         input.skip_to(self.block_end)?;
         loop {
             if let Some(passing) = &mut self.passing {
-                passing.finish(input)?;
+                match passing.finish(input, self.reads_on)? {
+                    Ending::Whole => {}
+                    Ending::Torn => {
+                        self.restart(input.position());
+                        continue;
+                    }
+                    Ending::Cut if passing.header.kind == Kind::End => {
+                        return Err(input.truncated());
+                    }
+                    Ending::Cut => return Err(self.ended(input.position(), true)),
+                }
                 let (header, position, body) =
                     (passing.header, passing.position, passing.kept.take());
                 self.passing = None;
@@ -89,9 +179,9 @@ impl Walker {
                 }
                 if self.past_first_stream && !input.skip_zeros()? {
                     return if self.chain.is_complete() {
-                        Ok(None)
+                        self.check_finished().map(|()| None)
                     } else {
-                        Err(input.truncated())
+                        Err(self.ended(input.position(), false))
                     };
                 }
                 let position = input.position();
@@ -101,7 +191,13 @@ impl Walker {
                 continue;
             };
             let position = input.position();
-            let header = read_header(input)?;
+            let header = match read_header(input) {
+                Ok(header) => header,
+                Err(error) => {
+                    self.restart_at_header(input, error)?;
+                    continue;
+                }
+            };
             let body_position = input.position();
             let damaged = |reason: &'static str| Err(Error::Damaged { position, reason });
             if header.offset != stream.original_len() {
@@ -124,7 +220,8 @@ impl Walker {
             let keep = if header.kind == PART { keep.max(Part::LEN as u64) } else { keep };
             let kept = (header.kind != Kind::End && header.body_len <= keep).then(Vec::new);
             let crc = crc32fast::Hasher::new();
-            self.passing = Some(Passing { header, position, body_position, crc, kept });
+            self.passing =
+                Some(Passing { header, position, body_position, crc, kept, piece: Vec::new() });
         }
     }
 
@@ -133,33 +230,46 @@ impl Walker {
         if position != self.first_frame {
             return Ok(());
         }
+        if self.reads_on && !self.chain.is_complete() && chain::opening(header, body).is_some() {
+            self.unfinished.get_or_insert(position - STREAM_HEADER.len() as u64);
+            self.chain.abandon();
+        }
         self.chain.open_stream(header, position, body).map_err(|fault| Error::at(position, fault))
     }
 }
 
 impl Passing {
     /// Checks the rest of a body of any length, piece by piece, and the trailer after an end frame.
-    fn finish(&mut self, input: &mut AnySource) -> Result<()> {
+    /// It is torn only to a walker that `reads_on`.
+    fn finish(&mut self, input: &mut AnySource, reads_on: bool) -> Result<Ending> {
         let end = self.body_position + self.header.body_len;
-        while let left @ 1.. = end - input.position() {
-            let at = input.position() - self.body_position;
-            let ahead = input.peek(1)?;
-            let mut piece = ahead[..left.min(ahead.len() as u64) as usize].to_vec();
-            if piece.is_empty() {
-                return Err(input.truncated());
+        while let at = input.position() - self.piece.len() as u64
+            && at < end
+        {
+            let len = (end - at).min(PIECE_LEN) as usize;
+            let ending = if reads_on {
+                restart::read_body(input, &mut self.piece, len, |_| false)?
+            } else {
+                input.append_to(&mut self.piece, (at + len as u64 - input.position()) as usize)?;
+                if self.piece.len() < len { Ending::Cut } else { Ending::Whole }
+            };
+            if ending != Ending::Whole {
+                return Ok(ending);
             }
-            input.consume(piece.len());
-            self.header.unmask(at, &mut piece);
-            self.crc.update(&piece);
-            self.kept.iter_mut().for_each(|kept| kept.extend(&piece));
+            self.header.unmask(at - self.body_position, &mut self.piece);
+            self.crc.update(&self.piece);
+            self.kept.iter_mut().for_each(|kept| kept.extend(&self.piece));
+            self.piece.clear();
         }
         let checked = self.header.check_body(self.crc.clone().finalize());
         checked.map_err(|fault| Error::at(self.position, fault))?;
         if self.header.kind == Kind::End {
-            pass_trailer(input, end - self.position)
-        } else {
-            Ok(())
+            if reads_on && restart::is_ahead(input, 0)? {
+                return Ok(Ending::Torn);
+            }
+            pass_trailer(input, end - self.position)?;
         }
+        Ok(Ending::Whole)
     }
 }
 
@@ -173,8 +283,8 @@ fn read_header(input: &mut AnySource) -> Result<Header> {
         match Header::parse(&mut rest) {
             Ok(header) => {
                 let len = ahead.len() - rest.len();
-                input.consume(len);
                 header.check_limits().map_err(|fault| Error::at(position, fault))?;
+                input.consume(len);
                 return Ok(header);
             }
             Err(NoHeader::Invalid) => return Err(NoHeader::at(position)),

@@ -69,13 +69,21 @@ impl ArchiveWriter {
         if self.provisions.rsyncable { LONGEST_GROUP } else { GROUP_LEN }
     }
 
-    /// Has an archive with parity write nothing until its first group ends, or until [`Self::catch_up`].
+    /// Has an archive with parity write nothing until its first group ends, or until [`Self::flush`].
     pub fn hold_back(&mut self) {
         self.is_holding_back = self.provisions.parity > 0;
     }
 
+    /// Writes all of the archive so far, which is at least its start.
+    pub fn flush(&mut self, out: &mut dyn Write) -> Result<()> {
+        if self.position == 0 {
+            self.open_part(out)?;
+        }
+        self.catch_up(out)
+    }
+
     /// Writes what has been held back, and holds back no more.
-    pub fn catch_up(&mut self, out: &mut dyn Write) -> Result<()> {
+    fn catch_up(&mut self, out: &mut dyn Write) -> Result<()> {
         Ok(out.write_all(if std::mem::take(&mut self.is_holding_back) {
             &self.group
         } else {
@@ -125,9 +133,7 @@ impl ArchiveWriter {
 
     /// Ends the blocks. Only skippable frames may follow.
     pub fn end_blocks(&mut self, out: &mut dyn Write) -> Result<()> {
-        if self.position == 0 {
-            self.open_part(out)?;
-        }
+        self.flush(out)?;
         if let Some((mut spans, mut entries)) = self.summary.take() {
             self.end_stream(out)?;
             self.open_stream(out)?;

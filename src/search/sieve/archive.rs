@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use crate::base::{Fault, memory};
 use crate::block::searchable::Stored;
-use crate::format::bwz::{BlockFrame, IndexedBlock, Walker};
+use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Walker};
 use crate::format::{Error, FileAt, Source};
 use crate::stream::{AnySource, BlockDecoder, Options, Supply};
 
@@ -25,8 +25,10 @@ pub enum Archive<'a, 'b> {
 }
 
 impl Archive<'_, '_> {
-    pub fn file(file: FileAt) -> Result<Self, Error> {
-        Ok(Self::File { len: file.file_len()?, file, position: 0 })
+    /// The archive in `file`, if it has its tables. In an unfinished one, only reading a body shows its end.
+    pub fn file(mut file: FileAt) -> Option<Self> {
+        let len = Index::read(&mut file).ok()?.file_len;
+        Some(Self::File { file, len, position: 0 })
     }
 
     /// The next block's frame. [`Self::block`] must follow.
@@ -43,12 +45,14 @@ impl Archive<'_, '_> {
         }
     }
 
-    /// Moves past the body of `frame`. After a stall, `partial` holds what has come of it.
+    /// Moves past the body of `frame`, which is no block if it is torn. After a stall, `partial` holds
+    /// what has come of it.
     pub(super) fn block(
         &mut self,
         frame: BlockFrame,
+        walker: &mut Walker,
         partial: &mut Vec<u8>,
-    ) -> Result<StoredBlock, Error> {
+    ) -> Result<Option<StoredBlock>, Error> {
         let body = match self {
             Self::File { len, .. } if frame.end() > *len => {
                 return Err(Error::Truncated { position: *len });
@@ -59,11 +63,13 @@ impl Archive<'_, '_> {
             }
             Self::Listed(file, _) => Body::InFile(file.clone()),
             Self::Stream(input) => {
-                frame.read_body(input, partial)?;
+                if !walker.read_body(&frame, input, partial)? {
+                    return Ok(None);
+                }
                 Body::Held(std::mem::take(partial))
             }
         };
-        Ok(StoredBlock { frame, body })
+        Ok(Some(StoredBlock { frame, body }))
     }
 }
 
@@ -155,7 +161,8 @@ impl Supply for Waiting {
         Ok(self.0.front().map(|block| block.frame))
     }
 
-    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<(), Error> {
-        self.0.pop_front().map_or(Ok(()), |block| block.copy(0..frame.body_len(), body))
+    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<bool, Error> {
+        self.0.pop_front().map_or(Ok(()), |block| block.copy(0..frame.body_len(), body))?;
+        Ok(true)
     }
 }

@@ -60,7 +60,7 @@ impl<'a, 'b> Asker<'a, 'b> {
         let work = move |prober: &mut Prober, block: StoredBlock| ask(block, &literals, prober);
         Self {
             archive,
-            walker: Walker::default(),
+            walker: options.walker(),
             options: options.clone(),
             pool: Pool::new(options.thread_count(), work),
             waiting: None,
@@ -89,7 +89,7 @@ impl<'a, 'b> Asker<'a, 'b> {
             }
             let Some((frame, partial)) = waiting else { return Ok(false) };
             *threads = stream::decoding_footprint(frame.original_len()).threads(options)?;
-            pool.submit(archive.block(*frame, partial)?);
+            archive.block(*frame, walker, partial)?.into_iter().for_each(|it| pool.submit(it));
             *waiting = None;
             Ok(true)
         });

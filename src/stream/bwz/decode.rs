@@ -20,8 +20,9 @@ pub trait Supply {
     /// The next frame to decode, if there is one.
     fn next_frame(&mut self) -> Result<Option<BlockFrame>>;
 
-    /// Replaces the content of `body` by that frame's, as it stands in the file.
-    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<()>;
+    /// Replaces the content of `body` by that frame's, as it stands in the file. Returns `false` if the
+    /// frame turns out to be the torn end of an unfinished archive, and is to be passed over.
+    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<bool>;
 }
 
 /// One frame's fate.
@@ -94,7 +95,10 @@ impl BlockDecoder {
                 (*spare_bodies, *spare_originals) = (Vec::new(), Vec::new());
                 pool.set_threads(threads);
             }
-            supply.read_body(frame, body).map_err(|error| footprint.explain(error))?;
+            if !supply.read_body(frame, body).map_err(|error| footprint.explain(error))? {
+                *waiting = None;
+                return Ok(true);
+            }
             let (body, original) = (mem::take(body), spare_originals.pop().unwrap_or_default());
             let len = (frame.end() - frame.position) as usize;
             let crew = pool.crew(Progress::new(&options.meter, len));
@@ -122,7 +126,7 @@ impl Decoder {
     pub fn new(options: &Options) -> Self {
         Self {
             blocks: BlockDecoder::new(options),
-            walker: Walker::new(options.single),
+            walker: options.walker(),
             declared: 0,
             last: None,
         }
@@ -146,8 +150,8 @@ impl Supply for EveryFrame<'_, '_> {
         }
     }
 
-    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<()> {
-        frame.read_body(self.input, body)
+    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<bool> {
+        self.walker.read_body(frame, self.input, body)
     }
 }
 

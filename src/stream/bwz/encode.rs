@@ -283,7 +283,7 @@ impl Encode for Encoder {
     fn flush(&mut self, out: &mut dyn Write) -> Result<()> {
         self.end_block(out)?;
         self.write_finished(true, out)?;
-        self.writer.catch_up(out)
+        self.writer.flush(out)
     }
 
     fn finish(&mut self, out: &mut dyn Write) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::block::DecodedBlock;
-use super::lookahead::Lookahead;
+use super::lookahead::{Lookahead, MAX_CODED_LEN};
 use super::window::ReadAhead;
 use crate::block::bz2::{CRC_BITS, MARKER_BITS, MAX_BLOCK_LEN};
 use crate::format::bz2::{self, HEADER_LEN, Marker};
@@ -36,6 +36,9 @@ pub struct Decoder {
     tail: Option<(u64, bool)>,
     /// Whether to stop after the first stream.
     single: bool,
+    /// Whether to read on past a stream that was never closed, and where the first such one ends.
+    reads_on: bool,
+    unfinished: Option<u64>,
 }
 
 impl Decoder {
@@ -50,6 +53,8 @@ impl Decoder {
             giving: false,
             tail: None,
             single: options.single,
+            reads_on: options.reads_on,
+            unfinished: None,
         })
     }
 
@@ -132,6 +137,44 @@ impl Decoder {
         Ok(())
     }
 
+    /// Goes on with the next stream if the current one has only broken off, and else fails with `error`.
+    ///
+    /// It has if the next marker is the first of a stream: a damaged one would have its own end first.
+    fn restart(&mut self, input: &mut AnySource, error: Error) -> Result<()> {
+        if !self.reads_on || !error.is_damage() {
+            return Err(error);
+        }
+        let (window, start) = (&mut self.ahead.window, self.bit.div_ceil(8));
+        let mut marker = self.bit + 1;
+        let found = window.find(input, &mut marker, start + MAX_CODED_LEN);
+        let header = (marker / 8).saturating_sub(HEADER_LEN as u64).max(start)..marker / 8;
+        if found.is_none() {
+            window.report_stall()?;
+        } else if marker.is_multiple_of(8)
+            && bz2::stream_level(window.load(input, header.clone())).is_some()
+        {
+            self.unfinished.get_or_insert(header.start);
+            (self.stream, self.bit) = (None, 8 * header.start);
+            return Ok(());
+        }
+        // A flush ends a block with a whole byte.
+        Err(match error {
+            Error::Truncated { position } if 8 * position == self.bit => {
+                Error::Unfinished { position: self.unfinished.unwrap_or(position), is_cut: false }
+            }
+            error => error,
+        })
+    }
+
+    /// Reads the block or the end that is next in `stream`, and tells whether it was a block.
+    fn read_next(&mut self, input: &mut AnySource, stream: Stream) -> Result<bool> {
+        match Marker::from_bits(self.ahead.window.number(input, self.bit, MARKER_BITS)?) {
+            Some(Marker::Block) => self.read_block(input, stream).map(|()| true),
+            Some(Marker::End) => self.close_stream(input, stream).map(|()| false),
+            None => Err(self.damage("neither a block nor the stream's end is here")),
+        }
+    }
+
     fn damage(&self, reason: &'static str) -> Error {
         Error::Damaged { position: self.bit / 8, reason }
     }
@@ -146,15 +189,17 @@ impl Decode for Decoder {
             if self.stream.is_none() && !(self.single && self.bit > 0) {
                 self.stream = self.open_stream(input)?;
             }
-            let Some(stream) = self.stream else { return Ok(false) };
-            match Marker::from_bits(self.ahead.window.number(input, self.bit, MARKER_BITS)?) {
-                Some(Marker::Block) => {
-                    self.read_block(input, stream)?;
+            let Some(stream) = self.stream else {
+                let unfinished = |position| Err(Error::Unfinished { position, is_cut: false });
+                return self.unfinished.map_or(Ok(false), unfinished);
+            };
+            match self.read_next(input, stream) {
+                Ok(true) => {
                     self.block.give_first(out);
                     self.giving = true;
                 }
-                Some(Marker::End) => self.close_stream(input, stream)?,
-                None => return Err(self.damage("neither a block nor the stream's end is here")),
+                Ok(false) => {}
+                Err(error) => self.restart(input, error)?,
             }
         }
         Ok(true)

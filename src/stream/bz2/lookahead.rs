@@ -19,7 +19,7 @@ use crate::stream::{AnySource, Footprint, Options, Pool};
 const USUAL_CODED_LEN: u64 = 1 << 20;
 /// The most bytes of any block. 900,001 codes of 20 bits take 2.25 MB, and all else a hundredth of
 /// that, unless the tables step up and down for no purpose.
-const MAX_CODED_LEN: u64 = 3 << 20;
+pub(super) const MAX_CODED_LEN: u64 = 3 << 20;
 
 /// A job's bytes are also in the window, which may be half spent.
 pub(super) const FOOTPRINT: Footprint = Footprint {

@@ -92,7 +92,7 @@ fn pass_on_checked<R: Read>(
     let stride = STRIDE.min(options.memory_limit / 4).max(1);
     let mut suspects = Suspects {
         input,
-        walker: Walker::default(),
+        walker: options.walker(),
         stride,
         checked: 0,
         written: 0,
@@ -133,17 +133,21 @@ impl<R: Read> Supply for Suspects<'_, R> {
                 self.is_over = true;
                 break;
             };
+            // What follows an unfinished archive is no part of a whole file.
+            self.walker.check_finished()?;
             self.checked = frame.end();
             if !self.input.get_mut().bytes.ledger.is_untouched(frame.position..frame.end()) {
                 return Ok(Some(frame));
             }
-            self.read_body(&frame, &mut body).and_then(|()| frame.open(&mut body))?;
+            if self.read_body(&frame, &mut body)? {
+                frame.open(&mut body)?;
+            }
         }
         Ok(None)
     }
 
-    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<()> {
-        frame.read_body(&mut self.input, body)
+    fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<bool> {
+        self.walker.read_body(frame, &mut self.input, body)
     }
 }
 

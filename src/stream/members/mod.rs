@@ -8,7 +8,7 @@ mod table;
 mod tabulate;
 mod tar;
 
-pub use table::{MemberTable, unpack_piece};
 pub use fetch::{Fetched, fetch};
+pub use table::{MemberTable, unpack_piece};
 pub use tabulate::{Tabulator, seal_piece};
 pub use tar::{Leftovers, Tar, Want};

@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use bwz::unstable::format::Source;
 use bwz::unstable::stream::{self, Catalog, Detail, Listing, Loss};
-use bwz::{Error, SeekableDecoder};
+use bwz::{Decoder, Error, SeekableDecoder};
 
 use super::script::Step::{self, *};
 use super::script::{forge, script};
@@ -54,6 +54,7 @@ fn damaged_files() -> Vec<Vec<u8>> {
         script(&[at(9), block("no start"), (Cut, 2, b""), block("and no end")]),
         script(&[block("one"), at(6), block("six"), at(3), block("two"), at(9), (End, 0, b"")]),
         script(&[(Begin, 0, b""), (Body, 5, b"\x01\x01\0"), (Stray, 0, b"junk"), block("one")]),
+        script(&[(Begin, 0, b""), block("one"), (Cut, 2, b""), (Begin, 0, b""), block("two")]),
         b"\x1f\x9d\x90a\xc4\0".to_vec(),
     ];
     let short_bz2 = bz2::files().into_iter().rev().filter(|file| file.len() < 300).take(4);
@@ -88,6 +89,7 @@ fn check_readers(script: &[u8]) -> Verdict {
             None => Err(Error::NotAnArchive { looks_like: None }),
         }),
     ];
+    check_reading_on(&file, &text, &ending);
     ending?;
     if bwz::unstable::format::detect(&mut front())? != bwz::Format::Bwz {
         return Err(Refused);
@@ -104,6 +106,19 @@ fn check_readers(script: &[u8]) -> Verdict {
     Ok(())
 }
 
+/// Reading on past an unfinished archive changes nothing for a sound file, and never passes another.
+fn check_reading_on(file: &[u8], text: &[u8], ending: &Result<(), Error>) {
+    let options = stream::reading_on(options());
+    let (given, lenient) = drain(Decoder::with_options(file, &options));
+    // A forged body may show a stream, which then takes its place.
+    let shows_a_stream = matches!(lenient, Err(Error::Unfinished { .. } | Error::Damaged { .. }));
+    assert!(lenient.is_ok() == ending.is_ok() && given.starts_with(text) || shows_a_stream);
+    if matches!(lenient, Err(Error::Unfinished { is_cut: false, .. })) {
+        let listing = Listing::read(&mut Source::new(file), Detail::Blocks, &options).unwrap();
+        assert!(listing.unfinished.is_some() && listing.original_size == given.len() as u64);
+    }
+}
+
 /// Recovery gives at least what decoding does, and its account of the losses fits its output.
 fn check_recovery(input: &[u8]) -> Verdict {
     let file = match input {
@@ -116,6 +131,7 @@ fn check_recovery(input: &[u8]) -> Verdict {
     };
     let ((text, ending), (saved, losses)) = (decode(&file[..]), recover(false));
     assert!(saved.starts_with(&text));
+    check_reading_on(&file, &text, &ending);
     let losses = losses?;
     if ending.is_ok() && input[0] != b'B' {
         assert!(losses.is_empty() && saved == text, "a sound file has {losses:?}");

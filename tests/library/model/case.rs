@@ -175,7 +175,7 @@ impl Case {
             };
             (self.sources[range.clone()].contains(&Some(place.start))
                 || range.len() >= place.len() && !only)
-                && !(only && frames(&archive.bytes).into_iter().any(tears))
+                && !(only && !self.has_twins() && frames(&archive.bytes).into_iter().any(tears))
         })
     }
 

@@ -62,7 +62,7 @@ fn check_repair(case: &Case, repaired: &[u8], ending: &Result<u64, Error>) -> Ve
     }
     let (original, decoded) = common::decode(repaired, 1);
     ensure(decoded.is_ok(), "the result of a repair is no archive")?;
-    check_blocks(case, &original)?;
+    check_blocks(case, &original, false)?;
     let Ok(mended) = ending else { return Ok(()) };
     ensure((*mended == 0) == (repaired == case.damaged), "a repair is wrong about having mended")?;
     let is_the_same = repaired == case.whole
@@ -84,7 +84,12 @@ fn check_recovery(case: &Case, is_file: bool, is_repaired: bool) -> Verdict {
     let ((saved, losses, recovery), (mut padded, padded_losses, _)) =
         (recover(false), recover(true));
     ensure(losses == padded_losses, "padding changes the losses")?;
-    check_blocks(case, &saved)?;
+    let unknown = |loss: &Loss| if let Loss::Unknown(offset) = loss { Some(*offset) } else { None };
+    let known = losses.iter().filter_map(unknown).min();
+    // With other damage too, a repeat may pass for an equal archive, though not in silence.
+    let is_repeat = |fault: &Fault| matches!(fault, Fault::Repeat(_));
+    let may_repeat = case.faults.len() > 1 && case.faults.iter().any(is_repeat) && known.is_some();
+    check_blocks(case, &saved, may_repeat)?;
     if losses.is_empty() {
         let is_all = stands_for(case, &saved, Archive::original, false, false);
         ensure(is_all, "something is lost, and recovery says that nothing is")?;
@@ -92,8 +97,6 @@ fn check_recovery(case: &Case, is_file: bool, is_repaired: bool) -> Verdict {
     }
     ensure(!is_promised(case) || losses.is_empty(), "recovery loses what the parity mends")?;
 
-    let unknown = |loss: &Loss| if let Loss::Unknown(offset) = loss { Some(*offset) } else { None };
-    let known = losses.iter().filter_map(unknown).min();
     padded.truncate(known.map_or(usize::MAX, |offset| offset as usize));
     let is_reported = |offset: u64| {
         losses.iter().any(|loss| matches!(loss, Loss::Bytes(lost) if lost.contains(&offset)))
@@ -107,7 +110,7 @@ fn check_recovery(case: &Case, is_file: bool, is_repaired: bool) -> Verdict {
 }
 
 /// `output` is made of whole blocks: each that is intact in the damaged file, and none too often.
-fn check_blocks(case: &Case, output: &[u8]) -> Verdict {
+fn check_blocks(case: &Case, output: &[u8], may_repeat: bool) -> Verdict {
     let blocks = || case.archives.iter().flat_map(|archive| &archive.blocks);
     let mut len = 0;
     for (original, frame) in blocks() {
@@ -115,7 +118,7 @@ fn check_blocks(case: &Case, output: &[u8]) -> Verdict {
         let is_intact = memmem::find(&case.damaged, frame).is_some();
         ensure(count > 0 || !is_intact, "an intact block is dropped")?;
         let twins = blocks().filter(|(other, _)| other == original).count();
-        ensure(count <= 1 || twins > 1 || case.has_restart, "a block is repeated")?;
+        ensure(count <= 1 || twins > 1 || case.has_restart || may_repeat, "a block is repeated")?;
         // Six parts are shared evenly among one, two or three twins.
         len += 6 * count * original.len() / twins;
     }
@@ -175,11 +178,13 @@ fn is_traceless(case: &Case, number: usize) -> bool {
     });
     let is_gone = |fault: &Fault| match fault {
         Fault::Cut(_) => true,
-        Fault::Zero(_) | Fault::Insert(_, true) if case.faults.len() > 1 => true,
+        Fault::Zero(_) | Fault::Insert(_, true) | Fault::Swap(..) if case.faults.len() > 1 => true,
         Fault::Zero(_) => common::decode(&case.damaged[..], 1).1.is_ok(),
         _ => false,
     };
-    (!has_a_header || case.has_twins())
+    // A header that is moved over a part of another archive, which the parity mends, is no trace either.
+    let may_stray = case.has_swap() && case.faults.iter().any(|it| matches!(it, Fault::Cut(_)));
+    (!has_a_header || case.has_twins() || may_stray)
         && (case.faults.iter().any(is_gone) || looks_inserted(case, number))
 }
 

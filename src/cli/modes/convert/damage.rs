@@ -61,9 +61,9 @@ pub fn repair(
         Err(error @ Error::Unexplained { .. }) => {
             Ok(Note::Loss(format!("repaired, but {error}; they are left out, so keep the input")))
         }
-        Err(error @ (Error::Damaged { .. } | Error::Truncated { .. })) => {
-            Err(anyhow!(error).context("cannot be repaired, since no parity is left for this"))
-        }
+        Err(
+            error @ (Error::Damaged { .. } | Error::Truncated { .. } | Error::Unfinished { .. }),
+        ) => Err(anyhow!(error).context("cannot be repaired, since no parity is left for this")),
         Err(error) => Err(error.into()),
     }
 }
@@ -106,6 +106,9 @@ pub fn recover(
     };
     if is_whole {
         note(Note::Warning(verdict(&recovery).into()));
+    }
+    if recovery.is_unfinished {
+        note(Note::Loss("cut short or unfinished: an archive breaks off before its table".into()));
     }
     if let Some(needed) = recovery.needed.filter(|_| has_gaps) {
         note(Note::Loss(format!(

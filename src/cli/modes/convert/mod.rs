@@ -71,6 +71,7 @@ pub fn run(items: Vec<Item>, settings: Settings, reporter: &mut Reporter) {
                 Task { settings, options: &whole, meter, reporter, notes: Vec::new() }.run(&item)
             });
             settle(Notice { shown: item.shown(), notes }, result, &mut batch, reporter);
+            os::stop_if_asked();
             ControlFlow::Continue(())
         });
     batch.commit(reporter);
@@ -103,7 +104,7 @@ fn settle(
 
 /// The length up to which an input gets one thread; `None` if each gets them all.
 fn sharing_threshold(items: &[Item], settings: &Settings) -> Option<u64> {
-    if items.len() < 2 {
+    if items.len() < 2 || settings.is_live {
         return None;
     }
     let one_block = match settings.mode {

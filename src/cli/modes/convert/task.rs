@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use bwz::unstable::base::Meter;
 use bwz::unstable::format::{self, Source};
 use bwz::unstable::stream;
@@ -15,6 +15,7 @@ use crate::cli::arguments::settings::{Destination, Mode, Settings};
 use crate::cli::files::commit::Pending;
 use crate::cli::files::input::Input;
 use crate::cli::files::output::{Output, Written};
+use crate::cli::files::temporary;
 use crate::cli::files::walk::Item;
 use crate::cli::modes::members;
 use crate::cli::os;
@@ -57,7 +58,21 @@ impl Task<'_> {
         if self.settings.sparse {
             output.allow_holes();
         }
-        let converted = self.convert(path, &mut input, &mut output);
+        let converted = self.convert(path, &mut input, &mut output).or_else(|error| {
+            // The whole blocks of an unfinished archive are all that it holds, but less than an older file may.
+            match (error.downcast_ref(), &self.settings.mode) {
+                (
+                    Some(Error::Unfinished { is_cut: false, .. }),
+                    Mode::Decompress | Mode::Range(_),
+                ) if !output.replaces() => {
+                    let kept = input.original.take().map_or("", |_| ", and the input is kept");
+                    self.notes
+                        .push(Note::Loss(format!("{error}; its whole blocks are written{kept}")));
+                    Ok(())
+                }
+                _ => Err(error),
+            }
+        });
         // After a failure too, standard output should hold all that has passed.
         let ended = output.end_holes();
         converted.and(ended.map_err(Into::into))?;
@@ -149,13 +164,7 @@ impl Task<'_> {
     ) -> Result<()> {
         let options = self.options;
         match &self.settings.mode {
-            Mode::Compress => {
-                input.read_apart();
-                input.skip_holes();
-                input.meter = self.meter_for(self.settings.format);
-                // A small file's several frames go out in one write.
-                Ok(stream::compress_stream(input, &mut BufWriter::new(output), options)?)
-            }
+            Mode::Compress => self.compress(path, input, output),
             Mode::Decompress | Mode::Test | Mode::List | Mode::Members | Mode::Lab(_) => {
                 self.decompress(input, output).map_err(|error| input.explain(error))
             }
@@ -208,6 +217,34 @@ impl Task<'_> {
     /// `.bwz` streams report their own progress. In other formats, what is read is as good as done.
     fn meter_for(&self, format: Format) -> Option<Meter> {
         (format != Format::Bwz).then(|| self.meter.clone())
+    }
+
+    fn compress(&self, path: Option<&Path>, input: &mut Input, output: &mut Output) -> Result<()> {
+        // A file that is to be replaced by its archive is no log.
+        let is_replaced =
+            self.settings.destination == Destination::Beside && input.metadata.is_file();
+        if self.settings.is_live && !(is_replaced && path.is_some()) {
+            temporary::watch_signals();
+            os::defer_stop();
+            // What cannot be copied is reported at the end, when it is tried again.
+            output.copy_attributes(path.and(input.attributes()));
+            output.publish()?;
+            input.read_until_stopped().context("cannot read")?;
+        } else {
+            input.read_apart();
+            input.skip_holes();
+        }
+        input.meter = self.meter_for(self.settings.format);
+        // A small file's several frames go out in one write.
+        let written = stream::compress_stream(input, &mut BufWriter::new(output), self.options);
+        // After a signal, the archive may lack the end of the input.
+        input.original.take_if(|_| os::is_stopping());
+        written.map_err(|error| match error {
+            Error::MemoryLimit { .. } if self.settings.has_parity => {
+                anyhow!(error).context("with the group that its parity covers")
+            }
+            error => error.into(),
+        })
     }
 
     fn decompress(&mut self, input: &mut Input, output: &mut Output) -> Result<(), Error> {

@@ -26,6 +26,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use bwz::unstable::format::tar::BadTar;
 use bwz::unstable::search::{Binary, Failure, Outcome, Tail};
+use bwz::unstable::stream;
 use bwz::{Error, Options};
 
 use super::schedule::{self, JOB_FILES, Shared, Sharing};
@@ -105,8 +106,9 @@ impl Run<'_> {
     fn search_all(&mut self) -> io::Result<()> {
         let plan: &Plan = &self.job.plan;
         let threads = (plan.threads as u64).min(plan.memory_limit / LEAST_SHARE) as usize;
-        let share =
-            Options::new().threads(1).memory_limit(plan.memory_limit / threads.max(1) as u64);
+        let share = stream::reading_on(Options::new())
+            .threads(1)
+            .memory_limit(plan.memory_limit / threads.max(1) as u64);
         let job = Arc::clone(self.job);
         // Any failure, be it for want of memory or of room for the output, is left to a second search.
         let attempt = move |entry: &Found| {
@@ -142,7 +144,8 @@ impl Run<'_> {
         };
         let Some((done, bytes)) = shared else {
             let Plan { threads, memory_limit, .. } = self.job.plan;
-            let options = Options::new().threads(threads).memory_limit(memory_limit);
+            let options =
+                stream::reading_on(Options::new()).threads(threads).memory_limit(memory_limit);
             if self.job.plan.args.members {
                 return members::search(self, &target, &options);
             }
@@ -175,6 +178,10 @@ impl Run<'_> {
     fn warn_of(&mut self, name: &Path, tail: Option<Tail>, has_selected: bool) {
         let bytes = match tail {
             None => return,
+            Some(Tail::Unfinished(position)) => {
+                self.has_trouble = true;
+                return say(name, Error::Unfinished { position, is_cut: false });
+            }
             Some(Tail::At(position)) => format!("the bytes from {position} on are no archive"),
             Some(Tail::After(format)) => format!("trailing bytes follow its {format} data"),
         };

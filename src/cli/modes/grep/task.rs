@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 
 use bwz::Options;
-use bwz::unstable::search::{self, Failure, Haystack, Outcome};
+use bwz::unstable::search::{self, Failure, Haystack, Outcome, Tail};
 
 use super::plan::{Plan, Report};
 use super::print::Printer;
@@ -50,7 +50,12 @@ impl Job {
         let mut printer = Printer::new(&self.plan, name, target.shows_name, out);
         printer.follows_a_group = follows_a_group;
         let result = search(&mut printer).and_then(|outcome| {
-            printer.conclude(outcome.selected).map_err(Failure::Output)?;
+            // Of an unfinished archive, it is not known that it has no such line.
+            if !matches!(outcome.tail, Some(Tail::Unfinished(_)))
+                || self.plan.report != (Report::Name { if_selected: false })
+            {
+                printer.conclude(outcome.selected).map_err(Failure::Output)?;
+            }
             Ok(Outcome { withheld: outcome.withheld || printer.withheld, ..outcome })
         });
         Done { result, has_group: printer.follows_a_group }

@@ -78,6 +78,13 @@ pub fn is_pipe(file: &Metadata) -> bool {
     file.file_type().is_fifo() || file.file_type().is_socket()
 }
 
+/// Waits until a read of `file` would not, for as long as `patience` lasts. Tells whether that is so.
+pub fn await_input(file: &File, patience: std::time::Duration) -> bool {
+    use rustix::event::{PollFd, PollFlags, poll};
+    let polled = poll(&mut [PollFd::new(file, PollFlags::IN)], patience.try_into().ok().as_ref());
+    !matches!(polled, Ok(0) | Err(rustix::io::Errno::INTR))
+}
+
 /// Whether writing to the file overwrites what can be read from it.
 pub fn holds_data(file: &Metadata) -> bool {
     file.is_file() || file.file_type().is_block_device()

@@ -16,5 +16,7 @@ pub use attributes::{Attributes, set_default_access};
 pub use files::*;
 pub use holes::*;
 pub use limits::*;
-pub use signals::{on_ending_signal, yield_to_ending_signal};
+pub use signals::{
+    defer_stop, is_stopping, on_ending_signal, stop_if_asked, yield_to_ending_signal,
+};
 pub use startup::prepare_process;

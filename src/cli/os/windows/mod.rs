@@ -16,6 +16,18 @@ pub fn on_ending_signal<T: 'static>(_clean_up: fn() -> T) {}
 
 pub fn yield_to_ending_signal() {}
 
+pub fn defer_stop() {}
+
+pub fn is_stopping() -> bool {
+    false
+}
+
+pub fn stop_if_asked() {}
+
+pub fn await_input(_file: &File, _patience: std::time::Duration) -> bool {
+    true
+}
+
 pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
     Ok(stream.as_handle().try_clone_to_owned()?.into())
 }

@@ -70,6 +70,11 @@ impl Parity {
         position as i64 - self.geometry.len_before(number) as i64
     }
 
+    /// The place of the first frame.
+    pub fn first(&self) -> (u64, usize) {
+        self.places[0]
+    }
+
     /// The place of the last frame.
     pub fn last(&self) -> (u64, usize) {
         self.places[self.places.len() - 1]
@@ -77,7 +82,7 @@ impl Parity {
 
     /// Where anything of the group is looked for. It may have moved by as much as its own length.
     pub fn range(&self, window: &Window) -> Range<u64> {
-        let start = self.group_start(self.places[0]) - self.geometry.whole_len() as i64;
+        let start = self.group_start(self.first()) - self.geometry.whole_len() as i64;
         (start.max(0) as u64).max(window.start)..self.last().0
     }
 
@@ -99,7 +104,7 @@ impl Parity {
         // No shard follows the first frame, unless that has moved forward into the group.
         let by_start = self.places.iter().rev().max_by_key(|&&place| self.group_start(place));
         let range = self.range(window).start..by_start.map_or(0, |&(position, _)| position);
-        let start = (self.group_start(self.places[0]) - range.start as i64) as isize;
+        let start = (self.group_start(self.first()) - range.start as i64) as isize;
         let input = window.get(range.clone());
         let in_place = usize::try_from(start).ok().and_then(|at| input.get(at..at + group_len));
         let places = if in_place.is_some_and(|group| crc32fast::hash(group) == group_crc) {

@@ -43,7 +43,13 @@ impl Span {
 
         // Of a frame that is there twice, the copy nearer to the parity counts.
         let (search, (last_frame, number)) = (parity.range(window), parity.last());
-        let frames = window.frames(search).filter_map(anchor);
+        // A later frame of parity before the first that was taken is that of an equal archive.
+        let (first_frame, first_offset) =
+            (parity.first().0, image.geometry.len_before(parity.first().1));
+        let earlier = window.frames(search.start..first_frame).filter_map(anchor);
+        let twin_end = { earlier }.rfind(|&(_, offset)| offset > first_offset);
+        let frames = window.frames(twin_end.map_or(search.start, |(at, _)| at + 1)..search.end);
+        let frames = frames.filter_map(anchor);
         let nearest: HashMap<usize, u64> = frames.map(|(at, offset)| (offset, at)).collect();
         let has_group = image.first_shard.is_some()
             || nearest.keys().any(|&offset| offset < image.geometry.group_len);

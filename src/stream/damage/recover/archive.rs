@@ -7,7 +7,9 @@ use std::ops::Range;
 
 use super::members;
 use crate::format::bwz::chain::SummaryDigest;
-use crate::format::bwz::{Content, Kind, STREAM_HEADER, ScannedFrame, TableDigest, TableEntry};
+use crate::format::bwz::{
+    Content, Header, Kind, STREAM_HEADER, ScannedFrame, TableDigest, TableEntry,
+};
 
 /// The bytes of the shortest archive. Fewer spare ones cannot have been one.
 const SHORTEST_ARCHIVE: u64 = 21;
@@ -21,7 +23,7 @@ pub struct Archive {
     /// Where it may begin in the file, and where its original begins in the output.
     pub position: u64,
     pub start: u64,
-    /// Whether its first frame was found.
+    /// Whether its first frame was found, or else its start has been called unknown.
     pub has_start: bool,
     pub is_chain: bool,
     /// Where the current stream of a chain begins.
@@ -44,6 +46,7 @@ pub struct Archive {
     /// What the end frame and the summary say if no header is lost.
     table: TableDigest,
     table_start: Vec<u8>,
+    frames_len: u64,
     summary: SummaryDigest,
 }
 
@@ -66,6 +69,7 @@ impl Archive {
             first_block: None,
             table: TableDigest::default(),
             table_start: Vec::new(),
+            frames_len: 0,
             summary: SummaryDigest::new(first_frame),
         }
     }
@@ -73,6 +77,7 @@ impl Archive {
     /// Takes note of a `frame` that its stream's table must list.
     pub fn push_frame(&mut self, frame: &ScannedFrame) {
         self.table.push(entry(frame));
+        self.frames_len = self.frames_len.saturating_add(entry(frame).frame_len);
         if self.table_start.len() < TABLE_START_LEN {
             entry(frame).write(&mut self.table_start);
         }
@@ -104,6 +109,11 @@ impl Archive {
         self.missing.get(next).is_some_and(|gap| gap.contains(&offset))
     }
 
+    /// Whether the `end` frame lists exactly the frames that were found.
+    pub fn expects(&self, end: &Header) -> bool {
+        self.table.matches(end)
+    }
+
     /// Whether what is left of the body of the end `frame` is the start of the expected table.
     pub fn expects_start_of(&self, frame: &ScannedFrame) -> bool {
         self.table_start.starts_with(&frame.unmasked())
@@ -113,14 +123,17 @@ impl Archive {
     pub fn prove(&self, frame: &ScannedFrame) -> Option<Proof> {
         let (first_position, first_offset) = self.first_block.unwrap_or((frame.position, u64::MAX));
         let is_as_expected = match frame.header.kind {
-            Kind::End => self.table.matches(&frame.header),
+            Kind::End => self.expects(&frame.header),
             _ => self.summary.clone().matches(frame.position, &frame.header),
         };
         // The original's length, and the bytes of the frames before the first block and before the table.
         let (mut len, mut lead, mut frames_len) = (0, 0, 0_u64);
         if is_as_expected && self.table.original_len() == self.claimed {
             (len, lead) = (self.claimed, first_position - self.first_frame);
-            frames_len = frame.position - self.first_frame;
+            // A summary lists what lies between the blocks too.
+            let is_summary = frame.header.kind != Kind::End;
+            frames_len =
+                if is_summary { frame.position - self.first_frame } else { self.frames_len };
         } else {
             let table = frame.is_intact.then(|| frame.unmasked())?;
             let (mut entries, mut claims) = (&table[..], self.claims.as_deref()?);
@@ -146,15 +159,19 @@ impl Archive {
         let spare_head = room(first_position).saturating_sub(lead);
         let spare = room(frame.position).saturating_sub(frames_len).saturating_sub(spare_head);
         let whole_len = frames_len.saturating_add(frame.end() - frame.position);
-        (spare < whole_len).then_some(Proof { len, has_spare_head: spare_head >= SHORTEST_ARCHIVE })
+        // A table alone, with bytes missing before it, may be a copy.
+        let is_adrift =
+            self.first_block.is_none() && self.position > 0 && room(frame.position) < lead;
+        let is_start_known = spare_head < SHORTEST_ARCHIVE && !is_adrift;
+        (spare < whole_len).then_some(Proof { len, is_start_known })
     }
 }
 
 pub struct Proof {
     /// The length of the archive's original.
     pub len: u64,
-    /// Whether there is room for another archive before its first block.
-    pub has_spare_head: bool,
+    /// Whether it begins where it is taken to, with no room for another archive before it.
+    pub is_start_known: bool,
 }
 
 fn entry(frame: &ScannedFrame) -> TableEntry {

@@ -81,6 +81,7 @@ pub fn recover(
     }
     let account = scan.input.get_ref().ledger.account;
     (recovery.has_mended, recovery.needed) = (account.mended > 0, account.needed);
+    recovery.is_unfinished = scan.layout.is_unfinished;
     recovery.is_repairable =
         scan.layout.is_flawless && account.unexplained.is_none() && !account.has_unchecked_bytes;
     Ok(scan.has_frames.then_some(recovery))
@@ -134,8 +135,8 @@ impl<R: Read> Supply for Scan<R> {
         }))
     }
 
-    fn read_body(&mut self, _frame: &BlockFrame, body: &mut Vec<u8>) -> Result<()> {
+    fn read_body(&mut self, _frame: &BlockFrame, body: &mut Vec<u8>) -> Result<bool> {
         *body = std::mem::take(&mut self.body);
-        Ok(())
+        Ok(true)
     }
 }

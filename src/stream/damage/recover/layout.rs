@@ -1,6 +1,7 @@
 //! Gives each intact block its place in the original, and works out what is lost between them.
 
 use std::collections::VecDeque;
+use std::mem;
 
 use super::archive::Archive;
 use super::landmarks::Landmarks;
@@ -29,6 +30,8 @@ pub struct Layout {
     pub blocks: VecDeque<(BlockFrame, Vec<u8>)>,
     /// Whether every frame has followed the one before, and every archive has been whole.
     pub is_flawless: bool,
+    /// Whether an archive has ended without its table, and with no break before that.
+    pub is_unfinished: bool,
     /// The archive whose table has not come yet.
     archive: Option<Archive>,
     /// Whether the last table was a summary, which more frames of its archive follow.
@@ -50,6 +53,7 @@ impl Layout {
             steps: VecDeque::new(),
             blocks: VecDeque::new(),
             is_flawless: true,
+            is_unfinished: false,
             archive: None,
             is_closing: false,
             is_cut_in_table: false,
@@ -87,7 +91,8 @@ impl Layout {
         }
     }
 
-    pub fn place(&mut self, frame: ScannedFrame) {
+    /// Takes the next `frame`, which `is_twin` if an earlier archive has had it too.
+    pub fn place(&mut self, frame: ScannedFrame, is_twin: bool) {
         let ScannedFrame { header, link, .. } = frame;
         // Only a stream's first frame gives it a role in a chain.
         let role = (link != Link::Adjacent).then_some(header.kind);
@@ -106,6 +111,10 @@ impl Layout {
             self.doubt();
         }
         let Some(archive) = &mut self.archive else { return };
+        // An archive that lacks its start may be no archive, but a second copy of an earlier one's end.
+        if is_twin && !mem::replace(&mut archive.has_start, true) {
+            self.steps.push_back(Step::Unknown(archive.start));
+        }
         archive.is_chain |= matches!(role, Some(PART | SUMMARY));
         archive.members.take(&frame, self.max_pieces_len);
         match header.kind {
@@ -233,7 +242,7 @@ impl Layout {
         if frame.header.kind == Kind::End {
             archive.reach = frame.header.offset;
             // A stream whose first frame is lost may turn out to be a part of a chain.
-            if !archive.has_start && lists_a_part(frame) {
+            if !archive.expects(&frame.header) && lists_a_part(frame) {
                 archive.doubt = Some(0);
                 (archive.is_chain, archive.stream_start) = (true, archive.reach);
                 return;
@@ -248,7 +257,7 @@ impl Layout {
             return self.give_up();
         };
         let start = archive.start;
-        self.steps.extend(proof.has_spare_head.then_some(Step::Unknown(start)));
+        self.steps.extend((!proof.is_start_known).then_some(Step::Unknown(start)));
         self.lose_up_to(start.saturating_add(proof.len));
         let archive = self.archive.take().filter(|archive| !archive.missing.is_empty());
         self.steps.extend(archive.map(|archive| Step::Closed(Box::new(archive), proof.len)));
@@ -265,6 +274,7 @@ impl Layout {
 
     /// Notes that any number of bytes are missing here, with the end of any open archive.
     fn abandon(&mut self) {
+        self.is_unfinished |= self.archive.as_ref().is_some_and(|it| it.doubt.is_none());
         self.give_up();
         self.steps.push_back(Step::Unknown(self.len));
     }

@@ -32,6 +32,8 @@ pub struct Recovery {
     pub is_repairable: bool,
     /// A memory limit that would have been enough for parity that was passed over.
     pub needed: Option<u64>,
+    /// Whether an archive breaks off with no sign of damage, as one does that was never closed.
+    pub is_unfinished: bool,
     /// Whether the original is a tar.
     pub is_tar: bool,
     /// The first of the members that lost bytes, as far as their tables tell, and how many those are.
@@ -86,6 +88,7 @@ pub fn recover_by(
     options: &Options,
     report: &mut dyn FnMut(Loss),
 ) -> Result<Recovery> {
+    let options = &Options { reads_on: false, ..options.clone() };
     let (mut salvage, mut recovery) = (Salvage::new(out, pad, report), Recovery::default());
     match format::detect(input) {
         Ok(Format::Bwz) => match blocks::recover(input, landmarks, &mut salvage, options)? {

@@ -13,13 +13,14 @@ use crate::stream::damage::recent::Recent;
 /// The most bytes of frames that are held, whatever the memory limit.
 const MAX_HELD_LEN: u64 = 64 << 20;
 
-/// Where a block was given last, or a table was met.
+/// Where a block or a table was met last.
 #[derive(Debug, Clone, Copy)]
 struct Sighting {
     position: u64,
     /// Where its archive begins.
     archive: u64,
-    /// Whether it had been given before that, too.
+    /// Whether it was intact, and whether it had been given before that, too.
+    is_intact: bool,
     recurs: bool,
 }
 
@@ -60,7 +61,8 @@ impl Repeats {
 
     /// Passes `frame` on to `layout`, now or later, unless it is a repeat.
     pub fn take(&mut self, frame: ScannedFrame, layout: &mut Layout) {
-        let jumps = frame.link == Link::Adjacent && frame.header.offset != self.next_offset;
+        let due = if frame.link == Link::Adjacent { self.next_offset } else { 0 };
+        let jumps = frame.header.offset != due;
         self.next_offset = match frame.header.kind {
             Kind::Block(content) => frame.header.offset + content.len,
             _ => frame.header.offset,
@@ -76,6 +78,15 @@ impl Repeats {
         let shift = sighting.map(|it| frame.position - it.position);
         let goes_on_repeating = shift.is_some() && shift == self.last_shift;
         if self.held.is_empty() && !(is_break || self.has_dropped || goes_on_repeating) {
+            return self.place(frame, layout);
+        }
+        let is_block = matches!(frame.header.kind, Kind::Block(_));
+        if is_block && frame.is_intact && sighting.is_some_and(|it| !it.is_intact) {
+            // The first copy was damaged, so this one is needed, whatever those before it are.
+            if self.suspect.is_some() {
+                self.drop_held(layout);
+            }
+            self.release(layout);
             return self.place(frame, layout);
         }
         let is_new = sighting.is_none() && is_distinctive(&frame.header);
@@ -152,13 +163,15 @@ impl Repeats {
         }
         let ScannedFrame { header, position, is_intact, .. } = frame;
         let (is_block, before) = (matches!(header.kind, Kind::Block(_)), layout.archive_position());
-        layout.place(frame);
-        if is_distinctive(&header) && (is_intact || !is_block) {
+        let earlier = self.seen.get(&header).copied();
+        let is_twin = earlier.is_some_and(|it| it.archive != before);
+        layout.place(frame, is_twin);
+        if is_distinctive(&header) && (is_intact || earlier.is_none()) {
             let archive = if is_block { layout.archive_position() } else { before };
-            let earlier = self.seen.get(&header).copied();
-            let sighting = Sighting { position, archive, recurs: earlier.is_some() };
+            let recurs = earlier.is_some_and(|it| it.is_intact);
+            let sighting = Sighting { position, archive, is_intact, recurs };
             self.seen.insert(header, sighting);
-            if is_block {
+            if is_block && is_intact {
                 self.last_block = Some((header, sighting));
                 self.twin = earlier.filter(|it| it.archive != archive).map(|_| archive);
             }
