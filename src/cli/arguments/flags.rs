@@ -140,7 +140,7 @@ pub struct Args {
     /// Use only methods that this release of bwz reads, such as 1.0
     #[arg(long, value_name = "VERSION", value_parser = parse_release, help_heading = COMPRESSION)]
     pub compatible: Option<(u32, u32)>,
-    /// End a block once its input has waited this long for more; 0 is never
+    /// Write a live log: end a block once its input has waited this long, and close on a signal
     #[arg(long, value_name = "MS", help_heading = COMPRESSION)]
     pub flush_timeout: Option<u64>,
     /// Decode each block again, and compare, before it counts as written

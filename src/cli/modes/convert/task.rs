@@ -64,7 +64,7 @@ impl Task<'_> {
                 (
                     Some(Error::Unfinished { is_cut: false, .. }),
                     Mode::Decompress | Mode::Range(_),
-                ) if !output.replaces() => {
+                ) if output.count > 0 && !output.replaces() => {
                     let kept = input.original.take().map_or("", |_| ", and the input is kept");
                     self.notes
                         .push(Note::Loss(format!("{error}; its whole blocks are written{kept}")));
