@@ -1,17 +1,16 @@
 //! Each stage, and each level, in MB/s of the block that it is given.
 //!
-//! `cargo bench --bench stages [FILTER]` runs on generated text and records. With `BWZ_BENCH_FILE`
-//! set, the first 4 MiB of that file stand in for both.
+//! `cargo bench --bench stages [FILTER]` runs on generated data. With `BWZ_BENCH_FILE` set, the first
+//! 4 MiB of that file stand in for it.
 
 #[path = "../tests/common/mod.rs"]
 mod common;
 
 use std::sync::LazyLock;
 
+use bwz::unstable::base::Release;
 use bwz::unstable::entropy::{huffman, runs};
-use bwz::unstable::filter::{
-    columns::Columns, repeats::Repeats, samples::Samples, survey, words, x86,
-};
+use bwz::unstable::filter::{FILTERS, Instance, Output, survey};
 use bwz::unstable::sort::{Workspace, bounded, bwt, packed};
 use bwz::unstable::{block, rank};
 use divan::Bencher;
@@ -22,7 +21,6 @@ const LEVELS: [u32; 9] = [1, 2, 3, 4, 5, 6, 7, 8, 9];
 const ORDERS: [bounded::Order; 2] = [bounded::Order::Four, bounded::Order::Six];
 
 static TEXT: LazyLock<Vec<u8>> = LazyLock::new(|| input(common::text));
-static RECORDS: LazyLock<Vec<u8>> = LazyLock::new(|| input(common::records));
 static SORTED: LazyLock<Sorted> = LazyLock::new(Sorted::new);
 
 fn main() {
@@ -71,6 +69,8 @@ fn time<T>(
 }
 
 mod filters {
+    use super::common::filters::Filtered;
+    use super::common::structured;
     use super::*;
 
     #[divan::bench]
@@ -78,67 +78,38 @@ mod filters {
         time(bencher, TEXT.len(), &TEXT, |text, _| survey::repeated_bytes(text));
     }
 
-    #[divan::bench]
-    fn x86_apply(bencher: Bencher) {
-        time(bencher, RECORDS.len(), &RECORDS, |bytes, _| x86::apply(bytes));
+    fn names() -> impl Iterator<Item = &'static str> {
+        FILTERS.iter().map(|row| row.name)
     }
 
-    #[divan::bench]
-    fn words_apply(bencher: Bencher) {
-        time(bencher, TEXT.len(), &TEXT, |out, _| {
-            words::Words::apply(&TEXT, words::Tokens::Spaced, out)
+    /// The first input that the filter of this `name` proposes itself for and shortens, if any.
+    fn suited(name: &str) -> Option<(Vec<u8>, Instance, Filtered)> {
+        let row = FILTERS.iter().find(|row| row.name == name)?;
+        structured::KINDS.into_iter().map(input).find_map(|text| {
+            let filter = common::filters::proposed(row, &text, 5)?;
+            let filtered = common::filters::apply(&filter, &text)?;
+            Some((text, filter, filtered))
+        })
+    }
+
+    #[divan::bench(args = names())]
+    fn apply(bencher: Bencher, name: &str) {
+        let Some((text, filter, _)) = suited(name) else { return };
+        time(bencher, text.len(), &[], |header, workspace| {
+            let out = workspace.lend((filter.row.room)(text.len(), text.len())).unwrap();
+            filter.filter.apply(&text, out, header).unwrap()
         });
     }
 
-    #[divan::bench]
-    fn words_undo(bencher: Bencher) {
-        let mut coded: Vec<u8> = TEXT.clone();
-        if let Some((words, len)) =
-            words::Words::apply(&TEXT, words::Tokens::Spaced, &mut coded).unwrap()
-        {
-            time(bencher, TEXT.len(), &TEXT, |out, _| words.undo(&coded[..len], out).unwrap());
-        }
-    }
-
-    #[divan::bench]
-    fn repeats_apply(bencher: Bencher) {
-        time(bencher, TEXT.len(), &TEXT.repeat(2), |out, _| {
-            Repeats::new(&TEXT, 48).apply(&TEXT, out)
-        });
-    }
-
-    #[divan::bench]
-    fn repeats_undo(bencher: Bencher) {
-        let (repeats, mut coded): (Repeats, Vec<u8>) = (Repeats::new(&TEXT, 48), TEXT.repeat(2));
-        let len: usize = repeats.apply(&TEXT, &mut coded).unwrap().unwrap();
-        time(bencher, TEXT.len(), &TEXT, |out, _| repeats.undo(&coded[..len], out).unwrap());
-    }
-
-    /// 16-bit samples in rows of 512.
-    fn image() -> Samples {
-        Samples::read(&mut &[2, 0, 1, 0x80, 4][..]).unwrap()
-    }
-
-    #[divan::bench]
-    fn samples_apply(bencher: Bencher) {
-        time(bencher, RECORDS.len(), &RECORDS, |out, _| {
-            image().apply(&RECORDS, 0..RECORDS.len(), out)
-        });
-    }
-
-    #[divan::bench]
-    fn samples_undo(bencher: Bencher) {
-        time(bencher, RECORDS.len(), &RECORDS, |bytes, _| image().undo(bytes));
-    }
-
-    #[divan::bench(args = [2, 8, 100])]
-    fn columns_apply(bencher: Bencher, width: u8) {
-        time(bencher, RECORDS.len(), &RECORDS, |out, _| Columns { width }.apply(&RECORDS, out));
-    }
-
-    #[divan::bench(args = [2, 8, 100])]
-    fn columns_undo(bencher: Bencher, width: u8) {
-        time(bencher, RECORDS.len(), &RECORDS, |out, _| Columns { width }.undo(&RECORDS, out));
+    #[divan::bench(args = names())]
+    fn undo(bencher: Bencher, name: &str) {
+        let Some((text, filter, Filtered { header, streams })) = suited(name) else { return };
+        let filter = common::filters::given(filter.id, &header);
+        let streams: Vec<&[u8]> = streams.iter().map(Vec::as_slice).collect();
+        let in_place = filter.row.output == Output::InPlace;
+        let (before, streams) =
+            if in_place { (streams[0], &[][..]) } else { (&text[..], &streams[..]) };
+        time(bencher, text.len(), before, |text, _| filter.filter.undo(streams, text).unwrap());
     }
 }
 
@@ -239,7 +210,7 @@ mod coders {
         let mut coded: Vec<u8> = Vec::new();
         runs::encode::<M>(&SORTED.column, &Default::default(), &mut coded).unwrap();
         time(bencher, TEXT.len(), &TEXT, |column, workspace| {
-            runs::decode::<M>(&coded, &workspace.crew, column).unwrap()
+            runs::decode::<M>(&coded, &workspace.budget, column).unwrap()
         });
     }
 }
@@ -249,7 +220,7 @@ mod blocks {
 
     fn method(level: u32) -> (block::Method, &'static [u8]) {
         let level: block::Level = block::Level::new(level).unwrap();
-        (block::Method::Level(level), &TEXT[..TEXT.len().min(level.block_size())])
+        (block::Method::Level(level, Release::LATEST), &TEXT[..TEXT.len().min(level.block_size())])
     }
 
     #[divan::bench(args = LEVELS)]

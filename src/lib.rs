@@ -44,7 +44,7 @@ mod stream;
 
 pub use format::{Error, Format};
 pub use stream::damage::recover::recover;
-pub use stream::inspect::{BlockSpan, Contents, list};
+pub use stream::{BlockSpan, Contents, list};
 pub use stream::{
     Decoder, Encoder, Loss, Options, ReadEncoder, Repair, SeekableDecoder, SingleDecoder,
     WriteDecoder, compress, decompress, decompress_with, repair,

@@ -16,10 +16,12 @@ macro_rules! export {
 }
 
 export! { []
-    base(Fault, GOLDEN, Meter, is_all_zeros) {
+    base(Fault, GOLDEN, Meter, Release, is_all_zeros) {
         varint(insert_length, read, read_bytes, read_slice, read_up_to, write)
     }
     block(Filters, Level, Method, decode, encode, scratch_memory) {
+        choose(brief, force)
+        recipe(CODERS, Coder, SORTS, Sort, Stages)
         bz2(MARKER_BITS, MAX_BLOCK_LEN, Refusal, decode_block, encode_block)
         searchable(Case, FmIndex, INDEXED, Stored, head_len)
     }
@@ -33,26 +35,14 @@ export! { []
         }
         runs(Linear, Logistic, Mixing, Model, Quick, decode, encode)
     }
-    filter() {
-        arm64(Arm64)
-        columns(Columns)
-        echoes(Echoes)
-        fields(FieldPlan, apply, undo)
-        patches(Search, apply, undo)
-        repeats(Repeats)
+    filter(Brief, FILTERS, Instance, Output, Row) {
         runs(Packer, unpack)
-        samples(Samples, Variant)
-        split(Split)
         survey(repeated_bytes)
-        utf16(Utf16)
-        words(Tokens, Words)
-        wrap(Wrap)
-        x86(apply, helps, undo)
     }
     format(FileAt, Source, detect) {
-        tar(BadTar, Expanded, GLOBAL, HARD_LINK, Head, Member, Owner, TarReader)
+        tar(BadTar, Expanded, GLOBAL, HARD_LINK, Head, Member, Owner)
         foreign(format_of)
-        bwz(BlockFrame, Content, Frame, Header, Index, Kind, Provisions, STREAM_HEADER, Table, Walker) {
+        bwz(BlockFrame, Content, Frame, Header, Index, Kind, STREAM_HEADER, Table, Walker) {
             chain(shows_parity)
             members(Listed)
         }
@@ -71,9 +61,9 @@ export! { []
             quick(last_column)
         }
     }
-    stream(Blocks, Catalog, Detail, Feed, ListedBlock, Listing, Loss, Pool, Recovery, STACK, block_size, check,
-        compress_stream, extract, extract_listed, extract_seeking, has_sound_frames, next_block,
-        patiently, reading_on, recover, recover_by, with_flush_timeout, with_meter, write_index) {
+    stream(Blocks, Catalog, Detail, Feed, Pool, Recovery, STACK, block_size, check,
+        compress_stream, extract, extract_listed, has_sound_frames, list_bz2, list_seeking, list_stream, next_block,
+        retrying, reading_on, recover_by, with_flush_timeout, with_meter, write_index) {
         members(Fetched, Leftovers, Tar, Want, fetch)
     }
 }

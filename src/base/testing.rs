@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::Crew;
+use super::ThreadBudget;
 
 /// `count` inputs of up to `max_len` bytes: every alphabet size, with runs, repeats and noise.
 pub fn inputs(count: u64, max_len: usize) -> impl Iterator<Item = Vec<u8>> {
@@ -35,10 +35,10 @@ pub fn noise(seed: u64, len: usize) -> Vec<u8> {
     bytes
 }
 
-/// The crew of a pool's only job, with so many threads idle.
-pub fn crew_with(helpers: usize) -> Crew {
-    let crew = Crew::default();
-    crew.set_threads(1 + helpers);
-    crew.add_jobs(1);
-    crew
+/// The budget of a pool's only job, with so many threads idle.
+pub fn budget_with(helpers: usize) -> ThreadBudget {
+    let budget = ThreadBudget::default();
+    budget.set_threads(1 + helpers);
+    budget.add_jobs(1);
+    budget
 }

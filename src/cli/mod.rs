@@ -73,7 +73,9 @@ fn run_with(args: Args, persona: Persona) -> anyhow::Result<Status> {
         Mode::List => list::run(&items, &settings, &mut reporter)?,
         Mode::Members => members::list(&items, &settings, &mut reporter)?,
         Mode::Lab(ref report) => lab::run(report, &items, &settings, &mut reporter)?,
-        _ => convert::run(items, settings, &mut reporter),
+        Mode::Convert(ref conversion) => {
+            convert::run(conversion.clone(), items, settings, &mut reporter)
+        }
     }
     Ok(reporter.status())
 }

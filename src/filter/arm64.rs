@@ -3,7 +3,8 @@
 //! `BL` holds a distance in instructions. At position 0x100, `BL +4` (0x94000004) becomes
 //! 0x94000044. `ADRP` holds a distance in pages of 4 KiB, so the filter must know where pages start.
 
-use crate::base::{Result, sample, varint};
+use super::{Brief, Filter, Output, Role, Split};
+use crate::base::{Release, Result, sample, varint};
 
 const PAGE: usize = 4096;
 const INSTRUCTION: usize = 4;
@@ -19,9 +20,37 @@ pub struct Arm64 {
     pub origin: usize,
 }
 
+impl Filter for Arm64 {
+    const ID: u8 = 6;
+    const NAME: &str = "arm64";
+    const SINCE: Release = Release::V1_1;
+    const OUTPUT: Output = Output::InPlace;
+    const ROLE: Role = Role::Code;
+
+    fn propose(text: &[u8], _: &Brief) -> Option<Self> {
+        Self::guess(text)
+    }
+
+    fn apply(&self, text: &[u8], out: &mut [u8], header: &mut Vec<u8>) -> Result<Option<Split>> {
+        varint::write(header, self.origin as u64);
+        out.copy_from_slice(text);
+        self.rewrite(out, u32::wrapping_add);
+        Ok(Some(Split::alone(text.len())))
+    }
+
+    fn read(_: u8, input: &mut &[u8]) -> Result<Self> {
+        Ok(Self { origin: varint::read_up_to(input, PAGE - 1)? })
+    }
+
+    fn undo(&self, _: &[&[u8]], text: &mut [u8]) -> Result<()> {
+        self.rewrite(text, u32::wrapping_sub);
+        Ok(())
+    }
+}
+
 impl Arm64 {
     /// The place of `block` in memory, if it looks like ARM64 code.
-    pub fn guess(block: &[u8]) -> Option<Self> {
+    fn guess(block: &[u8]) -> Option<Self> {
         let pieces = sample::spread(block.len(), 32, 512, INSTRUCTION);
         let sampled: usize = pieces.clone().map(|piece| piece.len()).sum();
         let mut branches = [0_usize; INSTRUCTION];
@@ -37,23 +66,6 @@ impl Arm64 {
         let elsewhere = branches.iter().sum::<usize>() - branches[skip];
         (branches[skip] * BYTES_PER_BRANCH > sampled && branches[skip] > 4 * elsewhere)
             .then(|| Self { origin: (PAGE - first_page(block, skip)) % PAGE })
-    }
-
-    pub fn write(self, out: &mut Vec<u8>) {
-        varint::write(out, self.origin as u64);
-    }
-
-    pub fn read(input: &mut &[u8]) -> Result<Self> {
-        Ok(Self { origin: varint::read_up_to(input, PAGE - 1)? })
-    }
-
-    /// Rewrites the distances as targets.
-    pub fn apply(self, bytes: &mut [u8]) {
-        self.rewrite(bytes, u32::wrapping_add);
-    }
-
-    pub fn undo(self, bytes: &mut [u8]) {
-        self.rewrite(bytes, u32::wrapping_sub);
     }
 
     #[inline(always)]
@@ -120,7 +132,7 @@ fn first_page(block: &[u8], skip: usize) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::testing::{inputs, noise};
+    use crate::base::testing::noise;
 
     #[test]
     fn calls_and_pages_with_one_target_become_equal_wherever_the_code_starts() {
@@ -135,20 +147,14 @@ mod tests {
             let mut bytes = code[cut..].to_vec();
             let filter = Arm64::guess(&bytes).unwrap();
             assert_eq!(filter.origin, cut);
-            filter.apply(&mut bytes);
+            filter.apply(&code[cut..], &mut bytes, &mut Vec::new()).unwrap();
             let words = bytes[cut.wrapping_neg() % 4..].chunks(4);
             assert_eq!(words.collect::<std::collections::BTreeSet<_>>().len(), 2);
         }
     }
 
     #[test]
-    fn any_bytes_come_back_and_noise_is_no_code() {
-        for (original, origin) in inputs(100, 3000).zip((0..PAGE).step_by(37)) {
-            let mut bytes = original.clone();
-            Arm64 { origin }.apply(&mut bytes);
-            Arm64 { origin }.undo(&mut bytes);
-            assert_eq!(bytes, original);
-        }
+    fn noise_is_no_code() {
         assert_eq!(Arm64::guess(&noise(1, 100_000)), None);
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! With a width of 3, `a1xb2yc3z!` gives `abc123xyz!`: a last, partial record stays as it is.
 
-use crate::base::{Result, cpu, ensure, sample, varint};
+use super::{Brief, Filter, Outlook, Output, Role, Split};
+use crate::base::{Release, Result, cpu, ensure, sample, varint};
 
 /// The widest record that is looked for.
 const MAX_RECORD: usize = 255;
@@ -34,19 +35,36 @@ impl Columns {
         let width: usize = (2..=MAX_RECORD).find(|&width| peak(width) * 10 >= highest * 9)?;
         (highest * 10 > total).then_some(Self { width: width as u8 })
     }
+}
 
-    pub fn write(self, out: &mut Vec<u8>) {
-        out.push(self.width);
+impl Filter for Columns {
+    const ID: u8 = 3;
+    const NAME: &str = "columns";
+    const SINCE: Release = Release::V1_0;
+    const OUTPUT: Output = Output::SameLength;
+    const ROLE: Role = Role::Records;
+
+    fn propose(text: &[u8], _: &Brief) -> Option<Self> {
+        Self::guess(text)
     }
 
-    pub fn read(input: &mut &[u8]) -> Result<Self> {
+    fn outlook(&self) -> Outlook {
+        Outlook { period: self.width.into(), ..Outlook::SURE }
+    }
+
+    fn read(_: u8, input: &mut &[u8]) -> Result<Self> {
         let [width]: [u8; 1] = varint::read_bytes(input)?;
         ensure(width >= 2, "records of fewer than two columns")?;
         Ok(Self { width })
     }
 
-    /// Fills `columns` from `records`, of the same length.
-    pub fn apply(self, records: &[u8], columns: &mut [u8]) {
+    fn apply(
+        &self,
+        records: &[u8],
+        columns: &mut [u8],
+        header: &mut Vec<u8>,
+    ) -> Result<Option<Split>> {
+        header.push(self.width);
         // The widths of samples are made constants, so that the compiler can use vectors for them.
         match self.width {
             2 => cpu::accelerated!(transpose(2, records, columns)),
@@ -55,9 +73,11 @@ impl Columns {
         }
         let whole = records.len() - records.len() % usize::from(self.width);
         columns[whole..].copy_from_slice(&records[whole..]);
+        Ok(Some(Split::alone(records.len())))
     }
 
-    pub fn undo(self, columns: &[u8], records: &mut [u8]) {
+    fn undo(&self, streams: &[&[u8]], records: &mut [u8]) -> Result<()> {
+        let columns = streams[0];
         match self.width {
             2 => cpu::accelerated!(interleave::<2>(columns, records)),
             4 => cpu::accelerated!(interleave::<4>(columns, records)),
@@ -65,6 +85,7 @@ impl Columns {
         }
         let whole = records.len() - records.len() % usize::from(self.width);
         records[whole..].copy_from_slice(&columns[whole..]);
+        Ok(())
     }
 }
 
@@ -112,19 +133,13 @@ fn equal_bytes(a: &[u8], b: &[u8]) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::testing::{inputs, noise};
+    use crate::base::testing::noise;
 
     #[test]
-    fn fields_come_together_and_go_back() {
+    fn fields_come_together() {
         let mut columns = [0; 10];
-        Columns { width: 3 }.apply(b"a1xb2yc3z!", &mut columns);
+        Columns { width: 3 }.apply(b"a1xb2yc3z!", &mut columns, &mut Vec::new()).unwrap();
         assert_eq!(&columns, b"abc123xyz!");
-        for (records, width) in inputs(100, 20_000).zip((2..=255).step_by(7).cycle()) {
-            let (mut columns, mut restored) = (records.clone(), vec![0; records.len()]);
-            Columns { width }.apply(&records, &mut columns);
-            Columns { width }.undo(&columns, &mut restored);
-            assert!(restored == records);
-        }
     }
 
     #[test]
@@ -137,6 +152,6 @@ mod tests {
 
     #[test]
     fn a_width_below_two_is_refused() {
-        assert!(Columns::read(&mut &[0][..]).is_err());
+        assert!(Columns::read(3, &mut &[0][..]).is_err());
     }
 }

@@ -7,8 +7,9 @@
 
 use super::split::StreamWriter;
 use super::survey::{self, hash_word};
+use super::{Brief, Effort, Filter, Outlook, Output, Role, Saving, Split};
 use crate::base::compare::{Compare, Portable, WIDTH};
-use crate::base::{Fault, Result, cpu, memory, sample, varint, word_at};
+use crate::base::{Fault, Release, Result, cpu, memory, sample, varint, word_at};
 
 /// What may follow the escape: the escape itself, a string to keep, or one of those kept.
 const LITERAL: u8 = 0;
@@ -102,9 +103,20 @@ impl Uses {
     }
 }
 
-impl Echoes {
+impl Filter for Echoes {
+    const ID: u8 = 12;
+    const NAME: &str = "echoes";
+    const SINCE: Release = Release::V1_1;
+    const OUTPUT: Output = Output::Shorter;
+    const ROLE: Role = Role::Structure;
+    /// A longer text shows better which strings are common.
+    const TRIAL_BIAS: i64 = -2;
+
     /// The filter, if many strings of a sample come again at once and nowhere else.
-    pub fn guess(text: &[u8]) -> Option<Self> {
+    fn propose(text: &[u8], brief: &Brief) -> Option<Self> {
+        if brief.effort == Effort::Fast {
+            return None;
+        }
         let pieces = sample::spread(text.len() + 1, 16, (text.len() / 16).min(3 << 10), 1);
         let mut strings: Vec<(u64, usize, usize)> = Vec::new();
         let mut sampled = 0;
@@ -124,21 +136,20 @@ impl Echoes {
         (echoed * LEAST_SHARE > sampled).then(|| Self { escape: survey::rare_byte(text) })
     }
 
-    pub fn write(self, out: &mut Vec<u8>) {
-        out.push(self.escape);
+    fn outlook(&self) -> Outlook {
+        Outlook { saving: Saving::Unknown, ..Outlook::SURE }
     }
 
-    pub fn read(input: &mut &[u8]) -> Result<Self> {
+    fn read(_: u8, input: &mut &[u8]) -> Result<Self> {
         varint::read_bytes(input).map(|[escape]| Self { escape })
     }
 
-    /// The bytes of output that [`Self::apply`] must be lent for a text of `len` bytes.
-    pub fn room(len: usize) -> usize {
+    fn room(len: usize, _: usize) -> usize {
         len + 2 * len.div_ceil(8)
     }
 
-    /// Writes `text` without its echoes and returns the length, unless it would grow.
-    pub fn apply(self, text: &[u8], out: &mut [u8]) -> Result<Option<usize>> {
+    fn apply(&self, text: &[u8], out: &mut [u8], header: &mut Vec<u8>) -> Result<Option<Split>> {
+        header.push(self.escape);
         // A bit for each position: whether the string there has an echo, and whether it is one.
         let (out, flags) = out.split_at_mut(text.len());
         let flags = flags.as_chunks_mut::<2>().0;
@@ -155,9 +166,34 @@ impl Echoes {
                 }
             });
         });
-        Ok(self.rewrite(text, flags, &mut StreamWriter::new(out)))
+        Ok(self.rewrite(text, flags, &mut StreamWriter::new(out)).map(Split::alone))
     }
 
+    fn undo(&self, streams: &[&[u8]], text: &mut [u8]) -> Result<()> {
+        const MISFIT: Fault = Fault::Damaged("the echoes do not fit the block");
+        let (mut coded, len, mut out) = (streams[0], text.len(), StreamWriter::new(text));
+        let mut kept: [&[u8]; KEPT] = [&[]; KEPT];
+        while let Some(literals) = memchr::memchr(self.escape, coded) {
+            out.put_prefix(coded, literals).ok_or(MISFIT)?;
+            coded = &coded[literals + 1..];
+            match varint::read_bytes(&mut coded)? {
+                [LITERAL] => out.put(&[self.escape]).ok_or(MISFIT)?,
+                [KEEP] => {
+                    kept.rotate_right(1);
+                    kept[0] = self.string(coded);
+                }
+                [code] => {
+                    let front = kept.get_mut(..=usize::from(code - FIRST_RANK));
+                    front.ok_or(Fault::Damaged("an echo of no string"))?.rotate_right(1);
+                    out.put(kept[0]).ok_or(MISFIT)?;
+                }
+            }
+        }
+        out.put(coded).filter(|()| out.len() == len).ok_or(MISFIT)
+    }
+}
+
+impl Echoes {
     fn rewrite(self, text: &[u8], flags: &[[u8; 2]], out: &mut StreamWriter) -> Option<usize> {
         let mut kept: [&[u8]; KEPT] = [&[]; KEPT];
         let mut done = 0;
@@ -187,30 +223,6 @@ impl Echoes {
             .take_while(|&&byte| !is_delimiter(byte) && byte != self.escape);
         &bytes[..own.count()]
     }
-
-    /// Fills `text` from all of `coded`.
-    pub fn undo(self, mut coded: &[u8], text: &mut [u8]) -> Result<()> {
-        const MISFIT: Fault = Fault::Damaged("the echoes do not fit the block");
-        let (len, mut out) = (text.len(), StreamWriter::new(text));
-        let mut kept: [&[u8]; KEPT] = [&[]; KEPT];
-        while let Some(literals) = memchr::memchr(self.escape, coded) {
-            out.put_prefix(coded, literals).ok_or(MISFIT)?;
-            coded = &coded[literals + 1..];
-            match varint::read_bytes(&mut coded)? {
-                [LITERAL] => out.put(&[self.escape]).ok_or(MISFIT)?,
-                [KEEP] => {
-                    kept.rotate_right(1);
-                    kept[0] = self.string(coded);
-                }
-                [code] => {
-                    let front = kept.get_mut(..=usize::from(code - FIRST_RANK));
-                    front.ok_or(Fault::Damaged("an echo of no string"))?.rotate_right(1);
-                    out.put(kept[0]).ok_or(MISFIT)?;
-                }
-            }
-        }
-        out.put(coded).filter(|()| out.len() == len).ok_or(MISFIT)
-    }
 }
 
 #[cfg(test)]
@@ -218,9 +230,9 @@ mod tests {
     use super::*;
 
     fn coded(filter: Echoes, text: &[u8]) -> Option<Vec<u8>> {
-        let (mut out, mut restored) = (vec![0; Echoes::room(text.len())], vec![0; text.len()]);
-        let len = filter.apply(text, &mut out).unwrap()?;
-        filter.undo(&out[..len], &mut restored).unwrap();
+        let (mut out, mut restored) = (vec![0; Echoes::room(text.len(), 0)], vec![0; text.len()]);
+        let len = filter.apply(text, &mut out, &mut Vec::new()).unwrap()?.main;
+        filter.undo(&[&out[..len]], &mut restored).unwrap();
         assert_eq!(restored, text);
         Some(out[..len].to_vec())
     }
@@ -231,7 +243,7 @@ mod tests {
         let expected = b"open #\x01libfoo.so; close #\x02\n#\x00";
         assert_eq!(coded(filter, b"open libfoo.so; close libfoo.so\n#").unwrap(), expected);
         for forged in [&b"#\x06abc"[..], b"abc#", b"#\x01abc#\x02", b"ab"] {
-            assert!(filter.undo(forged, &mut [0; 3]).is_err());
+            assert!(filter.undo(&[forged], &mut [0; 3]).is_err());
         }
     }
 

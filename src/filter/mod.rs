@@ -1,18 +1,40 @@
 //! Filters: reversible rewrites that make a block shorter or easier to sort.
+//!
+//! Each implements [`Filter`], and has a line in [`FILTERS`]. The other modules serve them, or `.bz2`.
 
-pub mod arm64;
+mod arm64;
 pub mod chunking;
 pub mod columns;
-pub mod echoes;
-pub mod fields;
+mod echoes;
+mod fields;
+mod interface;
 pub mod patches;
 pub mod repeats;
+mod row;
 pub mod runs;
 pub mod samples;
-pub mod sections;
-pub mod split;
+mod split;
 pub mod survey;
-pub mod utf16;
+mod utf16;
 pub mod words;
-pub mod wrap;
-pub mod x86;
+mod wrap;
+mod x86;
+
+pub use interface::{Brief, Effort, Filter, Outlook, Output, Remainder, Role, Saving, Tokens};
+pub use row::{Instance, Row};
+pub use split::Split;
+
+/// Every filter, in the order in which the encoder offers a text to them, and listings name them.
+pub static FILTERS: [Row; 11] = [
+    Row::of::<utf16::Utf16>(),
+    Row::of::<x86::X86>(),
+    Row::of::<arm64::Arm64>(),
+    Row::of::<samples::Samples>(),
+    Row::of::<columns::Columns>(),
+    Row::of::<patches::Patches>(),
+    Row::of::<wrap::Wrap>(),
+    Row::of::<echoes::Echoes>(),
+    Row::of::<fields::Fields>(),
+    Row::of::<words::Words>(),
+    Row::of::<repeats::Repeats>(),
+];

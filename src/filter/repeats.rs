@@ -13,7 +13,8 @@ use std::hint::select_unpredictable;
 
 use super::split::StreamWriter;
 use super::survey;
-use crate::base::{GOLDEN, Result, common_prefix, ensure, memory, varint, word_at};
+use super::{Brief, Filter, Output, Role, Split};
+use crate::base::{GOLDEN, Release, Result, common_prefix, ensure, memory, varint, word_at};
 
 /// The length of the long context. No match starts before this position.
 const START: usize = 8;
@@ -50,45 +51,33 @@ impl ContextTable {
     }
 }
 
-impl Repeats {
-    /// Takes a rare byte of `text` as the escape. `min_len` is at least 8.
-    pub fn new(text: &[u8], min_len: u8) -> Self {
-        Self { escape: survey::rare_byte(text), min_len }
+impl Filter for Repeats {
+    const ID: u8 = 5;
+    const NAME: &str = "repeats";
+    const SINCE: Release = Release::V1_0;
+    const OUTPUT: Output = Output::Shorter;
+    const ROLE: Role = Role::OwnStep;
+
+    /// Takes a rare byte of `text` as the escape. The shortest match has at least 8 bytes.
+    fn propose(text: &[u8], brief: &Brief) -> Option<Self> {
+        Some(Self { escape: survey::rare_byte(text), min_len: brief.min_match })
     }
 
-    pub fn write(self, out: &mut Vec<u8>) {
-        out.extend([self.escape, self.min_len]);
-    }
-
-    pub fn read(input: &mut &[u8]) -> Result<Self> {
+    fn read(_: u8, input: &mut &[u8]) -> Result<Self> {
         let [escape, min_len]: [u8; 2] = varint::read_bytes(input)?;
         ensure(min_len > 0, "repeats of no length")?;
         Ok(Self { escape, min_len })
     }
 
-    /// Writes `text` without its repeats and returns the length, unless that needs more than `out`.
-    pub fn apply(self, text: &[u8], out: &mut [u8]) -> Result<Option<usize>> {
-        Ok(self.remove(text, &mut ContextTable::new()?, out))
+    fn apply(&self, text: &[u8], out: &mut [u8], header: &mut Vec<u8>) -> Result<Option<Split>> {
+        header.extend([self.escape, self.min_len]);
+        Ok(self.remove(text, &mut ContextTable::new()?, out).map(Split::alone))
     }
 
-    fn remove(self, text: &[u8], table: &mut ContextTable, out: &mut [u8]) -> Option<usize> {
-        let min_len: usize = self.min_len.into();
-        let (mut out, mut done) = (StreamWriter::new(out), 0);
-        while let Some((at, len)) = next_match(text, done.max(START), min_len, table) {
-            out.put_escaped(&text[done..at], self.escape, 0)?;
-            out.put(&[self.escape])?;
-            out.put_varint((len - min_len + 1) as u64)?;
-            done = at + len;
-        }
-        out.put_escaped(&text[done..], self.escape, 0)?;
-        Some(out.len())
-    }
-
-    /// Fills `text` from all of `coded`.
-    pub fn undo(self, mut coded: &[u8], text: &mut [u8]) -> Result<()> {
+    fn undo(&self, streams: &[&[u8]], text: &mut [u8]) -> Result<()> {
         const TOO_LONG: &str = "a repeat overruns the block";
         let mut table = ContextTable::new()?;
-        let mut at: usize = 0;
+        let (mut coded, mut at) = (streams[0], 0);
         loop {
             let literals = memchr::memchr(self.escape, coded).unwrap_or(coded.len());
             ensure(literals <= text.len() - at, TOO_LONG)?;
@@ -119,6 +108,21 @@ impl Repeats {
             }
             at += len;
         }
+    }
+}
+
+impl Repeats {
+    fn remove(self, text: &[u8], table: &mut ContextTable, out: &mut [u8]) -> Option<usize> {
+        let min_len: usize = self.min_len.into();
+        let (mut out, mut done) = (StreamWriter::new(out), 0);
+        while let Some((at, len)) = next_match(text, done.max(START), min_len, table) {
+            out.put_escaped(&text[done..at], self.escape, 0)?;
+            out.put(&[self.escape])?;
+            out.put_varint((len - min_len + 1) as u64)?;
+            done = at + len;
+        }
+        out.put_escaped(&text[done..], self.escape, 0)?;
+        Some(out.len())
     }
 }
 
@@ -172,30 +176,34 @@ mod tests {
             let escape = (0..=255).max_by_key(|&byte| counts[usize::from(byte)]).unwrap();
             let filter = Repeats { escape, min_len: 8 + text.len() as u8 % 40 };
             let mut coded = vec![0; 2 * text.len()];
-            let len = filter.apply(&text, &mut coded).unwrap().unwrap();
+            let len = filter.apply(&text, &mut coded, &mut Vec::new()).unwrap().unwrap().main;
             let mut restored = vec![0; text.len()];
-            filter.undo(&coded[..len], &mut restored).unwrap();
+            filter.undo(&[&coded[..len]], &mut restored).unwrap();
             assert_eq!(restored, text);
-            assert_eq!(filter.apply(&text, &mut coded[..len - 1]), Ok(None));
+            assert_eq!(filter.apply(&text, &mut coded[..len - 1], &mut Vec::new()), Ok(None));
         }
     }
 
     #[test]
     fn a_run_shrinks_to_its_start_and_a_length() {
         let mut coded = [0; 100];
-        let len = Repeats { escape: 9, min_len: 32 }.apply(&[7; 100], &mut coded).unwrap().unwrap();
+        let len = Repeats { escape: 9, min_len: 32 }
+            .apply(&[7; 100], &mut coded, &mut Vec::new())
+            .unwrap()
+            .unwrap()
+            .main;
         assert_eq!(coded[..len], [7, 7, 7, 7, 7, 7, 7, 7, 7, 9, 60]);
     }
 
     #[test]
     fn a_repeat_is_found_megabytes_after_its_source() {
         let text = noise(1, 3 << 20).repeat(2);
-        let filter = Repeats::new(&text, 48);
+        let filter = Repeats { escape: survey::rare_byte(&text), min_len: 48 };
         let mut coded = vec![0; text.len()];
-        let len = filter.apply(&text, &mut coded).unwrap().unwrap();
+        let len = filter.apply(&text, &mut coded, &mut Vec::new()).unwrap().unwrap().main;
         assert!(len < text.len() * 51 / 100, "{len}");
         let mut restored = vec![0; text.len()];
-        filter.undo(&coded[..len], &mut restored).unwrap();
+        filter.undo(&[&coded[..len]], &mut restored).unwrap();
         assert!(restored == text);
     }
 
@@ -205,7 +213,7 @@ mod tests {
         let cases: [&[u8]; 5] =
             [b"\x09\x01", b"abcdefghijkl\x09\x01", b"aaaaaaaaaaaa\x09\x0f", b"abc\x09", b"abc"];
         for coded in cases {
-            assert!(filter.undo(coded, &mut [0; 20]).is_err());
+            assert!(filter.undo(&[coded], &mut [0; 20]).is_err());
         }
     }
 }

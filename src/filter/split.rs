@@ -14,7 +14,12 @@ pub struct Split {
 }
 
 impl Split {
-    /// The bytes of output that a filter must be lent for a text of `len` bytes.
+    /// A main stream of `len` bytes, and no other.
+    pub fn alone(len: usize) -> Self {
+        Self { main: len, sides: Vec::new() }
+    }
+
+    /// The bytes of output that a filter with side streams must be lent for a text of `len` bytes.
     pub fn room(len: usize) -> usize {
         ROOMS * len
     }

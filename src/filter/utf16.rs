@@ -3,7 +3,8 @@
 //! `41 00 E9 00` becomes `41 C3 A9`. Surrogates are units like any other (as in CESU-8), so any
 //! bytes come back. An odd last byte stays as it is.
 
-use crate::base::{Result, ensure, sample, varint};
+use super::{Brief, Filter, Output, Role, Split};
+use crate::base::{Release, Result, ensure, sample, varint};
 
 /// The units that are copied at once where all are ASCII.
 const ASCII_RUN: usize = 16;
@@ -14,76 +15,30 @@ pub struct Utf16 {
     pub big_endian: bool,
 }
 
-impl Utf16 {
-    /// The byte order under which most of `block` is printable ASCII, and next to none is control codes.
-    pub fn guess(block: &[u8]) -> Option<Self> {
-        [false, true].map(|big_endian| Self { big_endian }).into_iter().find(|order| {
-            let pieces = sample::spread(block.len(), 32, 64, 2);
-            let (mut ascii, mut controls, mut all) = (0, 0, 0);
-            for &bytes in pieces.flat_map(|piece| block[piece].as_chunks().0) {
-                match order.unit(bytes) {
-                    0x09 | 0x0a | 0x0d | 0x20..0x7f => ascii += 1,
-                    0..0x20 => controls += 1,
-                    _ => {}
-                }
-                all += 1;
-            }
-            ascii * 2 > all && controls * 64 < all
-        })
+impl Filter for Utf16 {
+    const ID: u8 = 8;
+    const NAME: &str = "utf-16";
+    const SINCE: Release = Release::V1_1;
+    const OUTPUT: Output = Output::Shorter;
+    const ROLE: Role = Role::Encoding;
+
+    fn propose(text: &[u8], _: &Brief) -> Option<Self> {
+        Self::guess(text)
     }
 
-    pub fn write(self, out: &mut Vec<u8>) {
-        out.push(self.big_endian.into());
+    fn apply(&self, text: &[u8], out: &mut [u8], header: &mut Vec<u8>) -> Result<Option<Split>> {
+        header.push(self.big_endian.into());
+        Ok(self.narrow(text, out).map(Split::alone))
     }
 
-    pub fn read(input: &mut &[u8]) -> Result<Self> {
+    fn read(_: u8, input: &mut &[u8]) -> Result<Self> {
         let [order] = varint::read_bytes(input)?;
         ensure(order <= 1, "an impossible byte order")?;
         Ok(Self { big_endian: order == 1 })
     }
 
-    #[inline(always)]
-    fn unit(self, bytes: [u8; 2]) -> u16 {
-        if self.big_endian { u16::from_be_bytes(bytes) } else { u16::from_le_bytes(bytes) }
-    }
-
-    #[inline(always)]
-    fn bytes(self, unit: u16) -> [u8; 2] {
-        if self.big_endian { unit.to_be_bytes() } else { unit.to_le_bytes() }
-    }
-
-    /// Writes the narrow form of `wide` and returns its length, unless that needs more than `out`.
-    pub fn apply(self, wide: &[u8], out: &mut [u8]) -> Option<usize> {
-        let (units, odd) = wide.as_chunks::<2>();
-        let mut len = 0;
-        let mut put = |bytes: &[u8]| {
-            out.get_mut(len..len + bytes.len())?.copy_from_slice(bytes);
-            len += bytes.len();
-            Some(())
-        };
-        for batch in units.chunks(ASCII_RUN) {
-            if let Ok(batch) = <[[u8; 2]; ASCII_RUN]>::try_from(batch)
-                && batch.iter().fold(0, |all, &bytes| all | self.unit(bytes)) < 0x80
-            {
-                put(&batch.map(|bytes| self.unit(bytes) as u8))?;
-                continue;
-            }
-            for unit in batch.iter().map(|&bytes| self.unit(bytes)) {
-                let tail = |shift: u32| 0x80 | (unit >> shift) as u8 & 0x3f;
-                match unit {
-                    0..0x80 => put(&[unit as u8]),
-                    0x80..0x800 => put(&[0xc0 | (unit >> 6) as u8, tail(0)]),
-                    _ => put(&[0xe0 | (unit >> 12) as u8, tail(6), tail(0)]),
-                }?;
-            }
-        }
-        put(odd)?;
-        Some(len)
-    }
-
-    /// Fills `wide` from all of `narrow`.
-    pub fn undo(self, mut narrow: &[u8], wide: &mut [u8]) -> Result<()> {
-        let (units, odd) = wide.as_chunks_mut::<2>();
+    fn undo(&self, streams: &[&[u8]], wide: &mut [u8]) -> Result<()> {
+        let (mut narrow, (units, odd)) = (streams[0], wide.as_chunks_mut::<2>());
         for batch in units.chunks_mut(ASCII_RUN) {
             if let Some((ascii, rest)) = narrow.split_first_chunk::<ASCII_RUN>()
                 && batch.len() == ASCII_RUN
@@ -114,10 +69,68 @@ impl Utf16 {
     }
 }
 
+impl Utf16 {
+    /// The byte order under which most of `block` is printable ASCII, and next to none is control codes.
+    fn guess(block: &[u8]) -> Option<Self> {
+        [false, true].map(|big_endian| Self { big_endian }).into_iter().find(|order| {
+            let pieces = sample::spread(block.len(), 32, 64, 2);
+            let (mut ascii, mut controls, mut all) = (0, 0, 0);
+            for &bytes in pieces.flat_map(|piece| block[piece].as_chunks().0) {
+                match order.unit(bytes) {
+                    0x09 | 0x0a | 0x0d | 0x20..0x7f => ascii += 1,
+                    0..0x20 => controls += 1,
+                    _ => {}
+                }
+                all += 1;
+            }
+            ascii * 2 > all && controls * 64 < all
+        })
+    }
+
+    #[inline(always)]
+    fn unit(self, bytes: [u8; 2]) -> u16 {
+        if self.big_endian { u16::from_be_bytes(bytes) } else { u16::from_le_bytes(bytes) }
+    }
+
+    #[inline(always)]
+    fn bytes(self, unit: u16) -> [u8; 2] {
+        if self.big_endian { unit.to_be_bytes() } else { unit.to_le_bytes() }
+    }
+
+    /// Writes the narrow form of `wide` and returns its length, unless that needs more than `out`.
+    fn narrow(self, wide: &[u8], out: &mut [u8]) -> Option<usize> {
+        let (units, odd) = wide.as_chunks::<2>();
+        let mut len = 0;
+        let mut put = |bytes: &[u8]| {
+            out.get_mut(len..len + bytes.len())?.copy_from_slice(bytes);
+            len += bytes.len();
+            Some(())
+        };
+        for batch in units.chunks(ASCII_RUN) {
+            if let Ok(batch) = <[[u8; 2]; ASCII_RUN]>::try_from(batch)
+                && batch.iter().fold(0, |all, &bytes| all | self.unit(bytes)) < 0x80
+            {
+                put(&batch.map(|bytes| self.unit(bytes) as u8))?;
+                continue;
+            }
+            for unit in batch.iter().map(|&bytes| self.unit(bytes)) {
+                let tail = |shift: u32| 0x80 | (unit >> shift) as u8 & 0x3f;
+                match unit {
+                    0..0x80 => put(&[unit as u8]),
+                    0x80..0x800 => put(&[0xc0 | (unit >> 6) as u8, tail(0)]),
+                    _ => put(&[0xe0 | (unit >> 12) as u8, tail(6), tail(0)]),
+                }?;
+            }
+        }
+        put(odd)?;
+        Some(len)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::testing::{inputs, noise};
+    use crate::base::testing::noise;
 
     #[test]
     fn text_becomes_utf8_in_either_byte_order() {
@@ -126,21 +139,15 @@ mod tests {
             let wide: Vec<u8> = text.encode_utf16().flat_map(|unit| order.bytes(unit)).collect();
             assert_eq!(Utf16::guess(&wide), Some(order));
             let mut narrow = vec![0; text.len()];
-            assert_eq!(order.apply(&wide, &mut narrow), Some(text.len()));
+            assert_eq!(order.narrow(&wide, &mut narrow), Some(text.len()));
             assert_eq!(narrow, text.as_bytes());
         }
         assert_eq!(Utf16::guess(text.as_bytes()).or(Utf16::guess(&noise(1, 9000))), None);
     }
 
     #[test]
-    fn any_bytes_come_back_and_a_wrong_length_is_refused() {
-        for wide in inputs(200, 500) {
-            let order = Utf16 { big_endian: wide.len() % 3 == 0 };
-            let (mut narrow, mut restored) = (vec![0; 2 * wide.len() + 1], vec![0; wide.len()]);
-            let len = order.apply(&wide, &mut narrow).unwrap();
-            order.undo(&narrow[..len], &mut restored).unwrap();
-            assert_eq!(restored, wide);
-            assert!(order.undo(&narrow[..len + 1], &mut restored).is_err());
-        }
+    fn a_wrong_length_is_refused() {
+        let undo = |narrow: &[u8]| Utf16 { big_endian: false }.undo(&[narrow], &mut [0; 5]).is_ok();
+        assert_eq!([b"ab".as_slice(), b"abc", b"abcd"].map(undo), [false, true, false]);
     }
 }

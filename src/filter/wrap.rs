@@ -3,8 +3,8 @@
 //! In such text, line ends fall at arbitrary places and break the contexts of the BWT. With a width
 //! of 3, `>x\nACG\nTAC\nG\n` becomes `>x\nACGTACG\n` and the layout "3 bytes, then 2 full lines".
 
-use super::split::Split;
-use crate::base::{Fault, Result, ensure, sample, varint};
+use super::{Brief, Filter, Output, Role, Split};
+use crate::base::{Fault, Release, Result, ensure, sample, varint};
 
 /// Narrower lines are more likely a list, and wider ones have too few line ends to matter.
 const MIN_LINE: usize = 30;
@@ -19,9 +19,57 @@ pub struct Wrap {
     pub crlf: bool,
 }
 
+impl Filter for Wrap {
+    const ID: u8 = 9;
+    const NAME: &str = "wrap";
+    const SINCE: Release = Release::V1_1;
+    const OUTPUT: Output = Output::Split;
+    const ROLE: Role = Role::Structure;
+
+    fn propose(text: &[u8], _: &Brief) -> Option<Self> {
+        Self::guess(text)
+    }
+
+    fn apply(&self, text: &[u8], out: &mut [u8], header: &mut Vec<u8>) -> Result<Option<Split>> {
+        header.extend([self.width, self.crlf.into()]);
+        Ok(self.join(text, out))
+    }
+
+    fn read(_: u8, input: &mut &[u8]) -> Result<Self> {
+        let [width, crlf] = varint::read_bytes(input)?;
+        ensure(width > 0 && crlf <= 1, "an impossible shape of lines")?;
+        Ok(Self { width, crlf: crlf == 1 })
+    }
+
+    fn sides(&self) -> usize {
+        1
+    }
+
+    fn undo(&self, streams: &[&[u8]], text: &mut [u8]) -> Result<()> {
+        const MISFIT: Fault = Fault::Damaged("the wrapped lines do not fit the block");
+        let (width, end) = (usize::from(self.width), self.line_end());
+        let (mut joined, mut layout, mut rest) = (streams[0], streams[1], text);
+        while !layout.is_empty() {
+            let before = varint::read_up_to(&mut layout, joined.len())?;
+            let place = rest.split_off_mut(..before).ok_or(MISFIT)?;
+            place.copy_from_slice(joined.split_off(..before).ok_or(MISFIT)?);
+            for _ in 0..varint::read(&mut layout)? {
+                let line = rest.split_off_mut(..width + end.len()).ok_or(MISFIT)?;
+                line[..width].copy_from_slice(joined.split_off(..width).ok_or(MISFIT)?);
+                line[width..].copy_from_slice(end);
+            }
+        }
+        if rest.len() != joined.len() {
+            return Err(MISFIT);
+        }
+        rest.copy_from_slice(joined);
+        Ok(())
+    }
+}
+
 impl Wrap {
     /// The width of the lines that hold most of `block`, if they look like one string cut up.
-    pub fn guess(block: &[u8]) -> Option<Self> {
+    fn guess(block: &[u8]) -> Option<Self> {
         let mut counts = [[0_usize; 2]; MAX_LINE + 1];
         let mut sampled = 0;
         for piece in sample::spread(block.len(), 16, 1024, 1) {
@@ -45,23 +93,13 @@ impl Wrap {
         (counts[width][crlf] * 3 > sampled).then_some(Self { width: width as u8, crlf: crlf == 1 })
     }
 
-    pub fn write(self, out: &mut Vec<u8>) {
-        out.extend([self.width, self.crlf.into()]);
-    }
-
-    pub fn read(input: &mut &[u8]) -> Result<Self> {
-        let [width, crlf] = varint::read_bytes(input)?;
-        ensure(width > 0 && crlf <= 1, "an impossible shape of lines")?;
-        Ok(Self { width, crlf: crlf == 1 })
-    }
-
     fn line_end(self) -> &'static [u8] {
         if self.crlf { b"\r\n" } else { b"\n" }
     }
 
     /// Writes the joined text and, as its side stream, the layout: for each stretch of full lines,
     /// the bytes before it and the number of its lines. `out` is [`Split::room`] long.
-    pub fn apply(self, text: &[u8], out: &mut [u8]) -> Option<Split> {
+    fn join(self, text: &[u8], out: &mut [u8]) -> Option<Split> {
         let [mut joined, mut layout] = Split::streams(out, text.len());
         let (width, end) = (usize::from(self.width), self.line_end());
         let is_full = |line: &&[u8]| line.len() == width + end.len() && line.ends_with(end);
@@ -87,28 +125,6 @@ impl Wrap {
         joined.put(&text[done..])?;
         Split::pack([joined.len(), layout.len()], out, text.len())
     }
-
-    /// Fills `text` from all of `joined` and of `layout`.
-    pub fn undo(self, mut joined: &[u8], mut layout: &[u8], text: &mut [u8]) -> Result<()> {
-        const MISFIT: Fault = Fault::Damaged("the wrapped lines do not fit the block");
-        let (width, end) = (usize::from(self.width), self.line_end());
-        let mut rest = text;
-        while !layout.is_empty() {
-            let before = varint::read_up_to(&mut layout, joined.len())?;
-            let place = rest.split_off_mut(..before).ok_or(MISFIT)?;
-            place.copy_from_slice(joined.split_off(..before).ok_or(MISFIT)?);
-            for _ in 0..varint::read(&mut layout)? {
-                let line = rest.split_off_mut(..width + end.len()).ok_or(MISFIT)?;
-                line[..width].copy_from_slice(joined.split_off(..width).ok_or(MISFIT)?);
-                line[width..].copy_from_slice(end);
-            }
-        }
-        if rest.len() != joined.len() {
-            return Err(MISFIT);
-        }
-        rest.copy_from_slice(joined);
-        Ok(())
-    }
 }
 
 #[cfg(test)]
@@ -119,13 +135,13 @@ mod tests {
     fn full_lines_are_joined_and_others_keep_their_ends() {
         let (filter, text) = (Wrap { width: 3, crlf: false }, b">x\nACG\nTAC\nG\n");
         let mut out = vec![0; Split::room(text.len())];
-        let split = filter.apply(text, &mut out).unwrap();
+        let split = filter.join(text, &mut out).unwrap();
         assert_eq!(split.parts(&out), [&b">x\nACGTACG\n"[..], &[3, 2]]);
         let mut restored = [0; 13];
-        filter.undo(b">x\nACGTACG\n", &[3, 2], &mut restored).unwrap();
+        filter.undo(&[b">x\nACGTACG\n", &[3, 2]], &mut restored).unwrap();
         assert_eq!(&restored, text);
         for layout in [&[3, 3][..], &[3, 1], &[12, 0], &[3]] {
-            assert!(filter.undo(b">x\nACGTACG\n", layout, &mut restored).is_err());
+            assert!(filter.undo(&[b">x\nACGTACG\n", layout], &mut restored).is_err());
         }
     }
 

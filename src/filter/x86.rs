@@ -6,12 +6,55 @@
 
 use byteorder::{BE, ByteOrder, LE};
 
+use super::{Brief, Filter, Output, Role, Split};
+use crate::base::{Release, Result};
+
 const CALL: u8 = 0xe8;
 /// The filter pays if it adds one repeated operand for every so many bytes.
 const BYTES_PER_REPEAT: usize = 1500;
 
+pub struct X86;
+
+impl Filter for X86 {
+    const ID: u8 = 1;
+    const NAME: &str = "x86";
+    const SINCE: Release = Release::V1_0;
+    const OUTPUT: Output = Output::InPlace;
+    const ROLE: Role = Role::Code;
+
+    fn propose(text: &[u8], _: &Brief) -> Option<Self> {
+        helps(text).then_some(Self)
+    }
+
+    fn apply(&self, text: &[u8], out: &mut [u8], _: &mut Vec<u8>) -> Result<Option<Split>> {
+        out.copy_from_slice(text);
+        for_each_operand(out, |operand, at| {
+            let distance = LE::read_u32(operand);
+            let near = is_near(distance);
+            BE::write_u32(
+                operand,
+                if near { wrapped(distance.wrapping_add(at)) } else { distance },
+            );
+        });
+        Ok(Some(Split::alone(text.len())))
+    }
+
+    fn read(_: u8, _: &mut &[u8]) -> Result<Self> {
+        Ok(Self)
+    }
+
+    fn undo(&self, _: &[&[u8]], text: &mut [u8]) -> Result<()> {
+        for_each_operand(text, |operand, at| {
+            let target = BE::read_u32(operand);
+            let near = is_near(target);
+            LE::write_u32(operand, if near { wrapped(target.wrapping_sub(at)) } else { target });
+        });
+        Ok(())
+    }
+}
+
 /// Whether the block has calls whose targets repeat much more often than their distances do.
-pub fn helps(block: &[u8]) -> bool {
+fn helps(block: &[u8]) -> bool {
     const SLOT_BITS: u32 = 11;
     let mut seen: [[u32; 1 << SLOT_BITS]; 2] = [[0; 1 << SLOT_BITS]; 2];
     let mut repeats: [usize; 2] = [0; 2];
@@ -29,25 +72,6 @@ pub fn helps(block: &[u8]) -> bool {
         }
     }
     repeats[1] > repeats[0] + 16 + block.len() / BYTES_PER_REPEAT
-}
-
-/// Rewrites the calls.
-pub fn apply(bytes: &mut [u8]) {
-    for_each_operand(bytes, |operand, at| {
-        let distance = LE::read_u32(operand);
-        let near = is_near(distance);
-        BE::write_u32(operand, if near { wrapped(distance.wrapping_add(at)) } else { distance });
-    });
-}
-
-pub fn undo(bytes: &mut [u8]) {
-    for_each_operand(bytes, |operand, at| {
-        let target = BE::read_u32(operand);
-        LE::write_u32(
-            operand,
-            if is_near(target) { wrapped(target.wrapping_sub(at)) } else { target },
-        );
-    });
 }
 
 fn for_each_operand(bytes: &mut [u8], rewrite: impl Fn(&mut [u8], u32)) {
@@ -83,21 +107,8 @@ mod tests {
             |at: u32| [[CALL].as_slice(), &(0x110_u32.wrapping_sub(at * 5)).to_le_bytes()].concat();
         let mut code: Vec<u8> = (0..200).flat_map(call).collect();
         assert!(helps(&code));
-        apply(&mut code);
+        X86.apply(&code.clone(), &mut code, &mut Vec::new()).unwrap();
         assert_eq!(code, [CALL, 0, 0, 1, 0x10].repeat(200));
         assert!(!helps(&[CALL, 5, 0, 0, 0].repeat(200)));
-    }
-
-    #[test]
-    fn bytes_full_of_opcodes_and_signs_come_back() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        for len in 0..400 {
-            let original: Vec<u8> =
-                (0..len).map(|_| rng.choice([CALL, CALL, 0, 0xff, 1, 0xfe]).unwrap()).collect();
-            let mut bytes = original.clone();
-            apply(&mut bytes);
-            undo(&mut bytes);
-            assert_eq!(bytes, original);
-        }
     }
 }

@@ -6,7 +6,7 @@ use super::MAX_INPUT;
 use crate::base::{Fault, Result};
 use crate::block::Filters;
 use crate::format::{Error, Source};
-use crate::stream::{self, Decoder, Detail, Listing, Options};
+use crate::stream::{self, Decoder, Detail, Options, list_stream};
 
 /// A whole archive, as the program would write it.
 pub fn compress(text: &[u8], options: Options) -> Result<Vec<u8>> {
@@ -25,8 +25,8 @@ pub fn decompress(archive: &[u8]) -> Result<Vec<u8>> {
 
 /// The filters in an archive that [`compress`] made.
 pub fn filters(archive: &[u8]) -> Result<Filters> {
-    let listing = Listing::read(&mut Source::new(archive), Detail::Filters, &Options::new());
-    listing.map(|listing| listing.filters()).map_err(fault)
+    let listing = list_stream(&mut Source::new(archive), Detail::Filters, &Options::new());
+    Ok(listing.map_err(fault)?.blocks.iter().filter_map(|block| block.filters).collect())
 }
 
 fn fault(error: Error) -> Fault {

@@ -120,9 +120,9 @@ impl Contents for Reading<'_, '_> {
         loop {
             let ahead = || Ok(source.peek(1)?.len());
             let len = if self.is_live {
-                self.text.scanner.patiently(ahead)?
+                self.text.scanner.retrying(ahead)?
             } else {
-                stream::patiently(ahead)?
+                stream::retrying(ahead)?
             };
             if len == 0 {
                 return Ok(None);

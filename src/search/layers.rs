@@ -164,7 +164,7 @@ pub fn is_telling(start: &[u8]) -> bool {
 }
 
 fn await_start(source: &mut AnySource) -> Result<(), Error> {
-    stream::patiently(|| match source.peek(START_LEN).map(drop).map_err(Error::from) {
+    stream::retrying(|| match source.peek(START_LEN).map(drop).map_err(Error::from) {
         Err(stall) if stall.is_stall() && is_telling(source.peek(0)?) => Ok(()),
         peeked => peeked,
     })

@@ -18,7 +18,7 @@ use crate::format::bwz::members::Listed;
 use crate::format::tar::{self, Expanded, Member, RECORD, TarReader};
 use crate::format::{AnySource, Error, FileAt, Result, Source};
 use crate::stream::members::{Tar, Want};
-use crate::stream::{Blocks, Catalog, Options, Patient};
+use crate::stream::{Blocking, Blocks, Catalog, Options};
 
 /// A member in more blocks than this is long.
 const MAX_SHORT_BLOCKS: usize = 3;
@@ -62,7 +62,7 @@ struct Members<'a> {
 
 impl Contents for Members<'_> {
     fn plain(&mut self, source: &mut AnySource, _: usize) -> Result<Option<Tail>, Halt> {
-        let mut original = Source::new(Patient(source));
+        let mut original = Source::new(Blocking(source));
         original.widen(FILE_READ_LEN);
         if tar::is_header(original.peek(RECORD).map_err(Error::from)?) {
             return Ok(self.search(Tar::Plain(&mut original), None)?);

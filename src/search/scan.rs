@@ -10,7 +10,7 @@ use super::batch::Batch;
 use super::select::Selector;
 use super::{BINARY_HORIZON, Binary, Failure, Gap, Halt, Outcome, Query, Sink};
 use crate::format::Result;
-use crate::stream::{NAP, Options, Pool};
+use crate::stream::{Options, POLL_INTERVAL, Pool};
 
 /// Shorter batches stay in the cache, but wake a thread more often.
 const BATCH_LEN: usize = 256 << 10;
@@ -104,7 +104,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Repeats a `step` that reads, and deals with the lines so far whenever its input stalls.
-    pub fn patiently<T>(&mut self, mut step: impl FnMut() -> Result<T>) -> Result<T, Halt> {
+    pub fn retrying<T>(&mut self, mut step: impl FnMut() -> Result<T>) -> Result<T, Halt> {
         let mut has_flushed = false;
         loop {
             match step() {
@@ -112,11 +112,11 @@ impl<'a> Scanner<'a> {
                 outcome => return Ok(outcome?),
             }
             // A moment's grace lets a prompt writer show whether the file is binary.
-            if !has_flushed && self.started.elapsed() >= NAP {
+            if !has_flushed && self.started.elapsed() >= POLL_INTERVAL {
                 has_flushed = true;
                 self.flush()?;
             } else {
-                thread::park_timeout(NAP);
+                thread::park_timeout(POLL_INTERVAL);
             }
         }
     }

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use bytemuck::Pod;
 
-use crate::base::{Buffers, Crew, Result, memory};
+use crate::base::{Buffers, Result, ThreadBudget, memory};
 
 /// The bytes to sort or to decode that are worth a helper.
 const MIN_SPREAD: usize = 8 << 10;
@@ -17,14 +17,14 @@ const MIN_SPREAD: usize = 8 << 10;
 pub struct Workspace {
     buffers: Buffers,
     /// The threads that may help with the block.
-    pub crew: Crew,
+    pub budget: ThreadBudget,
 }
 
 impl Workspace {
-    /// Does one block's `job` in a seat of `crew`, and counts whatever progress it has left.
-    pub fn for_job<R>(crew: &Crew, job: impl FnOnce(&mut Self) -> R) -> R {
-        let result = crew.seated(|buffers| Self::around(buffers, crew, job));
-        crew.progress.finish();
+    /// Does one block's `job` with a permit of `budget`, and counts whatever progress it has left.
+    pub fn for_job<R>(budget: &ThreadBudget, job: impl FnOnce(&mut Self) -> R) -> R {
+        let result = budget.with_permit(|buffers| Self::around(buffers, budget, job));
+        budget.progress.finish();
         result
     }
 
@@ -40,19 +40,23 @@ impl Workspace {
         items.sort_by_key(|(_, item)| Reverse(size(item)));
         // Small items are done before a thread would have started.
         let others: usize = items.iter().skip(1).map(|(_, item)| size(item)).sum();
-        let crew = self.crew.clone();
+        let budget = self.budget.clone();
         let work = |(place, item), workspace: &mut Self| (place, work(item, workspace));
-        let help = |item, buffers: &mut _| Self::around(buffers, &crew, |own| work(item, own));
+        let help = |item, buffers: &mut _| Self::around(buffers, &budget, |own| work(item, own));
         let mut results: Vec<(usize, R)> = match others < MIN_SPREAD {
             true => items.into_iter().map(|item| work(item, self)).collect(),
-            false => crew.map_with(items, |item| work(item, self), help),
+            false => budget.map_with(items, |item| work(item, self), help),
         };
         results.sort_by_key(|&(place, _)| place);
         results.into_iter().map(|(_, result)| result).collect()
     }
 
-    fn around<R>(buffers: &mut Buffers, crew: &Crew, work: impl FnOnce(&mut Self) -> R) -> R {
-        let mut workspace = Self { buffers: std::mem::take(buffers), crew: crew.clone() };
+    fn around<R>(
+        buffers: &mut Buffers,
+        budget: &ThreadBudget,
+        work: impl FnOnce(&mut Self) -> R,
+    ) -> R {
+        let mut workspace = Self { buffers: std::mem::take(buffers), budget: budget.clone() };
         let result = work(&mut workspace);
         *buffers = workspace.buffers;
         result

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Read, Seek};
 use std::ops::Range;
 use std::vec;
 
-use super::bwz::{BlockDecoder, Supply};
+use super::bwz::{BlockDecoder, FrameSource};
 use super::members::MemberTable;
 use super::{Options, bz2};
 use crate::format::bwz::{BlockFrame, Index, IndexedBlock};
@@ -159,7 +159,7 @@ struct Frames<F> {
     blocks: vec::IntoIter<IndexedBlock>,
 }
 
-impl<F: Read + Seek> Supply for Frames<F> {
+impl<F: Read + Seek> FrameSource for Frames<F> {
     fn next_frame(&mut self) -> Result<Option<BlockFrame>> {
         self.blocks.next().map(|block| block.read_frame(&mut self.file)).transpose()
     }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, BufRead, Read};
 
 use super::codec::Exclusive;
-use super::{Decode, Options, formats, patiently};
+use super::{Decode, Options, formats, retrying};
 use crate::format::bz2::Marker;
 use crate::format::{self, Error, Result, Source};
 
@@ -176,7 +176,7 @@ impl<R: Read> Decoder<R> {
 
 /// Consumes and returns all that `decoder` has ready, and waits for at least a byte; `None` at the end.
 pub fn next_block<R: Read>(decoder: &mut Decoder<R>) -> Result<Option<&[u8]>> {
-    let len = patiently(|| decoder.fill().map(<[u8]>::len))?;
+    let len = retrying(|| decoder.fill().map(<[u8]>::len))?;
     decoder.given += len;
     Ok((len > 0).then(|| &decoder.block[decoder.given - len..]))
 }

@@ -5,8 +5,8 @@ use std::time::Instant;
 use std::{fmt, mem, thread};
 
 use super::codec::Exclusive;
-use super::outlet::Outlet;
-use super::{Encode, NAP, Options, formats};
+use super::outlet::SpillWriter;
+use super::{Encode, Options, POLL_INTERVAL, formats};
 use crate::format::{Error, Result, Source};
 
 /// The most input that an [`Encoder`] takes before it looks whether its writer keeps up.
@@ -51,7 +51,9 @@ pub fn compress_stream(input: &mut dyn Read, out: &mut dyn Write, options: &Opti
         }
         codec.write_finished(false, out)?;
         out.flush()?;
-        thread::park_timeout(deadline.map_or(NAP, |it| NAP.min(it - Instant::now())));
+        thread::park_timeout(
+            deadline.map_or(POLL_INTERVAL, |it| POLL_INTERVAL.min(it - Instant::now())),
+        );
     }
     codec.finish(out)?;
     Ok(out.flush()?)
@@ -80,7 +82,7 @@ pub fn compress_stream(input: &mut dyn Read, out: &mut dyn Write, options: &Opti
 /// # Ok::<(), bwz::Error>(())
 /// ```
 pub struct Encoder<W: Write> {
-    outlet: Outlet<W>,
+    outlet: SpillWriter<W>,
     state: State,
 }
 
@@ -95,7 +97,7 @@ impl<W: Write> Encoder<W> {
     /// Starts an archive. Fails only if the options are invalid, or allow too little memory.
     pub fn new(writer: W, options: &Options) -> Result<Self> {
         let state = State::Open(Exclusive::new(formats::encoder(options)?));
-        Ok(Self { outlet: Outlet::new(writer), state })
+        Ok(Self { outlet: SpillWriter::new(writer), state })
     }
 
     /// The writer that the archive goes to.

@@ -12,7 +12,7 @@ use crate::format::Result;
 const CAPACITY: usize = 1 << 20;
 const READ_LEN: usize = 64 << 10;
 /// The longest wait for input, for the sake of readers that unpark no one.
-pub const NAP: Duration = Duration::from_millis(100);
+pub const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 /// Gives what has arrived. If nothing has, a read fails with [`io::ErrorKind::WouldBlock`], and its
 /// thread is unparked once something does. The pipeline calls that a *stall*.
@@ -86,27 +86,27 @@ impl Drop for Feed {
 }
 
 /// Repeats `step` until it ends with anything but a stall.
-pub fn patiently<T>(mut step: impl FnMut() -> Result<T>) -> Result<T> {
+pub fn retrying<T>(mut step: impl FnMut() -> Result<T>) -> Result<T> {
     loop {
         match step() {
-            Err(error) if error.is_stall() => thread::park_timeout(NAP),
+            Err(error) if error.is_stall() => thread::park_timeout(POLL_INTERVAL),
             outcome => return outcome,
         }
     }
 }
 
 /// Waits out the stalls of a reader.
-pub struct Patient<R>(pub R);
+pub struct Blocking<R>(pub R);
 
-impl<R: Read> Read for Patient<R> {
+impl<R: Read> Read for Blocking<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        Ok(patiently(|| Ok(self.0.read(out)?))?)
+        Ok(retrying(|| Ok(self.0.read(out)?))?)
     }
 }
 
-impl<R: BufRead> BufRead for Patient<R> {
+impl<R: BufRead> BufRead for Blocking<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if patiently(|| Ok(self.0.fill_buf()?.is_empty()))? { Ok(&[]) } else { self.0.fill_buf() }
+        if retrying(|| Ok(self.0.fill_buf()?.is_empty()))? { Ok(&[]) } else { self.0.fill_buf() }
     }
 
     fn consume(&mut self, len: usize) {

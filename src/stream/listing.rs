@@ -1,29 +1,14 @@
 //! What an archive holds, block by block.
 
 use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
 
 use super::{AnySource, Options, formats};
 use crate::base::memory;
-use crate::block::{Filters, searchable};
-use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Provisions};
+use crate::block::{self, Filters, searchable};
+use crate::format::bwz::{BlockFrame, ChainOptions, Index, IndexedBlock};
 use crate::format::bz2::index::Bz2Table;
 use crate::format::{self, Error, Format, Result, Source};
-
-/// Where one block lies, in bytes. A `.bz2` block's bits are rounded outwards.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize))]
-pub struct ListedBlock {
-    /// Where its bytes begin in the original of the whole file.
-    pub original_offset: u64,
-    pub original_size: u64,
-    /// Where it begins in the archive.
-    pub compressed_offset: u64,
-    /// What it takes there, with its header.
-    pub compressed_size: u64,
-    /// Its filters, if they were asked for and it is a `.bwz` block whose recipe can be read.
-    #[cfg_attr(feature = "cli", serde(skip_serializing_if = "Option::is_none"))]
-    pub filters: Option<Filters>,
-}
 
 /// How much of a `.bwz` file a listing reads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,89 +19,122 @@ pub enum Detail {
     Filters,
 }
 
+/// What an archive holds, or joined archives together.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Listing {
+#[non_exhaustive]
+pub struct Contents {
+    /// The format that it is in.
     pub format: Format,
+    /// The length of the file.
     pub compressed_size: u64,
+    /// The length of its original.
     pub original_size: u64,
-    /// The blocks, in order; none in a format that has none.
-    pub blocks: Vec<ListedBlock>,
-    /// Whether it has blocks, and every archive begins with one that was written to be searched.
+    /// The blocks, in order; none in `.Z`.
+    pub blocks: Vec<BlockSpan>,
+    /// Whether it was written with [`Options::searchable`].
     pub searchable: bool,
-    /// What all of its archives have of parity, and whether they are rsyncable.
-    pub provisions: Provisions,
-    /// Where bytes begin that follow a `.bz2` archive, and are not listed.
+    /// Its [`Options::parity`], or 0.
+    pub parity_percent: u32,
+    /// Whether it is `.bwz`, and was written with [`Options::rsyncable`].
+    pub rsyncable: bool,
+    /// As [`Decoder::ignored_tail`](super::Decoder::ignored_tail).
     pub ignored_tail: Option<u64>,
-    /// Where the first archive that was never closed breaks off.
+    /// Where the first archive that was never closed breaks off. No promise covers it.
+    #[doc(hidden)]
     pub unfinished: Option<u64>,
 }
 
-impl Listing {
-    /// Lists `file`. A `.bwz` file is read by its tables.
-    pub fn read_seeking(
-        file: &mut (impl Read + Seek),
-        detail: Detail,
-        options: &Options,
-    ) -> Result<Self> {
-        let mut input = Source::new(&mut *file);
-        if format::detect(&mut input)? != Format::Bwz {
-            return Self::read(&mut input, detail, options);
-        }
-        let index = match Index::read(file) {
-            // An unfinished archive has no table.
-            Err(error @ Error::Damaged { .. }) if options.reads_on => {
-                file.rewind()?;
-                return Self::read(&mut Source::new(file), detail, options).map_err(|_| error);
-            }
-            index => index?,
-        };
-        let mut listing = Self::empty(Format::Bwz);
-        let mut body = Vec::new();
-        for block in &index.blocks {
-            let filters = (detail == Detail::Filters).then(|| {
-                let frame = block.read_frame(file).ok()?;
-                frame.seek_body(file, &mut body).ok()?;
-                filters(&frame, &mut body)
-            });
-            listing.push(block.content.len, block.position, block.frame_len, filters.flatten())?;
-        }
-        // Damage in a block is for decoding to find; here it only withholds the label.
-        let mut firsts =
-            index.archives.iter().filter_map(|it| index.blocks[it.blocks.clone()].first());
-        listing.searchable = !index.blocks.is_empty()
-            && firsts.all(|first| is_searchable_at(first, file).unwrap_or(false));
-        let provisions = index.archives.iter().map(|archive| archive.provisions);
-        listing.provisions = provisions.reduce(Provisions::common).unwrap_or_default();
-        Ok(Self { compressed_size: index.file_len, ..listing })
-    }
+/// Where one block lies.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BlockSpan {
+    /// Its bytes in the original.
+    pub original: Range<u64>,
+    /// Its bytes in the archive, with its header. The bits of a `.bz2` block are rounded outwards.
+    pub compressed: Range<u64>,
+    /// Its filters, if they were asked for and its recipe can be read. No promise covers them.
+    #[doc(hidden)]
+    pub filters: Option<Filters>,
+}
 
-    /// Lists a `.bz2` file by the `table` of its index.
-    pub fn of_bz2(table: &Bz2Table) -> Result<Self> {
-        let mut listing = Self::empty(Format::Bz2);
-        for block in &table.blocks {
-            let (start, end) = (block.bit / 8, (block.bit + u64::from(block.bits)).div_ceil(8));
-            listing.push(block.len.into(), start, end - start, None)?;
-        }
-        Ok(Self { compressed_size: table.file_len, ignored_tail: table.ignored_tail, ..listing })
-    }
+/// Lists all of `file`. Of `.bwz` it reads the tables, and checks no block; other formats are decoded.
+///
+/// ```
+/// let options = bwz::Options::new().block_size(1 << 16);
+/// let archive = bwz::compress(&[0; 100_000], &options)?;
+/// let contents = bwz::list(std::io::Cursor::new(archive), &options)?;
+/// assert_eq!(contents.blocks[1].original, 65_536..100_000);
+/// # Ok::<(), bwz::Error>(())
+/// ```
+pub fn list(mut file: impl Read + Seek, options: &Options) -> Result<Contents> {
+    file.rewind()?;
+    list_seeking(&mut file, Detail::Blocks, options)
+}
 
-    /// Lists `input` from the front. Formats other than `.bwz` have to be decoded for it.
-    pub fn read(input: &mut AnySource, detail: Detail, options: &Options) -> Result<Self> {
-        let mut listing = Self::empty(format::detect(input)?);
-        let read = match listing.format {
-            Format::Bwz => listing.read_frames(input, detail, options),
-            _ => listing.read_decoding(input, options),
-        };
-        match read {
-            Err(Error::Unfinished { position, is_cut: false }) => {
-                listing.unfinished = Some(position)
-            }
-            read => read?,
-        }
-        io::copy(input, &mut io::sink())?;
-        Ok(Self { compressed_size: input.position(), ..listing })
+/// Lists `file`. A `.bwz` file is read by its tables.
+pub fn list_seeking(
+    file: &mut (impl Read + Seek),
+    detail: Detail,
+    options: &Options,
+) -> Result<Contents> {
+    let mut input = Source::new(&mut *file);
+    if format::detect(&mut input)? != Format::Bwz {
+        return list_stream(&mut input, detail, options);
     }
+    let index = match Index::read(file) {
+        // An unfinished archive has no table.
+        Err(error @ Error::Damaged { .. }) if options.reads_on => {
+            file.rewind()?;
+            return list_stream(&mut Source::new(file), detail, options).map_err(|_| error);
+        }
+        index => index?,
+    };
+    let mut contents = Contents::empty(Format::Bwz);
+    let mut body = Vec::new();
+    for block in &index.blocks {
+        let filters = (detail == Detail::Filters).then(|| {
+            let frame = block.read_frame(file).ok()?;
+            frame.seek_body(file, &mut body).ok()?;
+            filters(&frame, &mut body)
+        });
+        let compressed = block.position..block.position + block.frame_len;
+        contents.push(block.content.len, compressed, filters.flatten())?;
+    }
+    // Damage in a block is for decoding to find; here it only withholds the label.
+    let mut firsts = index.archives.iter().filter_map(|it| index.blocks[it.blocks.clone()].first());
+    contents.searchable = !index.blocks.is_empty()
+        && firsts.all(|first| is_searchable_at(first, file).unwrap_or(false));
+    let chain_options = index.archives.iter().map(|archive| archive.chain_options);
+    contents.note(chain_options.reduce(ChainOptions::common).unwrap_or_default());
+    Ok(Contents { compressed_size: index.file_len, ..contents })
+}
 
+/// Lists a `.bz2` file by the `table` of its index.
+pub fn list_bz2(table: &Bz2Table) -> Result<Contents> {
+    let mut contents = Contents::empty(Format::Bz2);
+    for block in &table.blocks {
+        let (start, end) = (block.bit / 8, (block.bit + u64::from(block.bits)).div_ceil(8));
+        contents.push(block.len.into(), start..end, None)?;
+    }
+    Ok(Contents { compressed_size: table.file_len, ignored_tail: table.ignored_tail, ..contents })
+}
+
+/// Lists `input` from the front. Formats other than `.bwz` have to be decoded for it.
+pub fn list_stream(input: &mut AnySource, detail: Detail, options: &Options) -> Result<Contents> {
+    let mut contents = Contents::empty(format::detect(input)?);
+    let read = match contents.format {
+        Format::Bwz => contents.read_frames(input, detail, options),
+        _ => contents.read_decoding(input, options),
+    };
+    match read {
+        Err(Error::Unfinished { position, is_cut: false }) => contents.unfinished = Some(position),
+        read => read?,
+    }
+    io::copy(input, &mut io::sink())?;
+    Ok(Contents { compressed_size: input.position(), ..contents })
+}
+
+impl Contents {
     fn read_frames(
         &mut self,
         input: &mut AnySource,
@@ -126,7 +144,7 @@ impl Listing {
         let (mut walker, mut body) = (options.walker(), Vec::new());
         loop {
             let frame = walker.next_block(input);
-            self.provisions = walker.provisions();
+            self.note(walker.chain_options());
             let Some(frame) = frame? else { return Ok(()) };
             let is_searchable = is_searchable(&frame, input)?;
             if !walker.read_body(&frame, input, &mut body)? {
@@ -136,7 +154,7 @@ impl Listing {
                 self.searchable = (self.searchable || self.blocks.is_empty()) && is_searchable;
             }
             let filters = (detail == Detail::Filters).then(|| filters(&frame, &mut body)).flatten();
-            self.push(frame.content.len, frame.position, frame.end() - frame.position, filters)?;
+            self.push(frame.content.len, frame.position..frame.end(), filters)?;
         }
     }
 
@@ -147,17 +165,14 @@ impl Listing {
                 self.original_size += block.len() as u64;
                 continue;
             };
-            let start = bits.start / 8;
-            self.push(block.len() as u64, start, bits.end.div_ceil(8) - start, None)?;
+            self.push(block.len() as u64, bits.start / 8..bits.end.div_ceil(8), None)?;
         }
         self.ignored_tail = decoder.ignored_tail();
         Ok(())
     }
 
-    /// The filters of all blocks together.
-    pub fn filters(&self) -> Filters {
-        let each = self.blocks.iter().filter_map(|block| block.filters);
-        each.fold(Filters::default(), Filters::union)
+    fn note(&mut self, ChainOptions { parity, rsyncable }: ChainOptions) {
+        (self.parity_percent, self.rsyncable) = (parity.into(), rsyncable);
     }
 
     fn empty(format: Format) -> Self {
@@ -167,38 +182,22 @@ impl Listing {
             original_size: 0,
             blocks: Vec::new(),
             searchable: false,
-            provisions: Provisions::default(),
+            parity_percent: 0,
+            rsyncable: false,
             ignored_tail: None,
             unfinished: None,
         }
     }
 
-    fn push(
-        &mut self,
-        original_size: u64,
-        compressed_offset: u64,
-        compressed_size: u64,
-        filters: Option<Filters>,
-    ) -> Result<()> {
+    fn push(&mut self, len: u64, compressed: Range<u64>, filters: Option<Filters>) -> Result<()> {
+        let (position, original) = (compressed.start, self.original_size..self.original_size + len);
         match self.blocks.last_mut() {
             // A decoder may give one block in several pieces.
-            Some(last) if last.compressed_offset == compressed_offset => {
-                last.original_size += original_size;
-            }
-            _ => {
-                let original_offset = self.original_size;
-                let block = ListedBlock {
-                    original_offset,
-                    original_size,
-                    compressed_offset,
-                    compressed_size,
-                    filters,
-                };
-                memory::push(&mut self.blocks, block)
-                    .map_err(|fault| Error::at(compressed_offset, fault))?;
-            }
+            Some(last) if last.compressed.start == position => last.original.end += len,
+            _ => memory::push(&mut self.blocks, BlockSpan { original, compressed, filters })
+                .map_err(|fault| Error::at(position, fault))?,
         }
-        self.original_size += original_size;
+        self.original_size += len;
         Ok(())
     }
 }
@@ -206,7 +205,7 @@ impl Listing {
 /// Damage in the `body` of `frame` is for decoding to report; here it only withholds the filters.
 fn filters(frame: &BlockFrame, body: &mut [u8]) -> Option<Filters> {
     frame.open(body).ok()?;
-    Filters::of(body, frame.original_len()).ok()
+    block::filters_of(body, frame.original_len()).ok()
 }
 
 /// Whether `frame`, at whose body `input` stands, was written to be searched.

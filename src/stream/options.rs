@@ -4,7 +4,7 @@ use std::num::NonZero;
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use crate::base::Meter;
+use crate::base::{Meter, Release};
 use crate::block::{Level, MAX_BLOCK_SIZE, MIN_BLOCK_SIZE};
 use crate::format::bwz::Walker;
 use crate::format::bwz::chain::MAX_PARITY_PERCENT;
@@ -161,6 +161,11 @@ impl Options {
         if self.threads == 0 { *CORES } else { self.threads.min(MAX_THREADS) }
     }
 
+    /// The release whose methods may be used; `None` if none is as old as was asked for.
+    pub(crate) fn release(&self) -> Option<Release> {
+        self.compatible.map_or(Some(Release::LATEST), Release::up_to)
+    }
+
     pub(crate) fn walker(&self) -> Walker {
         Walker::new(self.single, self.reads_on)
     }
@@ -203,7 +208,7 @@ pub fn check(options: &Options) -> Result<()> {
         "the .Z format cannot be made rsyncable"
     } else if options.format == Format::Z && options.flush_timeout.is_some() {
         "the .Z format cannot be flushed"
-    } else if options.compatible.is_some_and(|release| release < (1, 0)) {
+    } else if options.release().is_none() {
         "the first release of bwz is 1.0"
     } else if options.block_size.is_some_and(|size| !sizes.contains(&size)) {
         "the block size must be from 64 KiB to 256 MiB"

@@ -4,12 +4,12 @@ use std::collections::VecDeque;
 use std::io::{self, ErrorKind, Write};
 
 /// Passes bytes on to `writer`, and from the moment that would block, keeps them.
-pub struct Outlet<W> {
+pub struct SpillWriter<W> {
     pub writer: W,
     backlog: VecDeque<u8>,
 }
 
-impl<W: Write> Outlet<W> {
+impl<W: Write> SpillWriter<W> {
     pub fn new(writer: W) -> Self {
         Self { writer, backlog: VecDeque::new() }
     }
@@ -32,7 +32,7 @@ impl<W: Write> Outlet<W> {
     }
 }
 
-impl<W: Write> Write for Outlet<W> {
+impl<W: Write> Write for SpillWriter<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if !self.is_behind() {
             match self.writer.write(bytes) {

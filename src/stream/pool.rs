@@ -13,7 +13,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle, Thread};
 
-use crate::base::{Crew, Progress};
+use crate::base::{Progress, ThreadBudget};
 use crate::format::{Error, Result};
 
 /// Does one job after another, with scratch space of its own.
@@ -39,7 +39,7 @@ pub struct Pool<J, R> {
 struct Shared<J, R> {
     queues: Mutex<Queues<J, R>>,
     job_added: Condvar,
-    crew: Crew,
+    budget: ThreadBudget,
 }
 
 struct Queues<J, R> {
@@ -80,7 +80,7 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
             shared: Arc::new(Shared {
                 queues: Mutex::new(queues),
                 job_added: Condvar::new(),
-                crew: Crew::default(),
+                budget: ThreadBudget::default(),
             }),
             new_worker: Box::new(new_worker),
             own_worker: None,
@@ -95,10 +95,10 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
     }
 
     /// The threads that have no job, for one that can use their help and counts its `progress`.
-    pub fn crew(&self, progress: Progress) -> Crew {
-        let mut crew = self.shared.crew.clone();
-        crew.progress = progress;
-        crew
+    pub fn budget(&self, progress: Progress) -> ThreadBudget {
+        let mut budget = self.shared.budget.clone();
+        budget.progress = progress;
+        budget
     }
 
     pub fn threads(&self) -> usize {
@@ -111,7 +111,7 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
         self.stop_workers();
         self.shared.lock().closed = false;
         let threads = threads.max(1);
-        self.shared.crew.set_threads(threads);
+        self.shared.budget.set_threads(threads);
         (self.threads, self.depth, self.own_worker) = (threads, window(threads), None);
     }
 
@@ -136,7 +136,7 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
         let demand = queues.jobs.len() + queues.busy_workers;
         drop(queues);
         self.in_flight += 1;
-        self.shared.crew.add_jobs(1);
+        self.shared.budget.add_jobs(1);
         self.shared.job_added.notify_one();
         if self.threads > 1 && self.handles.len() < demand.min(self.threads) {
             let (shared, worker) = (Arc::clone(&self.shared), (self.new_worker)());
@@ -165,7 +165,7 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
             drop(queues);
             self.in_flight -= 1;
             let result = self.own_worker.get_or_insert_with(&self.new_worker)(job);
-            self.shared.crew.add_jobs(-1);
+            self.shared.budget.add_jobs(-1);
             return Some(result);
         }
         if queues.results.front()?.is_none() {
@@ -254,7 +254,7 @@ impl<J, R> Shared<J, R> {
             queues.busy_workers -= 1;
             let slot = number - queues.collected;
             queues.results[slot] = Some(result);
-            self.crew.add_jobs(-1);
+            self.budget.add_jobs(-1);
             if let Some(waiter) = queues.waiter.take_if(|_| slot == 0) {
                 waiter.unpark();
             }

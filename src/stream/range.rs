@@ -1,13 +1,13 @@
 //! Extracts one range of an archive's original, decoding as little as the input allows.
 
-use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
+use std::io::{BufRead, Read, Seek, Write};
 use std::mem;
 use std::ops::Range;
 
-use super::bwz::{BlockDecoder, Supply};
-use super::{AnySource, Catalog, Options, SeekableDecoder, formats, patiently};
+use super::bwz::{BlockDecoder, FrameSource};
+use super::{AnySource, Catalog, Options, formats, retrying};
 use crate::format::bwz::{BlockFrame, Walker};
-use crate::format::{self, Error, Format, Result, Source};
+use crate::format::{self, Format, Result};
 
 /// Writes the original bytes in `range`, and reads only their blocks. Returns what [`extract`] does.
 pub fn extract_listed<F: Read + Seek + Clone>(
@@ -25,27 +25,6 @@ pub fn extract_listed<F: Read + Seek + Clone>(
     Ok(catalog.ignored_tail().filter(|_| range.end > catalog.original_len()))
 }
 
-/// The same for a file that cannot be cloned, on one thread. Without a block table, it reads through.
-pub fn extract_seeking(
-    file: &mut (impl Read + Seek),
-    range: Range<u64>,
-    out: &mut dyn Write,
-    options: &Options,
-) -> Result<()> {
-    match SeekableDecoder::with_options(&mut *file, options) {
-        Ok(mut original) => {
-            original.seek(SeekFrom::Start(range.start))?;
-            io::copy(&mut original.take(range.end.saturating_sub(range.start)), out)?;
-        }
-        Err(error @ Error::Io(_)) => return Err(error),
-        Err(_) => {
-            file.rewind()?;
-            extract(&mut Source::new(file), range, out, options)?;
-        }
-    }
-    Ok(())
-}
-
 /// Writes the original bytes in `range`, reading from the front and no further than they reach.
 ///
 /// If the range goes on where ignored bytes follow a `.bz2` archive, returns where they begin.
@@ -55,7 +34,7 @@ pub fn extract(
     out: &mut dyn Write,
     options: &Options,
 ) -> Result<Option<u64>> {
-    let format = patiently(|| format::detect(input))?;
+    let format = retrying(|| format::detect(input))?;
     let mut clip = Clip { range: range.clone(), offset: 0, out };
     let mut block: Vec<u8> = Vec::new();
     if range.is_empty() {
@@ -71,7 +50,7 @@ pub fn extract(
             passing: None,
         };
         let mut decoder = BlockDecoder::new(options);
-        while let Some(decoded) = patiently(|| decoder.next(&mut supply, &mut block))? {
+        while let Some(decoded) = retrying(|| decoder.next(&mut supply, &mut block))? {
             decoded.outcome?;
             clip.offset = clip.offset.max(supply.skipped);
             clip.pass(&block)?;
@@ -79,7 +58,7 @@ pub fn extract(
         Ok(None)
     } else {
         let mut decoder = formats::decoder(format, options)?;
-        while clip.offset < range.end && patiently(|| decoder.next_block(input, &mut block))? {
+        while clip.offset < range.end && retrying(|| decoder.next_block(input, &mut block))? {
             clip.pass(&block)?;
         }
         Ok(decoder.ignored_tail())
@@ -116,7 +95,7 @@ struct Skipping<'a, 'b> {
     passing: Option<(BlockFrame, Vec<u8>)>,
 }
 
-impl Supply for Skipping<'_, '_> {
+impl FrameSource for Skipping<'_, '_> {
     fn next_frame(&mut self) -> Result<Option<BlockFrame>> {
         let mut body = Vec::new();
         while self.offset < self.range.end {

@@ -4,13 +4,14 @@
 #![allow(dead_code)]
 
 pub mod bounded;
+pub mod filters;
 pub mod structured;
 pub mod tars;
 
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
 
-use bwz::{Decoder, Encoder, Error, Options};
+use bwz::{Decoder, Encoder, Error, Loss, Options};
 use fastrand::Rng;
 
 /// The smallest block size that a user may choose.
@@ -142,4 +143,16 @@ impl Read for Trickle<'_> {
         }
         (&mut self.bytes).take(1).read(out)
     }
+}
+
+/// Recovers `damaged` into `out`, and returns the losses.
+pub fn recover(
+    damaged: impl Read,
+    out: impl Write,
+    pad: bool,
+    options: &Options,
+) -> Result<Vec<Loss>, Error> {
+    let mut losses = Vec::new();
+    bwz::recover(damaged, out, &options.clone().pad_losses(pad), |loss| losses.push(loss))?;
+    Ok(losses)
 }

@@ -144,3 +144,23 @@ pub fn utf16(text: &[u8]) -> Vec<u8> {
     let units = [0xfeff].into_iter().chain(std::str::from_utf8(text).unwrap().encode_utf16());
     units.flat_map(u16::to_le_bytes).collect()
 }
+
+/// Calls of three functions, in the machine code of x86.
+pub fn x86(len: usize) -> Vec<u8> {
+    let call = |at: i32| [&[0x90, 0xe8][..], &(at % 3 * 100 - at * 6).to_le_bytes()].concat();
+    (0..).flat_map(call).take(len).collect()
+}
+
+/// From a seed and a length, data that suits each filter once at least.
+pub const KINDS: [fn(u64, usize) -> Vec<u8>; 10] = [
+    super::text,
+    super::records,
+    table,
+    journal,
+    relocated,
+    arm64,
+    |_, len| x86(len),
+    |_, len| surface(len),
+    |seed, len| genomes(seed, len / 4, len),
+    |seed, len| utf16(&super::text(seed, len / 2)),
+];

@@ -13,10 +13,12 @@ use crate::Verdict;
 use crate::decoder::{self, Refusal};
 use crate::manifest::{self, sha256};
 
-/// The number of lines with which the manifest fixed version 1, and their SHA-256. Neither ever
+/// For each release, the number of lines that the manifest had, and their SHA-256. Neither ever
 /// changes: new archives are listed after these.
-const VERSION_1: (usize, &str) =
-    (218, "5a535265ed772d7520247706ef6471c131968396e87cac03341672325daa9ce9");
+const RELEASED: [(usize, &str); 2] = [
+    (218, "5a535265ed772d7520247706ef6471c131968396e87cac03341672325daa9ce9"),
+    (365, "9935d541743f4f52c0b2dee663528ef711407cab13dadb787e2f2ef7ecab2fac"),
+];
 
 struct Golden {
     name: String,
@@ -56,9 +58,11 @@ fn listing() -> String {
 }
 
 #[test]
-fn the_lines_that_fixed_version_1_are_as_they_were() {
-    let lines: String = listing().split_inclusive('\n').take(VERSION_1.0).collect();
-    assert_eq!(sha256(lines.as_bytes()), VERSION_1.1);
+fn the_lines_of_each_release_are_as_they_were() {
+    for (count, digest) in RELEASED {
+        let lines: String = listing().split_inclusive('\n').take(count).collect();
+        assert_eq!(sha256(lines.as_bytes()), digest);
+    }
 }
 
 #[test]

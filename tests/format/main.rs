@@ -6,6 +6,7 @@ mod common;
 mod chains;
 mod decoder;
 mod document;
+mod forced;
 mod forge;
 mod golden;
 mod manifest;

@@ -1,5 +1,6 @@
 //! Input that is made to hurt the filters comes back, within the memory that is reckoned for it.
 
+use bwz::unstable::base::Release;
 use bwz::unstable::block::{self, Level, Method};
 use bwz::unstable::sort::Workspace;
 use fastrand::Rng;
@@ -49,7 +50,7 @@ fn encoding_and_decoding_stay_within_the_stated_memory() {
         for (name, original) in inputs(len) {
             let (mut scratch, mut stored, mut restored) =
                 (Workspace::default(), Vec::new(), Vec::new());
-            let method = Method::Level(Level::new(level).unwrap());
+            let method = Method::Level(Level::new(level).unwrap(), Release::LATEST);
             // As `--verify` does it, with one scratch space both ways.
             heap::within(block::scratch_memory(len) + 2 * len, || {
                 block::encode(&original, method, &mut scratch, &mut stored).unwrap();

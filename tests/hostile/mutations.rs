@@ -4,7 +4,7 @@ use std::panic::catch_unwind;
 
 use fastrand::Rng;
 
-use crate::targets::*;
+use crate::targets::Target;
 
 /// `seed` with a few small changes. Headers come first, so the front is hit more often.
 fn mutant(seed: &[u8], rng: &mut Rng) -> Vec<u8> {
@@ -27,7 +27,7 @@ fn mutant(seed: &[u8], rng: &mut Rng) -> Vec<u8> {
     bytes
 }
 
-fn withstands(target: &Target, rounds: usize) {
+pub fn withstands(target: &Target, rounds: usize) {
     let seeds = (target.seeds)();
     for (number, seed) in seeds.iter().enumerate() {
         assert!((target.check)(seed).is_ok(), "seed {number} is refused");
@@ -40,55 +40,4 @@ fn withstands(target: &Target, rounds: usize) {
         accepted += usize::from(verdict.is_ok() && input != *seed);
     }
     assert!(accepted > 0, "no mutant gets through, so something stops them all early");
-}
-
-macro_rules! tests {
-    ($($name:ident: $target:expr, $rounds:literal;)*) => {$(
-        #[test]
-        fn $name() {
-            withstands(&$target, $rounds);
-        }
-    )*};
-}
-
-tests! {
-    every_reader_of_forged_frames_and_tables_agrees_or_refuses: container::CONTAINER, 4000;
-    recovery_accounts_for_every_byte_of_any_file: container::RECOVERY, 1500;
-    a_repair_by_forged_parity_gives_a_whole_archive_or_an_error: parity::REPAIR, 400;
-    a_changed_tar_gives_the_same_with_and_without_its_table: members::TAR, 600;
-    a_forged_table_gives_only_members_that_the_tar_has: members::MEMBER_TABLE, 1000;
-    a_forged_index_gives_only_blocks_that_the_file_has: members::BZ2_INDEX, 600;
-    a_forged_bwz_block_decodes_or_is_refused_within_its_memory: bwz_block::BWZ_BLOCK, 5000;
-    the_index_of_a_forged_block_that_decodes_tells_the_truth: search_index::SEARCH_INDEX, 2000;
-    a_forged_bz2_block_decodes_alike_alone_and_in_a_stream: bz2::BZ2_BLOCK, 2000;
-    a_forged_bz2_file_gets_the_verdict_and_bytes_of_the_oracle: bz2::BZ2_ORACLE, 1500;
-    a_changed_z_file_gives_the_same_however_it_arrives: z::Z, 1500;
-    a_changed_pattern_is_refused_or_matches_each_line_on_its_own: search::PATTERN, 400;
-    a_search_finds_the_same_with_and_without_an_index: search::SEARCH, 300;
-    changed_data_comes_back_under_any_options: round_trip::ROUND_TRIP, 150;
-    forged_huffman_codes_give_symbols_of_their_alphabet: coders::HUFFMAN, 2000;
-    forged_huffman_pieces_give_symbols_of_their_alphabet: coders::HUFFMAN_PIECES, 2000;
-    any_ranks_decode_as_they_do_the_plain_way: coders::RANKS, 2000;
-    forged_codes_of_the_quick_model_decode_or_are_refused: coders::QUICK, 600;
-    forged_codes_of_the_mixing_model_decode_or_are_refused: coders::MIXING, 300;
-    forged_codes_of_the_linear_model_decode_or_are_refused: coders::LINEAR, 600;
-    forged_codes_of_the_logistic_model_decode_or_are_refused: coders::LOGISTIC, 300;
-    any_bytes_are_the_x86_form_of_something: filters::X86, 1000;
-    any_bytes_are_the_errors_of_some_samples: filters::SAMPLES, 1000;
-    any_bytes_are_the_columns_of_some_records: filters::COLUMNS, 1000;
-    forged_words_fill_their_block_or_are_refused: filters::WORDS, 1000;
-    forged_repeats_fill_their_block_or_are_refused: filters::REPEATS, 1000;
-    any_bytes_are_the_arm64_form_of_something: structured::ARM64, 500;
-    forged_utf16_fills_its_block_or_is_refused: structured::UTF16, 1000;
-    forged_wrapped_lines_fill_their_block_or_are_refused: structured::WRAP, 1000;
-    forged_patches_fill_their_block_or_are_refused: structured::PATCHES, 1000;
-    forged_echoes_fill_their_block_or_are_refused: structured::ECHOES, 1000;
-    forged_fields_fill_their_block_or_are_refused: structured::FIELDS, 1500;
-    forged_codes_of_the_aware_model_decode_or_are_refused: coders::AWARE, 300;
-    any_runs_unpack_as_they_do_the_plain_way: filters::RUNS, 2000;
-    only_the_column_of_a_text_passes_the_full_inverse: sorts::BWT, 1000;
-    only_the_column_of_a_text_passes_the_bounded_inverse: sorts::BOUNDED, 600;
-    a_forged_packed_column_gives_one_text_or_is_refused: sorts::PACKED, 600;
-    our_own_sorters_sort_any_text: forward_sorts::FORWARD_SORTS, 600;
-    any_cyclic_column_gives_what_the_plain_walk_does: sorts::CYCLIC, 600;
 }

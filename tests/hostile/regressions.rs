@@ -1,8 +1,8 @@
 //! The smallest input for each kind of fault that a target has found.
 
-use bwz::unstable::block::{Level, Method};
+use bwz::unstable::block::choose;
+use bwz::unstable::block::recipe::{CODERS, Sort, Stages};
 use bwz::unstable::format::Source;
-use bwz::unstable::stream::recover;
 
 use crate::targets::script::Step::{Begin, Block, Cut, End};
 use crate::targets::*;
@@ -15,16 +15,9 @@ fn a_column_of_two_cycles_is_refused() {
 
 #[test]
 fn the_memory_stated_for_a_tiny_block_covers_the_largest_model() {
-    let [eight, nine] = [8, 9].map(|level| Level::new(level).unwrap());
-    for (method, coder) in
-        [(Method::Legacy(eight), 3), (Method::Level(nine), 5), (Method::Level(eight), 7)]
-    {
-        let stored = bwz_block::stored(&[0; 40], method);
-        assert_eq!(
-            stored[..2],
-            [1, coder],
-            "the full sort, and the mixing, aware or logistic coder"
-        );
+    for row in &CODERS {
+        let stages = Stages { sort: Sort::Full, coder: row.coder };
+        let stored = choose::force(&[0; 40], &[], stages).unwrap().unwrap();
         assert!((bwz_block::BWZ_BLOCK.check)(&input_of(&[40], &stored)).is_ok());
     }
 }
@@ -43,7 +36,7 @@ fn a_block_whose_lost_end_the_next_header_makes_good_is_recovered() {
         let file = script::forge(&script::script(&steps));
         let mut saved = Vec::new();
         let mut source = Source::new(&file[..]);
-        recover(&mut source, &mut saved, false, &bwz::Options::new()).unwrap();
+        crate::common::recover(source, &mut saved, false, &bwz::Options::new()).unwrap();
         assert_eq!(saved, [text, b"two"].concat());
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use bwz::unstable::base::Meter;
 use bwz::unstable::format::Source;
-use bwz::unstable::stream::{Detail, Listing, with_meter};
+use bwz::unstable::stream::{Detail, list_stream, with_meter};
 use bwz::{Decoder, Options, compress};
 
 use crate::common::{self, structured};
@@ -27,8 +27,11 @@ fn a_sectioned_block_is_the_same_on_1_2_and_8_threads_and_decodes_on_each() {
         let archive = |threads| compress(&original, &options.clone().threads(threads)).unwrap();
         let alone = archive(1);
         assert_eq!(frames(&alone).len(), 1);
-        let listing = Listing::read(&mut Source::new(&alone[..]), Detail::Filters, &options);
-        assert!(listing.unwrap().filters().names().any(|name| name == "sections"), "-{level}");
+        let listing = list_stream(&mut Source::new(&alone[..]), Detail::Filters, &options);
+        assert!(
+            listing.unwrap().blocks[0].filters.unwrap().names().any(|name| name == "sections"),
+            "-{level}"
+        );
         for threads in [2, 8] {
             assert!(archive(threads) == alone, "-{level} on {threads} threads");
         }

@@ -1,8 +1,7 @@
 //! Parity brings back the very same archive, or says that it cannot.
 
 use bwz::unstable::format::Source;
-use bwz::unstable::stream::{self, Loss};
-use bwz::{Error, Format, Options, compress};
+use bwz::{Error, Format, Loss, Options, compress};
 use fastrand::Rng;
 
 use crate::common::{self, BLOCK};
@@ -145,7 +144,7 @@ fn recovery_uses_the_parity_and_saves_the_rest_where_that_fails() {
     let recover = |len: usize| {
         let damaged = replaced(&archive, blocks[2].start, len, &vec![1; len]);
         let (mut input, mut saved) = (Source::new(&damaged[..]), Vec::new());
-        let losses = stream::recover(&mut input, &mut saved, true, &small_blocks()).unwrap();
+        let losses = common::recover(input, &mut saved, true, &small_blocks()).unwrap();
         (saved, losses)
     };
     assert!(recover(20_000) == (original.clone(), vec![]));

@@ -1,8 +1,6 @@
 //! Recovery saves exactly the intact blocks, and accounts for the rest.
 
-use bwz::unstable::format::Source;
-use bwz::unstable::stream::{self, Loss};
-use bwz::{Options, compress};
+use bwz::{Loss, Options, compress};
 
 use crate::common::{self, Trickle};
 use crate::{frames, in_blocks, restore, small_blocks};
@@ -18,7 +16,7 @@ fn four_blocks(seed: u64) -> (Vec<u8>, Vec<u8>) {
 fn recover(damaged: &[u8], pad: bool) -> (Vec<u8>, Vec<Loss>) {
     let run = |input: &mut dyn std::io::Read, threads| {
         let (mut saved, options) = (Vec::new(), Options::new().threads(threads));
-        let losses = stream::recover(&mut Source::new(input), &mut saved, pad, &options).unwrap();
+        let losses = common::recover(input, &mut saved, pad, &options).unwrap();
         (saved, losses)
     };
     let result = run(&mut &damaged[..], 2);

@@ -5,8 +5,8 @@ use std::io::{Cursor, Read, Write};
 
 use bwz::unstable::format::Source;
 use bwz::unstable::format::bwz::Index;
-use bwz::unstable::stream::{self, Loss};
-use bwz::{Encoder, Format, Options, SeekableDecoder, compress};
+use bwz::unstable::stream;
+use bwz::{Encoder, Format, Loss, Options, SeekableDecoder, compress};
 
 use crate::common::{self, BLOCK};
 use crate::{frames, in_blocks, restore, small_blocks};

@@ -3,7 +3,7 @@
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
 use bwz::unstable::format::Source;
-use bwz::unstable::stream::{Catalog, extract, extract_listed, extract_seeking};
+use bwz::unstable::stream::{Catalog, extract, extract_listed};
 use bwz::{Options, SeekableDecoder};
 
 use crate::{common, frames, in_blocks, small_blocks};
@@ -65,11 +65,10 @@ fn any_range_is_the_same_by_table_and_by_skipping() {
         assert!(by_table == expected && by_skipping == expected, "{range:?}");
         // A file that has lost its end has no table.
         let cut = (range.end <= 2000).then(|| &archive[..archive.len() - 100]);
-        for file in cut.into_iter().chain([&archive[..]]) {
-            let mut by_seeking = Vec::new();
-            extract_seeking(&mut Cursor::new(file), range.clone(), &mut by_seeking, &options)
-                .unwrap();
-            assert!(by_seeking == expected, "{range:?}");
+        if let Some(file) = cut {
+            let mut from_front = Vec::new();
+            extract(&mut Source::new(file), range.clone(), &mut from_front, &options).unwrap();
+            assert!(from_front == expected, "{range:?}");
         }
     }
 }

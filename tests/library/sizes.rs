@@ -1,8 +1,9 @@
 //! What the filters make of generated data. A filter that stops firing fails these.
 
 use bwz::Options;
+use bwz::unstable::block::Filters;
 use bwz::unstable::format::Source;
-use bwz::unstable::stream::{Detail, Listing};
+use bwz::unstable::stream::{Detail, list_stream};
 
 use crate::common::{self, structured};
 use crate::{LEVELS, restore};
@@ -13,8 +14,13 @@ const LEN: usize = 300_000;
 fn compressed(original: &[u8], options: Options) -> (usize, Vec<&'static str>) {
     let archive = bwz::compress(original, &options).unwrap();
     assert!(restore(&archive) == original);
-    let listing = Listing::read(&mut Source::new(&archive[..]), Detail::Filters, &options).unwrap();
-    (archive.len(), listing.filters().names().collect())
+    let listing = list_stream(&mut Source::new(&archive[..]), Detail::Filters, &options).unwrap();
+    (
+        archive.len(),
+        Filters::from_iter(listing.blocks.iter().filter_map(|block| block.filters))
+            .names()
+            .collect(),
+    )
 }
 
 fn size(original: &[u8]) -> usize {

@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use bwz::unstable::format::Source;
-use bwz::unstable::stream::{self, Detail, Listing};
+use bwz::unstable::stream::{self, Detail, list_seeking};
 use bwz::{Decoder, Error, Format, Options};
 
 use crate::common::{self, Trickle};
@@ -43,8 +43,7 @@ fn wherever_a_log_breaks_off_its_whole_blocks_and_the_next_log_are_read() {
                 };
                 assert_eq!(position, len as u64);
             }
-            let listing =
-                Listing::read_seeking(&mut Cursor::new(&joined), Detail::Blocks, &reading_on());
+            let listing = list_seeking(&mut Cursor::new(&joined), Detail::Blocks, &reading_on());
             assert_eq!(listing.unwrap().original_size, expected.len() as u64, "cut at {len}");
             let (mut part, from) = (Vec::new(), expected.len() as u64 - 4);
             let ending = stream::extract(

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::ops::Range;
 
-use bwz::unstable::stream::{Detail, Listing};
+use bwz::unstable::stream::{Detail, list_seeking};
 use bwz::{Encoder, Format, Options};
 
 use crate::common::BLOCK;
@@ -32,13 +32,11 @@ pub fn of_pieces(pieces: &[impl AsRef<[u8]>], options: &Options) -> Vec<u8> {
 
 /// Where each block's frame lies in `archive`.
 pub fn frames(archive: &[u8]) -> Vec<Range<usize>> {
-    let listing =
-        Listing::read_seeking(&mut std::io::Cursor::new(archive), Detail::Blocks, &Options::new());
-    let ends = |start: u64, len: u64| start as usize..(start + len) as usize;
+    let listing = list_seeking(&mut std::io::Cursor::new(archive), Detail::Blocks, &Options::new());
     listing
         .unwrap()
         .blocks
         .iter()
-        .map(|it| ends(it.compressed_offset, it.compressed_size))
+        .map(|it| it.compressed.start as usize..it.compressed.end as usize)
         .collect()
 }

@@ -7,8 +7,8 @@ use super::RAW;
 use super::directory::{Directory, Edges, MAX_SEGMENT_LEN, MIN_SEGMENT_LEN, Segment};
 use super::occurrences::OccCounter;
 use crate::base::{Result, memory};
+use crate::block::choose::survey;
 use crate::entropy::huffman::pieces;
-use crate::filter::survey;
 use crate::rank;
 use crate::sort::{Workspace, bwt};
 

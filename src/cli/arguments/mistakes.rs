@@ -6,7 +6,7 @@ use bwz::unstable::format::foreign;
 use super::flags::Args;
 use super::level_number::NO_LEVEL;
 use super::persona::Persona;
-use super::settings::{Destination, Mode, Report, Settings};
+use super::settings::{Conversion::*, Destination, Mode, Mode::Convert, Report, Settings};
 use crate::cli::reporting::{Note, Reporter};
 use crate::cli::text::name;
 
@@ -27,13 +27,14 @@ pub fn warn(args: &Args, persona: Persona, settings: &Settings, reporter: &mut R
 /// `-19` is `-1` and then `-9`.
 fn level_number(args: &Args, settings: &Settings) -> Option<Mistake> {
     let (number, level) = (args.level_number.as_ref()?, args.level?);
-    let applies = settings.mode == Mode::Compress && overrides_level(args, settings).is_none();
+    let applies = settings.mode == Convert(Compress) && overrides_level(args, settings).is_none();
     applies.then(|| (format!("-{number}"), format!("{NO_LEVEL}; level {level} applies")))
 }
 
 /// `-o x.gz` writes no gzip.
 fn misleading_suffix(settings: &Settings) -> Option<Mistake> {
-    let (Mode::Compress, Destination::File(path)) = (&settings.mode, &settings.destination) else {
+    let (Convert(Compress), Destination::File(path)) = (&settings.mode, &settings.destination)
+    else {
         return None;
     };
     let named = match name::format_of(path) {
@@ -50,28 +51,28 @@ fn misleading_suffix(settings: &Settings) -> Option<Mistake> {
 fn idle_flags(args: &Args, settings: &Settings) -> impl Iterator<Item = Mistake> {
     let Settings { mode, destination, .. } = settings;
     // tar and its like run one command both ways, as a filter, and only add -d.
-    let is_filter = matches!(mode, Mode::Compress | Mode::Decompress)
+    let is_filter = matches!(mode, Convert(Compress | Decompress))
         && args.files.iter().all(|file| file == "-")
         && !matches!(destination, Destination::File(_));
     let mode_unless = |acts: bool| (!acts).then(|| description(mode));
-    let compressing = mode_unless(*mode == Mode::Compress || is_filter);
+    let compressing = mode_unless(*mode == Convert(Compress) || is_filter);
     let level = match mode {
-        Mode::Compress => overrides_level(args, settings),
+        Convert(Compress) => overrides_level(args, settings),
         // Every compressor takes a level with -d, and aliases rely on that.
-        _ => mode_unless(*mode == Mode::Decompress),
+        _ => mode_unless(*mode == Convert(Decompress)),
     };
     let deleting = match mode {
         _ if settings.delete_input => None,
-        Mode::Compress | Mode::Decompress => Some("when writing to standard output"),
+        Convert(Compress | Decompress) => Some("when writing to standard output"),
         _ => mode_unless(false),
     };
-    let repairs_in_place = *mode == Mode::Repair
+    let repairs_in_place = *mode == Convert(Repair)
         && *destination == Destination::Beside
         && args.files.iter().any(|file| file != "-");
     let keeping = repairs_in_place.then_some("with --repair, unless -o or -c is given");
     let restores = !mode.writes_archives() && *destination != Destination::Nowhere;
-    let making_holes = mode_unless(is_filter || restores && *mode != Mode::Index);
-    let decompressing = mode_unless(!matches!(mode, Mode::Lab(_) | Mode::Index));
+    let making_holes = mode_unless(is_filter || restores && *mode != Convert(Index));
+    let decompressing = mode_unless(!matches!(mode, Mode::Lab(_) | Convert(Index)));
 
     // Each flag, whether it is given, and the circumstance that makes it idle.
     let level_flag = args.level_number.clone().or(args.level.map(|level| level.to_string()));
@@ -108,17 +109,17 @@ fn overrides_level(args: &Args, settings: &Settings) -> Option<&'static str> {
 
 fn description(mode: &Mode) -> &'static str {
     match mode {
-        Mode::Compress => "when compressing",
-        Mode::Decompress => "when decompressing",
-        Mode::Test => "with --test",
+        Convert(Compress) => "when compressing",
+        Convert(Decompress) => "when decompressing",
+        Convert(Test) => "with --test",
         Mode::List => "with --list",
         Mode::Lab(Report::Analyze) => "with --analyze",
         Mode::Lab(Report::Compare(_)) => "with --compare",
-        Mode::Range(_) => "with --range",
-        Mode::Recover { .. } => "with --recover",
-        Mode::Repair => "with --repair",
+        Convert(Extract(_)) => "with --range",
+        Convert(Recover { .. }) => "with --recover",
+        Convert(Repair) => "with --repair",
         Mode::Members => "with --members",
-        Mode::Fetch(_) => "with --member",
-        Mode::Index => "with --index",
+        Convert(Fetch(_)) => "with --member",
+        Convert(Index) => "with --index",
     }
 }

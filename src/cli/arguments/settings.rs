@@ -17,21 +17,28 @@ use super::persona::{Persona, Role};
 use super::resources;
 use crate::cli::reporting::Verbosity;
 use crate::cli::text::name;
+use {Conversion::*, Mode::Convert};
 
 /// What to do with each input.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Mode {
+    Convert(Conversion),
+    List,
+    Members,
+    Lab(Report),
+}
+
+/// What turns an input into an output.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Conversion {
     Compress,
     Decompress,
     Test,
-    List,
-    Lab(Report),
-    Range(Range<u64>),
+    Extract(Range<u64>),
     Recover {
         pad: bool,
     },
     Repair,
-    Members,
     /// The members with these paths.
     Fetch(Vec<OsString>),
     Index,
@@ -47,12 +54,12 @@ pub enum Report {
 impl Mode {
     /// Whether the inputs are archives, rather than originals.
     pub fn reads_archives(&self) -> bool {
-        !matches!(self, Self::Compress | Self::Lab(_))
+        !matches!(self, Convert(Compress) | Self::Lab(_))
     }
 
     /// Whether the outputs are archives.
     pub fn writes_archives(&self) -> bool {
-        matches!(self, Self::Compress | Self::Repair)
+        matches!(self, Convert(Compress | Repair))
     }
 }
 
@@ -99,7 +106,7 @@ impl Settings {
         ensure!(args.compare || args.method.is_empty(), "--method goes only with --compare");
         let mode = mode(args, persona);
         ensure!(
-            args.files.len() <= 1 && !args.recursive || !matches!(mode, Mode::Fetch(_)),
+            args.files.len() <= 1 && !args.recursive || !matches!(mode, Convert(Fetch(_))),
             "--member takes one archive"
         );
         let destination = destination(args, persona, &mode);
@@ -107,7 +114,7 @@ impl Settings {
             args.files.len() <= 1 || !matches!(destination, Destination::File(_)),
             "-o takes one input; to join the results of several, use -c"
         );
-        let delete_input = matches!(mode, Mode::Compress | Mode::Decompress)
+        let delete_input = matches!(mode, Convert(Compress | Decompress))
             && match destination {
                 Destination::Beside => !args.keep,
                 Destination::File(_) => args.rm,
@@ -120,13 +127,13 @@ impl Settings {
         let threads = threads(if args.small { Some(1) } else { args.threads })?;
         let memory_limit = resources::memory_limit(args.memory_limit);
         let mut options = Options::new().threads(threads).memory_limit(memory_limit);
-        if mode == Mode::Compress {
+        if mode == Convert(Compress) {
             options = compression(args, persona, options.format(format))?;
         } else if !persona.is_bzip2() {
             options = stream::reading_on(options);
         }
         Ok(Self {
-            is_live: mode == Mode::Compress && args.flush_timeout.is_some_and(|ms| ms > 0),
+            is_live: mode == Convert(Compress) && args.flush_timeout.is_some_and(|ms| ms > 0),
             sparse: !args.no_sparse && !mode.writes_archives(),
             mode,
             destination,
@@ -155,27 +162,27 @@ fn mode(args: &Args, persona: Persona) -> Mode {
         Args { list: true, .. } => Mode::List,
         Args { analyze: true, .. } => Mode::Lab(Report::Analyze),
         Args { compare: true, .. } => Mode::Lab(Report::Compare(args.method.clone())),
-        Args { range: Some(range), .. } => Mode::Range(range.clone()),
-        Args { recover: true, .. } => Mode::Recover { pad: args.pad },
-        Args { repair: true, .. } => Mode::Repair,
+        Args { range: Some(range), .. } => Convert(Extract(range.clone())),
+        Args { recover: true, .. } => Convert(Recover { pad: args.pad }),
+        Args { repair: true, .. } => Convert(Repair),
         Args { members: true, .. } => Mode::Members,
-        Args { member, .. } if !member.is_empty() => Mode::Fetch(member.clone()),
-        Args { index: true, .. } => Mode::Index,
-        Args { test: true, .. } => Mode::Test,
-        Args { decompress: true, .. } => Mode::Decompress,
-        _ if args.compress || persona.role == Role::Compress => Mode::Compress,
-        _ => Mode::Decompress,
+        Args { member, .. } if !member.is_empty() => Convert(Fetch(member.clone())),
+        Args { index: true, .. } => Convert(Index),
+        Args { test: true, .. } => Convert(Test),
+        Args { decompress: true, .. } => Convert(Decompress),
+        _ if args.compress || persona.role == Role::Compress => Convert(Compress),
+        _ => Convert(Decompress),
     }
 }
 
 fn destination(args: &Args, persona: Persona, mode: &Mode) -> Destination {
     match (mode, &args.output) {
-        (Mode::Test | Mode::List | Mode::Members | Mode::Lab(_), _) => Destination::Nowhere,
-        (Mode::Index, _) => Destination::Beside,
+        (Convert(Test) | Mode::List | Mode::Members | Mode::Lab(_), _) => Destination::Nowhere,
+        (Convert(Index), _) => Destination::Beside,
         (_, Some(path)) if path.as_os_str() != "-" && path.as_os_str() != "/dev/stdout" => {
             Destination::File(path.clone())
         }
-        (Mode::Compress | Mode::Decompress | Mode::Repair, None)
+        (Convert(Compress | Decompress | Repair), None)
             if !args.stdout && persona.role != Role::Cat =>
         {
             Destination::Beside

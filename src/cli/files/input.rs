@@ -183,7 +183,7 @@ pub struct Blocking(pub File);
 
 impl Read for Blocking {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        os::patiently(|| self.0.read(buffer))
+        os::retrying(|| self.0.read(buffer))
     }
 }
 
@@ -196,10 +196,10 @@ struct UntilStopped {
 impl Read for UntilStopped {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         /// How long a signal may go unnoticed.
-        const PATIENCE: Duration = Duration::from_millis(50);
+        const POLL_INTERVAL: Duration = Duration::from_millis(50);
         while !self.has_ended {
             self.has_ended = os::is_stopping();
-            let patience = if self.has_ended { Duration::ZERO } else { PATIENCE };
+            let patience = if self.has_ended { Duration::ZERO } else { POLL_INTERVAL };
             if os::await_input(&self.file.0, patience) {
                 return self.file.read(buffer);
             }
@@ -221,7 +221,7 @@ impl Read for Input {
         let read = match (&mut self.feed, &mut self.holes) {
             (Some(feed), _) => feed.read(buffer),
             (_, Some(holes)) => holes.read(&self.file, buffer),
-            _ => os::patiently(|| self.file.read(buffer)),
+            _ => os::retrying(|| self.file.read(buffer)),
         };
         let count =
             read.map_err(|error| io::Error::new(error.kind(), format!("cannot read: {error}")))?;

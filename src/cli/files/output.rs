@@ -274,7 +274,7 @@ impl Write for Output {
             }
             Target::Direct(file) | Target::Staged(Staged { file, .. }) => match &mut self.holes {
                 Some(holes) => holes.write(file, bytes),
-                None => os::patiently(|| file.write(bytes)),
+                None => os::retrying(|| file.write(bytes)),
             },
         };
         let count = written.map_err(|error| self.cannot_write(&error))?;

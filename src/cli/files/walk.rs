@@ -7,7 +7,7 @@ use bwz::Format;
 use walkdir::{DirEntry, WalkDir};
 
 use super::temporary;
-use crate::cli::arguments::settings::{Mode, Settings};
+use crate::cli::arguments::settings::{Conversion::*, Mode, Mode::Convert, Settings};
 use crate::cli::os::{self, Metadata};
 use crate::cli::reporting::Reporter;
 use crate::cli::text::name;
@@ -49,7 +49,7 @@ pub fn gather(names: &[PathBuf], settings: &Settings, reporter: &mut Reporter) -
 /// Whether a file that a walk finds is named as the inputs of `mode` are.
 fn is_taken(path: &Path, mode: &Mode) -> bool {
     match name::format_of(path) {
-        Some(format) => mode.reads_archives() && (*mode != Mode::Index || format == Format::Bz2),
+        Some(format) => mode.reads_archives() && (*mode != Convert(Index) || format == Format::Bz2),
         None => !mode.reads_archives() && path.extension() != Some(name::INDEX_SUFFIX.as_ref()),
     }
 }

@@ -3,10 +3,10 @@
 use std::io::{self, BufWriter, Write};
 
 use anyhow::Result;
-use bwz::Error;
+use bwz::unstable::block::Filters;
 use bwz::unstable::format::Source;
-use bwz::unstable::format::bwz::Provisions;
-use bwz::unstable::stream::{Blocks, Detail, ListedBlock, Listing};
+use bwz::unstable::stream::{self, Blocks, Detail};
+use bwz::{BlockSpan, Contents, Error};
 use serde::Serialize;
 
 use crate::cli::arguments::settings::Settings;
@@ -40,18 +40,18 @@ pub fn run(items: &[Item], settings: &Settings, reporter: &mut Reporter) -> Resu
     stdout.finish().map(drop)
 }
 
-fn read(item: &Item, settings: &Settings, notes: &mut Vec<Note>) -> Result<Listing> {
+fn read(item: &Item, settings: &Settings, notes: &mut Vec<Note>) -> Result<Contents> {
     let mut input = Input::open(item.path.as_deref(), settings)?;
     let detail =
         if settings.verbosity == Verbosity::Verbose { Detail::Filters } else { Detail::Blocks };
     let path = item.path.as_deref().filter(|path| name::of_index(path).exists());
     let catalog = path.map(|path| input.catalog(Some(path), false, notes)).transpose()?.flatten();
     let listing = if let Some(Blocks::Bz2(table)) = catalog.map(|catalog| catalog.blocks) {
-        Listing::of_bz2(&table)
+        stream::list_bz2(&table)
     } else if input.is_seekable() {
-        Listing::read_seeking(&mut input, detail, &settings.options)
+        stream::list_seeking(&mut input, detail, &settings.options)
     } else {
-        Listing::read(&mut Source::new(&mut input), detail, &settings.options)
+        stream::list_stream(&mut Source::new(&mut input), detail, &settings.options)
     };
     listing.map_err(|error| input.explain(error))
 }
@@ -63,27 +63,49 @@ struct JsonFile {
     compressed_size: u64,
     original_size: u64,
     searchable: bool,
-    parity_percent: u8,
+    parity_percent: u32,
     rsyncable: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     ignored_tail: Option<u64>,
-    blocks: Vec<ListedBlock>,
+    blocks: Vec<JsonBlock>,
+}
+
+#[derive(Serialize)]
+struct JsonBlock {
+    original_offset: u64,
+    original_size: u64,
+    compressed_offset: u64,
+    compressed_size: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    filters: Option<Filters>,
+}
+
+impl JsonBlock {
+    fn new(BlockSpan { original, compressed, filters, .. }: &BlockSpan) -> Self {
+        Self {
+            original_offset: original.start,
+            original_size: original.end - original.start,
+            compressed_offset: compressed.start,
+            compressed_size: compressed.end - compressed.start,
+            filters: *filters,
+        }
+    }
 }
 
 fn write_json<'a>(
-    listings: impl Iterator<Item = (&'a Item, Listing)>,
+    listings: impl Iterator<Item = (&'a Item, Contents)>,
     out: &mut impl Write,
 ) -> io::Result<()> {
-    let describe = |(item, listing): (&Item, Listing)| JsonFile {
+    let describe = |(item, listing): (&Item, Contents)| JsonFile {
         file: item.path.as_deref().map_or("-".into(), name::as_text),
         format: listing.format.to_string(),
         compressed_size: listing.compressed_size,
         original_size: listing.original_size,
         searchable: listing.searchable,
-        parity_percent: listing.provisions.parity,
-        rsyncable: listing.provisions.rsyncable,
+        parity_percent: listing.parity_percent,
+        rsyncable: listing.rsyncable,
         ignored_tail: listing.ignored_tail,
-        blocks: listing.blocks,
+        blocks: listing.blocks.iter().map(JsonBlock::new).collect(),
     };
     let files = Vec::from_iter(listings.map(describe));
     serde_json::to_writer_pretty(&mut *out, &files)?;
@@ -109,7 +131,7 @@ impl Row {
 }
 
 fn write_table<'a>(
-    listings: impl Iterator<Item = (&'a Item, Listing)>,
+    listings: impl Iterator<Item = (&'a Item, Contents)>,
     with_blocks: bool,
     out: &mut impl Write,
 ) -> io::Result<()> {
@@ -142,26 +164,26 @@ fn write_table<'a>(
 }
 
 /// What follows a file's name in the table.
-fn label(listing: &Listing) -> String {
-    let Provisions { parity, rsyncable } = listing.provisions;
+fn label(listing: &Contents) -> String {
+    let parity = listing.parity_percent;
     let traits = [
         listing.searchable.then(|| "searchable".into()),
         (parity > 0).then(|| format!("{parity}% parity")),
-        rsyncable.then(|| "rsyncable".into()),
+        listing.rsyncable.then(|| "rsyncable".into()),
     ];
     let traits: Vec<String> = traits.into_iter().flatten().collect();
     if traits.is_empty() { String::new() } else { format!("  ({})", traits.join(", ")) }
 }
 
-fn write_blocks(blocks: &[ListedBlock], out: &mut impl Write) -> io::Result<()> {
+fn write_blocks(blocks: &[BlockSpan], out: &mut impl Write) -> io::Result<()> {
     writeln!(
         out,
         " block      compressed        original     ratio   compressed at     original at  filters"
     )?;
     for (number, block) in (1_u64..).zip(blocks) {
-        let ListedBlock {
+        let JsonBlock {
             original_offset, original_size, compressed_offset, compressed_size, ..
-        } = *block;
+        } = JsonBlock::new(block);
         let ratio = size::ratio(original_size, compressed_size);
         write!(out, "{number:6} {compressed_size:15} {original_size:15} {ratio:>9}")?;
         let filters = block.filters.map_or("-".into(), |filters| filters.to_string());

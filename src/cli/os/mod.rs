@@ -19,7 +19,7 @@ pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
 }
 
 /// Repeats a read or write until it goes through: a parent may hand down a non-blocking pipe.
-pub fn patiently(mut transfer: impl FnMut() -> io::Result<usize>) -> io::Result<usize> {
+pub fn retrying(mut transfer: impl FnMut() -> io::Result<usize>) -> io::Result<usize> {
     loop {
         match transfer() {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => {

@@ -13,7 +13,7 @@ use indicatif::{
 use super::message::say;
 
 /// Work that ends sooner than this needs no bar.
-pub const PATIENCE: Duration = Duration::from_secs(1);
+pub const DELAY: Duration = Duration::from_secs(1);
 const REDRAW: Duration = Duration::from_millis(200);
 /// Where standard error is no terminal, progress comes as a line this often.
 const LOG_INTERVAL: Duration = Duration::from_secs(1);

@@ -25,7 +25,7 @@ pub use logistic::Logistic;
 
 use super::range::{RangeDecoder, RangeEncoder};
 use crate::base::lanes::{self, Lanes};
-use crate::base::{Crew, Result};
+use crate::base::{Result, ThreadBudget};
 use decode::Decode;
 use encode::Encode;
 use parts::Parts;
@@ -68,54 +68,54 @@ pub trait Model: Sized {
 }
 
 /// Appends the coded form of `column`.
-pub fn encode<M: Model>(column: &[u8], crew: &Crew, out: &mut Vec<u8>) -> Result<()> {
+pub fn encode<M: Model>(column: &[u8], budget: &ThreadBudget, out: &mut Vec<u8>) -> Result<()> {
     let code = |part: &[u8]| {
         let mut coded = Vec::new();
         lanes::dispatch(Encode::<M> {
             part,
             out: &mut coded,
-            progress: &crew.progress,
+            progress: &budget.progress,
             model: PhantomData,
         })?;
         Ok((part.len(), coded))
     };
-    let parts: Vec<Result<_>> = crew.map(M::PARTS.cut(column), code);
+    let parts: Vec<Result<_>> = budget.map(M::PARTS.cut(column), code);
     parts.into_iter().try_for_each(|part| part.and_then(|it| M::PARTS.write(it.0, &it.1, out)))
 }
 
 /// Fills `column` from all of `coded`.
-pub fn decode<M: Model>(coded: &[u8], crew: &Crew, column: &mut [u8]) -> Result<()> {
+pub fn decode<M: Model>(coded: &[u8], budget: &ThreadBudget, column: &mut [u8]) -> Result<()> {
     let mut parts = M::PARTS.read(coded, column)?;
     let batches = parts.chunks_mut(M::PARTS.interleaved());
     let decode = |parts| {
-        lanes::dispatch(Decode::<M> { parts, progress: &crew.progress, model: PhantomData })
+        lanes::dispatch(Decode::<M> { parts, progress: &budget.progress, model: PhantomData })
     };
-    crew.map(batches, decode).into_iter().collect()
+    budget.map(batches, decode).into_iter().collect()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::base::lanes::{PortableLanes, Work};
-    use crate::base::testing::{crew_with, inputs, noise};
+    use crate::base::testing::{budget_with, inputs, noise};
 
-    fn code_of<M: Model>(column: &[u8], crew: &Crew) -> Vec<u8> {
+    fn code_of<M: Model>(column: &[u8], budget: &ThreadBudget) -> Vec<u8> {
         let mut coded = Vec::new();
-        encode::<M>(column, crew, &mut coded).unwrap();
+        encode::<M>(column, budget, &mut coded).unwrap();
         coded
     }
 
     fn columns_come_back<M: Model>() {
-        let (long, crew) = ([vec![5; 1 << 20], noise(1, 3000)].concat(), Crew::default());
+        let (long, budget) = ([vec![5; 1 << 20], noise(1, 3000)].concat(), ThreadBudget::default());
         for column in inputs(60, 3000).filter(|it| !it.is_empty()).chain([long]) {
-            let coded = code_of::<M>(&column, &crew);
+            let coded = code_of::<M>(&column, &budget);
             let (mut ours, mut twin) = (vec![0; column.len()], vec![0; column.len()]);
-            decode::<M>(&coded, &crew, &mut ours).unwrap();
+            decode::<M>(&coded, &budget, &mut ours).unwrap();
             let parts = &mut M::PARTS.read(&coded, &mut twin).unwrap();
-            let work = Decode::<M> { parts, progress: &crew.progress, model: PhantomData };
+            let work = Decode::<M> { parts, progress: &budget.progress, model: PhantomData };
             work.run::<PortableLanes>().unwrap();
             assert!(ours == column && twin == column);
-            assert!(decode::<M>(&coded[..coded.len() - 1], &crew, &mut ours).is_err());
+            assert!(decode::<M>(&coded[..coded.len() - 1], &budget, &mut ours).is_err());
         }
     }
 
@@ -142,12 +142,13 @@ mod tests {
     #[test]
     fn four_listed_parts_have_one_code_and_come_back_with_and_without_helpers() {
         let column = [noise(1, 720_000), vec![5; 400_000]].concat();
-        let (coded, mut restored) = (code_of::<Linear>(&column, &Crew::default()), column.clone());
+        let (coded, mut restored) =
+            (code_of::<Linear>(&column, &ThreadBudget::default()), column.clone());
         assert_eq!(Parts::Listed.read(&coded, &mut restored).unwrap().len(), 4);
-        assert!(code_of::<Linear>(&column, &crew_with(3)) == coded);
+        assert!(code_of::<Linear>(&column, &budget_with(3)) == coded);
         for helpers in [0, 3] {
             restored.fill(0);
-            decode::<Linear>(&coded, &crew_with(helpers), &mut restored).unwrap();
+            decode::<Linear>(&coded, &budget_with(helpers), &mut restored).unwrap();
             assert!(restored == column);
         }
     }
@@ -156,7 +157,7 @@ mod tests {
     #[test]
     fn a_strict_alternation_costs_the_logistic_coder_under_a_fiftieth_of_a_bit_a_run() {
         let column = b"ab".repeat(100_000);
-        let bits = 8 * code_of::<Logistic>(&column, &Crew::default()).len();
+        let bits = 8 * code_of::<Logistic>(&column, &ThreadBudget::default()).len();
         assert!(50 * bits < column.len(), "{bits} bits");
     }
 
@@ -165,7 +166,7 @@ mod tests {
         fn refuses<M: Model>(noise: &[u8]) -> bool {
             let mut coded = Vec::new();
             M::PARTS.write(5000, noise, &mut coded).unwrap();
-            decode::<M>(&coded, &Crew::default(), &mut [0; 5000]).is_err()
+            decode::<M>(&coded, &ThreadBudget::default(), &mut [0; 5000]).is_err()
         }
         for noise in (0..30).map(|seed| noise(seed, 2000)) {
             assert!(refuses::<Quick>(&noise) && refuses::<Mixing>(&noise));

@@ -28,6 +28,56 @@ mod schema;
 #[cfg(test)]
 mod tests;
 
-pub use decode::undo;
-pub use encode::apply;
-pub use plan::FieldPlan;
+use super::{Brief, Filter, Outlook, Output, Remainder, Role, Saving, Split};
+use crate::base::{Release, Result, varint};
+use plan::FieldPlan;
+
+/// The side streams before those of the fields: the schema, and the raw bits.
+const FIXED_SIDES: usize = 2;
+
+pub struct Fields {
+    /// The encoder's plan. The decoder has the schema instead.
+    plan: Option<FieldPlan>,
+    /// The fields that have a stream of tokens, once that has been read.
+    coded: usize,
+}
+
+impl Filter for Fields {
+    const ID: u8 = 11;
+    const NAME: &str = "fields";
+    const SINCE: Release = Release::V1_1;
+    const OUTPUT: Output = Output::Split;
+    const ROLE: Role = Role::Structure;
+    /// Residuals lack the far-off contexts from which the sort learns.
+    const TRIAL_BIAS: i64 = 4;
+
+    fn propose(text: &[u8], brief: &Brief) -> Option<Self> {
+        let plan = FieldPlan::new(text, brief.sample_len, brief.min_saving)?;
+        Some(Self { plan: Some(plan), coded: 0 })
+    }
+
+    fn outlook(&self) -> Outlook {
+        let Some(plan) = &self.plan else { return Outlook::SURE };
+        let remainder =
+            if plan.is_table() { Remainder::TableSkeleton } else { Remainder::Skeleton };
+        Outlook { saving: Saving::About(plan.saving), remainder, ..Outlook::SURE }
+    }
+
+    fn apply(&self, text: &[u8], out: &mut [u8], header: &mut Vec<u8>) -> Result<Option<Split>> {
+        let Some(plan) = &self.plan else { return Ok(None) };
+        let split = encode::apply(text, plan, out)?;
+        Ok(split.inspect(|split| varint::write(header, (split.sides.len() - FIXED_SIDES) as u64)))
+    }
+
+    fn read(_: u8, input: &mut &[u8]) -> Result<Self> {
+        Ok(Self { plan: None, coded: varint::read_up_to(input, u8::MAX.into())? })
+    }
+
+    fn sides(&self) -> usize {
+        FIXED_SIDES + self.coded
+    }
+
+    fn undo(&self, streams: &[&[u8]], text: &mut [u8]) -> Result<()> {
+        decode::undo(streams[0], &streams[1..], text)
+    }
+}

@@ -2,6 +2,8 @@
 
 use fastrand::Rng;
 
+use super::decode::undo;
+use super::encode::apply;
 use super::predictor::{Context, Predictor, Register};
 use super::*;
 use crate::filter::split::Split;

@@ -13,18 +13,51 @@
 mod approximate;
 mod exact;
 
-use super::split::Split;
-use crate::base::{Result, common_prefix, ensure, varint};
+use super::{Brief, Effort, Filter, Outlook, Output, Role, Split};
+use crate::base::{Release, Result, common_prefix, ensure, varint};
 use approximate::Approximate;
 
-pub const SIDES: usize = 3;
-
-/// Which matches to look for.
+/// Which matches to look for. The decoder need not know.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Search {
+pub enum Patches {
     Exact { min_len: usize },
     Quick,
     Thorough,
+}
+
+impl Filter for Patches {
+    const ID: u8 = 10;
+    const NAME: &str = "patches";
+    const SINCE: Release = Release::V1_1;
+    const OUTPUT: Output = Output::Split;
+    const ROLE: Role = Role::OwnStep;
+    /// A longer text has more sources far off.
+    const TRIAL_BIAS: i64 = -12;
+
+    fn propose(_: &[u8], brief: &Brief) -> Option<Self> {
+        Some(if brief.effort == Effort::Thorough { Self::Thorough } else { Self::Quick })
+    }
+
+    fn outlook(&self) -> Outlook {
+        // Exact matches leave only their lengths in the stream of patches.
+        Outlook { sorted_sides: usize::from(!matches!(self, Self::Exact { .. })), ..Outlook::SURE }
+    }
+
+    fn apply(&self, text: &[u8], out: &mut [u8], _: &mut Vec<u8>) -> Result<Option<Split>> {
+        remove_matches(text, *self, out)
+    }
+
+    fn read(_: u8, _: &mut &[u8]) -> Result<Self> {
+        Ok(Self::Quick)
+    }
+
+    fn sides(&self) -> usize {
+        3
+    }
+
+    fn undo(&self, streams: &[&[u8]], text: &mut [u8]) -> Result<()> {
+        restore(streams[0], [streams[1], streams[2], streams[3]], text)
+    }
 }
 
 /// A stretch that is nearly equal to the one `distance` before it.
@@ -63,7 +96,7 @@ impl RepDistances {
 }
 
 /// Writes the streams of `text`, unless they outgrow it. `out` is [`Split::room`] long.
-pub fn apply(text: &[u8], search: Search, out: &mut [u8]) -> Result<Option<Split>> {
+fn remove_matches(text: &[u8], search: Patches, out: &mut [u8]) -> Result<Option<Split>> {
     let [mut literals, mut patches, mut gaps, mut distances] = Split::streams(out, text.len());
     let (mut done, mut recent) = (0, RepDistances::FIRST);
     let write = |found: Match| {
@@ -86,9 +119,9 @@ pub fn apply(text: &[u8], search: Search, out: &mut [u8]) -> Result<Option<Split
         }
     };
     let finished = match search {
-        Search::Exact { min_len } => exact::for_each_match(text, min_len, write)?,
-        Search::Quick => Approximate::QUICK.for_each_match(text, write)?,
-        Search::Thorough => Approximate::THOROUGH.for_each_match(text, write)?,
+        Patches::Exact { min_len } => exact::for_each_match(text, min_len, write)?,
+        Patches::Quick => Approximate::QUICK.for_each_match(text, write)?,
+        Patches::Thorough => Approximate::THOROUGH.for_each_match(text, write)?,
     };
     if finished.and_then(|()| literals.put(&text[done..])).is_none() {
         return Ok(None);
@@ -98,7 +131,7 @@ pub fn apply(text: &[u8], search: Search, out: &mut [u8]) -> Result<Option<Split
 }
 
 /// Fills `text` from all of `literals` and of the side streams.
-pub fn undo(mut literals: &[u8], sides: [&[u8]; SIDES], text: &mut [u8]) -> Result<()> {
+fn restore(mut literals: &[u8], sides: [&[u8]; 3], text: &mut [u8]) -> Result<()> {
     let [mut patches, mut gaps, mut distances] = sides;
     let (mut at, mut recent) = (0, RepDistances::FIRST);
     while !gaps.is_empty() {
@@ -143,18 +176,19 @@ mod tests {
     use crate::base::testing::{inputs, noise};
 
     /// The lengths of the streams, once they have been seen to give `text` back.
-    fn round_trip(text: &[u8], search: Search) -> Option<Split> {
+    fn round_trip(text: &[u8], search: Patches) -> Option<Split> {
         let mut out = vec![0; Split::room(text.len())];
-        let split = apply(text, search, &mut out).unwrap()?;
+        let split = remove_matches(text, search, &mut out).unwrap()?;
         let (parts, mut restored) = (split.parts(&out), vec![0; text.len()]);
-        undo(parts[0], [parts[1], parts[2], parts[3]], &mut restored).unwrap();
+        restore(parts[0], [parts[1], parts[2], parts[3]], &mut restored).unwrap();
         assert!(restored == text);
         Some(split)
     }
 
     #[test]
     fn any_text_comes_back() {
-        for search in [Search::Quick, Search::Exact { min_len: 20 }, Search::Exact { min_len: 128 }]
+        for search in
+            [Patches::Quick, Patches::Exact { min_len: 20 }, Patches::Exact { min_len: 128 }]
         {
             assert!(inputs(300, 5000).filter_map(|text| round_trip(&text, search)).count() > 250);
         }
@@ -162,7 +196,7 @@ mod tests {
 
     #[test]
     fn exact_matches_take_whole_copies_runs_and_periods() {
-        let (once, search) = (noise(1, 1 << 20), Search::Exact { min_len: 128 });
+        let (once, search) = (noise(1, 1 << 20), Patches::Exact { min_len: 128 });
         let copied = [&once[..], b"x", &once[77..]].concat();
         assert_eq!(round_trip(&copied, search).unwrap().main, once.len() + 1);
         for period in [1, 2, 3, 7, 61, 1000] {
@@ -175,13 +209,13 @@ mod tests {
     fn a_patched_copy_is_found_megabytes_after_its_source() {
         let mut text = noise(1, 2 << 20).repeat(2);
         text[2 << 20..].iter_mut().step_by(50).for_each(|byte| *byte = byte.wrapping_add(7));
-        assert!(round_trip(&text, Search::Quick).unwrap().main < (2 << 20) + 20_000);
+        assert!(round_trip(&text, Patches::Quick).unwrap().main < (2 << 20) + 20_000);
     }
 
     #[test]
     fn the_example_decodes_and_impossible_streams_do_not() {
         let (mut text, patches) = ([0; 18], [4, 1, 5, 1, 1, 0]);
-        undo(b"id=17;", [&patches, &[6], &[9]], &mut text).unwrap();
+        restore(b"id=17;", [&patches, &[6], &[9]], &mut text).unwrap();
         assert_eq!(&text, b"id=17;id=18;id=19;");
         let cases: [[&[u8]; 3]; 5] = [
             [&patches, &[6], &[10]],
@@ -191,7 +225,7 @@ mod tests {
             [&patches, &[6], &[9, 0]],
         ];
         for sides in cases {
-            assert!(undo(b"id=17;", sides, &mut text).is_err());
+            assert!(restore(b"id=17;", sides, &mut text).is_err());
         }
     }
 }

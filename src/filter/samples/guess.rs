@@ -6,6 +6,7 @@ use super::{Samples, Variant};
 use crate::base::compare::{Compare, WIDTH, with_compare};
 use crate::base::log2::entropy_bits;
 use crate::base::sample;
+use crate::filter::Filter;
 
 /// Sample sizes and channel counts: grey, colour and colour with alpha; mono and stereo; integers.
 const FORMATS: [(u8, u8); 7] = [(1, 1), (1, 2), (1, 3), (1, 4), (2, 1), (2, 2), (4, 1)];
@@ -41,8 +42,9 @@ impl Samples {
         // A row of one sample makes the predictor second-order, which follows the slope of audio.
         let rows = [0, best.channels.into()].into_iter().chain(best.likeliest_rows(block));
         let rows: Vec<Self> = rows.map(|row| Self { row, ..best }).collect();
-        let planar =
-            rows[1..].iter().map(|layout| layout.with(Variant { planar: true, ..best.variant }));
+        let planar = rows[1..]
+            .iter()
+            .map(|layout| Self { variant: Variant { planar: true, ..best.variant }, ..*layout });
         cheapest(&mut rows.iter().copied().chain(planar.filter(|_| with_variants)), COMPARED)
             .map(|(_, layout)| layout)
     }
@@ -53,14 +55,16 @@ impl Samples {
     }
 
     fn cost(self, block: &[u8], pieces: usize) -> u64 {
-        cost(block.len(), pieces, self.size.into(), |range, out| self.apply(block, range, out))
+        cost(block.len(), pieces, self.size.into(), |range, out| {
+            self.subtract_all(block, range, out)
+        })
     }
 
     /// The distances, in samples, at which the bytes differ least: a short one and a long one, since
     /// in a smooth image a few pixels to the left are as near as the row above.
     fn likeliest_rows(self, block: &[u8]) -> impl Iterator<Item = usize> {
         const SHORT_ROWS: Range<usize> = 16..128;
-        let pixel = self.period();
+        let pixel = self.outlook().period;
         let reach = LONGEST_ROW.min(block.len() / 4);
         let pieces = sample::spread(block.len() - reach, 24, COMPARE_LEN, 1);
         let starts: Vec<usize> =

@@ -10,13 +10,14 @@ mod guess;
 use std::cell::Cell;
 use std::ops::Range;
 
-use crate::base::{Result, cpu, ensure, varint};
+use super::{Brief, Filter, Outlook, Output, Role, Split};
+use crate::base::{Release, Result, cpu, ensure, varint};
 
 /// What the decoder must be told.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Samples {
     /// The bytes of one sample: 1, 2 or 4.
-    pub size: u8,
+    size: u8,
     /// The bytes before the first whole sample.
     phase: u8,
     /// How many samples back the left neighbour is.
@@ -26,9 +27,9 @@ pub struct Samples {
     variant: Variant,
 }
 
-/// Options that release 1.0 cannot read. The default is the filter of 1.0.
+/// The options of the later form. The default is the first form.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Variant {
+struct Variant {
     /// Whether a sample's highest byte comes first. An error's lowest byte always does.
     big_endian: bool,
     /// Whether to follow the slope of the row above in full, which suits smooth surfaces.
@@ -36,54 +37,74 @@ pub struct Variant {
 }
 
 impl Variant {
-    pub fn write(self, out: &mut Vec<u8>) {
-        out.push(u8::from(self.big_endian) | u8::from(self.planar) << 1);
-    }
-
-    pub fn read(input: &mut &[u8]) -> Result<Self> {
-        let [flags] = varint::read_bytes(input)?;
-        ensure(flags < 4, "an impossible layout of samples")?;
-        Ok(Self { big_endian: flags & 1 != 0, planar: flags & 2 != 0 })
-    }
+    const SINCE: Release = Release::V1_1;
 }
 
 /// The longest row, in samples.
 const MAX_ROW: usize = 1 << 16;
 
-impl Samples {
-    /// The variant, unless it is the default.
-    pub fn variant(self) -> Option<Variant> {
-        Some(self.variant).filter(|&variant| variant != Variant::default())
+impl Filter for Samples {
+    const ID: u8 = 2;
+    const NAME: &str = "samples";
+    const SINCE: Release = Release::V1_0;
+    const OUTPUT: Output = Output::InPlace;
+    const ROLE: Role = Role::Signal;
+    const LATER_ID: Option<u8> = Some(7);
+    /// The errors of a prediction lack the far-off contexts from which the sort learns.
+    const TRIAL_BIAS: i64 = 10;
+
+    fn propose(text: &[u8], brief: &Brief) -> Option<Self> {
+        Self::guess(text, brief.record_len, brief.release >= Variant::SINCE)
     }
 
-    /// The same layout in another variant.
-    pub fn with(self, variant: Variant) -> Self {
-        Self { variant, ..self }
+    fn outlook(&self) -> Outlook {
+        let period = usize::from(self.size) * usize::from(self.channels);
+        Outlook { value_len: self.size, period, ..Outlook::SURE }
     }
 
-    /// The bytes from one sample to the next of its channel.
-    pub fn period(self) -> usize {
-        usize::from(self.size) * usize::from(self.channels)
+    fn id(&self) -> u8 {
+        Self::LATER_ID.filter(|_| self.variant != Variant::default()).unwrap_or(Self::ID)
     }
 
-    /// Appends the parameters, but for the variant.
-    pub fn write(self, out: &mut Vec<u8>) {
-        out.extend([self.size, self.phase, self.channels]);
-        varint::write(out, self.row as u64);
+    fn apply(&self, text: &[u8], out: &mut [u8], header: &mut Vec<u8>) -> Result<Option<Split>> {
+        header.extend([self.size, self.phase, self.channels]);
+        varint::write(header, self.row as u64);
+        let flags = u8::from(self.variant.big_endian) | u8::from(self.variant.planar) << 1;
+        header.extend((self.id() != Self::ID).then_some(flags));
+        self.subtract_all(text, 0..text.len(), out);
+        Ok(Some(Split::alone(text.len())))
     }
 
-    pub fn read(input: &mut &[u8]) -> Result<Self> {
+    fn apply_to_piece(&self, text: &[u8], piece: Range<usize>, out: &mut [u8]) -> bool {
+        self.subtract_all(text, piece, out);
+        true
+    }
+
+    fn read(id: u8, input: &mut &[u8]) -> Result<Self> {
+        const IMPOSSIBLE: &str = "an impossible layout of samples";
         let [size, phase, channels]: [u8; 3] = varint::read_bytes(input)?;
-        ensure(
-            matches!(size, 1 | 2 | 4) && phase < size && channels > 0,
-            "an impossible layout of samples",
-        )?;
+        ensure(matches!(size, 1 | 2 | 4) && phase < size && channels > 0, IMPOSSIBLE)?;
         let row = varint::read_up_to(input, MAX_ROW)?;
-        Ok(Self { size, phase, channels, row, variant: Variant::default() })
+        let [flags] = if id == Self::ID { [0] } else { varint::read_bytes(input)? };
+        ensure(flags < 4, IMPOSSIBLE)?;
+        let variant = Variant { big_endian: flags & 1 != 0, planar: flags & 2 != 0 };
+        Ok(Self { size, phase, channels, row, variant })
     }
 
+    fn undo(&self, _: &[&[u8]], text: &mut [u8]) -> Result<()> {
+        let bytes: &mut [u8] = text.get_mut(self.phase.into()..).unwrap_or_default();
+        match self.size {
+            1 => self.add::<1>(bytes.as_chunks_mut().0),
+            2 => self.add::<2>(bytes.as_chunks_mut().0),
+            _ => self.add::<4>(bytes.as_chunks_mut().0),
+        }
+        Ok(())
+    }
+}
+
+impl Samples {
     /// Fills `errors` with the filtered form of `block[range]`.
-    pub fn apply(self, block: &[u8], range: Range<usize>, errors: &mut [u8]) {
+    fn subtract_all(self, block: &[u8], range: Range<usize>, errors: &mut [u8]) {
         errors.copy_from_slice(&block[range.clone()]);
         match (self.size, self.variant.big_endian) {
             (1, _) => self.subtract::<1, false>(block, range, errors),
@@ -91,16 +112,6 @@ impl Samples {
             (2, true) => self.subtract::<2, true>(block, range, errors),
             (_, false) => self.subtract::<4, false>(block, range, errors),
             (_, true) => self.subtract::<4, true>(block, range, errors),
-        }
-    }
-
-    /// Turns the filtered form of a whole block back into the block.
-    pub fn undo(self, bytes: &mut [u8]) {
-        let bytes: &mut [u8] = bytes.get_mut(self.phase.into()..).unwrap_or_default();
-        match self.size {
-            1 => self.add::<1>(bytes.as_chunks_mut().0),
-            2 => self.add::<2>(bytes.as_chunks_mut().0),
-            _ => self.add::<4>(bytes.as_chunks_mut().0),
         }
     }
 
@@ -224,39 +235,19 @@ fn signed<const SIZE: usize>(value: i32) -> i32 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::testing::inputs;
 
     #[test]
     fn small_errors_become_small_bytes() {
         let mut errors = [0; 4];
-        let layout = Samples::read(&mut &[1, 0, 1, 0][..]).unwrap();
-        layout.apply(&[10, 11, 13, 12], 0..4, &mut errors);
+        let layout = Samples::read(2, &mut &[1, 0, 1, 0][..]).unwrap();
+        layout.subtract_all(&[10, 11, 13, 12], 0..4, &mut errors);
         assert_eq!(errors, [20, 2, 4, 1]);
-    }
-
-    #[test]
-    fn any_bytes_come_back_under_any_layout() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        for block in inputs(400, 600) {
-            let size = 1 << rng.u8(..3);
-            let layout = Samples {
-                size,
-                phase: rng.u8(..size),
-                channels: rng.u8(1..5),
-                row: rng.usize(..9).pow(2),
-                variant: Variant { big_endian: rng.bool(), planar: rng.bool() },
-            };
-            let mut bytes = vec![0; block.len()];
-            layout.apply(&block, 0..block.len(), &mut bytes);
-            layout.undo(&mut bytes);
-            assert_eq!(bytes, block);
-        }
     }
 
     #[test]
     fn impossible_layouts_are_refused() {
         for parameters in [[3, 0, 1, 0], [2, 2, 1, 0], [1, 0, 0, 0], [1, 0, 1, 0x80]] {
-            assert!(Samples::read(&mut &parameters[..]).is_err());
+            assert!(Samples::read(2, &mut &parameters[..]).is_err());
         }
     }
 }

@@ -2,9 +2,10 @@
 
 use std::cmp::Reverse;
 
-use super::Words;
-use super::tokens::{MAX_WORD, Tokens, Word, is_letter};
+use super::CodeSet;
+use super::tokens::{MAX_WORD, Word, is_letter};
 use crate::base::{Result, memory, rare, sample};
+use crate::filter::Tokens;
 
 /// Words are counted in pieces of this length.
 const PIECE: usize = 8 << 10;
@@ -23,7 +24,7 @@ const MAX_SLOT_BITS: u32 = 16;
 
 /// A dictionary, and how to code with it.
 pub struct Dictionary {
-    pub parameters: Words,
+    pub parameters: CodeSet,
     /// In the order of their codes; no two share a [`Word::slot`].
     pub words: Vec<Word>,
     /// Whether the block holds any of the code bytes.
@@ -83,7 +84,7 @@ pub fn dictionary(block: &[u8], tokens: Tokens) -> Result<Option<Dictionary>> {
     Ok(Some(Dictionary {
         needs_escapes: spare.iter().any(|byte| count_of(byte) > 0),
         words: words.iter().chain(&doubles).map(|entry| entry.word).collect(),
-        parameters: Words { code_bytes: spare, singles, doubles: doubles.len() },
+        parameters: CodeSet { code_bytes: spare, singles, doubles: doubles.len() },
     }))
 }
 

@@ -11,17 +11,54 @@ mod tokens;
 
 use std::hint::select_unpredictable;
 
-pub use tokens::Tokens;
-
-use crate::base::{Fault, Result, ensure, memory, varint};
+use super::{Brief, Filter, Output, Role, Split, Tokens};
+use crate::base::{Fault, Release, Result, ensure, memory, varint};
 use crate::entropy::bits::BitWriter;
 use crate::entropy::byte_set;
 use substitute::Substitutes;
 use tokens::{MAX_WORD, Word};
 
-/// What the decoder must be told.
-#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Words {
+    /// What is to get codes. The decoder need not know.
+    tokens: Tokens,
+    /// The codes, once they have been read. The encoder finds them as it goes.
+    codes: CodeSet,
+}
+
+impl Filter for Words {
+    const ID: u8 = 4;
+    const NAME: &str = "words";
+    const SINCE: Release = Release::V1_0;
+    const OUTPUT: Output = Output::Shorter;
+    const ROLE: Role = Role::OwnStep;
+
+    fn propose(_: &[u8], brief: &Brief) -> Option<Self> {
+        Some(Self { tokens: brief.tokens, codes: CodeSet::default() })
+    }
+
+    fn apply(&self, text: &[u8], out: &mut [u8], header: &mut Vec<u8>) -> Result<Option<Split>> {
+        let Some((codes, len)) = substitute(text, self.tokens, out)? else { return Ok(None) };
+        byte_set::write(&codes.code_bytes, &mut BitWriter::new(header));
+        varint::write(header, codes.singles as u64);
+        varint::write(header, codes.doubles as u64);
+        Ok(Some(Split::alone(len)))
+    }
+
+    fn read(_: u8, input: &mut &[u8]) -> Result<Self> {
+        let code_bytes = byte_set::take(input)?;
+        let singles = varint::read_up_to(input, code_bytes.len() - 1)?;
+        let doubles =
+            varint::read_up_to(input, (code_bytes.len() - 1 - singles) * code_bytes.len())?;
+        Ok(Self { tokens: Tokens::Spaced, codes: CodeSet { code_bytes, singles, doubles } })
+    }
+
+    fn undo(&self, streams: &[&[u8]], text: &mut [u8]) -> Result<()> {
+        self.codes.restore(streams[0], text)
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+struct CodeSet {
     /// In rising order: the escape, the one-byte codes, and the first bytes of two-byte codes.
     code_bytes: Vec<u8>,
     /// The number of words with one-byte codes. They come first in the dictionary.
@@ -37,21 +74,7 @@ struct WordCode {
     len: u8,
 }
 
-impl Words {
-    pub fn write(&self, out: &mut Vec<u8>) {
-        byte_set::write(&self.code_bytes, &mut BitWriter::new(out));
-        varint::write(out, self.singles as u64);
-        varint::write(out, self.doubles as u64);
-    }
-
-    pub fn read(input: &mut &[u8]) -> Result<Self> {
-        let code_bytes = byte_set::take(input)?;
-        let singles = varint::read_up_to(input, code_bytes.len() - 1)?;
-        let doubles =
-            varint::read_up_to(input, (code_bytes.len() - 1 - singles) * code_bytes.len())?;
-        Ok(Self { code_bytes, singles, doubles })
-    }
-
+impl CodeSet {
     /// The code of each word of the dictionary, in order. Doubles are dealt evenly to first bytes.
     fn codes(&self) -> impl Iterator<Item = WordCode> {
         let (singles, leads) = self.code_bytes[1..].split_at(self.singles);
@@ -63,27 +86,8 @@ impl Words {
         singles.chain(doubles.take(self.doubles).map(|bytes| WordCode { bytes, len: 2 }))
     }
 
-    /// Writes the dictionary and the coded text, and returns the parameters and the length; nothing
-    /// if the block is no text, or the result does not fit in `out`.
-    pub fn apply(block: &[u8], tokens: Tokens, out: &mut [u8]) -> Result<Option<(Self, usize)>> {
-        let Some(dictionary) = choose::dictionary(block, tokens)? else { return Ok(None) };
-        let mut head: Vec<u8> = Vec::new();
-        let mut before = Word::default();
-        for word in &dictionary.words {
-            let shared =
-                word.bytes().iter().zip(before.bytes()).take_while(|(a, b)| a == b).count();
-            head.push((shared << 4 | (word.len() - shared)) as u8);
-            head.extend_from_slice(&word.bytes()[shared..]);
-            before = *word;
-        }
-        let Some((front, rest)) = out.split_at_mut_checked(head.len()) else { return Ok(None) };
-        front.copy_from_slice(&head);
-        let len = Substitutes::new(&dictionary)?.apply(block, tokens, rest);
-        Ok(len.map(|len| (dictionary.parameters, head.len() + len)))
-    }
-
     /// Fills `block` from all of `coded`.
-    pub fn undo(&self, mut coded: &[u8], block: &mut [u8]) -> Result<()> {
+    fn restore(&self, mut coded: &[u8], block: &mut [u8]) -> Result<()> {
         // A page of 256 expansions for a byte on its own, and one for each byte that takes a second.
         let mut page_after: [u32; 256] = [0; 256];
         let openers = self.code_bytes[..1].iter().chain(&self.code_bytes[1 + self.singles..]);
@@ -108,6 +112,24 @@ impl Words {
         }
         expand(coded, &table, &page_after, block)
     }
+}
+
+/// Writes the dictionary and the coded text, and returns the parameters and the length; nothing
+/// if the block is no text, or the result does not fit in `out`.
+fn substitute(block: &[u8], tokens: Tokens, out: &mut [u8]) -> Result<Option<(CodeSet, usize)>> {
+    let Some(dictionary) = choose::dictionary(block, tokens)? else { return Ok(None) };
+    let mut head: Vec<u8> = Vec::new();
+    let mut before = Word::default();
+    for word in &dictionary.words {
+        let shared = word.bytes().iter().zip(before.bytes()).take_while(|(a, b)| a == b).count();
+        head.push((shared << 4 | (word.len() - shared)) as u8);
+        head.extend_from_slice(&word.bytes()[shared..]);
+        before = *word;
+    }
+    let Some((front, rest)) = out.split_at_mut_checked(head.len()) else { return Ok(None) };
+    front.copy_from_slice(&head);
+    let len = Substitutes::new(&dictionary)?.apply(block, tokens, rest);
+    Ok(len.map(|len| (dictionary.parameters, head.len() + len)))
 }
 
 /// Words are front-coded: the length shared with the word before, that of the rest, and the rest.
@@ -187,25 +209,23 @@ mod tests {
             let text = prose(seed, seed % 2 == 0);
             let tokens = [Tokens::Letters, Tokens::Spaced][seed as usize / 2 % 2];
             let mut coded = vec![0; text.len() * 3 / 4];
-            let (words, len) = Words::apply(&text, tokens, &mut coded).unwrap().unwrap();
-            let mut parameters = Vec::new();
-            words.write(&mut parameters);
+            let (codes, len) = substitute(&text, tokens, &mut coded).unwrap().unwrap();
             let mut restored = vec![0; text.len()];
-            Words::read(&mut &parameters[..]).unwrap().undo(&coded[..len], &mut restored).unwrap();
+            codes.restore(&coded[..len], &mut restored).unwrap();
             assert!(restored == text);
         }
     }
 
     #[test]
     fn noise_has_no_words() {
-        assert_eq!(Words::apply(&noise(1, 100_000), Tokens::Spaced, &mut [0; 100_000]), Ok(None));
+        assert_eq!(substitute(&noise(1, 100_000), Tokens::Spaced, &mut [0; 100_000]), Ok(None));
     }
 
     #[test]
     fn codes_escapes_and_shared_starts_decode_and_impossible_input_does_not() {
-        let words = Words { code_bytes: b"#12".to_vec(), singles: 1, doubles: 1 };
+        let words = CodeSet { code_bytes: b"#12".to_vec(), singles: 1, doubles: 1 };
         let mut block = [0; 8];
-        words.undo(b"\x02to\x21o1 2# #1", &mut block).unwrap();
+        words.restore(b"\x02to\x21o1 2# #1", &mut block).unwrap();
         assert_eq!(&block, b"to too 1");
         let cases: [&[u8]; 6] = [
             b"\x02to\x31o1 2# #1",
@@ -216,7 +236,7 @@ mod tests {
             b"\x05to",
         ];
         for coded in cases {
-            assert!(words.undo(coded, &mut block).is_err());
+            assert!(words.restore(coded, &mut block).is_err());
         }
     }
 }

@@ -4,9 +4,10 @@ use std::hint::select_unpredictable;
 
 use super::WordCode;
 use super::choose::Dictionary;
-use super::tokens::{BATCH_LEN, Batch, MAX_WORD, Tokens, Word};
+use super::tokens::{BATCH_LEN, Batch, MAX_WORD, Word};
 use crate::base::rare::ByteSet;
 use crate::base::{Result, cpu, memory};
+use crate::filter::Tokens;
 
 /// Room for the result of a batch whose every byte needs an escape, and for one more word.
 type Room = [u8; 2 * BATCH_LEN + 16];

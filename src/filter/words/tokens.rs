@@ -2,6 +2,7 @@
 
 use crate::base::compare::{Compare, WIDTH, with_compare};
 use crate::base::{GOLDEN, const_array};
+use crate::filter::Tokens;
 
 /// The longest word of a dictionary.
 pub const MAX_WORD: usize = 15;
@@ -67,16 +68,6 @@ impl Word {
     pub fn slot(self) -> u16 {
         (self.hash() >> 48) as u16
     }
-}
-
-/// Where tokens start. The decoder need not know.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Tokens {
-    /// Only runs of letters get codes. The result is smallest.
-    Letters,
-    /// Runs of letters and runs of other signs get codes, each with the spaces before it. This
-    /// leaves least to sort.
-    Spaced,
 }
 
 /// Bytes outside ASCII count as letters, as most of them are in UTF-8 and in the older code pages.

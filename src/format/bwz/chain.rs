@@ -24,13 +24,13 @@ pub(super) const HAS_BLOCK: &str = "a block stands among the parity or the summa
 
 /// Why an archive is a chain. The default is an archive that is none.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Provisions {
+pub struct ChainOptions {
     /// The parity that was asked for, in percent; 0 for none.
     pub parity: u8,
     pub rsyncable: bool,
 }
 
-impl Provisions {
+impl ChainOptions {
     /// What holds for both of two joined archives.
     pub fn common(self, other: Self) -> Self {
         Self { parity: self.parity.min(other.parity), rsyncable: self.rsyncable && other.rsyncable }
@@ -41,7 +41,7 @@ impl Provisions {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Part {
     pub is_first: bool,
-    pub provisions: Provisions,
+    pub chain_options: ChainOptions,
 }
 
 impl Part {
@@ -50,8 +50,8 @@ impl Part {
     pub const FRAME_LEN: u64 = (MIN_HEADER_LEN + Self::LEN) as u64;
 
     pub fn to_bytes(self) -> [u8; Self::LEN] {
-        let flags = u8::from(self.is_first) | u8::from(self.provisions.rsyncable) << 1;
-        [flags, self.provisions.parity]
+        let flags = u8::from(self.is_first) | u8::from(self.chain_options.rsyncable) << 1;
+        [flags, self.chain_options.parity]
     }
 
     /// The part that the frame with this `header` opens, if it does, and `rest` begins with its intact body.
@@ -67,18 +67,20 @@ impl Part {
         };
         Ok(Self {
             is_first: flags & 1 != 0,
-            provisions: Provisions { parity, rsyncable: flags > 1 },
+            chain_options: ChainOptions { parity, rsyncable: flags > 1 },
         })
     }
 }
 
 /// What an archive is for, if a stream whose first frame has this `header` begins one. `rest` begins
 /// with that frame's body.
-pub fn opening(header: &Header, rest: &[u8]) -> Option<Provisions> {
+pub fn opening(header: &Header, rest: &[u8]) -> Option<ChainOptions> {
     match header.kind {
-        PART => Part::open(header, rest).filter(|part| part.is_first).map(|part| part.provisions),
+        PART => {
+            Part::open(header, rest).filter(|part| part.is_first).map(|part| part.chain_options)
+        }
         SUMMARY | PARITY => None,
-        _ => (header.offset == 0).then(Provisions::default),
+        _ => (header.offset == 0).then(ChainOptions::default),
     }
 }
 
@@ -139,14 +141,14 @@ pub(super) struct ChainCheck {
     /// Whether the current stream is one that may hold blocks.
     takes_blocks: bool,
     /// What holds for all archives so far.
-    pub provisions: Option<Provisions>,
+    pub chain_options: Option<ChainOptions>,
 }
 
 #[derive(Debug, Default)]
 enum State {
     #[default]
     Outside,
-    Inside(Provisions, SummaryDigest),
+    Inside(ChainOptions, SummaryDigest),
     BeforeLastParity,
 }
 
@@ -157,16 +159,19 @@ impl ChainCheck {
         self.takes_blocks = !matches!(header.kind, SUMMARY | PARITY);
         self.state = match (std::mem::take(&mut self.state), header.kind, part) {
             (State::Outside, SUMMARY | PARITY, _) => return Err(Fault::Damaged(NO_START)),
-            (State::Outside, _, None) => self.begin(Provisions::default(), State::Outside),
-            (State::Outside, _, Some(Part { is_first, provisions })) => {
+            (State::Outside, _, None) => self.begin(ChainOptions::default(), State::Outside),
+            (State::Outside, _, Some(Part { is_first, chain_options })) => {
                 ensure(is_first, NO_START)?;
-                self.begin(provisions, State::Inside(provisions, SummaryDigest::new(position)))
+                self.begin(
+                    chain_options,
+                    State::Inside(chain_options, SummaryDigest::new(position)),
+                )
             }
             (inside @ State::Inside(..), PARITY, _) => inside,
             (inside @ State::Inside(..), _, Some(Part { is_first: false, .. })) => inside,
-            (State::Inside(provisions, digest), SUMMARY, _) => {
+            (State::Inside(chain_options, digest), SUMMARY, _) => {
                 ensure(digest.matches(position, header), "the summary lists other blocks")?;
-                if provisions.parity > 0 { State::BeforeLastParity } else { State::Outside }
+                if chain_options.parity > 0 { State::BeforeLastParity } else { State::Outside }
             }
             (State::BeforeLastParity, PARITY, _) => State::Outside,
             _ => return Err(Fault::Damaged(NO_END)),
@@ -174,8 +179,9 @@ impl ChainCheck {
         Ok(())
     }
 
-    fn begin(&mut self, provisions: Provisions, state: State) -> State {
-        self.provisions = Some(self.provisions.unwrap_or(provisions).common(provisions));
+    fn begin(&mut self, chain_options: ChainOptions, state: State) -> State {
+        self.chain_options =
+            Some(self.chain_options.unwrap_or(chain_options).common(chain_options));
         state
     }
 
@@ -203,7 +209,7 @@ pub fn shows_parity(mut bytes: &[u8]) -> bool {
         Header::find(bytes).and_then(|at| Header::split_off(&bytes[at..]))
     {
         if header.kind == PARITY
-            || Part::open(&header, rest).is_some_and(|it| it.provisions.parity > 0)
+            || Part::open(&header, rest).is_some_and(|it| it.chain_options.parity > 0)
         {
             return true;
         }

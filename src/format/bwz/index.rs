@@ -3,7 +3,7 @@
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use super::chain::{HAS_BLOCK, NO_END, NO_START, PARITY, PART, Part, Provisions, SUMMARY};
+use super::chain::{ChainOptions, HAS_BLOCK, NO_END, NO_START, PARITY, PART, Part, SUMMARY};
 use super::header::{MIN_HEADER_LEN, NoHeader};
 use super::{
     BlockFrame, Content, Header, Kind, MAX_HEADER_LEN, STREAM_HEADER, TableEntry,
@@ -42,7 +42,7 @@ impl IndexedBlock {
 pub struct IndexedArchive {
     /// The numbers of its blocks.
     pub blocks: Range<usize>,
-    pub provisions: Provisions,
+    pub chain_options: ChainOptions,
     /// Where the last frame before its end frame begins, unless that is a block. In a chain, that is
     /// of the summary's stream.
     pub last_frame: Option<u64>,
@@ -87,25 +87,25 @@ impl Index {
         let first = self.blocks.len();
         let (last, has_parity) = read_last_stream(file, end, &mut self.blocks)?;
         let damaged = |position, reason| Err(Error::Damaged { position, reason });
-        let (start, provisions) = match last.opening {
+        let (start, chain_options) = match last.opening {
             Some(summary) if summary.header.kind == SUMMARY => {
                 let (start, _) = summary.list(file, &mut self.blocks)?;
                 let opening = summary.opening_at(file, start)?;
                 match Part::open(&opening.header, &read_at(file, opening.body_position, Part::LEN)?)
                 {
-                    Some(Part { is_first: true, provisions }) => (start, provisions),
+                    Some(Part { is_first: true, chain_options }) => (start, chain_options),
                     _ => return damaged(start, NO_START),
                 }
             }
             Some(part) if part.header.kind == PART => return damaged(end, NO_END),
-            _ => (last.start, Provisions::default()),
+            _ => (last.start, ChainOptions::default()),
         };
-        if has_parity != (provisions.parity > 0) {
+        if has_parity != (chain_options.parity > 0) {
             return if has_parity { damaged(start, NO_START) } else { damaged(end, NO_END) };
         }
         let archive = IndexedArchive {
             blocks: first..self.blocks.len(),
-            provisions,
+            chain_options,
             last_frame: last.closing,
         };
         memory::push(&mut self.archives, archive).map_err(|fault| Error::at(start, fault))?;

@@ -22,7 +22,7 @@ mod walker;
 mod writer;
 
 pub use block_frame::BlockFrame;
-pub use chain::Provisions;
+pub use chain::ChainOptions;
 pub use header::{Content, Header, Kind, MAX_HEADER_LEN};
 pub use index::{Index, IndexedBlock, read_skippable};
 pub use scanner::{Link, ScannedFrame, Scanner};

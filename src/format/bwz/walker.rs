@@ -1,6 +1,6 @@
 //! Reads a file's frames from front to back, without seeking.
 
-use super::chain::{self, ChainCheck, PART, Part, Provisions};
+use super::chain::{self, ChainCheck, ChainOptions, PART, Part};
 use super::header::NoHeader;
 use super::restart::{self, Ending};
 use super::table::trailer;
@@ -143,8 +143,8 @@ impl Walker {
     }
 
     /// What holds for all archives so far.
-    pub fn provisions(&self) -> Provisions {
-        self.chain.provisions.unwrap_or_default()
+    pub fn chain_options(&self) -> ChainOptions {
+        self.chain.chain_options.unwrap_or_default()
     }
 
     /// The next frame. A skippable one comes with its body if that has at most `keep` bytes.

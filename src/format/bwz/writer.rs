@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::chain::{PART, Part, Provisions, SUMMARY, Spans};
+use super::chain::{ChainOptions, PART, Part, SUMMARY, Spans};
 use super::members::{self, DIRECTORY, PiecePlace};
 use super::parity::{Geometry, MAX_GROUP_LEN};
 use super::{Header, Kind, STREAM_HEADER, Table, TableEntry};
@@ -23,7 +23,7 @@ const LAST_GROUP_SHARE: u64 = 16;
 
 #[derive(Default)]
 pub struct ArchiveWriter {
-    provisions: Provisions,
+    chain_options: ChainOptions,
     /// The frames of the open stream, if there is one.
     table: Option<Table>,
     /// The bytes written so far.
@@ -39,8 +39,8 @@ pub struct ArchiveWriter {
 }
 
 impl ArchiveWriter {
-    pub fn new(provisions: Provisions) -> Self {
-        Self { provisions, ..Self::default() }
+    pub fn new(chain_options: ChainOptions) -> Self {
+        Self { chain_options, ..Self::default() }
     }
 
     /// The most memory that it can come to need, with blocks of up to `block_len` bytes.
@@ -57,7 +57,7 @@ impl ArchiveWriter {
 
     /// The memory for a group of `len` bytes in a buffer of this `capacity`, and for coding its parity.
     fn memory_for(&self, len: usize, capacity: usize) -> u64 {
-        let parity_len = len / 100 * usize::from(self.provisions.parity);
+        let parity_len = len / 100 * usize::from(self.chain_options.parity);
         if parity_len == 0 {
             0
         } else {
@@ -66,12 +66,12 @@ impl ArchiveWriter {
     }
 
     fn longest_group(&self) -> usize {
-        if self.provisions.rsyncable { LONGEST_GROUP } else { GROUP_LEN }
+        if self.chain_options.rsyncable { LONGEST_GROUP } else { GROUP_LEN }
     }
 
     /// Has an archive with parity write nothing until its first group ends, or until [`Self::flush`].
     pub fn hold_back(&mut self) {
-        self.is_holding_back = self.provisions.parity > 0;
+        self.is_holding_back = self.chain_options.parity > 0;
     }
 
     /// Writes all of the archive so far, which is at least its start.
@@ -93,7 +93,7 @@ impl ArchiveWriter {
 
     /// Writes a block that [`Header::seal`] has made. Its offset is set here.
     pub fn write_block(&mut self, header: Header, body: &[u8], out: &mut dyn Write) -> Result<()> {
-        let rsyncable = self.provisions.rsyncable;
+        let rsyncable = self.chain_options.rsyncable;
         if !self.group.is_empty() && self.group.len() + body.len() > self.longest_group() {
             self.end_group(0, out)?;
         }
@@ -159,8 +159,8 @@ impl ArchiveWriter {
             return Ok(());
         }
         self.open_stream(out)?;
-        if self.provisions != Provisions::default() {
-            let part = Part { is_first: self.summary.is_none(), provisions: self.provisions };
+        if self.chain_options != ChainOptions::default() {
+            let part = Part { is_first: self.summary.is_none(), chain_options: self.chain_options };
             self.summary.get_or_insert((Spans::new(self.position), Vec::new()));
             let mut body = part.to_bytes();
             self.write_frame(Header::seal(PART, 0, &mut body), &body, out)?;
@@ -201,7 +201,7 @@ impl ArchiveWriter {
             });
         }
         if !self.group.is_empty() {
-            let geometry = Geometry::new(&self.group, basis, self.provisions.parity);
+            let geometry = Geometry::new(&self.group, basis, self.chain_options.parity);
             let mut out = Tap { out: Some(out), position: &mut self.position, group: None };
             geometry.write_stream(&mut self.group, &mut out)?;
             self.group.clear();
@@ -210,7 +210,7 @@ impl ArchiveWriter {
     }
 
     fn tap<'a>(&'a mut self, out: &'a mut dyn Write) -> Tap<'a> {
-        let group = (self.provisions.parity > 0).then_some(&mut self.group);
+        let group = (self.chain_options.parity > 0).then_some(&mut self.group);
         Tap { out: (!self.is_holding_back).then_some(out), position: &mut self.position, group }
     }
 }

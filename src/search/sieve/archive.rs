@@ -9,7 +9,7 @@ use crate::base::{Fault, memory};
 use crate::block::searchable::Stored;
 use crate::format::bwz::{BlockFrame, Index, IndexedBlock, Walker};
 use crate::format::{Error, FileAt, Source};
-use crate::stream::{AnySource, BlockDecoder, Options, Supply};
+use crate::stream::{AnySource, BlockDecoder, FrameSource, Options};
 
 /// A `.bwz` archive that is read from front to back.
 pub enum Archive<'a, 'b> {
@@ -156,7 +156,7 @@ impl Queue {
 /// The blocks that the decoder has not taken yet.
 struct Waiting(VecDeque<StoredBlock>);
 
-impl Supply for Waiting {
+impl FrameSource for Waiting {
     fn next_frame(&mut self) -> Result<Option<BlockFrame>, Error> {
         Ok(self.0.front().map(|block| block.frame))
     }

@@ -70,7 +70,7 @@ pub fn run(
     let mut block: Vec<u8> = Vec::new();
     let mut before: Option<Edges> = None;
     let (mut offset, mut passed, mut is_utf16): (u64, u64, bool) = (0, 0, false);
-    while let Some(mut found) = sieve.text.scanner.patiently(|| sieve.original.next(&mut block))? {
+    while let Some(mut found) = sieve.text.scanner.retrying(|| sieve.original.next(&mut block))? {
         let whole = match &found {
             Surveyed::Decoded => block.len() as u64,
             Surveyed::Closed(_, summary) => summary.gap.len,

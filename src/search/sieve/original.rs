@@ -42,7 +42,7 @@ impl<'a, 'b> Original<'a, 'b> {
             let found = if is_telling(&start) {
                 self.survey.next(&mut block)
             } else {
-                stream::patiently(|| self.survey.next(&mut block))
+                stream::retrying(|| self.survey.next(&mut block))
             };
             match &found {
                 Ok(Some(Surveyed::Decoded)) => start.extend(block.iter().take(RECORD)),

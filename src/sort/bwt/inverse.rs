@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::{MAX_START_ROWS, start_row_count, stride};
-use crate::base::{Crew, Result, const_array, cpu, ensure, memory};
+use crate::base::{Result, ThreadBudget, const_array, cpu, ensure, memory};
 use crate::sort::Workspace;
 
 /// The rows are cut into about this many segments, whose links are made apart. A link is a byte,
@@ -40,17 +40,17 @@ pub(super) fn invert<const FOLDED: bool>(
     if len == 0 {
         return Ok(());
     }
-    let crew = workspace.crew.clone();
+    let budget = workspace.budget.clone();
     let links =
-        Links::new::<FOLDED>(bytes, start_rows[0] as usize, workspace.lend(len + 1)?, &crew)?;
+        Links::new::<FOLDED>(bytes, start_rows[0] as usize, workspace.lend(len + 1)?, &budget)?;
 
     // Walk k ends where suffix k starts, so it sets out from start row k + 1. The last sets out
     // from row 0, the empty suffix.
     let (stride, firsts) = (stride(len), [&start_rows[1..], &[0]].concat());
-    let share = firsts.len().div_ceil(crew.hands_for(len)).max(MIN_WALKS);
-    let teams = bytes.chunks_mut(share * stride).zip(firsts.chunks(share));
+    let share = firsts.len().div_ceil(budget.available_threads(len)).max(MIN_WALKS);
+    let shares = bytes.chunks_mut(share * stride).zip(firsts.chunks(share));
     let ends =
-        crew.map(teams, |(text, firsts)| cpu::accelerated!(links.walk(text, stride, firsts)));
+        budget.map(shares, |(text, firsts)| cpu::accelerated!(links.walk(text, stride, firsts)));
     let joined = ends
         .iter()
         .zip(start_rows.chunks(share))
@@ -79,7 +79,7 @@ impl<'a> Links<'a> {
         column: &[u8],
         marker_row: usize,
         links: &'a mut [u32],
-        crew: &Crew,
+        budget: &ThreadBudget,
     ) -> Result<Self> {
         let segment_bits = (links.len().div_ceil(SEGMENTS).next_power_of_two().ilog2())
             .clamp(SEGMENT_BITS.start, SEGMENT_BITS.end);
@@ -87,9 +87,9 @@ impl<'a> Links<'a> {
         let link = |(pair, links): (usize, &mut [u32])| {
             link_pair::<FOLDED>(column, marker_row, pair << (segment_bits + 1), links, segment_bits)
         };
-        let counts: Vec<[[u32; 256]; 2]> = match crew.hands_for(column.len() / 4) {
+        let counts: Vec<[[u32; 256]; 2]> = match budget.available_threads(column.len() / 4) {
             1 => pairs.map(link).collect(),
-            _ => crew.map(pairs, link),
+            _ => budget.map(pairs, link),
         };
         let (counts, mut row) = (counts.as_flattened(), 1);
         let mut firsts = memory::table(0)?;

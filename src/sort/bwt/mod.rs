@@ -58,7 +58,7 @@ pub fn forward(text: &mut [u8], workspace: &mut Workspace) -> Result<Vec<u32>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::testing::{crew_with, inputs, noise};
+    use crate::base::testing::{budget_with, inputs, noise};
 
     fn tagged(text: &[u8]) -> Vec<u8> {
         let mut column = text.to_vec();
@@ -129,7 +129,7 @@ mod tests {
                 for helpers in [0, 3] {
                     let mut bytes = column.clone();
                     let job = |workspace: &mut _| inverse(&mut bytes, &start_rows, workspace);
-                    Workspace::for_job(&crew_with(helpers), job).unwrap();
+                    Workspace::for_job(&budget_with(helpers), job).unwrap();
                     assert!(bytes == text, "row {row} of {len}, with {helpers} helpers");
                 }
             }

@@ -6,7 +6,7 @@ use super::text::Text;
 use super::ties::{self, Keyed, Ties};
 use super::types::{Types, ones};
 use crate::base::compare::Compare;
-use crate::base::{Crew, cpu};
+use crate::base::{ThreadBudget, cpu};
 use crate::sort::Workspace;
 use crate::sort::workspace::Arena;
 
@@ -32,7 +32,7 @@ pub fn sort<const KEY: usize>(
     ends: &mut ByPair,
     space: &mut [u64],
     arena: Arena,
-    crew: &Crew,
+    budget: &ThreadBudget,
     compare: impl Compare,
 ) -> Option<()> {
     let count = types.lms_count();
@@ -48,9 +48,9 @@ pub fn sort<const KEY: usize>(
         }
     }
 
-    match crew.hands_for(text.len()) {
+    match budget.available_threads(text.len()) {
         1 => sort_buckets(text, text.len(), entries, 0, ends, arena, compare)?,
-        hands => sort_with_help(text, entries, ends, hands * STRETCHES, crew, compare)?,
+        threads => sort_with_help(text, entries, ends, threads * STRETCHES, budget, compare)?,
     }
 
     // Each position moves to half its address, where an entry lay that has been read.
@@ -67,7 +67,7 @@ fn sort_with_help<const KEY: usize>(
     mut entries: &mut [Keyed<KEY>],
     mut ends: &[u32],
     count: usize,
-    crew: &Crew,
+    budget: &ThreadBudget,
     compare: impl Compare,
 ) -> Option<()> {
     let (total, mut stretches, mut first) = (entries.len(), Vec::new(), 0);
@@ -79,7 +79,7 @@ fn sort_with_help<const KEY: usize>(
         stretches.push((std::mem::replace(&mut first, next), own, own_ends));
     }
     let given_up = AtomicBool::new(false);
-    crew.map(stretches, |(first, entries, ends)| {
+    budget.map(stretches, |(first, entries, ends)| {
         let share = (text.len() as u64 * entries.len() as u64 / total as u64) as usize;
         let mut workspace = Workspace::default();
         let sorted = !given_up.load(Ordering::Relaxed)

@@ -7,7 +7,7 @@ use super::text::Text;
 use super::types::Types;
 use super::{Symbol, by_keys, ties};
 use crate::base::compare::{Compare, with_compare};
-use crate::base::{Crew, Result, sample};
+use crate::base::{Result, ThreadBudget, sample};
 use crate::filter::survey;
 use crate::sort::Workspace;
 use crate::sort::workspace::Arena;
@@ -53,9 +53,9 @@ pub fn last_column_as<T: Symbol>(
     kept: StartRows,
     workspace: &mut Workspace,
 ) -> Result<bool> {
-    let crew = workspace.crew.clone();
+    let budget = workspace.budget.clone();
     let arena = Arena::new(workspace, memory(text.len()))?;
-    Ok(with_compare!(|compare| sort::<T>(text, kept, arena, &crew, compare).is_some()))
+    Ok(with_compare!(|compare| sort::<T>(text, kept, arena, &budget, compare).is_some()))
 }
 
 #[inline(always)]
@@ -63,7 +63,7 @@ pub(super) fn sort<T: Symbol>(
     bytes: &mut [u8],
     kept: StartRows,
     mut arena: Arena,
-    crew: &Crew,
+    budget: &ThreadBudget,
     compare: impl Compare,
 ) -> Option<()> {
     let copy: &mut [u8] = arena.take(Text::padded_len(bytes.len()));
@@ -74,8 +74,8 @@ pub(super) fn sort<T: Symbol>(
     // No two LMS suffixes are neighbours, so their keys of eight bytes fit where the queues will be.
     let space: &mut [u64] = arena.take(text.len().div_ceil(2));
     match text.len() <= SHORT_LEN {
-        true => by_keys::sort::<5>(text, &types, by_pair, space, arena.rest(), crew, compare)?,
-        false => by_keys::sort::<4>(text, &types, by_pair, space, arena.rest(), crew, compare)?,
+        true => by_keys::sort::<5>(text, &types, by_pair, space, arena.rest(), budget, compare)?,
+        false => by_keys::sort::<4>(text, &types, by_pair, space, arena.rest(), budget, compare)?,
     }
     let copy = &mut copy[..bytes.len()];
     if TypeId::of::<T>() != TypeId::of::<u8>() {

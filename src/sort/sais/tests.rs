@@ -1,7 +1,7 @@
 use super::*;
-use crate::base::Crew;
+use crate::base::ThreadBudget;
 use crate::base::compare::Portable;
-use crate::base::testing::{crew_with, inputs, noise};
+use crate::base::testing::{budget_with, inputs, noise};
 use crate::sort::workspace::Arena;
 use crate::sort::{Workspace, suffix_array};
 
@@ -24,9 +24,9 @@ fn finishes(text: &[u8], workspace: &mut Workspace) -> bool {
     };
     check(&|bytes, kept, workspace| linear::last_column(bytes, kept, workspace).is_ok());
     let portable = check(&|bytes, kept, workspace| {
-        let crew = workspace.crew.clone();
+        let budget = workspace.budget.clone();
         let arena = Arena::new(workspace, quick::memory(bytes.len())).unwrap();
-        quick::sort::<u8>(bytes, kept, arena, &crew, Portable).is_some()
+        quick::sort::<u8>(bytes, kept, arena, &budget, Portable).is_some()
     });
     assert_eq!(
         check(&|bytes, kept, space| quick::last_column(bytes, kept, space).unwrap()),
@@ -76,17 +76,17 @@ fn texts_to_share() -> [Vec<u8>; 3] {
 
 #[test]
 fn helpers_change_nothing_in_the_column_of_the_quick_sort() {
-    let crew = crew_with(3);
+    let budget = budget_with(3);
     for text in texts_to_share() {
-        assert!(crew.hands_for(text.len()) > 1);
-        assert!(Workspace::for_job(&crew, |workspace| finishes(&text, workspace)));
+        assert!(budget.available_threads(text.len()) > 1);
+        assert!(Workspace::for_job(&budget, |workspace| finishes(&text, workspace)));
     }
     let periodic = noise(5, 100).repeat(2700);
-    assert!(!Workspace::for_job(&crew, |workspace| finishes(&periodic, workspace)));
+    assert!(!Workspace::for_job(&budget, |workspace| finishes(&periodic, workspace)));
 }
 
 /// The steps of the quick sort, with the keys that it gives only to a text of over 16 MiB.
-fn column_by_short_keys(bytes: &[u8], crew: &Crew) -> Option<Vec<u8>> {
+fn column_by_short_keys(bytes: &[u8], budget: &ThreadBudget) -> Option<Vec<u8>> {
     let mut workspace = Workspace::default();
     let mut arena = Arena::new(&mut workspace, quick::memory(bytes.len())).unwrap();
     let room = arena.take(text::Text::padded_len(bytes.len()));
@@ -95,7 +95,7 @@ fn column_by_short_keys(bytes: &[u8], crew: &Crew) -> Option<Vec<u8>> {
     let count = |pair: u16| by_pair[usize::from(pair)] += 1;
     let types = types::Types::of_bytes(text, &mut arena, Portable, count);
     let space = arena.take(bytes.len().div_ceil(2));
-    by_keys::sort::<4>(text, &types, by_pair, space, arena.rest(), crew, Portable)?;
+    by_keys::sort::<4>(text, &types, by_pair, space, arena.rest(), budget, Portable)?;
     let mut column = bytes.to_vec();
     let kept = StartRows { stride: bytes.len().next_power_of_two(), phase: 0, rows: &mut [0] };
     induce::last_column(
@@ -115,7 +115,7 @@ fn keys_of_four_bytes_give_the_same_column_with_and_without_helpers() {
         let mut column = text.clone();
         crate::sort::bwt::forward(&mut column, &mut Workspace::default()).unwrap();
         for helpers in [0, 3] {
-            assert!(column_by_short_keys(&text, &crew_with(helpers)).unwrap() == column);
+            assert!(column_by_short_keys(&text, &budget_with(helpers)).unwrap() == column);
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::mem;
 use std::ops::Range;
 
-use crate::base::{Crew, Progress};
+use crate::base::{Progress, ThreadBudget};
 use crate::block;
 use crate::format::bwz::{BlockFrame, Walker};
 use crate::format::{Error, Result};
@@ -16,7 +16,7 @@ pub fn footprint(len: usize) -> Footprint {
 }
 
 /// Where a [`BlockDecoder`] gets its frames.
-pub trait Supply {
+pub trait FrameSource {
     /// The next frame to decode, if there is one.
     fn next_frame(&mut self) -> Result<Option<BlockFrame>>;
 
@@ -37,20 +37,20 @@ struct Job {
     body: Vec<u8>,
     original: Vec<u8>,
     outcome: Result<()>,
-    crew: Crew,
+    budget: ThreadBudget,
 }
 
 fn work((): &mut (), mut job: Job) -> Job {
-    let Job { frame, body, original, outcome, crew } = &mut job;
+    let Job { frame, body, original, outcome, budget } = &mut job;
     let decode = |workspace: &mut Workspace| {
         frame.open(body).and_then(|()| frame.decode(body, workspace, original))
     };
-    *outcome = Workspace::for_job(crew, decode)
+    *outcome = Workspace::for_job(budget, decode)
         .map_err(|error| footprint(frame.original_len()).explain(error));
     job
 }
 
-/// Decodes the frames of a [`Supply`] ahead of their use, within the memory limit.
+/// Decodes the frames of a [`FrameSource`] ahead of their use, within the memory limit.
 pub struct BlockDecoder {
     options: Options,
     pool: Pool<Job, Job>,
@@ -74,7 +74,7 @@ impl BlockDecoder {
     /// The next frame's fate, with its bytes in `block` if it is good; `None` if `supply` has none.
     pub fn next(
         &mut self,
-        supply: &mut impl Supply,
+        supply: &mut impl FrameSource,
         block: &mut Vec<u8>,
     ) -> Result<Option<Decoded>> {
         let Self { options, pool, spare_bodies, spare_originals, waiting } = self;
@@ -101,8 +101,8 @@ impl BlockDecoder {
             }
             let (body, original) = (mem::take(body), spare_originals.pop().unwrap_or_default());
             let len = (frame.end() - frame.position) as usize;
-            let crew = pool.crew(Progress::new(&options.meter, len));
-            pool.submit(Job { frame: *frame, body, original, outcome: Ok(()), crew });
+            let budget = pool.budget(Progress::new(&options.meter, len));
+            pool.submit(Job { frame: *frame, body, original, outcome: Ok(()), budget });
             *waiting = None;
             Ok(true)
         })?;
@@ -140,7 +140,7 @@ struct EveryFrame<'a, 'b> {
     limit: Option<usize>,
 }
 
-impl Supply for EveryFrame<'_, '_> {
+impl FrameSource for EveryFrame<'_, '_> {
     fn next_frame(&mut self) -> Result<Option<BlockFrame>> {
         let frame = self.walker.next_block(self.input)?;
         *self.declared += frame.map_or(0, |frame| frame.content.len);

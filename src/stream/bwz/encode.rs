@@ -3,9 +3,9 @@
 use std::io::Write;
 use std::mem;
 
-use crate::base::{Crew, Progress, is_all_zeros};
+use crate::base::{Progress, Release, ThreadBudget, is_all_zeros};
 use crate::block::{self, Level, Method};
-use crate::format::bwz::{ArchiveWriter, Content, Header, Kind, Provisions};
+use crate::format::bwz::{ArchiveWriter, ChainOptions, Content, Header, Kind};
 use crate::format::{Error, Result, grow};
 use crate::sort::Workspace;
 use crate::stream::members::{Tabulator, seal_piece};
@@ -27,7 +27,7 @@ struct Job {
     buffers: Buffers,
     /// Pieces of a table of members, which go before the block.
     pieces: Vec<Vec<u8>>,
-    crew: Crew,
+    budget: ThreadBudget,
 }
 
 struct Sealed {
@@ -138,16 +138,13 @@ pub struct Encoder {
 impl Encoder {
     /// An encoder for `options`, which have been checked. Its owner holds `owner` bytes besides.
     pub fn new(options: &Options, owner: u64) -> Self {
-        let method = match options.compatible {
-            _ if options.searchable => Method::Searchable,
-            Some(release) if release < (1, 1) => Method::Legacy(level(options)),
-            _ => Method::Level(level(options)),
-        };
+        let by_level = Method::Level(level(options), options.release().unwrap_or(Release::LATEST));
+        let method = if options.searchable { Method::Searchable } else { by_level };
         let verify = options.verify;
         let work = move |worker: &mut Worker, job: Job| {
             let footprint = footprint(job.buffers.original.len(), verify);
-            let crew = job.crew.clone();
-            Workspace::for_job(&crew, |workspace| worker.seal(job, method, verify, workspace))
+            let budget = job.budget.clone();
+            Workspace::for_job(&budget, |workspace| worker.seal(job, method, verify, workspace))
                 .map_err(|error| footprint.explain(error))
         };
         let mut encoder = Self {
@@ -157,7 +154,7 @@ impl Encoder {
             current: Buffers::default(),
             spare: Vec::new(),
             offset: 0,
-            writer: ArchiveWriter::new(Provisions {
+            writer: ArchiveWriter::new(ChainOptions {
                 parity: options.parity as u8,
                 rsyncable: options.rsyncable,
             }),
@@ -219,8 +216,8 @@ impl Encoder {
         let buffers = mem::take(&mut self.current);
         self.tabulator.watch(&buffers.original);
         let pieces = mem::take(&mut self.tabulator.pieces);
-        let crew = self.pool.crew(Progress::new(&self.options.meter, len));
-        self.pool.submit(Job { offset: self.offset, buffers, pieces, crew });
+        let budget = self.pool.budget(Progress::new(&self.options.meter, len));
+        self.pool.submit(Job { offset: self.offset, buffers, pieces, budget });
         self.offset += len as u64;
         while let Some(sealed) = self.pool.make_room() {
             self.write_frame(sealed?, out)?;

@@ -3,5 +3,5 @@
 mod decode;
 mod encode;
 
-pub use decode::{BlockDecoder, Decoded, Decoder, Supply, footprint as decoding_footprint};
+pub use decode::{BlockDecoder, Decoded, Decoder, FrameSource, footprint as decoding_footprint};
 pub use encode::{Encoder, block_size};

@@ -7,7 +7,7 @@ use super::mend::{Account, Mender, Remnants};
 use crate::format::bwz::{BlockFrame, Walker};
 use crate::format::{self, Error, Format, Result, Source};
 use crate::stream::Options;
-use crate::stream::bwz::{BlockDecoder, Decoded, Supply};
+use crate::stream::bwz::{BlockDecoder, Decoded, FrameSource};
 
 /// Checking pauses after so many bytes, so that they can be written.
 const STRIDE: u64 = 16 << 20;
@@ -125,7 +125,7 @@ struct Suspects<'a, R> {
     is_over: bool,
 }
 
-impl<R: Read> Supply for Suspects<'_, R> {
+impl<R: Read> FrameSource for Suspects<'_, R> {
     fn next_frame(&mut self) -> Result<Option<BlockFrame>> {
         let mut body = Vec::new();
         while !self.is_over && self.checked - self.written < self.stride {

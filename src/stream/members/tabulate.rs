@@ -1,6 +1,6 @@
 //! Watches an original go by, and lists its members for as long as it is a tar.
 
-use crate::base::{GOLDEN_PRIME, varint};
+use crate::base::{GOLDEN_PRIME, Release, varint};
 use crate::block::{self, Level, Method};
 use crate::format::bwz::Header;
 use crate::format::bwz::members::{Listed, PIECE, PieceWriter};
@@ -13,7 +13,8 @@ const PIECE_LEN: usize = 512 << 10;
 /// It then ends at a member that its name picks, one in so many, so that an edit moves no later end.
 const MEMBERS_TO_A_CUT: u32 = 1024;
 
-/// Tables are small beside their tars, so a strong level costs little time.
+/// Tables are small beside their tars, so a strong level costs little time. Every release that knows them
+/// must read them.
 const LEVEL: u32 = 7;
 
 pub struct Tabulator {
@@ -107,7 +108,8 @@ fn entry(member: Member, head: &Head) -> Option<Member> {
 
 /// The frame for an unpacked `piece`.
 pub fn seal_piece(piece: &[u8], workspace: &mut Workspace) -> Result<(Header, Vec<u8>)> {
-    let (mut body, method) = (Vec::new(), Method::Level(Level::new(LEVEL).expect("it is a level")));
+    let (mut body, method) =
+        (Vec::new(), Method::Level(Level::new(LEVEL).expect("it is a level"), Release::V1_1));
     varint::write(&mut body, piece.len() as u64);
     body.extend(crc32fast::hash(piece).to_le_bytes());
     block::encode(piece, method, workspace, &mut body).map_err(|fault| Error::at(0, fault))?;

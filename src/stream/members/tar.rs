@@ -8,7 +8,7 @@ use super::by_table;
 use crate::format::Result;
 use crate::format::bwz::members::Listed;
 use crate::format::tar::{BadTar, Globals, Member, TarReader};
-use crate::stream::{Catalog, Decoder, Options, Patient};
+use crate::stream::{Blocking, Catalog, Decoder, Options};
 
 /// How much of a member a caller wants. A global header applies only if more than its facts are wanted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -74,7 +74,7 @@ impl<F: Read + Seek + Clone> Tar<'_, F> {
             },
             Self::Unlisted(catalog) => read_blocks(catalog, start, options, choose, take),
             Self::Archive(ref mut open) => {
-                let mut decoder = Patient(Decoder::with_options(open()?, options));
+                let mut decoder = Blocking(Decoder::with_options(open()?, options));
                 let has_garbage = read_through(&mut decoder, start, choose, take)?;
                 Ok(Leftovers { has_garbage, ignored_tail: decoder.0.ignored_tail() })
             }

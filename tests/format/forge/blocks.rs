@@ -1,13 +1,11 @@
 //! Sorted blocks by any recipe: `Text::new(original).columns(4).sorted(sort).coded(coder)`.
 
 use bwz::unstable::entropy::{aware, huffman, runs};
-use bwz::unstable::filter::{arm64::Arm64, echoes::Echoes, samples::Variant, utf16::Utf16};
-use bwz::unstable::filter::{columns::Columns, repeats::Repeats, samples::Samples, x86};
 use bwz::unstable::rank::{self, unranked};
 use bwz::unstable::sort::{Workspace, bwt, packed};
 
 use super::{codes, frames};
-use crate::common::bounded;
+use crate::common::{bounded, filters};
 use crate::decoder::blocks::{Coder, Sort};
 use crate::decoder::conventions::{byte_set, varint};
 use crate::decoder::frames::Frame;
@@ -45,54 +43,41 @@ impl Text {
         Self { bytes: output.to_vec(), ..self }
     }
 
+    /// Applies the library's filter `id`, unless the text would grow.
+    fn by_library(self, id: u8, parameters: &[u8]) -> Self {
+        let filter = filters::given(id, parameters);
+        let Some(filtered) = filters::apply(&filter, &self.bytes) else { return self };
+        let output = &filtered.streams[0];
+        let length = if filters::keeps_length(&filter.row) { vec![] } else { varint(output.len()) };
+        self.filtered(&[&[id], &length[..], parameters].concat(), output)
+    }
+
     pub fn x86_calls(self) -> Self {
-        let mut output: Vec<u8> = self.bytes.clone();
-        x86::apply(&mut output);
-        self.filtered(&[1], &output)
+        self.by_library(1, &[])
     }
 
     pub fn samples(self, size: u8, phase: u8, channels: u8, row: usize) -> Self {
-        let filter: Vec<u8> = [vec![2, size, phase, channels], varint(row)].concat();
-        let mut output: Vec<u8> = self.bytes.clone();
-        Samples::read(&mut &filter[1..]).unwrap().apply(&self.bytes, 0..output.len(), &mut output);
-        self.filtered(&filter, &output)
+        self.by_library(2, &[vec![size, phase, channels], varint(row)].concat())
     }
 
     pub fn samples_variant(self, size: u8, phase: u8, channels: u8, row: usize, flags: u8) -> Self {
-        let filter = [vec![7, size, phase, channels], varint(row), vec![flags]].concat();
-        let (mut parameters, mut output) = (&filter[1..], self.bytes.clone());
-        let samples =
-            Samples::read(&mut parameters).unwrap().with(Variant::read(&mut parameters).unwrap());
-        samples.apply(&self.bytes, 0..output.len(), &mut output);
-        self.filtered(&filter, &output)
+        self.by_library(7, &[vec![size, phase, channels], varint(row), vec![flags]].concat())
     }
 
     pub fn arm64_branches(self, origin: usize) -> Self {
-        let mut output = self.bytes.clone();
-        Arm64 { origin }.apply(&mut output);
-        self.filtered(&[vec![6], varint(origin)].concat(), &output)
+        self.by_library(6, &varint(origin))
     }
 
     pub fn utf16(self, order: u8) -> Self {
-        let mut output = self.bytes.clone();
-        let Some(length) = (Utf16 { big_endian: order == 1 }).apply(&self.bytes, &mut output)
-        else {
-            return self;
-        };
-        self.filtered(&[vec![8], varint(length), vec![order]].concat(), &output[..length])
+        self.by_library(8, &[order])
     }
 
     pub fn echoes(self, escape: u8) -> Self {
-        let (echoes, mut output) =
-            (Echoes::read(&mut &[escape][..]).unwrap(), vec![0; Echoes::room(self.bytes.len())]);
-        let Some(length) = echoes.apply(&self.bytes, &mut output).unwrap() else { return self };
-        self.filtered(&[vec![12], varint(length), vec![escape]].concat(), &output[..length])
+        self.by_library(12, &[escape])
     }
 
     pub fn columns(self, width: u8) -> Self {
-        let mut output: Vec<u8> = self.bytes.clone();
-        Columns { width }.apply(&self.bytes, &mut output);
-        self.filtered(&[3, width], &output)
+        self.by_library(3, &[width])
     }
 
     /// Codes the first `singles` of `words` with one byte of `set`, and the others with two. Like
@@ -125,10 +110,7 @@ impl Text {
 
     /// The library's encoder takes no `minimum` below 8.
     pub fn repeats(self, escape: u8, minimum: u8) -> Self {
-        let repeats: Repeats = Repeats::read(&mut &[escape, minimum][..]).unwrap();
-        let mut output: Vec<u8> = self.bytes.clone();
-        let Some(length) = repeats.apply(&self.bytes, &mut output).unwrap() else { return self };
-        self.filtered(&[vec![5], varint(length), vec![escape, minimum]].concat(), &output[..length])
+        self.by_library(5, &[escape, minimum])
     }
 
     pub fn sorted(self, sort: Sort) -> Column {

@@ -1,11 +1,11 @@
 //! Filters with side streams, and blocks in sections, with any content.
 
-use bwz::unstable::filter::split::Split;
-use bwz::unstable::filter::{fields, patches, wrap::Wrap};
+use bwz::unstable::filter::Instance;
 use fastrand::Rng;
 
 use super::blocks::Text;
 use super::frames;
+use crate::common::filters::{self, Filtered};
 use crate::decoder::blocks::{Coder, Sort};
 use crate::decoder::conventions::{Bytes, bytes_of, slice, varint};
 use crate::decoder::{self, frames::Frame};
@@ -22,38 +22,27 @@ pub struct Streams {
 }
 
 impl Streams {
+    #[allow(dead_code, reason = "only the maker of the golden archives forges streams by hand")]
     pub fn new(input: &[u8], id: u8, parameters: &[u8], streams: &[&[u8]]) -> Self {
         let streams = streams.iter().map(|stream| stream.to_vec()).collect();
         Self { input: input.to_vec(), id, parameters: parameters.to_vec(), streams }
     }
 
-    fn by_library(
-        input: &[u8],
-        id: u8,
-        parameters: &[u8],
-        apply: impl FnOnce(&mut [u8]) -> Option<Split>,
-    ) -> Option<Self> {
-        let mut out = vec![0; Split::room(input.len())];
-        let split = apply(&mut out)?;
-        let count = if id == 11 { varint(split.sides.len() - 2) } else { Vec::new() };
-        Some(Self::new(input, id, &[parameters, &count].concat(), &split.parts(&out)))
+    fn by_library(input: &[u8], filter: &Instance) -> Option<Self> {
+        let Filtered { header, streams } = filters::apply(filter, input)?;
+        Some(Self { input: input.to_vec(), id: filter.id, parameters: header, streams })
     }
 
     pub fn wrap(input: &[u8], width: u8, crlf: bool) -> Option<Self> {
-        Self::by_library(input, 9, &[width, crlf.into()], |out| {
-            Wrap { width, crlf }.apply(input, out)
-        })
+        Self::by_library(input, &filters::given(9, &[width, crlf.into()]))
     }
 
     pub fn patches(input: &[u8]) -> Option<Self> {
-        Self::by_library(input, 10, &[], |out| {
-            patches::apply(input, patches::Search::Quick, out).unwrap()
-        })
+        Self::by_library(input, &filters::given(10, &[]))
     }
 
     pub fn fields(input: &[u8]) -> Option<Self> {
-        let plan = fields::FieldPlan::new(input, input.len(), 0)?;
-        Self::by_library(input, 11, &[], |out| fields::apply(input, &plan, out).unwrap())
+        Self::by_library(input, &filters::proposed(filters::row(11)?, input, 5)?)
     }
 
     /// The text, with each side stream in the body that `code` gives it.

@@ -1,7 +1,8 @@
 //! A whole `.bwz` block, below its frame's checksums: its original length, then its stored bytes.
 
-use bwz::unstable::base::varint;
-use bwz::unstable::block::{self, Level, Method};
+use bwz::unstable::base::{Release, varint};
+use bwz::unstable::block::recipe::{Coder, Sort, Stages};
+use bwz::unstable::block::{self, Level, Method, choose};
 use bwz::unstable::entropy::runs::{self, Linear};
 use bwz::unstable::sort::{Workspace, packed};
 
@@ -33,7 +34,7 @@ pub fn stored(text: &[u8], method: Method) -> Vec<u8> {
 }
 
 fn at_level(text: &[u8], level: u32) -> Vec<u8> {
-    stored(text, Method::Level(Level::new(level).unwrap()))
+    stored(text, Method::Level(Level::new(level).unwrap(), Release::LATEST))
 }
 
 /// The encoder gives no text the bounded sorts, and no short one the packed sort.
@@ -57,16 +58,17 @@ fn seeds() -> Vec<Vec<u8>> {
     let mut seeds = Vec::new();
     for text in samples() {
         let blocks = [1, 5, 6, 8, 9].map(|level| at_level(&text, level));
-        let [quick, mixing] = [6, 8].map(|level| Method::Legacy(Level::new(level).unwrap()));
+        let [quick, mixing] =
+            [6, 8].map(|level| Method::Level(Level::new(level).unwrap(), Release::V1_0));
         let others = [quick, mixing, Method::Searchable].map(|method| stored(&text, method));
         let blocks = blocks.into_iter().chain(others).chain(by_other_sorts(&text));
         seeds.extend(blocks.map(|stored| input_of(&[text.len()], &stored)));
     }
-    // The encoder filters no short block, so these recipes are put together here.
-    for (len, steps, text) in filters::chains() {
-        let sorted = [1, 5, 6].map(|level| at_level(&text, level));
-        for stored in sorted.iter().filter(|stored| stored.len() <= text.len()) {
-            seeds.push(input_of(&[len], &[&stored[..2], &steps, &stored[2..]].concat()));
+    for (text, chain) in filters::chains() {
+        for coder in [Coder::Huffman, Coder::Linear] {
+            let stages = Stages { sort: Sort::Full, coder };
+            let stored = choose::force(&text, &Vec::from_iter(&chain), stages).unwrap().unwrap();
+            seeds.push(input_of(&[text.len()], &stored));
         }
     }
     // Side streams, no sort, and then sections.

@@ -9,7 +9,7 @@ use bwz::unstable::sort::Workspace;
 use bwz::{Error, Format, Options};
 use bzip2::{Compression, Decompress, Status};
 
-use super::filters::unpacked;
+use super::runs::unpacked;
 use super::{MAX_OUTPUT, Refused, Target, Verdict, decode, samples};
 use crate::common;
 

@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use bwz::unstable::format::Source;
-use bwz::unstable::stream::{self, Catalog, Detail, Listing, Loss};
+use bwz::unstable::stream::{self, Catalog, Detail, Loss, list_seeking, list_stream};
 use bwz::{Decoder, Error, SeekableDecoder};
 
 use super::script::Step::{self, *};
@@ -78,8 +78,8 @@ fn check_readers(script: &[u8]) -> Verdict {
     let sought = SeekableDecoder::with_options(back(), &options).map(drain);
     let listings = heap::within(MEMORY_LIMIT, || {
         [
-            Listing::read(&mut front(), Detail::Filters, &options),
-            Listing::read_seeking(&mut back(), Detail::Filters, &options),
+            list_stream(&mut front(), Detail::Filters, &options),
+            list_seeking(&mut back(), Detail::Filters, &options),
         ]
     });
     let parts = [
@@ -114,7 +114,7 @@ fn check_reading_on(file: &[u8], text: &[u8], ending: &Result<(), Error>) {
     let shows_a_stream = matches!(lenient, Err(Error::Unfinished { .. } | Error::Damaged { .. }));
     assert!(lenient.is_ok() == ending.is_ok() && given.starts_with(text) || shows_a_stream);
     if matches!(lenient, Err(Error::Unfinished { is_cut: false, .. })) {
-        let listing = Listing::read(&mut Source::new(file), Detail::Blocks, &options).unwrap();
+        let listing = list_stream(&mut Source::new(file), Detail::Blocks, &options).unwrap();
         assert!(listing.unfinished.is_some() && listing.original_size == given.len() as u64);
     }
 }
@@ -126,9 +126,7 @@ fn check_recovery(input: &[u8]) -> Verdict {
         [0x1f, ..] => input.to_vec(),
         _ => forge(input),
     };
-    let recover = |pad: bool| {
-        written(|out| stream::recover(&mut Source::new(&file[..]), out, pad, &options()))
-    };
+    let recover = |pad: bool| written(|out| common::recover(&file[..], out, pad, &options()));
     let ((text, ending), (saved, losses)) = (decode(&file[..]), recover(false));
     assert!(saved.starts_with(&text));
     check_reading_on(&file, &text, &ending);

@@ -1,6 +1,6 @@
 //! What must hold for any input to each parser and decoder, and seeds to start from.
 //!
-//! The mutation tests and the programs in `fuzz/` run these same checks. A check panics where a
+//! The mutation tests and the fuzzer in `fuzz/` run these same checks. A check panics where a
 //! promise is broken. Whoever forges a file can forge its checksums, so a check either works below
 //! them or makes them right.
 
@@ -11,14 +11,15 @@ pub mod container;
 pub mod filters;
 pub mod forward_sorts;
 pub mod heap;
+pub mod list;
 pub mod members;
 pub mod parity;
 pub mod round_trip;
+pub mod runs;
 pub mod script;
 pub mod search;
 pub mod search_index;
 pub mod sorts;
-pub mod structured;
 pub mod z;
 
 use std::io::{self, Read, Write};

@@ -8,8 +8,8 @@ use anyhow::{Context, Result, anyhow, ensure};
 use bstr::ByteSlice;
 use bwz::unstable::format::Source;
 use bwz::unstable::format::bwz::Index;
-use bwz::unstable::stream::{self, Loss, Recovery};
-use bwz::{Error, Options};
+use bwz::unstable::stream::{self, Recovery};
+use bwz::{Error, Loss, Options};
 
 use crate::cli::files::input::{Input, Persistent};
 use crate::cli::files::output::Output;

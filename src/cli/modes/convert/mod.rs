@@ -15,14 +15,16 @@ use bwz::unstable::stream::{self, STACK};
 use bwz::{Error, Format};
 
 use super::schedule::{self, JOB_FILES, Shared, Sharing};
-use crate::cli::arguments::settings::{Destination, Mode, Settings};
+use crate::cli::arguments::settings::{
+    Conversion, Conversion::*, Destination, Mode::Convert, Settings,
+};
 use crate::cli::files::commit::{CommitBatch, Notice};
 use crate::cli::files::output;
 use crate::cli::files::walk::Item;
 use crate::cli::os;
-use crate::cli::reporting::progress::{PATIENCE, Progress};
+use crate::cli::reporting::progress::{DELAY, Progress};
 use crate::cli::reporting::{Reporter, Verbosity};
-use task::{Remains, Task};
+use task::{Completion, Task};
 
 /// An input up to this size is taken to be one block, where its block size is not known.
 const SMALL: u64 = 1 << 20;
@@ -31,7 +33,7 @@ const MIN_SHARE: u64 = 8 << 20;
 /// The most outputs that share a flush.
 const MAX_BATCH: usize = 1024;
 
-pub fn run(items: Vec<Item>, settings: Settings, reporter: &mut Reporter) {
+pub fn run(conversion: Conversion, items: Vec<Item>, settings: Settings, reporter: &mut Reporter) {
     let meter = Meter::default();
     reporter.progress = start_progress(&items, &settings, &meter);
     // Half of the files that may be open are for the pool, and half for the batch.
@@ -49,14 +51,21 @@ pub fn run(items: Vec<Item>, settings: Settings, reporter: &mut Reporter) {
         let len = item.len.filter(|&len| item.path.is_some() && Some(len) <= most);
         (item, len)
     });
-    let context = Arc::new((settings, meter));
+    let context = Arc::new((conversion, settings, meter));
     let shared = Arc::clone(&context);
     let attempt = move |item: &Item| {
-        let (settings, meter) = &*shared;
-        let (notes, result) =
-            Task { settings, options: &share, meter, reporter: None, notes: Vec::new() }.run(item);
+        let (conversion, settings, meter) = &*shared;
+        let (notes, result) = Task {
+            conversion,
+            settings,
+            options: &share,
+            meter,
+            reporter: None,
+            notes: Vec::new(),
+        }
+        .run(item);
         let held = match &result {
-            Ok(Remains::Print { bytes, .. }) => bytes.len(),
+            Ok(Completion::Print { bytes, .. }) => bytes.len(),
             Err(error) if deserves_a_run_alone(error, settings) => return None,
             _ => 0,
         };
@@ -67,8 +76,9 @@ pub fn run(items: Vec<Item>, settings: Settings, reporter: &mut Reporter) {
             let (notes, result) = done.unwrap_or_else(|| {
                 // This may take long, and finished files should not wait for it.
                 batch.commit(reporter);
-                let ((settings, meter), reporter) = (&*context, Some(&mut *reporter));
-                Task { settings, options: &whole, meter, reporter, notes: Vec::new() }.run(&item)
+                let ((conversion, settings, meter), reporter) = (&*context, Some(&mut *reporter));
+                Task { conversion, settings, options: &whole, meter, reporter, notes: Vec::new() }
+                    .run(&item)
             });
             settle(Notice { shown: item.shown(), notes }, result, &mut batch, reporter);
             os::stop_if_asked();
@@ -89,14 +99,14 @@ fn deserves_a_run_alone(error: &anyhow::Error, settings: &Settings) -> bool {
 
 fn settle(
     notice: Notice,
-    result: Result<Remains>,
+    result: Result<Completion>,
     batch: &mut CommitBatch,
     reporter: &mut Reporter,
 ) {
     let result = match result {
-        Ok(Remains::Commit(pending)) => return batch.push(notice, *pending, reporter),
-        Ok(Remains::Print { bytes, sparse }) => output::print_data(&bytes, sparse),
-        Ok(Remains::Nothing) => Ok(()),
+        Ok(Completion::Commit(pending)) => return batch.push(notice, *pending, reporter),
+        Ok(Completion::Print { bytes, sparse }) => output::print_data(&bytes, sparse),
+        Ok(Completion::Nothing) => Ok(()),
         Err(error) => Err(error),
     };
     reporter.conclude(&notice.shown, result.map(|()| notice.notes));
@@ -108,10 +118,10 @@ fn sharing_threshold(items: &[Item], settings: &Settings) -> Option<u64> {
         return None;
     }
     let one_block = match settings.mode {
-        Mode::Compress if settings.format == Format::Bwz => {
+        Convert(Compress) if settings.format == Format::Bwz => {
             stream::block_size(&settings.options) as u64
         }
-        Mode::Compress | Mode::Decompress | Mode::Test => SMALL,
+        Convert(Compress | Decompress | Test) => SMALL,
         _ => return None,
     };
     if settings.destination == Destination::Stdout {
@@ -125,11 +135,11 @@ fn sharing_threshold(items: &[Item], settings: &Settings) -> Option<u64> {
 fn start_progress(items: &[Item], settings: &Settings, meter: &Meter) -> Option<Progress> {
     let delay = match settings.progress {
         Some(true) => Duration::ZERO,
-        None if has_the_terminal(items, settings) => PATIENCE,
+        None if has_the_terminal(items, settings) => DELAY,
         _ => return None,
     };
     let total = match settings.mode {
-        Mode::Range(_) | Mode::Fetch(_) => None,
+        Convert(Extract(_) | Fetch(_)) => None,
         _ => items.iter().try_fold(0, |total: u64, item| total.checked_add(item.len?)),
     };
     Some(Progress::start(meter.clone(), total, delay))
@@ -145,7 +155,7 @@ fn has_the_terminal(items: &[Item], settings: &Settings) -> bool {
         || (settings.destination == Destination::Beside && reads_stdin);
     let feeds_a_reader = || {
         let stdout = os::duplicate(io::stdout()).and_then(|file| os::examine(&file));
-        settings.mode != Mode::Compress && stdout.is_ok_and(|stdout| os::is_pipe(&stdout))
+        settings.mode != Convert(Compress) && stdout.is_ok_and(|stdout| os::is_pipe(&stdout))
     };
     let typed = reads_stdin && io::stdin().is_terminal();
     !(typed || (writes_stdout && (io::stdout().is_terminal() || feeds_a_reader())))

@@ -11,7 +11,7 @@ use bwz::unstable::stream;
 use bwz::{Decoder, Error, Format, Options};
 
 use super::damage;
-use crate::cli::arguments::settings::{Destination, Mode, Settings};
+use crate::cli::arguments::settings::{Conversion, Destination, Settings};
 use crate::cli::files::commit::Pending;
 use crate::cli::files::input::Input;
 use crate::cli::files::output::{Output, Written};
@@ -23,6 +23,7 @@ use crate::cli::reporting::{Note, Reporter, Verbosity};
 use crate::cli::text::{name, size};
 
 pub struct Task<'a> {
+    pub conversion: &'a Conversion,
     pub settings: &'a Settings,
     /// This task's share of the threads and the memory.
     pub options: &'a Options,
@@ -33,7 +34,7 @@ pub struct Task<'a> {
 }
 
 /// What is left to do about an input.
-pub enum Remains {
+pub enum Completion {
     Nothing,
     /// These bytes are to go to standard output, with holes if it is to be `sparse`.
     Print {
@@ -46,12 +47,12 @@ pub enum Remains {
 
 impl Task<'_> {
     /// Processes `item`. The notes count only if that succeeds.
-    pub fn run(mut self, item: &Item) -> (Vec<Note>, Result<Remains>) {
+    pub fn run(mut self, item: &Item) -> (Vec<Note>, Result<Completion>) {
         let result = self.process(item.path.as_deref());
         (self.notes, result)
     }
 
-    fn process(&mut self, path: Option<&Path>) -> Result<Remains> {
+    fn process(&mut self, path: Option<&Path>) -> Result<Completion> {
         let started = Instant::now();
         let mut input = Input::open(path, self.settings)?;
         let mut output = self.open_output(path, &mut input)?;
@@ -60,10 +61,10 @@ impl Task<'_> {
         }
         let converted = self.convert(path, &mut input, &mut output).or_else(|error| {
             // The whole blocks of an unfinished archive are all that it holds, but less than an older file may.
-            match (error.downcast_ref(), &self.settings.mode) {
+            match (error.downcast_ref(), self.conversion) {
                 (
                     Some(Error::Unfinished { is_cut: false, .. }),
-                    Mode::Decompress | Mode::Range(_),
+                    Conversion::Decompress | Conversion::Extract(_),
                 ) if output.count > 0 && !output.replaces() => {
                     let kept = input.original.take().map_or("", |_| ", and the input is kept");
                     self.notes
@@ -77,7 +78,7 @@ impl Task<'_> {
         let ended = output.end_holes();
         converted.and(ended.map_err(Into::into))?;
 
-        let is_in_place = matches!(self.settings.mode, Mode::Repair | Mode::Index)
+        let is_in_place = matches!(self.conversion, Conversion::Repair | Conversion::Index)
             && self.settings.destination == Destination::Beside;
         ensure!(
             !(is_in_place && input.has_changed()),
@@ -93,15 +94,15 @@ impl Task<'_> {
             self.notes.push(Note::Detail(figures));
         }
         Ok(match output.finish()? {
-            Written::Done => Remains::Nothing,
-            Written::Held(bytes) => Remains::Print { bytes, sparse: self.settings.sparse },
+            Written::Done => Completion::Nothing,
+            Written::Held(bytes) => Completion::Print { bytes, sparse: self.settings.sparse },
             Written::Staged(output) => {
                 let pending = Pending { output, original: input.original };
                 if pending.destroys() {
-                    return Ok(Remains::Commit(Box::new(pending)));
+                    return Ok(Completion::Commit(Box::new(pending)));
                 }
                 pending.place(false)?;
-                Remains::Nothing
+                Completion::Nothing
             }
         })
     }
@@ -112,13 +113,13 @@ impl Task<'_> {
 
     fn open_output(&mut self, path: Option<&Path>, input: &mut Input) -> Result<Output> {
         let settings = self.settings;
-        if settings.mode == Mode::Compress && settings.destination != Destination::Stdout {
+        if *self.conversion == Conversion::Compress && settings.destination != Destination::Stdout {
             ensure!(
                 settings.force || path.and_then(name::format_of).is_none(),
                 "already has the suffix of an archive; use -f to compress it again"
             );
         }
-        if settings.mode == Mode::Index {
+        if *self.conversion == Conversion::Index {
             let path = path.filter(|_| input.is_seekable());
             let index =
                 name::of_index(path.context("only a named, regular file can have an index")?);
@@ -136,7 +137,7 @@ impl Task<'_> {
                 Ok(if self.reporter.is_none() { stdout.held() } else { stdout })
             }
             (Destination::File(file), _) => Output::file(file, &input.metadata, settings),
-            (Destination::Beside, Some(path)) if settings.mode == Mode::Repair => {
+            (Destination::Beside, Some(path)) if *self.conversion == Conversion::Repair => {
                 damage::in_place(path, input, settings.force)
             }
             (Destination::Beside, Some(path)) => {
@@ -146,7 +147,7 @@ impl Task<'_> {
     }
 
     fn name_beside(&mut self, path: &Path) -> PathBuf {
-        if self.settings.mode == Mode::Compress {
+        if *self.conversion == Conversion::Compress {
             return name::extended(path, &self.settings.format.to_string());
         }
         name::original(path).unwrap_or_else(|| {
@@ -163,12 +164,12 @@ impl Task<'_> {
         output: &mut Output,
     ) -> Result<()> {
         let options = self.options;
-        match &self.settings.mode {
-            Mode::Compress => self.compress(path, input, output),
-            Mode::Decompress | Mode::Test | Mode::List | Mode::Members | Mode::Lab(_) => {
+        match self.conversion {
+            Conversion::Compress => self.compress(path, input, output),
+            Conversion::Decompress | Conversion::Test => {
                 self.decompress(input, output).map_err(|error| input.explain(error))
             }
-            Mode::Range(range) => {
+            Conversion::Extract(range) => {
                 let extracted = match input.catalog(path, false, &mut self.notes)? {
                     Some(catalog) => {
                         stream::extract_listed(&catalog, range.clone(), output, options)
@@ -188,24 +189,24 @@ impl Task<'_> {
                 self.notes.extend(ignored_tail.map(|position| Note::ignored_tail(position, "")));
                 Ok(())
             }
-            Mode::Fetch(paths) => {
+            Conversion::Fetch(paths) => {
                 members::fetch((input, path), paths, output, self.settings, &mut self.notes)
             }
-            Mode::Index => {
+            Conversion::Index => {
                 input.meter = self.meter_for(Format::Bz2);
                 let (stamp, out) = (os::stamp(&input.metadata), &mut BufWriter::new(output));
                 let ignored_tail = stream::write_index(input, stamp, out, options)?;
                 self.notes.extend(ignored_tail.map(|position| Note::ignored_tail(position, "")));
                 Ok(out.flush()?)
             }
-            Mode::Recover { pad } => {
+            Conversion::Recover { pad } => {
                 let mut note = |note: Note| match &mut self.reporter {
                     Some(reporter) => reporter.note(&name::of_input(path), &note),
                     None => self.notes.push(note),
                 };
                 damage::recover((input, path), output, *pad, options, &mut note)
             }
-            Mode::Repair => {
+            Conversion::Repair => {
                 let is_in_place =
                     path.is_some() && self.settings.destination == Destination::Beside;
                 damage::repair(input, output, is_in_place, options)
@@ -250,11 +251,11 @@ impl Task<'_> {
     fn decompress(&mut self, input: &mut Input, output: &mut Output) -> Result<(), Error> {
         input.read_apart();
         let mut source = Source::new(input);
-        match stream::patiently(|| format::detect(&mut source)) {
+        match stream::retrying(|| format::detect(&mut source)) {
             Ok(format) => source.get_mut().meter = self.meter_for(format),
             Err(Error::NotAnArchive { .. }) if self.settings.force && output.is_stdout => {
                 source.get_mut().meter = Some(self.meter.clone());
-                return stream::patiently(|| Ok(io::copy(&mut source, output).map(drop)?));
+                return stream::retrying(|| Ok(io::copy(&mut source, output).map(drop)?));
             }
             Err(error) => return Err(error),
         }
@@ -271,14 +272,19 @@ impl Task<'_> {
     }
 
     fn figures(&self, read: u64, written: u64, started: Instant) -> String {
-        let mode: &Mode = &self.settings.mode;
-        if matches!(mode, Mode::Repair | Mode::Range(_) | Mode::Fetch(_) | Mode::Index) {
+        if matches!(
+            self.conversion,
+            Conversion::Repair | Conversion::Extract(_) | Conversion::Fetch(_) | Conversion::Index
+        ) {
             return format!("{written} bytes in {:.1} s", started.elapsed().as_secs_f64());
         }
-        let (original, compressed) =
-            if *mode == Mode::Compress { (read, written) } else { (written, read) };
+        let (original, compressed) = if *self.conversion == Conversion::Compress {
+            (read, written)
+        } else {
+            (written, read)
+        };
         let speed: f64 = original as f64 / 1e6 / started.elapsed().as_secs_f64();
-        let verdict = if *mode == Mode::Test { "ok, " } else { "" };
+        let verdict = if *self.conversion == Conversion::Test { "ok, " } else { "" };
         let ratio = size::ratio(original, compressed);
         format!("{verdict}{read} -> {written} bytes, ratio {ratio}, {speed:.1} MB/s")
     }

@@ -173,13 +173,13 @@ impl Window {
     }
 
     fn archive_at(&self, first: &Frame, end: u64) -> Option<Range<u64>> {
-        let provisions = |frame: &Frame| {
+        let chain_options = |frame: &Frame| {
             self.stream_start(frame).and(chain::opening(&frame.header, self.body(frame)))
         };
-        provisions(first).filter(|it| it.parity == 0)?;
+        chain_options(first).filter(|it| it.parity == 0)?;
         let mut is_last_stream = first.header.kind != PART;
         let frames = self.frames(first.position..end).take_while(|frame| {
-            (frame.position == first.position || provisions(frame).is_none())
+            (frame.position == first.position || chain_options(frame).is_none())
                 && self.is_intact(frame)
         });
         let last = { frames }.find(|frame| {

@@ -5,10 +5,10 @@ use std::io::Read;
 use super::Recovery;
 use super::layout::{Layout, Step};
 use super::repeats::Repeats;
-use super::salvage::Salvage;
+use super::salvage::RecoveryWriter;
 use crate::format::bwz::{BlockFrame, Index, Scanner};
 use crate::format::{Error, Result, Source};
-use crate::stream::bwz::{BlockDecoder, Decoded, Supply};
+use crate::stream::bwz::{BlockDecoder, Decoded, FrameSource};
 use crate::stream::damage::mend::{Mender, Remnants};
 use crate::stream::{AnySource, Options};
 
@@ -21,7 +21,7 @@ const MAX_NAMES_LEN: usize = 4 << 20;
 pub fn recover(
     input: &mut AnySource,
     landmarks: Index,
-    salvage: &mut Salvage,
+    salvage: &mut RecoveryWriter,
     options: &Options,
 ) -> Result<Option<Recovery>> {
     let mut scan = Scan {
@@ -123,7 +123,7 @@ impl<R: Read> Scan<R> {
     }
 }
 
-impl<R: Read> Supply for Scan<R> {
+impl<R: Read> FrameSource for Scan<R> {
     fn next_frame(&mut self) -> Result<Option<BlockFrame>> {
         while self.layout.blocks.is_empty() && !self.is_over && self.layout.steps.len() < MAX_STEPS
         {

@@ -16,7 +16,7 @@ pub use salvage::Loss;
 
 use std::io::{Read, Write};
 
-use salvage::Salvage;
+use salvage::RecoveryWriter;
 
 use crate::format::bwz::{Index, Scanner};
 use crate::format::bz2::Marker;
@@ -67,18 +67,6 @@ pub fn recover(
     Ok(out.flush()?)
 }
 
-/// As [`recover`], but it returns the losses, which takes memory for each.
-pub fn recover_to_list(
-    input: &mut AnySource,
-    out: &mut dyn Write,
-    pad: bool,
-    options: &Options,
-) -> Result<Vec<Loss>> {
-    let mut losses = Vec::new();
-    recover_by(Index::default(), input, out, pad, options, &mut |loss| losses.push(loss))?;
-    Ok(losses)
-}
-
 /// As [`recover`]. The `landmarks` of [`Index::read_last_chain`] tell the sizes of more gaps.
 pub fn recover_by(
     landmarks: Index,
@@ -89,7 +77,7 @@ pub fn recover_by(
     report: &mut dyn FnMut(Loss),
 ) -> Result<Recovery> {
     let options = &Options { reads_on: false, ..options.clone() };
-    let (mut salvage, mut recovery) = (Salvage::new(out, pad, report), Recovery::default());
+    let (mut salvage, mut recovery) = (RecoveryWriter::new(out, pad, report), Recovery::default());
     match format::detect(input) {
         Ok(Format::Bwz) => match blocks::recover(input, landmarks, &mut salvage, options)? {
             Some(found) => recovery = found,
@@ -118,7 +106,11 @@ pub fn recover_by(
 }
 
 /// Saves every `.bz2` block that passes its check. The format does not say how long a lost one was.
-fn recover_bz2(input: &mut AnySource, salvage: &mut Salvage, options: &Options) -> Result<()> {
+fn recover_bz2(
+    input: &mut AnySource,
+    salvage: &mut RecoveryWriter,
+    options: &Options,
+) -> Result<()> {
     let mut decoder = bz2::Decoder::new(options)?;
     while salvage.keep_until_damage(&mut decoder, input)? && decoder.skip_damage(input)? {}
     Ok(())

@@ -25,7 +25,7 @@ pub enum Loss {
 }
 
 /// Writes what is saved, and reports what is lost.
-pub struct Salvage<'a> {
+pub struct RecoveryWriter<'a> {
     out: &'a mut dyn Write,
     pad: bool,
     /// How far into the original the bytes written and known to be lost reach.
@@ -39,7 +39,7 @@ pub struct Salvage<'a> {
     pub is_tar: Option<bool>,
 }
 
-impl<'a> Salvage<'a> {
+impl<'a> RecoveryWriter<'a> {
     pub fn new(out: &'a mut dyn Write, pad: bool, report: &'a mut dyn FnMut(Loss)) -> Self {
         Self {
             out,

@@ -1,3 +1,0 @@
-#![no_main]
-
-bwz_fuzz::fuzz!(bz2::BZ2_BLOCK);

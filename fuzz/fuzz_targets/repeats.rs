@@ -1,3 +1,0 @@
-#![no_main]
-
-bwz_fuzz::fuzz!(filters::REPEATS);

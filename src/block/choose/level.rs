@@ -1,0 +1,208 @@
+//! What each level stands for.
+
+use super::thresholds::{Fraction, MAX_PLAN_SAMPLE, MIN_FILTERED_LEN, SHORT_PLAN_SAMPLE};
+use crate::base::Release;
+use crate::block::recipe::writer::Coding;
+use crate::block::recipe::{Coder, Sort, Stages};
+use crate::filter::{Brief, Effort, Tokens};
+
+/// A compression level, from 1 (fastest) to 9 (smallest).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Level(u8);
+
+/// What a level asks of each stage.
+#[derive(Debug, Clone, Copy)]
+pub struct Preset {
+    block_mib: usize,
+    sort: Sort,
+    coder: Coder,
+    /// How often the Huffman tables are fitted to a sample.
+    rounds: usize,
+    /// Which tokens of a text get codes.
+    pub tokens: Tokens,
+    /// The shortest matches to remove, in bytes: shorter ones save more time, but cost size. LZP serves
+    /// side streams and release 1.0. LZ77 is faster, but must pay for each distance.
+    pub min_lzp: u8,
+    pub min_lz77: usize,
+    /// Whether a text of word codes gets LZP. Its contexts predict its matches, which saves up to 0.5%.
+    pub lzp_after_codes: bool,
+    pub search: Search,
+}
+
+/// How much time the choice of filters may take.
+#[derive(Debug, Clone, Copy)]
+pub struct Search {
+    pub effort: Effort,
+    /// The largest sample of a trial.
+    pub trial_sample: Fraction,
+    /// The last round of a trial takes all of a text of up to so many bytes.
+    pub whole_trial_len: usize,
+    /// The sample of a slow plan, and the least bytes of that.
+    plan_sample: Fraction,
+    min_plan_sample: usize,
+    /// What such a plan must promise to save.
+    min_saving: Fraction,
+}
+
+const QUICKEST: Search = Search {
+    effort: Effort::Fast,
+    trial_sample: Fraction::one_in(48),
+    whole_trial_len: 0,
+    plan_sample: Fraction::one_in(64),
+    min_plan_sample: 16 << 10,
+    min_saving: Fraction::one_in(32),
+};
+const QUICK: Search = Search {
+    effort: Effort::Usual,
+    plan_sample: Fraction::one_in(32),
+    min_plan_sample: 32 << 10,
+    min_saving: Fraction::one_in(128),
+    ..QUICKEST
+};
+const USUAL: Search = Search {
+    trial_sample: Fraction::one_in(16),
+    plan_sample: Fraction::one_in(48),
+    min_plan_sample: 64 << 10,
+    ..QUICK
+};
+const WIDE: Search = Search {
+    effort: Effort::Thorough,
+    trial_sample: Fraction::one_in(8),
+    whole_trial_len: 64 << 10,
+    plan_sample: Fraction::one_in(32),
+    min_plan_sample: 128 << 10,
+    min_saving: Fraction::one_in(2000),
+};
+const WIDEST: Search = Search {
+    trial_sample: Fraction::one_in(4),
+    whole_trial_len: 1 << 20,
+    min_plan_sample: 256 << 10,
+    min_saving: Fraction::one_in(10_000),
+    ..WIDE
+};
+
+const FIVE: Preset = Preset {
+    block_mib: 4,
+    sort: Sort::Full,
+    coder: Coder::Huffman,
+    rounds: 4,
+    tokens: Tokens::Spaced,
+    min_lzp: 48,
+    min_lz77: 128,
+    lzp_after_codes: false,
+    search: USUAL,
+};
+const FOUR: Preset = Preset { block_mib: 2, rounds: 3, min_lzp: 32, min_lz77: 96, ..FIVE };
+const THREE: Preset =
+    Preset { block_mib: 1, rounds: 2, min_lzp: 20, min_lz77: 64, search: QUICK, ..FOUR };
+const TWO: Preset = Preset { rounds: 1, min_lzp: 12, min_lz77: 32, ..THREE };
+const ONE: Preset =
+    Preset { block_mib: 2, sort: Sort::Packed, min_lzp: 16, min_lz77: 20, search: QUICKEST, ..TWO };
+const SIX: Preset = Preset { block_mib: 8, coder: Coder::Linear, search: WIDE, ..FIVE };
+const SEVEN: Preset =
+    Preset { block_mib: 16, tokens: Tokens::Letters, min_lzp: 96, min_lz77: 192, ..SIX };
+const EIGHT: Preset =
+    Preset { coder: Coder::Logistic, lzp_after_codes: true, search: WIDEST, ..SEVEN };
+const NINE: Preset = Preset {
+    block_mib: 64,
+    coder: Coder::Aware,
+    min_lzp: 255,
+    min_lz77: 320,
+    search: WIDEST,
+    ..SEVEN
+};
+
+impl Level {
+    pub const DEFAULT: Self = Self(5);
+
+    pub fn new(number: u32) -> Option<Self> {
+        (1..=9).contains(&number).then_some(Self(number as u8))
+    }
+
+    pub fn number(self) -> u32 {
+        self.0.into()
+    }
+
+    /// The level's own block size, in bytes.
+    pub fn block_size(self) -> usize {
+        self.preset().block_mib << 20
+    }
+
+    fn preset(self) -> Preset {
+        [ONE, TWO, THREE, FOUR, FIVE, SIX, SEVEN, EIGHT, NINE][usize::from(self.0) - 1]
+    }
+
+    /// The settings for a block of `len` bytes that `release` is to read.
+    pub(super) fn settings(self, len: usize, release: Release) -> Settings {
+        let mut preset = self.preset();
+        while preset.sort.row().since > release {
+            preset.sort = preset.sort.row().general;
+        }
+        while preset.coder.row().since > release {
+            preset.coder = preset.coder.row().older;
+        }
+        if len > preset.coder.row().max_len {
+            preset.coder = preset.coder.row().general;
+        }
+        Settings { preset, release, is_trial: false }
+    }
+}
+
+/// A preset, as it applies to one text.
+#[derive(Debug, Clone, Copy)]
+pub struct Settings {
+    pub preset: Preset,
+    pub release: Release,
+    is_trial: bool,
+}
+
+impl Settings {
+    pub fn effort(self) -> Effort {
+        self.preset.search.effort
+    }
+
+    /// The level's own sort.
+    pub fn sort(self) -> Sort {
+        self.preset.sort
+    }
+
+    /// Quicker settings that rank filters in about the same order.
+    pub fn for_trial(self) -> Self {
+        let preset = Preset { coder: self.preset.coder.row().in_trials, rounds: 1, ..self.preset };
+        Self { preset, is_trial: true, ..self }
+    }
+
+    /// What a filter is told when it is asked about a text of `len` bytes.
+    pub fn brief(self, len: usize) -> Brief {
+        let Search { effort, plan_sample, min_plan_sample, min_saving, .. } = self.preset.search;
+        let least = match effort {
+            Effort::Thorough => min_plan_sample,
+            Effort::Fast | Effort::Usual => min_plan_sample.min(SHORT_PLAN_SAMPLE.of(len)),
+        };
+        Brief {
+            release: self.release,
+            effort,
+            sample_len: plan_sample.of(len).max(least).clamp(MIN_FILTERED_LEN, MAX_PLAN_SAMPLE),
+            min_saving: min_saving.of(len),
+            min_match: self.preset.min_lzp,
+            tokens: self.preset.tokens,
+            record_len: None,
+        }
+    }
+
+    /// How to end a text of `len` bytes by `sort`, with the nearest coder that goes with that.
+    pub fn coding(self, sort: Sort, len: usize) -> Coding {
+        let coder = match (sort, self.preset.coder) {
+            (Sort::Full, coder) => coder,
+            (Sort::None, Coder::Huffman) => Coder::Unranked,
+            (_, coder) => coder.row().general,
+        };
+        let sort =
+            if len < sort.row().min_len && !self.is_trial { sort.row().general } else { sort };
+        Coding {
+            stages: Stages { sort, coder },
+            rounds: self.preset.rounds,
+            is_trial: self.is_trial,
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! Undoing a recipe: the coder, the sort, and the filters with their side streams.
+
+use std::sync::Mutex;
+
+use super::sections::{Part, SECTIONED, SectionTable};
+use super::sorts::{DECODE, ONLY_FOR_BLOCKS};
+use super::{RAW, Recipe, Stages, Step};
+use crate::base::{Result, ensure, memory};
+use crate::filter::{Output, Split};
+use crate::sort::{Workspace, bounded};
+
+/// Replaces the content of `block` by the `len` bytes that `stored`, one body or sections, stands for.
+pub fn block(
+    stored: &[u8],
+    len: usize,
+    workspace: &mut Workspace,
+    block: &mut Vec<u8>,
+) -> Result<()> {
+    let [SECTIONED, rest @ ..] = stored else { return whole(stored, len, workspace, block) };
+    let table = SectionTable::read(rest, len)?;
+    memory::resize(block, len)?;
+    let block = Mutex::new(block);
+    let restore = |(kind, part): (usize, &Part), workspace: &mut Workspace| {
+        workspace.with_text(|text, workspace| {
+            // With room for any part, the buffers need not move from one to the next.
+            if text.capacity() < len {
+                memory::resize(text, len)?;
+            }
+            workspace.reserve(len)?;
+            whole(part.body, part.len, workspace, text)?;
+            table.scatter(kind, text, &mut block.lock().expect("scattering cannot panic"));
+            Ok(())
+        })
+    };
+    let parts = table.parts.iter().enumerate();
+    workspace.spread(parts, |(_, part)| part.body.len(), restore).into_iter().collect()
+}
+
+/// Replaces the content of `bytes` by the `len` bytes that `body`, raw or with a recipe, stands for.
+fn whole(
+    mut body: &[u8],
+    len: usize,
+    workspace: &mut Workspace,
+    bytes: &mut Vec<u8>,
+) -> Result<()> {
+    if let [RAW, raw @ ..] = body {
+        return copy(raw, len, bytes);
+    }
+    let recipe = Recipe::read(&mut body, len)?;
+    if let Some(order) = recipe.stages.sort.row().order {
+        let text_len = text_len(&recipe, len)?;
+        ensure(text_len <= bounded::MAX_LEN, "a text is too long for the bounded sort")?;
+        let column_len = bounded::column_len(text_len, order);
+        memory::resize(bytes, len.max(column_len))?;
+        bytes.truncate(column_len);
+        DECODE(body, recipe.stages.coder, workspace, bytes)?;
+        bounded::inverse(bytes, text_len, order, workspace)?;
+        bytes.resize(len, 0);
+        return undo_filters(&recipe, workspace, bytes);
+    }
+    // Sized in one step, new buffers stay untouched until there is something to put in them.
+    memory::resize(bytes, len)?;
+    workspace.reserve(len)?;
+    in_place(&recipe, body, workspace, bytes)
+}
+
+/// Replaces the content of `bytes` by `raw`, which must be `len` bytes.
+pub fn copy(raw: &[u8], len: usize, bytes: &mut Vec<u8>) -> Result<()> {
+    ensure(raw.len() == len, WRONG_LENGTH)?;
+    memory::resize(bytes, len)?;
+    bytes.copy_from_slice(raw);
+    Ok(())
+}
+
+const WRONG_LENGTH: &str = "a stored block has the wrong length";
+
+fn text_len(recipe: &Recipe, len: usize) -> Result<usize> {
+    let len = recipe.steps.last().map_or(len, |step| step.len);
+    ensure(len > 0, "the filters leave no text").map(|()| len)
+}
+
+/// Fills `bytes` by a recipe whose column is as long as its text.
+fn in_place(
+    recipe: &Recipe,
+    code: &[u8],
+    workspace: &mut Workspace,
+    bytes: &mut [u8],
+) -> Result<()> {
+    let (len, Stages { sort, coder }) = (text_len(recipe, bytes.len())?, recipe.stages);
+    workspace.budget.progress.begin_stage(len, code.len() / 4 * 3);
+    (sort.row().inverse)(code, coder, workspace, &mut bytes[..len])?;
+    undo_filters(recipe, workspace, bytes)
+}
+
+/// Turns the text at the start of `bytes` into the original, which fills them.
+fn undo_filters(recipe: &Recipe, workspace: &mut Workspace, bytes: &mut [u8]) -> Result<()> {
+    for (index, step) in recipe.steps.iter().enumerate().rev() {
+        let given = recipe.steps[..index].last().map_or(bytes.len(), |before| before.len);
+        let mut rest = &mut bytes[step.len..];
+        let sides = step.sides.iter().filter(|side| side.len > 0);
+        let sides = sides.map(|side| (side.body, rest.split_off_mut(..side.len).expect("it fits")));
+        let fill = |(body, stream), workspace: &mut _| side_stream(body, workspace, stream);
+        workspace.spread(sides, |side| side.0.len(), fill).into_iter().collect::<Result<()>>()?;
+        undo(step, &mut bytes[..given], workspace)?;
+    }
+    Ok(())
+}
+
+/// Turns the streams that `step` left, at the start of `bytes`, into its input, which fills `bytes`.
+fn undo(step: &Step, bytes: &mut [u8], workspace: &mut Workspace) -> Result<()> {
+    if step.filter.row.output == Output::InPlace {
+        return step.filter.filter.undo(&[], bytes);
+    }
+    let split = Split { main: step.len, sides: step.sides.iter().map(|side| side.len).collect() };
+    let copy: &mut [u8] = workspace.lend(split.total())?;
+    copy.copy_from_slice(&bytes[..copy.len()]);
+    step.filter.filter.undo(&split.parts(copy), bytes)
+}
+
+/// Fills `stream`. It has no side streams of its own, which bounds the depth and so the time.
+fn side_stream(mut body: &[u8], workspace: &mut Workspace, stream: &mut [u8]) -> Result<()> {
+    if let [RAW, raw @ ..] = body {
+        ensure(raw.len() == stream.len(), WRONG_LENGTH)?;
+        stream.copy_from_slice(raw);
+        return Ok(());
+    }
+    let recipe = Recipe::read(&mut body, stream.len())?;
+    ensure(recipe.steps.iter().all(|step| step.sides.is_empty()), ONLY_FOR_BLOCKS)?;
+    in_place(&recipe, body, workspace, stream)
+}
