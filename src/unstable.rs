@@ -82,7 +82,6 @@ export! { []
         lzw(Lzw, Policy)
         sequitur(Grammar, Symbol, Variant)
         sorts(Column, Sort, reversed) {
-            bounded(by_preceding)
             tagged(forward)
         }
         suffixes(Suffixes)

@@ -27,8 +27,23 @@ impl Filter for Arm64 {
     const OUTPUT: Output = Output::InPlace;
     const ROLE: Role = Role::Code;
 
+    /// The place of `text` in memory, if it looks like ARM64 code.
     fn propose(text: &[u8], _: &Brief) -> Option<Self> {
-        Self::guess(text)
+        let pieces = sample::spread(text.len(), 32, 512, INSTRUCTION);
+        let sampled: usize = pieces.clone().map(|piece| piece.len()).sum();
+        let mut branches = [0_usize; INSTRUCTION];
+        for piece in pieces {
+            for (at, bytes) in text[piece].windows(INSTRUCTION).enumerate() {
+                let word = u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]);
+                // The top bits of a near call's distance are all equal, which rules out most data.
+                let near_call = matches!(word >> 22, 0x250 | 0x25f);
+                branches[at % INSTRUCTION] += usize::from(near_call | (word == RETURN));
+            }
+        }
+        let skip = (0..INSTRUCTION).max_by_key(|&skip| branches[skip])?;
+        let elsewhere = branches.iter().sum::<usize>() - branches[skip];
+        (branches[skip] * BYTES_PER_BRANCH > sampled && branches[skip] > 4 * elsewhere)
+            .then(|| Self { origin: (PAGE - first_page(text, skip)) % PAGE })
     }
 
     fn apply(&self, text: &[u8], out: &mut [u8], header: &mut Vec<u8>) -> Result<Option<Split>> {
@@ -49,25 +64,6 @@ impl Filter for Arm64 {
 }
 
 impl Arm64 {
-    /// The place of `block` in memory, if it looks like ARM64 code.
-    fn guess(block: &[u8]) -> Option<Self> {
-        let pieces = sample::spread(block.len(), 32, 512, INSTRUCTION);
-        let sampled: usize = pieces.clone().map(|piece| piece.len()).sum();
-        let mut branches = [0_usize; INSTRUCTION];
-        for piece in pieces {
-            for (at, bytes) in block[piece].windows(INSTRUCTION).enumerate() {
-                let word = u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]);
-                // The top bits of a near call's distance are all equal, which rules out most data.
-                let near_call = matches!(word >> 22, 0x250 | 0x25f);
-                branches[at % INSTRUCTION] += usize::from(near_call | (word == RETURN));
-            }
-        }
-        let skip = (0..INSTRUCTION).max_by_key(|&skip| branches[skip])?;
-        let elsewhere = branches.iter().sum::<usize>() - branches[skip];
-        (branches[skip] * BYTES_PER_BRANCH > sampled && branches[skip] > 4 * elsewhere)
-            .then(|| Self { origin: (PAGE - first_page(block, skip)) % PAGE })
-    }
-
     #[inline(always)]
     fn rewrite(self, bytes: &mut [u8], shift: impl Fn(u32, u32) -> u32) {
         let skip = self.origin.wrapping_neg() % INSTRUCTION;
@@ -133,6 +129,7 @@ fn first_page(block: &[u8], skip: usize) -> usize {
 mod tests {
     use super::*;
     use crate::base::testing::noise;
+    use crate::filter::testing::{BRIEF, round_trip};
 
     #[test]
     fn calls_and_pages_with_one_target_become_equal_wherever_the_code_starts() {
@@ -144,10 +141,9 @@ mod tests {
         };
         let code: Vec<u8> = (0..40_000).map(instruction).flat_map(u32::to_le_bytes).collect();
         for cut in [0, 512, 1001] {
-            let mut bytes = code[cut..].to_vec();
-            let filter = Arm64::guess(&bytes).unwrap();
+            let filter = Arm64::propose(&code[cut..], &BRIEF).unwrap();
             assert_eq!(filter.origin, cut);
-            filter.apply(&code[cut..], &mut bytes, &mut Vec::new()).unwrap();
+            let bytes = &round_trip(&filter, &code[cut..]).unwrap()[0];
             let words = bytes[cut.wrapping_neg() % 4..].chunks(4);
             assert_eq!(words.collect::<std::collections::BTreeSet<_>>().len(), 2);
         }
@@ -155,6 +151,6 @@ mod tests {
 
     #[test]
     fn noise_is_no_code() {
-        assert_eq!(Arm64::guess(&noise(1, 100_000)), None);
+        assert_eq!(Arm64::propose(&noise(1, 100_000), &BRIEF), None);
     }
 }

@@ -16,16 +16,22 @@ pub struct Columns {
     pub width: u8,
 }
 
-impl Columns {
+impl Filter for Columns {
+    const ID: u8 = 3;
+    const NAME: &str = "columns";
+    const SINCE: Release = Release::V1_0;
+    const OUTPUT: Output = Output::SameLength;
+    const ROLE: Role = Role::Records;
+
     /// The distance at which bytes agree most, if it stands out from the distances around it.
-    pub fn guess(block: &[u8]) -> Option<Self> {
+    fn propose(text: &[u8], _: &Brief) -> Option<Self> {
         let reach = MAX_RECORD + 1;
         let mut agree: [usize; MAX_RECORD + 2] = [0; MAX_RECORD + 2];
         let mut total: usize = 0;
-        for piece in sample::spread(block.len().checked_sub(reach)?, 32, 224, 1) {
+        for piece in sample::spread(text.len().checked_sub(reach)?, 32, 224, 1) {
             total += piece.len();
             for (distance, agree) in agree.iter_mut().enumerate() {
-                *agree += equal_bytes(&block[piece.clone()], &block[piece.start + distance..]);
+                *agree += equal_bytes(&text[piece.clone()], &text[piece.start + distance..]);
             }
         }
         let peak =
@@ -34,18 +40,6 @@ impl Columns {
         // Multiples of the width peak too, by chance even higher, so the first near the top wins.
         let width: usize = (2..=MAX_RECORD).find(|&width| peak(width) * 10 >= highest * 9)?;
         (highest * 10 > total).then_some(Self { width: width as u8 })
-    }
-}
-
-impl Filter for Columns {
-    const ID: u8 = 3;
-    const NAME: &str = "columns";
-    const SINCE: Release = Release::V1_0;
-    const OUTPUT: Output = Output::SameLength;
-    const ROLE: Role = Role::Records;
-
-    fn propose(text: &[u8], _: &Brief) -> Option<Self> {
-        Self::guess(text)
     }
 
     fn outlook(&self) -> Outlook {
@@ -134,20 +128,19 @@ fn equal_bytes(a: &[u8], b: &[u8]) -> usize {
 mod tests {
     use super::*;
     use crate::base::testing::noise;
+    use crate::filter::testing::{BRIEF, round_trip};
 
     #[test]
     fn fields_come_together() {
-        let mut columns = [0; 10];
-        Columns { width: 3 }.apply(b"a1xb2yc3z!", &mut columns, &mut Vec::new()).unwrap();
-        assert_eq!(&columns, b"abc123xyz!");
+        assert_eq!(round_trip(&Columns { width: 3 }, b"a1xb2yc3z!").unwrap(), [b"abc123xyz!"]);
     }
 
     #[test]
     fn the_width_of_records_is_found_and_noise_has_none() {
         let mut block = noise(1, 100_000);
-        assert_eq!(Columns::guess(&block), None);
+        assert_eq!(Columns::propose(&block, &BRIEF), None);
         block.chunks_exact_mut(13).for_each(|record| record[..3].copy_from_slice(b"abc"));
-        assert_eq!(Columns::guess(&block), Some(Columns { width: 13 }));
+        assert_eq!(Columns::propose(&block, &BRIEF), Some(Columns { width: 13 }));
     }
 
     #[test]

@@ -81,10 +81,8 @@ struct Uses(Vec<Use>);
 
 impl Uses {
     fn new(text_len: usize) -> Result<Self> {
-        let (mut table, len) = (Vec::new(), (text_len / 16).clamp(2, 1 << 16).next_power_of_two());
-        memory::reserve(&mut table, len)?;
-        table.resize(len, Use::default());
-        Ok(Self(table))
+        let len = (text_len / 16).clamp(2, 1 << 16).next_power_of_two();
+        memory::filled(len, Use::default()).map(Self)
     }
 
     /// Notes a use, and returns the one before. A common string keeps its slot against rare ones.
@@ -228,20 +226,13 @@ impl Echoes {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    fn coded(filter: Echoes, text: &[u8]) -> Option<Vec<u8>> {
-        let (mut out, mut restored) = (vec![0; Echoes::room(text.len(), 0)], vec![0; text.len()]);
-        let len = filter.apply(text, &mut out, &mut Vec::new()).unwrap()?.main;
-        filter.undo(&[&out[..len]], &mut restored).unwrap();
-        assert_eq!(restored, text);
-        Some(out[..len].to_vec())
-    }
+    use crate::filter::testing::round_trip;
 
     #[test]
     fn a_string_that_comes_again_is_flagged_and_then_named_by_its_rank() {
         let filter = Echoes { escape: b'#' };
         let expected = b"open #\x01libfoo.so; close #\x02\n#\x00";
-        assert_eq!(coded(filter, b"open libfoo.so; close libfoo.so\n#").unwrap(), expected);
+        assert_eq!(round_trip(&filter, b"open libfoo.so; close libfoo.so\n#").unwrap(), [expected]);
         for forged in [&b"#\x06abc"[..], b"abc#", b"#\x01abc#\x02", b"ab"] {
             assert!(filter.undo(&[forged], &mut [0; 3]).is_err());
         }
@@ -257,7 +248,8 @@ mod tests {
             let strings: [String; 9] = std::array::from_fn(|_| string());
             let text: Vec<&str> = (0..40).map(|_| &*strings[rng.usize(..9)]).collect();
             let escape = rng.choice(*b"#q ").unwrap();
-            shortened += usize::from(coded(Echoes { escape }, text.join(" ").as_bytes()).is_some());
+            shortened +=
+                usize::from(round_trip(&Echoes { escape }, text.join(" ").as_bytes()).is_some());
         }
         assert!(shortened > 200, "{shortened}");
     }

@@ -15,6 +15,8 @@ pub mod runs;
 pub mod samples;
 mod split;
 pub mod survey;
+#[cfg(test)]
+mod testing;
 mod utf16;
 pub mod words;
 mod wrap;

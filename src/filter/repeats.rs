@@ -168,43 +168,29 @@ mod tests {
     use super::*;
     use crate::base::histogram;
     use crate::base::testing::{inputs, noise};
+    use crate::filter::testing::{BRIEF, round_trip};
 
     #[test]
     fn texts_come_back_even_when_their_commonest_byte_is_the_escape() {
-        for text in inputs(300, 4000).skip(1) {
+        let shortened = inputs(300, 4000).filter_map(|text| {
             let counts = histogram(&text);
             let escape = (0..=255).max_by_key(|&byte| counts[usize::from(byte)]).unwrap();
-            let filter = Repeats { escape, min_len: 8 + text.len() as u8 % 40 };
-            let mut coded = vec![0; 2 * text.len()];
-            let len = filter.apply(&text, &mut coded, &mut Vec::new()).unwrap().unwrap().main;
-            let mut restored = vec![0; text.len()];
-            filter.undo(&[&coded[..len]], &mut restored).unwrap();
-            assert_eq!(restored, text);
-            assert_eq!(filter.apply(&text, &mut coded[..len - 1], &mut Vec::new()), Ok(None));
-        }
+            round_trip(&Repeats { escape, min_len: 8 + text.len() as u8 % 40 }, &text)
+        });
+        assert!(shortened.count() > 150);
     }
 
     #[test]
     fn a_run_shrinks_to_its_start_and_a_length() {
-        let mut coded = [0; 100];
-        let len = Repeats { escape: 9, min_len: 32 }
-            .apply(&[7; 100], &mut coded, &mut Vec::new())
-            .unwrap()
-            .unwrap()
-            .main;
-        assert_eq!(coded[..len], [7, 7, 7, 7, 7, 7, 7, 7, 7, 9, 60]);
+        let streams = round_trip(&Repeats { escape: 9, min_len: 32 }, &[7; 100]).unwrap();
+        assert_eq!(streams, [[7, 7, 7, 7, 7, 7, 7, 7, 7, 9, 60]]);
     }
 
     #[test]
     fn a_repeat_is_found_megabytes_after_its_source() {
         let text = noise(1, 3 << 20).repeat(2);
-        let filter = Repeats { escape: survey::rare_byte(&text), min_len: 48 };
-        let mut coded = vec![0; text.len()];
-        let len = filter.apply(&text, &mut coded, &mut Vec::new()).unwrap().unwrap().main;
+        let len = round_trip(&Repeats::propose(&text, &BRIEF).unwrap(), &text).unwrap()[0].len();
         assert!(len < text.len() * 51 / 100, "{len}");
-        let mut restored = vec![0; text.len()];
-        filter.undo(&[&coded[..len]], &mut restored).unwrap();
-        assert!(restored == text);
     }
 
     #[test]

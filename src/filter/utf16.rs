@@ -3,6 +3,7 @@
 //! `41 00 E9 00` becomes `41 C3 A9`. Surrogates are units like any other (as in CESU-8), so any
 //! bytes come back. An odd last byte stays as it is.
 
+use super::split::StreamWriter;
 use super::{Brief, Filter, Output, Role, Split};
 use crate::base::{Release, Result, ensure, sample, varint};
 
@@ -22,8 +23,21 @@ impl Filter for Utf16 {
     const OUTPUT: Output = Output::Shorter;
     const ROLE: Role = Role::Encoding;
 
+    /// The byte order under which most of `text` is printable ASCII, and next to none is control codes.
     fn propose(text: &[u8], _: &Brief) -> Option<Self> {
-        Self::guess(text)
+        [false, true].map(|big_endian| Self { big_endian }).into_iter().find(|order| {
+            let pieces = sample::spread(text.len(), 32, 64, 2);
+            let (mut ascii, mut controls, mut all) = (0, 0, 0);
+            for &bytes in pieces.flat_map(|piece| text[piece].as_chunks().0) {
+                match order.unit(bytes) {
+                    0x09 | 0x0a | 0x0d | 0x20..0x7f => ascii += 1,
+                    0..0x20 => controls += 1,
+                    _ => {}
+                }
+                all += 1;
+            }
+            ascii * 2 > all && controls * 64 < all
+        })
     }
 
     fn apply(&self, text: &[u8], out: &mut [u8], header: &mut Vec<u8>) -> Result<Option<Split>> {
@@ -70,23 +84,6 @@ impl Filter for Utf16 {
 }
 
 impl Utf16 {
-    /// The byte order under which most of `block` is printable ASCII, and next to none is control codes.
-    fn guess(block: &[u8]) -> Option<Self> {
-        [false, true].map(|big_endian| Self { big_endian }).into_iter().find(|order| {
-            let pieces = sample::spread(block.len(), 32, 64, 2);
-            let (mut ascii, mut controls, mut all) = (0, 0, 0);
-            for &bytes in pieces.flat_map(|piece| block[piece].as_chunks().0) {
-                match order.unit(bytes) {
-                    0x09 | 0x0a | 0x0d | 0x20..0x7f => ascii += 1,
-                    0..0x20 => controls += 1,
-                    _ => {}
-                }
-                all += 1;
-            }
-            ascii * 2 > all && controls * 64 < all
-        })
-    }
-
     #[inline(always)]
     fn unit(self, bytes: [u8; 2]) -> u16 {
         if self.big_endian { u16::from_be_bytes(bytes) } else { u16::from_le_bytes(bytes) }
@@ -100,30 +97,25 @@ impl Utf16 {
     /// Writes the narrow form of `wide` and returns its length, unless that needs more than `out`.
     fn narrow(self, wide: &[u8], out: &mut [u8]) -> Option<usize> {
         let (units, odd) = wide.as_chunks::<2>();
-        let mut len = 0;
-        let mut put = |bytes: &[u8]| {
-            out.get_mut(len..len + bytes.len())?.copy_from_slice(bytes);
-            len += bytes.len();
-            Some(())
-        };
+        let mut out = StreamWriter::new(out);
         for batch in units.chunks(ASCII_RUN) {
             if let Ok(batch) = <[[u8; 2]; ASCII_RUN]>::try_from(batch)
                 && batch.iter().fold(0, |all, &bytes| all | self.unit(bytes)) < 0x80
             {
-                put(&batch.map(|bytes| self.unit(bytes) as u8))?;
+                out.put(&batch.map(|bytes| self.unit(bytes) as u8))?;
                 continue;
             }
             for unit in batch.iter().map(|&bytes| self.unit(bytes)) {
                 let tail = |shift: u32| 0x80 | (unit >> shift) as u8 & 0x3f;
                 match unit {
-                    0..0x80 => put(&[unit as u8]),
-                    0x80..0x800 => put(&[0xc0 | (unit >> 6) as u8, tail(0)]),
-                    _ => put(&[0xe0 | (unit >> 12) as u8, tail(6), tail(0)]),
+                    0..0x80 => out.put(&[unit as u8]),
+                    0x80..0x800 => out.put(&[0xc0 | (unit >> 6) as u8, tail(0)]),
+                    _ => out.put(&[0xe0 | (unit >> 12) as u8, tail(6), tail(0)]),
                 }?;
             }
         }
-        put(odd)?;
-        Some(len)
+        out.put(odd)?;
+        Some(out.len())
     }
 }
 
@@ -131,18 +123,20 @@ impl Utf16 {
 mod tests {
     use super::*;
     use crate::base::testing::noise;
+    use crate::filter::testing::{BRIEF, round_trip};
 
     #[test]
     fn text_becomes_utf8_in_either_byte_order() {
         let text = "\u{feff}a table, in plain words: é €\r\n".repeat(9);
         for order in [false, true].map(|big_endian| Utf16 { big_endian }) {
             let wide: Vec<u8> = text.encode_utf16().flat_map(|unit| order.bytes(unit)).collect();
-            assert_eq!(Utf16::guess(&wide), Some(order));
-            let mut narrow = vec![0; text.len()];
-            assert_eq!(order.narrow(&wide, &mut narrow), Some(text.len()));
-            assert_eq!(narrow, text.as_bytes());
+            assert_eq!(Utf16::propose(&wide, &BRIEF), Some(order));
+            assert_eq!(round_trip(&order, &wide).unwrap(), [text.as_bytes()]);
         }
-        assert_eq!(Utf16::guess(text.as_bytes()).or(Utf16::guess(&noise(1, 9000))), None);
+        assert_eq!(
+            Utf16::propose(text.as_bytes(), &BRIEF).or(Utf16::propose(&noise(1, 9000), &BRIEF)),
+            None
+        );
     }
 
     #[test]

@@ -26,8 +26,29 @@ impl Filter for Wrap {
     const OUTPUT: Output = Output::Split;
     const ROLE: Role = Role::Structure;
 
+    /// The width of the lines that hold most of `text`, if they look like one string cut up.
     fn propose(text: &[u8], _: &Brief) -> Option<Self> {
-        Self::guess(text)
+        let mut counts = [[0_usize; 2]; MAX_LINE + 1];
+        let mut sampled = 0;
+        for piece in sample::spread(text.len(), 16, 1024, 1) {
+            let lines = text[piece].split_inclusive(|&byte| byte == b'\n').skip(1);
+            let mut last_len = 0;
+            for line in lines.filter_map(|line| line.strip_suffix(b"\n")) {
+                let bare = line.strip_suffix(b"\r").unwrap_or(line);
+                // Rows of a table are of one length too, but there a line end is a useful context.
+                let goes_on = std::mem::replace(&mut last_len, line.len()) == line.len();
+                if goes_on
+                    && bare.len() <= MAX_LINE
+                    && !bare.iter().any(|byte| b" \t,;|".contains(byte))
+                {
+                    counts[bare.len()][line.len() - bare.len()] += line.len();
+                }
+                sampled += line.len();
+            }
+        }
+        let shapes = (MIN_LINE..=MAX_LINE).flat_map(|width| [(width, 0), (width, 1)]);
+        let (width, crlf) = shapes.max_by_key(|&(width, crlf)| counts[width][crlf])?;
+        (counts[width][crlf] * 3 > sampled).then_some(Self { width: width as u8, crlf: crlf == 1 })
     }
 
     fn apply(&self, text: &[u8], out: &mut [u8], header: &mut Vec<u8>) -> Result<Option<Split>> {
@@ -68,31 +89,6 @@ impl Filter for Wrap {
 }
 
 impl Wrap {
-    /// The width of the lines that hold most of `block`, if they look like one string cut up.
-    fn guess(block: &[u8]) -> Option<Self> {
-        let mut counts = [[0_usize; 2]; MAX_LINE + 1];
-        let mut sampled = 0;
-        for piece in sample::spread(block.len(), 16, 1024, 1) {
-            let lines = block[piece].split_inclusive(|&byte| byte == b'\n').skip(1);
-            let mut last_len = 0;
-            for line in lines.filter_map(|line| line.strip_suffix(b"\n")) {
-                let bare = line.strip_suffix(b"\r").unwrap_or(line);
-                // Rows of a table are of one length too, but there a line end is a useful context.
-                let goes_on = std::mem::replace(&mut last_len, line.len()) == line.len();
-                if goes_on
-                    && bare.len() <= MAX_LINE
-                    && !bare.iter().any(|byte| b" \t,;|".contains(byte))
-                {
-                    counts[bare.len()][line.len() - bare.len()] += line.len();
-                }
-                sampled += line.len();
-            }
-        }
-        let shapes = (MIN_LINE..=MAX_LINE).flat_map(|width| [(width, 0), (width, 1)]);
-        let (width, crlf) = shapes.max_by_key(|&(width, crlf)| counts[width][crlf])?;
-        (counts[width][crlf] * 3 > sampled).then_some(Self { width: width as u8, crlf: crlf == 1 })
-    }
-
     fn line_end(self) -> &'static [u8] {
         if self.crlf { b"\r\n" } else { b"\n" }
     }
@@ -130,25 +126,21 @@ impl Wrap {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::filter::testing::{BRIEF, round_trip};
 
     #[test]
     fn full_lines_are_joined_and_others_keep_their_ends() {
         let (filter, text) = (Wrap { width: 3, crlf: false }, b">x\nACG\nTAC\nG\n");
-        let mut out = vec![0; Split::room(text.len())];
-        let split = filter.join(text, &mut out).unwrap();
-        assert_eq!(split.parts(&out), [&b">x\nACGTACG\n"[..], &[3, 2]]);
-        let mut restored = [0; 13];
-        filter.undo(&[b">x\nACGTACG\n", &[3, 2]], &mut restored).unwrap();
-        assert_eq!(&restored, text);
+        assert_eq!(round_trip(&filter, text).unwrap(), [&b">x\nACGTACG\n"[..], &[3, 2]]);
         for layout in [&[3, 3][..], &[3, 1], &[12, 0], &[3]] {
-            assert!(filter.undo(&[b">x\nACGTACG\n", layout], &mut restored).is_err());
+            assert!(filter.undo(&[b">x\nACGTACG\n", layout], &mut [0; 13]).is_err());
         }
     }
 
     #[test]
     fn sequences_have_a_width_and_tables_have_none() {
         let lines = |line: &str| (line.repeat(10) + "\r\n").repeat(500).into_bytes();
-        assert_eq!(Wrap::guess(&lines("GATTAC")), Some(Wrap { width: 60, crlf: true }));
-        assert_eq!(Wrap::guess(&lines("12345,")), None);
+        assert_eq!(Wrap::propose(&lines("GATTAC"), &BRIEF), Some(Wrap { width: 60, crlf: true }));
+        assert_eq!(Wrap::propose(&lines("12345,"), &BRIEF), None);
     }
 }

@@ -100,15 +100,15 @@ fn is_near(value: u32) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::filter::testing::round_trip;
 
     #[test]
     fn calls_of_one_function_become_equal() {
         let call =
             |at: u32| [[CALL].as_slice(), &(0x110_u32.wrapping_sub(at * 5)).to_le_bytes()].concat();
-        let mut code: Vec<u8> = (0..200).flat_map(call).collect();
+        let code: Vec<u8> = (0..200).flat_map(call).collect();
         assert!(helps(&code));
-        X86.apply(&code.clone(), &mut code, &mut Vec::new()).unwrap();
-        assert_eq!(code, [CALL, 0, 0, 1, 0x10].repeat(200));
+        assert_eq!(round_trip(&X86, &code).unwrap(), [[CALL, 0, 0, 1, 0x10].repeat(200)]);
         assert!(!helps(&[CALL, 5, 0, 0, 0].repeat(200)));
     }
 }

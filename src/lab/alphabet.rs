@@ -2,8 +2,8 @@
 //!
 //! `banana` has the alphabet `abn`, and over it the symbols 1 0 2 0 2 0.
 
-use crate::base::{Fault, Result, ensure};
-use crate::entropy::bits::{BitReader, BitWriter};
+use crate::base::{Fault, Result};
+use crate::entropy::bits::BitWriter;
 use crate::entropy::byte_set;
 use crate::rank;
 
@@ -45,17 +45,11 @@ impl Alphabet {
     }
 
     pub fn write(&self, out: &mut Vec<u8>) {
-        let mut writer = BitWriter::new(out);
-        byte_set::write(&self.letters, &mut writer);
-        writer.finish();
+        byte_set::write(&self.letters, &mut BitWriter::new(out));
     }
 
     /// Takes an alphabet of at least one letter off the front of `input`.
     pub fn read(input: &mut &[u8]) -> Result<Self> {
-        let mut reader = BitReader::new(input);
-        let letters = byte_set::read(&mut reader);
-        ensure(!letters.is_empty() && !reader.overran(), "the alphabet is missing")?;
-        *input = &input[reader.position().div_ceil(8)..];
-        Ok(Self { letters })
+        byte_set::take(input).map(|letters| Self { letters })
     }
 }

@@ -31,28 +31,28 @@ pub enum Method {
 }
 
 /// The published methods, with typical values for those that take a number.
-const PUBLISHED: [Method; 21] = [
-    Method::Bw94(Sort::Cyclic),
-    Method::Bw94(Sort::Bounded(4)),
-    Method::Bw94(Sort::Reversed),
-    Method::Bw94(Sort::Reflected),
-    Method::Bw94(Sort::Reordered),
-    Method::Bw94(Sort::Unified),
-    Method::Bw0,
-    Method::Bw0Rl,
-    Method::Effros(Code::Elias),
-    Method::Effros(Code::KnownOrder(1)),
-    Method::Effros(Code::KnownOrder(2)),
-    Method::Effros(Code::Window),
-    Method::Effros(Code::Sliding),
-    Method::Effros(Code::Switching),
-    Method::Lzw(Policy::Freeze),
-    Method::Lzw(Policy::Reset),
-    Method::Lzw(Policy::Grow),
-    Method::Lzw(Policy::Lru),
-    Method::Compress,
-    Method::Sequitur(Variant::Plain),
-    Method::Sequitur(Variant::KiefferYang),
+const PUBLISHED: [(&str, Method); 21] = [
+    ("bw94", Method::Bw94(Sort::Cyclic)),
+    ("bounded:4", Method::Bw94(Sort::Bounded(4))),
+    ("reversed", Method::Bw94(Sort::Reversed)),
+    ("reflected", Method::Bw94(Sort::Reflected)),
+    ("reordered", Method::Bw94(Sort::Reordered)),
+    ("unified", Method::Bw94(Sort::Unified)),
+    ("bw0", Method::Bw0),
+    ("bw0-rl", Method::Bw0Rl),
+    ("elias", Method::Effros(Code::Elias)),
+    ("kt-order:1", Method::Effros(Code::KnownOrder(1))),
+    ("kt-order:2", Method::Effros(Code::KnownOrder(2))),
+    ("kt-window", Method::Effros(Code::Window)),
+    ("kt-sliding", Method::Effros(Code::Sliding)),
+    ("kt-switching", Method::Effros(Code::Switching)),
+    ("lzw-freeze", Method::Lzw(Policy::Freeze)),
+    ("lzw-reset", Method::Lzw(Policy::Reset)),
+    ("lzw-grow", Method::Lzw(Policy::Grow)),
+    ("lzw-lru", Method::Lzw(Policy::Lru)),
+    ("compress", Method::Compress),
+    ("sequitur", Method::Sequitur(Variant::Plain)),
+    ("sequitur-ky", Method::Sequitur(Variant::KiefferYang)),
 ];
 
 impl Method {
@@ -82,7 +82,7 @@ bwz-N         this program's level N";
 
     /// What is raced when no method is named: all published ones, and some of our levels.
     pub fn all() -> impl Iterator<Item = Self> {
-        PUBLISHED.into_iter().chain(Self::levels().map(Self::Bwz))
+        PUBLISHED.into_iter().map(|(_, method)| method).chain(Self::levels().map(Self::Bwz))
     }
 
     /// Our fastest level, the default, and two stronger ones.
@@ -147,29 +147,15 @@ bwz-N         this program's level N";
 
 impl fmt::Display for Method {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(match *self {
-            Self::Bw94(Sort::Bounded(depth)) => return write!(formatter, "bounded:{depth}"),
-            Self::Effros(Code::KnownOrder(order)) => return write!(formatter, "kt-order:{order}"),
-            Self::Bwz(level) => return write!(formatter, "bwz-{}", level.number()),
-            Self::Bw94(Sort::Cyclic) => "bw94",
-            Self::Bw94(Sort::Reversed) => "reversed",
-            Self::Bw94(Sort::Reflected) => "reflected",
-            Self::Bw94(Sort::Reordered) => "reordered",
-            Self::Bw94(Sort::Unified) => "unified",
-            Self::Bw0 => "bw0",
-            Self::Bw0Rl => "bw0-rl",
-            Self::Effros(Code::Elias) => "elias",
-            Self::Effros(Code::Window) => "kt-window",
-            Self::Effros(Code::Sliding) => "kt-sliding",
-            Self::Effros(Code::Switching) => "kt-switching",
-            Self::Lzw(Policy::Freeze) => "lzw-freeze",
-            Self::Lzw(Policy::Reset) => "lzw-reset",
-            Self::Lzw(Policy::Grow) => "lzw-grow",
-            Self::Lzw(Policy::Lru) => "lzw-lru",
-            Self::Compress => "compress",
-            Self::Sequitur(Variant::Plain) => "sequitur",
-            Self::Sequitur(Variant::KiefferYang) => "sequitur-ky",
-        })
+        match *self {
+            Self::Bw94(Sort::Bounded(depth)) => write!(formatter, "bounded:{depth}"),
+            Self::Effros(Code::KnownOrder(order)) => write!(formatter, "kt-order:{order}"),
+            Self::Bwz(level) => write!(formatter, "bwz-{}", level.number()),
+            method => {
+                let named = PUBLISHED.iter().find(|(_, other)| *other == method);
+                formatter.write_str(named.expect("all others are listed").0)
+            }
+        }
     }
 }
 
@@ -192,8 +178,7 @@ impl FromStr for Method {
         match family {
             "bounded" => Ok(Self::Bw94(Sort::Bounded(number("bounded")?))),
             "kt-order" => Ok(Self::Effros(Code::KnownOrder(number("kt-order")?))),
-            _ => PUBLISHED
-                .into_iter()
+            _ => Self::all()
                 .chain((1..=9).filter_map(Level::new).map(Self::Bwz))
                 .find(|method| method.to_string() == name)
                 .ok_or(BadName::Unknown),

@@ -48,17 +48,8 @@ impl Trial {
         }
     }
 
-    /// Millions of original bytes a second, while encoding.
-    pub fn encoding_speed(&self) -> f64 {
-        self.speed(self.encoding)
-    }
-
-    /// Millions of original bytes a second, while decoding.
-    pub fn decoding_speed(&self) -> f64 {
-        self.speed(self.decoding)
-    }
-
-    fn speed(&self, time: Duration) -> f64 {
+    /// Millions of original bytes a second, for its `time` of encoding or decoding.
+    pub fn speed(&self, time: Duration) -> f64 {
         self.original_size as f64 * 1e3 / time.as_nanos().max(1) as f64
     }
 }

@@ -1,6 +1,5 @@
 //! Decompressing, in any format.
 
-use std::fmt;
 use std::io::{self, BufRead, Read};
 
 use super::codec::Exclusive;
@@ -199,8 +198,4 @@ impl<R: Read> BufRead for Decoder<R> {
     }
 }
 
-impl<R: Read> fmt::Debug for Decoder<R> {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_struct("Decoder").finish_non_exhaustive()
-    }
-}
+debug_by_name!(Decoder<Read>);

@@ -2,10 +2,10 @@
 
 use std::io::{self, Read, Write};
 use std::time::Instant;
-use std::{fmt, mem, thread};
+use std::{mem, thread};
 
 use super::codec::Exclusive;
-use super::outlet::SpillWriter;
+use super::spill::SpillWriter;
 use super::{Encode, Options, POLL_INTERVAL, formats};
 use crate::format::{Error, Result, Source};
 
@@ -82,7 +82,7 @@ pub fn compress_stream(input: &mut dyn Read, out: &mut dyn Write, options: &Opti
 /// # Ok::<(), bwz::Error>(())
 /// ```
 pub struct Encoder<W: Write> {
-    outlet: SpillWriter<W>,
+    output: SpillWriter<W>,
     state: State,
 }
 
@@ -97,17 +97,17 @@ impl<W: Write> Encoder<W> {
     /// Starts an archive. Fails only if the options are invalid, or allow too little memory.
     pub fn new(writer: W, options: &Options) -> Result<Self> {
         let state = State::Open(Exclusive::new(formats::encoder(options)?));
-        Ok(Self { outlet: SpillWriter::new(writer), state })
+        Ok(Self { output: SpillWriter::new(writer), state })
     }
 
     /// The writer that the archive goes to.
     pub fn get_ref(&self) -> &W {
-        &self.outlet.writer
+        &self.output.writer
     }
 
     /// The same, to change. Writing to it before the end spoils the archive.
     pub fn get_mut(&mut self) -> &mut W {
-        &mut self.outlet.writer
+        &mut self.output.writer
     }
 
     /// Ends the archive, flushes the writer and returns it.
@@ -116,7 +116,7 @@ impl<W: Write> Encoder<W> {
             return Err(error);
         }
         self.try_finish()?;
-        Ok(self.outlet.writer)
+        Ok(self.output.writer)
     }
 
     /// Ends the archive and flushes the writer. It may be called again, but nothing more can be written.
@@ -126,7 +126,7 @@ impl<W: Write> Encoder<W> {
             self.state = State::Finished;
         }
         self.catch_up()?;
-        Ok(self.outlet.writer.flush()?)
+        Ok(self.output.writer.flush()?)
     }
 
     /// Waits for the blocks that are full, and writes them.
@@ -139,7 +139,7 @@ impl<W: Write> Encoder<W> {
         if let State::Failed(error) = &self.state {
             return Err(error.repeat());
         }
-        let outcome = self.outlet.catch_up().map_err(Error::from);
+        let outcome = self.output.catch_up().map_err(Error::from);
         if let Some(error) = outcome.as_ref().err().filter(|error| !error.is_stall()) {
             self.state = State::Failed(error.repeat());
         }
@@ -158,7 +158,7 @@ impl<W: Write> Encoder<W> {
             self.state = State::Finished;
             return Err(io::Error::other("the archive is already finished").into());
         };
-        let outcome = step(codec.get_mut().as_mut(), &mut self.outlet);
+        let outcome = step(codec.get_mut().as_mut(), &mut self.output);
         self.state = match &outcome {
             Ok(()) => State::Open(codec),
             Err(error) => State::Failed(error.repeat()),
@@ -174,7 +174,7 @@ impl<W: Write> Write for Encoder<W> {
             let piece = &data[taken..data.len().min(taken + PIECE_LEN)];
             self.attempt(|codec, out| codec.write(piece, out))?;
             taken += piece.len();
-            if taken == data.len() || self.outlet.is_behind() {
+            if taken == data.len() || self.output.is_behind() {
                 return Ok(taken);
             }
         }
@@ -185,12 +185,8 @@ impl<W: Write> Write for Encoder<W> {
             self.attempt(|codec, out| codec.flush(out))?;
         }
         self.catch_up()?;
-        self.outlet.writer.flush()
+        self.output.writer.flush()
     }
 }
 
-impl<W: Write> fmt::Debug for Encoder<W> {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_struct("Encoder").finish_non_exhaustive()
-    }
-}
+debug_by_name!(Encoder<Write>);

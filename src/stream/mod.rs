@@ -1,5 +1,16 @@
 //! Whole streams, in any format, on one worker pool.
 
+/// Implements `Debug` for a wrapper of a reader or a writer, which need not have it.
+macro_rules! debug_by_name {
+    ($wrapper:ident<$bound:ident>) => {
+        impl<T: $bound> std::fmt::Debug for $wrapper<T> {
+            fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+                formatter.debug_struct(stringify!($wrapper)).finish_non_exhaustive()
+            }
+        }
+    };
+}
+
 mod adapters;
 mod bwz;
 mod bz2;
@@ -14,11 +25,11 @@ mod formats;
 mod listing;
 pub mod members;
 mod options;
-mod outlet;
 mod pool;
 mod range;
 mod rsyncable;
 mod seekable;
+mod spill;
 mod z;
 
 pub use crate::format::AnySource;

@@ -41,7 +41,7 @@ pub fn extract(
         return Ok(None);
     }
     if format == Format::Bwz {
-        let mut supply = Skipping {
+        let mut frames = Skipping {
             input,
             walker: options.walker(),
             range,
@@ -50,9 +50,9 @@ pub fn extract(
             passing: None,
         };
         let mut decoder = BlockDecoder::new(options);
-        while let Some(decoded) = retrying(|| decoder.next(&mut supply, &mut block))? {
+        while let Some(decoded) = retrying(|| decoder.next(&mut frames, &mut block))? {
             decoded.outcome?;
-            clip.offset = clip.offset.max(supply.skipped);
+            clip.offset = clip.offset.max(frames.skipped);
             clip.pass(&block)?;
         }
         Ok(None)

@@ -35,7 +35,7 @@ fn a_block_whose_lost_end_the_next_header_makes_good_is_recovered() {
         ];
         let file = script::forge(&script::script(&steps));
         let mut saved = Vec::new();
-        let mut source = Source::new(&file[..]);
+        let source = Source::new(&file[..]);
         crate::common::recover(source, &mut saved, false, &bwz::Options::new()).unwrap();
         assert_eq!(saved, [text, b"two"].concat());
     }

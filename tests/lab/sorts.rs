@@ -1,7 +1,7 @@
 //! The sorts against KMR doubling, and KMR against the definition.
 
 use crate::kmr::{self, Ending};
-use bwz::unstable::lab::sorts::{Column, Sort, bounded, reversed, tagged};
+use bwz::unstable::lab::sorts::{Column, Sort, reversed, tagged};
 use proptest::prelude::*;
 
 use crate::{common, seeded, texts};
@@ -23,7 +23,6 @@ proptest! {
     fn the_full_sorts_agree_with_kmr(text in texts(300)) {
         let full = |text: &[u8], ending| kmr::transform(text, usize::MAX, ending);
         assert_eq!(tagged::forward(&text).unwrap(), full(&text, Ending::Tagged));
-        assert_eq!(bounded::by_preceding(&text, usize::MAX).unwrap(), full(&reversed(&text), Ending::Tagged));
         // A periodic text has several equal rows, and any of them will do.
         assert_eq!(Sort::Cyclic.forward(&text).unwrap().bytes, full(&text, Ending::Cyclic).bytes);
     }

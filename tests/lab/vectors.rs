@@ -7,7 +7,7 @@ use bwz::unstable::lab::analysis::{Entropies, Sample, Statistics};
 use bwz::unstable::lab::coders::{elias, move_to_front};
 use bwz::unstable::lab::lzw::{Lzw, Policy};
 use bwz::unstable::lab::sequitur::{Grammar, Symbol, Variant};
-use bwz::unstable::lab::sorts::{Column, Sort, bounded, tagged};
+use bwz::unstable::lab::sorts::{Column, Sort, tagged};
 
 fn with_marker(mut column: Column) -> String {
     column.bytes.insert(column.index, b'$');
@@ -39,7 +39,6 @@ fn the_reversed_transform_is_manzinis() {
 #[test]
 fn bounded_sorts_keep_ties_in_the_order_of_the_text() {
     assert_eq!(Sort::Bounded(3).forward(b"bacacaba"), Ok(column("cbbcaaaa", 5)));
-    assert_eq!(with_marker(bounded::by_preceding(b"mississippi", 1).unwrap()), "mssp$ipisisi");
 }
 
 #[test]

@@ -109,11 +109,10 @@ impl Input {
     ) -> Result<impl FnMut() -> Result<Box<dyn Read>, Error> + use<>, Error> {
         let file =
             self.is_seekable().then(|| self.file.try_clone().map(FileAt::new)).transpose()?;
-        let pipe: Box<dyn Read> =
-            match file.is_none().then(|| feed(&self.file, &self.metadata)).flatten() {
-                Some(feed) => Box::new(feed),
-                None => Box::new(Blocking(self.file.try_clone()?)),
-            };
+        let pipe: Box<dyn Read> = match feed(&self.file, &self.metadata) {
+            Some(feed) => Box::new(feed),
+            None => Box::new(Blocking(self.file.try_clone()?)),
+        };
         let replay = Replay::new(pipe, replayed);
         Ok(move || {
             Ok(file

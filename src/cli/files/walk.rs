@@ -25,6 +25,10 @@ impl Item {
         Self { path, len: metadata.ok().filter(Metadata::is_file).map(|file| file.len()) }
     }
 
+    pub fn json_name(&self) -> String {
+        self.path.as_deref().map_or("-".into(), name::as_text)
+    }
+
     pub fn shown(&self) -> String {
         name::of_input(self.path.as_deref())
     }

@@ -97,7 +97,7 @@ fn write_json<'a>(
     out: &mut impl Write,
 ) -> io::Result<()> {
     let describe = |(item, listing): (&Item, Contents)| JsonFile {
-        file: item.path.as_deref().map_or("-".into(), name::as_text),
+        file: item.json_name(),
         format: listing.format.to_string(),
         compressed_size: listing.compressed_size,
         original_size: listing.original_size,

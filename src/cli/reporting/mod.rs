@@ -117,18 +117,15 @@ impl Reporter {
     }
 
     pub fn note(&mut self, name: &str, note: &Note) {
-        match note {
-            Note::Loss(text) => {
-                self.status = self.status.max(Status::Damage);
-                self.print(name, text);
-            }
-            Note::Shortfall(text) => {
-                self.status = self.status.max(Status::Environment);
-                self.print(name, text);
-            }
-            Note::Warning(text) if self.verbosity > Verbosity::Quiet => self.print(name, text),
-            Note::Detail(text) if self.verbosity == Verbosity::Verbose => self.print(name, text),
-            Note::Warning(_) | Note::Detail(_) => {}
+        let (text, status, least) = match note {
+            Note::Loss(text) => (text, Status::Damage, Verbosity::Quiet),
+            Note::Shortfall(text) => (text, Status::Environment, Verbosity::Quiet),
+            Note::Warning(text) => (text, Status::Success, Verbosity::Normal),
+            Note::Detail(text) => (text, Status::Success, Verbosity::Verbose),
+        };
+        self.status = self.status.max(status);
+        if self.verbosity >= least {
+            self.print(name, text);
         }
     }
 

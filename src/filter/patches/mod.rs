@@ -44,7 +44,37 @@ impl Filter for Patches {
     }
 
     fn apply(&self, text: &[u8], out: &mut [u8], _: &mut Vec<u8>) -> Result<Option<Split>> {
-        remove_matches(text, *self, out)
+        let [mut literals, mut patches, mut gaps, mut distances] = Split::streams(out, text.len());
+        let (mut done, mut recent) = (0, RepDistances::FIRST);
+        let write = |found: Match| {
+            let code = recent.code(found.distance);
+            recent.take(code);
+            literals.put_prefix(&text[done..], found.start - done)?;
+            gaps.put_varint((found.start - done) as u64)?;
+            distances.put_varint(code as u64)?;
+            done = found.end;
+            let mut at = found.start;
+            loop {
+                let equal = common_prefix(&text[at - found.distance..], &text[at..found.end]);
+                patches.put_varint(equal as u64)?;
+                at += equal;
+                if at == found.end {
+                    return patches.put(&[0]);
+                }
+                patches.put(&[text[at].wrapping_sub(text[at - found.distance])])?;
+                at += 1;
+            }
+        };
+        let finished = match *self {
+            Self::Exact { min_len } => exact::for_each_match(text, min_len, write)?,
+            Self::Quick => Approximate::QUICK.for_each_match(text, write)?,
+            Self::Thorough => Approximate::THOROUGH.for_each_match(text, write)?,
+        };
+        if finished.and_then(|()| literals.put(&text[done..])).is_none() {
+            return Ok(None);
+        }
+        let lens = [literals.len(), patches.len(), gaps.len(), distances.len()];
+        Ok(Split::pack(lens, out, text.len()))
     }
 
     fn read(_: u8, _: &mut &[u8]) -> Result<Self> {
@@ -56,7 +86,33 @@ impl Filter for Patches {
     }
 
     fn undo(&self, streams: &[&[u8]], text: &mut [u8]) -> Result<()> {
-        restore(streams[0], [streams[1], streams[2], streams[3]], text)
+        let [mut literals, mut patches, mut gaps, mut distances] =
+            std::array::from_fn(|at| streams[at]);
+        let (mut at, mut recent) = (0, RepDistances::FIRST);
+        while !gaps.is_empty() {
+            let gap = varint::read_up_to(&mut gaps, literals.len().min(text.len() - at))?;
+            text[at..at + gap].copy_from_slice(&literals[..gap]);
+            (at, literals) = (at + gap, &literals[gap..]);
+            let distance = recent.take(varint::read_up_to(&mut distances, text.len() + 3)?);
+            ensure(distance <= at, "a match starts before the block")?;
+            loop {
+                let equal = varint::read_up_to(&mut patches, text.len() - at)?;
+                copy_back(text, at, distance, equal);
+                at += equal;
+                let [difference] = varint::read_bytes(&mut patches)?;
+                if difference == 0 {
+                    break;
+                }
+                ensure(at < text.len(), "a patch lies after the block")?;
+                text[at] = text[at - distance].wrapping_add(difference);
+                at += 1;
+            }
+        }
+        let used_up =
+            patches.is_empty() && distances.is_empty() && literals.len() == text.len() - at;
+        ensure(used_up, "the matches do not end with the block")?;
+        text[at..].copy_from_slice(literals);
+        Ok(())
     }
 }
 
@@ -95,70 +151,6 @@ impl RepDistances {
     }
 }
 
-/// Writes the streams of `text`, unless they outgrow it. `out` is [`Split::room`] long.
-fn remove_matches(text: &[u8], search: Patches, out: &mut [u8]) -> Result<Option<Split>> {
-    let [mut literals, mut patches, mut gaps, mut distances] = Split::streams(out, text.len());
-    let (mut done, mut recent) = (0, RepDistances::FIRST);
-    let write = |found: Match| {
-        let code = recent.code(found.distance);
-        recent.take(code);
-        literals.put_prefix(&text[done..], found.start - done)?;
-        gaps.put_varint((found.start - done) as u64)?;
-        distances.put_varint(code as u64)?;
-        done = found.end;
-        let mut at = found.start;
-        loop {
-            let equal = common_prefix(&text[at - found.distance..], &text[at..found.end]);
-            patches.put_varint(equal as u64)?;
-            at += equal;
-            if at == found.end {
-                return patches.put(&[0]);
-            }
-            patches.put(&[text[at].wrapping_sub(text[at - found.distance])])?;
-            at += 1;
-        }
-    };
-    let finished = match search {
-        Patches::Exact { min_len } => exact::for_each_match(text, min_len, write)?,
-        Patches::Quick => Approximate::QUICK.for_each_match(text, write)?,
-        Patches::Thorough => Approximate::THOROUGH.for_each_match(text, write)?,
-    };
-    if finished.and_then(|()| literals.put(&text[done..])).is_none() {
-        return Ok(None);
-    }
-    let lens = [literals.len(), patches.len(), gaps.len(), distances.len()];
-    Ok(Split::pack(lens, out, text.len()))
-}
-
-/// Fills `text` from all of `literals` and of the side streams.
-fn restore(mut literals: &[u8], sides: [&[u8]; 3], text: &mut [u8]) -> Result<()> {
-    let [mut patches, mut gaps, mut distances] = sides;
-    let (mut at, mut recent) = (0, RepDistances::FIRST);
-    while !gaps.is_empty() {
-        let gap = varint::read_up_to(&mut gaps, literals.len().min(text.len() - at))?;
-        text[at..at + gap].copy_from_slice(&literals[..gap]);
-        (at, literals) = (at + gap, &literals[gap..]);
-        let distance = recent.take(varint::read_up_to(&mut distances, text.len() + 3)?);
-        ensure(distance <= at, "a match starts before the block")?;
-        loop {
-            let equal = varint::read_up_to(&mut patches, text.len() - at)?;
-            copy_back(text, at, distance, equal);
-            at += equal;
-            let [difference] = varint::read_bytes(&mut patches)?;
-            if difference == 0 {
-                break;
-            }
-            ensure(at < text.len(), "a patch lies after the block")?;
-            text[at] = text[at - distance].wrapping_add(difference);
-            at += 1;
-        }
-    }
-    let used_up = patches.is_empty() && distances.is_empty() && literals.len() == text.len() - at;
-    ensure(used_up, "the matches do not end with the block")?;
-    text[at..].copy_from_slice(literals);
-    Ok(())
-}
-
 /// Copies `len` bytes from `distance` back, and may overwrite a few bytes after them.
 #[inline(always)]
 fn copy_back(text: &mut [u8], at: usize, distance: usize, len: usize) {
@@ -174,23 +166,14 @@ fn copy_back(text: &mut [u8], at: usize, distance: usize, len: usize) {
 mod tests {
     use super::*;
     use crate::base::testing::{inputs, noise};
-
-    /// The lengths of the streams, once they have been seen to give `text` back.
-    fn round_trip(text: &[u8], search: Patches) -> Option<Split> {
-        let mut out = vec![0; Split::room(text.len())];
-        let split = remove_matches(text, search, &mut out).unwrap()?;
-        let (parts, mut restored) = (split.parts(&out), vec![0; text.len()]);
-        restore(parts[0], [parts[1], parts[2], parts[3]], &mut restored).unwrap();
-        assert!(restored == text);
-        Some(split)
-    }
+    use crate::filter::testing::round_trip;
 
     #[test]
     fn any_text_comes_back() {
         for search in
             [Patches::Quick, Patches::Exact { min_len: 20 }, Patches::Exact { min_len: 128 }]
         {
-            assert!(inputs(300, 5000).filter_map(|text| round_trip(&text, search)).count() > 250);
+            assert!(inputs(300, 5000).filter_map(|text| round_trip(&search, &text)).count() > 250);
         }
     }
 
@@ -198,9 +181,10 @@ mod tests {
     fn exact_matches_take_whole_copies_runs_and_periods() {
         let (once, search) = (noise(1, 1 << 20), Patches::Exact { min_len: 128 });
         let copied = [&once[..], b"x", &once[77..]].concat();
-        assert_eq!(round_trip(&copied, search).unwrap().main, once.len() + 1);
+        assert_eq!(round_trip(&search, &copied).unwrap()[0].len(), once.len() + 1);
         for period in [1, 2, 3, 7, 61, 1000] {
-            let left = round_trip(&once[..period].repeat(100_000 / period), search).unwrap().main;
+            let left =
+                round_trip(&search, &once[..period].repeat(100_000 / period)).unwrap()[0].len();
             assert!(left <= 64 * period, "{left} bytes at a period of {period}");
         }
     }
@@ -209,13 +193,13 @@ mod tests {
     fn a_patched_copy_is_found_megabytes_after_its_source() {
         let mut text = noise(1, 2 << 20).repeat(2);
         text[2 << 20..].iter_mut().step_by(50).for_each(|byte| *byte = byte.wrapping_add(7));
-        assert!(round_trip(&text, Patches::Quick).unwrap().main < (2 << 20) + 20_000);
+        assert!(round_trip(&Patches::Quick, &text).unwrap()[0].len() < (2 << 20) + 20_000);
     }
 
     #[test]
     fn the_example_decodes_and_impossible_streams_do_not() {
         let (mut text, patches) = ([0; 18], [4, 1, 5, 1, 1, 0]);
-        restore(b"id=17;", [&patches, &[6], &[9]], &mut text).unwrap();
+        Patches::Quick.undo(&[b"id=17;", &patches, &[6], &[9]], &mut text).unwrap();
         assert_eq!(&text, b"id=17;id=18;id=19;");
         let cases: [[&[u8]; 3]; 5] = [
             [&patches, &[6], &[10]],
@@ -224,8 +208,10 @@ mod tests {
             [&[12, 1, 0, 0], &[6], &[9]],
             [&patches, &[6], &[9, 0]],
         ];
-        for sides in cases {
-            assert!(restore(b"id=17;", sides, &mut text).is_err());
+        for [patches, gaps, distances] in cases {
+            assert!(
+                Patches::Quick.undo(&[b"id=17;", patches, gaps, distances], &mut text).is_err()
+            );
         }
     }
 }

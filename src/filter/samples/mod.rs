@@ -235,13 +235,12 @@ fn signed<const SIZE: usize>(value: i32) -> i32 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::filter::testing::round_trip;
 
     #[test]
     fn small_errors_become_small_bytes() {
-        let mut errors = [0; 4];
         let layout = Samples::read(2, &mut &[1, 0, 1, 0][..]).unwrap();
-        layout.subtract_all(&[10, 11, 13, 12], 0..4, &mut errors);
-        assert_eq!(errors, [20, 2, 4, 1]);
+        assert_eq!(round_trip(&layout, &[10, 11, 13, 12]).unwrap(), [[20, 2, 4, 1]]);
     }
 
     #[test]

@@ -36,12 +36,26 @@ impl Filter for Words {
         Some(Self { tokens: brief.tokens, codes: CodeSet::default() })
     }
 
+    /// Writes the dictionary and the coded text; nothing if it is no text.
     fn apply(&self, text: &[u8], out: &mut [u8], header: &mut Vec<u8>) -> Result<Option<Split>> {
-        let Some((codes, len)) = substitute(text, self.tokens, out)? else { return Ok(None) };
+        let Some(dictionary) = choose::dictionary(text, self.tokens)? else { return Ok(None) };
+        let mut head: Vec<u8> = Vec::new();
+        let mut before = Word::default();
+        for word in &dictionary.words {
+            let shared =
+                word.bytes().iter().zip(before.bytes()).take_while(|(a, b)| a == b).count();
+            head.push((shared << 4 | (word.len() - shared)) as u8);
+            head.extend_from_slice(&word.bytes()[shared..]);
+            before = *word;
+        }
+        let Some((front, rest)) = out.split_at_mut_checked(head.len()) else { return Ok(None) };
+        front.copy_from_slice(&head);
+        let len = Substitutes::new(&dictionary)?.apply(text, self.tokens, rest);
+        let codes = &dictionary.parameters;
         byte_set::write(&codes.code_bytes, &mut BitWriter::new(header));
         varint::write(header, codes.singles as u64);
         varint::write(header, codes.doubles as u64);
-        Ok(Some(Split::alone(len)))
+        Ok(len.map(|len| Split::alone(head.len() + len)))
     }
 
     fn read(_: u8, input: &mut &[u8]) -> Result<Self> {
@@ -114,24 +128,6 @@ impl CodeSet {
     }
 }
 
-/// Writes the dictionary and the coded text, and returns the parameters and the length; nothing
-/// if the block is no text, or the result does not fit in `out`.
-fn substitute(block: &[u8], tokens: Tokens, out: &mut [u8]) -> Result<Option<(CodeSet, usize)>> {
-    let Some(dictionary) = choose::dictionary(block, tokens)? else { return Ok(None) };
-    let mut head: Vec<u8> = Vec::new();
-    let mut before = Word::default();
-    for word in &dictionary.words {
-        let shared = word.bytes().iter().zip(before.bytes()).take_while(|(a, b)| a == b).count();
-        head.push((shared << 4 | (word.len() - shared)) as u8);
-        head.extend_from_slice(&word.bytes()[shared..]);
-        before = *word;
-    }
-    let Some((front, rest)) = out.split_at_mut_checked(head.len()) else { return Ok(None) };
-    front.copy_from_slice(&head);
-    let len = Substitutes::new(&dictionary)?.apply(block, tokens, rest);
-    Ok(len.map(|len| (dictionary.parameters, head.len() + len)))
-}
-
 /// Words are front-coded: the length shared with the word before, that of the rest, and the rest.
 fn read_word(coded: &mut &[u8], before: Word) -> Result<Word> {
     let [lengths]: [u8; 1] = varint::read_bytes(coded)?;
@@ -187,6 +183,7 @@ fn expand(coded: &[u8], table: &[Word], page_after: &[u32; 256], block: &mut [u8
 mod tests {
     use super::*;
     use crate::base::testing::noise;
+    use crate::filter::testing::round_trip;
 
     /// Words of any length, and between them, if `strays`, every byte value.
     fn prose(seed: u64, strays: bool) -> Vec<u8> {
@@ -208,17 +205,15 @@ mod tests {
         for seed in 0..12 {
             let text = prose(seed, seed % 2 == 0);
             let tokens = [Tokens::Letters, Tokens::Spaced][seed as usize / 2 % 2];
-            let mut coded = vec![0; text.len() * 3 / 4];
-            let (codes, len) = substitute(&text, tokens, &mut coded).unwrap().unwrap();
-            let mut restored = vec![0; text.len()];
-            codes.restore(&coded[..len], &mut restored).unwrap();
-            assert!(restored == text);
+            let streams = round_trip(&Words { tokens, codes: CodeSet::default() }, &text).unwrap();
+            assert!(streams[0].len() < text.len() * 3 / 4);
         }
     }
 
     #[test]
     fn noise_has_no_words() {
-        assert_eq!(substitute(&noise(1, 100_000), Tokens::Spaced, &mut [0; 100_000]), Ok(None));
+        let words = Words { tokens: Tokens::Spaced, codes: CodeSet::default() };
+        assert_eq!(round_trip(&words, &noise(1, 100_000)), None);
     }
 
     #[test]

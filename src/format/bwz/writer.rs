@@ -84,11 +84,8 @@ impl ArchiveWriter {
 
     /// Writes what has been held back, and holds back no more.
     fn catch_up(&mut self, out: &mut dyn Write) -> Result<()> {
-        Ok(out.write_all(if std::mem::take(&mut self.is_holding_back) {
-            &self.group
-        } else {
-            &[]
-        })?)
+        let held: &[u8] = if std::mem::take(&mut self.is_holding_back) { &self.group } else { &[] };
+        Ok(out.write_all(held)?)
     }
 
     /// Writes a block that [`Header::seal`] has made. Its offset is set here.

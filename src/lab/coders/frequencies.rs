@@ -1,6 +1,6 @@
 //! Symbol frequencies in a binary tree of sums, so that a share is found in logarithmic time.
 
-use super::arithmetic::{Decoder, Encoder};
+use super::arithmetic::{Decoder, Encoder, Model};
 
 /// The node above all others. The children of node `i` are `2i` and `2i + 1`.
 pub const ROOT: usize = 1;
@@ -52,27 +52,40 @@ impl Frequencies {
             self.sums[node] = self.sums[2 * node] + self.sums[2 * node + 1];
         }
     }
+}
 
+/// A model that predicts by one set of frequencies.
+pub trait Counting {
+    fn frequencies(&self) -> &Frequencies;
+    fn learn(&mut self, symbol: usize);
+}
+
+impl<C: Counting> Model for C {
     /// Writes `symbol`, with a probability in proportion to its frequency.
-    pub fn encode(&self, symbol: usize, encoder: &mut Encoder) {
-        let leaf = self.first_leaf() + symbol;
+    fn encode(&mut self, symbol: usize, encoder: &mut Encoder) {
+        let tree = self.frequencies();
+        let leaf = tree.first_leaf() + symbol;
         let path = (0..leaf.ilog2()).map(|height| leaf >> height);
-        let below: u32 = path.filter(|node| node % 2 == 1).map(|node| self.sums[node - 1]).sum();
-        encoder.narrow(below..below + self.sums[leaf], self.sums[ROOT]);
+        let below: u32 = path.filter(|node| node % 2 == 1).map(|node| tree.sums[node - 1]).sum();
+        encoder.narrow(below..below + tree.sums[leaf], tree.sums[ROOT]);
+        self.learn(symbol);
     }
 
-    pub fn decode(&self, decoder: &mut Decoder) -> usize {
-        let point = decoder.peek(self.sums[ROOT]);
+    fn decode(&mut self, decoder: &mut Decoder) -> usize {
+        let tree = self.frequencies();
+        let point = decoder.peek(tree.sums[ROOT]);
         let mut node = ROOT;
         let mut below: u32 = 0;
-        while node < self.first_leaf() {
+        while node < tree.first_leaf() {
             node *= 2;
-            if below + self.sums[node] <= point {
-                below += self.sums[node];
+            if below + tree.sums[node] <= point {
+                below += tree.sums[node];
                 node += 1;
             }
         }
-        decoder.narrow(below..below + self.sums[node], self.sums[ROOT]);
-        node - self.first_leaf()
+        decoder.narrow(below..below + tree.sums[node], tree.sums[ROOT]);
+        let symbol = node - tree.first_leaf();
+        self.learn(symbol);
+        symbol
     }
 }

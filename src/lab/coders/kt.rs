@@ -6,8 +6,7 @@
 use std::collections::VecDeque;
 use std::iter::Peekable;
 
-use super::arithmetic::{Decoder, Encoder, Model};
-use super::frequencies::Frequencies;
+use super::frequencies::{Counting, Frequencies};
 
 /// What one occurrence adds to a frequency.
 pub const STEP: i32 = 2;
@@ -32,6 +31,12 @@ impl<Starts: Iterator<Item = usize>> Restarting<Starts> {
         let fresh = Frequencies::uniform(size);
         Self { frequencies: fresh.clone(), fresh, position: 0, starts: starts.peekable() }
     }
+}
+
+impl<Starts: Iterator<Item = usize>> Counting for Restarting<Starts> {
+    fn frequencies(&self) -> &Frequencies {
+        &self.frequencies
+    }
 
     fn learn(&mut self, symbol: usize) {
         self.position += 1;
@@ -39,19 +44,6 @@ impl<Starts: Iterator<Item = usize>> Restarting<Starts> {
             Some(_) => self.frequencies.reset_to(&self.fresh),
             None => self.frequencies.add(symbol, STEP),
         }
-    }
-}
-
-impl<Starts: Iterator<Item = usize>> Model for Restarting<Starts> {
-    fn encode(&mut self, symbol: usize, encoder: &mut Encoder) {
-        self.frequencies.encode(symbol, encoder);
-        self.learn(symbol);
-    }
-
-    fn decode(&mut self, decoder: &mut Decoder) -> usize {
-        let symbol = self.frequencies.decode(decoder);
-        self.learn(symbol);
-        symbol
     }
 }
 
@@ -67,6 +59,12 @@ impl Sliding {
     pub fn new(size: usize, window: usize) -> Self {
         Self { frequencies: Frequencies::uniform(size), recent: VecDeque::new(), window }
     }
+}
+
+impl Counting for Sliding {
+    fn frequencies(&self) -> &Frequencies {
+        &self.frequencies
+    }
 
     fn learn(&mut self, symbol: usize) {
         self.frequencies.add(symbol, STEP);
@@ -76,18 +74,5 @@ impl Sliding {
         {
             self.frequencies.add(oldest, -STEP);
         }
-    }
-}
-
-impl Model for Sliding {
-    fn encode(&mut self, symbol: usize, encoder: &mut Encoder) {
-        self.frequencies.encode(symbol, encoder);
-        self.learn(symbol);
-    }
-
-    fn decode(&mut self, decoder: &mut Decoder) -> usize {
-        let symbol = self.frequencies.decode(decoder);
-        self.learn(symbol);
-        symbol
     }
 }

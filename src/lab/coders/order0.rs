@@ -1,7 +1,6 @@
 //! The adaptive order-0 model of Witten, Neal and Cleary, which is Manzini's `Arit`.
 
-use super::arithmetic::{Decoder, Encoder, Model};
-use super::frequencies::{Frequencies, ROOT};
+use super::frequencies::{Counting, Frequencies, ROOT};
 
 /// Frequencies are halved when their total reaches this. It keeps every symbol's share above 2⁻¹⁴,
 /// which is where the 0.01 bits a symbol in Manzini's bounds come from.
@@ -15,24 +14,17 @@ impl Order0 {
     pub fn new(size: usize) -> Self {
         Self(Frequencies::uniform(size))
     }
+}
+
+impl Counting for Order0 {
+    fn frequencies(&self) -> &Frequencies {
+        &self.0
+    }
 
     fn learn(&mut self, symbol: usize) {
         if self.0.sum(ROOT) == MAX_TOTAL {
             self.0.halve();
         }
         self.0.add(symbol, 1);
-    }
-}
-
-impl Model for Order0 {
-    fn encode(&mut self, symbol: usize, encoder: &mut Encoder) {
-        self.0.encode(symbol, encoder);
-        self.learn(symbol);
-    }
-
-    fn decode(&mut self, decoder: &mut Decoder) -> usize {
-        let symbol = self.0.decode(decoder);
-        self.learn(symbol);
-        symbol
     }
 }

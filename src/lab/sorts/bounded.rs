@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::cycles::Cycles;
-use super::{Column, reversed, stable_places};
+use super::{Column, stable_places};
 use crate::base::{Result, ensure, memory};
 use crate::lab::suffixes::Suffixes;
 
@@ -26,20 +26,6 @@ pub fn forward(text: &[u8], depth: usize) -> Result<Column> {
     Ok(column)
 }
 
-/// The form in Manzini's section 5: tagged, and by `depth` preceding bytes, at least one.
-///
-/// With depth 1, `mississippi` gives `mssp$ipisisi`.
-pub fn by_preceding(text: &[u8], depth: usize) -> Result<Column> {
-    let mut groups = Groups::of(&reversed(text), text.len(), depth)?;
-    // The first byte follows the end marker, and so has row 0 to itself.
-    let mut rows = vec![text.first().copied(); text.len() + 1];
-    for position in 1..=text.len() {
-        rows[1 + groups.take_row(text.len() - position)] = text.get(position).copied();
-    }
-    let index = rows.iter().take_while(|byte| byte.is_some()).count();
-    Ok(Column { bytes: rows.into_iter().flatten().collect(), index })
-}
-
 /// Suffixes that agree in their first bytes, and the rows set aside for them.
 struct Groups {
     by_start: Vec<u32>,
@@ -50,8 +36,7 @@ impl Groups {
     /// Groups the first `count` suffixes of `text` by `depth` bytes.
     fn of(text: &[u8], count: usize, depth: usize) -> Result<Self> {
         let suffixes = Suffixes::of(text)?;
-        let mut groups = Self { by_start: Vec::new(), next_row: Vec::new() };
-        memory::resize(&mut groups.by_start, count)?;
+        let mut groups = Self { by_start: memory::filled(count, 0)?, next_row: Vec::new() };
         let mut row: u32 = 0;
         let mut differs = true;
         for (&start, &shared) in suffixes.starts.iter().zip(&suffixes.shared) {
@@ -85,9 +70,7 @@ pub fn inverse(column: &Column, depth: usize) -> Result<Vec<u8>> {
     let lf_mapping = stable_places(&column.bytes)?;
     let is_tied = ties(&column.bytes, &lf_mapping, depth.min(len))?;
 
-    let mut rows: Vec<Row> = Vec::new();
-    memory::reserve(&mut rows, len)?;
-    rows.resize(len, Row::default());
+    let mut rows = memory::filled(len, Row::default())?;
     let mut groups: Vec<u32> = vec![0; len];
     for row in 0..len {
         groups[row] = if is_tied[row] { groups[row - 1] } else { row as u32 };
@@ -122,8 +105,7 @@ struct Row {
 fn ties(last_column: &[u8], lf_mapping: &[u32], depth: usize) -> Result<Vec<bool>> {
     let cycles = Cycles::of(lf_mapping)?;
     let letters: Vec<u8> = cycles.rows.iter().map(|&row| last_column[row as usize]).collect();
-    let mut places: Vec<u32> = Vec::new();
-    memory::resize(&mut places, letters.len())?;
+    let mut places: Vec<u32> = memory::filled(letters.len(), 0)?;
     cycles.rows.iter().zip(0..).for_each(|(&row, place)| places[row as usize] = place);
     let places_above: Vec<u32> =
         cycles.rows.iter().map(|&row| places[row.saturating_sub(1) as usize]).collect();

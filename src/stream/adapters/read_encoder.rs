@@ -1,7 +1,6 @@
 //! Compressing on the side of the reader.
 
 use std::collections::VecDeque;
-use std::fmt;
 use std::io::{self, ErrorKind, Read, Write};
 
 use crate::format::Result;
@@ -76,8 +75,4 @@ impl<R: Read> Read for ReadEncoder<R> {
     }
 }
 
-impl<R: Read> fmt::Debug for ReadEncoder<R> {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_struct("ReadEncoder").finish_non_exhaustive()
-    }
-}
+debug_by_name!(ReadEncoder<Read>);

@@ -3,7 +3,6 @@
 //! A decoder reads ahead, so it is only *lent* the reader's buffer, and stalls at the end of that. It passes
 //! a stall on only if it cannot do without more input, which shows all that was lent to be of the archive.
 
-use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read};
 
 use crate::stream::{Decoder, Options};
@@ -108,8 +107,4 @@ impl<R: BufRead> Read for SingleDecoder<R> {
     }
 }
 
-impl<R: BufRead> fmt::Debug for SingleDecoder<R> {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_struct("SingleDecoder").finish_non_exhaustive()
-    }
-}
+debug_by_name!(SingleDecoder<BufRead>);

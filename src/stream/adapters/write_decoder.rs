@@ -1,7 +1,6 @@
 //! Decompressing on the side of the writer.
 
 use std::collections::VecDeque;
-use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read, Write};
 
 use crate::format::Result;
@@ -124,8 +123,4 @@ impl<W: Write> Write for WriteDecoder<W> {
     }
 }
 
-impl<W: Write> fmt::Debug for WriteDecoder<W> {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_struct("WriteDecoder").finish_non_exhaustive()
-    }
-}
+debug_by_name!(WriteDecoder<Write>);

@@ -71,17 +71,17 @@ impl BlockDecoder {
         }
     }
 
-    /// The next frame's fate, with its bytes in `block` if it is good; `None` if `supply` has none.
+    /// The next frame's fate, with its bytes in `block` if it is good; `None` if `frames` has none.
     pub fn next(
         &mut self,
-        supply: &mut impl FrameSource,
+        frames: &mut impl FrameSource,
         block: &mut Vec<u8>,
     ) -> Result<Option<Decoded>> {
         let Self { options, pool, spare_bodies, spare_originals, waiting } = self;
         spare_originals.extend((block.capacity() > 0).then(|| mem::take(block)));
         let done = pool.next(|pool| {
             if waiting.is_none() {
-                *waiting = supply
+                *waiting = frames
                     .next_frame()?
                     .map(|frame| (frame, spare_bodies.pop().unwrap_or_default()));
             }
@@ -95,7 +95,7 @@ impl BlockDecoder {
                 (*spare_bodies, *spare_originals) = (Vec::new(), Vec::new());
                 pool.set_threads(threads);
             }
-            if !supply.read_body(frame, body).map_err(|error| footprint.explain(error))? {
+            if !frames.read_body(frame, body).map_err(|error| footprint.explain(error))? {
                 *waiting = None;
                 return Ok(true);
             }
@@ -159,8 +159,8 @@ impl Decode for Decoder {
     fn next_block(&mut self, input: &mut AnySource, block: &mut Vec<u8>) -> Result<bool> {
         let Self { blocks, walker, declared, last } = self;
         let limit = blocks.options.output_limit;
-        let mut supply = EveryFrame { input, walker, declared, limit };
-        let Some(decoded) = blocks.next(&mut supply, block)? else { return Ok(false) };
+        let mut frames = EveryFrame { input, walker, declared, limit };
+        let Some(decoded) = blocks.next(&mut frames, block)? else { return Ok(false) };
         *last = Some(decoded.frame);
         decoded.outcome.map(|()| true)
     }

@@ -3,8 +3,8 @@
 use std::io::Cursor;
 
 use bwz::unstable::format::Source;
-use bwz::unstable::stream::{self, Catalog, Detail, Loss, list_seeking, list_stream};
-use bwz::{Decoder, Error, SeekableDecoder};
+use bwz::unstable::stream::{self, Catalog, Detail, list_seeking, list_stream};
+use bwz::{Decoder, Error, Loss, SeekableDecoder};
 
 use super::script::Step::{self, *};
 use super::script::{forge, script};
@@ -126,7 +126,8 @@ fn check_recovery(input: &[u8]) -> Verdict {
         [0x1f, ..] => input.to_vec(),
         _ => forge(input),
     };
-    let recover = |pad: bool| written(|out| common::recover(&file[..], out, pad, &options()));
+    let recover =
+        |pad: bool| written(|out| crate::common::recover(&file[..], out, pad, &options()));
     let ((text, ending), (saved, losses)) = (decode(&file[..]), recover(false));
     assert!(saved.starts_with(&text));
     check_reading_on(&file, &text, &ending);

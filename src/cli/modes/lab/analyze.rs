@@ -7,7 +7,7 @@ use bwz::unstable::lab::analysis::{Advice, Sample, Statistics};
 use bwz::unstable::lab::{Method, Trial};
 
 use super::explanation::{Analysis, Explanation, LevelTrial, ShownRepeat};
-use super::{check_memory, check_restored, json_name, print_json, print_line, run_trial};
+use super::{check_memory, check_restored, print_json, print_line, run_trial};
 use crate::cli::arguments::settings::Settings;
 use crate::cli::files::{input::Input, walk::Item};
 use crate::cli::reporting::Reporter;
@@ -51,7 +51,7 @@ fn analyze(item: &Item, settings: &Settings) -> Result<Analysis> {
     let ranks_in_use =
         statistics.rank_counts.iter().rposition(|&count| count > 0).map_or(0, |rank| rank + 1);
     Ok(Analysis {
-        file: json_name(item),
+        file: item.json_name(),
         size: sample.file_size(),
         sampled: sample.is_partial(),
         sample_size: sample.bytes().len(),

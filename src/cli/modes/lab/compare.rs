@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use bwz::unstable::lab::{MAX_INPUT, Method, Trial};
 use serde::Serialize;
 
-use super::{Figures, bytes, check_restored, json_name, print_json, print_line, run_trial};
+use super::{Figures, bytes, check_restored, print_json, print_line, run_trial};
 use crate::cli::arguments::settings::Settings;
 use crate::cli::files::{input::Input, walk::Item};
 use crate::cli::reporting::Reporter;
@@ -43,7 +43,7 @@ pub fn run(
         for &method in &methods {
             let Ok(trial) = run_trial(method, &text, settings).map_err(&mut fail) else { continue };
             if settings.json {
-                let (file, method) = (json_name(item), method.to_string());
+                let (file, method) = (item.json_name(), method.to_string());
                 rows.push(JsonRow { file, size: text.len(), method, figures: (&trial).into() });
             } else {
                 print_line(&Figures::from(&trial).line(&method.to_string()))?;

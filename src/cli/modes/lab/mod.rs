@@ -11,7 +11,6 @@ use serde::Serialize;
 use crate::cli::arguments::settings::{Report, Settings};
 use crate::cli::files::{output, walk::Item};
 use crate::cli::reporting::Reporter;
-use crate::cli::text::name;
 
 pub fn run(
     report: &Report,
@@ -40,8 +39,8 @@ impl From<&Trial> for Figures {
         Self {
             bytes: trial.compressed_size,
             bits_per_byte: trial.bits_per_byte(),
-            compress_mb_per_s: trial.encoding_speed(),
-            decompress_mb_per_s: trial.decoding_speed(),
+            compress_mb_per_s: trial.speed(trial.encoding),
+            decompress_mb_per_s: trial.speed(trial.decoding),
             verified: trial.verified,
         }
     }
@@ -62,10 +61,6 @@ impl Figures {
             if self.verified { "" } else { "  NOT RESTORED" },
         )
     }
-}
-
-fn json_name(item: &Item) -> String {
-    item.path.as_deref().map_or("-".into(), name::as_text)
 }
 
 fn print_json(objects: &[impl Serialize]) -> Result<()> {

@@ -5,7 +5,7 @@ use std::io::Read;
 use super::Recovery;
 use super::layout::{Layout, Step};
 use super::repeats::Repeats;
-use super::salvage::RecoveryWriter;
+use super::writer::RecoveryWriter;
 use crate::format::bwz::{BlockFrame, Index, Scanner};
 use crate::format::{Error, Result, Source};
 use crate::stream::bwz::{BlockDecoder, Decoded, FrameSource};
@@ -21,7 +21,7 @@ const MAX_NAMES_LEN: usize = 4 << 20;
 pub fn recover(
     input: &mut AnySource,
     landmarks: Index,
-    salvage: &mut RecoveryWriter,
+    writer: &mut RecoveryWriter,
     options: &Options,
 ) -> Result<Option<Recovery>> {
     let mut scan = Scan {
@@ -42,15 +42,15 @@ pub fn recover(
             match scan.layout.steps.pop_front() {
                 Some(Step::Block) | None => break None,
                 Some(Step::Misplaced(offset)) => break Some(offset),
-                Some(Step::Gap(len)) => salvage.lose(len)?,
+                Some(Step::Gap(len)) => writer.lose(len)?,
                 Some(Step::Unknown(offset)) => {
                     recovery.knows_lost_members = false;
-                    salvage.lose_unknown(offset);
+                    writer.lose_unknown(offset);
                 }
                 Some(Step::Unsupported(feature)) if !scan.has_frames => {
                     return Err(Error::Unsupported { feature });
                 }
-                Some(Step::Unsupported(feature)) => salvage.lack(feature),
+                Some(Step::Unsupported(feature)) => writer.lack(feature),
                 Some(Step::Closed(archive, len)) => {
                     let named = archive.members.name_touched(len, &archive.missing, |name| {
                         names_len += name.len() + size_of_val(&name);
@@ -62,18 +62,18 @@ pub fn recover(
             }
         };
         match (decoded, misplaced) {
-            (Some(Decoded { outcome: Ok(()), .. }), None) => salvage.keep(&block)?,
+            (Some(Decoded { outcome: Ok(()), .. }), None) => writer.keep(&block)?,
             (Some(Decoded { outcome: Ok(()), .. }), Some(at)) => {
-                salvage.keep_misplaced(at, &block)?
+                writer.keep_misplaced(at, &block)?
             }
             (Some(Decoded { outcome: Err(error), frame }), _) => {
                 match error {
-                    Error::Unsupported { feature } => salvage.lack(feature),
+                    Error::Unsupported { feature } => writer.lack(feature),
                     Error::Damaged { .. } => {}
                     error => return Err(error),
                 }
                 recovery.knows_lost_members = false;
-                misplaced.map_or_else(|| salvage.lose(frame.content.len), |_| Ok(()))?;
+                misplaced.map_or_else(|| writer.lose(frame.content.len), |_| Ok(()))?;
             }
             (None, _) if scan.is_over => break,
             (None, _) => {}

@@ -2,7 +2,7 @@
 //!
 //! A `.bwz` file is mended by its parity, and then scanned for frames, which `blocks` has decoded.
 //! `repeats` takes out the frames that are there twice, `layout` gives the others their places in the
-//! original, and each `archive` checks those against its block table. `salvage` writes and reports.
+//! original, and each `archive` checks those against its block table. `writer` writes and reports.
 
 mod archive;
 mod blocks;
@@ -10,13 +10,13 @@ mod landmarks;
 mod layout;
 mod members;
 mod repeats;
-mod salvage;
+mod writer;
 
-pub use salvage::Loss;
+pub use writer::Loss;
 
 use std::io::{Read, Write};
 
-use salvage::RecoveryWriter;
+use writer::RecoveryWriter;
 
 use crate::format::bwz::{Index, Scanner};
 use crate::format::bz2::Marker;
@@ -77,41 +77,41 @@ pub fn recover_by(
     report: &mut dyn FnMut(Loss),
 ) -> Result<Recovery> {
     let options = &Options { reads_on: false, ..options.clone() };
-    let (mut salvage, mut recovery) = (RecoveryWriter::new(out, pad, report), Recovery::default());
+    let (mut writer, mut recovery) = (RecoveryWriter::new(out, pad, report), Recovery::default());
     match format::detect(input) {
-        Ok(Format::Bwz) => match blocks::recover(input, landmarks, &mut salvage, options)? {
+        Ok(Format::Bwz) => match blocks::recover(input, landmarks, &mut writer, options)? {
             Some(found) => recovery = found,
-            None => salvage.lose_unknown(0),
+            None => writer.lose_unknown(0),
         },
-        Ok(Format::Bz2) => recover_bz2(input, &mut salvage, options)?,
+        Ok(Format::Bz2) => recover_bz2(input, &mut writer, options)?,
         // The best that can be done in a format without markers.
         Ok(format) => {
-            salvage.keep_until_damage(&mut *formats::decoder(format, options)?, input)?;
+            writer.keep_until_damage(&mut *formats::decoder(format, options)?, input)?;
         }
         // The start may be what is damaged. A `.bwz` body can show `.bz2` blocks, but not the reverse.
         Err(Error::NotAnArchive { looks_like: None })
             if Marker::find(input.peek(1 << 20)?, 0).is_some()
                 && !Scanner::sees_a_frame(input, options.memory_limit / 4)? =>
         {
-            recover_bz2(input, &mut salvage, options)?;
+            recover_bz2(input, &mut writer, options)?;
         }
         Err(error @ Error::NotAnArchive { .. }) => {
-            recovery = blocks::recover(input, landmarks, &mut salvage, options)?.ok_or(error)?;
+            recovery = blocks::recover(input, landmarks, &mut writer, options)?.ok_or(error)?;
         }
         Err(error) => return Err(error),
     }
-    salvage.flush();
-    let is_tar = salvage.is_tar == Some(true) || recovery.lost_member_count > 0;
+    writer.flush();
+    let is_tar = writer.is_tar == Some(true) || recovery.lost_member_count > 0;
     Ok(Recovery { is_tar, ..recovery })
 }
 
 /// Saves every `.bz2` block that passes its check. The format does not say how long a lost one was.
 fn recover_bz2(
     input: &mut AnySource,
-    salvage: &mut RecoveryWriter,
+    writer: &mut RecoveryWriter,
     options: &Options,
 ) -> Result<()> {
     let mut decoder = bz2::Decoder::new(options)?;
-    while salvage.keep_until_damage(&mut decoder, input)? && decoder.skip_damage(input)? {}
+    while writer.keep_until_damage(&mut decoder, input)? && decoder.skip_damage(input)? {}
     Ok(())
 }
