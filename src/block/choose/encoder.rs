@@ -65,7 +65,7 @@ impl<'a> BodyEncoder<'a> {
         out: &'a mut Vec<u8>,
     ) -> Self {
         let body = BodyWriter::new(text, workspace, out);
-        Self { body, settings, sort: settings.sort(), has_word_codes: false }
+        Self { body, settings, sort: settings.preset.sort, has_word_codes: false }
     }
 
     pub fn len(&self) -> usize {

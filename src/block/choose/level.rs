@@ -14,7 +14,7 @@ pub struct Level(u8);
 #[derive(Debug, Clone, Copy)]
 pub struct Preset {
     block_mib: usize,
-    sort: Sort,
+    pub sort: Sort,
     coder: Coder,
     /// How often the Huffman tables are fitted to a sample.
     rounds: usize,
@@ -159,11 +159,6 @@ pub struct Settings {
 impl Settings {
     pub fn effort(self) -> Effort {
         self.preset.search.effort
-    }
-
-    /// The level's own sort.
-    pub fn sort(self) -> Sort {
-        self.preset.sort
     }
 
     /// Quicker settings that rank filters in about the same order.

@@ -76,8 +76,7 @@ pub struct LogisticMixer {
 impl LogisticMixer {
     /// A mixer with so many weight sets. The first `common` start at [`FIRST_WEIGHT`], others at 0.
     pub fn new(sets: usize, common: usize) -> Result<Self> {
-        let mut weights = Vec::new();
-        memory::resize(&mut weights, sets)?;
+        let mut weights = memory::filled(sets, [0; INPUTS])?;
         weights[..common].fill([FIRST_WEIGHT; INPUTS]);
         Ok(Self { weights, decisions: 0 })
     }

@@ -57,15 +57,12 @@ fn coarse(input: i32) -> usize {
 
 impl<'a> AwareModel<'a> {
     pub fn new(counts: &[u32; 256], primary: usize, scratch: &'a mut [u32]) -> Result<Self> {
-        let mut order1 = Vec::new();
-        memory::reserve(&mut order1, 256)?;
-        order1.resize(256, ORDER1_DECAYS.map(FrequencyTree::new));
         Ok(Self {
             links: Links::new(counts, primary, scratch),
             remaining: FrequencyTree::remaining(counts),
             by_byte: BYTE_DECAYS.map(FrequencyTree::new),
             by_run: RUN_DECAYS.map(FrequencyTree::new),
-            order1,
+            order1: memory::filled(256, ORDER1_DECAYS.map(FrequencyTree::new))?,
             counters: memory::table([Counter::NEW; COUNTERS])?,
             mixer: LogisticMixer::new(KINDS * (1 + 2 * 256), KINDS)?,
             recent: [0, 1],

@@ -23,6 +23,7 @@ const COUNTED_SYMBOLS: usize = 300_000;
 
 /// A cost under each table.
 type Costs = [u16; MAX_TABLES];
+type SymbolCosts = [Costs; SYMBOL_SLOTS];
 
 /// What a format allows, and how hard to try.
 #[derive(Debug, Clone, Copy)]
@@ -54,6 +55,7 @@ pub struct TablePlan {
 
 /// The counts of symbols under each table, and of selector transitions, from one round.
 struct TableCounts {
+    shape: TableShape,
     counts: Vec<[u32; SYMBOL_SLOTS]>,
     successors: [[u32; MAX_TABLES]; MAX_TABLES],
 }
@@ -67,18 +69,17 @@ pub fn plan<const GROUP_LEN: usize>(symbols: &[u16], shape: TableShape) -> Table
 
     let mut seen = split_by_size(sample(0), shape);
     for round in 0..shape.sampled_rounds {
-        let costs = estimated_costs(&seen, shape);
-        seen = assign(sample(round), 1, &costs, &seen, shape, &mut selectors);
+        seen = assign(sample(round), 1, &seen.estimated_costs(), &seen, &mut selectors);
     }
-    let (share, costs) = ((symbols.len() / COUNTED_SYMBOLS).max(1), exact_costs(&seen, shape));
-    seen = assign(groups.chunks(STRETCH), share, &costs, &seen, shape, &mut selectors);
+    let share = (symbols.len() / COUNTED_SYMBOLS).max(1);
+    seen = assign(groups.chunks(STRETCH), share, &seen.exact_costs(), &seen, &mut selectors);
     if !rest.is_empty() {
         let table = selectors.last().copied().unwrap_or(0);
         seen.count(table.into(), rest);
         seen.successors[usize::from(table)][usize::from(table)] += 1;
         selectors.push(table);
     }
-    let lengths = seen.lengths(shape);
+    let lengths: Vec<Vec<u8>> = seen.lengths().collect();
     let uses =
         seen.counts.iter().zip(&lengths).flat_map(|(counts, lengths)| counts.iter().zip(lengths));
     let counted: u64 = uses.map(|(&count, &len)| u64::from(count) * u64::from(len)).sum();
@@ -89,6 +90,7 @@ pub fn plan<const GROUP_LEN: usize>(symbols: &[u16], shape: TableShape) -> Table
 impl TableCounts {
     fn new(shape: TableShape) -> Self {
         Self {
+            shape,
             counts: vec![[0; SYMBOL_SLOTS]; shape.tables],
             successors: [[0; MAX_TABLES]; MAX_TABLES],
         }
@@ -102,11 +104,19 @@ impl TableCounts {
         }
     }
 
-    fn lengths(&self, shape: TableShape) -> Vec<Vec<u8>> {
-        self.counts
-            .iter()
-            .map(|counts| code_lengths(&counts[..shape.alphabet], shape.limit))
-            .collect()
+    fn lengths(&self) -> impl Iterator<Item = Vec<u8>> {
+        let TableShape { alphabet, limit, .. } = self.shape;
+        self.counts.iter().map(move |counts| code_lengths(&counts[..alphabet], limit))
+    }
+
+    /// Entropy estimates need no Huffman tree, and converge more smoothly than whole code lengths.
+    fn estimated_costs(&self) -> Box<SymbolCosts> {
+        let ideal = self.counts.iter().map(|counts| ideal_costs(&counts[..self.shape.alphabet]));
+        by_symbol(ideal, |cost| cost.max(BIT_COST as u16))
+    }
+
+    fn exact_costs(&self) -> Box<SymbolCosts> {
+        by_symbol(self.lengths(), |len| u16::from(len) * BIT_COST as u16)
     }
 }
 
@@ -134,29 +144,13 @@ fn ideal_costs(counts: &[u32]) -> impl Iterator<Item = u16> {
     counts.iter().map(move |&count| ((whole - log2(2 * count + 1)) * BIT_COST / ONE_BIT) as u16)
 }
 
-/// Entropy estimates need no Huffman tree, and converge more smoothly than whole code lengths.
-fn estimated_costs(seen: &TableCounts, shape: TableShape) -> Box<[Costs; SYMBOL_SLOTS]> {
-    by_symbol(
-        seen.counts.iter().map(|counts| {
-            ideal_costs(&counts[..shape.alphabet]).map(|cost| cost.max(BIT_COST as u16))
-        }),
-    )
-}
-
-fn exact_costs(seen: &TableCounts, shape: TableShape) -> Box<[Costs; SYMBOL_SLOTS]> {
-    by_symbol(
-        seen.lengths(shape)
-            .into_iter()
-            .map(|lengths| lengths.into_iter().map(|len| u16::from(len) * BIT_COST as u16)),
-    )
-}
-
-fn by_symbol(
-    tables: impl Iterator<Item = impl Iterator<Item = u16>>,
-) -> Box<[Costs; SYMBOL_SLOTS]> {
+fn by_symbol<T>(
+    tables: impl Iterator<Item = impl IntoIterator<Item = T>>,
+    cost: impl Fn(T) -> u16,
+) -> Box<SymbolCosts> {
     let mut costs = Box::new([[0; MAX_TABLES]; SYMBOL_SLOTS]);
-    for (table, table_costs) in tables.enumerate() {
-        costs.iter_mut().zip(table_costs).for_each(|(slot, cost)| slot[table] = cost);
+    for (table, entries) in tables.enumerate() {
+        costs.iter_mut().zip(entries).for_each(|(slot, entry)| slot[table] = cost(entry));
     }
     costs
 }
@@ -165,17 +159,16 @@ fn by_symbol(
 fn assign<'a, const GROUP_LEN: usize>(
     stretches: impl Iterator<Item = &'a [[u16; GROUP_LEN]]>,
     share: usize,
-    costs: &[Costs; SYMBOL_SLOTS],
+    costs: &SymbolCosts,
     before: &TableCounts,
-    shape: TableShape,
     selectors: &mut Vec<u8>,
 ) -> TableCounts {
     // Tables that do not exist cost more than any group can.
     let switch_costs = before.successors.map(|successors| {
-        let mut costs = ideal_costs(&successors[..shape.tables]);
+        let mut costs = ideal_costs(&successors[..before.shape.tables]);
         std::array::from_fn(|_| costs.next().unwrap_or(u16::MAX))
     });
-    let mut seen = TableCounts::new(shape);
+    let mut seen = TableCounts::new(before.shape);
     selectors.clear();
     cpu::accelerated!({
         let mut previous: usize = 0;
@@ -201,7 +194,7 @@ fn assign<'a, const GROUP_LEN: usize>(
 #[inline(always)]
 fn cheapest<const GROUP_LEN: usize>(
     group: &[u16; GROUP_LEN],
-    costs: &[Costs; SYMBOL_SLOTS],
+    costs: &SymbolCosts,
     switch_costs: &Costs,
 ) -> usize {
     let mut sums: Costs = [0; MAX_TABLES];

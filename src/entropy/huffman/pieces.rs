@@ -44,11 +44,8 @@ impl Encoder {
             let mut writer = BitWriter::new(&mut bytes);
             let mut before = 0;
             for (group, &table) in piece.chunks(GROUP_LEN).zip(selectors) {
-                self.codes.write_selector(
-                    std::mem::replace(&mut before, table),
-                    table,
-                    &mut writer,
-                );
+                self.codes.write_selector(before, table, &mut writer);
+                before = table;
                 self.codes.tables[usize::from(table)].write_all(group, &mut writer);
             }
             writer.finish();

@@ -58,16 +58,12 @@ pub fn encode(symbols: &[u16], alphabet: usize, rounds: usize, out: &mut Vec<u8>
 pub(super) fn shape(symbols: usize, alphabet: usize, rounds: usize) -> TableShape {
     TableShape {
         alphabet,
-        tables: table_count(symbols, alphabet),
+        // A table must repay its own description, which grows with the alphabet.
+        tables: (symbols / (10 * (alphabet + 30))).isqrt().clamp(1, MAX_TABLES),
         limit: LEN_LIMIT.into(),
         sampled_rounds: rounds,
         sample_share: 1,
     }
-}
-
-/// A table must repay its own description, which grows with the alphabet.
-fn table_count(symbols: usize, alphabet: usize) -> usize {
-    (symbols / (10 * (alphabet + 30))).isqrt().clamp(1, MAX_TABLES)
 }
 
 /// Fills `symbols` from all of `coded`.

@@ -35,9 +35,11 @@ impl Samples {
             })
         });
         let cheapest = |layouts: &mut dyn Iterator<Item = Self>, pieces: usize| {
-            layouts.map(|layout| (layout.cost(block, pieces), layout)).min_by_key(|&(cost, _)| cost)
+            layouts
+                .map(|layout| (cost(Some(layout), block, pieces), layout))
+                .min_by_key(|&(cost, _)| cost)
         };
-        let plain = plain_cost(block, SCREENED);
+        let plain = cost(None, block, SCREENED);
         let (_, best) = cheapest(&mut { flat }, SCREENED).filter(|&(cost, _)| cost < plain)?;
         // A row of one sample makes the predictor second-order, which follows the slope of audio.
         let rows = [0, best.channels.into()].into_iter().chain(best.likeliest_rows(block));
@@ -51,13 +53,7 @@ impl Samples {
 
     /// What a sample of `block` costs in a `layout`, or in none.
     pub fn cost_of(layout: Option<Self>, block: &[u8]) -> u64 {
-        layout.map_or_else(|| plain_cost(block, COMPARED), |layout| layout.cost(block, COMPARED))
-    }
-
-    fn cost(self, block: &[u8], pieces: usize) -> u64 {
-        cost(block.len(), pieces, self.size.into(), |range, out| {
-            self.subtract_all(block, range, out)
-        })
+        cost(layout, block, COMPARED)
     }
 
     /// The distances, in samples, at which the bytes differ least: a short one and a long one, since
@@ -103,17 +99,17 @@ fn most_alike(
     best.map(|(_, distance)| distance)
 }
 
-/// The cost without the filter, less an eighth: the BWT gains more on raw bytes than on residuals.
-fn plain_cost(block: &[u8], pieces: usize) -> u64 {
-    cost(block.len(), pieces, 1, |range, out| out.copy_from_slice(&block[range])) * 7 / 8
-}
-
-/// The order-0 entropy of some filtered pieces, each byte of a sample counted apart.
-fn cost(len: usize, pieces: usize, size: usize, filter: impl Fn(Range<usize>, &mut [u8])) -> u64 {
+/// The order-0 entropy of some pieces in a `layout`, each byte of a sample counted apart. Without
+/// one it is an eighth less: the BWT gains more on raw bytes than on residuals.
+fn cost(layout: Option<Samples>, block: &[u8], pieces: usize) -> u64 {
+    let size: usize = layout.map_or(1, |layout| layout.size.into());
     let (mut bytes, mut counts) = (Vec::new(), [[0; 256]; 4]);
-    for piece in sample::spread(len, pieces, PIECE_LEN, 4) {
+    for piece in sample::spread(block.len(), pieces, PIECE_LEN, 4) {
         bytes.resize(piece.len(), 0);
-        filter(piece, &mut bytes);
+        match layout {
+            Some(layout) => layout.subtract_all(block, piece, &mut bytes),
+            None => bytes.copy_from_slice(&block[piece]),
+        }
         for word in bytes.as_chunks::<4>().0 {
             counts.iter_mut().zip(word).for_each(|(counts, &byte)| counts[usize::from(byte)] += 1);
         }
@@ -121,7 +117,8 @@ fn cost(len: usize, pieces: usize, size: usize, filter: impl Fn(Range<usize>, &m
     let plane = |offset: usize| -> [u32; 256] {
         std::array::from_fn(|byte| (offset..4).step_by(size).map(|at| counts[at][byte]).sum())
     };
-    (0..size).map(|offset| entropy_bits(&plane(offset))).sum()
+    let bits: u64 = (0..size).map(|offset| entropy_bits(&plane(offset))).sum();
+    if layout.is_some() { bits } else { bits * 7 / 8 }
 }
 
 #[cfg(test)]

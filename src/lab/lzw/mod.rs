@@ -6,12 +6,10 @@
 mod dictionary;
 mod recency;
 
-use rustc_hash::FxHashMap;
-
 use super::coders::width_for;
 use crate::base::{Result, ensure};
 use crate::entropy::bits::{BitReader, BitWriter};
-use dictionary::{Change, Dictionary, Extension};
+use dictionary::Dictionary;
 
 /// What to do when the dictionary is full.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -54,25 +52,14 @@ impl Lzw {
     pub fn parse(self, symbols: &[u8], mut emit: impl FnMut(Code)) {
         let Some((&first, rest)) = symbols.split_first() else { return };
         let mut dictionary = Dictionary::new(self);
-        let mut codes = FxHashMap::default();
         let mut prefix: u32 = first.into();
         for &symbol in rest {
-            let extension = Extension { prefix, symbol };
-            if let Some(&code) = codes.get(&extension) {
+            if let Some(code) = dictionary.find(prefix, symbol) {
                 prefix = code;
                 continue;
             }
             emit(Code { value: prefix, width: width_for(dictionary.len()) });
-            let change = dictionary.open(prefix);
-            match change {
-                Change::Replaced { evicted, .. } => drop(codes.remove(&evicted)),
-                Change::Cleared => codes.clear(),
-                Change::Added(_) | Change::Unchanged => {}
-            }
-            if let Some(code) = change.new_code() {
-                dictionary.close(code, symbol);
-                codes.insert(extension, code);
-            }
+            dictionary.learn(prefix, symbol);
             prefix = symbol.into();
         }
         emit(Code { value: prefix, width: width_for(dictionary.len()) });
@@ -98,7 +85,7 @@ impl Lzw {
                 dictionary.close(opened, dictionary.first_symbol(code));
             }
             dictionary.spell(code, &mut symbols);
-            opened = dictionary.open(code).new_code();
+            opened = dictionary.open(code);
         }
         ensure(symbols.len() == len && !reader.overran(), "the codes and the length disagree")?;
         Ok(symbols)

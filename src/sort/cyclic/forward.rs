@@ -23,13 +23,12 @@ pub fn forward(text: &mut [u8], is_repetitive: bool, workspace: &mut Workspace) 
     let shift = least_rotation(twice);
     text.copy_from_slice(&twice[shift..][..len]);
 
-    let (stride, phase, mut row) = (MAX_LEN, (len - shift) % len, [0]);
-    if !(!is_repetitive
-        && quick::suits(text)
-        && quick::last_column(text, StartRows { stride, phase, rows: &mut row }, workspace)?)
-    {
+    let mut row = [0];
+    let mut kept = StartRows { stride: MAX_LEN, phase: (len - shift) % len, rows: &mut row };
+    let suits_quick = !is_repetitive && quick::suits(text);
+    if !(suits_quick && quick::last_column(text, kept.reborrow(), workspace)?) {
         // Blocks are short enough for its memory, and there it is faster than libsais.
-        linear::last_column(text, StartRows { stride, phase, rows: &mut row }, workspace)?;
+        linear::last_column(text, kept, workspace)?;
     }
     Ok(row[0] as usize - 1)
 }

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::series::Series;
+use super::series::{Sample, Series};
 use super::slots::Slots;
 use crate::base::log2::{ONE_BIT, entropy_bits, log2};
 use crate::base::{GOLDEN, common_prefix};
@@ -77,12 +77,13 @@ impl Slots<Seen> {
     }
 }
 
-/// What the sort would spend on a number of `series`, which has about `count` in all of `text`.
+/// What the sort would spend on a number of `series`, which is one of `sample`.
 ///
 /// A new value costs its digits. A known one costs -log2 of its frequency, among all values or
 /// among those with the same bytes before or after them. The BWT loses locality, so a value that is
 /// common in only one piece is charged as a rare one.
-pub fn in_text(series: &Series, text: &[u8], count: u64) -> u32 {
+pub fn in_text(series: &Series, sample: &Sample) -> u32 {
+    let (text, count) = (sample.text, sample.count(series));
     let rows = series.len().min(MAX_ROWS);
     let span = |row: usize| series.spans[row].start as usize..series.spans[row].end as usize;
     let rarity = log2(count as u32).saturating_sub(log2(rows as u32));

@@ -19,7 +19,7 @@ use crate::base::log2::ONE_BIT;
 use crate::base::sample;
 use crate::filter::survey;
 use costs::Fit;
-use series::Sample;
+use series::{Sample, Series};
 
 /// The slots of the table from keys to fields: few enough fields share one that a probe is short.
 const KEY_SLOTS: usize = 2048;
@@ -76,41 +76,39 @@ impl FieldPlan {
         if sample_len >= 4 * PROBE_LEN {
             // Planning is slow where numbers are dense, but there a small sample says enough.
             let probe = Sample::take(text, layout, PROBE_LEN);
-            if probe.numbers_in(text) > text.len() / DENSE && probe.is_representative() {
-                weigh(&probe, text, least_saving)?;
+            if probe.all_numbers() > text.len() / DENSE && probe.is_representative() {
+                weigh(&probe, least_saving)?;
             }
         }
         let mut sample = Sample::take(text, layout, sample_len);
-        let mut weighed = weigh(&sample, text, least_saving)?;
+        let mut weighed = weigh(&sample, least_saving)?;
         // The pass over the whole text is slow, so it comes last. Copies make numbers cheaper
         // there.
         if total(&weighed) < text.len() / LARGE_SAVING
             || survey::repeated_bytes(text) > text.len() / 8
         {
-            sample.count_copies(text);
+            sample.count_copies();
         }
         for (series, weighed) in sample.series.iter().zip(&mut weighed) {
             if let Some((promised @ 1.., _, fit)) = weighed
                 && series.copies.iter().any(|&copies| copies > 1)
             {
-                let count = sample.count(series, text);
-                *promised = saving(costs::in_text(series, text, count), fit.cost, count);
+                *promised = saving(costs::in_text(series, &sample), fit.cost, sample.count(series));
             }
         }
-        let saving =
-            Some(total(&weighed)).filter(|&it| it > threshold(&sample, text, least_saving))?;
+        let saving = Some(total(&weighed)).filter(|&it| it > threshold(&sample, least_saving))?;
 
         let choose = |weighed: Weighed| {
             weighed.filter(|it| it.0 > 0).map(|(_, predictor, fit)| (predictor, Some(fit.code)))
         };
-        let mut chosen: Vec<_> = weighed.into_iter().map(choose).collect();
+        let mut chosen: Vec<Choice> = weighed.into_iter().map(choose).collect();
         // A number that a predictor reads must have a mark, even if it is best left in the skeleton.
         for (mut predictor, _) in chosen.clone().into_iter().flatten() {
             for (index, _) in predictor.registers().filter_map(|register| register.source()) {
                 chosen[index].get_or_insert_default();
             }
         }
-        Some(Self::of(chosen, &sample, text, layout, saving))
+        Some(Self::of(chosen, &sample, layout, saving))
     }
 
     /// Whether the text has rows and columns.
@@ -119,17 +117,11 @@ impl FieldPlan {
     }
 
     /// Numbers the chosen series as fields.
-    fn of(
-        chosen: Vec<Option<(Predictor, Option<ResidualCode>)>>,
-        sample: &Sample,
-        text: &[u8],
-        layout: TextLayout,
-        saving: usize,
-    ) -> Self {
+    fn of(chosen: Vec<Choice>, sample: &Sample, layout: TextLayout, saving: usize) -> Self {
         let mut numbers = 0..u8::MAX;
         let field_of: Vec<Option<u8>> =
             chosen.iter().map(|choice| choice.as_ref().and_then(|_| numbers.next())).collect();
-        let (escape, slots) = (survey::rare_byte(text), Box::new([(0, 0); KEY_SLOTS]));
+        let (escape, slots) = (survey::rare_byte(sample.text), Box::new([(0, 0); KEY_SLOTS]));
         let mut plan = Self { layout, escape, fields: Vec::new(), slots, saving };
         for (series, choice) in sample.series.iter().zip(chosen) {
             let Some((mut predictor, code)) = choice else { continue };
@@ -141,19 +133,19 @@ impl FieldPlan {
             plan.slots[plan.slot(series.key)] = (series.key, plan.fields.len() as u8);
             plan.fields.push(Planned { spelling: series.spelling, predictor, code, link: None });
         }
-        plan.link(sample, &field_of, text);
+        plan.link(sample, &field_of);
         plan
     }
 
     /// Links each field to what stands before it in the sample, if that hardly varies.
-    fn link(&mut self, sample: &Sample, field_of: &[Option<u8>], text: &[u8]) {
+    fn link(&mut self, sample: &Sample, field_of: &[Option<u8>]) {
         let mut before: Vec<Vec<(u8, &[u8])>> = vec![Vec::new(); self.fields.len()];
         let mut last = (0, 0);
-        for (index, span) in sample.in_order() {
-            if let Some(field) = field_of[index] {
-                let gap = text.get(last.1..span.start as usize).unwrap_or_default();
+        for &(start, end, index) in &sample.order {
+            if let Some(field) = field_of[usize::from(index)] {
+                let gap = sample.text.get(last.1..start as usize).unwrap_or_default();
                 before[usize::from(field)].push((last.0, gap));
-                last = (field, span.end as usize);
+                last = (field, end as usize);
             }
         }
         for (field, before) in (0..).zip(before) {
@@ -189,22 +181,22 @@ impl FieldPlan {
 
 /// What a series would save as a field, with which predictor and code; `None` if it is negligible.
 type Weighed = Option<(usize, Predictor, Fit)>;
+/// How a series is coded, if it becomes a field.
+type Choice = Option<(Predictor, Option<ResidualCode>)>;
 
 /// Weighs each series of `sample`, unless together they save too little.
-fn weigh(sample: &Sample, text: &[u8], least_saving: usize) -> Option<Vec<Weighed>> {
-    let threshold = threshold(sample, text, least_saving);
-    let weigh_one = |index: usize| {
-        let series = &sample.series[index];
-        let count = sample.count(series, text);
+fn weigh(sample: &Sample, least_saving: usize) -> Option<Vec<Weighed>> {
+    let weigh_one = |(index, series): (usize, &Series)| {
+        let count = sample.count(series);
         // The search for a predictor is the slowest step, so negligible series are dropped first.
-        let in_text = costs::in_text(series, text, count);
+        let in_text = costs::in_text(series, sample);
         (saving(in_text, 0, count) * NEGLIGIBLE > least_saving).then(|| {
-            let (predictor, fit) = predictors::best(sample, index, text, count);
+            let (predictor, fit) = predictors::best(sample, index);
             (saving(in_text, fit.cost, count), predictor, fit)
         })
     };
-    let weighed: Vec<Weighed> = (0..sample.series.len()).map(weigh_one).collect();
-    (total(&weighed) > threshold).then_some(weighed)
+    let weighed: Vec<Weighed> = sample.series.iter().enumerate().map(weigh_one).collect();
+    (total(&weighed) > threshold(sample, least_saving)).then_some(weighed)
 }
 
 fn total(weighed: &[Weighed]) -> usize {
@@ -212,8 +204,8 @@ fn total(weighed: &[Weighed]) -> usize {
 }
 
 /// The bytes that all fields together must save.
-fn threshold(sample: &Sample, text: &[u8], least_saving: usize) -> usize {
-    least_saving.max(sample.numbers_in(text) / NUMBERS_PER_BYTE_SAVED)
+fn threshold(sample: &Sample, least_saving: usize) -> usize {
+    least_saving.max(sample.all_numbers() / NUMBERS_PER_BYTE_SAVED)
 }
 
 /// The bytes that a field of `count` numbers saves, given what each costs in the text and out of it.

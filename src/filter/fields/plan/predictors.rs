@@ -27,15 +27,18 @@ const ZERO: Register = Register::ZERO;
 
 /// Some rows of one series of a sample.
 struct SeriesRows<'a> {
-    sample: &'a Sample,
+    sample: &'a Sample<'a>,
     index: usize,
+    /// About how many numbers the series has in the whole text.
+    count: u64,
     rows: Vec<usize>,
 }
 
-/// The best predictor of the series `index`, which has about `count` numbers in all of `text`.
-pub fn best(sample: &Sample, index: usize, text: &[u8], count: u64) -> (Predictor, Fit) {
+/// The best predictor of the series `index`.
+pub fn best(sample: &Sample, index: usize) -> (Predictor, Fit) {
+    let count = sample.count(&sample.series[index]);
     let rows = sample.series[index].warm_rows().take(MAX_ROWS).collect();
-    let all = SeriesRows { sample, index, rows };
+    let all = SeriesRows { sample, index, count, rows };
     let neighbours = all.neighbours();
     let weigh = |terms: Terms| {
         let fit = costs::fit(all.residuals(terms), count);
@@ -47,8 +50,7 @@ pub fn best(sample: &Sample, index: usize, text: &[u8], count: u64) -> (Predicto
     let (price, predictor, fit) =
         finalists.min_by_key(|&(price, ..)| price).expect("there are some");
     if price > CONTEXT_PRICE
-        && let Some((with_context, better)) =
-            all.best_context(predictor.terms, &neighbours, text, count)
+        && let Some((with_context, better)) = all.best_context(predictor.terms, &neighbours)
         && better.cost + all.price(with_context.terms) + CONTEXT_PRICE < price
     {
         return (with_context, better);
@@ -71,9 +73,9 @@ impl SeriesRows<'_> {
         let mut found = Vec::new();
         for quarter in 1..4 {
             let start = self.start(self.rows[self.rows.len() * quarter / 4]);
-            let before = &order[..order.partition_point(|&(other, _)| other < start)];
-            for other in before.iter().rev().take(NEIGHBOURS).map(|&(_, other)| usize::from(other))
-            {
+            let before = &order[..order.partition_point(|&(other, ..)| other < start)];
+            for &(.., other) in before.iter().rev().take(NEIGHBOURS) {
+                let other = usize::from(other);
                 let comparable = series[other].len() <= 8 * series[self.index].len();
                 if other != self.index && comparable && !found.contains(&other) {
                     found.push(other);
@@ -165,17 +167,11 @@ impl SeriesRows<'_> {
     }
 
     /// The context that best corrects either no prediction or that of `terms`.
-    fn best_context(
-        &self,
-        terms: Terms,
-        neighbours: &[usize],
-        text: &[u8],
-        count: u64,
-    ) -> Option<(Predictor, Fit)> {
+    fn best_context(&self, terms: Terms, neighbours: &[usize]) -> Option<(Predictor, Fit)> {
         let mut contexts: Vec<(Context, Vec<u64>)> =
             (1..=MAX_WORDS).map(|words| (Context::Word(words as u8), Vec::new())).collect();
         for &row in &self.rows {
-            let mut words = words_before(&text[..self.start(row) as usize]);
+            let mut words = words_before(&self.sample.text[..self.start(row) as usize]);
             contexts.iter_mut().for_each(|(_, column)| column.push(words.next().unwrap_or(0)));
         }
         // Registers come first, to win a tie: they are quicker to read.
@@ -206,11 +202,8 @@ impl SeriesRows<'_> {
                 }
                 let score = total_cost.mean() + self.price(*terms);
                 if best.as_ref().is_none_or(|best| score < best.0) {
-                    best = Some((
-                        score,
-                        Predictor { terms: *terms, context: *context },
-                        corrected.collect(),
-                    ));
+                    let predictor = Predictor { terms: *terms, context: *context };
+                    best = Some((score, predictor, corrected.collect()));
                 }
             }
         }
@@ -221,7 +214,7 @@ impl SeriesRows<'_> {
         if known.len() * 4 < corrected.len() {
             return None;
         }
-        let fit = costs::fit(known, count);
+        let fit = costs::fit(known, self.count);
         let mut total_cost = MeanCost::default();
         for (sighting, residual) in corrected {
             let unknown = bit_length(residual) * ONE_BIT + NEW_CONTEXT_COST;

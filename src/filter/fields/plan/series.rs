@@ -45,21 +45,23 @@ impl Series {
     }
 }
 
-pub struct Sample {
+pub struct Sample<'a> {
+    /// The whole text.
+    pub text: &'a [u8],
     /// In the order in which they first occur.
     pub series: Vec<Series>,
     /// The bytes that were read, and the numbers in them.
     len: usize,
     numbers: usize,
-    /// The start of each number and its series, in the order of the text.
-    pub order: Vec<(u32, u8)>,
+    /// The start and the end of each number, and its series, in the order of the text.
+    pub order: Vec<(u32, u32, u8)>,
 }
 
-impl Sample {
+impl<'a> Sample<'a> {
     /// Reads about `len` bytes of `text`.
-    pub fn take(text: &[u8], layout: TextLayout, len: usize) -> Self {
+    pub fn take(text: &'a [u8], layout: TextLayout, len: usize) -> Self {
         let mut found: Vec<(u64, u8, Number)> = Vec::new();
-        let mut sample = Self { series: Vec::new(), len: 0, numbers: 0, order: Vec::new() };
+        let mut sample = Self { text, series: Vec::new(), len: 0, numbers: 0, order: Vec::new() };
         let piece_len = len.min(text.len()) / PIECES;
         for (piece, index) in sample::spread(text.len() + 1, PIECES, piece_len, 1).zip(0..) {
             let text = &text[..piece.end.min(text.len())];
@@ -78,11 +80,11 @@ impl Sample {
             sample.len += end.saturating_sub(start);
         }
         sample.numbers = found.len();
-        sample.sort_by_key(&found, text);
+        sample.sort_by_key(&found);
         sample
     }
 
-    fn sort_by_key(&mut self, found: &[(u64, u8, Number)], text: &[u8]) {
+    fn sort_by_key(&mut self, found: &[(u64, u8, Number)]) {
         const INDEX_BITS: u32 = 24;
         let tagged =
             found.iter().zip(0..).map(|((key, ..), index)| key >> INDEX_BITS << INDEX_BITS | index);
@@ -98,12 +100,12 @@ impl Sample {
         runs.sort_by_key(|run| member(&run[0]).2.start);
 
         for run in runs {
-            let spelling = spellings::best(run.iter().map(|tag| &member(tag).2), text);
+            let spelling = spellings::best(run.iter().map(|tag| &member(tag).2), self.text);
             let key = member(&run[0]).0;
             let (values, spans, pieces, copies) = Default::default();
             let mut series = Series { key, spelling, values, spans, pieces, copies };
             for (_, piece, number) in run.iter().map(member) {
-                if let Some(value) = spelling.value(number, text) {
+                if let Some(value) = spelling.value(number, self.text) {
                     series.values.push(value);
                     series.spans.push(number.start..number.end);
                     series.pieces.push(*piece);
@@ -111,22 +113,22 @@ impl Sample {
             }
             // If many numbers fit no spelling, a mix of marks and digits would compress worse.
             if series.len() * 4 >= run.len() * 3 && series.warm_rows().count() * 2 >= MIN_COUNT {
-                self.order
-                    .extend(series.spans.iter().map(|span| (span.start, self.series.len() as u8)));
+                let index = self.series.len() as u8;
+                self.order.extend(series.spans.iter().map(|span| (span.start, span.end, index)));
                 self.series.push(series);
             }
         }
         self.order.sort_unstable();
     }
 
-    /// About how many numbers `series` has in all of `text`.
-    pub fn count(&self, series: &Series, text: &[u8]) -> u64 {
-        series.len() as u64 * text.len() as u64 / self.len as u64
+    /// About how many numbers `series` has in the whole text.
+    pub fn count(&self, series: &Series) -> u64 {
+        series.len() as u64 * self.text.len() as u64 / self.len as u64
     }
 
-    /// About how many numbers there are in all of `text`, in a series or not.
-    pub fn numbers_in(&self, text: &[u8]) -> usize {
-        (self.numbers as u64 * text.len() as u64 / self.len.max(1) as u64) as usize
+    /// About how many numbers there are in the whole text, in a series or not.
+    pub fn all_numbers(&self) -> usize {
+        (self.numbers as u64 * self.text.len() as u64 / self.len.max(1) as u64) as usize
     }
 
     /// Whether a fair share of the numbers is in series. In short pieces of a wide table, none is.
@@ -134,8 +136,9 @@ impl Sample {
         self.order.len() * 3 > self.numbers
     }
 
-    /// Scans all of `text`, since a sample cannot show that rows come again far from it.
-    pub fn count_copies(&mut self, text: &[u8]) {
+    /// Scans the whole text, since a sample cannot show that rows come again far from it.
+    pub fn count_copies(&mut self) {
+        let text = self.text;
         let hash = |end: usize| match text[..end].last_chunk::<16>() {
             Some(bytes) => hash_word(hash_word(0, word_at(bytes, 0)), word_at(bytes, 8)),
             None => 0,
@@ -164,21 +167,10 @@ impl Sample {
         for series in &mut self.series {
             let copies = |span: &Range<u32>| {
                 let hash = hash(span.end as usize);
-                Some(*slots.at(hash))
-                    .filter(|slot| slot.0 == (hash >> 48) as u16)
-                    .map_or(1, |slot| slot.1)
+                let (check, count) = *slots.at(hash);
+                if check == (hash >> 48) as u16 { count } else { 1 }
             };
             series.copies = series.spans.iter().map(copies).collect();
         }
-    }
-
-    /// The series and the span of each number, in the order of the text.
-    pub fn in_order(&self) -> impl Iterator<Item = (usize, &Range<u32>)> {
-        let mut rows = vec![0; self.series.len()];
-        self.order.iter().map(move |&(_, index)| {
-            let index = usize::from(index);
-            rows[index] += 1;
-            (index, &self.series[index].spans[rows[index] - 1])
-        })
     }
 }

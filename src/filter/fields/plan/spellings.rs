@@ -20,10 +20,9 @@ pub fn best<'a>(numbers: impl ExactSizeIterator<Item = &'a Number>, text: &[u8])
     let (scale, point) = fractions[fractions.len() - 1 - fractions.len() / 32];
     let padded = numbers.iter().find(|number| number.padded).map(|number| number.lead_len);
     let shortest = numbers.iter().map(|number| number.lead_len).min().unwrap_or(1);
-    let form = if matches!(numbers[0].form, Form::DateTime { .. }) {
-        numbers[0].form
-    } else {
-        Form::Decimal
+    let form = match numbers[0].form {
+        Form::Hex { .. } => Form::Decimal,
+        form => form,
     };
     let digits = if form == Form::Decimal && scale == 0 {
         integer_digits(&numbers)
