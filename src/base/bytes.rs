@@ -27,8 +27,17 @@ pub fn common_prefix(a: &[u8], b: &[u8]) -> usize {
 }
 
 /// How many bytes agree at the end of `a` and `b`.
+#[inline(always)]
 pub fn common_suffix(a: &[u8], b: &[u8]) -> usize {
-    a.iter().rev().zip(b.iter().rev()).take_while(|(a, b)| a == b).count()
+    let mut len = 0;
+    for (a, b) in a.as_rchunks::<8>().1.iter().rev().zip(b.as_rchunks::<8>().1.iter().rev()) {
+        let differs = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
+        if differs != 0 {
+            return len + differs.leading_zeros() as usize / 8;
+        }
+        len += 8;
+    }
+    len + a.iter().rev().zip(b.iter().rev()).skip(len).take_while(|(a, b)| a == b).count()
 }
 
 /// Whether every byte is 0. It stops soon after one that is not.

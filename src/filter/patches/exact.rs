@@ -5,7 +5,7 @@
 
 use super::Match;
 use crate::base::compare::{Compare, WIDTH, with_compare};
-use crate::base::{GOLDEN, Result, common_prefix, memory, word_at};
+use crate::base::{GOLDEN, Result, common_prefix, common_suffix, memory, word_at};
 
 /// The table has 2 to this power entries at most, which the second-level cache holds.
 const MAX_SLOT_BITS: u32 = 17;
@@ -81,18 +81,4 @@ fn anchors(window: &[u8; READ_LEN], limit: &[u8; WIDTH], compare: impl Compare) 
     let halves = digests.as_chunks().0;
     u64::from(compare.at_most(&halves[0], limit))
         | u64::from(compare.at_most(&halves[1], limit)) << WIDTH
-}
-
-/// How many bytes agree at the end of `a` and `b`.
-#[inline(always)]
-fn common_suffix(a: &[u8], b: &[u8]) -> usize {
-    let mut len = 0;
-    for (a, b) in a.as_rchunks::<8>().1.iter().rev().zip(b.as_rchunks::<8>().1.iter().rev()) {
-        let differs = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
-        if differs != 0 {
-            return len + differs.leading_zeros() as usize / 8;
-        }
-        len += 8;
-    }
-    len + a.iter().rev().zip(b.iter().rev()).skip(len).take_while(|(a, b)| a == b).count()
 }
