@@ -26,33 +26,31 @@ pub fn main() -> ExitCode {
     panic::set_hook(Box::new(|panic| {
         reporting::say(format_args!("internal error, which is a bug in bwz: {panic}"));
     }));
-    panic::catch_unwind(|| run(std::env::args_os().collect())).unwrap_or_else(|_| {
+    let exit_code = || run().unwrap_or_else(|error| reporting::fatal(&error).into());
+    panic::catch_unwind(exit_code).unwrap_or_else(|_| {
         drop(temporary::remove_all());
         Status::Bug.into()
     })
 }
 
-fn run(mut words: Vec<OsString>) -> ExitCode {
-    let persona = match Persona::of(words.first()) {
-        Ok(persona) => persona,
-        Err(error) => return reporting::fatal(&error).into(),
-    };
-    words.drain(..words.len().min(1));
-    let has_grep_flag = words.first().is_some_and(|word| word == "--grep");
-    words.drain(..usize::from(has_grep_flag));
+fn run() -> anyhow::Result<ExitCode> {
+    let mut words = std::env::args_os().peekable();
+    let persona = Persona::of(words.next().as_ref())?;
+    let has_grep_flag = words.next_if(|word| word == "--grep").is_some();
+    let mut words: Vec<OsString> = words.collect();
     if let Role::Grep(syntax) = persona.role {
         words.splice(..0, syntax.map(OsString::from));
-        return grep::main(&words, persona.is_bzip2());
+        return Ok(grep::main(&words, persona.is_bzip2()));
     } else if has_grep_flag {
-        return grep::main(&words, false);
+        return Ok(grep::main(&words, false));
     }
     let parsed =
         if persona.is_bzip2() { bzip2::parse(words, persona.family) } else { Args::parse(words) };
-    let outcome = match parsed {
-        Ok(args) => run_with(args, persona),
-        Err(usage) => output::print_usage(&usage),
+    let status = match parsed {
+        Ok(args) => run_with(args, persona)?,
+        Err(usage) => output::print_usage(&usage)?,
     };
-    outcome.unwrap_or_else(|error| reporting::fatal(&error)).into()
+    Ok(status.into())
 }
 
 fn run_with(args: Args, persona: Persona) -> anyhow::Result<Status> {

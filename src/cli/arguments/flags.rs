@@ -83,7 +83,8 @@ pub struct Args {
     /// Race the published methods on FILE, of at most 64 MiB
     #[arg(long, help_heading = MODES, groups = ["query", "table"], conflicts_with = "output")]
     pub compare: bool,
-    #[arg(long, value_name = "NAME", help_heading = MODES, help = help::method_help())]
+    #[arg(long, value_name = "NAME", help_heading = MODES)]
+    #[arg(help = format!("With --compare, race only this method; may be repeated\n{}", Method::HELP))]
     pub method: Vec<Method>,
 
     /// Write to standard output, and keep the input
@@ -213,6 +214,12 @@ impl Args {
         let level = (1..).zip(LEVELS).find_map(|(level, id)| matches.get_flag(id).then_some(level));
         Ok(Self { level, ..Self::from_arg_matches(matches)? })
     }
+}
+
+/// Whether the flag that `is_meant` takes the rest of its word, or else the next word, as a value.
+pub fn takes_value(definition: &Command, is_meant: impl Fn(&Arg) -> bool) -> bool {
+    let flag = definition.get_arguments().find(|flag| is_meant(flag));
+    flag.is_some_and(|flag| flag.get_action().takes_values() && !flag.is_require_equals_set())
 }
 
 fn level_flag((id, digit): (&'static str, char)) -> Arg {

@@ -1,6 +1,4 @@
-//! The parts of the help that belong to no one flag, or are too long to stand beside it.
-
-use bwz::unstable::lab::Method;
+//! The parts of the help that belong to no one flag.
 
 /// What `-h` prints. It fits a screen of 80 by 24.
 pub const BRIEF: &str = "\
@@ -81,8 +79,4 @@ pub fn epilogue() -> String {
         format!("{}:{}", topic.title, lines.collect::<String>())
     };
     TOPICS.iter().map(render).collect::<Vec<String>>().join("\n\n")
-}
-
-pub fn method_help() -> String {
-    format!("With --compare, race only this method; may be repeated\n{}", Method::HELP)
 }

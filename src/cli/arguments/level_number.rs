@@ -2,8 +2,10 @@
 
 use std::ffi::OsString;
 
+use clap::Command;
 use clap::error::ErrorKind;
-use clap::{Arg, Command};
+
+use super::flags::takes_value;
 
 /// What is wrong with such a number.
 pub const NO_LEVEL: &str = "is no level, as levels run from -1 to -9";
@@ -36,10 +38,4 @@ pub fn find(definition: &mut Command, words: &[OsString]) -> Result<Option<Strin
         }
         found => Ok(found),
     }
-}
-
-/// Whether the flag that `is_meant` takes the rest of its word, or else the next word, as a value.
-fn takes_value(definition: &Command, is_meant: impl Fn(&Arg) -> bool) -> bool {
-    let flag = definition.get_arguments().find(|flag| is_meant(flag));
-    flag.is_some_and(|flag| flag.get_action().takes_values() && !flag.is_require_equals_set())
 }

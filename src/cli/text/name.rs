@@ -1,7 +1,6 @@
 //! File names: their suffixes, and how to show them safely.
 
 use std::ffi::OsStr;
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use bwz::Format;
@@ -91,10 +90,7 @@ fn escape(path: &Path, unsafe_to_show: impl Fn(char) -> bool) -> String {
                 text.push(character);
             }
         }
-        for byte in chunk.invalid() {
-            // Writing to a string cannot fail.
-            let _ = write!(text, "\\x{byte:02x}");
-        }
+        text.extend(chunk.invalid().escape_ascii().map(char::from));
     }
     text
 }

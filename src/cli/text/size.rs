@@ -4,19 +4,16 @@ use std::ops::Range;
 
 /// Parses a number of bytes, with an optional binary unit: `4096`, `64k`, `8M`, `1GiB`.
 pub fn parse(text: &str) -> Result<u64, String> {
-    let digits: usize = text.bytes().take_while(u8::is_ascii_digit).count();
-    let shift: Option<u32> = match text[digits..].to_ascii_lowercase().as_str() {
-        "" | "b" => Some(0),
-        "k" | "kb" | "kib" => Some(10),
-        "m" | "mb" | "mib" => Some(20),
-        "g" | "gb" | "gib" => Some(30),
-        "t" | "tb" | "tib" => Some(40),
-        _ => None,
+    let (digits, unit) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+    let shift = match (digits.len(), unit.to_ascii_lowercase().as_str()) {
+        (1.., "" | "b") => 0,
+        (1.., "k" | "kb" | "kib") => 10,
+        (1.., "m" | "mb" | "mib") => 20,
+        (1.., "g" | "gb" | "gib") => 30,
+        (1.., "t" | "tb" | "tib") => 40,
+        _ => return Err("a size is a whole number, with K, M or G after it if you like".into()),
     };
-    let shift = shift
-        .filter(|_| digits > 0)
-        .ok_or("a size is a whole number, with K, M or G after it if you like")?;
-    let number: Option<u64> = text[..digits].parse().ok();
+    let number: Option<u64> = digits.parse().ok();
     number.and_then(|number| number.checked_mul(1 << shift)).ok_or("the size is too large".into())
 }
 

@@ -91,20 +91,15 @@ pub fn recover(
     let landmarks = landmarks.unwrap_or_default();
     let outcome = stream::recover_by(landmarks, &mut source, output, pad, options, &mut report);
     let Persistent { failure, has_given_up, .. } = source.into_inner();
-    let recovery = match (outcome, failure) {
-        (Err(Error::NotAnArchive { .. }), Some(failure)) => return Err(failure.into()),
-        (Err(error @ Error::NotAnArchive { .. }), None) => {
-            return Err(anyhow!(error).context(NothingToRecover));
+    let recovery = match outcome {
+        Err(error @ Error::NotAnArchive { .. }) => {
+            return Err(failure.map_or(anyhow!(error).context(NothingToRecover), Into::into));
         }
-        (Err(error), _) => return Err(error.into()),
-        (Ok(recovery), Some(failure)) if has_given_up || !is_whole || !recovery.has_mended => {
-            note(Note::Loss(failure.to_string()));
-            is_whole = false;
-            recovery
-        }
-        (Ok(recovery), _) => recovery,
+        outcome => outcome?,
     };
-    if is_whole {
+    if let Some(failure) = failure.filter(|_| has_given_up || !is_whole || !recovery.has_mended) {
+        note(Note::Loss(failure.to_string()));
+    } else if is_whole {
         note(Note::Warning(verdict(&recovery).into()));
     }
     if recovery.is_unfinished {

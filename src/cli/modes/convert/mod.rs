@@ -9,7 +9,6 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::Result;
 use bwz::unstable::base::Meter;
 use bwz::unstable::stream::{self, STACK};
 use bwz::{Error, Format};
@@ -24,7 +23,7 @@ use crate::cli::files::walk::Item;
 use crate::cli::os;
 use crate::cli::reporting::progress::{DELAY, Progress};
 use crate::cli::reporting::{Reporter, Verbosity};
-use task::{Completion, Task};
+use task::{Completion, Converter};
 
 /// An input up to this size is taken to be one block, where its block size is not known.
 const SMALL: u64 = 1 << 20;
@@ -51,22 +50,13 @@ pub fn run(conversion: Conversion, items: Vec<Item>, settings: Settings, reporte
         let len = item.len.filter(|&len| item.path.is_some() && Some(len) <= most);
         (item, len)
     });
-    let context = Arc::new((conversion, settings, meter));
-    let shared = Arc::clone(&context);
+    let converter = Arc::new(Converter { conversion, settings, meter });
+    let shared = Arc::clone(&converter);
     let attempt = move |item: &Item| {
-        let (conversion, settings, meter) = &*shared;
-        let (notes, result) = Task {
-            conversion,
-            settings,
-            options: &share,
-            meter,
-            reporter: None,
-            notes: Vec::new(),
-        }
-        .run(item);
+        let (notes, result) = shared.run(item, &share, None);
         let held = match &result {
-            Ok(Completion::Print { bytes, .. }) => bytes.len(),
-            Err(error) if deserves_a_run_alone(error, settings) => return None,
+            Ok(Completion::Print(bytes)) => bytes.len(),
+            Err(error) if deserves_a_run_alone(error, &shared.settings) => return None,
             _ => 0,
         };
         Some(Shared { done: (notes, result), held })
@@ -76,11 +66,19 @@ pub fn run(conversion: Conversion, items: Vec<Item>, settings: Settings, reporte
             let (notes, result) = done.unwrap_or_else(|| {
                 // This may take long, and finished files should not wait for it.
                 batch.commit(reporter);
-                let ((conversion, settings, meter), reporter) = (&*context, Some(&mut *reporter));
-                Task { conversion, settings, options: &whole, meter, reporter, notes: Vec::new() }
-                    .run(&item)
+                converter.run(&item, &whole, Some(reporter))
             });
-            settle(Notice { shown: item.shown(), notes }, result, &mut batch, reporter);
+            let shown = item.shown();
+            match result {
+                Ok(Completion::Commit(pending)) => {
+                    batch.push(Notice { shown, notes }, *pending, reporter);
+                }
+                Ok(Completion::Print(bytes)) => {
+                    let printed = output::print_data(&bytes, converter.settings.sparse);
+                    reporter.conclude(&shown, printed.map(|()| notes));
+                }
+                result => reporter.conclude(&shown, result.map(|_| notes)),
+            }
             os::stop_if_asked();
             ControlFlow::Continue(())
         });
@@ -95,21 +93,6 @@ fn deserves_a_run_alone(error: &anyhow::Error, settings: &Settings) -> bool {
             error.downcast_ref(),
             Some(Error::MemoryLimit { .. } | Error::OutOfMemory { .. })
         )
-}
-
-fn settle(
-    notice: Notice,
-    result: Result<Completion>,
-    batch: &mut CommitBatch,
-    reporter: &mut Reporter,
-) {
-    let result = match result {
-        Ok(Completion::Commit(pending)) => return batch.push(notice, *pending, reporter),
-        Ok(Completion::Print { bytes, sparse }) => output::print_data(&bytes, sparse),
-        Ok(Completion::Nothing) => Ok(()),
-        Err(error) => Err(error),
-    };
-    reporter.conclude(&notice.shown, result.map(|()| notice.notes));
 }
 
 /// The length up to which an input gets one thread; `None` if each gets them all.

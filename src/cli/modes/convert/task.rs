@@ -11,7 +11,7 @@ use bwz::unstable::stream;
 use bwz::{Decoder, Error, Format, Options};
 
 use super::damage;
-use crate::cli::arguments::settings::{Conversion, Destination, Settings};
+use crate::cli::arguments::settings::{Conversion, Conversion::*, Destination, Settings};
 use crate::cli::files::commit::Pending;
 use crate::cli::files::input::Input;
 use crate::cli::files::output::{Output, Written};
@@ -22,50 +22,66 @@ use crate::cli::os;
 use crate::cli::reporting::{Note, Reporter, Verbosity};
 use crate::cli::text::{name, size};
 
-pub struct Task<'a> {
-    pub conversion: &'a Conversion,
-    pub settings: &'a Settings,
+/// What the tasks of a run share.
+pub struct Converter {
+    pub conversion: Conversion,
+    pub settings: Settings,
+    pub meter: Meter,
+}
+
+struct Task<'a> {
+    conversion: &'a Conversion,
+    settings: &'a Settings,
+    meter: &'a Meter,
     /// This task's share of the threads and the memory.
-    pub options: &'a Options,
-    pub meter: &'a Meter,
+    options: &'a Options,
     /// Absent if other tasks run meanwhile, so that this one must wait its turn to print.
-    pub reporter: Option<&'a mut Reporter>,
-    pub notes: Vec<Note>,
+    reporter: Option<&'a mut Reporter>,
+    /// `None` for standard input.
+    path: Option<&'a Path>,
+    notes: Vec<Note>,
 }
 
 /// What is left to do about an input.
 pub enum Completion {
     Nothing,
-    /// These bytes are to go to standard output, with holes if it is to be `sparse`.
-    Print {
-        bytes: Vec<u8>,
-        sparse: bool,
-    },
+    /// These bytes are to go to standard output.
+    Print(Vec<u8>),
     /// The output is to be flushed and named, and the input perhaps deleted.
     Commit(Box<Pending>),
 }
 
-impl Task<'_> {
+impl Converter {
     /// Processes `item`. The notes count only if that succeeds.
-    pub fn run(mut self, item: &Item) -> (Vec<Note>, Result<Completion>) {
-        let result = self.process(item.path.as_deref());
-        (self.notes, result)
+    pub fn run(
+        &self,
+        item: &Item,
+        options: &Options,
+        reporter: Option<&mut Reporter>,
+    ) -> (Vec<Note>, Result<Completion>) {
+        let Self { conversion, settings, meter } = self;
+        let path = item.path.as_deref();
+        let mut task =
+            Task { conversion, settings, meter, options, reporter, path, notes: Vec::new() };
+        let result = task.process();
+        (task.notes, result)
     }
+}
 
-    fn process(&mut self, path: Option<&Path>) -> Result<Completion> {
+impl Task<'_> {
+    fn process(&mut self) -> Result<Completion> {
         let started = Instant::now();
-        let mut input = Input::open(path, self.settings)?;
-        let mut output = self.open_output(path, &mut input)?;
+        let mut input = Input::open(self.path, self.settings)?;
+        let mut output = self.open_output(&mut input)?;
         if self.settings.sparse {
             output.allow_holes();
         }
-        let converted = self.convert(path, &mut input, &mut output).or_else(|error| {
+        let converted = self.convert(&mut input, &mut output).or_else(|error| {
             // The whole blocks of an unfinished archive are all that it holds, but less than an older file may.
             match (error.downcast_ref(), self.conversion) {
-                (
-                    Some(Error::Unfinished { is_cut: false, .. }),
-                    Conversion::Decompress | Conversion::Extract(_),
-                ) if output.count > 0 && !output.replaces() => {
+                (Some(Error::Unfinished { is_cut: false, .. }), Decompress | Extract(_))
+                    if output.count > 0 && !output.replaces() =>
+                {
                     let kept = input.original.take().map_or("", |_| ", and the input is kept");
                     self.notes
                         .push(Note::Loss(format!("{error}; its whole blocks are written{kept}")));
@@ -78,7 +94,7 @@ impl Task<'_> {
         let ended = output.end_holes();
         converted.and(ended.map_err(Into::into))?;
 
-        let is_in_place = matches!(self.conversion, Conversion::Repair | Conversion::Index)
+        let is_in_place = matches!(self.conversion, Repair | Index)
             && self.settings.destination == Destination::Beside;
         ensure!(
             !(is_in_place && input.has_changed()),
@@ -87,7 +103,7 @@ impl Task<'_> {
         if input.original.is_none() && input.has_changed() {
             self.warn("changed while it was being read".into());
         }
-        let warnings = output.copy_attributes(path.and(input.attributes()));
+        let warnings = output.copy_attributes(self.path.and(input.attributes()));
         self.notes.extend(warnings.into_iter().map(Note::Warning));
         if self.settings.verbosity == Verbosity::Verbose {
             let figures = self.figures(input.count, output.count, started);
@@ -95,7 +111,7 @@ impl Task<'_> {
         }
         Ok(match output.finish()? {
             Written::Done => Completion::Nothing,
-            Written::Held(bytes) => Completion::Print { bytes, sparse: self.settings.sparse },
+            Written::Held(bytes) => Completion::Print(bytes),
             Written::Staged(output) => {
                 let pending = Pending { output, original: input.original };
                 if pending.destroys() {
@@ -111,24 +127,21 @@ impl Task<'_> {
         self.notes.push(Note::Warning(text));
     }
 
-    fn open_output(&mut self, path: Option<&Path>, input: &mut Input) -> Result<Output> {
-        let settings = self.settings;
-        if *self.conversion == Conversion::Compress && settings.destination != Destination::Stdout {
+    fn open_output(&mut self, input: &mut Input) -> Result<Output> {
+        let Self { settings, path, .. } = *self;
+        if *self.conversion == Compress && settings.destination != Destination::Stdout {
             ensure!(
                 settings.force || path.and_then(name::format_of).is_none(),
                 "already has the suffix of an archive; use -f to compress it again"
             );
         }
-        if *self.conversion == Conversion::Index {
+        if *self.conversion == Index {
             let path = path.filter(|_| input.is_seekable());
             let index =
                 name::of_index(path.context("only a named, regular file can have an index")?);
             // An index is never the only copy of anything, so an older one is simply replaced.
-            return Output::file(
-                &index,
-                &input.metadata,
-                &Settings { force: true, ..settings.clone() },
-            );
+            let forcing = Settings { force: true, ..settings.clone() };
+            return Output::file(&index, &input.metadata, &forcing);
         }
         match (&settings.destination, path) {
             (Destination::Nowhere, _) => Ok(Output::nowhere()),
@@ -137,7 +150,7 @@ impl Task<'_> {
                 Ok(if self.reporter.is_none() { stdout.held() } else { stdout })
             }
             (Destination::File(file), _) => Output::file(file, &input.metadata, settings),
-            (Destination::Beside, Some(path)) if *self.conversion == Conversion::Repair => {
+            (Destination::Beside, Some(path)) if *self.conversion == Repair => {
                 damage::in_place(path, input, settings.force)
             }
             (Destination::Beside, Some(path)) => {
@@ -147,7 +160,7 @@ impl Task<'_> {
     }
 
     fn name_beside(&mut self, path: &Path) -> PathBuf {
-        if *self.conversion == Conversion::Compress {
+        if *self.conversion == Compress {
             return name::extended(path, &self.settings.format.to_string());
         }
         name::original(path).unwrap_or_else(|| {
@@ -157,56 +170,45 @@ impl Task<'_> {
         })
     }
 
-    fn convert(
-        &mut self,
-        path: Option<&Path>,
-        input: &mut Input,
-        output: &mut Output,
-    ) -> Result<()> {
-        let options = self.options;
+    fn convert(&mut self, input: &mut Input, output: &mut Output) -> Result<()> {
+        let Self { options, path, .. } = *self;
         match self.conversion {
-            Conversion::Compress => self.compress(path, input, output),
-            Conversion::Decompress | Conversion::Test => {
+            Compress => self.compress(input, output),
+            Decompress | Test => {
                 self.decompress(input, output).map_err(|error| input.explain(error))
             }
-            Conversion::Extract(range) => {
+            Extract(range) => {
+                let range = range.clone();
                 let extracted = match input.catalog(path, false, &mut self.notes)? {
-                    Some(catalog) => {
-                        stream::extract_listed(&catalog, range.clone(), output, options)
-                    }
+                    Some(catalog) => stream::extract_listed(&catalog, range, output, options),
                     // Another format, or a file that has lost its end: the range may still be whole.
                     None => {
                         input.read_apart();
-                        stream::extract(
-                            &mut Source::new(&mut *input),
-                            range.clone(),
-                            output,
-                            options,
-                        )
+                        stream::extract(&mut Source::new(&mut *input), range, output, options)
                     }
                 };
                 let ignored_tail = extracted.map_err(|error| input.explain(error))?;
                 self.notes.extend(ignored_tail.map(|position| Note::ignored_tail(position, "")));
                 Ok(())
             }
-            Conversion::Fetch(paths) => {
+            Fetch(paths) => {
                 members::fetch((input, path), paths, output, self.settings, &mut self.notes)
             }
-            Conversion::Index => {
+            Index => {
                 input.meter = self.meter_for(Format::Bz2);
                 let (stamp, out) = (os::stamp(&input.metadata), &mut BufWriter::new(output));
                 let ignored_tail = stream::write_index(input, stamp, out, options)?;
                 self.notes.extend(ignored_tail.map(|position| Note::ignored_tail(position, "")));
                 Ok(out.flush()?)
             }
-            Conversion::Recover { pad } => {
+            Recover { pad } => {
                 let mut note = |note: Note| match &mut self.reporter {
                     Some(reporter) => reporter.note(&name::of_input(path), &note),
                     None => self.notes.push(note),
                 };
                 damage::recover((input, path), output, *pad, options, &mut note)
             }
-            Conversion::Repair => {
+            Repair => {
                 let is_in_place =
                     path.is_some() && self.settings.destination == Destination::Beside;
                 damage::repair(input, output, is_in_place, options)
@@ -220,15 +222,15 @@ impl Task<'_> {
         (format != Format::Bwz).then(|| self.meter.clone())
     }
 
-    fn compress(&self, path: Option<&Path>, input: &mut Input, output: &mut Output) -> Result<()> {
+    fn compress(&self, input: &mut Input, output: &mut Output) -> Result<()> {
         // A file that is to be replaced by its archive is no log.
         let is_replaced =
             self.settings.destination == Destination::Beside && input.metadata.is_file();
-        if self.settings.is_live && !(is_replaced && path.is_some()) {
+        if self.settings.is_live && !(is_replaced && self.path.is_some()) {
             temporary::watch_signals();
             os::defer_stop();
             // What cannot be copied is reported at the end, when it is tried again.
-            output.copy_attributes(path.and(input.attributes()));
+            output.copy_attributes(self.path.and(input.attributes()));
             output.publish()?;
             input.read_until_stopped().context("cannot read")?;
         } else {
@@ -272,19 +274,16 @@ impl Task<'_> {
     }
 
     fn figures(&self, read: u64, written: u64, started: Instant) -> String {
-        if matches!(
-            self.conversion,
-            Conversion::Repair | Conversion::Extract(_) | Conversion::Fetch(_) | Conversion::Index
-        ) {
-            return format!("{written} bytes in {:.1} s", started.elapsed().as_secs_f64());
-        }
-        let (original, compressed) = if *self.conversion == Conversion::Compress {
-            (read, written)
-        } else {
-            (written, read)
+        let seconds = started.elapsed().as_secs_f64();
+        let (verdict, original, compressed) = match self.conversion {
+            Compress => ("", read, written),
+            Decompress | Recover { .. } => ("", written, read),
+            Test => ("ok, ", written, read),
+            Repair | Extract(_) | Fetch(_) | Index => {
+                return format!("{written} bytes in {seconds:.1} s");
+            }
         };
-        let speed: f64 = original as f64 / 1e6 / started.elapsed().as_secs_f64();
-        let verdict = if *self.conversion == Conversion::Test { "ok, " } else { "" };
+        let speed = original as f64 / 1e6 / seconds;
         let ratio = size::ratio(original, compressed);
         format!("{verdict}{read} -> {written} bytes, ratio {ratio}, {speed:.1} MB/s")
     }

@@ -1,10 +1,13 @@
 //! The flags that follow `--grep`, as typed. Their doc comments are the help text.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use bstr::ByteSlice;
 use clap::{ArgAction, Command, CommandFactory, FromArgMatches, Parser, ValueEnum};
 
+use crate::cli::arguments::flags::takes_value;
 use crate::cli::text::size;
 
 const PATTERNS: &str = "Search patterns";
@@ -214,43 +217,38 @@ pub fn definition() -> Command {
 pub fn parse(words: &[OsString]) -> Result<Args, clap::Error> {
     let matches = definition().try_get_matches_from(respell(words, &definition()))?;
     let args = Args::from_arg_matches(&matches)?;
-    let mut globs = Vec::new();
+    let mut globs = BTreeMap::new();
     for (id, patterns) in [("include", &args.include), ("exclude", &args.exclude)] {
-        let places = matches.indices_of(id).into_iter().flatten();
-        globs.extend(
-            places.zip(patterns).map(|(place, glob)| (place, (glob.clone(), id == "include"))),
-        );
+        for (place, glob) in matches.indices_of(id).into_iter().flatten().zip(patterns) {
+            globs.insert(place, (glob.clone(), id == "include"));
+        }
     }
-    globs.sort_unstable();
-    Ok(Args { globs: globs.into_iter().map(|(_, glob)| glob).collect(), ..args })
+    Ok(Args { globs: globs.into_values().collect(), ..args })
 }
 
 /// Spells two things as clap knows them: `-5` is `-C 5`, and the `=` of `-e=x` is part of the value.
 fn respell(mut words: &[OsString], command: &Command) -> Vec<OsString> {
-    let with_value = || {
-        (command.get_arguments())
-            .filter(|flag| flag.get_action().takes_values() && !flag.is_require_equals_set())
-    };
     let mut spelled: Vec<OsString> = Vec::new();
     while let Some(word) = words.split_off_first() {
         let value_follows = match word.as_encoded_bytes() {
             b"--" => return [&spelled, std::slice::from_ref(word), words].concat(),
             [b'-', b'-', name @ ..] => {
                 spelled.push(word.clone());
-                with_value().any(|flag| flag.get_long().is_some_and(|long| long.as_bytes() == name))
+                takes_value(command, |flag| flag.get_long().map(str::as_bytes) == Some(name))
             }
             [b'-', letters @ ..] if !letters.is_empty() => {
-                let takes_value =
-                    |&letter: &u8| with_value().any(|flag| flag.get_short() == Some(letter.into()));
-                let len = letters.iter().position(takes_value).map_or(letters.len(), |at| at + 1);
+                let has_value = |&letter: &u8| {
+                    takes_value(command, |flag| flag.get_short() == Some(letter.into()))
+                };
+                let len = letters.iter().position(has_value).map_or(letters.len(), |at| at + 1);
                 let (flags, value) = letters.split_at(len);
                 for run in flags.chunk_by(|one, next| one.is_ascii_digit() == next.is_ascii_digit())
                 {
                     let dash = if run[0].is_ascii_digit() { "-C" } else { "-" };
                     spelled.push(format!("{dash}{}", String::from_utf8_lossy(run)).into());
                 }
-                spelled.extend((!value.is_empty()).then(|| to_word(value)));
-                value.is_empty() && flags.last().is_some_and(takes_value)
+                spelled.extend((!value.is_empty()).then(|| value.to_os_str_lossy().into_owned()));
+                value.is_empty() && flags.last().is_some_and(has_value)
             }
             _ => {
                 spelled.push(word.clone());
@@ -262,8 +260,4 @@ fn respell(mut words: &[OsString], command: &Command) -> Vec<OsString> {
         }
     }
     spelled
-}
-
-fn to_word(bytes: &[u8]) -> OsString {
-    bstr::ByteSlice::to_os_str_lossy(bytes).into_owned()
 }

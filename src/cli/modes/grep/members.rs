@@ -9,17 +9,17 @@ use bwz::unstable::search::{self, Failure, MemberSink, Search, Tail};
 use bwz::{Error, Options};
 
 use super::globs::Verdict;
+use super::print::Printer;
 use super::targets::Target;
-use super::task::Job;
-use super::{Run, say};
-use crate::cli::files::{catalog, input};
+use super::{Run, say, task};
+use crate::cli::files::catalog;
 use crate::cli::text::name;
 
 /// Searches the members of `target`. An error is one of the output.
 pub fn search(run: &mut Run, target: &Target, options: &Options) -> io::Result<()> {
-    let (job, had_selected) = (run.job, std::mem::take(&mut run.has_selected));
+    let had_selected = std::mem::take(&mut run.has_selected);
     let mut members = Members { run, target, output: Ok(()) };
-    let searched = read(job, target, options, &mut members);
+    let searched = read(&mut members, options);
     members.output?;
     match searched {
         Ok(tail) => run.warn_of(&target.name, tail, run.has_selected),
@@ -29,25 +29,17 @@ pub fn search(run: &mut Run, target: &Target, options: &Options) -> io::Result<(
     Ok(())
 }
 
-fn read(
-    job: &Job,
-    target: &Target,
-    options: &Options,
-    members: &mut Members,
-) -> Result<Option<Tail>, Failure> {
-    let (file, metadata) = job.open(target).map_err(Error::Io)?;
+fn read(members: &mut Members, options: &Options) -> Result<Option<Tail>, Failure> {
+    let (plan, target) = (members.run.plan, members.target);
+    let (file, metadata) = task::open(plan, target).map_err(Error::Io)?;
     if metadata.is_dir() {
-        return Err(Error::Io(io::Error::other("is a folder; use -r for the files in it")).into());
+        return Err(task::folder_failure());
     }
     let mut warn = |warning: String| say(&target.name, warning);
     let catalog = catalog::open(&file, &metadata, target.path.as_deref(), true, &mut warn)?;
-    let mut reader: Box<dyn Read> = match input::feed(&file, &metadata) {
-        Some(feed) => Box::new(feed),
-        None => Box::new(input::Blocking(file)),
-    };
-    let input = (&mut *reader as &mut dyn Read, target.file_name());
-    let wanted = |name: &[u8]| job.plan.globs.wants_member(name);
-    search::search_members(input, catalog.as_ref(), &wanted, &job.plan.query, options, members)
+    let input = (&mut *task::reader(file, &metadata) as &mut dyn Read, target.file_name());
+    let wanted = |name: &[u8]| plan.globs.wants_member(name);
+    search::search_members(input, catalog.as_ref(), &wanted, &plan.query, options, members)
 }
 
 struct Members<'a, 'b> {
@@ -59,7 +51,7 @@ struct Members<'a, 'b> {
 impl MemberSink for Members<'_, '_> {
     fn take(&mut self, member: Option<&[u8]>, search: &mut Search) -> ControlFlow<()> {
         let Self { run, target, .. } = self;
-        let plan = &run.job.plan;
+        let plan = run.plan;
         let mut target = (*target).clone();
         if let Some(member) = member {
             let mut name = target.name.into_os_string();
@@ -70,7 +62,8 @@ impl MemberSink for Members<'_, '_> {
         {
             return ControlFlow::Break(());
         }
-        let done = run.job.print(&target, run.has_group, &mut run.out, |printer| search(printer));
+        let done =
+            Printer::new(plan, &target, run.has_group, &mut run.out).run(|sink| search(sink));
         self.output = run.conclude(&target.name, done);
         if self.output.is_err() || self.run.is_answered() {
             ControlFlow::Break(())

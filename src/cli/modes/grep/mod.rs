@@ -31,12 +31,12 @@ use bwz::{Error, Options};
 
 use super::schedule::{self, JOB_FILES, Shared, Sharing};
 use crate::cli::files::output::{self, Output, Written};
+use crate::cli::reporting;
 use crate::cli::text::name;
-use crate::cli::{os, reporting};
 use plan::{Plan, Report};
+use print::{Done, Printer};
 use programs::ProgramFailure;
 use targets::Found;
-use task::{Done, Job};
 
 /// A file up to this long has too few blocks to keep several threads busy.
 const SMALL_LEN: u64 = 2 << 20;
@@ -70,13 +70,8 @@ fn run(plan: Plan) -> Result<Status> {
     if plan.is_futile {
         return Ok(Status::NoneSelected);
     }
-    let output = os::duplicate(io::stdout())
-        .and_then(|file| os::examine(&file))
-        .ok()
-        .filter(os::Metadata::is_file);
-    let job = Arc::new(Job { plan, output });
     let mut run = Run {
-        job: &job,
+        plan: &Arc::new(plan),
         out: BufWriter::with_capacity(BUFFER_LEN, Output::stdout()?),
         has_group: false,
         has_selected: false,
@@ -95,7 +90,7 @@ fn run(plan: Plan) -> Result<Status> {
 
 /// The searches of all inputs. An error from its methods is one of the output.
 struct Run<'a> {
-    job: &'a Arc<Job>,
+    plan: &'a Arc<Plan>,
     out: BufWriter<Output>,
     has_group: bool,
     has_selected: bool,
@@ -104,16 +99,16 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn search_all(&mut self) -> io::Result<()> {
-        let plan: &Plan = &self.job.plan;
+        let plan = self.plan;
         let threads = (plan.threads as u64).min(plan.memory_limit / LEAST_SHARE) as usize;
-        let share = stream::reading_on(Options::new())
-            .threads(1)
-            .memory_limit(plan.memory_limit / threads.max(1) as u64);
-        let job = Arc::clone(self.job);
+        let share = options(1, plan.memory_limit / threads.max(1) as u64);
+        let shared = Arc::clone(plan);
         // Any failure, be it for want of memory or of room for the output, is left to a second search.
         let attempt = move |entry: &Found| {
+            let target = entry.as_ref().ok()?;
             let mut out = Output::nowhere().held();
-            let done = job.run(entry.as_ref().ok()?, &share, false, &mut out);
+            let done = Printer::new(&shared, target, false, &mut out)
+                .run(|printer| task::search(&shared, target, &share, printer));
             let Ok(Written::Held(bytes)) = out.finish() else { return None };
             done.result.is_ok().then_some(Shared { held: bytes.len(), done: (done, bytes) })
         };
@@ -133,7 +128,7 @@ impl Run<'_> {
     }
 
     fn is_answered(&self) -> bool {
-        self.has_selected && self.job.plan.report == Report::Nothing
+        self.has_selected && self.plan.report == Report::Nothing
     }
 
     /// Prints the output of a search beside others, or else searches `entry` alone.
@@ -143,17 +138,16 @@ impl Run<'_> {
             Err((place, cause)) => return self.fail(&place, Error::Io(cause).into()),
         };
         let Some((done, bytes)) = shared else {
-            let Plan { threads, memory_limit, .. } = self.job.plan;
-            let options =
-                stream::reading_on(Options::new()).threads(threads).memory_limit(memory_limit);
-            if self.job.plan.args.members {
+            let options = options(self.plan.threads, self.plan.memory_limit);
+            if self.plan.args.members {
                 return members::search(self, &target, &options);
             }
-            let done = self.job.run(&target, &options, self.has_group, &mut self.out);
+            let done = Printer::new(self.plan, &target, self.has_group, &mut self.out)
+                .run(|printer| task::search(self.plan, &target, &options, printer));
             return self.conclude(&target.name, done);
         };
         if self.has_group && done.has_group {
-            print::separate(&self.job.plan, &mut self.out)?;
+            print::separate(self.plan, &mut self.out)?;
         }
         self.out.write_all(&bytes)?;
         self.conclude(&target.name, done)
@@ -168,7 +162,7 @@ impl Run<'_> {
         };
         self.has_selected |= selected > 0;
         self.has_group |= withheld;
-        if withheld && self.job.plan.query.binary == Binary::Withhold {
+        if withheld && self.plan.query.binary == Binary::Withhold {
             say(name, "binary file matches");
         }
         self.warn_of(name, tail, selected > 0);
@@ -194,8 +188,7 @@ impl Run<'_> {
         self.has_trouble = true;
         match failure {
             Failure::Output(error) => return Err(error),
-            Failure::Input(error) if self.job.plan.args.no_messages && is_of_the_system(&error) => {
-            }
+            Failure::Input(error) if self.plan.args.no_messages && is_of_the_system(&error) => {}
             Failure::Input(error) => {
                 let error: anyhow::Error = error.into();
                 say(name, format!("{error}{}", reporting::way_out(&error)));
@@ -204,6 +197,10 @@ impl Run<'_> {
         }
         Ok(())
     }
+}
+
+fn options(threads: usize, memory_limit: u64) -> Options {
+    stream::reading_on(Options::new()).threads(threads).memory_limit(memory_limit)
 }
 
 fn say(file: &Path, message: impl std::fmt::Display) {

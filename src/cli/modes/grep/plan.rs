@@ -45,6 +45,8 @@ pub struct Plan {
     /// What goes between groups of lines.
     pub separator: Option<Vec<u8>>,
     pub colors: Colors,
+    /// Standard output, if it is a file in which a search would find its own lines, without end.
+    pub output: Option<os::Metadata>,
     pub threads: usize,
     pub memory_limit: u64,
 }
@@ -52,6 +54,7 @@ pub struct Plan {
 impl Plan {
     pub fn new(mut args: Args, is_bzgrep: bool) -> Result<Self> {
         ensure!(!args.perl_regexp, "Perl's regular expressions (-P) are not supported; try -E");
+        args.recursive |= args.dereference_recursive;
         let patterns = take_patterns(&mut args)?;
         let dialect = dialect(&args, &patterns);
         let report = match args {
@@ -71,6 +74,8 @@ impl Plan {
         };
         let has_context = args.context.or(args.before_context).or(args.after_context).is_some();
         let separator: OsString = args.group_separator.take().unwrap_or_else(|| "--".into());
+        let prints_many_lines = report == Report::Lines && query.max_count > 1;
+        let output = os::duplicate(io::stdout()).and_then(|file| os::examine(&file));
         Ok(Self {
             files: args.operands.drain(..).map(|name| find(name.into(), is_bzgrep)).collect(),
             globs: Globs::new(&args)?,
@@ -81,6 +86,7 @@ impl Plan {
             separator: (has_context && !args.no_group_separator)
                 .then(|| separator.into_encoded_bytes()),
             colors: colors(&args),
+            output: output.ok().filter(|output| prints_many_lines && output.is_file()),
             threads: settings::threads(args.threads)?,
             memory_limit: resources::memory_limit(args.memory_limit),
             query,
@@ -135,14 +141,10 @@ fn read(path: &Path) -> Result<Vec<u8>> {
 }
 
 fn dialect(args: &Args, patterns: &[Vec<u8>]) -> Dialect {
-    let is_utf8 = match settings::locale_is_utf8() {
-        Some(is_utf8) => is_utf8,
-        // Whoever asks for `é` in either case does not mean the C locale, unless they say so.
-        None => {
-            let is_unicode = |text: &Vec<u8>| !text.is_ascii() && str::from_utf8(text).is_ok();
-            args.ignore_case && patterns.iter().any(is_unicode)
-        }
-    };
+    // Whoever asks for `é` in either case does not mean the C locale, unless they say so.
+    let is_unicode = |text: &Vec<u8>| !text.is_ascii() && str::from_utf8(text).is_ok();
+    let is_utf8 = settings::locale_is_utf8()
+        .unwrap_or_else(|| args.ignore_case && patterns.iter().any(is_unicode));
     Dialect {
         syntax: match args {
             Args { extended_regexp: true, .. } => Syntax::Extended,
@@ -166,17 +168,13 @@ fn query(args: &Args, pattern: Pattern, report: Report) -> Query {
     Query {
         pattern: pattern.into(),
         invert: args.invert_match,
-        max_count: if matches!(report, Report::Lines | Report::Count) {
-            asked
-        } else {
-            asked.min(1)
+        max_count: match report {
+            Report::Lines | Report::Count => asked,
+            Report::Name { .. } | Report::Nothing => asked.min(1),
         },
-        binary: match args {
-            Args { text: true, .. } | Args { binary_files: Some(BinaryFiles::Text), .. } => {
-                Binary::Text
-            }
-            Args { skip_binary: true, .. }
-            | Args { binary_files: Some(BinaryFiles::WithoutMatch), .. } => Binary::Skip,
+        binary: match (args.text, args.skip_binary, args.binary_files) {
+            (true, _, _) | (_, _, Some(BinaryFiles::Text)) => Binary::Text,
+            (_, true, _) | (_, _, Some(BinaryFiles::WithoutMatch)) => Binary::Skip,
             _ => Binary::Withhold,
         },
         lines: (report == Report::Lines).then(|| Lines {

@@ -5,10 +5,11 @@
 
 use std::io::{self, Write};
 
-use bwz::unstable::search::{Line, Sink};
+use bwz::unstable::search::{Failure, Line, Outcome, Sink, Tail};
 
 use super::colors::{LinePaints, Paint};
 use super::plan::{Plan, Report};
+use super::targets::Target;
 
 pub struct Printer<'a, W> {
     plan: &'a Plan,
@@ -17,14 +18,36 @@ pub struct Printer<'a, W> {
     /// Whether lines and counts begin with the name.
     shows_name: bool,
     /// Whether the next group of lines follows another.
-    pub follows_a_group: bool,
+    follows_a_group: bool,
     /// Whether anything was left out for not being UTF-8.
-    pub withheld: bool,
+    withheld: bool,
+}
+
+/// How the search of one input has ended.
+pub struct Done {
+    pub result: Result<Outcome, Failure>,
+    /// Whether a group of lines has been printed, by this search or one that it follows.
+    pub has_group: bool,
 }
 
 impl<'a, W: Write> Printer<'a, W> {
-    pub fn new(plan: &'a Plan, name: &'a [u8], shows_name: bool, out: &'a mut W) -> Self {
-        Self { plan, out, name, shows_name, follows_a_group: false, withheld: false }
+    pub fn new(plan: &'a Plan, target: &'a Target, follows_a_group: bool, out: &'a mut W) -> Self {
+        let name = target.name.as_os_str().as_encoded_bytes();
+        Self { plan, out, name, shows_name: target.shows_name, follows_a_group, withheld: false }
+    }
+
+    /// Prints the lines that `search` finds, and then the count or the name.
+    pub fn run(mut self, search: impl FnOnce(&mut Self) -> Result<Outcome, Failure>) -> Done {
+        let result = search(&mut self).and_then(|outcome| {
+            // Of an unfinished archive, it is not known that it has no such line.
+            if !matches!(outcome.tail, Some(Tail::Unfinished(_)))
+                || self.plan.report != (Report::Name { if_selected: false })
+            {
+                self.conclude(outcome.selected).map_err(Failure::Output)?;
+            }
+            Ok(Outcome { withheld: outcome.withheld || self.withheld, ..outcome })
+        });
+        Done { result, has_group: self.follows_a_group }
     }
 
     /// Prints the count or the name, where the plan has one, for a file with `selected` lines.

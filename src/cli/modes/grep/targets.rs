@@ -35,14 +35,10 @@ pub type Found = Result<Target, (PathBuf, io::Error)>;
 /// The inputs, in order. Those of a folder are in the order of their names.
 pub fn of(plan: &Plan) -> Box<dyn Iterator<Item = Found> + '_> {
     match &plan.files[..] {
-        [] if is_recursive(plan) => Box::new(walk(Path::new("."), plan)),
+        [] if plan.args.recursive => Box::new(walk(Path::new("."), plan)),
         [] => named(Path::new("-"), plan),
         paths => Box::new(paths.iter().flat_map(|path| named(path, plan))),
     }
-}
-
-fn is_recursive(plan: &Plan) -> bool {
-    plan.args.recursive || plan.args.dereference_recursive
 }
 
 /// With `--members`, a file that is not included may yet be a tar whose members are.
@@ -62,7 +58,7 @@ fn named<'a>(path: &Path, plan: &'a Plan) -> Box<dyn Iterator<Item = Found> + 'a
         Target { path: None, name, shows_name, len: None }
     } else if is_skipped(path.as_os_str(), path.is_dir(), plan) && path.exists() {
         return Box::new(iter::empty());
-    } else if is_recursive(plan) && path.is_dir() {
+    } else if plan.args.recursive && path.is_dir() {
         return Box::new(walk(path, plan));
     } else {
         let len = os::metadata(path).ok().filter(Metadata::is_file).map(|it| it.len());

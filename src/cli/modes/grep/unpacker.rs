@@ -62,7 +62,8 @@ struct Running {
     child: Child,
     /// To the thread that writes; `None` once the input has ended.
     chunks: Option<SyncSender<Vec<u8>>>,
-    unsent: Option<Vec<u8>>,
+    /// A chunk for which there was no room, unless it is empty.
+    unsent: Vec<u8>,
     /// Why the input has ended early. That is told after the output, so that no line is lost.
     input_error: Option<io::Error>,
     /// The program's end of its input. While it is open here too, a write cannot raise SIGPIPE.
@@ -90,7 +91,7 @@ impl Running {
         Ok(Self {
             child,
             chunks: Some(chunks),
-            unsent: None,
+            unsent: Vec::new(),
             input_error: None,
             far_end,
             output,
@@ -102,23 +103,20 @@ impl Running {
     /// Passes on as much of `input` as can go without waiting.
     fn supply(&mut self, input: &mut dyn Read) {
         while let Some(chunks) = &self.chunks {
-            let chunk = match self.unsent.take() {
-                Some(chunk) => chunk,
-                None => {
-                    let mut chunk = vec![0; CHUNK_LEN];
-                    match input.read(&mut chunk) {
-                        Err(error) if error.kind() == io::ErrorKind::WouldBlock => break,
-                        Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                        Err(error) => (chunk, self.input_error) = (Vec::new(), Some(error)),
-                        Ok(count) => chunk.truncate(count),
-                    }
-                    chunk
+            let mut chunk = std::mem::take(&mut self.unsent);
+            if chunk.is_empty() {
+                chunk = vec![0; CHUNK_LEN];
+                match input.read(&mut chunk) {
+                    Err(error) if error.kind() == io::ErrorKind::WouldBlock => break,
+                    Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                    Err(error) => (chunk, self.input_error) = (Vec::new(), Some(error)),
+                    Ok(count) => chunk.truncate(count),
                 }
-            };
+            }
             match (chunk.is_empty(), chunks.try_send(chunk)) {
                 (true, _) | (_, Err(TrySendError::Disconnected(_))) => self.chunks = None,
                 (_, Err(TrySendError::Full(chunk))) => {
-                    self.unsent = Some(chunk);
+                    self.unsent = chunk;
                     break;
                 }
                 (_, Ok(())) => {}

@@ -84,10 +84,7 @@ impl<W: Write> Lister<W> {
             }
             Style::Json => {
                 self.out.write_all(if self.count == 1 { b"[\n  " } else { b",\n  " })?;
-                Ok(serde_json::to_writer(
-                    &mut self.out,
-                    &json(item, member, head.map(Head::owner)),
-                )?)
+                Ok(serde_json::to_writer(&mut self.out, &json(item, member, head))?)
             }
         }
     }
@@ -127,7 +124,8 @@ impl<W: Write> Lister<W> {
     }
 }
 
-fn json(item: &Item, member: &Member, owner: Option<Owner>) -> JsonMember {
+fn json(item: &Item, member: &Member, head: Option<&Head>) -> JsonMember {
+    let owner = head.map(Head::owner);
     let text = |bytes: &[u8]| name::as_text(&bytes.to_path_lossy());
     JsonMember {
         file: item.path.as_deref().map_or("-".into(), name::as_text),

@@ -4,7 +4,7 @@ mod lister;
 
 use std::ffi::OsString;
 use std::io::{BufWriter, Write};
-use std::ops::ControlFlow;
+use std::ops::ControlFlow::{Break, Continue};
 use std::path::Path;
 
 use anyhow::Result;
@@ -29,20 +29,19 @@ fn with_tar<T>(
     path: Option<&Path>,
     replayed: u64,
     notes: &mut Vec<Note>,
-    work: impl FnOnce(&mut Tar<FileAt>) -> Result<(T, Leftovers), Error>,
+    work: impl FnOnce(&mut Tar<FileAt>) -> Result<T, Error>,
 ) -> Result<T> {
     let done = (|| match input.catalog(path, true, notes)?.filter(|it| it.members.is_some()) {
         Some(catalog) => work(&mut Tar::Listed(&catalog)),
         None => work(&mut Tar::Archive(&mut input.passes(replayed as usize)?)),
     })();
-    let (result, Leftovers { has_garbage, ignored_tail }) =
-        done.map_err(|error| input.explain(error))?;
-    notes.extend(
-        has_garbage
-            .then(|| Note::Warning("other bytes after the end of its tar are ignored".into())),
-    );
-    notes.extend(ignored_tail.map(|position| Note::ignored_tail(position, "")));
-    Ok(result)
+    done.map_err(|error| input.explain(error))
+}
+
+fn warnings(Leftovers { has_garbage, ignored_tail }: Leftovers) -> impl Iterator<Item = Note> {
+    let garbage = || Note::Warning("other bytes after the end of its tar are ignored".into());
+    let tail = ignored_tail.map(|position| Note::ignored_tail(position, ""));
+    has_garbage.then(garbage).into_iter().chain(tail)
 }
 
 /// Writes a tar of the members that `paths` name.
@@ -58,11 +57,10 @@ pub fn fetch(
     let asked = Vec::from_iter(meanings.iter().flatten().map(Vec::as_slice));
     let mut out = BufWriter::with_capacity(64 << 10, output);
     let replayed = MAX_REPLAYED.min(settings.memory_limit / 4);
-    let Fetched { found, dangling, .. } = with_tar(input, path, replayed, notes, |tar| {
-        let fetched = members::fetch(tar, &asked, &mut out, &settings.options)?;
-        let leftovers = fetched.leftovers;
-        Ok((fetched, leftovers))
+    let Fetched { found, dangling, leftovers } = with_tar(input, path, replayed, notes, |tar| {
+        members::fetch(tar, &asked, &mut out, &settings.options)
     })?;
+    notes.extend(warnings(leftovers));
     out.flush()?;
     let absent = paths.iter().zip(found.chunks(member_name::MEANINGS));
     let absent = absent.filter(|(_, found)| !found.contains(&true));
@@ -73,10 +71,9 @@ pub fn fetch(
     anyhow::ensure!(found.contains(&true), absent.join("; "));
     notes.extend(absent.into_iter().map(Note::Shortfall));
     notes.extend(dangling.links.iter().map(|link| Note::Loss(lacks_target(link))));
-    let unnamed = dangling.count - dangling.links.len() as u64;
-    notes.extend(
-        (unnamed > 0).then(|| Note::Loss(format!("hard links without a target: {unnamed} more"))),
-    );
+    if let more @ 1.. = dangling.count - dangling.links.len() as u64 {
+        notes.push(Note::Loss(format!("hard links without a target: {more} more")));
+    }
     Ok(())
 }
 
@@ -96,20 +93,14 @@ pub fn list(items: &[Item], settings: &Settings, reporter: &mut Reporter) -> Res
         let mut lacks_heads = false;
         let listed = Input::open(path, settings).and_then(|mut input| {
             with_tar(&mut input, path, 0, &mut notes, |tar| {
-                let leftovers =
-                    tar.visit(&settings.options, &mut |_| want, &mut |member, reader| {
-                        if member.kind != GLOBAL {
-                            let head = reader.map(|reader| reader.head());
-                            lacks_heads |= want == Want::Head && head.is_none();
-                            written = lister.write(item, member, head);
-                        }
-                        Ok(if written.is_ok() {
-                            ControlFlow::Continue(())
-                        } else {
-                            ControlFlow::Break(())
-                        })
-                    });
-                Ok(((), leftovers?))
+                tar.visit(&settings.options, &mut |_| want, &mut |member, reader| {
+                    if member.kind != GLOBAL {
+                        let head = reader.map(|reader| reader.head());
+                        lacks_heads |= want == Want::Head && head.is_none();
+                        written = lister.write(item, member, head);
+                    }
+                    Ok(if written.is_ok() { Continue(()) } else { Break(()) })
+                })
             })
         });
         written.and_then(|()| lister.flush())?;
@@ -118,7 +109,8 @@ pub fn list(items: &[Item], settings: &Settings, reporter: &mut Reporter) -> Res
                 "the headers of some members cannot be read, so they are listed without owners";
             reporter.note(&item.shown(), &Note::Warning(note.into()));
         }
-        reporter.conclude(&item.shown(), listed.map(|()| notes));
+        let notes = listed.map(|leftovers| notes.into_iter().chain(warnings(leftovers)).collect());
+        reporter.conclude(&item.shown(), notes);
     }
     lister.finish()?;
     stdout.finish().map(drop)

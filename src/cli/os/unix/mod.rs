@@ -16,7 +16,5 @@ pub use attributes::{Attributes, set_default_access};
 pub use files::*;
 pub use holes::*;
 pub use limits::*;
-pub use signals::{
-    defer_stop, is_stopping, on_ending_signal, stop_if_asked, yield_to_ending_signal,
-};
+pub use signals::*;
 pub use startup::prepare_process;
