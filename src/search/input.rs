@@ -40,7 +40,7 @@ pub fn search(
 ) -> Result<Outcome, Failure> {
     let layers = Layers::of(name, query, options);
     scan(query, options, sink, |text| {
-        let mut reading = Reading::new(query, options, text);
+        let mut reading = Reading::new(text);
         match input {
             Haystack::File(file) => {
                 let file = FileAt::new(file);
@@ -61,16 +61,6 @@ pub fn search(
     })
 }
 
-/// Searches `source`, from which all layers are off.
-pub(super) fn search_plain(
-    source: &mut AnySource,
-    query: &Query,
-    options: &Options,
-    sink: &mut dyn Sink,
-) -> Result<Outcome, Failure> {
-    scan(query, options, sink, |text| Reading::new(query, options, text).plain(source, 0))
-}
-
 /// Searches the text that `read` writes, which returns what it has left unread.
 pub(super) fn scan(
     query: &Query,
@@ -89,16 +79,14 @@ pub(super) fn scan(
         Err(halt) => Err(halt),
     };
     match ended {
-        Ok(tail) => Ok(Outcome { tail, ..text.scanner.outcome() }),
-        Err(Halt::Enough) => Ok(text.scanner.outcome()),
+        Ok(tail) => Ok(Outcome { tail, ..text.scanner.selector.outcome }),
+        Err(Halt::Enough) => Ok(text.scanner.selector.outcome),
         Err(Halt::Failed(failure)) => Err(failure),
     }
 }
 
 /// Writes the contents of an input to its `text`.
-struct Reading<'a, 'b> {
-    query: &'a Query,
-    options: &'a Options,
+pub(super) struct Reading<'a, 'b> {
     text: &'a mut Transcoder<'b>,
     /// The input, if it is a regular file.
     file: Option<FileAt>,
@@ -109,8 +97,8 @@ struct Reading<'a, 'b> {
 }
 
 impl<'a, 'b> Reading<'a, 'b> {
-    fn new(query: &'a Query, options: &'a Options, text: &'a mut Transcoder<'b>) -> Self {
-        Self { query, options, text, file: None, step: FILE_READ_LEN, is_live: false }
+    pub(super) fn new(text: &'a mut Transcoder<'b>) -> Self {
+        Self { text, file: None, step: FILE_READ_LEN, is_live: false }
     }
 }
 
@@ -136,17 +124,17 @@ impl Contents for Reading<'_, '_> {
     }
 
     fn bwz(&mut self, source: &mut AnySource, inner: Layers) -> Result<Option<Tail>, Halt> {
-        let Some(literals) = self.query.literals().filter(|_| !inner.are_named()) else {
+        let Some(literals) = inner.query.literals().filter(|_| !inner.are_named()) else {
             return inner.decode(source, self);
         };
         let file = self.file.take().filter(|_| inner.depth == 1);
         let archive = file.and_then(Archive::file).unwrap_or(Archive::Stream(source));
-        let mut original = Original::new(archive, literals, self.options);
+        let mut original = Original::new(archive, literals, inner.options);
         if !inner.are_absent(&original.start()) {
             // An index of compressed bytes says nothing of the text.
             return inner.peel(&mut Source::new(original), self);
         }
-        let context = self.query.lines.unwrap_or_default();
+        let context = inner.query.lines.unwrap_or_default();
         sieve::run(original, 0..u64::MAX, literals, context, self.text).map(|()| None)
     }
 }

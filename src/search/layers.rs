@@ -45,8 +45,8 @@ pub struct Layers<'a> {
     name: PathBuf,
     /// How many layers are off.
     pub depth: usize,
-    query: &'a Query,
-    options: &'a Options,
+    pub query: &'a Query,
+    pub options: &'a Options,
 }
 
 enum Layer {

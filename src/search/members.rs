@@ -9,7 +9,7 @@ use std::path::Path;
 
 use bstr::ByteSlice;
 
-use super::input::{self, FILE_READ_LEN, search};
+use super::input::{self, FILE_READ_LEN, Reading, search};
 use super::layers::{Contents, Layers};
 use super::sieve::{self, Archive, Original};
 use super::{Failure, Halt, Haystack, Outcome, Query, Sink, Tail};
@@ -68,8 +68,9 @@ impl Contents for Members<'_> {
             return Ok(self.search(Tar::Plain(&mut original), None)?);
         }
         let Self { query, options, .. } = *self;
-        let mut search =
-            |lines: &mut dyn Sink| input::search_plain(&mut original, query, options, lines);
+        let mut search = |lines: &mut dyn Sink| {
+            input::scan(query, options, lines, |text| Reading::new(text).plain(&mut original, 0))
+        };
         match self.sink.take(None, &mut search) {
             ControlFlow::Continue(()) => Ok(None),
             ControlFlow::Break(()) => Err(Halt::Enough),
@@ -161,11 +162,10 @@ impl<'a> Sifting<'a> {
         let head: &mut dyn BufRead = &mut self.catalog.ranges(vec![headers], options)?;
         TarReader::checked(head, member)?;
         let literals = query.literals().expect("the blocks were asked for them");
-        let (archive, base) =
-            (Archive::Listed(self.catalog.file.clone(), blocks.iter()), blocks[0].offset);
+        let archive = Archive::Listed(self.catalog.file.clone(), blocks.iter());
+        let part = data.start - blocks[0].offset..data.end - blocks[0].offset;
+        let context = query.lines.unwrap_or_default();
         input::scan(query, options, sink, |text| {
-            let (part, context) =
-                (data.start - base..data.end - base, query.lines.unwrap_or_default());
             let original = Original::new(archive, literals, options);
             sieve::run(original, part, literals, context, text).map(|()| None)
         })

@@ -8,7 +8,7 @@ use memchr::memrchr2;
 
 use super::batch::Batch;
 use super::select::Selector;
-use super::{BINARY_HORIZON, Binary, Failure, Gap, Halt, Outcome, Query, Sink};
+use super::{BINARY_HORIZON, Binary, Failure, Gap, Halt, Query, Sink};
 use crate::format::Result;
 use crate::stream::{Options, POLL_INTERVAL, Pool};
 
@@ -19,7 +19,7 @@ const BATCH_LEN: usize = 256 << 10;
 pub struct Scanner<'a> {
     query: &'a Query,
     pool: Pool<Batch, Batch>,
-    selector: Selector<'a>,
+    pub selector: Selector<'a>,
     /// The text that is in no batch yet.
     text: Vec<u8>,
     /// Where it begins in the original.
@@ -48,11 +48,6 @@ impl<'a> Scanner<'a> {
             longest_line: allowed.max(BATCH_LEN),
             started: Instant::now(),
         }
-    }
-
-    /// What has been found in the lines dealt with so far.
-    pub fn outcome(&self) -> Outcome {
-        self.selector.outcome
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Halt> {

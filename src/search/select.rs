@@ -1,7 +1,6 @@
 //! From the matching lines of batch after batch to the lines that are given: selected, and context.
 
 use std::collections::VecDeque;
-use std::ops::Range;
 
 use memchr::{memchr, memchr_iter, memrchr_iter};
 
@@ -53,6 +52,7 @@ fn line_end(text: &[u8], start: usize) -> usize {
 
 /// Takes the batches and gaps of one input, in order.
 pub struct Selector<'a> {
+    /// What has been found in the lines dealt with so far.
     pub outcome: Outcome,
     query: &'a Query,
     wanted: Lines,
@@ -121,7 +121,7 @@ impl<'a> Selector<'a> {
     }
 
     pub fn flush(&mut self) -> Result<(), Halt> {
-        self.sink.flush().map_err(|error| Halt::Failed(Failure::Output(error)))
+        Ok(self.sink.flush().map_err(Failure::Output)?)
     }
 
     fn turn_binary(&mut self) -> Result<(), Halt> {
@@ -173,8 +173,7 @@ impl<'a> Selector<'a> {
     fn give(&mut self, line: Line) -> Result<(), Halt> {
         let end = line.offset + line.text.len() as u64 + 1;
         let adjoins = self.given_to.replace(end) == Some(line.offset);
-        (self.sink.line(Line { adjoins, ..line }))
-            .map_err(|error| Halt::Failed(Failure::Output(error)))
+        Ok(self.sink.line(Line { adjoins, ..line }).map_err(Failure::Output)?)
     }
 }
 
@@ -186,8 +185,8 @@ fn selected_lines(batch: &Batch, invert: bool) -> impl Iterator<Item = usize> {
         if !invert {
             return matching.next().map(|line| line.start);
         }
-        while let Some(&Range { end, .. }) = matching.next_if(|line| line.start == at) {
-            at = end;
+        while let Some(line) = matching.next_if(|line| line.start == at) {
+            at = line.end;
         }
         let start = at;
         at = line_end(&batch.text, start);

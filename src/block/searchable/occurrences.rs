@@ -8,14 +8,6 @@ use crate::base::{Result, ensure, histogram, varint};
 use crate::entropy::bits::{BitReader, BitWriter};
 use crate::entropy::byte_set;
 
-/// A byte's occurrences in one segment.
-#[derive(Debug, Clone, Copy)]
-struct SegmentCount {
-    /// The distance from the last segment that has the byte, or else from segment -1.
-    step: u32,
-    count: u32,
-}
-
 /// Builds the occurrence table, one segment after another.
 pub struct OccCounter {
     /// For each byte, its entries as varints: short segments can have one for every four bytes.
@@ -55,10 +47,11 @@ impl OccCounter {
         different
     }
 
-    fn entries(&self, byte: u8) -> impl Iterator<Item = SegmentCount> {
+    /// For each segment that has `byte`: the step from the last such, or else from segment -1, and the count.
+    fn entries(&self, byte: u8) -> impl Iterator<Item = (u32, u32)> {
         let mut rest: &[u8] = &self.entries[usize::from(byte)];
         let mut number = move || varint::read(&mut rest).ok().map(|number| number as u32);
-        std::iter::from_fn(move || Some(SegmentCount { step: number()?, count: number()? }))
+        std::iter::from_fn(move || Some((number()?, number()?)))
     }
 
     /// The counts as they are stored.
@@ -70,11 +63,11 @@ impl OccCounter {
         byte_set::write(&in_use, &mut writer);
         writer.finish();
         for byte in in_use {
-            varint::write(&mut out, self.entries(byte).map(|entry| u64::from(entry.count)).sum());
+            varint::write(&mut out, self.entries(byte).map(|(_, count)| u64::from(count)).sum());
             let start = out.len();
             let mut writer = BitWriter::new(&mut out);
             let mut before: u32 = 0;
-            for SegmentCount { step, count } in self.entries(byte) {
+            for (step, count) in self.entries(byte) {
                 write_number(step, 0, &mut writer);
                 write_number(count, order_after(before), &mut writer);
                 before = count;

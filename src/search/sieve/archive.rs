@@ -129,40 +129,32 @@ impl Stored for StoredBlock {
 /// Decodes the blocks that are put into it, in order, and several at once.
 pub struct Queue {
     decoder: BlockDecoder,
-    waiting: Waiting,
+    /// The blocks that the decoder has not taken yet.
+    waiting: VecDeque<StoredBlock>,
 }
 
 impl Queue {
     pub fn new(options: &Options) -> Self {
-        Self { decoder: BlockDecoder::new(options), waiting: Waiting(VecDeque::new()) }
+        Self { decoder: BlockDecoder::new(options), waiting: VecDeque::new() }
     }
 
     pub fn push(&mut self, block: StoredBlock) {
-        self.waiting.0.push_back(block);
+        self.waiting.push_back(block);
     }
 
     /// Replaces the content of `original` by that of the oldest block, which must be there.
     pub fn pop(&mut self, original: &mut Vec<u8>) -> Result<(), Error> {
         self.decoder.next(&mut self.waiting, original)?.expect("a block was pushed").outcome
     }
-
-    /// Decodes `block` in a queue that is empty.
-    pub fn decode(&mut self, block: StoredBlock, original: &mut Vec<u8>) -> Result<(), Error> {
-        self.push(block);
-        self.pop(original)
-    }
 }
 
-/// The blocks that the decoder has not taken yet.
-struct Waiting(VecDeque<StoredBlock>);
-
-impl FrameSource for Waiting {
+impl FrameSource for VecDeque<StoredBlock> {
     fn next_frame(&mut self) -> Result<Option<BlockFrame>, Error> {
-        Ok(self.0.front().map(|block| block.frame))
+        Ok(self.front().map(|block| block.frame))
     }
 
     fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<bool, Error> {
-        self.0.pop_front().map_or(Ok(()), |block| block.copy(0..frame.body_len(), body))?;
+        self.pop_front().map_or(Ok(()), |block| block.copy(0..frame.body_len(), body))?;
         Ok(true)
     }
 }

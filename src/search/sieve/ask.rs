@@ -50,8 +50,8 @@ pub struct Asker<'a, 'b> {
     pool: Pool<StoredBlock, Result<Answer>>,
     /// A frame whose body has yet to arrive in full.
     waiting: Option<(BlockFrame, Vec<u8>)>,
-    /// How many threads the latest block leaves room for.
-    threads: usize,
+    /// How many blocks can be decoded at once: the threads that the latest one leaves room for.
+    pub threads: usize,
 }
 
 impl<'a, 'b> Asker<'a, 'b> {
@@ -66,11 +66,6 @@ impl<'a, 'b> Asker<'a, 'b> {
             waiting: None,
             threads: 1,
         }
-    }
-
-    /// How many blocks can be decoded at once.
-    pub fn threads(&self) -> usize {
-        self.threads
     }
 
     /// How many blocks may be kept waiting. Those of a stream hold their bodies.

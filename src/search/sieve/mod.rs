@@ -1,6 +1,6 @@
 //! Searching a `.bwz` archive, with as few of its blocks decoded as will do.
 //!
-//! `ask` has each block's index tell whether it may hold a literal, and `survey` decodes the blocks
+//! `ask` has each block's index tell whether it may hold a literal, and `original` decodes the blocks
 //! that may. The others are *closed*. A closed block is decoded after all if a literal may cross one
 //! of its edges, or if a line near a literal reaches into it. Otherwise it becomes a gap.
 
@@ -8,7 +8,6 @@ mod archive;
 mod ask;
 mod original;
 mod probe;
-mod survey;
 
 pub use archive::Archive;
 pub use original::Original;
@@ -26,7 +25,7 @@ use crate::format::Error;
 use crate::stream::Options;
 use archive::StoredBlock;
 use ask::Asker;
-use survey::Surveyed;
+use original::Surveyed;
 
 /// For each block of `archive`, whether one of the `literals` may lie in it, or end in it.
 pub fn candidates(
@@ -91,7 +90,7 @@ pub fn run(
         };
         if offset == 0 && utf16::may_be_marked(&edges.first) {
             is_utf16 = true;
-            sieve.original.survey.decode_everything();
+            sieve.original.decode_everything();
         }
         let crosses = before.is_some_and(|before| literals.may_cross(&before, &edges));
         // Within the horizon, it matters where exactly the zero bytes are.

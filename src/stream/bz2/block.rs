@@ -23,7 +23,8 @@ pub struct DecodedBlock {
     rest: Range<usize>,
     /// The next original bytes to give.
     portion: Vec<u8>,
-    len: usize,
+    /// The original bytes in all its portions.
+    pub len: usize,
 }
 
 impl DecodedBlock {
@@ -52,11 +53,6 @@ impl DecodedBlock {
         }
         ensure(crc.value() == info.crc, "a block's checksum does not match")?;
         Ok(info)
-    }
-
-    /// The original bytes in all its portions.
-    pub fn len(&self) -> usize {
-        self.len
     }
 
     /// The `len` bytes that [`Self::decode`] found, with their runs packed.

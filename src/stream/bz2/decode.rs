@@ -28,8 +28,9 @@ pub struct Decoder {
     /// `None` between streams.
     stream: Option<Stream>,
     block: DecodedBlock,
-    block_bits: Range<u64>,
-    block_crc: u32,
+    /// Where the last block lies, and its checksum.
+    pub(super) block_bits: Range<u64>,
+    pub(super) block_crc: u32,
     /// Whether `block` may have more to give.
     giving: bool,
     /// Where the bytes after the last stream begin, and whether any of them is not zero.
@@ -56,11 +57,6 @@ impl Decoder {
             reads_on: options.reads_on,
             unfinished: None,
         })
-    }
-
-    /// The checksum of the last block.
-    pub(super) fn crc(&self) -> u32 {
-        self.block_crc
     }
 
     /// After damage or an ignored tail: moves on to the next block marker, if there is one.

@@ -59,11 +59,6 @@ impl Worker {
     }
 }
 
-fn footprint(block_len: usize, verify: bool) -> Footprint {
-    let copies = if verify { block_len + DecodedBlock::MEMORY } else { 0 };
-    Footprint { worker: cyclic::forward_memory(block_len) + copies, job: 3 * block_len }
-}
-
 fn level(options: &Options) -> u8 {
     options.level.map_or(DEFAULT_LEVEL, |level| level as u8)
 }
@@ -94,7 +89,9 @@ impl Encoder {
     /// An encoder for `options`, which have been checked. Its owner holds `owner` bytes besides.
     pub fn new(options: &Options, owner: u64) -> Result<Self> {
         let (block_len, verify) = (block_len(options), options.verify);
-        let footprint = footprint(block_len, verify);
+        let copies = if verify { block_len + DecodedBlock::MEMORY } else { 0 };
+        let footprint =
+            Footprint { worker: cyclic::forward_memory(block_len) + copies, job: 3 * block_len };
         let work = move |worker: &mut Worker, job: Job| {
             worker.compress(job, verify).map_err(|error| footprint.explain(error))
         };

@@ -1,6 +1,7 @@
 //! Makes the index file of a `.bz2` file, and believes one only if it fits its file.
 
 use std::io::{Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 
 use super::Decoder;
 use crate::base::memory;
@@ -43,18 +44,13 @@ pub fn write_index(
             })
         };
     while decoder.next_block(&mut input, &mut portion)? {
-        let (bits, len) = (decoder.bits().unwrap_or_default(), portion.len() as u32);
-        if let Some(last) = table.blocks.last_mut().filter(|last| last.bit == bits.start) {
+        let Range { start: bit, end } = decoder.block_bits;
+        let len = portion.len() as u32;
+        if let Some(last) = table.blocks.last_mut().filter(|last| last.bit == bit) {
             last.len += len;
         } else {
-            let (offset, crc) = (table.original_len(), decoder.crc());
-            let block = Bz2Block {
-                bit: bits.start,
-                bits: (bits.end - bits.start) as u32,
-                offset,
-                len,
-                crc,
-            };
+            let (offset, crc) = (table.original_len(), decoder.block_crc);
+            let block = Bz2Block { bit, bits: (end - bit) as u32, offset, len, crc };
             memory::push(&mut table.blocks, block).map_err(|fault| Error::at(0, fault))?;
         }
         tabulator.watch(&portion);

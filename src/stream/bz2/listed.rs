@@ -20,7 +20,7 @@ fn decode(workspace: &mut Workspace, (listed, coded): Job) -> Result<(Bz2Block, 
     let mut block = DecodedBlock::default();
     match block.decode(&coded, listed.bit as usize % 8, workspace) {
         Ok(info)
-            if (info.crc, info.bits, block.len())
+            if (info.crc, info.bits, block.len)
                 == (listed.crc, listed.bits as usize, listed.len as usize) =>
         {
             Ok((listed, block))

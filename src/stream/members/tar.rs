@@ -63,26 +63,26 @@ impl<F: Read + Seek + Clone> Tar<'_, F> {
         choose: &mut dyn FnMut(&Listed) -> Want,
         take: &mut Take,
     ) -> Result<Leftovers> {
-        let start = Progress::default();
-        match *self {
-            Self::Listed(catalog) => match by_table::visit(catalog, options, choose, take)? {
-                None => Ok(Leftovers { has_garbage: false, ignored_tail: catalog.ignored_tail() }),
-                Some(progress) => {
-                    *self = Self::Unlisted(catalog);
-                    read_blocks(catalog, progress, options, choose, take)
-                }
-            },
-            Self::Unlisted(catalog) => read_blocks(catalog, start, options, choose, take),
-            Self::Archive(ref mut open) => {
-                let mut decoder = Blocking(Decoder::with_options(open()?, options));
-                let has_garbage = read_through(&mut decoder, start, choose, take)?;
-                Ok(Leftovers { has_garbage, ignored_tail: decoder.0.ignored_tail() })
-            }
-            Self::Plain(ref mut tar) => {
-                let has_garbage = read_through(*tar, start, choose, take)?;
-                Ok(Leftovers { has_garbage, ignored_tail: None })
-            }
+        let mut progress = Progress::default();
+        if let Self::Listed(catalog) = *self {
+            let Some(reached) = by_table::visit(catalog, options, choose, take)? else {
+                return Ok(Leftovers { has_garbage: false, ignored_tail: catalog.ignored_tail() });
+            };
+            (*self, progress) = (Self::Unlisted(catalog), reached);
         }
+        let (has_garbage, ignored_tail) = match self {
+            Self::Listed(catalog) | Self::Unlisted(catalog) => {
+                let rest = progress.last.unwrap_or(0)..catalog.original_len();
+                let mut tar = catalog.ranges(vec![rest], options)?;
+                (read_through(&mut tar, progress, choose, take)?, catalog.ignored_tail())
+            }
+            Self::Archive(open) => {
+                let mut decoder = Blocking(Decoder::with_options(open()?, options));
+                (read_through(&mut decoder, progress, choose, take)?, decoder.0.ignored_tail())
+            }
+            Self::Plain(tar) => (read_through(*tar, progress, choose, take)?, None),
+        };
+        Ok(Leftovers { has_garbage, ignored_tail })
     }
 
     /// Does without the table from now on if the tar's first head discredits it, and tells whether so.
@@ -94,19 +94,6 @@ impl<F: Read + Seek + Clone> Tar<'_, F> {
         }
         is_discredited
     }
-}
-
-fn read_blocks<F: Read + Seek + Clone>(
-    catalog: &Catalog<F>,
-    progress: Progress,
-    options: &Options,
-    choose: &mut dyn FnMut(&Listed) -> Want,
-    take: &mut Take,
-) -> Result<Leftovers> {
-    let rest = progress.last.unwrap_or(0)..catalog.original_len();
-    let has_garbage =
-        read_through(&mut catalog.ranges(vec![rest], options)?, progress, choose, take)?;
-    Ok(Leftovers { has_garbage, ignored_tail: catalog.ignored_tail() })
 }
 
 /// Reads `tar`, which begins with the last member taken, or else at its start. Returns whether there is garbage.
