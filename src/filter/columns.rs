@@ -23,23 +23,8 @@ impl Filter for Columns {
     const OUTPUT: Output = Output::SameLength;
     const ROLE: Role = Role::Records;
 
-    /// The distance at which bytes agree most, if it stands out from the distances around it.
     fn propose(text: &[u8], _: &Brief) -> Option<Self> {
-        let reach = MAX_RECORD + 1;
-        let mut agree: [usize; MAX_RECORD + 2] = [0; MAX_RECORD + 2];
-        let mut total: usize = 0;
-        for piece in sample::spread(text.len().checked_sub(reach)?, 32, 224, 1) {
-            total += piece.len();
-            for (distance, agree) in agree.iter_mut().enumerate() {
-                *agree += equal_bytes(&text[piece.clone()], &text[piece.start + distance..]);
-            }
-        }
-        let peak =
-            |width: usize| agree[width].saturating_sub(agree[width - 1].max(agree[width + 1]));
-        let highest: usize = (2..=MAX_RECORD).map(peak).max()?;
-        // Multiples of the width peak too, by chance even higher, so the first near the top wins.
-        let width: usize = (2..=MAX_RECORD).find(|&width| peak(width) * 10 >= highest * 9)?;
-        (highest * 10 > total).then_some(Self { width: width as u8 })
+        record_width(text).map(|width| Self { width })
     }
 
     fn outlook(&self) -> Outlook {
@@ -81,6 +66,24 @@ impl Filter for Columns {
         records[whole..].copy_from_slice(&columns[whole..]);
         Ok(())
     }
+}
+
+/// The distance at which bytes agree most, if it stands out from the distances around it.
+pub fn record_width(text: &[u8]) -> Option<u8> {
+    let reach = MAX_RECORD + 1;
+    let mut agree: [usize; MAX_RECORD + 2] = [0; MAX_RECORD + 2];
+    let mut total: usize = 0;
+    for piece in sample::spread(text.len().checked_sub(reach)?, 32, 224, 1) {
+        total += piece.len();
+        for (distance, agree) in agree.iter_mut().enumerate() {
+            *agree += equal_bytes(&text[piece.clone()], &text[piece.start + distance..]);
+        }
+    }
+    let peak = |width: usize| agree[width].saturating_sub(agree[width - 1].max(agree[width + 1]));
+    let highest: usize = (2..=MAX_RECORD).map(peak).max()?;
+    // Multiples of the width peak too, by chance even higher, so the first near the top wins.
+    let width: usize = (2..=MAX_RECORD).find(|&width| peak(width) * 10 >= highest * 9)?;
+    (highest * 10 > total).then_some(width as u8)
 }
 
 #[inline(always)]

@@ -3,7 +3,7 @@
 use super::clusters::{APART, Cluster};
 use super::{CELL, MAX_KINDS};
 use crate::block::choose::survey;
-use crate::filter::columns::Columns;
+use crate::filter::columns::record_width;
 use crate::filter::samples::Samples;
 
 /// A section of this many cells gains little from the contexts of another, unless they are much alike.
@@ -22,8 +22,7 @@ pub fn by_histograms(block: &[u8], kinds: &mut [u8]) {
 
 /// Separates arrays that need different predictors, such as images of two widths.
 pub fn by_layouts(block: &[u8], kinds: &mut [u8]) {
-    let layout =
-        |piece: &[u8]| Samples::guess(piece, Columns::guess(piece).map(|it| it.width), true);
+    let layout = |piece: &[u8]| Samples::guess(piece, record_width(piece), true);
     let misfit = |own: &Option<Samples>, other: &Option<Samples>, piece: &[u8]| {
         let cost = |layout: &Option<Samples>| Samples::cost_of(*layout, piece);
         if own == other {

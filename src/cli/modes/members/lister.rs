@@ -128,7 +128,7 @@ fn json(item: &Item, member: &Member, head: Option<&Head>) -> JsonMember {
     let owner = head.map(Head::owner);
     let text = |bytes: &[u8]| name::as_text(&bytes.to_path_lossy());
     JsonMember {
-        file: item.path.as_deref().map_or("-".into(), name::as_text),
+        file: item.json_name(),
         name: text(&member.name),
         r#type: kind(member).1,
         size: member.size(),
