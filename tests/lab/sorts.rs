@@ -1,7 +1,7 @@
 //! The sorts against KMR doubling, and KMR against the definition.
 
 use crate::kmr::{self, Ending};
-use bwz::unstable::lab::sorts::{Column, Sort, reversed, tagged};
+use bwz::unstable::lab::sorts::{Column, Sort, tagged};
 use proptest::prelude::*;
 
 use crate::{common, seeded, texts};

@@ -143,7 +143,7 @@ fn recovery_uses_the_parity_and_saves_the_rest_where_that_fails() {
     let (original, blocks) = (restore(&archive), frames(&archive));
     let recover = |len: usize| {
         let damaged = replaced(&archive, blocks[2].start, len, &vec![1; len]);
-        let (mut input, mut saved) = (Source::new(&damaged[..]), Vec::new());
+        let (input, mut saved) = (Source::new(&damaged[..]), Vec::new());
         let losses = common::recover(input, &mut saved, true, &small_blocks()).unwrap();
         (saved, losses)
     };

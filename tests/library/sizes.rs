@@ -15,12 +15,8 @@ fn compressed(original: &[u8], options: Options) -> (usize, Vec<&'static str>) {
     let archive = bwz::compress(original, &options).unwrap();
     assert!(restore(&archive) == original);
     let listing = list_stream(&mut Source::new(&archive[..]), Detail::Filters, &options).unwrap();
-    (
-        archive.len(),
-        Filters::from_iter(listing.blocks.iter().filter_map(|block| block.filters))
-            .names()
-            .collect(),
-    )
+    let filters: Filters = listing.blocks.iter().filter_map(|block| block.filters).collect();
+    (archive.len(), filters.names().collect())
 }
 
 fn size(original: &[u8]) -> usize {
@@ -51,6 +47,21 @@ fn each_kind_of_data_gets_its_filter_and_keeps_its_size() {
         assert!(filters.contains(&filter), "{kind} gets {filters:?}");
         assert!(size <= most && most < legacy * 9 / 10, "{kind}: {size}, and {legacy} for 1.0");
     }
+}
+
+#[test]
+fn prose_code_and_signals_get_their_filters_and_noise_only_if_it_repeats() {
+    let filters = |original: &[u8]| compressed(original, Options::new()).1;
+    assert_eq!(filters(&common::text(1, LEN))[0], "words");
+    assert_eq!(filters(&structured::x86(LEN))[0], "x86");
+    let steps = common::random(1, LEN / 2).into_iter().map(|byte| i16::from(byte % 13) - 3);
+    let signal = steps.scan(0_i16, |value, step| {
+        *value = value.wrapping_add(step);
+        Some(value.to_le_bytes())
+    });
+    assert!(filters(&Vec::from_iter(signal.flatten())).starts_with(&["samples", "columns"]));
+    assert!(filters(&common::random(1, LEN)).is_empty());
+    assert_eq!(filters(&common::random(1, LEN / 3).repeat(3)), ["patches"]);
 }
 
 #[test]

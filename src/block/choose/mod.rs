@@ -9,8 +9,6 @@ mod level;
 mod sections;
 mod select;
 pub mod survey;
-#[cfg(test)]
-mod tests;
 mod thresholds;
 mod trial;
 

@@ -121,7 +121,7 @@ struct Suspects<'a, R> {
     /// Where the last block ends that was checked or supplied, and the last that was written.
     checked: u64,
     written: u64,
-    /// Whether the file has ended. Until then, the supply only pauses.
+    /// Whether the file has ended. Until then, the source only pauses.
     is_over: bool,
 }
 

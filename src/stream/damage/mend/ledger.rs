@@ -16,9 +16,10 @@ use crate::format::{Error, Result};
 use crate::stream::damage::recent::Recent;
 
 /// What is done with frames that are of no whole archive, and that no parity accounts for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Remnants {
     /// They are left out, unless an intact block would go with them.
+    #[default]
     Drop,
     /// They are given, since their headers tell what is lost.
     Keep,
@@ -40,8 +41,9 @@ pub struct Account {
 }
 
 /// What the output so far ends with.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 enum Ending {
+    #[default]
     Nothing,
     Archive,
     /// A group that is not the last of its archive.
@@ -57,6 +59,7 @@ struct Given {
 }
 
 /// Takes the input off a [`Window`], and reads as the output that is ready.
+#[derive(Default)]
 pub struct Ledger {
     pub account: Account,
     remnants: Remnants,
@@ -89,25 +92,7 @@ pub struct Ledger {
 
 impl Ledger {
     pub fn new(remnants: Remnants, max_kept_len: u64) -> Self {
-        Self {
-            account: Account::default(),
-            remnants,
-            ending: Ending::Nothing,
-            tail: Vec::new(),
-            groups: Recent::default(),
-            last_group: None,
-            blocks: Recent::default(),
-            strays: Vec::new(),
-            strays_len: 0,
-            max_kept_len,
-            has_shifted: false,
-            ready: VecDeque::new(),
-            ready_len: 0,
-            is_finished: false,
-            given: 0,
-            untouched: VecDeque::new(),
-            omissions: VecDeque::new(),
-        }
+        Self { remnants, max_kept_len, ..Self::default() }
     }
 
     /// Whether there is output to read. A remnant waits, since a later group may claim a block in it.

@@ -96,7 +96,7 @@ struct Scan<R> {
     /// That of the block that was supplied last.
     body: Vec<u8>,
     has_frames: bool,
-    /// Whether the file has ended. Until then, the supply only pauses.
+    /// Whether the file has ended. Until then, the source only pauses.
     is_over: bool,
 }
 

@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use crate::format::bwz::{Content, Index};
 
 /// For each block's content, its offsets in the chain, in rising order.
+#[derive(Default)]
 pub struct Landmarks(HashMap<Content, Vec<u64>>);
 
 impl Landmarks {

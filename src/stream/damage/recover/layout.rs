@@ -24,6 +24,7 @@ pub enum Step {
     Closed(Box<Archive>, u64),
 }
 
+#[derive(Default)]
 pub struct Layout {
     pub steps: VecDeque<Step>,
     /// The blocks that the steps stand for, each with its body.
@@ -49,19 +50,8 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(landmarks: Index, max_pieces_len: u64) -> Self {
-        Self {
-            steps: VecDeque::new(),
-            blocks: VecDeque::new(),
-            is_flawless: true,
-            is_unfinished: false,
-            archive: None,
-            is_closing: false,
-            is_cut_in_table: false,
-            seam: 0,
-            len: 0,
-            landmarks: Landmarks::new(landmarks),
-            max_pieces_len,
-        }
+        let landmarks = Landmarks::new(landmarks);
+        Self { is_flawless: true, landmarks, max_pieces_len, ..Self::default() }
     }
 
     /// Where the open archive begins in the file, if there is one.

@@ -24,6 +24,7 @@ struct Sighting {
     recurs: bool,
 }
 
+#[derive(Default)]
 pub struct Repeats {
     seen: Recent<Header, Sighting>,
     /// The frames since a break, none of which is known to be new.
@@ -45,18 +46,7 @@ pub struct Repeats {
 
 impl Repeats {
     pub fn new(max_held_len: u64) -> Self {
-        Self {
-            seen: Recent::default(),
-            held: Vec::new(),
-            held_len: 0,
-            max_held_len: max_held_len.min(MAX_HELD_LEN),
-            suspect: None,
-            last_shift: None,
-            has_dropped: false,
-            next_offset: 0,
-            last_block: None,
-            twin: None,
-        }
+        Self { max_held_len: max_held_len.min(MAX_HELD_LEN), ..Self::default() }
     }
 
     /// Passes `frame` on to `layout`, now or later, unless it is a repeat.
