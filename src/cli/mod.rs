@@ -70,7 +70,8 @@ fn run_with(args: Args, persona: Persona) -> anyhow::Result<Status> {
     match settings.mode {
         Mode::List => list::run(&items, &settings, &mut reporter)?,
         Mode::Members => members::list(&items, &settings, &mut reporter)?,
-        Mode::Lab(ref report) => lab::run(report, &items, &settings, &mut reporter)?,
+        Mode::Analyze => lab::analyze::run(&items, &settings, &mut reporter)?,
+        Mode::Compare(ref methods) => lab::compare::run(methods, &items, &settings, &mut reporter)?,
         Mode::Convert(ref conversion) => {
             convert::run(conversion.clone(), items, settings, &mut reporter)
         }

@@ -6,7 +6,7 @@ use bwz::unstable::format::foreign;
 use super::flags::Args;
 use super::level_number::NO_LEVEL;
 use super::persona::Persona;
-use super::settings::{Conversion::*, Destination, Mode, Mode::Convert, Report, Settings};
+use super::settings::{Conversion::*, Destination, Mode, Mode::Convert, Settings};
 use crate::cli::reporting::{Note, Reporter};
 use crate::cli::text::name;
 
@@ -72,7 +72,8 @@ fn idle_flags(args: &Args, settings: &Settings) -> impl Iterator<Item = Mistake>
     let keeping = repairs_in_place.then_some("with --repair, unless -o or -c is given");
     let restores = !mode.writes_archives() && *destination != Destination::Nowhere;
     let making_holes = mode_unless(is_filter || restores && *mode != Convert(Index));
-    let decompressing = mode_unless(!matches!(mode, Mode::Lab(_) | Convert(Index)));
+    let decompressing =
+        mode_unless(!matches!(mode, Mode::Analyze | Mode::Compare(_) | Convert(Index)));
 
     // Each flag, whether it is given, and the circumstance that makes it idle.
     let level_flag = args.level_number.clone().or(args.level.map(|level| level.to_string()));
@@ -113,8 +114,8 @@ fn description(mode: &Mode) -> &'static str {
         Convert(Decompress) => "when decompressing",
         Convert(Test) => "with --test",
         Mode::List => "with --list",
-        Mode::Lab(Report::Analyze) => "with --analyze",
-        Mode::Lab(Report::Compare(_)) => "with --compare",
+        Mode::Analyze => "with --analyze",
+        Mode::Compare(_) => "with --compare",
         Convert(Extract(_)) => "with --range",
         Convert(Recover { .. }) => "with --recover",
         Convert(Repair) => "with --repair",

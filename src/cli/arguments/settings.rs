@@ -25,7 +25,9 @@ pub enum Mode {
     Convert(Conversion),
     List,
     Members,
-    Lab(Report),
+    Analyze,
+    /// With these methods; with none, all.
+    Compare(Vec<Method>),
 }
 
 /// What turns an input into an output.
@@ -44,17 +46,10 @@ pub enum Conversion {
     Index,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Report {
-    Analyze,
-    /// With these methods; with none, all.
-    Compare(Vec<Method>),
-}
-
 impl Mode {
     /// Whether the inputs are archives, rather than originals.
     pub fn reads_archives(&self) -> bool {
-        !matches!(self, Convert(Compress) | Self::Lab(_))
+        !matches!(self, Convert(Compress) | Self::Analyze | Self::Compare(_))
     }
 
     /// Whether the outputs are archives.
@@ -160,8 +155,8 @@ impl Settings {
 fn mode(args: &Args, persona: Persona) -> Mode {
     match args {
         Args { list: true, .. } => Mode::List,
-        Args { analyze: true, .. } => Mode::Lab(Report::Analyze),
-        Args { compare: true, .. } => Mode::Lab(Report::Compare(args.method.clone())),
+        Args { analyze: true, .. } => Mode::Analyze,
+        Args { compare: true, .. } => Mode::Compare(args.method.clone()),
         Args { range: Some(range), .. } => Convert(Extract(range.clone())),
         Args { recover: true, .. } => Convert(Recover { pad: args.pad }),
         Args { repair: true, .. } => Convert(Repair),
@@ -177,7 +172,9 @@ fn mode(args: &Args, persona: Persona) -> Mode {
 
 fn destination(args: &Args, persona: Persona, mode: &Mode) -> Destination {
     match (mode, &args.output) {
-        (Convert(Test) | Mode::List | Mode::Members | Mode::Lab(_), _) => Destination::Nowhere,
+        (Convert(Test) | Mode::List | Mode::Members | Mode::Analyze | Mode::Compare(_), _) => {
+            Destination::Nowhere
+        }
         (Convert(Index), _) => Destination::Beside,
         (_, Some(path)) if path.as_os_str() != "-" && path.as_os_str() != "/dev/stdout" => {
             Destination::File(path.clone())

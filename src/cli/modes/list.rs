@@ -112,22 +112,10 @@ fn write_json<'a>(
     writeln!(out)
 }
 
-/// The figures in one line of the table.
-#[derive(Clone, Copy, Default)]
-struct Row {
-    compressed: u64,
-    original: u64,
-    blocks: usize,
-}
-
-impl Row {
-    const HEADING: &str = "format      compressed        original     ratio   blocks  file";
-
-    fn write(self, format: &str, name: &str, out: &mut impl Write) -> io::Result<()> {
-        let Self { compressed, original, blocks } = self;
-        let ratio = size::ratio(original, compressed);
-        writeln!(out, "{format:6} {compressed:15} {original:15} {ratio:>9} {blocks:8}  {name}")
-    }
+fn write_row(format: &str, row: [u64; 3], name: &str, out: &mut impl Write) -> io::Result<()> {
+    let [compressed, original, blocks] = row;
+    let ratio = size::ratio(original, compressed);
+    writeln!(out, "{format:6} {compressed:15} {original:15} {ratio:>9} {blocks:8}  {name}")
 }
 
 fn write_table<'a>(
@@ -135,30 +123,23 @@ fn write_table<'a>(
     with_blocks: bool,
     out: &mut impl Write,
 ) -> io::Result<()> {
-    let mut total = Row::default();
-    let mut files: usize = 0;
+    let mut rows = Vec::new();
     for (item, listing) in listings {
-        if files == 0 || with_blocks {
-            writeln!(out, "{}", Row::HEADING)?;
+        if rows.is_empty() || with_blocks {
+            writeln!(out, "format      compressed        original     ratio   blocks  file")?;
         }
-        let row = Row {
-            compressed: listing.compressed_size,
-            original: listing.original_size,
-            blocks: listing.blocks.len(),
-        };
-        row.write(&listing.format.to_string(), &(item.shown() + &label(&listing)), out)?;
+        let row = [listing.compressed_size, listing.original_size, listing.blocks.len() as u64];
+        write_row(&listing.format.to_string(), row, &(item.shown() + &label(&listing)), out)?;
         if with_blocks {
             write_blocks(&listing.blocks, out)?;
         }
         // The next file may be slow, or have an error to report.
         out.flush()?;
-        total.compressed += row.compressed;
-        total.original += row.original;
-        total.blocks += row.blocks;
-        files += 1;
+        rows.push(row);
     }
-    if files > 1 {
-        total.write("total", &format!("{files} files"), out)?;
+    if rows.len() > 1 {
+        let total = std::array::from_fn(|column| rows.iter().map(|row| row[column]).sum());
+        write_row("total", total, &format!("{} files", rows.len()), out)?;
     }
     Ok(())
 }

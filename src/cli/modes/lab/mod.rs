@@ -1,28 +1,15 @@
 //! `--analyze` and `--compare`: reports on files that are only read.
 
-mod analyze;
-mod compare;
+pub mod analyze;
+pub mod compare;
 mod explanation;
 
 use anyhow::{Result, ensure};
 use bwz::unstable::lab::{Method, Trial};
 use serde::Serialize;
 
-use crate::cli::arguments::settings::{Report, Settings};
-use crate::cli::files::{output, walk::Item};
-use crate::cli::reporting::Reporter;
-
-pub fn run(
-    report: &Report,
-    items: &[Item],
-    settings: &Settings,
-    reporter: &mut Reporter,
-) -> Result<()> {
-    match report {
-        Report::Analyze => analyze::run(items, settings, reporter),
-        Report::Compare(methods) => compare::run(methods, items, settings, reporter),
-    }
-}
+use crate::cli::arguments::settings::Settings;
+use crate::cli::files::output;
 
 /// What is shown of a trial. The field names are the JSON keys.
 #[derive(Serialize)]
