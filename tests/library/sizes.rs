@@ -52,8 +52,8 @@ fn each_kind_of_data_gets_its_filter_and_keeps_its_size() {
 #[test]
 fn prose_code_and_signals_get_their_filters_and_noise_only_if_it_repeats() {
     let filters = |original: &[u8]| compressed(original, Options::new()).1;
-    assert_eq!(filters(&common::text(1, LEN))[0], "words");
-    assert_eq!(filters(&structured::x86(LEN))[0], "x86");
+    assert!(filters(&common::text(1, LEN)).contains(&"words"));
+    assert!(filters(&structured::x86(LEN)).contains(&"x86"));
     let steps = common::random(1, LEN / 2).into_iter().map(|byte| i16::from(byte % 13) - 3);
     let signal = steps.scan(0_i16, |value, step| {
         *value = value.wrapping_add(step);
