@@ -14,7 +14,7 @@ mod writer;
 pub use markers::Marker;
 pub use writer::StreamWriter;
 
-use crate::base::cpu;
+use crc_fast::{CrcAlgorithm, Digest};
 
 /// The bytes of a stream's header.
 pub const HEADER_LEN: usize = 4;
@@ -46,29 +46,23 @@ pub fn is_partial_header(bytes: &[u8]) -> bool {
 }
 
 /// The checksum of a block's original bytes.
-///
-/// It is the usual CRC-32 in a mirror: with the bits of each byte, and those of the result, reversed.
-#[derive(Debug, Clone, Default)]
-pub struct BlockCrc(crc32fast::Hasher);
+#[derive(Debug, Clone)]
+pub struct BlockCrc(Digest);
 
-impl BlockCrc {
-    pub fn update(&mut self, bytes: &[u8]) {
-        let mut buffer = [0; 4096];
-        for piece in bytes.chunks(buffer.len()) {
-            let mirrored = &mut buffer[..piece.len()];
-            cpu::accelerated!(mirror(piece, mirrored));
-            self.0.update(mirrored);
-        }
-    }
-
-    pub fn value(&self) -> u32 {
-        self.0.clone().finalize().reverse_bits()
+impl Default for BlockCrc {
+    fn default() -> Self {
+        Self(Digest::new(CrcAlgorithm::Crc32Bzip2))
     }
 }
 
-#[inline(always)]
-fn mirror(bytes: &[u8], mirrored: &mut [u8]) {
-    mirrored.iter_mut().zip(bytes).for_each(|(out, byte)| *out = byte.reverse_bits());
+impl BlockCrc {
+    pub fn update(&mut self, bytes: &[u8]) {
+        self.0.update(bytes);
+    }
+
+    pub fn value(&self) -> u32 {
+        self.0.finalize() as u32
+    }
 }
 
 /// A stream's checksum, which starts at 0, after one more block.
