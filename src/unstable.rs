@@ -29,6 +29,7 @@ export! { []
         aware(decode, encode, scratch_len)
         bits(BitReader, BitWriter)
         byte_set(read, write)
+        fixed(encode)
         huffman(EncodeTable, NO_SYMBOL) {
             pieces(Decoder, Encoder, padded_len)
             tables(decode, encode)

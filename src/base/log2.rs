@@ -23,6 +23,22 @@ pub const fn log2(value: u32) -> u32 {
     whole * ONE_BIT + FRACTIONS[fraction as usize] as u32
 }
 
+/// [`log2`] of each of `values`, which are from 1 to below 2^31, in a form that compiles to vectors.
+#[inline(always)]
+pub fn log2_each<const N: usize>(values: [u32; N]) -> [i32; N] {
+    const ONE: u32 = 1_f32.to_bits() >> 15;
+    let mut logs = [0; N];
+    for (log, value) in logs.iter_mut().zip(values) {
+        // With at most 24 bits set, a number becomes a float exactly, and so alike on every machine.
+        let exact = if value >> 24 == 0 { value } else { value & !0xff };
+        *log = ((exact.cast_signed() as f32).to_bits() >> 15).wrapping_sub(ONE).cast_signed();
+    }
+    for log in &mut logs {
+        *log = *log & !0xff | i32::from(FRACTIONS[*log as u8 as usize]);
+    }
+    logs
+}
+
 /// The logarithms of the counts that samples mostly give.
 static SMALL: [u16; 1024] = const_array!(1024, |value| log2(value as u32) as u16);
 
@@ -42,6 +58,7 @@ mod tests {
     fn logarithms_are_within_a_hundredth_of_a_bit() {
         for value in (1..5000).chain([1 << 20, 123_456_789, u32::MAX]) {
             let error = f64::from(value).log2() - f64::from(log2(value)) / 256.0;
+            assert!(value == u32::MAX || log2_each([value]) == [log2(value).cast_signed()]);
             assert!((0.0..0.01).contains(&error), "{value}: {error}");
         }
     }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::log2::{ONE_BIT, log2};
+
 /// Up to `count` stretches of `piece_len`, spread evenly over `0..len`; all of it, if it is short.
 /// Each starts at a multiple of `align`.
 pub fn spread(
@@ -19,6 +21,14 @@ pub fn spread(
         let start = (piece * share + offset) / align * align;
         start..start + piece_len
     })
+}
+
+/// `size`, and `bias` thousandths of it for each time that a sample of `taken` bytes must double to be `len`.
+pub fn biased(size: usize, taken: usize, len: usize, bias: i64) -> usize {
+    let doublings = i64::from(log2(len as u32).saturating_sub(log2(taken as u32)));
+    size.saturating_add_signed(
+        (size as i64 * doublings * bias / (1000 * i64::from(ONE_BIT))) as isize,
+    )
 }
 
 /// How often each byte occurs in up to 64 KiB of `text`.

@@ -44,28 +44,46 @@ impl Filter for Columns {
         header: &mut Vec<u8>,
     ) -> Result<Option<Split>> {
         header.push(self.width);
-        // The widths of samples are made constants, so that the compiler can use vectors for them.
-        match self.width {
-            2 => cpu::accelerated!(transpose(2, records, columns)),
-            4 => cpu::accelerated!(transpose(4, records, columns)),
-            width => transpose(width.into(), records, columns),
-        }
-        let whole = records.len() - records.len() % usize::from(self.width);
-        columns[whole..].copy_from_slice(&records[whole..]);
+        by_column(self.width.into(), records, columns);
         Ok(Some(Split::alone(records.len())))
     }
 
     fn undo(&self, streams: &[&[u8]], records: &mut [u8]) -> Result<()> {
-        let columns = streams[0];
-        match self.width {
-            2 => cpu::accelerated!(interleave::<2>(columns, records)),
-            4 => cpu::accelerated!(interleave::<4>(columns, records)),
-            width => interleave_any(width.into(), columns, records),
-        }
-        let whole = records.len() - records.len() % usize::from(self.width);
-        records[whole..].copy_from_slice(&columns[whole..]);
+        by_record(&lens(self.width.into(), records.len()).parts(streams[0]), records);
         Ok(())
     }
+}
+
+/// The lengths of the columns of `len` bytes. The last one ends with the partial record.
+pub(super) fn lens(width: usize, len: usize) -> Split {
+    let mut sides = vec![len / width; width - 1];
+    sides[width - 2] += len % width;
+    Split { main: len / width, sides }
+}
+
+/// Writes the columns end to end.
+pub(super) fn by_column(width: usize, records: &[u8], columns: &mut [u8]) {
+    // The widths of numbers are made constants, so that the compiler can use vectors for them.
+    match width {
+        2 => cpu::accelerated!(transpose(2, records, columns)),
+        4 => cpu::accelerated!(transpose(4, records, columns)),
+        8 => cpu::accelerated!(transpose(8, records, columns)),
+        _ => transpose(width, records, columns),
+    }
+    let whole = records.len() - records.len() % width;
+    columns[whole..records.len()].copy_from_slice(&records[whole..]);
+}
+
+/// Fills `records` from `columns` that have the right [`lens`].
+pub(super) fn by_record(columns: &[&[u8]], records: &mut [u8]) {
+    let (width, count) = (columns.len(), columns[0].len());
+    match width {
+        2 => cpu::accelerated!(interleave::<2>(columns, records)),
+        4 => cpu::accelerated!(interleave::<4>(columns, records)),
+        8 => cpu::accelerated!(interleave::<8>(columns, records)),
+        _ => interleave_any(columns, records),
+    }
+    records[count * width..].copy_from_slice(&columns[width - 1][count..]);
 }
 
 /// The distance at which bytes agree most, if it stands out from the distances around it.
@@ -98,21 +116,21 @@ fn transpose(width: usize, records: &[u8], columns: &mut [u8]) {
 }
 
 #[inline(always)]
-fn interleave<const WIDTH: usize>(columns: &[u8], records: &mut [u8]) {
+fn interleave<const WIDTH: usize>(columns: &[&[u8]], records: &mut [u8]) {
     let records = records.as_chunks_mut::<WIDTH>().0;
     let count = records.len();
-    let columns: [&[u8]; WIDTH] = std::array::from_fn(|field| &columns[field * count..][..count]);
+    let columns: [&[u8]; WIDTH] = std::array::from_fn(|field| &columns[field][..count]);
     for (at, record) in records.iter_mut().enumerate() {
         *record = std::array::from_fn(|field| columns[field][at]);
     }
 }
 
-fn interleave_any(width: usize, columns: &[u8], records: &mut [u8]) {
-    let count = records.len() / width;
+fn interleave_any(columns: &[&[u8]], records: &mut [u8]) {
+    let (width, count) = (columns.len(), columns[0].len());
     let batches = records[..count * width].chunks_mut(BATCH * width);
     for (batch, first) in batches.zip((0..).step_by(BATCH)) {
-        for field in 0..width {
-            let places = columns[field * count + first..].iter().zip(batch.chunks_exact_mut(width));
+        for (field, column) in columns.iter().enumerate() {
+            let places = column[first..].iter().zip(batch.chunks_exact_mut(width));
             places.for_each(|(byte, record)| record[field] = *byte);
         }
     }

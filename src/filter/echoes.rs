@@ -112,7 +112,7 @@ impl Filter for Echoes {
 
     /// The filter, if many strings of a sample come again at once and nowhere else.
     fn propose(text: &[u8], brief: &Brief) -> Option<Self> {
-        if brief.effort == Effort::Fast {
+        if brief.effort < Effort::Usual {
             return None;
         }
         let pieces = sample::spread(text.len() + 1, 16, (text.len() / 16).min(3 << 10), 1);

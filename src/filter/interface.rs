@@ -67,6 +67,8 @@ pub enum Output {
     Shorter,
     /// The same, and side streams.
     Split,
+    /// The same, but each side stream is a text in its own right, which filters of the output `Split` may have.
+    Texts,
 }
 
 /// When the encoder asks a filter for its proposal.
@@ -78,7 +80,9 @@ pub enum Role {
     Structure,
     /// Of binary data, as machine code.
     Code,
-    /// Of other binary data, as records of one width.
+    /// Of other binary data, as an array whose values recur. What it leaves is an array again.
+    Values,
+    /// Of the same, as records of one width.
     Records,
     /// Of the same, as a signal, in whose errors the bytes of one rank then come together.
     Signal,
@@ -98,15 +102,19 @@ pub struct Brief {
     /// The shortest match that is worth removing if it needs no distance, in bytes.
     pub min_match: u8,
     pub tokens: Tokens,
+    /// Whether the sort has contexts long enough to know a name again.
+    pub has_long_contexts: bool,
     /// The width of the text's records, if another filter has proposed one.
     pub record_len: Option<u8>,
 }
 
 /// Which gains are worth a trial or a slow filter.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effort {
     /// Only those of tens of percent.
     Fast,
+    /// Those that take little time to find.
+    Quick,
     Usual,
     /// Even those of a few percent.
     Thorough,
@@ -156,8 +164,8 @@ pub enum Saving {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Remainder {
     Text,
+    /// One byte of each number, and so to be coded as a side stream is.
+    Plane,
     /// Lines without their numbers, and so much alike.
     Skeleton,
-    /// The same, of a table, whose rows may well be sorted.
-    TableSkeleton,
 }

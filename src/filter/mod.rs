@@ -8,7 +8,10 @@ pub mod columns;
 mod echoes;
 mod fields;
 mod interface;
+mod newline;
 pub mod patches;
+pub mod planes;
+mod ranks;
 pub mod repeats;
 mod row;
 pub mod runs;
@@ -27,12 +30,15 @@ pub use row::{Instance, Row};
 pub use split::Split;
 
 /// Every filter, in the order in which the encoder offers a text to them, and listings name them.
-pub static FILTERS: [Row; 11] = [
+pub static FILTERS: [Row; 14] = [
     Row::of::<utf16::Utf16>(),
+    Row::of::<newline::Newline>(),
     Row::of::<x86::X86>(),
     Row::of::<arm64::Arm64>(),
+    Row::of::<ranks::Ranks>(),
     Row::of::<samples::Samples>(),
     Row::of::<columns::Columns>(),
+    Row::of::<planes::Planes>(),
     Row::of::<patches::Patches>(),
     Row::of::<wrap::Wrap>(),
     Row::of::<echoes::Echoes>(),
@@ -40,3 +46,15 @@ pub static FILTERS: [Row; 11] = [
     Row::of::<words::Words>(),
     Row::of::<repeats::Repeats>(),
 ];
+
+/// What the filters of this `role` propose for `text`.
+pub fn proposals(
+    role: Role,
+    text: &[u8],
+    brief: Brief,
+) -> impl DoubleEndedIterator<Item = Instance> {
+    FILTERS
+        .iter()
+        .filter(move |row| row.role == role)
+        .filter_map(move |row| (row.propose)(text, &brief))
+}

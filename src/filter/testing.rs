@@ -10,6 +10,7 @@ pub const BRIEF: Brief = Brief {
     min_saving: 0,
     min_match: 48,
     tokens: Tokens::Spaced,
+    has_long_contexts: true,
     record_len: None,
 };
 

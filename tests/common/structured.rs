@@ -151,8 +151,32 @@ pub fn x86(len: usize) -> Vec<u8> {
     (0..).flat_map(call).take(len).collect()
 }
 
+/// Doubles that are short decimals, as a sensor's readings are.
+pub fn readings(seed: u64, len: usize) -> Vec<u8> {
+    let (mut rng, mut hundredths) = (Rng::with_seed(seed), 0);
+    let reading = |_| {
+        hundredths += rng.i32(-9..=9) - hundredths / 64;
+        (f64::from(hundredths) / 100.0).to_le_bytes()
+    };
+    (0..).flat_map(reading).take(len).collect()
+}
+
+/// Floats around zero that hardly ever recur, as a model's weights do.
+pub fn weights(seed: u64, len: usize) -> Vec<u8> {
+    let mut rng = Rng::with_seed(seed);
+    (0..).flat_map(|_| ((rng.f64() - rng.f64()) as f32).to_le_bytes()).take(len).collect()
+}
+
+/// `text` with another byte in place of each line feed.
+pub fn with_line_end(text: &[u8], end: u8) -> Vec<u8> {
+    text.iter().map(|&byte| if byte == b'\n' { end } else { byte }).collect()
+}
+
 /// From a seed and a length, data that suits each filter once at least.
-pub const KINDS: [fn(u64, usize) -> Vec<u8>; 10] = [
+pub const KINDS: [fn(u64, usize) -> Vec<u8>; 13] = [
+    readings,
+    weights,
+    |seed, len| with_line_end(&table(seed, len), b'\r'),
     super::text,
     super::records,
     table,

@@ -42,12 +42,18 @@ fn name(filter: &Filter) -> &'static str {
         Filter::Patches { .. } => "patches",
         Filter::Fields { .. } => "fields",
         Filter::Echoes { .. } => "echoes",
+        Filter::Planes { .. } => "planes",
+        Filter::Ranks { .. } => "ranks",
+        Filter::Newline { .. } => "newline",
     }
 }
 
 /// Some data for each filter, and then some of two kinds.
-fn originals() -> [Vec<u8>; 13] {
+fn originals() -> [Vec<u8>; 16] {
     [
+        structured::readings(13, 20_000),
+        structured::weights(14, 20_000),
+        structured::with_line_end(&structured::table(15, 9000), b'\r'),
         common::text(1, 100_000),
         common::records(2, 20_000),
         common::text(3, 3000).repeat(7),
@@ -71,7 +77,9 @@ fn note_methods(recipe: &Recipe, methods: &mut BTreeSet<String>) {
             methods.insert("sections".into());
             kinds.iter().for_each(|kind| note_methods(kind, methods));
         }
-        Recipe::Sorted { sort, coder, filters, .. } => {
+        Recipe::Sorted { sort, coder, filters, sides, .. } => {
+            let coded = sides.iter().filter(|side| !matches!(side, Recipe::Stored));
+            coded.for_each(|side| note_methods(side, methods));
             methods.extend([format!("{sort:?}"), format!("{coder:?}")]);
             methods.extend(filters.iter().map(|filter| name(filter).into()));
             let is_variant = |filter: &Filter| matches!(filter, Filter::Samples { flags: 1.., .. });
@@ -91,9 +99,13 @@ fn every_level_is_decoded_with_every_filter_that_the_encoder_chooses() {
         }
         // Only sorts and coders are in capitals.
         let filters = reached.iter().filter(|name| name.starts_with(char::is_lowercase));
-        // The repeats filter is rare on a main stream, and level 1 has no echoes.
-        let count = filters.filter(|&name| name != "repeats").count();
-        assert_eq!(count, 12 - usize::from(level == 1), "level {level} reaches only {reached:?}");
+        // Repeats and columns are rare on a main stream, and the fast levels have no echoes or ranks.
+        let count = filters.filter(|&name| name != "repeats" && name != "columns").count();
+        assert_eq!(
+            count,
+            if level < 5 { 12 } else { 14 },
+            "level {level} reaches only {reached:?}"
+        );
         all.extend(reached);
         let noise = chosen(&common::random(7, 5000), Options::new().level(level));
         assert!(matches!(noise, Recipe::Stored));
@@ -103,7 +115,17 @@ fn every_level_is_decoded_with_every_filter_that_the_encoder_chooses() {
     let stages: Vec<_> = all.iter().filter(|name| name.starts_with(char::is_uppercase)).collect();
     assert_eq!(
         stages,
-        ["Aware", "Full", "Huffman", "Linear", "Logistic", "None", "Packed", "Unranked"]
+        [
+            "Fixed",
+            "Full",
+            "Huffman",
+            "Linear",
+            "Logistic",
+            "LongAware",
+            "None",
+            "Packed",
+            "Unranked"
+        ]
     );
 }
 
@@ -130,6 +152,25 @@ fn what_is_written_for_release_1_0_has_only_its_methods() {
 }
 
 #[test]
+fn what_is_written_for_release_1_1_has_none_of_the_later_methods() {
+    let mut reached = BTreeSet::new();
+    for (level, original) in
+        [1, 5, 7, 9].into_iter().flat_map(|level| originals().map(|it| (level, it)))
+    {
+        let archive =
+            bwz::compress(&original, &Options::new().level(level).compatible(1, 1)).unwrap();
+        note_methods(&both_restore(&archive, &original).recipes[0], &mut reached);
+    }
+    assert!(
+        ["Aware", "columns", "fields"].iter().all(|name| reached.contains(*name)),
+        "{reached:?}"
+    );
+    for name in ["Fixed", "LongAware", "newline", "planes", "ranks"] {
+        assert!(!reached.contains(name), "{name}");
+    }
+}
+
+#[test]
 fn side_streams_are_decoded_with_any_schema_and_any_bodies() {
     let mut rng = Rng::with_seed(1);
     for _ in 0..500 {
@@ -149,8 +190,9 @@ fn any_filters_go_with_any_sort_and_any_coder() {
     let mut rng = Rng::with_seed(1);
     let pairs = SORTS.into_iter().flat_map(|sort| CODERS.map(|coder| (sort, coder)));
     let mut longest_chain = 0;
-    for (sort, coder) in pairs.filter(|&(sort, coder)| coder != Coder::Aware || sort == Sort::Full)
-    {
+    for (sort, coder) in pairs.filter(|&(sort, coder)| {
+        !matches!(coder, Coder::Aware | Coder::LongAware) || sort == Sort::Full
+    }) {
         let mut reached = BTreeSet::new();
         for _ in 0..50 {
             let text = data::any_text(&mut rng, 4000);
@@ -238,7 +280,7 @@ fn the_encoder_itself_writes_columns_of_over_a_mebibyte() {
     let mut rng = Rng::with_seed(1);
     let original: Vec<u8> =
         (0..MIB + 9).map(|_| if rng.u8(..8) == 0 { 0xF0 } else { 0xF1 }).collect();
-    let recipe = chosen(&original, Options::new().level(9));
+    let recipe = chosen(&original, Options::new().level(9).compatible(1, 1));
     assert!(
         matches!(recipe, Recipe::Sorted { coder: Coder::Logistic, column_length: MIB.., .. }),
         "{recipe:?}"

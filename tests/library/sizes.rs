@@ -24,8 +24,10 @@ fn size(original: &[u8]) -> usize {
 }
 
 /// Each kind of data, the filter that it is there for, and the most bytes at the default level.
-fn kinds() -> [(&'static str, Vec<u8>, &'static str, usize); 10] {
+fn kinds() -> [(&'static str, Vec<u8>, &'static str, usize); 12] {
     [
+        ("readings", structured::readings(10, LEN), "ranks", 22_000),
+        ("weights", structured::weights(11, LEN), "planes", 252_000),
         ("table", structured::table(1, LEN), "fields", 14_000),
         ("orders", structured::orders(2, LEN), "fields", 36_000),
         ("log", structured::log(3, LEN), "fields", 8_500),
@@ -59,7 +61,7 @@ fn prose_code_and_signals_get_their_filters_and_noise_only_if_it_repeats() {
         *value = value.wrapping_add(step);
         Some(value.to_le_bytes())
     });
-    assert!(filters(&Vec::from_iter(signal.flatten())).starts_with(&["samples", "columns"]));
+    assert!(filters(&Vec::from_iter(signal.flatten())).starts_with(&["samples", "planes"]));
     assert!(filters(&common::random(1, LEN)).is_empty());
     assert_eq!(filters(&common::random(1, LEN / 3).repeat(3)), ["patches"]);
 }
@@ -81,12 +83,66 @@ fn a_table_gains_alike_however_it_was_saved() {
         ("quoted", saved(&|row| format!("\"{}\"\n", row.join("\",\""))).into()),
         ("CR LF", plain.replace('\n', "\r\n").into()),
         ("title", format!("\u{feff}Ranges of 2024\n\nfrom,to,price,place\n{plain}").into()),
+        ("Hive", saved(&|row| row.join("\x01") + "\n").into()),
+        ("carets", saved(&|row| row.join("^") + "\n").into()),
+        ("separators", saved(&|row| row.join("\x1f") + "\x1e").into()),
+        ("CR", plain.replace('\n', "\r").into()),
+        ("NUL", plain.replace('\n', "\0").into()),
+        (
+            "colour",
+            saved(&|row| format!("\x1b[1;32m{}\x1b[0m\n", row.join("\x1b[0m,\x1b[2m"))).into(),
+        ),
         ("UTF-16", structured::utf16(plain.as_bytes())),
         ("JSON", format!("[{}]", saved(&json)).into()),
     ];
     let usual = size(plain.as_bytes());
     for (form, bytes) in forms {
         assert!(size(&bytes) * 100 <= usual * 108, "{form}: {} against {usual}", size(&bytes));
+    }
+}
+
+#[test]
+fn an_array_gains_alike_in_either_byte_order_behind_any_header() {
+    let stamps = common::random(1, LEN / 8).into_iter().scan(1 << 60, |time: &mut u64, step| {
+        *time += u64::from(step) * 4099;
+        Some(time.to_le_bytes())
+    });
+    let halves = structured::weights(2, 2 * LEN).chunks(4).flat_map(|it| [it[2], it[3]]).collect();
+    let arrays = [
+        (2, halves),
+        (4, structured::weights(3, LEN)),
+        (8, structured::readings(4, LEN)),
+        (8, stamps.flatten().collect()),
+    ];
+    for (width, array) in arrays {
+        let swapped: Vec<u8> =
+            array.chunks(width).flat_map(|it| it.iter().rev().copied()).collect();
+        let usual = size(&array);
+        for (header, array) in [(1, &array), (3, &swapped), (128, &swapped), (1006, &array)] {
+            let size = size(&[&common::text(1, header)[..], array].concat());
+            assert!(
+                size <= usual * 103 / 100 + 2 * header,
+                "{width}, {header}: {size} against {usual}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_signal_without_control_codes_is_not_taken_for_text() {
+    let wave =
+        |at: usize| (128.0 + 90.0 * (at as f64 / 40.0).sin() * (at as f64 / 997.0).cos()) as u8;
+    let sound =
+        common::random(1, LEN).into_iter().enumerate().map(|(at, noise)| wave(at) + noise % 3);
+    assert!(compressed(&Vec::from_iter(sound), Options::new()).1.contains(&"samples"));
+}
+
+#[test]
+fn a_longer_table_or_log_never_takes_much_less() {
+    for original in [structured::table(1, 1 << 17), structured::log(2, 1 << 17)] {
+        let lens = (10..17).flat_map(|bits| [(1 << bits) - 1, 1 << bits, (1 << bits) + 1]);
+        let sizes: Vec<usize> = lens.map(|len| size(&original[..len])).collect();
+        assert!(sizes.windows(2).all(|pair| pair[0] * 100 <= pair[1] * 105), "{sizes:?}");
     }
 }
 

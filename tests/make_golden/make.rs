@@ -23,6 +23,7 @@ mod good;
 mod listed_parts;
 mod packed_sort;
 mod release_1_1;
+mod release_1_2;
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -76,6 +77,7 @@ fn main() -> io::Result<()> {
     listed_parts::add(&mut cases);
     chains::add(&mut cases);
     chains::add_tars(&mut cases);
+    release_1_2::add(&mut cases);
 
     fs::create_dir_all(manifest::folder())?;
     let mut manifest: File = File::options()

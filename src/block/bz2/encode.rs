@@ -74,6 +74,7 @@ fn shape(symbols: usize, alphabet: usize) -> TableShape {
         limit: LONGEST_CODE,
         sampled_rounds: 4,
         sample_share: (symbols / (64 << 10)).clamp(1, 6),
+        may_merge: false,
     }
 }
 

@@ -1,13 +1,13 @@
 //! Applies passes to a text: each filter with what it must save, and with a recipe for its side streams.
 
 use super::level::Settings;
-use super::survey::has_context;
 use super::thresholds::*;
 use crate::base::{Release, Result};
-use crate::block::recipe::Sort;
 use crate::block::recipe::writer::{self, BodyWriter, Text};
+use crate::block::recipe::{Coder, Sort, Stages};
 use crate::filter::columns::Columns;
 use crate::filter::patches::Patches;
+use crate::filter::planes::{MAX_PLANES, Planes};
 use crate::filter::repeats::Repeats;
 use crate::filter::words::Words;
 use crate::filter::{Brief, Effort, Filter, Instance, Remainder, Row, Tokens, survey};
@@ -25,17 +25,42 @@ pub enum Pass<'a> {
     LongMatches {
         unseen: bool,
     },
+    /// The same by LZP, which has no side streams, and so is what a side stream may have.
+    Repeats,
+    /// Ends the text by this sort, and the level's coder.
     Sort(Sort),
+    /// Ends the text by this coder alone.
+    Unsorted(Coder),
 }
 
+/// A stream that a filter has left, beside a text.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stream {
+    /// Nothing is known of it.
+    Side,
+    /// It is known to gain from a sort.
+    Sorted,
+    /// One byte of each number. It may have side streams of its own.
+    Plane,
+}
+
+/// Applies the filters and picks the stages that suit a stream. It uses an encoder, which in turn needs it.
+pub type StreamChooser = fn(&mut BodyEncoder, Stream) -> Result<()>;
+
 impl Pass<'_> {
+    pub const MATCHES: Self = Self::LongMatches { unseen: false };
+    /// A plane that hardly changes is one long match, which the survey would miss.
+    pub const UNSEEN_MATCHES: Self = Self::LongMatches { unseen: true };
+
     /// Thousandths: how much worse it does on a text than on half of it.
     pub fn trial_bias(self) -> i64 {
         match self {
             Self::Filter(filter) => filter.row.trial_bias,
             Self::ApproximateMatches => Patches::TRIAL_BIAS,
             Self::Sort(sort) => trial_bias(sort),
-            Self::Planes(_) | Self::WordCodes | Self::LongMatches { .. } => 0,
+            Self::Planes(_) => Planes::TRIAL_BIAS,
+            Self::Unsorted(_) => trial_bias(Sort::None),
+            Self::WordCodes | Self::LongMatches { .. } | Self::Repeats => 0,
         }
     }
 
@@ -53,7 +78,10 @@ impl Pass<'_> {
 pub struct BodyEncoder<'a> {
     pub body: BodyWriter<'a>,
     pub settings: Settings,
+    pub choose_stream: StreamChooser,
     pub sort: Sort,
+    /// What stands in for the level's coder.
+    coder: Option<Coder>,
     has_word_codes: bool,
 }
 
@@ -61,11 +89,19 @@ impl<'a> BodyEncoder<'a> {
     pub fn new(
         text: Text<'a>,
         settings: Settings,
+        choose_stream: StreamChooser,
         workspace: &'a mut Workspace,
         out: &'a mut Vec<u8>,
     ) -> Self {
         let body = BodyWriter::new(text, workspace, out);
-        Self { body, settings, sort: settings.preset.sort, has_word_codes: false }
+        Self {
+            body,
+            settings,
+            choose_stream,
+            sort: settings.preset.sort,
+            coder: None,
+            has_word_codes: false,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -81,6 +117,11 @@ impl<'a> BodyEncoder<'a> {
         Patches::SINCE <= self.settings.release && self.settings.effort() != Effort::Fast
     }
 
+    /// Whether so many planes can each be coded by what suits it.
+    pub fn has_planes(&self, width: u8) -> bool {
+        Planes::SINCE <= self.settings.release && width <= MAX_PLANES
+    }
+
     /// Applies each of `passes`, and returns whether any took effect.
     pub fn apply_all(&mut self, passes: &[Pass]) -> Result<bool> {
         passes.iter().try_fold(false, |any, &pass| Ok(self.apply(pass)? | any))
@@ -91,14 +132,22 @@ impl<'a> BodyEncoder<'a> {
         let (len, brief) = (self.len(), self.brief());
         match pass {
             Pass::Filter(filter) => self.filter(filter, len),
+            Pass::Planes(width) if self.has_planes(width) => {
+                self.filter(&Instance::of(Planes { width }), len)
+            }
             Pass::Planes(width) => self.filter(&Instance::of(Columns { width }), len),
             Pass::WordCodes => self.word_codes(brief),
             Pass::ApproximateMatches => {
                 self.offer::<Patches>(brief, len - MIN_APPROXIMATE_SAVING.of(len))
             }
             Pass::LongMatches { unseen } => self.long_matches(brief, unseen),
+            Pass::Repeats => Ok(matched(&self.body.text, false).is_some() && self.lzp()?),
             Pass::Sort(sort) => {
-                self.sort = sort;
+                (self.sort, self.coder) = (sort, None);
+                Ok(true)
+            }
+            Pass::Unsorted(coder) => {
+                (self.sort, self.coder) = (Sort::None, Some(coder));
                 Ok(true)
             }
         }
@@ -106,8 +155,13 @@ impl<'a> BodyEncoder<'a> {
 
     /// Sorts and codes the text. It counts as the progress of so many `original` bytes.
     pub fn finish(self, original: usize) -> Result<usize> {
-        let coding = self.settings.coding(self.sort, self.len());
+        let coding = self.settings.coding(self.stages());
         self.body.finish(coding, original)
+    }
+
+    fn stages(&self) -> Stages {
+        let usual = self.settings.stages(self.sort, self.len());
+        self.settings.allowed(Stages { coder: self.coder.unwrap_or(usual.coder), ..usual })
     }
 
     fn word_codes(&mut self, brief: Brief) -> Result<bool> {
@@ -143,14 +197,33 @@ impl<'a> BodyEncoder<'a> {
     }
 
     fn filter(&mut self, filter: &Instance, limit: usize) -> Result<bool> {
-        let (settings, outlook) = (self.settings, filter.outlook);
+        let (settings, choose, outlook) = (self.settings, self.choose_stream, filter.outlook);
         let is_applied = self.body.filter(filter, limit, |number, stream, workspace, out| {
-            side_stream(stream, number < outlook.sorted_sides, settings, workspace, out)
+            if stream.len() < MIN_CODED_SIDE {
+                return writer::raw(&[stream], out);
+            }
+            let kind = match outlook.remainder {
+                Remainder::Plane => Stream::Plane,
+                _ if number < outlook.sorted_sides => Stream::Sorted,
+                _ => Stream::Side,
+            };
+            let start = out.len();
+            let mut side =
+                BodyEncoder::new(Text::in_place(stream), settings, choose, workspace, out);
+            choose(&mut side, kind)?;
+            let is_intact = side.stages().sort == Sort::None && side.body.is_unfiltered();
+            if side.finish(0)? > stream.len() && is_intact {
+                out.truncate(start);
+                writer::raw(&[stream], out)?;
+            }
+            Ok(())
         })?;
-        if is_applied && outlook.remainder != Remainder::Text {
+        if is_applied && outlook.remainder == Remainder::Plane {
+            choose(self, Stream::Plane)?;
+        } else if is_applied && outlook.remainder != Remainder::Text {
             let preset = &mut self.settings.preset;
             preset.min_lzp = MIN_SKELETON_MATCH;
-            preset.min_lz77 = preset.min_lz77.max(2 * usize::from(MIN_SKELETON_MATCH));
+            preset.min_lz77 = preset.min_lz77.max(preset.min_skeleton_lz77);
         }
         Ok(is_applied)
     }
@@ -159,33 +232,8 @@ impl<'a> BodyEncoder<'a> {
 /// About how many bytes of `text` are in long matches, unless they are too few to try. It is 0 if `unseen`.
 fn matched(text: &[u8], unseen: bool) -> Option<usize> {
     match unseen {
-        _ if text.len() < MIN_FILTERED_LEN => None,
+        _ if text.len() < MIN_SHORTENED_LEN => None,
         true => Some(0),
         false => Some(survey::repeated_bytes(text)).filter(|&it| it > MIN_MATCHED.of(text.len())),
     }
-}
-
-/// Appends the body of a side `stream`, whose bytes it may overwrite.
-fn side_stream(
-    stream: &mut [u8],
-    gains_from_sort: bool,
-    settings: Settings,
-    workspace: &mut Workspace,
-    out: &mut Vec<u8>,
-) -> Result<()> {
-    if stream.len() < MIN_CODED_SIDE {
-        return writer::raw(&[stream], out);
-    }
-    let (start, is_sorted) = (out.len(), gains_from_sort || has_context(stream));
-    let mut encoder = BodyEncoder::new(Text::in_place(stream), settings, workspace, out);
-    if !is_sorted {
-        encoder.sort = Sort::None;
-    } else if matched(&encoder.body.text, false).is_some() {
-        encoder.lzp()?;
-    }
-    if encoder.finish(0)? > stream.len() && !is_sorted {
-        out.truncate(start);
-        writer::raw(&[stream], out)?;
-    }
-    Ok(())
 }

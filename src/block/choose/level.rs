@@ -1,6 +1,6 @@
 //! What each level stands for.
 
-use super::thresholds::{Fraction, MAX_PLAN_SAMPLE, MIN_FILTERED_LEN, SHORT_PLAN_SAMPLE};
+use super::thresholds::{Fraction, MAX_PLAN_SAMPLE, MIN_PLAN_SAMPLE, SHORT_PLAN_SAMPLE};
 use crate::base::Release;
 use crate::block::recipe::writer::Coding;
 use crate::block::recipe::{Coder, Sort, Stages};
@@ -24,6 +24,8 @@ pub struct Preset {
     /// side streams and release 1.0. LZ77 is faster, but must pay for each distance.
     pub min_lzp: u8,
     pub min_lz77: usize,
+    /// The same for a skeleton. That is all matches of middling length, which the sort codes best.
+    pub min_skeleton_lz77: usize,
     /// Whether a text of word codes gets LZP. Its contexts predict its matches, which saves up to 0.5%.
     pub lzp_after_codes: bool,
     pub search: Search,
@@ -35,7 +37,7 @@ pub struct Search {
     pub effort: Effort,
     /// The largest sample of a trial.
     pub trial_sample: Fraction,
-    /// The last round of a trial takes all of a text of up to so many bytes.
+    /// It may be so many bytes in any case.
     pub whole_trial_len: usize,
     /// The sample of a slow plan, and the least bytes of that.
     plan_sample: Fraction,
@@ -53,29 +55,27 @@ const QUICKEST: Search = Search {
     min_saving: Fraction::one_in(32),
 };
 const QUICK: Search = Search {
-    effort: Effort::Usual,
-    plan_sample: Fraction::one_in(32),
-    min_plan_sample: 32 << 10,
+    effort: Effort::Quick,
+    min_plan_sample: 64 << 10,
     min_saving: Fraction::one_in(128),
     ..QUICKEST
 };
 const USUAL: Search = Search {
-    trial_sample: Fraction::one_in(16),
+    effort: Effort::Usual,
+    trial_sample: Fraction::one_in(12),
     plan_sample: Fraction::one_in(48),
-    min_plan_sample: 64 << 10,
     ..QUICK
 };
 const WIDE: Search = Search {
     effort: Effort::Thorough,
-    trial_sample: Fraction::one_in(8),
-    whole_trial_len: 64 << 10,
+    trial_sample: Fraction::one_in(3),
+    whole_trial_len: 256 << 10,
     plan_sample: Fraction::one_in(32),
     min_plan_sample: 128 << 10,
     min_saving: Fraction::one_in(2000),
 };
 const WIDEST: Search = Search {
-    trial_sample: Fraction::one_in(4),
-    whole_trial_len: 1 << 20,
+    trial_sample: Fraction::one_in(1),
     min_plan_sample: 256 << 10,
     min_saving: Fraction::one_in(10_000),
     ..WIDE
@@ -89,23 +89,49 @@ const FIVE: Preset = Preset {
     tokens: Tokens::Spaced,
     min_lzp: 48,
     min_lz77: 128,
+    min_skeleton_lz77: 510,
     lzp_after_codes: false,
     search: USUAL,
 };
-const FOUR: Preset = Preset { block_mib: 2, rounds: 3, min_lzp: 32, min_lz77: 96, ..FIVE };
-const THREE: Preset =
-    Preset { block_mib: 1, rounds: 2, min_lzp: 20, min_lz77: 64, search: QUICK, ..FOUR };
-const TWO: Preset = Preset { rounds: 1, min_lzp: 12, min_lz77: 32, ..THREE };
-const ONE: Preset =
-    Preset { block_mib: 2, sort: Sort::Packed, min_lzp: 16, min_lz77: 20, search: QUICKEST, ..TWO };
-const SIX: Preset = Preset { block_mib: 8, coder: Coder::Linear, search: WIDE, ..FIVE };
-const SEVEN: Preset =
-    Preset { block_mib: 16, tokens: Tokens::Letters, min_lzp: 96, min_lz77: 192, ..SIX };
+const FOUR: Preset = Preset {
+    block_mib: 2,
+    rounds: 2,
+    min_lzp: 32,
+    min_lz77: 48,
+    min_skeleton_lz77: 256,
+    search: QUICK,
+    ..FIVE
+};
+const THREE: Preset = Preset {
+    rounds: 1,
+    min_lzp: 20,
+    min_lz77: 32,
+    min_skeleton_lz77: 96,
+    search: Search { effort: Effort::Fast, ..QUICK },
+    ..FOUR
+};
+const TWO: Preset = Preset { sort: Sort::Packed, rounds: 2, min_lzp: 16, ..THREE };
+const ONE: Preset = Preset { search: QUICKEST, ..TWO };
+const SIX: Preset = Preset {
+    block_mib: 8,
+    coder: Coder::Linear,
+    min_lz77: 160,
+    search: Search { trial_sample: USUAL.trial_sample, ..WIDE },
+    ..FIVE
+};
+const SEVEN: Preset = Preset {
+    block_mib: 16,
+    tokens: Tokens::Letters,
+    min_lzp: 96,
+    min_lz77: 192,
+    search: WIDE,
+    ..SIX
+};
 const EIGHT: Preset =
     Preset { coder: Coder::Logistic, lzp_after_codes: true, search: WIDEST, ..SEVEN };
 const NINE: Preset = Preset {
     block_mib: 64,
-    coder: Coder::Aware,
+    coder: Coder::LongAware,
     min_lzp: 255,
     min_lz77: 320,
     search: WIDEST,
@@ -134,17 +160,11 @@ impl Level {
 
     /// The settings for a block of `len` bytes that `release` is to read.
     pub(super) fn settings(self, len: usize, release: Release) -> Settings {
-        let mut preset = self.preset();
-        while preset.sort.row().since > release {
-            preset.sort = preset.sort.row().general;
-        }
-        while preset.coder.row().since > release {
-            preset.coder = preset.coder.row().older;
-        }
-        if len > preset.coder.row().max_len {
-            preset.coder = preset.coder.row().general;
-        }
-        Settings { preset, release, is_trial: false }
+        let wanted = Settings { preset: self.preset(), release, is_trial: false };
+        let Preset { sort, coder, .. } = wanted.preset;
+        let Stages { sort, coder } = wanted.allowed(Stages { sort, coder });
+        let coder = if len > coder.row().max_len { coder.row().general } else { coder };
+        Settings { preset: Preset { sort, coder, ..wanted.preset }, ..wanted }
     }
 }
 
@@ -153,7 +173,7 @@ impl Level {
 pub struct Settings {
     pub preset: Preset,
     pub release: Release,
-    is_trial: bool,
+    pub is_trial: bool,
 }
 
 impl Settings {
@@ -163,8 +183,7 @@ impl Settings {
 
     /// Quicker settings that rank filters in about the same order.
     pub fn for_trial(self) -> Self {
-        let preset = Preset { coder: self.preset.coder.row().in_trials, rounds: 1, ..self.preset };
-        Self { preset, is_trial: true, ..self }
+        Self { is_trial: true, ..self }
     }
 
     /// What a filter is told when it is asked about a text of `len` bytes.
@@ -172,32 +191,47 @@ impl Settings {
         let Search { effort, plan_sample, min_plan_sample, min_saving, .. } = self.preset.search;
         let least = match effort {
             Effort::Thorough => min_plan_sample,
-            Effort::Fast | Effort::Usual => min_plan_sample.min(SHORT_PLAN_SAMPLE.of(len)),
+            _ => min_plan_sample.min(SHORT_PLAN_SAMPLE.of(len)),
         };
         Brief {
             release: self.release,
             effort,
-            sample_len: plan_sample.of(len).max(least).clamp(MIN_FILTERED_LEN, MAX_PLAN_SAMPLE),
+            sample_len: plan_sample.of(len).max(least).clamp(MIN_PLAN_SAMPLE, MAX_PLAN_SAMPLE),
             min_saving: min_saving.of(len),
             min_match: self.preset.min_lzp,
             tokens: self.preset.tokens,
+            has_long_contexts: self.preset.sort == Sort::Full,
             record_len: None,
         }
     }
 
     /// How to end a text of `len` bytes by `sort`, with the nearest coder that goes with that.
-    pub fn coding(self, sort: Sort, len: usize) -> Coding {
+    pub fn stages(self, sort: Sort, len: usize) -> Stages {
         let coder = match (sort, self.preset.coder) {
             (Sort::Full, coder) => coder,
             (Sort::None, Coder::Huffman) => Coder::Unranked,
             (_, coder) => coder.row().general,
         };
-        let sort =
-            if len < sort.row().min_len && !self.is_trial { sort.row().general } else { sort };
-        Coding {
-            stages: Stages { sort, coder },
-            rounds: self.preset.rounds,
-            is_trial: self.is_trial,
+        let is_short = len < sort.row().min_len && !self.is_trial;
+        Stages { sort: if is_short { sort.row().general } else { sort }, coder }
+    }
+
+    /// `stages`, or what stands in for them in the release.
+    pub fn allowed(self, mut stages: Stages) -> Stages {
+        while stages.sort.row().since > self.release {
+            stages.sort = stages.sort.row().general;
+        }
+        while stages.coder.row().since > self.release {
+            stages.coder = stages.coder.row().older;
+        }
+        stages
+    }
+
+    pub fn coding(self, stages: Stages) -> Coding {
+        let quick = Stages { coder: stages.coder.row().in_trials, ..stages };
+        match self.is_trial {
+            true => Coding { stages: quick, rounds: 1, is_trial: true },
+            false => Coding { stages, rounds: self.preset.rounds, is_trial: false },
         }
     }
 }

@@ -1,14 +1,19 @@
 //! Picks the recipe of a block. Any release may pick otherwise, since no decoder depends on it.
 //!
 //! A `level` says what time may be spent. The block is cut into `sections` of one kind each. For each
-//! kind, `select` asks the filters for proposals, a `trial` decides between those that are unsure, and the
-//! `encoder` applies the winners. The numbers by which they decide are in `thresholds`.
+//! kind, `select` asks the filters for proposals, and `layouts` makes chains of those for arrays. A `trial`
+//! decides wherever they are unsure, and the `encoder` applies the winners. `streams` does the same for what
+//! they set aside. The numbers by which they decide are in `thresholds`.
 
 mod encoder;
+mod layouts;
 mod level;
 mod sections;
 mod select;
+mod streams;
 pub mod survey;
+#[cfg(test)]
+mod tests;
 mod thresholds;
 mod trial;
 
@@ -77,7 +82,8 @@ fn encode_joined(
             return Ok(false);
         }
         bwt::reserve(block_len, workspace)?;
-        let mut encoder = BodyEncoder::new(text, settings, workspace, stored);
+        let mut encoder =
+            BodyEncoder::new(text, settings, streams::apply_filters, workspace, stored);
         select::apply_filters(&mut encoder)?;
         encoder.finish(len).map(|size| size <= len)
     })?;

@@ -2,78 +2,103 @@
 //! where a proposal is unsure, a trial decides.
 
 use super::encoder::{BodyEncoder, Pass};
-use super::survey::looks_like_text;
-use super::thresholds::{DOUBT, LAYOUT_DOUBT, MAX_SHARED_PERIOD, MIN_FILTERED_LEN, SURE_SAVING};
-use super::trial;
+use super::survey::{self, Verdict};
+use super::thresholds::*;
+use super::{layouts, trial};
 use crate::base::Result;
-use crate::block::recipe::Sort;
-use crate::filter::{Brief, Effort, FILTERS, Instance, Remainder, Role, Row, Saving};
-
-const MATCHES: Pass = Pass::LongMatches { unseen: false };
-/// A plane that hardly changes is one long match, which the survey would miss.
-const UNSEEN_MATCHES: Pass = Pass::LongMatches { unseen: true };
+use crate::block::recipe::{Coder, Sort};
+use crate::filter::{Effort, FILTERS, Remainder, Role, Saving, proposals};
 
 /// Applies the filters that suit the text, and sets the sort that suits what is left.
 pub fn apply_filters(encoder: &mut BodyEncoder) -> Result<()> {
     if encoder.len() < MIN_FILTERED_LEN {
         return Ok(());
     }
-    offer_to_each(Role::Encoding, encoder)?;
-    let is_thorough = encoder.settings.effort() == Effort::Thorough;
-    let propose = |row: &Row| (row.propose)(&encoder.body.text, &encoder.brief());
-    if looks_like_text(&encoder.body.text) {
-        let remainder = offer_to_each(Role::Structure, encoder)?;
-        codes_and_matches(encoder)?;
-        let least = if is_thorough { Remainder::Skeleton } else { Remainder::TableSkeleton };
-        if remainder >= least {
-            choose_sort(encoder)?;
-        }
+    let effort = encoder.settings.effort();
+    let is_recoded = offer_to_each(Role::Encoding, encoder)?.is_some();
+    let is_text = if is_recoded { Verdict::Yes } else { survey::is_text(&encoder.body.text) };
+    if is_text != Verdict::No
+        && let Some(remainder) = offer_to_each(Role::Structure, encoder)?
+    {
+        as_text(encoder)?;
+        return choose_sort(remainder == Remainder::Skeleton && effort >= Effort::Usual, encoder);
+    }
     // A later filter for code is a newer one, whose test is stricter.
-    } else if let Some(code) = rows(Role::Code).rev().find_map(propose) {
+    let code = || proposals(Role::Code, &encoder.body.text, encoder.brief()).next_back();
+    if let Some(code) = (is_text != Verdict::Yes).then(code).flatten() {
         encoder.apply(Pass::Filter(&code))?;
         // In code, approximate matches save a few percent for half as much time again.
-        if !(is_thorough && approximate_matches(encoder)?) {
-            encoder.apply(MATCHES)?;
+        if !(effort == Effort::Thorough && approximate_matches(encoder)?) {
+            encoder.apply(Pass::MATCHES)?;
         }
-    } else if !layout(encoder)? && !approximate_matches(encoder)? {
-        codes_and_matches(encoder)?;
+        return Ok(());
+    }
+    // Sound and pictures of one byte a sample may lack control codes as well.
+    let may_be_array = is_text != Verdict::Yes || !is_recoded && encoder.len() >= MIN_SHORTENED_LEN;
+    if may_be_array && layouts::apply_filters(encoder)? {
+        return choose_sort(effort == Effort::Thorough, encoder);
+    }
+    if is_text == Verdict::Yes || !approximate_matches(encoder)? {
+        as_text(encoder)?;
     }
     Ok(())
 }
 
-fn rows(role: Role) -> impl DoubleEndedIterator<Item = &'static Row> {
-    FILTERS.iter().filter(move |row| row.role == role)
-}
-
-/// Applies, in turn, each proposal for this `role` that is sure or wins its trial. Returns what they leave.
-fn offer_to_each(role: Role, encoder: &mut BodyEncoder) -> Result<Remainder> {
-    let mut remainder = Remainder::Text;
-    for row in rows(role) {
+/// Applies, in turn, each proposal for this `role` that is sure or wins its trial. Returns what they
+/// leave, if there are any.
+fn offer_to_each(role: Role, encoder: &mut BodyEncoder) -> Result<Option<Remainder>> {
+    let mut remainder = None;
+    for row in FILTERS.iter().filter(|row| row.role == role) {
         let Some(filter) = (row.propose)(&encoder.body.text, &encoder.brief()) else { continue };
-        let is_sure = match filter.outlook.saving {
-            Saving::Sure => true,
-            Saving::About(len) => len > SURE_SAVING.of(encoder.len()),
-            Saving::Unknown => false,
-        };
+        let is_sure = is_sure(filter.outlook.saving, encoder.len());
         let pass = Pass::Filter(&filter);
         if (is_sure || beats_doing_without(pass, encoder)?) && encoder.apply(pass)? {
-            remainder = remainder.max(filter.outlook.remainder);
+            remainder = remainder.max(Some(filter.outlook.remainder));
         }
     }
     Ok(remainder)
 }
 
+/// Whether a filter that promises this `saving` on a text of `len` bytes needs no trial.
+pub fn is_sure(saving: Saving, len: usize) -> bool {
+    match saving {
+        Saving::Sure => true,
+        Saving::About(saved) => saved > SURE_SAVING.of(len) + SURE_MARGIN,
+        Saving::Unknown => false,
+    }
+}
+
 /// Where little is at stake, only the slower levels look twice.
 fn beats_doing_without(pass: Pass, encoder: &mut BodyEncoder) -> Result<bool> {
     let doubt = if encoder.settings.effort() == Effort::Thorough { DOUBT } else { 0 };
-    Ok(trial::best(&[vec![], vec![pass]], doubt, encoder)? == 1)
+    Ok(trial::best(&[vec![], vec![pass]], doubt, encoder)?.index == 1)
 }
 
-fn codes_and_matches(encoder: &mut BodyEncoder) -> Result<()> {
-    if encoder.len() >= MIN_FILTERED_LEN {
+/// Codes a text without the sort if it is like DNA or a list of digests: its context predicts nothing, and
+/// its words are so long that matches will find those that come again.
+fn skips_the_sort(encoder: &mut BodyEncoder) -> Result<bool> {
+    let (text, unsorted) = (&encoder.body.text, Pass::Unsorted(Coder::Fixed));
+    let seems_random = survey::has_long_words(text) && !survey::has_context(text);
+    if !seems_random
+        || Coder::Fixed.row().since > encoder.settings.release
+        || !beats_doing_without(unsorted, encoder)?
+    {
+        return Ok(false);
+    }
+    encoder.settings.preset.min_lz77 = MIN_UNSORTED_MATCH;
+    encoder.apply_all(&[Pass::UNSEEN_MATCHES, unsorted])
+}
+
+/// Shortens the text by word codes and long matches, unless it is best left unsorted.
+fn as_text(encoder: &mut BodyEncoder) -> Result<()> {
+    // The coders of the thorough levels gain even from the short matches that only a sort finds.
+    if encoder.settings.effort() != Effort::Thorough && skips_the_sort(encoder)? {
+        return Ok(());
+    }
+    if encoder.len() >= MIN_SHORTENED_LEN {
         encoder.apply(Pass::WordCodes)?;
     }
-    encoder.apply(MATCHES).map(drop)
+    encoder.apply(Pass::MATCHES).map(drop)
 }
 
 fn approximate_matches(encoder: &mut BodyEncoder) -> Result<bool> {
@@ -83,46 +108,12 @@ fn approximate_matches(encoder: &mut BodyEncoder) -> Result<bool> {
         && encoder.apply(pass)?)
 }
 
-/// Reads the text as records or as a signal, if it seems to be either and a trial agrees.
-fn layout(encoder: &mut BodyEncoder) -> Result<bool> {
-    let proposals = |role: Role, brief: Brief| -> Vec<Instance> {
-        rows(role).filter_map(|row| (row.propose)(&encoder.body.text, &brief)).collect()
-    };
-    let records = proposals(Role::Records, encoder.brief());
-    let record_len = records.first().map(|filter| filter.outlook.period as u8);
-    let signals = proposals(Role::Signal, Brief { record_len, ..encoder.brief() });
-    let has_sorts = Sort::None.row().since <= encoder.settings.release;
-
-    let without = encoder.has_approximate_matches().then_some(Pass::ApproximateMatches);
-    let mut candidates = vec![Vec::from_iter(without)];
-    candidates.extend(records.iter().map(|filter| vec![Pass::Filter(filter), UNSEEN_MATCHES]));
-    for signal in &signals {
-        let (period, value_len) = (signal.outlook.period, signal.outlook.value_len);
-        let width = if period > MAX_SHARED_PERIOD { period as u8 } else { value_len };
-        let planes = (width > 1).then_some(Pass::Planes(width));
-        let errors_then = |rest: &[Pass<'static>]| {
-            [Pass::Filter(signal)].into_iter().chain(planes).chain(rest.iter().copied()).collect()
-        };
-        candidates.push(errors_then(&[if planes.is_some() { UNSEEN_MATCHES } else { MATCHES }]));
-        // A trial cannot show a copy far away, and without a sort nothing else would find it.
-        candidates.extend(has_sorts.then(|| errors_then(&[MATCHES, Pass::Sort(Sort::None)])));
-    }
-    let best = trial::best(&candidates, LAYOUT_DOUBT, encoder)?;
-    if best > 0 {
-        encoder.apply_all(&candidates[best])?;
-        if encoder.settings.effort() == Effort::Thorough {
-            choose_sort(encoder)?;
-        }
-    }
-    Ok(best > 0)
-}
-
-/// The packed sort keeps ties in their order of arrival, which suits a sorted table.
-fn choose_sort(encoder: &mut BodyEncoder) -> Result<()> {
+/// The packed sort is quicker, and keeps ties in their order of arrival, which suits a sorted table.
+fn choose_sort(is_worth_a_trial: bool, encoder: &mut BodyEncoder) -> Result<()> {
     let (pass, row) = (Pass::Sort(Sort::Packed), Sort::Packed.row());
-    if (encoder.sort == Sort::Full && row.since <= encoder.settings.release)
+    if (is_worth_a_trial && encoder.sort == Sort::Full && row.since <= encoder.settings.release)
         && encoder.len() >= row.min_len
-        && trial::best(&[vec![], vec![pass]], DOUBT, encoder)? == 1
+        && trial::best(&[vec![], vec![pass]], DOUBT, encoder)?.index == 1
     {
         encoder.apply(pass)?;
     }

@@ -1,11 +1,20 @@
 //! Quick verdicts on what a text is, and on whether it is worth sorting.
 
-use super::thresholds::{
-    CONTEXT_COST, MAX_CONTROL_CODES, NOISE_ENTROPY, NOISE_PAIRS, NOISE_SAVING,
-};
+use std::cmp::Reverse;
+
+use super::thresholds::*;
 use crate::base::log2::entropy_bits;
 use crate::base::{GOLDEN, histogram, sample};
+use crate::entropy::fixed;
 use crate::filter::survey::repeated_bytes;
+
+/// What a statistic says. Between its two thresholds, a trial must decide.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Verdict {
+    No,
+    Unsure,
+    Yes,
+}
 
 /// Whether an order-1 or order-3 model predicts `stream` clearly better than an order-0 one.
 ///
@@ -32,18 +41,55 @@ pub fn has_context(stream: &[u8]) -> bool {
     misses.iter().any(|misses| guessed(misses) * 100 < entropy_bits(&counts) * CONTEXT_COST)
 }
 
+/// Whether `stream` has so little entropy that long stretches of it are equal by chance.
+pub fn is_sparse(stream: &[u8]) -> bool {
+    let counts = sample::histogram(stream);
+    entropy_bits(&counts) < u64::from(counts.iter().sum::<u32>()) * SPARSE_ENTROPY
+}
+
+/// Whether the runs of letters and digits in `text` are as long as a match must be.
+pub fn has_long_words(text: &[u8]) -> bool {
+    let bytes = sample::spread(text.len(), 16, 256, 1).flat_map(|piece| &text[piece]);
+    let signs = bytes.clone().filter(|byte| !byte.is_ascii_alphanumeric()).count();
+    signs * MIN_UNSORTED_MATCH <= bytes.count()
+}
+
+/// Whether the bytes in use are about equally common all along `stream`, so that packing them does as
+/// well as a code.
+pub fn is_flat(stream: &[u8]) -> bool {
+    let (mut bits, mut all) = (0, [0; 256]);
+    for piece in sample::spread(stream.len(), (stream.len() >> 16).max(8), NOISE_PIECE, 1) {
+        let counts = histogram(&stream[piece]);
+        bits += entropy_bits(&counts);
+        all.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+    }
+    8000 * bits >= fixed::Packing::for_counts(&all).bits * FLAT_ENTROPY
+}
+
 /// Whether `block` has next to no control codes but white space, as text in most encodings has.
-/// Zeros do not count, since they pad the files of a tar and end the strings of a table.
-pub fn looks_like_text(block: &[u8]) -> bool {
-    let sample = sample::spread(block.len(), 64, 32, 1).flat_map(|piece| &block[piece]);
-    let bytes = sample.filter(|&&byte| byte != 0);
-    let controls = bytes.clone().filter(|&&byte| byte < b' ' && !byte.is_ascii_whitespace());
-    controls.count() * 100 < bytes.count() * MAX_CONTROL_CODES
+/// Zeros do not count, since they pad the files of a tar and end the strings of a table. It is unsure
+/// if only a few kinds of control code are common, as delimiters and colour codes are.
+pub fn is_text(block: &[u8]) -> Verdict {
+    let (mut controls, mut len) = ([0; b' ' as usize], 0);
+    for &byte in sample::spread(block.len(), 64, 32, 1).flat_map(|piece| &block[piece]) {
+        len += usize::from(byte != 0);
+        if (1..b' ').contains(&byte) && !byte.is_ascii_whitespace() {
+            controls[usize::from(byte)] += 1;
+        }
+    }
+    controls.sort_unstable_by_key(|&count| Reverse(count));
+    let are_few =
+        |controls: &[usize]| controls.iter().sum::<usize>() * 100 < len * MAX_CONTROL_CODES;
+    match (are_few(&controls), are_few(&controls[CONTROL_KINDS..])) {
+        (true, _) => Verdict::Yes,
+        (_, true) => Verdict::Unsure,
+        _ => Verdict::No,
+    }
 }
 
 /// Whether sorting `block` would save less than about one byte in a hundred.
 pub fn looks_incompressible(block: &[u8]) -> bool {
-    const PIECE: usize = 4 << 10;
+    const PIECE: usize = NOISE_PIECE;
     const NOISE_BITS: u64 = PIECE as u64 * NOISE_ENTROPY / 1000;
 
     if block.len() < 16 * PIECE {

@@ -19,8 +19,11 @@ impl Fraction {
 
 // What is left alone.
 
-/// Bytes. On less, measuring takes longer than sorting, and a filter barely repays its header.
-pub const MIN_FILTERED_LEN: usize = 16 << 10;
+/// Bytes. On less, a filter does not repay its header.
+pub const MIN_FILTERED_LEN: usize = 512;
+/// Bytes. On less, word codes and long matches save the sort less time than they take, and
+/// what looks like text is not asked whether it is an array.
+pub const MIN_SHORTENED_LEN: usize = 16 << 10;
 /// Bytes. A shorter side stream would not repay the head of a code.
 pub const MIN_CODED_SIDE: usize = 48;
 /// A block is stored if its bytes' counts save less than this, and so do its long matches. A larger
@@ -28,17 +31,32 @@ pub const MIN_CODED_SIDE: usize = 48;
 pub const NOISE_SAVING: Fraction = Fraction::one_in(200);
 /// Thousandths of a bit a byte. A sample of noise shows this entropy: being finite, it falls short of 8 bits.
 pub const NOISE_ENTROPY: u64 = 7950;
+/// Bytes. The pieces in which that is measured.
+pub const NOISE_PIECE: usize = 4 << 10;
+/// Thousandths of a bit, for eight bits of a packed stream. A Huffman code of as much is no shorter.
+pub const FLAT_ENTROPY: u64 = 7900;
+/// Bits a byte. With less, the repeats of a stream without context are runs, which its coder takes.
+pub const SPARSE_ENTROPY: u64 = 2;
 /// Different pairs of neighbours in 64 KiB. Noise has 3% more, and with fewer an order-1 model gains.
 pub const NOISE_PAIRS: u32 = 40_200;
-/// Percent of the bytes that are not zero. With more control codes, data gets the filters for binaries.
+/// Percent of the bytes that are not zero. With more control codes, data is not surely text.
 pub const MAX_CONTROL_CODES: usize = 1;
-/// Percent of its order-0 cost. A side stream that its context brings below this is worth the time of a sort.
+/// So many kinds of control code may be commoner in text: delimiters, escapes, backspaces.
+pub const CONTROL_KINDS: usize = 4;
+/// Percent of its order-0 cost. A stream that its context brings below this is worth the time of a sort.
 pub const CONTEXT_COST: u64 = 97;
+/// Bytes. A shorter stream without such context gets no trial of the sort below the thorough levels,
+/// since its sample would be too large a part of it.
+pub const MIN_TRIED_STREAM: usize = 192 << 10;
 
 // What a filter must save.
 
 /// A filter that promises to save more needs no trial, which would take as long as the filter does.
 pub const SURE_SAVING: Fraction = Fraction::one_in(200);
+/// Bytes. It must promise so many more, since on a short text its tables weigh more than it can foresee.
+pub const SURE_MARGIN: usize = 1 << 10;
+/// Ranks must seem to save this, beside what a sample makes of the values, to be worth a sort of them all.
+pub const MIN_RANKS_SAVING: Fraction = Fraction::one_in(8);
 /// With less of a text in long matches, removing them costs more time than it saves the sort.
 pub const MIN_MATCHED: Fraction = Fraction::one_in(16);
 /// Removing long matches must save this, to pay for the contexts that it breaks.
@@ -47,8 +65,10 @@ pub const MIN_MATCH_SAVING: Fraction = Fraction::one_in(32);
 pub const MIN_APPROXIMATE_SAVING: Fraction = Fraction::one_in(24);
 /// With less of a text new, the distances of exact matches would be most of the cost, and LZP has none.
 pub const MIN_NEW: Fraction = Fraction::one_in(6);
-/// Bytes. A skeleton is all matches of middling length, which the sort codes best, so only longer ones go.
+/// Bytes. The shortest match that LZP takes from a skeleton, whose others the sort codes best.
 pub const MIN_SKELETON_MATCH: u8 = u8::MAX;
+/// Bytes. The shortest match to take from a text that gets no sort, and so would pay for it in full.
+pub const MIN_UNSORTED_MATCH: usize = 28;
 /// Word codes may leave this. They cost a little size where they shorten the text less.
 pub const MAX_CODED_TEXT: Fraction = Fraction(7, 8);
 /// Codes for the cells of a table cost more size than those for letters do, and so may leave only this.
@@ -58,7 +78,8 @@ pub const MAX_CODED_CELLS_1_0: Fraction = Fraction::one_in(2);
 
 // Samples.
 
-/// Bytes. A plan looks at no more, whose memory is allowed for.
+/// Bytes. A plan looks at no less, or it would miss fields, and at no more, whose memory is allowed for.
+pub const MIN_PLAN_SAMPLE: usize = 16 << 10;
 pub const MAX_PLAN_SAMPLE: usize = 512 << 10;
 /// Below the thorough levels, a level's least sample gives way to this on a short text, which saves time.
 pub const SHORT_PLAN_SAMPLE: Fraction = Fraction::one_in(4);
@@ -69,15 +90,17 @@ pub const SAMPLE_GROWTH: usize = 4;
 /// Bytes. A smaller sample would be mostly tables.
 pub const MIN_SAMPLE: usize = 12 << 10;
 /// Bytes. A larger sample would need memory that `scratch_memory` does not allow for.
-pub const MAX_SAMPLE: usize = 1 << 20;
+pub const MAX_SAMPLE: usize = 4 << 20;
+/// Bytes. A first sample of this length says enough to drop most candidates.
+pub const MAX_FIRST_SAMPLE: usize = 256 << 10;
 /// More pieces see more of the text, but cut more of its contexts and matches.
 pub const SAMPLE_PIECES: usize = 4;
 /// So many candidates stay beside the best for a larger sample, at the cost of compressing that in each way.
 pub const MAX_RIVALS: usize = 2;
-/// Percent. A lead of less on a small sample may be gone on a larger one.
-pub const DOUBT: usize = 3;
-/// The same for the layouts of binary data, which vary most.
-pub const LAYOUT_DOUBT: usize = 15;
+/// Thousandths. A lead of less may be gone on a sample twice as long.
+pub const DOUBT: i64 = 7;
+/// The same for a lead over the sort of whole values, which learns the more of them the longer the text is.
+pub const LAYOUT_DOUBT: i64 = 30;
 /// Bytes. Channels in a longer record are unlike, so each gets its own planes. Those of a sound share theirs.
 pub const MAX_SHARED_PERIOD: usize = 4;
 
@@ -85,7 +108,7 @@ pub const MAX_SHARED_PERIOD: usize = 4;
 /// learns from far-off contexts.
 pub fn trial_bias(sort: Sort) -> i64 {
     match sort {
-        Sort::None => 10,
+        Sort::None => 2,
         Sort::Packed => 1,
         _ => 0,
     }

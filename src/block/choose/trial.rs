@@ -2,49 +2,78 @@
 //!
 //! The sample starts small. While the result is close and the level allows, the losers drop out and
 //! the others go on to a larger one (successive halving).
+//!
+//! A sample cannot see that values come again later, so it makes the plain sort look worse than it is. How
+//! much worse grows with the number of times that the sample would have to double to be the text. So does
+//! the correction for each pass, and so does the lead that a candidate needs to be believed.
 
-use super::encoder::{BodyEncoder, Pass};
+use super::encoder::{BodyEncoder, Pass, StreamChooser};
 use super::level::Settings;
-use super::thresholds::{
-    FIRST_SAMPLE, MAX_RIVALS, MAX_SAMPLE, MIN_SAMPLE, SAMPLE_GROWTH, SAMPLE_PIECES,
-};
+use super::thresholds::*;
 use crate::base::{Result, sample};
-use crate::block::recipe::writer::{BodyWriter, Text};
+use crate::block::recipe::writer::Text;
 use crate::sort::Workspace;
 
-/// The index of the candidate that does best, and of the first one on a tie. Those within `doubt`
-/// percent of the best stay for a larger sample.
-pub fn best(candidates: &[Vec<Pass>], doubt: usize, encoder: &mut BodyEncoder) -> Result<usize> {
-    let (settings, BodyWriter { text, workspace, .. }) = (encoder.settings, &mut encoder.body);
-    let (len, search) = (text.len(), settings.preset.search);
-    let most = search.trial_sample.of(len).min(MAX_SAMPLE);
-    let mut sample_len = FIRST_SAMPLE.of(len).clamp(MIN_SAMPLE, MAX_SAMPLE / SAMPLE_GROWTH);
-    let mut left: Vec<usize> = (0..candidates.len()).collect();
-    while left.len() > 1 {
-        let is_last = sample_len * 2 > most;
-        let taken = if is_last && len <= search.whole_trial_len { len } else { sample_len };
-        let score = |&index: &usize, workspace: &mut Workspace| {
-            Ok((score(&candidates[index], text, taken, settings, workspace)?, index))
-        };
-        let scores = workspace.spread(&left, |_| taken, score);
-        let mut scores: Vec<(usize, usize)> = scores.into_iter().collect::<Result<_>>()?;
-        scores.sort_unstable();
-        let margin = scores[0].0 * doubt / 100;
-        let close =
-            scores[1..].iter().take_while(|(score, _)| score - scores[0].0 < margin).count();
-        let rivals = if is_last { 0 } else { close.min(MAX_RIVALS) };
-        left = scores[..=rivals].iter().map(|&(_, index)| index).collect();
-        sample_len = (sample_len * SAMPLE_GROWTH).min(most);
-    }
-    Ok(left[0])
+/// How a candidate has done.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Score {
+    /// About how many bytes the text will come to.
+    pub size: usize,
+    pub index: usize,
+    /// The bytes of the sample.
+    pub taken: usize,
 }
 
-/// The size of a sample after `passes`, corrected for what the sample cannot show.
-fn score(
+/// The candidate that does best, and the first one on a tie. The first stays for a larger sample while it
+/// is within `doubt` of the best, and the others within [`DOUBT`] at most.
+pub fn best(candidates: &[Vec<Pass>], doubt: i64, encoder: &mut BodyEncoder) -> Result<Score> {
+    let (len, search) = (encoder.len(), encoder.settings.preset.search);
+    // A trial within a trial has one round.
+    let most = search.trial_sample.of(len).max(search.whole_trial_len).min(MAX_SAMPLE);
+    let most = if encoder.settings.is_trial { 0 } else { most };
+    let mut sample_len = FIRST_SAMPLE.of(len).clamp(MIN_SAMPLE, MAX_FIRST_SAMPLE);
+    let mut left: Vec<usize> = (0..candidates.len()).collect();
+    loop {
+        let scores = scores(candidates, &left, sample_len, encoder)?;
+        let is_close = |score: &&Score| {
+            let doubt = if score.index == 0 { doubt } else { doubt.min(DOUBT) };
+            score.size < sample::biased(scores[0].size, scores[0].taken, len, doubt)
+        };
+        let rivals = scores[1..].iter().filter(is_close).take(MAX_RIVALS);
+        left = [scores[0]].iter().chain(rivals).map(|score| score.index).collect();
+        if left.len() == 1 || sample_len * 2 > most {
+            return Ok(scores[0]);
+        }
+        sample_len = (sample_len * SAMPLE_GROWTH).min(most);
+    }
+}
+
+/// How the candidates of these `indexes` do on about `sample_len` bytes, the best first.
+pub fn scores(
+    candidates: &[Vec<Pass>],
+    indexes: &[usize],
+    sample_len: usize,
+    encoder: &mut BodyEncoder,
+) -> Result<Vec<Score>> {
+    let (settings, choose, text) = (encoder.settings, encoder.choose_stream, &encoder.body.text);
+    let taken = if sample_len * 3 / 2 > text.len() { text.len() } else { sample_len };
+    let score = |&index: &usize, workspace: &mut Workspace| {
+        let size = size(&candidates[index], text, taken, settings, choose, workspace)?;
+        Ok(Score { size, index, taken })
+    };
+    let scores = encoder.body.workspace.spread(indexes, |_| taken, score);
+    let mut scores: Vec<Score> = scores.into_iter().collect::<Result<_>>()?;
+    scores.sort_unstable();
+    Ok(scores)
+}
+
+/// The size of `whole` after `passes`, from that of a sample.
+fn size(
     passes: &[Pass],
     whole: &[u8],
     sample_len: usize,
     settings: Settings,
+    choose_stream: StreamChooser,
     workspace: &mut Workspace,
 ) -> Result<usize> {
     // Whole records keep the pieces in line with each other.
@@ -61,11 +90,11 @@ fn score(
         }
     }
     let (len, taken, mut out) = (whole.len(), text.len(), Vec::new());
+    let text = Text::in_place(&mut text);
     let mut trial =
-        BodyEncoder::new(Text::in_place(&mut text), settings.for_trial(), workspace, &mut out);
+        BodyEncoder::new(text, settings.for_trial(), choose_stream, workspace, &mut out);
     let took_effect = trial.apply_all(rest)? || rest.len() < passes.len();
-    let size = trial.finish(0)? as u64 * len as u64 / taken as u64;
-
+    let size = (trial.finish(0)? as u64 * len as u64 / taken as u64) as usize;
     let bias: i64 = if took_effect { passes.iter().map(|pass| pass.trial_bias()).sum() } else { 0 };
-    Ok((size as i64 * (1000 + i64::from((len / taken).ilog2()) * bias) / 1000) as usize)
+    Ok(sample::biased(size, taken, len, bias))
 }

@@ -3,9 +3,13 @@
 use crate::base::{Fault, Release, Result, ensure, histogram, varint};
 use crate::entropy::bits::BitWriter;
 use crate::entropy::runs::{self, Model};
-use crate::entropy::{aware, byte_set, huffman};
+use crate::entropy::{aware, byte_set, fixed, huffman};
 use crate::rank::{self, unranked};
 use crate::sort::Workspace;
+
+/// The longest column of [`Coder::Aware`].
+const MAX_AWARE_LEN: usize = 1 << 20;
+const MISMATCH: &str = "the coder does not go with the sort or the length";
 
 /// Each has its number in a recipe.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,6 +28,10 @@ pub enum Coder {
     Linear,
     /// Adaptive arithmetic coding of the runs, with logistic mixing.
     Logistic,
+    /// The model of `Aware`, for a column of any length.
+    LongAware,
+    /// The same number of bits for each byte.
+    Fixed,
 }
 
 /// What a coder may need to know besides the column.
@@ -54,7 +62,7 @@ pub struct CoderRow {
 }
 
 /// In the order of their numbers.
-pub static CODERS: [CoderRow; 7] = {
+pub static CODERS: [CoderRow; 9] = {
     use {Coder::*, Release::*};
     [
         row(Huffman, V1_0, ENCODE_RANKS, DECODE_RANKS),
@@ -65,11 +73,18 @@ pub static CODERS: [CoderRow; 7] = {
             older: Mixing,
             in_trials: Linear,
             general: Logistic,
-            max_len: aware::MAX_LEN,
-            ..row(Aware, V1_1, ENCODE_AWARE, DECODE_AWARE)
+            max_len: MAX_AWARE_LEN,
+            ..row(Aware, V1_1, ENCODE_AWARE, DECODE_SHORT_AWARE)
         },
         CoderRow { older: Quick, ..of_runs::<runs::Linear>(Linear, V1_1) },
         CoderRow { older: Mixing, in_trials: Linear, ..of_runs::<runs::Logistic>(Logistic, V1_1) },
+        CoderRow {
+            older: Aware,
+            in_trials: Linear,
+            general: Logistic,
+            ..row(LongAware, V1_2, ENCODE_AWARE, DECODE_AWARE)
+        },
+        CoderRow { older: Unranked, ..row(Fixed, V1_2, ENCODE_FIXED, DECODE_FIXED) },
     ]
 };
 
@@ -132,6 +147,15 @@ const DECODE_AWARE: Decode = |code, context, workspace, column| {
     aware::decode(code, primary, scratch, column)
 };
 
+const DECODE_SHORT_AWARE: Decode = |code, context, workspace, column| {
+    ensure(column.len() <= MAX_AWARE_LEN, MISMATCH)?;
+    DECODE_AWARE(code, context, workspace, column)
+};
+
+const ENCODE_FIXED: Encode = |column, _, _, out| fixed::encode(column, out);
+
+const DECODE_FIXED: Decode = |code, _, _, column| fixed::decode(code, column);
+
 /// Appends the Huffman code of what `to_symbols` makes of `column`, given the `list` of its bytes.
 fn encode_symbols(
     column: &[u8],
@@ -166,8 +190,6 @@ fn for_aware(
     context: Context,
     workspace: &mut Workspace,
 ) -> Result<(usize, &mut [u32])> {
-    let primary = context.primary.filter(|_| len <= aware::MAX_LEN);
-    let primary =
-        primary.ok_or(Fault::Damaged("the coder does not go with the sort or the length"))?;
+    let primary = context.primary.ok_or(Fault::Damaged(MISMATCH))?;
     Ok((primary, workspace.lend(aware::scratch_len(len))?))
 }

@@ -90,7 +90,7 @@ impl<'a> Step<'a> {
 
 /// Whether a recipe gives the length of the main stream of such an `output`.
 fn has_length(output: Output) -> bool {
-    matches!(output, Output::Shorter | Output::Split)
+    !matches!(output, Output::InPlace | Output::SameLength)
 }
 
 /// Takes a number off `input`, and returns its row. The numbers in a `table` start at 1.

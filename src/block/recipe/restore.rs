@@ -99,7 +99,9 @@ fn undo_filters(recipe: &Recipe, workspace: &mut Workspace, bytes: &mut [u8]) ->
         let mut rest = &mut bytes[step.len..];
         let sides = step.sides.iter().filter(|side| side.len > 0);
         let sides = sides.map(|side| (side.body, rest.split_off_mut(..side.len).expect("it fits")));
-        let fill = |(body, stream), workspace: &mut _| side_stream(body, workspace, stream);
+        let is_text = step.filter.row.output == Output::Texts;
+        let fill =
+            |(body, stream), workspace: &mut _| side_stream(body, is_text, workspace, stream);
         workspace.spread(sides, |side| side.0.len(), fill).into_iter().collect::<Result<()>>()?;
         undo(step, &mut bytes[..given], workspace)?;
     }
@@ -117,14 +119,22 @@ fn undo(step: &Step, bytes: &mut [u8], workspace: &mut Workspace) -> Result<()> 
     step.filter.filter.undo(&split.parts(copy), bytes)
 }
 
-/// Fills `stream`. It has no side streams of its own, which bounds the depth and so the time.
-fn side_stream(mut body: &[u8], workspace: &mut Workspace, stream: &mut [u8]) -> Result<()> {
+/// Fills `stream`. Only if it `is_text` may it have side streams of its own, and those are no texts, which
+/// bounds the depth and so the time.
+fn side_stream(
+    mut body: &[u8],
+    is_text: bool,
+    workspace: &mut Workspace,
+    stream: &mut [u8],
+) -> Result<()> {
     if let [RAW, raw @ ..] = body {
         ensure(raw.len() == stream.len(), WRONG_LENGTH)?;
         stream.copy_from_slice(raw);
         return Ok(());
     }
     let recipe = Recipe::read(&mut body, stream.len())?;
-    ensure(recipe.steps.iter().all(|step| step.sides.is_empty()), ONLY_FOR_BLOCKS)?;
+    let is_allowed =
+        |step: &Step| step.sides.is_empty() || is_text && step.filter.row.output == Output::Split;
+    ensure(recipe.steps.iter().all(is_allowed), ONLY_FOR_BLOCKS)?;
     in_place(&recipe, body, workspace, stream)
 }

@@ -8,8 +8,13 @@ use crate::base::{Result, memory, varint};
 use crate::filter::Instance;
 use crate::sort::Workspace;
 
+/// A body starts with the numbers of its sort and its coder.
+const STAGES_LEN: usize = 2;
+
 /// A text that is copied to its buffer only once it must change there.
 pub struct Text<'a> {
+    /// What it was joined from, if that is still there.
+    pieces: &'a [&'a [u8]],
     original: Option<&'a [u8]>,
     /// It is as long as the text was at first, and no filter leaves more.
     buffer: &'a mut [u8],
@@ -19,19 +24,19 @@ pub struct Text<'a> {
 impl<'a> Text<'a> {
     /// The text that fills `buffer`, which will be overwritten.
     pub fn in_place(buffer: &'a mut [u8]) -> Self {
-        Self { original: None, len: buffer.len(), buffer }
+        Self { pieces: &[], original: None, len: buffer.len(), buffer }
     }
 
     /// The text of all `pieces`, for which `buffer` has room.
-    pub fn joined(pieces: &[&'a [u8]], buffer: &'a mut [u8]) -> Self {
+    pub fn joined(pieces: &'a [&'a [u8]], buffer: &'a mut [u8]) -> Self {
         if let [whole] = *pieces {
-            return Self { original: Some(whole), buffer, len: whole.len() };
+            return Self { pieces, original: Some(whole), buffer, len: whole.len() };
         }
         let len = pieces.iter().fold(0, |at, piece| {
             buffer[at..at + piece.len()].copy_from_slice(piece);
             at + piece.len()
         });
-        Self { original: None, buffer, len }
+        Self { pieces, original: None, buffer, len }
     }
 }
 
@@ -66,8 +71,23 @@ impl<'a> BodyWriter<'a> {
     /// Starts the body of `text`, which is not empty.
     pub fn new(text: Text<'a>, workspace: &'a mut Workspace, out: &'a mut Vec<u8>) -> Self {
         let start = out.len();
-        out.extend([0; 2]);
+        out.extend([0; STAGES_LEN]);
         Self { text, workspace, out, start }
+    }
+
+    /// The bytes of the body so far.
+    pub fn written(&self) -> usize {
+        self.out.len() - self.start
+    }
+
+    pub fn is_unfiltered(&self) -> bool {
+        self.written() == STAGES_LEN
+    }
+
+    /// Takes back all filters. The text must be a [`Text::joined`] one.
+    pub fn restart(&mut self) {
+        self.out.truncate(self.start + STAGES_LEN);
+        self.text = Text::joined(self.text.pieces, std::mem::take(&mut self.text.buffer));
     }
 
     /// Applies `filter` if its main stream comes to `limit` bytes at most, and tells whether it did.
@@ -109,10 +129,10 @@ impl<'a> BodyWriter<'a> {
     /// Sorts and codes the text, and returns the length of the body. It counts as the progress of
     /// so many `original` bytes.
     pub fn finish(self, coding: Coding, original: usize) -> Result<usize> {
-        let Self { text: Text { original: source, buffer, len }, workspace, out, start } = self;
+        let Self { text: Text { original: source, buffer, len, .. }, workspace, out, start } = self;
         let (Stages { sort, coder }, text) = (coding.stages, &mut buffer[..len]);
         source.inspect(|source| text.copy_from_slice(source));
-        out[start..start + 2].copy_from_slice(&[sort as u8, coder as u8]);
+        out[start..start + STAGES_LEN].copy_from_slice(&[sort as u8, coder as u8]);
         out.push(NO_MORE_FILTERS);
 
         // The filters, the sort and the coder count for a sixth, a third and a half.

@@ -138,7 +138,7 @@ pub struct Args {
     /// End blocks where their content says, so that rsync and borg send only what has changed
     #[arg(long, help_heading = COMPRESSION)]
     pub rsyncable: bool,
-    /// Use only methods that this release of bwz reads, such as 1.0
+    /// Use only methods that this release of bwz reads, such as 1.0 or 1.1
     #[arg(long, value_name = "VERSION", value_parser = parse_release, help_heading = COMPRESSION)]
     pub compatible: Option<(u32, u32)>,
     /// Write a live log: end a block once its input has waited this long, and close on a signal

@@ -1,74 +1,82 @@
-//! Exponentially decaying byte frequencies, summed in a binary tree over the byte's bits.
-
-use crate::base::log2::log2;
+//! Exponentially decaying byte frequencies, summed in binary trees over the byte's bits.
+//!
+//! A node holds its counts in several trees side by side, so that one vector operation serves them all.
 
 /// The leaf of byte `b` is node `LEAVES + b`, the root is 1, and the children of `n` are 2n and 2n + 1.
 pub const LEAVES: usize = 256;
 /// What the first byte adds to its count.
 const FIRST_INCREMENT: u32 = 1 << 12;
-/// Once the root reaches this, the counts and the increment are shifted right by the next.
+/// Once a root reaches this, its tree's counts and increment are shifted right by the next.
 const RESCALE_AT: u32 = 1 << 30;
 const RESCALE_SHIFT: u32 = 7;
 
-/// The increment grows with each byte, which has the effect of a decay of all older counts.
+/// `N` trees. An increment grows with each byte, which has the effect of a decay of all older counts.
 #[derive(Clone, Copy)]
-pub struct FrequencyTree {
-    counts: [u32; 2 * LEAVES],
-    /// What the next byte adds. It grows by its own value shifted right by `decay`.
-    increment: u32,
-    decay: u32,
+pub struct FrequencyTrees<const N: usize> {
+    counts: [[u32; N]; 2 * LEAVES],
+    /// What the next byte adds. Each grows by its own value shifted right by its decay.
+    increments: [u32; N],
+    decays: [u32; N],
 }
 
-impl FrequencyTree {
-    /// Frequencies that remember about 2^`decay` bytes.
-    pub fn new(decay: u32) -> Self {
-        Self { counts: [0; 2 * LEAVES], increment: FIRST_INCREMENT, decay }
+impl<const N: usize> FrequencyTrees<N> {
+    /// Each tree remembers about 2 to the power of its decay bytes.
+    pub fn new(decays: [u32; N]) -> Self {
+        Self { counts: [[0; N]; 2 * LEAVES], increments: [FIRST_INCREMENT; N], decays }
     }
 
-    /// The frequencies of the bytes that are still to come, for [`Self::remove`] to count down.
-    pub fn remaining(counts: &[u32; 256]) -> Self {
-        let mut tree = Self { increment: 1 << 8, ..Self::new(0) };
+    /// Makes the first tree one of the bytes that are still to come, for [`Self::add`] to count down.
+    pub fn with_remaining(mut self, counts: &[u32; 256]) -> Self {
+        // The longer the column, the less a byte counts, so that the root fits its word.
+        self.increments[0] =
+            1 << counts.iter().sum::<u32>().leading_zeros().saturating_sub(2).min(8);
         for node in (1..2 * LEAVES).rev() {
-            tree.counts[node] = match node.checked_sub(LEAVES) {
-                Some(byte) => counts[byte] * tree.increment,
-                None => tree.counts[2 * node] + tree.counts[2 * node + 1],
+            self.counts[node][0] = match node.checked_sub(LEAVES) {
+                Some(byte) => counts[byte] * self.increments[0],
+                None => self.counts[2 * node][0] + self.counts[2 * node + 1][0],
             };
         }
-        tree
+        self
     }
 
+    /// Counts `byte` in the trees whose sign is 1, and takes it from those whose sign is -1.
     #[inline(always)]
-    fn path(byte: u8) -> impl Iterator<Item = usize> {
-        (0..=u8::BITS).map(move |up| (LEAVES + usize::from(byte)) >> up)
-    }
-
-    #[inline(always)]
-    pub fn add(&mut self, byte: u8) {
-        self.increment += self.increment >> self.decay;
-        Self::path(byte).for_each(|node| self.counts[node] += self.increment);
-        if self.counts[1] >= RESCALE_AT {
-            self.counts.iter_mut().for_each(|count| *count >>= RESCALE_SHIFT);
-            self.increment >>= RESCALE_SHIFT;
+    pub fn add(&mut self, byte: u8, signs: [i32; N]) {
+        let mut steps = [0; N];
+        for tree in 0..N {
+            let growth = self.increments[tree] >> self.decays[tree];
+            self.increments[tree] += if signs[tree] > 0 { growth } else { 0 };
+            steps[tree] = self.increments[tree].wrapping_mul(signs[tree].cast_unsigned());
+        }
+        for up in 0..=u8::BITS {
+            let counts = &mut self.counts[(LEAVES + usize::from(byte)) >> up];
+            *counts = std::array::from_fn(|tree| counts[tree].wrapping_add(steps[tree]));
+        }
+        if self.counts[1].iter().fold(0, |any, root| any | root) >= RESCALE_AT {
+            self.rescale();
         }
     }
 
     #[inline(always)]
-    pub fn remove(&mut self, byte: u8) {
-        Self::path(byte).for_each(|node| self.counts[node] -= self.increment);
+    fn rescale(&mut self) {
+        let shifts = self.counts[1].map(|root| if root >= RESCALE_AT { RESCALE_SHIFT } else { 0 });
+        for counts in self.counts.iter_mut().chain([&mut self.increments]) {
+            *counts = std::array::from_fn(|tree| counts[tree] >> shifts[tree]);
+        }
     }
 
-    /// The count of one side of a decision.
+    /// The counts of one side of a decision.
     #[inline(always)]
-    pub fn count(&self, side: Subtree) -> u32 {
-        let count = |node: usize| self.counts[node % (2 * LEAVES)];
-        count(side.node).saturating_sub(count(side.excluded[0]) + count(side.excluded[1]))
+    pub fn counts(&self, side: Subtree) -> [u32; N] {
+        let of = |node: usize| &self.counts[node % (2 * LEAVES)];
+        let (all, first, second) = (of(side.node), of(side.excluded[0]), of(side.excluded[1]));
+        std::array::from_fn(|tree| all[tree].saturating_sub(first[tree] + second[tree]))
     }
 
-    /// log2(P(`one`) / P(`zero`)), in units of 1/256 bit: the stretch of the probability of `one`.
+    /// What is added to each tree's counts before their logarithm is taken.
     #[inline(always)]
-    pub fn logit(&self, zero: Subtree, one: Subtree) -> i32 {
-        let weight = |side: Subtree| log2(self.count(side) + (self.increment >> 4)).cast_signed();
-        weight(one) - weight(zero)
+    pub fn floors(&self) -> [u32; N] {
+        self.increments.map(|increment| increment >> 4)
     }
 }
 

@@ -23,18 +23,14 @@ const MAX_OUTCOME: u8 = 11;
 
 /// The words of scratch space for a column of this length.
 pub fn scratch_len(column_len: usize) -> usize {
-    let rows = column_len + 2;
-    rows + rows.div_ceil(2)
+    column_len + 2
 }
 
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-struct RowState {
-    /// About the LCP with the row above.
-    lcp: u8,
-    /// 0 until the row is decoded.
-    outcome: u8,
-}
+/// A link is `(source + 1) << FLAG_BITS` and these flags. They say whether its source has the first
+/// byte of the source of the link above it, and that of the row which it leads to.
+const LIKE_ABOVE: u32 = 1;
+const LIKE_TARGET: u32 = 2;
+const FLAG_BITS: u32 = 2;
 
 /// What the links into a row and its neighbours imply. A link's *source* is the row it comes from.
 #[derive(Clone, Copy)]
@@ -47,9 +43,13 @@ pub struct Arrival {
 }
 
 pub struct Links<'a> {
-    /// For each row, `(source + 1) << 8 | first byte of the source`, or 0 until a link arrives.
-    sources: &'a mut [u32],
-    rows: &'a mut [RowState],
+    /// For each row ahead, the link that has arrived, or 0. For the others, `lcp << 8 | outcome`,
+    /// with the outcome 0 until the row is decoded.
+    rows: &'a mut [u32],
+    /// The link that has arrived at the row before the next one.
+    above: u32,
+    /// For each byte, the first byte of the last row that had it.
+    last_sources: [u8; 256],
     /// For each byte: the first row that starts with it, and the row that its next link leads to.
     starts: [u32; 256],
     targets: [u32; 256],
@@ -62,10 +62,17 @@ pub struct Links<'a> {
 impl<'a> Links<'a> {
     pub fn new(counts: &[u32; 256], primary: usize, scratch: &'a mut [u32]) -> Self {
         scratch.fill(0);
-        let (sources, rows) = scratch.split_at_mut(counts.iter().sum::<u32>() as usize + 2);
         let starts = bucket_starts(counts, 1);
-        let rows = bytemuck::cast_slice_mut(rows);
-        Self { sources, rows, starts, targets: starts, row: 0, first_byte: 0, primary }
+        Self {
+            rows: scratch,
+            above: 0,
+            last_sources: [0; 256],
+            starts,
+            targets: starts,
+            row: 0,
+            first_byte: 0,
+            primary,
+        }
     }
 
     /// The first byte of the current row's context. Valid after [`Self::arrive`].
@@ -75,28 +82,31 @@ impl<'a> Links<'a> {
 
     #[inline(always)]
     pub fn arrive(&mut self) -> Arrival {
-        self.row += usize::from(self.row == self.primary);
+        if self.row == self.primary {
+            self.above = std::mem::take(&mut self.rows[self.row]);
+            self.row += 1;
+        }
         let row = self.row;
         while self.first_byte < u8::MAX
             && self.starts[usize::from(self.first_byte) + 1] as usize <= row
         {
             self.first_byte += 1;
         }
-        let [above, here, below] =
-            [row.saturating_sub(1), row, row + 1].map(|row| self.sources[row]);
+        let (here, below) = (self.rows[row], self.rows[row + 1]);
+        let above = std::mem::replace(&mut self.above, here);
         let (gap, lcp) = if row <= self.starts[usize::from(self.first_byte)] as usize {
             (1, 0)
         } else if above == 0 {
             (0, UNKNOWN_LCP)
         } else if here == 0 {
-            (3, 1 + u8::from(above as u8 == self.first_byte))
-        } else if above as u8 != here as u8 {
+            (3, 1 + u8::from(above & LIKE_TARGET != 0))
+        } else if here & LIKE_ABOVE == 0 {
             (2, 1)
         } else {
-            self.between((above >> 8) as usize, (here >> 8) as usize)
+            self.between((above >> FLAG_BITS) as usize, (here >> FLAG_BITS) as usize)
         };
-        self.rows[row].lcp = lcp;
-        let next_gap = match (below >> 8).wrapping_sub(here >> 8) {
+        self.rows[row] = u32::from(lcp) << 8;
+        let next_gap = match (below >> FLAG_BITS).wrapping_sub(here >> FLAG_BITS) {
             _ if here == 0 || below == 0 => 0,
             1 => 1,
             2..8 => 2,
@@ -110,7 +120,7 @@ impl<'a> Links<'a> {
     #[inline(always)]
     fn between(&self, start: usize, end: usize) -> (usize, u8) {
         let searched = &self.rows[start.max(end.saturating_sub(SEARCHED))..end];
-        let least = searched.iter().map(|row| row.lcp).min().unwrap_or(0);
+        let least = searched.iter().min().map_or(0, |least| (least >> 8) as u8);
         let least = if end - start > SEARCHED { least.min(2) } else { least };
         let gap = match end - start {
             distance @ 0..4 => 3 + distance,
@@ -130,23 +140,33 @@ impl<'a> Links<'a> {
         if target >= self.row || target == self.starts[usize::from(byte)] as usize {
             return (0, 0);
         }
-        let missed = |row: usize| usize::from((1..SAME).contains(&self.rows[row].outcome));
-        (self.rows[target].outcome.into(), 2 * missed(target - 1) + missed(target + 1))
+        let outcome = |row: usize| self.rows[row] as u8;
+        let missed = |row: usize| usize::from((1..SAME).contains(&outcome(row)));
+        (outcome(target).into(), 2 * missed(target - 1) + missed(target + 1))
     }
 
     /// Ends the row with `byte`. `miss` is 0 if that equals the byte above, and otherwise 1 to 3 by
     /// its recency. A hit's outcome grows with the number of consecutive hits along its LF chain.
     #[inline(always)]
     pub fn advance(&mut self, byte: u8, miss: u8) {
-        self.rows[self.row].outcome = match self.leave(byte).0 as u8 {
+        let outcome = match self.leave(byte).0 as u8 {
             _ if miss > 0 => miss,
             0 => SAME,
             1..SAME => SAME + 1,
             hit => MAX_OUTCOME.min(hit + 2),
         };
+        self.rows[self.row] |= u32::from(outcome);
         self.row += 1;
-        let target = &mut self.targets[usize::from(byte)];
-        self.sources[*target as usize] = (self.row as u32) << 8 | u32::from(self.first_byte);
-        *target += 1;
+        let last = std::mem::replace(&mut self.last_sources[usize::from(byte)], self.first_byte);
+        let link = (self.row as u32) << FLAG_BITS
+            | (u32::from(last == self.first_byte) * LIKE_ABOVE)
+            | (u32::from(byte == self.first_byte) * LIKE_TARGET);
+        let target = self.targets[usize::from(byte)] as usize;
+        self.targets[usize::from(byte)] += 1;
+        if target >= self.row {
+            self.rows[target] = link;
+        } else if target + 1 == self.row {
+            self.above = link;
+        }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! A logit, stretch(p) = log2(p / (1 - p)), is in units of 1/256, and a probability of 2^-16.
 
-use crate::base::log2::log2;
+use crate::base::log2::{log2, log2_each};
 use crate::base::{Result, const_array, memory};
 
 pub const INPUTS: usize = 16;
@@ -36,34 +36,46 @@ static SQUASH: [u16; 2 * MAX_LOGIT as usize + 1] = {
     table
 };
 
-/// The probability of a 1 in one context.
+/// The probability of a 1 in one context, in the high half, and the number of its updates up to 255.
 #[derive(Clone, Copy)]
-pub struct Counter {
-    p1: u16,
-    seen: u8,
-}
+pub struct Counter(u32);
 
 impl Counter {
-    pub const NEW: Self = Self { p1: 1 << 15, seen: 0 };
+    pub const NEW: Self = Self(1 << 31);
+}
 
-    /// The adaptation rate: 1 / (seen + 1.5), in units of 2^-15.
+/// The counters of one decision, which fill a vector.
+pub struct Counters(pub [Counter; Self::LEN]);
+
+impl Counters {
+    const LEN: usize = 8;
+    pub const NEW: Self = Self([Counter::NEW; Self::LEN]);
+
+    /// The adaptation rates: 1 / (updates + 1.5), in units of 2^-15.
     #[inline(always)]
-    fn rate(self) -> i32 {
-        static RATES: [u16; 256] = const_array!(256, |seen| (65_536 / (2 * seen + 3)) as u16);
-        RATES[usize::from(self.seen)].into()
+    fn rates(&self) -> [i32; Self::LEN] {
+        static RATES: [i32; 256] = const_array!(256, |seen| 65_536 / (2 * seen as i32 + 3));
+        std::array::from_fn(|at| RATES[self.0[at].0 as u8 as usize])
     }
 
-    /// The stretched probability, scaled down by confidence while the counter has had few updates.
+    /// The stretched probabilities, scaled down by confidence while a counter has had few updates.
     #[inline(always)]
-    pub fn input(self) -> i32 {
-        (stretch(self.p1.into()) * (32_768 - 3 * self.rate() / 2)) >> 15
+    pub fn inputs(&self) -> [i32; Self::LEN] {
+        let ones = log2_each::<{ Self::LEN }>(std::array::from_fn(|at| self.0[at].0 >> 16));
+        let zeros =
+            log2_each::<{ Self::LEN }>(std::array::from_fn(|at| 65_536 - (self.0[at].0 >> 16)));
+        let rates = self.rates();
+        std::array::from_fn(|at| ((ones[at] - zeros[at]) * (32_768 - ((3 * rates[at]) >> 1))) >> 15)
     }
 
     #[inline(always)]
     pub fn update(&mut self, bit: bool) {
-        let (p1, target) = (i32::from(self.p1), if bit { 65_472 } else { 64 });
-        self.p1 = (p1 + (((target - p1) * self.rate()) >> 15)) as u16;
-        self.seen = self.seen.saturating_add(1);
+        let (rates, target) = (self.rates(), if bit { 65_472 } else { 64 });
+        for (Counter(counter), rate) in self.0.iter_mut().zip(rates) {
+            let (p1, seen) = ((*counter >> 16).cast_signed(), *counter & 0xff);
+            *counter =
+                (p1 + (((target - p1) * rate) >> 15)).cast_unsigned() << 16 | (seen + 1).min(255);
+        }
     }
 }
 

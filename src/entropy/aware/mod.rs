@@ -21,14 +21,12 @@ use super::range::{RangeDecoder, RangeEncoder, WideDecoder, WideEncoder};
 use crate::base::{Result, cpu, ensure, histogram, memory};
 use model::AwareModel;
 
-/// The longest column. The links are random accesses, which are slow once they leave the cache.
-pub const MAX_LEN: usize = 1 << 20;
 /// The bits that give the bit length of a count.
 const WIDTH_BITS: u32 = 5;
 /// An upper bound on the output of one byte and the range coder's final flush.
 const MAX_SYMBOL_BYTES: usize = 64;
 
-/// Appends the code of `column`, of 1 to [`MAX_LEN`] bytes, whose end marker is in row `primary`.
+/// Appends the code of `column`, which is not empty, and whose end marker is in row `primary`.
 pub fn encode(column: &[u8], primary: usize, scratch: &mut [u32], out: &mut Vec<u8>) -> Result<()> {
     let counts = histogram(column);
     let in_use: Vec<u8> = (0..=255).filter(|&byte| counts[usize::from(byte)] > 0).collect();

@@ -1,15 +1,20 @@
 //! The binary decisions that make up a byte, and the contexts and mixer inputs of each.
 
-use super::frequencies::{FrequencyTree, LEAVES, Subtree};
+use super::frequencies::{FrequencyTrees, LEAVES, Subtree};
 use super::links::{Arrival, Links};
-use super::mixer::{Counter, INPUTS, LogisticMixer, SETS};
+use super::mixer::{Counter, Counters, INPUTS, LogisticMixer, SETS};
+use crate::base::log2::log2_each;
 use crate::base::{Result, memory};
 
-/// The decay shifts of the trees that count every byte, every run, and runs in an order-1 context.
-const BYTE_DECAYS: [u32; 2] = [3, 10];
-const RUN_DECAYS: [u32; 3] = [1, 5, 8];
+/// The trees of order 0: one of the remaining bytes, two that count every byte, three that count every
+/// run, and two that only fill a vector. These are their decay shifts, and what a byte and a run do to each.
+const ORDER0_TREES: usize = 6;
+const ORDER0_DECAYS: [u32; 8] = [0, 3, 10, 1, 5, 8, 0, 0];
+const EVERY_BYTE: [i32; 8] = [-1, 1, 1, 0, 0, 0, 0, 0];
+const EVERY_RUN: [i32; 8] = [-1, 1, 1, 1, 1, 1, 0, 0];
+/// The decay shifts of the trees that count runs in an order-1 context.
 const ORDER1_DECAYS: [u32; 2] = [2, 6];
-/// Those trees and that of the remaining bytes give the first inputs; counters and a bias the rest.
+/// The trees give the first inputs; counters and a bias the rest.
 const FREQUENCIES: usize = 8;
 const COUNTERS: usize = INPUTS - FREQUENCIES - 1;
 const BIAS: i32 = 150;
@@ -23,10 +28,8 @@ const NEAR: u32 = 32;
 
 pub struct AwareModel<'a> {
     links: Links<'a>,
-    remaining: FrequencyTree,
-    by_byte: [FrequencyTree; 2],
-    by_run: [FrequencyTree; 3],
-    order1: Vec<[FrequencyTree; 2]>,
+    order0: FrequencyTrees<8>,
+    order1: Vec<FrequencyTrees<2>>,
     counters: Box<[[Counter; COUNTERS]; KINDS * CONTEXTS]>,
     mixer: LogisticMixer,
     /// The first two entries of an MTF list.
@@ -40,6 +43,13 @@ pub struct AwareModel<'a> {
     /// The bytes so far, and how many there were when each byte last came.
     clock: u32,
     last_seen: [u32; 256],
+}
+
+/// A value for each tree, those of order 1 in the places that order 0 leaves.
+#[inline(always)]
+fn joined(mut all: [u32; FREQUENCIES], order1: [u32; 2]) -> [u32; FREQUENCIES] {
+    all[ORDER0_TREES..].copy_from_slice(&order1);
+    all
 }
 
 /// Quantises `value` to 0..16, with two buckets for each doubling.
@@ -59,10 +69,8 @@ impl<'a> AwareModel<'a> {
     pub fn new(counts: &[u32; 256], primary: usize, scratch: &'a mut [u32]) -> Result<Self> {
         Ok(Self {
             links: Links::new(counts, primary, scratch),
-            remaining: FrequencyTree::remaining(counts),
-            by_byte: BYTE_DECAYS.map(FrequencyTree::new),
-            by_run: RUN_DECAYS.map(FrequencyTree::new),
-            order1: memory::filled(256, ORDER1_DECAYS.map(FrequencyTree::new))?,
+            order0: FrequencyTrees::new(ORDER0_DECAYS).with_remaining(counts),
+            order1: memory::filled(256, FrequencyTrees::new(ORDER1_DECAYS))?,
             counters: memory::table([Counter::NEW; COUNTERS])?,
             mixer: LogisticMixer::new(KINDS * (1 + 2 * 256), KINDS)?,
             recent: [0, 1],
@@ -81,10 +89,12 @@ impl<'a> AwareModel<'a> {
     #[inline(always)]
     pub fn code(&mut self, byte: u8, mut coder: impl FnMut(u32, bool) -> bool) -> u8 {
         let arrival = self.links.arrive();
-        let byte = match (0..BIT).find(|&rank| self.is_recent(rank, arrival, byte, &mut coder)) {
-            Some(rank) => self.recent[rank],
-            None => self.code_bits(arrival, byte, &mut coder),
-        };
+        let mut rank = 0;
+        while rank < BIT && !self.is_recent(rank, arrival, byte, &mut coder) {
+            rank += 1;
+        }
+        let byte =
+            if rank < BIT { self.recent[rank] } else { self.code_bits(arrival, byte, &mut coder) };
         self.update(byte, arrival);
         byte
     }
@@ -173,15 +183,21 @@ impl<'a> AwareModel<'a> {
     /// The inputs from the trees; or, if no byte remains on one side, the decision, which is free.
     #[inline(always)]
     fn tree_inputs(&self, zero: Subtree, one: Subtree) -> Result<[i32; INPUTS], bool> {
-        let possible = [zero, one].map(|side| self.remaining.count(side) > 0);
-        if possible != [true; 2] {
-            return Err(possible[1]);
+        let (zeros, ones) = (self.order0.counts(zero), self.order0.counts(one));
+        if zeros[0] == 0 || ones[0] == 0 {
+            return Err(ones[0] > 0);
         }
         let order1 = &self.order1[usize::from(self.recent[0])];
-        let all =
-            [&self.remaining].into_iter().chain(&self.by_byte).chain(&self.by_run).chain(order1);
-        let mut inputs = [BIAS; INPUTS];
-        inputs.iter_mut().zip(all).for_each(|(input, tree)| *input = tree.logit(zero, one));
+        let floors = joined(self.order0.floors(), order1.floors());
+        let logs = |order0: [u32; FREQUENCIES], side: Subtree| {
+            let counts = joined(order0, order1.counts(side));
+            log2_each::<FREQUENCIES>(std::array::from_fn(|tree| counts[tree] + floors[tree]))
+        };
+        // Each is log2(P(one) / P(zero)), in units of 1/256 bit: the stretch of the probability of `one`.
+        let (zeros, ones, mut inputs) = (logs(zeros, zero), logs(ones, one), [BIAS; INPUTS]);
+        for tree in 0..FREQUENCIES {
+            inputs[tree] = ones[tree] - zeros[tree];
+        }
         Ok(inputs)
     }
 
@@ -195,13 +211,19 @@ impl<'a> AwareModel<'a> {
         code: impl FnOnce(u32) -> bool,
     ) -> bool {
         let rows = contexts.map(|context| kind * CONTEXTS + context % CONTEXTS);
+        let mut counters = Counters::NEW;
         for (at, &row) in rows.iter().enumerate() {
-            inputs[FREQUENCIES + at] = self.counters[row][at].input();
+            counters.0[at] = self.counters[row][at];
         }
+        inputs[FREQUENCIES..].copy_from_slice(&counters.inputs());
+        inputs[INPUTS - 1] = BIAS;
         let sets =
             [kind, KINDS + 512 * kind + selectors[0], KINDS + 512 * kind + 256 + selectors[1]];
         let bit = self.mixer.decide(inputs, sets, code);
-        rows.iter().enumerate().for_each(|(at, &row)| self.counters[row][at].update(bit));
+        counters.update(bit);
+        for (at, &row) in rows.iter().enumerate() {
+            self.counters[row][at] = counters.0[at];
+        }
         bit
     }
 
@@ -212,14 +234,13 @@ impl<'a> AwareModel<'a> {
         let rank = self.recent.iter().position(|&recent| recent == byte);
         let miss = rank.unwrap_or(2 + usize::from(age >= NEAR));
         self.links.advance(byte, miss as u8);
-        self.remaining.remove(byte);
-        self.by_byte.iter_mut().for_each(|tree| tree.add(byte));
         if miss == 0 {
+            self.order0.add(byte, EVERY_BYTE);
             self.run += 1;
             self.run_lcp = Some(self.run_lcp.map_or(arrival.lcp, |least| least.min(arrival.lcp)));
         } else {
-            let order1 = &mut self.order1[usize::from(self.recent[0])];
-            self.by_run.iter_mut().chain(order1).for_each(|tree| tree.add(byte));
+            self.order0.add(byte, EVERY_RUN);
+            self.order1[usize::from(self.recent[0])].add(byte, [1; 2]);
             (self.recent, self.run, self.run_lcp) = ([byte, self.recent[0]], 1, None);
         }
         self.misses = (self.misses << 2 | miss) & 63;

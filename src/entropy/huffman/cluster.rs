@@ -6,7 +6,7 @@
 
 use super::code_lengths;
 use super::encode::SYMBOL_SLOTS;
-use crate::base::log2::{ONE_BIT, log2};
+use crate::base::log2::{ONE_BIT, entropy_bits, log2};
 use crate::base::{const_array, cpu};
 
 /// The most tables in a block: their costs for one symbol fill one vector register.
@@ -38,6 +38,8 @@ pub struct TableShape {
     pub sampled_rounds: usize,
     /// The sample has at most one group in this many.
     pub sample_share: usize,
+    /// Whether one table may stand for all, where they gain less than their selectors cost.
+    pub may_merge: bool,
 }
 
 /// How to code a block's symbols.
@@ -83,6 +85,11 @@ pub fn plan<const GROUP_LEN: usize>(symbols: &[u16], shape: TableShape) -> Table
     let uses =
         seen.counts.iter().zip(&lengths).flat_map(|(counts, lengths)| counts.iter().zip(lengths));
     let counted: u64 = uses.map(|(&count, &len)| u64::from(count) * u64::from(len)).sum();
+    if shape.may_merge
+        && let Some(single) = seen.merged(counted, share, selectors.len())
+    {
+        return single;
+    }
     let symbol_bits = counted * share as u64 + counted * (share as u64 - 1) / 16;
     TablePlan { lengths, selectors, successors: seen.successors, symbol_bits }
 }
@@ -102,6 +109,24 @@ impl TableCounts {
         for &symbol in group {
             counts[usize::from(symbol) % SYMBOL_SLOTS] += 1;
         }
+    }
+
+    /// The plan with one table, if that is no longer than these tables with their selectors. They code the
+    /// symbols that were counted, one in `share`, in `bits`.
+    fn merged(&self, bits: u64, share: usize, groups: usize) -> Option<TablePlan> {
+        let total = |symbol: usize| self.counts.iter().map(|counts| counts[symbol]).sum();
+        let totals: Vec<u32> = (0..self.shape.alphabet).map(total).collect();
+        let lengths = code_lengths(&totals, self.shape.limit);
+        let merged: u64 =
+            totals.iter().zip(&lengths).map(|(&it, &len)| u64::from(it) * u64::from(len)).sum();
+        let selectors: u64 = self.successors.iter().map(|counts| entropy_bits(counts)).sum();
+        let (selectors, share) = (selectors.max(groups as u64), share as u64);
+        (merged * share <= bits * share + selectors).then(|| TablePlan {
+            lengths: vec![lengths],
+            selectors: vec![0; groups],
+            successors: Default::default(),
+            symbol_bits: merged * share + merged * (share - 1) / 16,
+        })
     }
 
     fn lengths(&self) -> impl Iterator<Item = Vec<u8>> {
@@ -219,8 +244,14 @@ mod tests {
     #[test]
     fn two_kinds_of_group_get_a_table_each() {
         let symbols: Vec<u16> = (0..20_000).map(|at| at % 2 + at / 200 % 2 * 2).collect();
-        let shape =
-            TableShape { alphabet: 4, tables: 2, limit: 17, sampled_rounds: 2, sample_share: 1 };
+        let shape = TableShape {
+            alphabet: 4,
+            tables: 2,
+            limit: 17,
+            sampled_rounds: 2,
+            sample_share: 1,
+            may_merge: true,
+        };
         let plan = plan::<50>(&symbols, shape);
         assert_eq!(plan.selectors[..9], [0, 0, 0, 0, 1, 1, 1, 1, 0]);
         assert_eq!(plan.symbol_bits, 30_000);

@@ -18,7 +18,8 @@ const MIN_SAMPLE: usize = 32 << 10;
 /// Appends the coded form of `symbols`, which are all below `alphabet`. More `rounds` fit closer.
 pub fn encode(symbols: &[u16], alphabet: usize, rounds: usize, out: &mut Vec<u8>) -> Result<()> {
     let sample_share = (symbols.len() / MIN_SAMPLE).clamp(1, SAMPLE_SHARE);
-    let shape = TableShape { sample_share, ..shape(symbols.len(), alphabet, rounds) };
+    let shape =
+        TableShape { sample_share, may_merge: true, ..shape(symbols.len(), alphabet, rounds) };
     let plan = plan::<GROUP_LEN>(symbols, shape);
     // A selector and a step take a byte at most.
     let most =
@@ -63,6 +64,7 @@ pub(super) fn shape(symbols: usize, alphabet: usize, rounds: usize) -> TableShap
         limit: LEN_LIMIT.into(),
         sampled_rounds: rounds,
         sample_share: 1,
+        may_merge: false,
     }
 }
 

@@ -3,8 +3,10 @@
 //! In a table that is its column. Elsewhere it is the word before it, as in `"id": 7` or `pid=7`,
 //! and for a number that follows another with no word between, its place in that row of numbers.
 
-use super::lexer::{Form, Number};
-use crate::base::{GOLDEN, sample};
+use std::cmp::Reverse;
+
+use super::lexer::{ESCAPE, Form, Number};
+use crate::base::{GOLDEN, histogram, sample};
 
 /// Later columns share one field, and so do later numbers within a cell or a list.
 const MAX_COLUMN: u64 = 200;
@@ -24,10 +26,13 @@ pub enum TextLayout {
 }
 
 impl TextLayout {
-    /// The text is a table if most lines hold some delimiter equally often.
-    pub fn guess(text: &[u8]) -> Self {
+    /// The layouts that are worth weighing. The text is a table if most lines hold a usual delimiter
+    /// equally often, and may be one if they so hold another sign.
+    pub fn guess(text: &[u8]) -> Vec<Self> {
         /// Where commas may be decimal ones, the other delimiters must win a tie.
-        const DELIMITERS: [u8; 5] = *b"\t;|, ";
+        const USUAL: [u8; 5] = *b"\t;|, ";
+        /// These are as regular in what is no table: in numbers, paths, lists and colour codes.
+        const NEVER: &[u8] = b"\r\x1b\"'()[]{}<>.-_/";
         let pieces = sample::spread(text.len(), 12, 4 << 10, 1).map(|piece| &text[piece]);
         let lines: Vec<&[u8]> = pieces
             .flat_map(|piece| piece.split_inclusive(|&byte| byte == b'\n').skip(1).take(6))
@@ -44,10 +49,27 @@ impl TextLayout {
             let equal = counts.chunk_by(|a, b| a == b).filter(|run| run[0] > 0).map(<[u64]>::len);
             equal.max().is_some_and(|equal| equal >= 4 && equal * 5 >= lines.len() * 4)
         };
-        DELIMITERS
-            .into_iter()
-            .find(is_regular)
-            .map_or(Self::Free, |delimiter| Self::Table { delimiter })
+        let table = |delimiter: u8| Self::Table { delimiter };
+        let usual = USUAL.into_iter().find(is_regular);
+        let Some(line) =
+            lines.get(lines.len() / 2).filter(|_| usual.is_none_or(|it| it == b' ' || it == b','))
+        else {
+            return vec![usual.map_or(Self::Free, table)];
+        };
+        let counts = histogram(&line[..line.len() - 1]);
+        let is_sign = |byte: &u8| {
+            !(byte.is_ascii_alphanumeric() || NEVER.contains(byte) || USUAL.contains(byte))
+        };
+        // Two colons make a time, and a sign that is rarer than a usual delimiter stands within the cells.
+        let least = |byte: u8| {
+            usual.map_or(1, |it| counts[usize::from(it)] + 1).max(if byte == b':' { 3 } else { 1 })
+        };
+        let signs =
+            (0..=255).filter(is_sign).filter(|&byte| counts[usize::from(byte)] >= least(byte));
+        let mut signs: Vec<u8> = signs.collect();
+        signs.sort_by_key(|&byte| Reverse(counts[usize::from(byte)]));
+        let other = signs.into_iter().take(MAX_SIGNS).find(is_regular);
+        other.map(table).into_iter().chain([usual.map_or(Self::Free, table)]).collect()
     }
 
     pub fn has_decimal_commas(self) -> bool {
@@ -140,7 +162,7 @@ impl Keys {
     #[inline(always)]
     fn in_free_text(&mut self, gap: &[u8], after: u8) -> u64 {
         let is_letter = |byte: u8| byte.is_ascii_alphabetic() | (byte == b'_');
-        let mut bytes = gap.iter().rev().take(KEY_REACH).copied();
+        let mut bytes = Uncoloured(gap).take(KEY_REACH);
         let (mut hash, mut signs, mut opens) = (0_u64, 0, false);
         let add = |hash: u64, byte: u8| hash.rotate_left(7) ^ u64::from(byte);
         while let Some(byte) = bytes.next() {
@@ -162,6 +184,28 @@ impl Keys {
         // Each inner list starts the count anew, so that the pairs of `[[1,2],[3,4]]` line up.
         self.cell.place = if opens { 1 } else { (self.cell.place + 1).min(MAX_PLACE) };
         mix(self.anchor, hash << 8 | self.cell.place)
+    }
+}
+
+/// The bytes of a text from the last one backwards, without its colour codes.
+struct Uncoloured<'a>(&'a [u8]);
+
+impl Iterator for Uncoloured<'_> {
+    type Item = u8;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<u8> {
+        loop {
+            let byte = *self.0.split_off_last()?;
+            if byte != b'm' {
+                return Some(byte);
+            }
+            let parameters = self.0.iter().rev().take_while(|it| matches!(it, b'0'..=b';')).count();
+            let [before @ .., ESCAPE, b'['] = &self.0[..self.0.len() - parameters] else {
+                return Some(byte);
+            };
+            self.0 = before;
+        }
     }
 }
 
@@ -189,8 +233,24 @@ mod tests {
     #[test]
     fn columns_are_counted_past_quotes_and_empty_cells() {
         let text = "1,\"x,y\",2,3\n4,z,,\"5\"\n".repeat(50);
-        assert_eq!(TextLayout::guess(text.as_bytes()), TextLayout::Table { delimiter: b',' });
+        assert_eq!(TextLayout::guess(text.as_bytes()), [TextLayout::Table { delimiter: b',' }]);
         assert_eq!(fields(&text[..21], TextLayout::Table { delimiter: b',' }), "abcac");
+    }
+
+    #[test]
+    fn any_regular_sign_may_be_the_delimiter_but_for_the_colons_of_a_time() {
+        let guess = |line: &str| TextLayout::guess(line.repeat(50).as_bytes());
+        for delimiter in *b"\x01\x1f^~#:" {
+            let line = "1,2,x,4\n".replace(',', &char::from(delimiter).to_string());
+            assert_eq!(guess(&line), [TextLayout::Table { delimiter }, TextLayout::Free]);
+        }
+        assert_eq!(guess("10:15:00=x\n"), guess("x=1\n"));
+    }
+
+    #[test]
+    fn colour_codes_are_no_numbers_and_hide_no_word() {
+        let pair = |word: &str| format!("\x1b[3m{word}\x1b[0m=\x1b[1;32m7\x1b[0m ");
+        assert_eq!(fields(&["pid", "uid", "pid"].map(pair).concat(), TextLayout::Free), "aba");
     }
 
     #[test]

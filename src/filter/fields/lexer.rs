@@ -8,6 +8,9 @@ const MAX_HEX_DIGITS: usize = 16;
 /// With a date before it, a finer fraction of a second would not fit in 63 bits.
 const MAX_DATED_FRACTION: usize = 7;
 
+/// This and `[` start a colour code, whose parameters are no numbers of the text.
+pub const ESCAPE: u8 = 0x1b;
+
 /// The radix of each unit of a date or time. Months and days start at 1, and so need one more.
 pub const MONTHS: u64 = 13;
 pub const DAYS: u64 = 32;
@@ -125,6 +128,11 @@ impl<'a> Lexer<'a> {
         let (len, whole) = self.digits(first);
         self.at = first + len;
         let (before, after) = (self.byte(first.wrapping_sub(1)), self.byte(self.at));
+        if before == b'[' && self.byte(first.wrapping_sub(2)) == ESCAPE {
+            self.at +=
+                self.text[self.at..].iter().take_while(|it| matches!(it, b'0'..=b';')).count();
+            return None;
+        }
         if (before.is_ascii_alphabetic() | after.is_ascii_alphabetic())
             && let Some(hex) = self.hex(first, floor)
         {

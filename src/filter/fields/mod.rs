@@ -52,14 +52,13 @@ impl Filter for Fields {
     const TRIAL_BIAS: i64 = 4;
 
     fn propose(text: &[u8], brief: &Brief) -> Option<Self> {
-        let plan = FieldPlan::new(text, brief.sample_len, brief.min_saving)?;
+        let plan = FieldPlan::new(text, brief)?;
         Some(Self { plan: Some(plan), coded: 0 })
     }
 
     fn outlook(&self) -> Outlook {
         let Some(plan) = &self.plan else { return Outlook::SURE };
-        let remainder =
-            if plan.is_table() { Remainder::TableSkeleton } else { Remainder::Skeleton };
+        let remainder = Remainder::Skeleton;
         Outlook { saving: Saving::About(plan.saving), remainder, ..Outlook::SURE }
     }
 

@@ -7,6 +7,9 @@ use super::encode::apply;
 use super::predictor::{Context, Predictor, Register};
 use super::*;
 use crate::filter::split::Split;
+use crate::filter::testing::BRIEF;
+
+const SMALL_SAMPLE: Brief = Brief { sample_len: 16 << 10, ..BRIEF };
 
 /// The skeleton of `text` under `plan`, once the streams have been seen to give `text` back.
 fn skeleton(text: &[u8], plan: &FieldPlan) -> Option<Vec<u8>> {
@@ -23,7 +26,7 @@ fn rows(count: i64, row: impl FnMut(i64) -> String) -> Vec<u8> {
 }
 
 fn plan(text: &[u8]) -> FieldPlan {
-    FieldPlan::new(text, text.len(), 0).unwrap()
+    FieldPlan::new(text, &BRIEF).unwrap()
 }
 
 /// A column in each notation.
@@ -115,6 +118,39 @@ fn a_table_with_more_columns_and_gaps_than_there_are_marks_comes_back() {
 fn rows_that_come_again_far_away_are_left_to_the_sort() {
     let mut rng = Rng::with_seed(1);
     let once = rows(9000, |_| format!("{},{}", rng.u64(..1 << 60), rng.u64(..1 << 60)));
-    assert!(FieldPlan::new(&once, 16 << 10, 0).is_some());
-    assert!(FieldPlan::new(&once.repeat(6), 16 << 10, 0).is_none());
+    assert!(FieldPlan::new(&once, &SMALL_SAMPLE).is_some());
+    assert!(FieldPlan::new(&once.repeat(6), &SMALL_SAMPLE).is_none());
+}
+
+#[test]
+fn a_column_of_names_stays_in_the_text_beside_a_counter_that_leaves_it() {
+    let names: [fn(u64) -> String; 4] = [
+        |seed| format!("{}", 1_000_000 + seed % 9_000_000),
+        |seed| seed.to_le_bytes()[..4].iter().map(u8::to_string).collect::<Vec<_>>().join("."),
+        |seed| {
+            format!("10.{}.{}.7:{}", seed as u8, (seed >> 8) as u8, 1024 + (seed >> 16) % 50_000)
+        },
+        |seed| format!("{:08x}-{:04x}", seed >> 32, seed as u16),
+    ];
+    for name in names {
+        let fields = |pool: u64| {
+            let mut rng = Rng::with_seed(1);
+            let text = rows(60_000, |at| {
+                format!("{at},{}", name(Rng::with_seed(rng.u64(..pool)).u64(..)))
+            });
+            FieldPlan::new(&text, &SMALL_SAMPLE).unwrap().fields.len()
+        };
+        assert!(fields(2000) == 1 && fields(u64::MAX) > 1, "{}", name(u64::MAX / 3));
+    }
+}
+
+#[test]
+fn a_step_is_used_where_it_divides_enough_residuals_to_repay_saying_which() {
+    let step = |percent: u8| {
+        let mut rng = Rng::with_seed(1);
+        let mut value =
+            |_| rng.u64(..100_000) * 10 + u64::from(rng.u8(..100) >= percent) * rng.u64(1..10);
+        plan(&rows(3000, |at| format!("x={}", value(at)))).fields[0].code.as_ref().unwrap().step
+    };
+    assert_eq!([step(75), step(15)], [10, 1]);
 }

@@ -8,12 +8,17 @@ use crate::base::log2::entropy_bits;
 use crate::base::sample;
 use crate::filter::Filter;
 
-/// Sample sizes and channel counts: grey, colour and colour with alpha; mono and stereo; integers.
-const FORMATS: [(u8, u8); 7] = [(1, 1), (1, 2), (1, 3), (1, 4), (2, 1), (2, 2), (4, 1)];
+/// Sample sizes and channel counts: grey, colour and colour with alpha; mono and stereo; numbers of
+/// four bytes, and of eight as two halves.
+const FORMATS: [(u8, u8); 8] = [(1, 1), (1, 2), (1, 3), (1, 4), (2, 1), (2, 2), (4, 1), (4, 2)];
 /// The longest row that is looked for, in bytes.
 const LONGEST_ROW: usize = 16 << 10;
 /// The bytes compared at each place in the search for rows.
 const COMPARE_LEN: usize = 2 * WIDTH;
+/// Every distance is compared at a few places, and so many of the best at many.
+const FEW_PLACES: usize = 24;
+const ROW_FINALISTS: usize = 64;
+const MANY_PLACES: usize = 512;
 /// Layouts are screened on this many pieces, and the last few compared on this many.
 const SCREENED: usize = 16;
 const COMPARED: usize = 96;
@@ -62,29 +67,35 @@ impl Samples {
         const SHORT_ROWS: Range<usize> = 16..128;
         let pixel = self.outlook().period;
         let reach = LONGEST_ROW.min(block.len() / 4);
-        let pieces = sample::spread(block.len() - reach, 24, COMPARE_LEN, 1);
-        let starts: Vec<usize> =
-            pieces.filter(|it| it.len() == COMPARE_LEN).map(|it| it.start).collect();
+        let starts = |count: usize| -> Vec<usize> {
+            let pieces = sample::spread(block.len() - reach, count, COMPARE_LEN, 1);
+            pieces.filter(|it| it.len() == COMPARE_LEN).map(|it| it.start).collect()
+        };
+        let (few, many) = (starts(FEW_PLACES), starts(MANY_PLACES));
         let [short, long] =
             [SHORT_ROWS.start, SHORT_ROWS.end].map(|pixels| reach.min(pixels * pixel));
         [short..long, long..reach].into_iter().filter_map(move |distances| {
-            let distances = distances.step_by(pixel);
-            let distance = with_compare!(|compare| most_alike(block, &starts, distances, compare));
-            Some(distance? / usize::from(self.size))
+            let mut distances: Vec<usize> = distances.step_by(pixel).collect();
+            with_compare!(|compare| {
+                keep_most_alike(block, &few, &mut distances, ROW_FINALISTS, compare);
+                keep_most_alike(block, &many, &mut distances, 1, compare);
+            });
+            Some(distances.first()? / usize::from(self.size))
         })
     }
 }
 
-/// The first of the `distances` at which [`COMPARE_LEN`] bytes at each of `starts` change least.
+/// Keeps the `count` of the `distances` at which [`COMPARE_LEN`] bytes at each of `starts` change least.
 #[inline(always)]
-fn most_alike(
+fn keep_most_alike(
     block: &[u8],
     starts: &[usize],
-    distances: impl Iterator<Item = usize>,
+    distances: &mut Vec<usize>,
+    count: usize,
     compare: impl Compare,
-) -> Option<usize> {
-    let mut best = None;
-    for distance in distances {
+) {
+    let mut scored: Vec<(u64, usize)> = Vec::with_capacity(distances.len());
+    for &distance in &*distances {
         let mut sums = [0; 4];
         for &start in starts {
             let halves = |at: usize| block[at..at + COMPARE_LEN].as_chunks().0;
@@ -93,10 +104,12 @@ fn most_alike(
                 sums = std::array::from_fn(|lane| sums[lane] + differences[lane]);
             }
         }
-        let candidate = (sums.iter().sum::<u64>(), distance);
-        best = Some(best.map_or(candidate, |best| candidate.min(best)));
+        scored.push((sums.iter().sum(), distance));
     }
-    best.map(|(_, distance)| distance)
+    if count < scored.len() {
+        scored.select_nth_unstable(count);
+    }
+    *distances = scored.iter().take(count).map(|&(_, distance)| distance).collect();
 }
 
 /// The order-0 entropy of some pieces in a `layout`, each byte of a sample counted apart. Without

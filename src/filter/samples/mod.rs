@@ -51,7 +51,7 @@ impl Filter for Samples {
     const ROLE: Role = Role::Signal;
     const LATER_ID: Option<u8> = Some(7);
     /// The errors of a prediction lack the far-off contexts from which the sort learns.
-    const TRIAL_BIAS: i64 = 10;
+    const TRIAL_BIAS: i64 = 5;
 
     fn propose(text: &[u8], brief: &Brief) -> Option<Self> {
         Self::guess(text, brief.record_len, brief.release >= Variant::SINCE)

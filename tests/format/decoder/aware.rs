@@ -1,4 +1,4 @@
-//! Coder 5: links, trees, and the decisions that make a byte.
+//! Coders 5 and 8: links, trees, and the decisions that make a byte.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -187,11 +187,12 @@ pub fn decode(mut code: Bytes, n: usize, primary_index: usize) -> Result<Vec<u8>
     let set = code.byte_set()?;
     require(code.0.len().is_multiple_of(4), "part not whole words")?;
     let (mut decoder, mut counts) = (RangeDecoder::new(code.0), [0; 256]);
-    let mut remaining = Tree { increment: 256, ..Tree::new(0) };
+    let unit = (0..=8).map(|shift| 256 >> shift).find(|unit| unit * (n as i64) < 1 << 30).unwrap();
+    let mut remaining = Tree { increment: unit, ..Tree::new(0) };
     for c in set.into_iter().map(usize::from) {
         let w = decoder.direct(5);
         counts[c] = (1 << w) + decoder.direct(w);
-        remaining.add(c, 256 * counts[c] as i64);
+        remaining.add(c, unit * counts[c] as i64);
     }
     require(counts.iter().sum::<usize>() == n, "byte counts")?;
 
@@ -272,7 +273,7 @@ pub fn decode(mut code: Bytes, n: usize, primary_index: usize) -> Result<Vec<u8>
         };
         links.source[links.target[c]] = Some(r);
         links.target[c] += 1;
-        model.trees[0].add(c, -256);
+        model.trees[0].add(c, -unit);
         model.trees[1..3].iter_mut().for_each(|tree| tree.update(c));
         if miss == 0 {
             (run, run_lcp) = (run + 1, Some(run_lcp.unwrap_or(lcp).min(lcp)));

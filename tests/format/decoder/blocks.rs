@@ -6,16 +6,26 @@ use super::linear::Linear;
 use super::logistic::Logistic;
 use super::mixing::Mixing;
 use super::quick::Quick;
-use super::{aware, huffman, narrow, runs, searchable, sorts};
+use super::{aware, fixed, huffman, narrow, runs, searchable, sorts};
 
 /// How a block was made.
 #[derive(Clone, Debug)]
 pub enum Recipe {
     Stored,
     StoredForSearch,
-    Indexed { segments: usize },
-    Sections { kinds: Vec<Recipe> },
-    Sorted { sort: Sort, coder: Coder, filters: Vec<Filter>, column_length: usize },
+    Indexed {
+        segments: usize,
+    },
+    Sections {
+        kinds: Vec<Recipe>,
+    },
+    Sorted {
+        sort: Sort,
+        coder: Coder,
+        filters: Vec<Filter>,
+        sides: Vec<Recipe>,
+        column_length: usize,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,6 +45,16 @@ pub enum Coder {
     Aware,
     Linear,
     Logistic,
+    LongAware,
+    Fixed,
+}
+
+/// Whose body it is.
+#[derive(Clone, Copy, PartialEq)]
+enum Owner {
+    Block,
+    Plane,
+    SideStream,
 }
 
 pub fn decode(body: &[u8], original_length: usize) -> Result<(Vec<u8>, Recipe)> {
@@ -42,15 +62,11 @@ pub fn decode(body: &[u8], original_length: usize) -> Result<(Vec<u8>, Recipe)> 
         [16, ..] => searchable::decode(Bytes(body), original_length),
         [17, rest @ ..] => Ok((stored(Bytes(rest), original_length)?, Recipe::StoredForSearch)),
         [32, rest @ ..] => sections(Bytes(rest), original_length),
-        _ => inner(Bytes(body), original_length, false),
+        _ => inner(Bytes(body), original_length, Owner::Block),
     }
 }
 
-fn inner(
-    mut body: Bytes,
-    original_length: usize,
-    is_side_stream: bool,
-) -> Result<(Vec<u8>, Recipe)> {
+fn inner(mut body: Bytes, original_length: usize, owner: Owner) -> Result<(Vec<u8>, Recipe)> {
     let sort = match body.u8()? {
         0 => return Ok((stored(body, original_length)?, Recipe::Stored)),
         1 => Sort::Full,
@@ -60,7 +76,7 @@ fn inner(
         5 => Sort::Packed,
         _ => return Err(Refusal::Unsupported("block method")),
     };
-    sorted(sort, body, original_length, is_side_stream)
+    sorted(sort, body, original_length, owner)
 }
 
 fn sections(mut body: Bytes, original_length: usize) -> Result<(Vec<u8>, Recipe)> {
@@ -79,7 +95,7 @@ fn sections(mut body: Bytes, original_length: usize) -> Result<(Vec<u8>, Recipe)
     let (mut joined, mut recipes) = (Vec::new(), Vec::new());
     for (kind, body) in bodies.into_iter().enumerate() {
         let (bytes, recipe) =
-            inner(Bytes(body), kind_of.iter().filter(|&&it| it == kind).count(), false)?;
+            inner(Bytes(body), kind_of.iter().filter(|&&it| it == kind).count(), Owner::Block)?;
         joined.push(bytes.into_iter());
         recipes.push(recipe);
     }
@@ -99,7 +115,7 @@ fn sorted(
     sort: Sort,
     mut body: Bytes,
     original_length: usize,
-    is_side_stream: bool,
+    owner: Owner,
 ) -> Result<(Vec<u8>, Recipe)> {
     let coder: Coder = match body.u8()? {
         1 => Coder::Huffman,
@@ -109,6 +125,8 @@ fn sorted(
         5 => Coder::Aware,
         6 => Coder::Linear,
         7 => Coder::Logistic,
+        8 => Coder::LongAware,
+        9 => Coder::Fixed,
         _ => return Err(Refusal::Unsupported("coder")),
     };
 
@@ -128,9 +146,10 @@ fn sorted(
         filters.push((filter, n, sides));
         n = output_length;
     }
-    let is_simple =
-        !matches!(sort, Sort::Bounded { .. }) && filters.iter().all(|it| it.2.is_empty());
-    require(is_simple || !is_side_stream, "side stream recipe")?;
+    let is_planes = |filter: &Filter| matches!(filter, Filter::Planes { .. });
+    let is_allowed = |it: &Step| it.2.is_empty() || owner == Owner::Plane && !is_planes(&it.0);
+    let is_simple = !matches!(sort, Sort::Bounded { .. }) && filters.iter().all(is_allowed);
+    require(is_simple || owner == Owner::Block, "side stream recipe")?;
     require(n >= 1, "empty text")?;
 
     let (mut bytes, column_length): (Vec<u8>, usize) = match sort {
@@ -148,13 +167,20 @@ fn sorted(
             (sorts::invert_packed(&column(coder, body, n, None)?, head)?, n)
         }
     };
+    let mut recipes = Vec::new();
     for (filter, input_length, sides) in filters.iter().rev() {
-        let sides = sides.iter().map(|&(length, body)| Ok(inner(Bytes(body), length, true)?.0));
-        bytes = filter.undo(&bytes, &sides.collect::<Result<Vec<_>>>()?, *input_length)?;
+        let owner = if is_planes(filter) { Owner::Plane } else { Owner::SideStream };
+        let mut streams = Vec::new();
+        for &(length, body) in sides {
+            let (stream, recipe) = inner(Bytes(body), length, owner)?;
+            streams.push(stream);
+            recipes.push(recipe);
+        }
+        bytes = filter.undo(&bytes, &streams, *input_length)?;
     }
 
     let filters: Vec<Filter> = filters.into_iter().map(|(filter, ..)| filter).collect();
-    Ok((bytes, Recipe::Sorted { sort, coder, filters, column_length }))
+    Ok((bytes, Recipe::Sorted { sort, coder, filters, sides: recipes, column_length }))
 }
 
 fn column(
@@ -168,11 +194,13 @@ fn column(
         Coder::Quick => runs::decode::<Quick>(code, length),
         Coder::Mixing => runs::decode::<Mixing>(code, length),
         Coder::Unranked => huffman::decode(code, length, false),
-        Coder::Aware => {
-            let primary_index = primary_index.filter(|_| length <= 1_048_576);
+        Coder::Aware | Coder::LongAware => {
+            let fits = coder == Coder::LongAware || length <= 1_048_576;
+            let primary_index = primary_index.filter(|_| fits);
             aware::decode(code, length, primary_index.ok_or(Refusal::Damage("coder and sort"))?)
         }
         Coder::Linear => narrow::decode::<Linear>(code, length),
         Coder::Logistic => narrow::decode::<Logistic>(code, length),
+        Coder::Fixed => fixed::decode(code, length),
     }
 }

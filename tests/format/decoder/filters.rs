@@ -16,6 +16,9 @@ pub enum Filter {
     Patches { length: usize },
     Fields { length: usize, t: usize },
     Echoes { length: usize, escape: u8 },
+    Planes { length: usize, width: usize },
+    Ranks { length: usize, size: usize, phase: usize, flags: u8, count: usize },
+    Newline { end: u8 },
 }
 
 impl Filter {
@@ -73,6 +76,20 @@ impl Filter {
                 Ok(Self::Fields { length, t })
             }
             12 => Ok(Self::Echoes { length: body.varint()?, escape: body.u8()? }),
+            13 => {
+                let (length, width) = (body.varint()?, body.u8()?.into());
+                require((2..=16).contains(&width), "planes width")?;
+                Ok(Self::Planes { length, width })
+            }
+            14 => {
+                let length = body.varint()?;
+                let (size, phase, flags) = (body.u8()?.into(), body.u8()?.into(), body.u8()?);
+                require(matches!(size, 4 | 8) && phase < size && flags < 4, "ranks shape")?;
+                let count = body.varint()?;
+                require(count <= 1 << 24, "ranks count")?;
+                Ok(Self::Ranks { length, size, phase, flags, count })
+            }
+            15 => Ok(Self::Newline { end: body.u8()? }),
             _ => Err(Refusal::Unsupported("filter")),
         }
     }
@@ -80,7 +97,8 @@ impl Filter {
     pub fn side_streams(&self) -> usize {
         match self {
             Self::Wrap { .. } => 1,
-            Self::Patches { .. } => 3,
+            Self::Patches { .. } | Self::Ranks { .. } => 3,
+            Self::Planes { width, .. } => width - 1,
             Self::Fields { t, .. } => t + 2,
             _ => 0,
         }
@@ -93,7 +111,9 @@ impl Filter {
         | Self::Wrap { length, .. }
         | Self::Patches { length }
         | Self::Fields { length, .. }
-        | Self::Echoes { length, .. }) = *self
+        | Self::Echoes { length, .. }
+        | Self::Planes { length, .. }
+        | Self::Ranks { length, .. }) = *self
         else {
             return Ok(input_length);
         };
@@ -124,6 +144,29 @@ impl Filter {
             }
             Self::Fields { .. } => fields::undo(Bytes(stored), sides, input_length)?,
             Self::Echoes { escape, .. } => echoes(Bytes(stored), escape)?,
+            Self::Planes { width, .. } => {
+                let lengths = std::iter::once(stored.len()).chain(sides.iter().map(Vec::len));
+                let expected = |i| {
+                    input_length / width + if i == width - 1 { input_length % width } else { 0 }
+                };
+                require(lengths.eq((0..width).map(expected)), "planes lengths")?;
+                columns(&[stored, &sides.concat()].concat(), width)
+            }
+            Self::Ranks { size, phase, flags, count, .. } => {
+                ranks(stored, sides, (size, phase, flags, count), input_length)?
+            }
+            Self::Newline { end } => {
+                let exchanged = |&byte: &u8| {
+                    if byte == end {
+                        0x0A
+                    } else if byte == 0x0A {
+                        end
+                    } else {
+                        byte
+                    }
+                };
+                stored.iter().map(exchanged).collect()
+            }
         };
         require(restored.len() == input_length, "restored length")?;
         Ok(restored)
@@ -365,5 +408,41 @@ fn echoes(mut stored: Bytes, escape: u8) -> Result<Vec<u8>> {
             }
         }
     }
+    Ok(restored)
+}
+
+fn ranks(
+    stored: &[u8],
+    sides: &[Vec<u8>],
+    (size, phase, flags, count): (usize, usize, u8, usize),
+    input_length: usize,
+) -> Result<Vec<u8>> {
+    let head = phase.min(input_length);
+    let (m, tail) = ((input_length - head) / size, (input_length - head) % size);
+    let b = (0..).find(|b| 1 << b >= count).unwrap();
+    let (bytes, shift) = (if b > 8 { 2 } else { 1 }, b.max(16) - 16);
+    let lengths = [stored.len(), sides[0].len(), sides[2].len()];
+    require(count <= m && lengths == [bytes * m, m * shift.min(1), head + tail], "ranks lengths")?;
+
+    let (mut gaps, mut key, mut dictionary) = (Bytes(&sides[1]), 0_u128, Vec::new());
+    let sign = 1 << (8 * size - 1);
+    for _ in 0..count {
+        key = (key + gaps.varint()? as u128) % (2 * sign);
+        let v = if key < sign && flags & 2 != 0 { 2 * sign - 1 - key } else { key ^ sign };
+        let mut value = v.to_le_bytes()[..size].to_vec();
+        if flags & 1 != 0 {
+            value.reverse();
+        }
+        dictionary.push(value);
+    }
+    require(gaps.is_empty(), "gaps left over")?;
+
+    let mut restored = sides[2][..head].to_vec();
+    for (i, rank) in stored.chunks(bytes).enumerate() {
+        let high = rank.iter().rfold(0, |rank, &byte| 256 * rank + usize::from(byte));
+        let rank = (high << shift) + sides[0].get(i).map_or(0, |&low| usize::from(low));
+        restored.extend(dictionary.get(rank).ok_or(Refusal::Damage("rank without value"))?);
+    }
+    restored.extend(&sides[2][head..]);
     Ok(restored)
 }

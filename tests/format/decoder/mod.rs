@@ -32,6 +32,7 @@ pub mod chains;
 pub mod conventions;
 pub mod fields;
 pub mod filters;
+pub mod fixed;
 pub mod frames;
 pub mod huffman;
 pub mod linear;

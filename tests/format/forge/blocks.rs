@@ -1,6 +1,6 @@
 //! Sorted blocks by any recipe: `Text::new(original).columns(4).sorted(sort).coded(coder)`.
 
-use bwz::unstable::entropy::{aware, huffman, runs};
+use bwz::unstable::entropy::{aware, fixed, huffman, runs};
 use bwz::unstable::rank::{self, unranked};
 use bwz::unstable::sort::{Workspace, bwt, packed};
 
@@ -13,7 +13,7 @@ use crate::decoder::frames::Frame;
 /// In the order of their ids.
 pub const SORTS: [Sort; 5] =
     [Sort::Full, Sort::Bounded { k: 4 }, Sort::Bounded { k: 6 }, Sort::None, Sort::Packed];
-pub const CODERS: [Coder; 7] = [
+pub const CODERS: [Coder; 9] = [
     Coder::Huffman,
     Coder::Quick,
     Coder::Mixing,
@@ -21,6 +21,8 @@ pub const CODERS: [Coder; 7] = [
     Coder::Aware,
     Coder::Linear,
     Coder::Logistic,
+    Coder::LongAware,
+    Coder::Fixed,
 ];
 
 /// An original, and what the filters so far have made of it.
@@ -74,6 +76,10 @@ impl Text {
 
     pub fn echoes(self, escape: u8) -> Self {
         self.by_library(12, &[escape])
+    }
+
+    pub fn newline(self, end: u8) -> Self {
+        self.by_library(15, &[end])
     }
 
     pub fn columns(self, width: u8) -> Self {
@@ -164,7 +170,8 @@ impl Column {
                 code.extend(varint(count));
                 huffman::tables::encode(&symbols[..count], list.len() + 1, 2, &mut code)
             }
-            Coder::Aware => {
+            Coder::Fixed => fixed::encode(&self.bytes, &mut code),
+            Coder::Aware | Coder::LongAware => {
                 let scratch = &mut vec![0; aware::scratch_len(self.bytes.len())];
                 aware::encode(&self.bytes, self.start_rows[0] as usize, scratch, &mut code)
             }

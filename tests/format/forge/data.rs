@@ -116,11 +116,17 @@ pub fn any_text(rng: &mut Rng, longest: usize) -> Text {
 /// What a filter with side streams makes of about 1,000 bytes that suit it.
 pub fn any_streams(rng: &mut Rng) -> Streams {
     let seed = rng.u64(..);
-    let streams = match rng.usize(..6) {
+    let streams = match rng.usize(..8) {
         0 => Streams::wrap(&common::structured::genomes(seed, 200, 700), 60, false),
         1 => Streams::wrap(&b"ab\r\ncd\r\nef\n".repeat(rng.usize(1..9)), 2, rng.bool()),
         2 => {
             Streams::patches(&[common::records(seed, 300), common::records(seed + 1, 300)].concat())
+        }
+        3 => Streams::planes(&medley(seed, rng.usize(1..300)), rng.u8(2..=16)),
+        4 => {
+            let (size, values) = (4 << rng.u8(..2), common::random(seed, 8 << rng.u8(..9)));
+            let array = [&values.repeat(4)[..], &values[..rng.usize(..8)]].concat();
+            Streams::ranks(&array, size, rng.u8(..size), rng.u8(..4))
         }
         _ => Some(splits::any_fields(rng)),
     };

@@ -41,6 +41,14 @@ impl Streams {
         Self::by_library(input, &filters::given(10, &[]))
     }
 
+    pub fn planes(input: &[u8], width: u8) -> Option<Self> {
+        Self::by_library(input, &filters::given(13, &[width]))
+    }
+
+    pub fn ranks(input: &[u8], size: u8, phase: u8, flags: u8) -> Option<Self> {
+        Self::by_library(input, &filters::given(14, &[size, phase, flags, 0]))
+    }
+
     pub fn fields(input: &[u8]) -> Option<Self> {
         Self::by_library(input, &filters::proposed(filters::row(11)?, input, 5)?)
     }
@@ -74,6 +82,7 @@ pub fn any_side_body(bytes: &[u8], rng: &mut Rng) -> Vec<u8> {
         2 | 3 => text.repeats(b'#', 8).sorted(Sort::Full).coded(Coder::Huffman).body,
         4 => text.columns(2).sorted(Sort::None).coded(Coder::Quick).body,
         5 => text.sorted(Sort::Packed).coded(Coder::Linear).body,
+        6 => text.newline(bytes[0]).sorted(Sort::None).coded(Coder::Fixed).body,
         _ => stored(bytes),
     }
 }

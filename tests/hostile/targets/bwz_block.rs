@@ -60,7 +60,8 @@ fn seeds() -> Vec<Vec<u8>> {
         let blocks = [1, 5, 6, 8, 9].map(|level| at_level(&text, level));
         let [quick, mixing] =
             [6, 8].map(|level| Method::Level(Level::new(level).unwrap(), Release::V1_0));
-        let others = [quick, mixing, Method::Searchable].map(|method| stored(&text, method));
+        let aware = Method::Level(Level::new(9).unwrap(), Release::V1_1);
+        let others = [quick, mixing, aware, Method::Searchable].map(|method| stored(&text, method));
         let blocks = blocks.into_iter().chain(others).chain(by_other_sorts(&text));
         seeds.extend(blocks.map(|stored| input_of(&[text.len()], &stored)));
     }
@@ -82,6 +83,17 @@ fn seeds() -> Vec<Vec<u8>> {
         relocated,
         structured::journal(4, 17_000),
         structured::surface(17_000),
+        structured::readings(5, 6000),
+        structured::weights(6, 9000),
+        structured::weights(7, 500).repeat(140),
+        [
+            &b">x\n"[..],
+            &common::random(8, 3000)
+                .iter()
+                .map(|it| b"ACGT"[usize::from(it % 4)])
+                .collect::<Vec<u8>>(),
+        ]
+        .concat(),
         mixed,
     ] {
         seeds.push(input_of(&[text.len()], &at_level(&text, 5)));

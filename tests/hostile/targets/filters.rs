@@ -18,7 +18,7 @@ const RECURRENCES: usize = 80;
 const LEVELS: [u32; 3] = [1, 5, 9];
 
 /// Numbers of filters, with parameters that none of the [`texts`] is sure to get.
-const RARE_PARAMETERS: [(u8, &[u8]); 12] = [
+const RARE_PARAMETERS: [(u8, &[u8]); 15] = [
     (2, &[1, 0, 1, 0]),
     (2, &[1, 0, 3, 30]),
     (2, &[2, 1, 2, 2]),
@@ -31,6 +31,9 @@ const RARE_PARAMETERS: [(u8, &[u8]); 12] = [
     (6, &[0xfd, 0x1f]),
     (8, &[1]),
     (9, &[3, 1]),
+    (13, &[3]),
+    (14, &[4, 3, 1, 0]),
+    (14, &[8, 0, 2, 0]),
 ];
 
 /// The input is the number of a filter and a length, and then its header and its streams as slices.
@@ -123,6 +126,9 @@ fn texts() -> Vec<Vec<u8>> {
         wide[1..].to_vec(),
         wide,
         structured::x86(6000),
+        structured::readings(1, 3000),
+        structured::weights(1, 9000),
+        structured::with_line_end(&structured::table(1, 1000), b'\r'),
         common::text(1, 100).repeat(RECURRENCES),
         b"to be or not to be, ".repeat(RECURRENCES),
         with_rare_bytes(),

@@ -2,12 +2,12 @@
 
 use super::clusters::{APART, Cluster};
 use super::{CELL, MAX_KINDS};
-use crate::block::choose::survey;
+use crate::block::choose::survey::{self, Verdict};
 use crate::filter::columns::record_width;
 use crate::filter::samples::Samples;
 
 /// A section of this many cells gains little from the contexts of another, unless they are much alike.
-const LONG_CELLS: usize = 512;
+const LONG_CELLS: usize = 200;
 /// Layouts are judged in pieces of at least this many cells.
 const PIECE_CELLS: usize = 200;
 /// A piece keeps to an earlier one's layout unless that costs so many percent more than its own.
@@ -51,7 +51,7 @@ fn branch<T>(
         for cells in section.chunks_mut(section.len().div_ceil(count)) {
             let bytes = &block[start..block.len().min(start + cells.len() * CELL)];
             start += bytes.len();
-            if cells.len() >= least && !survey::looks_like_text(bytes) {
+            if cells.len() >= least && survey::is_text(bytes) != Verdict::Yes {
                 pieces.push((cells, bytes));
             }
         }

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use super::copies::Copies;
 use super::series::{Sample, Series};
 use super::slots::Slots;
 use crate::base::log2::{ONE_BIT, entropy_bits, log2};
@@ -16,6 +17,8 @@ const NEW_DIGIT: u32 = ONE_BIT * 7 / 2;
 const SHARED_DIGIT: u32 = ONE_BIT;
 /// The extra cost of the bytes next to a new number, which gives them an unseen context.
 const NEW_NUMBER: u32 = 4 * ONE_BIT;
+/// The extra cost of a name that was seen before, which gives the bytes next to it a rare context.
+const KNOWN_NAME: u32 = 2 * ONE_BIT;
 /// What the sort and its coder spend, in percent of what an ideal model would.
 const INEFFICIENCY: u32 = 120;
 /// A value is rare if it was seen at most this often.
@@ -81,8 +84,8 @@ impl Slots<Seen> {
 ///
 /// A new value costs its digits. A known one costs -log2 of its frequency, among all values or
 /// among those with the same bytes before or after them. The BWT loses locality, so a value that is
-/// common in only one piece is charged as a rare one.
-pub fn in_text(series: &Series, sample: &Sample) -> u32 {
+/// common in only one piece is charged as a rare one. `copies` is empty until they are counted.
+pub fn in_text(series: &Series, copies: &[Copies], sample: &Sample) -> u32 {
     let (text, count) = (sample.text, sample.count(series));
     let rows = series.len().min(MAX_ROWS);
     let span = |row: usize| series.spans[row].start as usize..series.spans[row].end as usize;
@@ -103,14 +106,24 @@ pub fn in_text(series: &Series, sample: &Sample) -> u32 {
             let (uses, sighting) =
                 values.note(series.values[row].cast_unsigned(), series.pieces[row]);
             let by_frequency = log2(row as u32).saturating_sub(log2(uses));
-            let copies = series.copies.get(row).map_or(1, |&copies| u32::from(copies).max(1));
+            let Copies { in_context, in_name, share } =
+                copies.get(row).copied().unwrap_or(Copies::NONE);
+            // Of copies elsewhere in the text, only the first costs its digits.
+            let shared_out = |first: u32, copies: u32, other: u32| {
+                ((u64::from(first) + u64::from(copies - 1) * u64::from(first.min(other)))
+                    / u64::from(copies)) as u32
+            };
+            let as_name = log2(count as u32 / in_name)
+                .max(log2(rows as u32) * u32::from(share == 256))
+                + KNOWN_NAME;
             let cost = match sighting {
                 Sighting::Far => by_frequency,
                 Sighting::Near => as_digits.min(by_frequency + rarity),
-                // Of copies elsewhere in the text, only the first costs its digits.
-                Sighting::New => {
-                    (as_digits + (copies - 1) * as_digits.min(log2(count as u32 / copies))) / copies
-                }
+                Sighting::New => shared_out(as_digits, in_context, log2(count as u32 / in_context)),
+            };
+            let cost = match sighting {
+                Sighting::New => cost.min(shared_out(as_digits, in_name, as_name * share / 256)),
+                _ => shared_out(cost, in_name, as_name * share / 256),
             };
             // Only rare values say what the new ones would cost if the sample were larger.
             (if uses > RARE_USES { Sighting::Near } else { sighting }, cost)
@@ -195,7 +208,8 @@ pub fn fit(mut residuals: Vec<i64>, count: u64) -> Fit {
     Fit { code, cost: (bits * u64::from(ONE_BIT) / rows as u64) as u32 }
 }
 
-/// The largest step that divides most of the distinct differences between residuals and `origin`.
+/// The step that saves most on the distinct differences between residuals and `origin`. Each multiple
+/// saves the step's bits, and each token must say whether it is one.
 fn common_step(sorted: &[i64], origin: i64) -> i64 {
     let offsets = sorted.iter().step_by(sorted.len().div_ceil(128)).map(|it| it.abs_diff(origin));
     let mut offsets: Vec<u64> = offsets.filter(|&offset| offset != 0).collect();
@@ -206,10 +220,17 @@ fn common_step(sorted: &[i64], origin: i64) -> i64 {
         }
         a
     };
-    let divides_most = |&step: &u64| {
-        offsets.iter().filter(|&offset| offset % step == 0).count() * 4 >= offsets.len() * 3
+    let saved_bits = |step: u64| {
+        let multiples = offsets.iter().filter(|&offset| offset % step == 0).count() as u32;
+        let step_bits = log2(u32::try_from(step).unwrap_or(u32::MAX));
+        let flags = entropy_bits(&[multiples, offsets.len() as u32 - multiples]);
+        (u64::from(multiples * step_bits / ONE_BIT))
+            .saturating_sub(flags + offsets.len() as u64 / 4)
     };
-    let candidates = offsets.chunks_exact(6).take(8).map(|some| some.iter().copied().fold(0, gcd));
-    candidates.filter(|&step| step > 1 && step < 1 << 48).filter(divides_most).max().unwrap_or(1)
-        as i64
+    let gcds = offsets.chunks_exact(4).take(16).map(|some| some.iter().copied().fold(0, gcd));
+    let mut steps: Vec<u64> = gcds.filter(|&step| step > 1 && step < 1 << 48).collect();
+    steps.sort_unstable();
+    steps.dedup();
+    let best = steps.into_iter().map(|step| (saved_bits(step), step)).max();
+    best.filter(|&(bits, _)| bits > 0).map_or(1, |(_, step)| step as i64)
 }

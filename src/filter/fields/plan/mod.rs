@@ -4,6 +4,7 @@
 //! (`spellings`) and the predictor that leaves least (`predictors`). It becomes a field if its
 //! residuals cost less than the sort would spend on its digits (`costs`).
 
+mod copies;
 mod costs;
 mod predictors;
 mod series;
@@ -17,14 +18,14 @@ use super::residuals::ResidualCode;
 use super::schema::MAX_GAP;
 use crate::base::log2::ONE_BIT;
 use crate::base::sample;
-use crate::filter::survey;
+use crate::filter::{Brief, survey};
 use costs::Fit;
 use series::{Sample, Series};
 
 /// The slots of the table from keys to fields: few enough fields share one that a probe is short.
 const KEY_SLOTS: usize = 2048;
 /// What a field's entry in the schema and the head of its stream take, in bits.
-const FIELD_BITS: u64 = 8 * 80;
+const FIELD_BITS: u64 = 8 * 48;
 /// A series is skipped if it cannot save even 1 / `NEGLIGIBLE` of what the filter must save.
 const NEGLIGIBLE: usize = 40;
 /// What a field must save on each number, to be worth its time and the error of the estimates.
@@ -34,6 +35,8 @@ const MIN_GAIN: u32 = ONE_BIT / 4;
 const NUMBERS_PER_BYTE_SAVED: usize = 16;
 /// An estimated saving of one byte in this many holds up, unless the text has long repeats.
 const LARGE_SAVING: usize = 16;
+/// A number whose residual costs less is no name: the sort would spend as much on telling which it is.
+const MIN_NAME_COST: u32 = 5 * ONE_BIT;
 /// A text with a number in so many bytes is first weighed on a sample of this length.
 const DENSE: usize = 12;
 const PROBE_LEN: usize = 16 << 10;
@@ -66,13 +69,20 @@ pub(super) struct Link {
 }
 
 impl FieldPlan {
-    /// The plan for `text`, from about `sample_len` of its bytes, if it promises to save more than
-    /// `least_saving` bytes.
-    pub fn new(text: &[u8], sample_len: usize, least_saving: usize) -> Option<Self> {
+    /// The plan for `text`, if it promises to save as much as the `brief` asks.
+    pub fn new(text: &[u8], brief: &Brief) -> Option<Self> {
+        let Brief { sample_len, min_saving: least_saving, has_long_contexts, .. } = *brief;
         if !has_digits(text) {
             return None;
         }
-        let layout = TextLayout::guess(text);
+        let layouts = TextLayout::guess(text);
+        let promise = |&layout: &TextLayout| {
+            weigh(&Sample::take(text, layout, PROBE_LEN), 0).map_or(0, |weighed| total(&weighed))
+        };
+        let layout = match layouts[..] {
+            [only] => only,
+            _ => layouts.into_iter().max_by_key(promise)?,
+        };
         if sample_len >= 4 * PROBE_LEN {
             // Planning is slow where numbers are dense, but there a small sample says enough.
             let probe = Sample::take(text, layout, PROBE_LEN);
@@ -80,20 +90,25 @@ impl FieldPlan {
                 weigh(&probe, least_saving)?;
             }
         }
-        let mut sample = Sample::take(text, layout, sample_len);
+        let sample = Sample::take(text, layout, sample_len);
         let mut weighed = weigh(&sample, least_saving)?;
-        // The pass over the whole text is slow, so it comes last. Copies make numbers cheaper
-        // there.
+        // The pass over the whole text is slow, so it comes last. Copies make numbers cheaper there.
+        let could_be_names = sample.series.iter().zip(&weighed).filter(|(_, weighed)| {
+            weighed.as_ref().is_some_and(|(saving, _, fit)| *saving > 0 && fit.cost > MIN_NAME_COST)
+        });
         if total(&weighed) < text.len() / LARGE_SAVING
+            || has_long_contexts
+                && copies::names_recur(could_be_names.map(|(series, _)| series), &sample)
             || survey::repeated_bytes(text) > text.len() / 8
         {
-            sample.count_copies();
-        }
-        for (series, weighed) in sample.series.iter().zip(&mut weighed) {
-            if let Some((promised @ 1.., _, fit)) = weighed
-                && series.copies.iter().any(|&copies| copies > 1)
-            {
-                *promised = saving(costs::in_text(series, &sample), fit.cost, sample.count(series));
+            let copies = copies::count(&sample, has_long_contexts);
+            for ((series, copies), weighed) in sample.series.iter().zip(copies).zip(&mut weighed) {
+                if let Some((promised @ 1.., _, fit)) = weighed
+                    && copies.iter().any(|copies| copies.in_name.max(copies.in_context) > 1)
+                {
+                    let in_text = costs::in_text(series, &copies, &sample);
+                    *promised = saving(in_text, fit.cost, sample.count(series));
+                }
             }
         }
         let saving = Some(total(&weighed)).filter(|&it| it > threshold(&sample, least_saving))?;
@@ -109,11 +124,6 @@ impl FieldPlan {
             }
         }
         Some(Self::of(chosen, &sample, layout, saving))
-    }
-
-    /// Whether the text has rows and columns.
-    pub fn is_table(&self) -> bool {
-        self.layout != TextLayout::Free
     }
 
     /// Numbers the chosen series as fields.
@@ -189,10 +199,12 @@ fn weigh(sample: &Sample, least_saving: usize) -> Option<Vec<Weighed>> {
     let weigh_one = |(index, series): (usize, &Series)| {
         let count = sample.count(series);
         // The search for a predictor is the slowest step, so negligible series are dropped first.
-        let in_text = costs::in_text(series, sample);
+        let in_text = costs::in_text(series, &[], sample);
         (saving(in_text, 0, count) * NEGLIGIBLE > least_saving).then(|| {
             let (predictor, fit) = predictors::best(sample, index);
-            (saving(in_text, fit.cost, count), predictor, fit)
+            // What is part of a word, and no earlier number predicts, is a name, as the 7 of `ref7a` is.
+            let is_name = predictor.terms == [Register::ZERO; 3] && sample.is_within_words(series);
+            (if is_name { 0 } else { saving(in_text, fit.cost, count) }, predictor, fit)
         })
     };
     let weighed: Vec<Weighed> = sample.series.iter().enumerate().map(weigh_one).collect();

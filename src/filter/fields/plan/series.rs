@@ -3,17 +3,16 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::slots::Slots;
 use super::spellings;
-use crate::base::compare::{Compare, Portable, WIDTH};
-use crate::base::{cpu, sample, word_at};
+use crate::base::sample;
 use crate::filter::fields::keys::{Keys, TextLayout};
 use crate::filter::fields::lexer::{Lexer, Number};
 use crate::filter::fields::notation::Spelling;
-use crate::filter::survey::hash_word;
 
 /// More pieces find more of a log's kinds of line, but each starts without a history.
 const PIECES: usize = 16;
+/// A short text has fewer, so that each is as long as this.
+const MIN_PIECE: usize = 2 << 10;
 /// A piece ends early if it has more than one number in this many bytes.
 const BYTES_PER_NUMBER: usize = 6;
 /// A key with fewer numbers in the sample is too rare to estimate.
@@ -29,9 +28,6 @@ pub struct Series {
     /// Where each stands in the text, and in which piece of the sample.
     pub spans: Vec<Range<u32>>,
     pub pieces: Vec<u8>,
-    /// How often each stands in the whole text with the same few bytes before it, once
-    /// [`Sample::count_copies`] has looked.
-    pub copies: Vec<u8>,
 }
 
 impl Series {
@@ -51,7 +47,7 @@ pub struct Sample<'a> {
     /// In the order in which they first occur.
     pub series: Vec<Series>,
     /// The bytes that were read, and the numbers in them.
-    len: usize,
+    pub len: usize,
     numbers: usize,
     /// The start and the end of each number, and its series, in the order of the text.
     pub order: Vec<(u32, u32, u8)>,
@@ -62,8 +58,9 @@ impl<'a> Sample<'a> {
     pub fn take(text: &'a [u8], layout: TextLayout, len: usize) -> Self {
         let mut found: Vec<(u64, u8, Number)> = Vec::new();
         let mut sample = Self { text, series: Vec::new(), len: 0, numbers: 0, order: Vec::new() };
-        let piece_len = len.min(text.len()) / PIECES;
-        for (piece, index) in sample::spread(text.len() + 1, PIECES, piece_len, 1).zip(0..) {
+        let pieces = (text.len() / MIN_PIECE).clamp(1, PIECES);
+        let piece_len = len.min(text.len()) / pieces;
+        for (piece, index) in sample::spread(text.len() + 1, pieces, piece_len, 1).zip(0..) {
             let text = &text[..piece.end.min(text.len())];
             // Columns are counted from the start of a line, and a cut number has the wrong value.
             let line = memchr::memchr(b'\n', &text[piece.start..][..piece.len() / 4]);
@@ -102,8 +99,8 @@ impl<'a> Sample<'a> {
         for run in runs {
             let spelling = spellings::best(run.iter().map(|tag| &member(tag).2), self.text);
             let key = member(&run[0]).0;
-            let (values, spans, pieces, copies) = Default::default();
-            let mut series = Series { key, spelling, values, spans, pieces, copies };
+            let (values, spans, pieces) = Default::default();
+            let mut series = Series { key, spelling, values, spans, pieces };
             for (_, piece, number) in run.iter().map(member) {
                 if let Some(value) = spelling.value(number, self.text) {
                     series.values.push(value);
@@ -131,46 +128,14 @@ impl<'a> Sample<'a> {
         (self.numbers as u64 * self.text.len() as u64 / self.len.max(1) as u64) as usize
     }
 
+    /// Whether most numbers of `series` follow a letter at once.
+    pub fn is_within_words(&self, series: &Series) -> bool {
+        let before = series.spans.iter().filter_map(|span| self.text[..span.start as usize].last());
+        2 * before.filter(|byte| byte.is_ascii_alphabetic()).count() > series.len()
+    }
+
     /// Whether a fair share of the numbers is in series. In short pieces of a wide table, none is.
     pub fn is_representative(&self) -> bool {
         self.order.len() * 3 > self.numbers
-    }
-
-    /// Scans the whole text, since a sample cannot show that rows come again far from it.
-    pub fn count_copies(&mut self) {
-        let text = self.text;
-        let hash = |end: usize| match text[..end].last_chunk::<16>() {
-            Some(bytes) => hash_word(hash_word(0, word_at(bytes, 0)), word_at(bytes, 8)),
-            None => 0,
-        };
-        // For each sampled number: a check hash of the 16 bytes that end it, and their count.
-        let mut slots: Slots<(u16, u8)> = Slots::new(self.order.len() / 2);
-        for span in self.series.iter().flat_map(|series| &series.spans) {
-            let hash = hash(span.end as usize);
-            slots.at(hash).0 = (hash >> 48) as u16;
-        }
-        cpu::accelerated!({
-            let mut carry = 0;
-            for (window, base) in text.as_chunks::<WIDTH>().0.iter().zip((0..).step_by(WIDTH)) {
-                let digits =
-                    Portable.at_most(&window.map(|byte| byte.wrapping_sub(b'0')), &[9; WIDTH]);
-                let mut ends = (digits << 1 | carry) & !digits;
-                carry = digits >> (WIDTH - 1);
-                while ends != 0 {
-                    let hash = hash(base + ends.trailing_zeros() as usize);
-                    let (check, count) = slots.at(hash);
-                    *count = count.saturating_add((*check == (hash >> 48) as u16).into());
-                    ends &= ends - 1;
-                }
-            }
-        });
-        for series in &mut self.series {
-            let copies = |span: &Range<u32>| {
-                let hash = hash(span.end as usize);
-                let (check, count) = *slots.at(hash);
-                if check == (hash >> 48) as u16 { count } else { 1 }
-            };
-            series.copies = series.spans.iter().map(copies).collect();
-        }
     }
 }

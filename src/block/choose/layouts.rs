@@ -1,0 +1,87 @@
+//! Chooses how to read records or an array of numbers: by its planes, by the errors of a prediction, by the
+//! ranks of its values, or as it is. Each chain of those filters that is proposed goes to a trial.
+
+use super::encoder::{BodyEncoder, Pass};
+use super::thresholds::{LAYOUT_DOUBT, MAX_SAMPLE, MAX_SHARED_PERIOD, MIN_RANKS_SAVING};
+use super::trial;
+use crate::base::Result;
+use crate::block::recipe::Sort;
+use crate::filter::{Brief, Instance, Role, proposals};
+
+/// Applies the chain that wins, to a text that has no filter yet. Returns `false` if that leaves the
+/// text, or its ranks, still to be treated as any other data is.
+pub fn apply_filters(encoder: &mut BodyEncoder) -> Result<bool> {
+    let own = Layouts::of(encoder);
+    let chains = own.chains(encoder);
+    let values: Vec<Instance> =
+        proposals(Role::Values, &encoder.body.text, encoder.brief()).collect();
+    if chains.len() + values.len() == 1 {
+        return Ok(false);
+    }
+    let mut best = trial::best(&chains, LAYOUT_DOUBT, encoder)?;
+    // What a dictionary costs depends on all of the text, so it is made before it is judged.
+    for filter in values.iter().map(Pass::Filter) {
+        if !encoder.apply(filter)? {
+            continue;
+        }
+        let after = Layouts::of(encoder);
+        let after = after.chains(encoder);
+        let rival = trial::best(&after, LAYOUT_DOUBT, encoder)?;
+        let size = encoder.body.written() + rival.size;
+        encoder.body.restart();
+        // Values that recur are what a sample misses most, so the verdict is checked on all of them.
+        if size + MIN_RANKS_SAVING.of(size) < best.size {
+            best = trial::scores(&chains, &[best.index], MAX_SAMPLE, encoder)?[0];
+            if size < best.size && encoder.apply(filter)? {
+                return Ok(rival.index > 0 && encoder.apply_all(&after[rival.index])?);
+            }
+        }
+    }
+    Ok(best.index > 0 && encoder.apply_all(&chains[best.index])?)
+}
+
+/// What the filters for arrays and records propose for one text.
+struct Layouts {
+    records: Vec<Instance>,
+    signals: Vec<Instance>,
+}
+
+impl Layouts {
+    fn of(encoder: &BodyEncoder) -> Self {
+        let (text, brief) = (&encoder.body.text[..], encoder.brief());
+        let records = Vec::from_iter(proposals(Role::Records, text, brief));
+        let record_len = records.first().map(|filter| filter.outlook.period as u8);
+        let signals = proposals(Role::Signal, text, Brief { record_len, ..brief }).collect();
+        Self { records, signals }
+    }
+
+    /// Each way to read the text, after that of doing without.
+    fn chains(&self, encoder: &BodyEncoder) -> Vec<Vec<Pass<'_>>> {
+        let by_rank = |width: u8| match width {
+            1 => vec![Pass::MATCHES],
+            _ if encoder.has_planes(width) => vec![Pass::Planes(width)],
+            _ => vec![Pass::Planes(width), Pass::UNSEEN_MATCHES],
+        };
+        let mut widths: Vec<u8> = self.records.iter().map(|it| it.outlook.period as u8).collect();
+        widths.dedup();
+        let without = encoder.has_approximate_matches().then_some(Pass::ApproximateMatches);
+        let mut chains = vec![Vec::from_iter(without)];
+        chains.extend(widths.into_iter().map(by_rank));
+        for signal in &self.signals {
+            let (period, value_len) = (signal.outlook.period, signal.outlook.value_len);
+            let width = if period > MAX_SHARED_PERIOD { period as u8 } else { value_len };
+            let errors = [Pass::Filter(signal)];
+            chains.push([&errors, &by_rank(width)[..]].concat());
+            if Sort::None.row().since <= encoder.settings.release
+                && !(width > 1 && encoder.has_planes(width))
+            {
+                // A trial cannot show a copy far away, and without a sort nothing else would find it.
+                let planes = Vec::from_iter((width > 1).then_some(Pass::Planes(width)));
+                chains.push(
+                    [&errors, &planes[..], &[Pass::MATCHES, Pass::Sort(Sort::None)]].concat(),
+                );
+            }
+        }
+        chains
+    }
+}

@@ -1,0 +1,44 @@
+//! Chooses how to code a side stream or a byte plane: by the sort, by a coder alone, or not at all.
+
+use super::encoder::{BodyEncoder, Pass, Stream};
+use super::survey;
+use super::thresholds::{DOUBT, MIN_SHORTENED_LEN, MIN_TRIED_STREAM};
+use super::trial;
+use crate::base::Result;
+use crate::block::recipe::{Coder, Sort};
+use crate::filter::Effort;
+
+/// Applies what suits the text of `encoder`, which is a stream of this `kind`.
+pub fn apply_filters(encoder: &mut BodyEncoder, kind: Stream) -> Result<()> {
+    let has_context = kind == Stream::Sorted || survey::has_context(&encoder.body.text);
+    let approximate = [vec![Pass::MATCHES], vec![Pass::ApproximateMatches]];
+    if has_context
+        && kind == Stream::Plane
+        && encoder.has_approximate_matches()
+        && encoder.len() >= MIN_SHORTENED_LEN
+    {
+        let best = trial::best(&approximate, 0, encoder)?;
+        encoder.apply_all(&approximate[best.index])?;
+    // No sample would show a copy far away, and without a sort nothing else would find it.
+    } else if has_context || !survey::is_sparse(&encoder.body.text) {
+        encoder.apply(if kind == Stream::Plane { Pass::MATCHES } else { Pass::Repeats })?;
+    }
+
+    let is_thorough = encoder.settings.effort() == Effort::Thorough;
+    let mut candidates = Vec::new();
+    if !has_context {
+        if survey::is_flat(&encoder.body.text) {
+            return encoder.apply(Pass::Unsorted(Coder::Fixed)).map(drop);
+        }
+        candidates.push(vec![Pass::Unsorted(Coder::Unranked)]);
+    }
+    if has_context || is_thorough || kind == Stream::Plane || encoder.len() >= MIN_TRIED_STREAM {
+        candidates.push(Vec::new());
+    }
+    if is_thorough && kind != Stream::Sorted {
+        candidates.push(vec![Pass::Sort(Sort::None)]);
+    }
+    let index =
+        if candidates.len() > 1 { trial::best(&candidates, DOUBT, encoder)?.index } else { 0 };
+    encoder.apply_all(&candidates[index]).map(drop)
+}

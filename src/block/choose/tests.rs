@@ -1,0 +1,279 @@
+//! Each threshold from both sides. A family of texts crosses it, and bisection finds the two neighbours
+//! between which the choice changes. That must be where the threshold says, and must change the size little.
+
+use std::ops::Range;
+
+use fastrand::Rng;
+
+use super::encoder::{BodyEncoder, Pass, Stream};
+use super::survey::{self, Verdict};
+use super::thresholds::*;
+use super::*;
+use crate::base::testing::noise;
+use crate::block::Filters;
+use crate::block::recipe::{Coder, Sort};
+use crate::filter::planes::Planes;
+use crate::filter::{Filter, Role, proposals};
+
+const LEN: usize = 80_000;
+
+fn stored(text: &[u8], level: u32, release: Release) -> Vec<u8> {
+    let (level, mut stored) = (Level::new(level).unwrap(), Vec::new());
+    encode(text, level, release, &mut Workspace::default(), &mut stored).unwrap();
+    stored
+}
+
+/// Whether the default level gives a text the filter of this `name`.
+fn gets(name: &'static str) -> impl Fn(&[u8]) -> bool {
+    move |text| {
+        let filters = Filters::of(&stored(text, 5, Release::LATEST), text.len()).unwrap();
+        filters.names().any(|other| other == name)
+    }
+}
+
+fn with_encoder<R>(
+    text: &[u8],
+    level: u32,
+    release: Release,
+    work: impl FnOnce(&mut BodyEncoder) -> R,
+) -> R {
+    let (mut text, mut workspace, mut out) = (text.to_vec(), Workspace::default(), Vec::new());
+    let settings = Level::new(level).unwrap().settings(text.len(), release);
+    let text = Text::in_place(&mut text);
+    work(&mut BodyEncoder::new(text, settings, streams::apply_filters, &mut workspace, &mut out))
+}
+
+/// Whether `pass` takes effect on a text at the default level.
+fn takes(pass: Pass<'static>) -> impl Fn(&[u8]) -> bool {
+    move |text| with_encoder(text, 5, Release::LATEST, |encoder| encoder.apply(pass).unwrap())
+}
+
+/// Asserts that `choice` changes somewhere in the `range` of a `family`, by at most so many `percent` of the size.
+#[track_caller]
+fn changes_within(
+    mut range: Range<usize>,
+    percent: usize,
+    family: impl Fn(usize) -> Vec<u8>,
+    choice: impl Fn(&[u8]) -> bool,
+) {
+    let below = choice(&family(range.start));
+    assert_ne!(below, choice(&family(range.end)), "the choice is the same on both sides");
+    while range.len() > 1 {
+        let middle = range.start.midpoint(range.end);
+        *if choice(&family(middle)) == below { &mut range.start } else { &mut range.end } = middle;
+    }
+    let [a, b] = [range.start, range.end].map(|at| stored(&family(at), 5, Release::LATEST).len());
+    assert!(100 * a.abs_diff(b) <= percent * a.min(b), "{a} at {}, then {b}", range.start);
+}
+
+/// Random bytes of so many values from `first` on.
+fn letters(seed: u64, first: u8, values: usize, len: usize) -> Vec<u8> {
+    let mut rng = Rng::with_seed(seed);
+    (0..len).map(|_| first + rng.usize(..values) as u8).collect()
+}
+
+/// `text`, with about so many `thousandths` of its bytes replaced by what `other` makes of the text before.
+fn mixed(mut text: Vec<u8>, thousandths: usize, other: impl Fn(&[u8]) -> u8) -> Vec<u8> {
+    let mut rng = Rng::with_seed(9);
+    for at in 1..text.len() {
+        if rng.usize(..1000) < thousandths {
+            text[at] = other(&text[..at]);
+        }
+    }
+    text
+}
+
+/// `text`, whose last so many bytes are a copy of its first ones.
+fn with_copy(mut text: Vec<u8>, len: usize) -> Vec<u8> {
+    let start = text.len() - len;
+    (0..len).for_each(|at| text[start + at] = text[at]);
+    text
+}
+
+/// So many words of a small vocabulary, and then random letters.
+fn prose(words: usize, separator: &str, first: u8) -> Vec<u8> {
+    let mut rng = Rng::with_seed(1);
+    let word = |_| [letters(rng.u64(..8), first, 10, 7), separator.into()].concat();
+    let known: Vec<u8> = (0..words).flat_map(word).collect();
+    [&known[..], &letters(2, first, 10, LEN)].concat()[..LEN].to_vec()
+}
+
+fn table(len: usize) -> Vec<u8> {
+    let mut rng = Rng::with_seed(1);
+    let row = |at: u64| format!("{},{}\n", 70_000_000 + 937 * at, 41_000 + 13 * at + rng.u64(..3));
+    (0..).map(row).flat_map(String::into_bytes).take(len).collect()
+}
+
+#[test]
+fn noise_is_stored_until_its_counts_its_pairs_or_its_repeats_promise_a_gain() {
+    let is_stored = survey::looks_incompressible;
+    changes_within(240..256, 1, |values| letters(1, 0, values, LEN), is_stored);
+    let follower = |before: &[u8]| before[before.len() - 1].wrapping_mul(77).wrapping_add(1);
+    changes_within(10..100, 1, |share| mixed(noise(1, LEN), share, follower), is_stored);
+    let least = NOISE_SAVING.of(4 * LEN);
+    changes_within(least / 4..2 * least, 1, |len| with_copy(noise(1, 4 * LEN), len), is_stored);
+}
+
+#[test]
+fn control_codes_make_text_doubtful_and_many_kinds_of_them_make_it_binary() {
+    let with = |kinds: usize, share: usize| {
+        mixed(prose(LEN / 8, " ", b'a'), share, |before| {
+            14 + Rng::with_seed(before.len() as u64).u8(..kinds as u8)
+        })
+    };
+    let is = |verdict: Verdict| move |text: &[u8]| survey::is_text(text) == verdict;
+    let least = 10 * MAX_CONTROL_CODES;
+    changes_within(least / 2..2 * least, 5, |share| with(1, share), is(Verdict::Yes));
+    // With one kind too many, that kind alone counts.
+    let (kinds, least) = (CONTROL_KINDS + 1, least * (CONTROL_KINDS + 1));
+    changes_within(least / 2..2 * least, 5, |share| with(kinds, share), is(Verdict::No));
+    assert_eq!(survey::is_text(&with(CONTROL_KINDS, 4 * least)), Verdict::Unsure);
+}
+
+#[test]
+fn a_stream_is_packed_coded_or_sorted_by_its_counts_and_its_context() {
+    let skewed = |share: usize| mixed(letters(1, b'a', 4, LEN), share, |_| b'a');
+    changes_within(20..200, 2, skewed, survey::is_flat);
+    changes_within(1..8, 80, |values| letters(1, 0, values, LEN), survey::is_sparse);
+    let follower = |before: &[u8]| b'a' + (before[before.len() - 1] + 1) % 20;
+    let predicted = |share: usize| mixed(letters(1, b'a', 20, LEN), share, follower);
+    changes_within(100..600, 2, predicted, survey::has_context);
+    let spaced = |share: usize| mixed(letters(1, b'a', 4, LEN), share, |_| b' ');
+    changes_within(
+        500 / MIN_UNSORTED_MATCH..2000 / MIN_UNSORTED_MATCH,
+        10,
+        spaced,
+        survey::has_long_words,
+    );
+}
+
+#[test]
+fn only_a_long_side_stream_gets_a_trial_of_the_sort_whatever_its_context_seems() {
+    // Each byte has one of four followers, so that the last one is a poor guess.
+    let mut rng = Rng::with_seed(1);
+    let next = |&byte: &u8| Some((byte * 5 + rng.u8(..3) * rng.u8(..4)) % 23);
+    let stream: Vec<u8> = std::iter::successors(Some(0), next).take(MIN_TRIED_STREAM).collect();
+    let stream = mixed(stream, 500, |before| before.len().wrapping_mul(0x9e37_79b9) as u8 % 23);
+    let sort = |len: usize| {
+        with_encoder(&stream[..len], 5, Release::LATEST, |encoder| {
+            streams::apply_filters(encoder, Stream::Side).unwrap();
+            encoder.sort
+        })
+    };
+    assert_eq!([sort(MIN_TRIED_STREAM - 1), sort(MIN_TRIED_STREAM)], [Sort::None, Sort::Full]);
+}
+
+#[test]
+fn short_texts_get_no_filter_and_longer_ones_no_codes_or_matches() {
+    let lone_cr = |len: usize| b"a line of text\r".iter().copied().cycle().take(len).collect();
+    changes_within(MIN_FILTERED_LEN - 1..MIN_FILTERED_LEN, 10, lone_cr, gets("newline"));
+    changes_within(MIN_FILTERED_LEN - 1..1 << 10, 100, table, gets("fields"));
+    let around = || MIN_SHORTENED_LEN - 1..MIN_SHORTENED_LEN;
+    changes_within(around(), 15, |len| prose(LEN, " ", b'a')[..len].to_vec(), gets("words"));
+    changes_within(around(), 15, |len| with_copy(letters(1, b'(', 40, len), 4000), gets("patches"));
+}
+
+#[test]
+fn a_short_side_stream_is_stored_and_a_longer_one_is_coded() {
+    let size = |lines: usize| {
+        let text = [&letters(1, b'a', 4, 60)[..], b"\n"].concat().repeat(3);
+        let text = [&text[..], b">\n"].concat().repeat(lines);
+        with_encoder(&text, 5, Release::LATEST, |encoder| {
+            let wrap = proposals(Role::Structure, &text, encoder.brief()).next();
+            assert!(encoder.apply(Pass::Filter(&wrap.unwrap())).unwrap());
+            encoder.body.written()
+        })
+    };
+    // Each group of lines takes two bytes of the side stream.
+    let [shorter, short, coded] = [2, 1, 0].map(|less| size(MIN_CODED_SIDE / 2 - less));
+    assert!(short == shorter + 2 && coded < short, "{shorter}, {short}, {coded}");
+}
+
+#[test]
+fn matches_are_removed_only_if_they_are_enough() {
+    let copied = |len: usize| with_copy(letters(1, b'(', 40, LEN), len);
+    let around = |least: Fraction| least.of(LEN) * 2 / 3..least.of(LEN) * 3 / 2;
+    changes_within(around(MIN_MATCHED), 6, copied, takes(Pass::MATCHES));
+    changes_within(around(MIN_MATCH_SAVING), 1, copied, takes(Pass::UNSEEN_MATCHES));
+    changes_within(around(MIN_APPROXIMATE_SAVING), 1, copied, takes(Pass::ApproximateMatches));
+}
+
+#[test]
+fn word_codes_that_are_nearly_all_repeats_get_lzp() {
+    let repeated =
+        |new: usize| prose(LEN, " ", b'a')[..new].iter().copied().cycle().take(4 * LEN).collect();
+    let least = MIN_NEW.of(4 * LEN);
+    changes_within(least * 2 / 3..least * 3 / 2, 5, repeated, gets("repeats"));
+}
+
+#[test]
+fn words_get_codes_only_if_those_shorten_the_text_enough() {
+    // A word of eight bytes saves seven.
+    let words_to_leave = |most: Fraction| (LEN - most.of(LEN)) / 7;
+    let around = |most: Fraction| words_to_leave(most) * 9 / 10..words_to_leave(most) * 12 / 10;
+    changes_within(
+        around(MAX_CODED_TEXT),
+        3,
+        |words| prose(words, " ", b'a'),
+        takes(Pass::WordCodes),
+    );
+    for (release, most) in
+        [(Release::LATEST, MAX_CODED_CELLS), (Release::V1_0, MAX_CODED_CELLS_1_0)]
+    {
+        let has_codes =
+            |text: &[u8]| with_encoder(text, 7, release, |it| it.apply(Pass::WordCodes).unwrap());
+        changes_within(around(most), 3, |cells| prose(cells, " ", b'0'), has_codes);
+    }
+}
+
+#[test]
+fn a_promise_is_believed_only_if_it_is_large() {
+    let promise = |text: &[u8]| {
+        let brief = brief(Level::DEFAULT, text.len());
+        let fields = proposals(Role::Structure, text, brief).next_back();
+        fields.is_some_and(|it| select::is_sure(it.outlook.saving, text.len()))
+    };
+    changes_within(1 << 10..8 << 10, 5, table, promise);
+}
+
+#[test]
+fn ranks_are_used_once_values_recur_enough() {
+    let drawn = |pool: usize| {
+        let (values, mut rng) = (noise(1, 4 * pool), Rng::with_seed(2));
+        (0..LEN / 4).flat_map(|_| values.as_chunks::<4>().0[rng.usize(..pool)]).collect()
+    };
+    changes_within(2000..LEN, 15, drawn, gets("ranks"));
+}
+
+#[test]
+fn the_channels_of_a_short_record_share_their_planes() {
+    let planes = |channels: usize| {
+        let (mut rng, mut levels) = (Rng::with_seed(1), vec![0_i16; channels]);
+        let sample = |at: usize| {
+            levels[at % channels] = levels[at % channels].wrapping_add(rng.i16(-90..=90));
+            levels[at % channels].to_le_bytes()
+        };
+        let text: Vec<u8> = (0..LEN).flat_map(sample).collect();
+        // Errors come first, with an id and four or five bytes. Then come the planes' id, a length and their number.
+        let stored = stored(&text, 5, Release::LATEST);
+        let mut rest = &stored[stored[7..].iter().position(|&id| id == Planes::ID).unwrap() + 8..];
+        varint::read(&mut rest).unwrap();
+        rest[0]
+    };
+    assert_eq!([planes(MAX_SHARED_PERIOD / 2), planes(MAX_SHARED_PERIOD)], [2, 8]);
+}
+
+#[test]
+fn a_trial_takes_a_larger_sample_only_while_it_is_close() {
+    let candidates = [vec![], vec![Pass::Unsorted(Coder::Unranked)]];
+    let taken = |share: usize, doubt: i64| {
+        let follower = |before: &[u8]| b'a' + (before[before.len() - 1] + 1) % 20;
+        let text = mixed(letters(1, b'a', 20, 48 * MIN_SAMPLE), share, follower);
+        let best = with_encoder(&text, 5, Release::LATEST, |it| {
+            trial::best(&candidates, doubt, it).unwrap()
+        });
+        best.taken / MIN_SAMPLE
+    };
+    assert_eq!([taken(0, 0), taken(0, LAYOUT_DOUBT)], [1, SAMPLE_GROWTH]);
+    assert_eq!([taken(900, DOUBT), taken(0, DOUBT)], [1, SAMPLE_GROWTH]);
+}

@@ -1,0 +1,95 @@
+//! Archives of the methods that release 1.2 added: good ones, and one for each rule that can be broken.
+
+use bwz::Options;
+
+use crate::common::structured;
+use crate::decoder::blocks::{Coder, Sort};
+use crate::decoder::conventions::{byte_set, varint};
+use crate::forge::blocks::Text;
+use crate::forge::data;
+use crate::forge::splits::{Streams, stored};
+use crate::{Cases, common};
+
+pub fn add(cases: &mut Cases) {
+    good(cases);
+    bad_planes_and_ranks(cases);
+    bad_codes(cases);
+}
+
+fn good(cases: &mut Cases) {
+    for (kind, level, original) in [
+        ("readings", 5, structured::readings(1, 20_000)),
+        ("weights", 1, structured::weights(2, 9000)),
+        ("lone-cr", 9, structured::with_line_end(&structured::table(3, 9000), b'\r')),
+    ] {
+        let archive = bwz::compress(&original, &Options::new().level(level)).unwrap();
+        cases.good(&format!("chosen-for-{kind}"), archive, &original);
+    }
+    let mut add = |name: &str, text: Text, sort: Sort, coder: Coder| {
+        cases.good_block(name, text.clone().sorted(sort).coded(coder), &text.original);
+    };
+    let medley = data::medley(1, 1500);
+    // From this length on, a remaining byte counts less than 256.
+    let long = data::stretches(3, 1 << 18, (4 << 20) + 1);
+    add("long-aware", Text::new(&long), Sort::Full, Coder::LongAware);
+    add("fixed-one-value", Text::new(&[7; 100]), Sort::None, Coder::Fixed);
+    add("fixed-noise", Text::new(&common::random(2, 1500)), Sort::None, Coder::Fixed);
+    let letters = [&b">x\n"[..], &b"GATTACA".repeat(50), b"N"].concat();
+    add("fixed-exceptions", Text::new(&letters), Sort::Full, Coder::Fixed);
+
+    let with_patches = |plane: &[u8]| Streams::patches(plane).unwrap().block().body;
+    let planes = Streams::planes(&[&medley.repeat(2)[..], b"xy"].concat(), 3).unwrap();
+    add("planes-with-side-streams", planes.text(with_patches), Sort::Full, Coder::Huffman);
+    for (size, phase, flags) in [(4, 3, 1), (8, 0, 2), (8, 7, 3), (4, 0, 0)] {
+        let ranks = Streams::ranks(&common::random(4, 1208).repeat(4), size, phase, flags).unwrap();
+        add(&format!("ranks-flags-{flags}"), ranks.text(stored), Sort::Full, Coder::Huffman);
+    }
+    let many: Vec<u8> = (-40_000_i64..40_000).flat_map(|it| (3 * it).to_le_bytes()).collect();
+    let sorted = |side: &[u8]| Text::new(side).sorted(Sort::Full).coded(Coder::Linear).body;
+    let ranks = Streams::ranks(&many, 8, 0, 0).unwrap().text(sorted).samples(2, 0, 1, 0);
+    add("ranks-with-low-bits", ranks, Sort::Full, Coder::Linear);
+}
+
+fn bad_planes_and_ranks(cases: &mut Cases) {
+    let mut planes = |name: &str, width: u8, streams: &[&[u8]]| {
+        cases.bad_block(name, Streams::new(b"a1b2c", 13, &[width], streams).block());
+    };
+    planes("planes-width.one", 1, &[b"a1b2c"]);
+    planes("planes-width.seventeen", 17, &[b"a1b2c"]);
+    planes("planes-lengths", 2, &[b"abc", b"12"]);
+    let nested = |plane: &[u8]| Streams::planes(plane, 2).unwrap().block().body;
+    let text = Streams::planes(b"a1b2c3d4", 2).unwrap().text(nested);
+    cases.bad_block("side-stream-recipe.planes", text.sorted(Sort::None).coded(Coder::Unranked));
+
+    let mut ranks = |name: &str, shape: [u8; 3], count: usize, streams: [&[u8]; 4]| {
+        let parameters = [&shape[..], &varint(count)].concat();
+        cases.bad_block(name, Streams::new(&[0; 8], 14, &parameters, &streams).block());
+    };
+    let fitting: [&[u8]; 4] = [&[0, 0], &[], &[5], &[]];
+    ranks("ranks-shape.size", [2, 0, 0], 1, fitting);
+    ranks("ranks-shape.phase", [4, 4, 0], 1, fitting);
+    ranks("ranks-shape.flags", [4, 0, 4], 1, fitting);
+    ranks("ranks-count", [4, 0, 0], (1 << 24) + 1, fitting);
+    ranks("ranks-lengths.count", [4, 0, 0], 1 << 24, fitting);
+    ranks("ranks-lengths.ends", [4, 0, 0], 1, [&[0, 0], &[], &[5], &[1]]);
+    ranks("ranks-lengths.low-bits", [4, 0, 0], 1, [&[0, 0], &[0, 0], &[5], &[]]);
+    ranks("cut-short.gaps", [4, 0, 0], 2, fitting);
+    ranks("gaps-left-over", [4, 0, 0], 1, [&[0, 0], &[], &[5, 5], &[]]);
+    ranks("rank-without-value", [4, 0, 0], 1, [&[0, 1], &[], &[5], &[]]);
+}
+
+fn bad_codes(cases: &mut Cases) {
+    let column = Text::new(b"abca").sorted(Sort::None);
+    let mut fixed = |name: &str, rest: &[u8]| {
+        cases.bad_block(
+            name,
+            column.with_code(Coder::Fixed, &[&byte_set(b"abc")[..], rest].concat()),
+        );
+    };
+    fixed("cut-short.indexes", &[]);
+    fixed("index-without-byte", &[0b0001_1011]);
+    fixed("exceptions-past-column", &[0b0001_1000, 3, 2, b'x', b'y']);
+    fixed("cut-short.exceptions", &[0b0001_1000, 3, 1]);
+    let code = Text::new(b"abca").sorted(Sort::Full).code(Coder::LongAware);
+    cases.bad_block("coder-and-sort.long", column.with_code(Coder::LongAware, &code));
+}
