@@ -161,7 +161,7 @@ pub enum Saving {
 }
 
 /// What the main stream is like.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Remainder {
     Text,
     /// One byte of each number, and so to be coded as a side stream is.

@@ -64,6 +64,11 @@ impl Pass<'_> {
         }
     }
 
+    /// Whether all that it does is to remove matches.
+    pub fn is_matching(self) -> bool {
+        matches!(self, Self::ApproximateMatches | Self::LongMatches { .. } | Self::Repeats)
+    }
+
     /// The bytes of a record, to this pass.
     pub fn period(self) -> usize {
         match self {
@@ -182,8 +187,13 @@ impl<'a> BodyEncoder<'a> {
         if Patches::SINCE > brief.release || self.has_word_codes && suits_lzp {
             return self.lzp();
         }
-        let exact = Instance::of(Patches::Exact { min_len: preset.min_lz77 });
-        self.filter(&exact, len - MIN_MATCH_SAVING.of(len))
+        let limit = len - MIN_MATCH_SAVING.of(len);
+        let exact = |min_len, max_count| Instance::of(Patches::Exact { min_len, max_count });
+        if self.sort != Sort::Full || preset.min_lz77 >= MIN_DENSE_MATCH {
+            return self.filter(&exact(preset.min_lz77, usize::MAX), limit);
+        }
+        Ok(self.filter(&exact(preset.min_lz77, DENSE_MATCHES.of(len)), limit)?
+            || self.filter(&exact(MIN_DENSE_MATCH, usize::MAX), limit)?)
     }
 
     fn lzp(&mut self) -> Result<bool> {

@@ -1,5 +1,5 @@
 //! Chooses how to read records or an array of numbers: by its planes, by the errors of a prediction, by the
-//! ranks of its values, or as it is. Each chain of those filters that is proposed goes to a trial.
+//! ranks of its values, as patched copies, or as it is. Each chain of those filters that is proposed goes to a trial.
 
 use super::encoder::{BodyEncoder, Pass};
 use super::thresholds::{LAYOUT_DOUBT, MAX_SAMPLE, MAX_SHARED_PERIOD, MIN_RANKS_SAVING};
@@ -10,9 +10,9 @@ use crate::filter::{Brief, Instance, Role, proposals};
 
 /// Applies the chain that wins, to a text that has no filter yet. Returns `false` if that leaves the
 /// text, or its ranks, still to be treated as any other data is.
-pub fn apply_filters(encoder: &mut BodyEncoder) -> Result<bool> {
+pub fn apply_filters(encoder: &mut BodyEncoder, may_be_binary: bool) -> Result<bool> {
     let own = Layouts::of(encoder);
-    let chains = own.chains(encoder);
+    let chains = own.chains(may_be_binary, encoder);
     let values: Vec<Instance> =
         proposals(Role::Values, &encoder.body.text, encoder.brief()).collect();
     if chains.len() + values.len() == 1 {
@@ -25,7 +25,7 @@ pub fn apply_filters(encoder: &mut BodyEncoder) -> Result<bool> {
             continue;
         }
         let after = Layouts::of(encoder);
-        let after = after.chains(encoder);
+        let after = after.chains(true, encoder);
         let rival = trial::best(&after, LAYOUT_DOUBT, encoder)?;
         let size = encoder.body.written() + rival.size;
         encoder.body.restart();
@@ -56,7 +56,7 @@ impl Layouts {
     }
 
     /// Each way to read the text, after that of doing without.
-    fn chains(&self, encoder: &BodyEncoder) -> Vec<Vec<Pass<'_>>> {
+    fn chains(&self, may_be_binary: bool, encoder: &BodyEncoder) -> Vec<Vec<Pass<'_>>> {
         let by_rank = |width: u8| match width {
             1 => vec![Pass::MATCHES],
             _ if encoder.has_planes(width) => vec![Pass::Planes(width)],
@@ -64,8 +64,10 @@ impl Layouts {
         };
         let mut widths: Vec<u8> = self.records.iter().map(|it| it.outlook.period as u8).collect();
         widths.dedup();
-        let without = encoder.has_approximate_matches().then_some(Pass::ApproximateMatches);
-        let mut chains = vec![Vec::from_iter(without)];
+        let mut chains = vec![vec![Pass::MATCHES]];
+        if may_be_binary && encoder.has_approximate_matches() {
+            chains.push(vec![Pass::ApproximateMatches]);
+        }
         chains.extend(widths.into_iter().map(by_rank));
         for signal in &self.signals {
             let (period, value_len) = (signal.outlook.period, signal.outlook.value_len);

@@ -24,7 +24,7 @@ pub struct Preset {
     /// side streams and release 1.0. LZ77 is faster, but must pay for each distance.
     pub min_lzp: u8,
     pub min_lz77: usize,
-    /// The same for a skeleton. That is all matches of middling length, which the sort codes best.
+    /// The same for a skeleton. That is all matches of middling length, which the full sort codes best.
     pub min_skeleton_lz77: usize,
     /// Whether a text of word codes gets LZP. Its contexts predict its matches, which saves up to 0.5%.
     pub lzp_after_codes: bool,
@@ -54,28 +54,31 @@ const QUICKEST: Search = Search {
     min_plan_sample: 16 << 10,
     min_saving: Fraction::one_in(32),
 };
+/// Levels 2 to 4 share their blocks and their samples, so that none loses to a lower one by chance.
 const QUICK: Search = Search {
     effort: Effort::Quick,
-    min_plan_sample: 64 << 10,
+    trial_sample: Fraction::one_in(12),
+    min_plan_sample: 48 << 10,
     min_saving: Fraction::one_in(128),
     ..QUICKEST
 };
 const USUAL: Search = Search {
     effort: Effort::Usual,
-    trial_sample: Fraction::one_in(12),
     plan_sample: Fraction::one_in(48),
+    min_plan_sample: 64 << 10,
     ..QUICK
 };
 const WIDE: Search = Search {
     effort: Effort::Thorough,
-    trial_sample: Fraction::one_in(3),
-    whole_trial_len: 256 << 10,
+    trial_sample: Fraction::one_in(5),
+    whole_trial_len: 64 << 10,
     plan_sample: Fraction::one_in(32),
     min_plan_sample: 128 << 10,
     min_saving: Fraction::one_in(2000),
 };
 const WIDEST: Search = Search {
-    trial_sample: Fraction::one_in(1),
+    trial_sample: Fraction::one_in(2),
+    whole_trial_len: 1 << 20,
     min_plan_sample: 256 << 10,
     min_saving: Fraction::one_in(10_000),
     ..WIDE
@@ -93,30 +96,23 @@ const FIVE: Preset = Preset {
     lzp_after_codes: false,
     search: USUAL,
 };
-const FOUR: Preset = Preset {
-    block_mib: 2,
-    rounds: 2,
-    min_lzp: 32,
-    min_lz77: 48,
-    min_skeleton_lz77: 256,
-    search: QUICK,
-    ..FIVE
-};
+const FOUR: Preset =
+    Preset { block_mib: 2, rounds: 3, min_lzp: 32, min_lz77: 64, search: QUICK, ..FIVE };
 const THREE: Preset = Preset {
     rounds: 1,
     min_lzp: 20,
     min_lz77: 32,
-    min_skeleton_lz77: 96,
     search: Search { effort: Effort::Fast, ..QUICK },
     ..FOUR
 };
-const TWO: Preset = Preset { sort: Sort::Packed, rounds: 2, min_lzp: 16, ..THREE };
+const TWO: Preset =
+    Preset { sort: Sort::Packed, rounds: 3, min_lzp: 16, min_skeleton_lz77: 96, ..THREE };
 const ONE: Preset = Preset { search: QUICKEST, ..TWO };
 const SIX: Preset = Preset {
     block_mib: 8,
     coder: Coder::Linear,
     min_lz77: 160,
-    search: Search { trial_sample: USUAL.trial_sample, ..WIDE },
+    search: Search { trial_sample: USUAL.trial_sample, whole_trial_len: 0, ..WIDE },
     ..FIVE
 };
 const SEVEN: Preset = Preset {

@@ -39,8 +39,11 @@ pub(super) fn encode(
         return writer::raw(&[block], stored);
     }
     let settings = level.settings(block.len(), release);
-    let sections =
-        if recipe::sections::SINCE <= release { sections::find(block) } else { Vec::new() };
+    let sections = if recipe::sections::SINCE <= release {
+        sections::find(block, settings.effort())
+    } else {
+        Vec::new()
+    };
     let Some(last_kind) = sections.iter().map(|section| section.kind).max() else {
         return encode_joined(&[block], block.len(), settings, workspace, stored);
     };

@@ -7,56 +7,51 @@ use super::thresholds::*;
 use super::{layouts, trial};
 use crate::base::Result;
 use crate::block::recipe::{Coder, Sort};
-use crate::filter::{Effort, FILTERS, Remainder, Role, Saving, proposals};
+use crate::filter::{Effort, FILTERS, Role, Saving, proposals};
 
 /// Applies the filters that suit the text, and sets the sort that suits what is left.
 pub fn apply_filters(encoder: &mut BodyEncoder) -> Result<()> {
     if encoder.len() < MIN_FILTERED_LEN {
         return Ok(());
     }
-    let effort = encoder.settings.effort();
-    let is_recoded = offer_to_each(Role::Encoding, encoder)?.is_some();
+    choose_filters(encoder)?;
+    choose_sort(encoder)
+}
+
+fn choose_filters(encoder: &mut BodyEncoder) -> Result<()> {
+    let is_recoded = offer_to_each(Role::Encoding, encoder)?;
     let is_text = if is_recoded { Verdict::Yes } else { survey::is_text(&encoder.body.text) };
-    if is_text != Verdict::No
-        && let Some(remainder) = offer_to_each(Role::Structure, encoder)?
-    {
-        as_text(encoder)?;
-        return choose_sort(remainder == Remainder::Skeleton && effort >= Effort::Usual, encoder);
+    if is_text != Verdict::No && offer_to_each(Role::Structure, encoder)? {
+        return as_text(encoder);
     }
     // A later filter for code is a newer one, whose test is stricter.
     let code = || proposals(Role::Code, &encoder.body.text, encoder.brief()).next_back();
     if let Some(code) = (is_text != Verdict::Yes).then(code).flatten() {
         encoder.apply(Pass::Filter(&code))?;
         // In code, approximate matches save a few percent for half as much time again.
-        if !(effort == Effort::Thorough && approximate_matches(encoder)?) {
+        if !(encoder.settings.effort() == Effort::Thorough && approximate_matches(encoder)?) {
             encoder.apply(Pass::MATCHES)?;
         }
         return Ok(());
     }
     // Sound and pictures of one byte a sample may lack control codes as well.
     let may_be_array = is_text != Verdict::Yes || !is_recoded && encoder.len() >= MIN_SHORTENED_LEN;
-    if may_be_array && layouts::apply_filters(encoder)? {
-        return choose_sort(effort == Effort::Thorough, encoder);
-    }
-    if is_text == Verdict::Yes || !approximate_matches(encoder)? {
+    if !(may_be_array && layouts::apply_filters(encoder, is_text != Verdict::Yes)?) {
         as_text(encoder)?;
     }
     Ok(())
 }
 
-/// Applies, in turn, each proposal for this `role` that is sure or wins its trial. Returns what they
-/// leave, if there are any.
-fn offer_to_each(role: Role, encoder: &mut BodyEncoder) -> Result<Option<Remainder>> {
-    let mut remainder = None;
+/// Applies, in turn, each proposal for this `role` that is sure or wins its trial. Returns whether there was any.
+fn offer_to_each(role: Role, encoder: &mut BodyEncoder) -> Result<bool> {
+    let mut any = false;
     for row in FILTERS.iter().filter(|row| row.role == role) {
         let Some(filter) = (row.propose)(&encoder.body.text, &encoder.brief()) else { continue };
         let is_sure = is_sure(filter.outlook.saving, encoder.len());
         let pass = Pass::Filter(&filter);
-        if (is_sure || beats_doing_without(pass, encoder)?) && encoder.apply(pass)? {
-            remainder = remainder.max(Some(filter.outlook.remainder));
-        }
+        any |= (is_sure || beats_doing_without(pass, encoder)?) && encoder.apply(pass)?;
     }
-    Ok(remainder)
+    Ok(any)
 }
 
 /// Whether a filter that promises this `saving` on a text of `len` bytes needs no trial.
@@ -104,16 +99,16 @@ fn as_text(encoder: &mut BodyEncoder) -> Result<()> {
 fn approximate_matches(encoder: &mut BodyEncoder) -> Result<bool> {
     let pass = Pass::ApproximateMatches;
     Ok(encoder.has_approximate_matches()
-        && beats_doing_without(pass, encoder)?
+        && trial::best(&[vec![Pass::MATCHES], vec![pass]], DOUBT, encoder)?.index == 1
         && encoder.apply(pass)?)
 }
 
-/// The packed sort is quicker, and keeps ties in their order of arrival, which suits a sorted table.
-fn choose_sort(is_worth_a_trial: bool, encoder: &mut BodyEncoder) -> Result<()> {
+/// The packed sort is quicker, and keeps ties in their order of arrival, which suits a sorted list.
+fn choose_sort(encoder: &mut BodyEncoder) -> Result<()> {
     let (pass, row) = (Pass::Sort(Sort::Packed), Sort::Packed.row());
-    if (is_worth_a_trial && encoder.sort == Sort::Full && row.since <= encoder.settings.release)
+    if (encoder.sort == Sort::Full && row.since <= encoder.settings.release)
         && encoder.len() >= row.min_len
-        && trial::best(&[vec![], vec![pass]], DOUBT, encoder)?.index == 1
+        && trial::best(&[vec![], vec![pass]], LAYOUT_DOUBT, encoder)?.index == 1
     {
         encoder.apply(pass)?;
     }

@@ -93,7 +93,10 @@ fn with_copy(mut text: Vec<u8>, len: usize) -> Vec<u8> {
 /// So many words of a small vocabulary, and then random letters.
 fn prose(words: usize, separator: &str, first: u8) -> Vec<u8> {
     let mut rng = Rng::with_seed(1);
-    let word = |_| [letters(rng.u64(..8), first, 10, 7), separator.into()].concat();
+    let word = |_| {
+        let number = rng.u64(..9);
+        [letters(number, first, 10, 6 + number as usize % 3), separator.into()].concat()
+    };
     let known: Vec<u8> = (0..words).flat_map(word).collect();
     [&known[..], &letters(2, first, 10, LEN)].concat()[..LEN].to_vec()
 }
@@ -196,6 +199,22 @@ fn matches_are_removed_only_if_they_are_enough() {
     changes_within(around(MIN_MATCHED), 6, copied, takes(Pass::MATCHES));
     changes_within(around(MIN_MATCH_SAVING), 1, copied, takes(Pass::UNSEEN_MATCHES));
     changes_within(around(MIN_APPROXIMATE_SAVING), 1, copied, takes(Pass::ApproximateMatches));
+}
+
+#[test]
+fn short_matches_stay_in_the_text_once_they_are_many() {
+    let family = |count: usize| {
+        let mut rng = Rng::with_seed(1);
+        let line = |_| {
+            [letters(rng.u64(..20), b'(', 40, MIN_DENSE_MATCH - 16), vec![rng.u8(128..)]].concat()
+        };
+        [Vec::from_iter((0..count).flat_map(line)), letters(99, b'(', 40, LEN)].concat()[..LEN]
+            .to_vec()
+    };
+    let takes_them =
+        |text: &[u8]| with_encoder(text, 3, Release::LATEST, |it| it.apply(Pass::MATCHES).unwrap());
+    let most = DENSE_MATCHES.of(LEN);
+    changes_within(most * 2 / 3..most * 3 / 2, 1, family, takes_them);
 }
 
 #[test]

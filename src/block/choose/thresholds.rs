@@ -65,6 +65,10 @@ pub const MIN_MATCH_SAVING: Fraction = Fraction::one_in(32);
 pub const MIN_APPROXIMATE_SAVING: Fraction = Fraction::one_in(24);
 /// With less of a text new, the distances of exact matches would be most of the cost, and LZP has none.
 pub const MIN_NEW: Fraction = Fraction::one_in(6);
+/// Matches a byte. Where there are more, each has many sources, and the sort tells which for less than a distance.
+pub const DENSE_MATCHES: Fraction = Fraction::one_in(128);
+/// Bytes. The shortest match that is then worth its distance.
+pub const MIN_DENSE_MATCH: usize = 64;
 /// Bytes. The shortest match that LZP takes from a skeleton, whose others the sort codes best.
 pub const MIN_SKELETON_MATCH: u8 = u8::MAX;
 /// Bytes. The shortest match to take from a text that gets no sort, and so would pay for it in full.
@@ -109,7 +113,7 @@ pub const MAX_SHARED_PERIOD: usize = 4;
 pub fn trial_bias(sort: Sort) -> i64 {
     match sort {
         Sort::None => 2,
-        Sort::Packed => 1,
+        Sort::Packed => 10,
         _ => 0,
     }
 }

@@ -24,8 +24,9 @@ pub struct Score {
     pub taken: usize,
 }
 
-/// The candidate that does best, and the first one on a tie. The first stays for a larger sample while it
-/// is within `doubt` of the best, and the others within [`DOUBT`] at most.
+/// The candidate that does best, and the first one on a tie. Others stay for a larger sample while they
+/// are within [`DOUBT`] of it, or within `doubt` if that is less. One that keeps values whole stays
+/// within all of `doubt` of one that does not.
 pub fn best(candidates: &[Vec<Pass>], doubt: i64, encoder: &mut BodyEncoder) -> Result<Score> {
     let (len, search) = (encoder.len(), encoder.settings.preset.search);
     // A trial within a trial has one round.
@@ -35,8 +36,11 @@ pub fn best(candidates: &[Vec<Pass>], doubt: i64, encoder: &mut BodyEncoder) -> 
     let mut left: Vec<usize> = (0..candidates.len()).collect();
     loop {
         let scores = scores(candidates, &left, sample_len, encoder)?;
+        let is_plain =
+            |score: &Score| candidates[score.index].iter().all(|pass| pass.is_matching());
         let is_close = |score: &&Score| {
-            let doubt = if score.index == 0 { doubt } else { doubt.min(DOUBT) };
+            let doubt =
+                if is_plain(score) && !is_plain(&scores[0]) { doubt } else { doubt.min(DOUBT) };
             score.size < sample::biased(scores[0].size, scores[0].taken, len, doubt)
         };
         let rivals = scores[1..].iter().filter(is_close).take(MAX_RIVALS);

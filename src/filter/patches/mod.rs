@@ -20,7 +20,11 @@ use approximate::Approximate;
 /// Which matches to look for. The decoder need not know.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Patches {
-    Exact { min_len: usize },
+    /// It gives up at more than `max_count` matches.
+    Exact {
+        min_len: usize,
+        max_count: usize,
+    },
     Quick,
     Thorough,
 }
@@ -32,7 +36,7 @@ impl Filter for Patches {
     const OUTPUT: Output = Output::Split;
     const ROLE: Role = Role::OwnStep;
     /// A longer text has more sources far off.
-    const TRIAL_BIAS: i64 = -12;
+    const TRIAL_BIAS: i64 = -7;
 
     fn propose(_: &[u8], brief: &Brief) -> Option<Self> {
         Some(if brief.effort == Effort::Thorough { Self::Thorough } else { Self::Quick })
@@ -46,7 +50,7 @@ impl Filter for Patches {
     fn apply(&self, text: &[u8], out: &mut [u8], _: &mut Vec<u8>) -> Result<Option<Split>> {
         let [mut literals, mut patches, mut gaps, mut distances] = Split::streams(out, text.len());
         let (mut done, mut recent) = (0, RepDistances::FIRST);
-        let write = |found: Match| {
+        let mut write = |found: Match| {
             let code = recent.code(found.distance);
             recent.take(code);
             literals.put_prefix(&text[done..], found.start - done)?;
@@ -66,7 +70,12 @@ impl Filter for Patches {
             }
         };
         let finished = match *self {
-            Self::Exact { min_len } => exact::for_each_match(text, min_len, write)?,
+            Self::Exact { min_len, max_count } => {
+                let mut allowed = 0..max_count;
+                exact::for_each_match(text, min_len, |found| {
+                    allowed.next().and_then(|_| write(found))
+                })?
+            }
             Self::Quick => Approximate::QUICK.for_each_match(text, write)?,
             Self::Thorough => Approximate::THOROUGH.for_each_match(text, write)?,
         };
@@ -170,16 +179,19 @@ mod tests {
 
     #[test]
     fn any_text_comes_back() {
-        for search in
-            [Patches::Quick, Patches::Exact { min_len: 20 }, Patches::Exact { min_len: 128 }]
-        {
+        for search in [
+            Patches::Quick,
+            Patches::Exact { min_len: 20, max_count: usize::MAX },
+            Patches::Exact { min_len: 128, max_count: usize::MAX },
+        ] {
             assert!(inputs(300, 5000).filter_map(|text| round_trip(&search, &text)).count() > 250);
         }
     }
 
     #[test]
     fn exact_matches_take_whole_copies_runs_and_periods() {
-        let (once, search) = (noise(1, 1 << 20), Patches::Exact { min_len: 128 });
+        let (once, search) =
+            (noise(1, 1 << 20), Patches::Exact { min_len: 128, max_count: usize::MAX });
         let copied = [&once[..], b"x", &once[77..]].concat();
         assert_eq!(round_trip(&search, &copied).unwrap()[0].len(), once.len() + 1);
         for period in [1, 2, 3, 7, 61, 1000] {

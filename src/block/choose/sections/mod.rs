@@ -10,6 +10,7 @@ mod refine;
 use crate::base::cpu;
 use crate::base::log2::{ONE_BIT, log2};
 use crate::block::recipe::sections::{MAX_KINDS, Section};
+use crate::filter::Effort;
 use clusters::{Cluster, FEATURES, for_each_feature};
 
 /// Sections start at multiples of this, which keeps records and pages of code aligned.
@@ -24,13 +25,15 @@ const BIT_COST: u32 = 8;
 const SWITCH_COST: u32 = 512 * BIT_COST;
 
 /// The sections of `block`, in order; none if it is all of one kind.
-pub fn find(block: &[u8]) -> Vec<Section> {
+pub fn find(block: &[u8], effort: Effort) -> Vec<Section> {
     if block.len() < 2 * MIN_KIND_LEN {
         return Vec::new();
     }
     let mut kinds = kinds_of_cells(block);
     refine::by_histograms(block, &mut kinds);
-    refine::by_layouts(block, &mut kinds);
+    if effort >= Effort::Usual {
+        refine::by_layouts(block, &mut kinds);
+    }
     sections(&kinds, block.len())
 }
 
@@ -115,13 +118,16 @@ mod tests {
         let letters = |seed, len| noise(seed, len).iter().map(|byte| b'a' + byte % 26).collect();
         let block = [letters(1, 40 * CELL), noise(2, 21 * CELL), letters(3, 50_000)].concat();
         let expected = [(0..40 * CELL, 0), (40 * CELL..61 * CELL, 1), (61 * CELL..block.len(), 0)];
-        assert_eq!(find(&block), expected.map(|(range, kind)| Section { range, kind }));
+        assert_eq!(
+            find(&block, Effort::Usual),
+            expected.map(|(range, kind)| Section { range, kind })
+        );
     }
 
     #[test]
     fn one_kind_with_a_speck_of_another_is_not_split() {
         let mut block = noise(1, 500_000);
         block[100_000..110_000].fill(0);
-        assert_eq!(find(&block), []);
+        assert_eq!(find(&block, Effort::Usual), []);
     }
 }
