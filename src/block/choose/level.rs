@@ -79,7 +79,6 @@ const WIDE: Search = Search {
 const WIDEST: Search = Search {
     trial_sample: Fraction::one_in(2),
     whole_trial_len: 1 << 20,
-    min_plan_sample: 256 << 10,
     min_saving: Fraction::one_in(10_000),
     ..WIDE
 };
@@ -98,15 +97,9 @@ const FIVE: Preset = Preset {
 };
 const FOUR: Preset =
     Preset { block_mib: 2, rounds: 3, min_lzp: 32, min_lz77: 64, search: QUICK, ..FIVE };
-const THREE: Preset = Preset {
-    rounds: 1,
-    min_lzp: 20,
-    min_lz77: 32,
-    search: Search { effort: Effort::Fast, ..QUICK },
-    ..FOUR
-};
-const TWO: Preset =
-    Preset { sort: Sort::Packed, rounds: 3, min_lzp: 16, min_skeleton_lz77: 96, ..THREE };
+const THREE: Preset =
+    Preset { min_lzp: 20, min_lz77: 32, search: Search { effort: Effort::Fast, ..QUICK }, ..FOUR };
+const TWO: Preset = Preset { sort: Sort::Packed, min_lzp: 16, min_skeleton_lz77: 96, ..THREE };
 const ONE: Preset = Preset { search: QUICKEST, ..TWO };
 const SIX: Preset = Preset {
     block_mib: 8,

@@ -7,10 +7,13 @@ use super::costs::{self, Fit, MAX_ROWS, MeanCost, Sighting};
 use super::series::Sample;
 use super::slots::Slots;
 use crate::base::log2::ONE_BIT;
+use crate::base::sample::spread;
 use crate::filter::fields::predictor::{Context, MAX_WORDS, Predictor, Register, words_before};
 
 /// The most series, of those whose numbers come just before, that a predictor may draw on.
 const NEIGHBOURS: usize = 16;
+/// The rows of a long series are weighed in so many stretches.
+const STRETCHES: usize = 16;
 /// The rows on which sums are screened, and the sums that go on from there.
 const SCREENED_ROWS: usize = 32;
 const FINALISTS: usize = 2;
@@ -37,7 +40,10 @@ struct SeriesRows<'a> {
 /// The best predictor of the series `index`.
 pub fn best(sample: &Sample, index: usize) -> (Predictor, Fit) {
     let count = sample.count(&sample.series[index]);
-    let rows = sample.series[index].warm_rows().take(MAX_ROWS).collect();
+    // Stretches from all over the sample: its first rows alone may be unlike the rest.
+    let warm: Vec<usize> = sample.series[index].warm_rows().collect();
+    let stretches = spread(warm.len(), STRETCHES, MAX_ROWS / STRETCHES, 1);
+    let rows = stretches.flat_map(|stretch| &warm[stretch]).copied().collect();
     let all = SeriesRows { sample, index, count, rows };
     let neighbours = all.neighbours();
     let weigh = |terms: Terms| {
