@@ -173,7 +173,7 @@ fn short_texts_get_no_filter_and_longer_ones_no_codes_or_matches() {
     changes_within(MIN_FILTERED_LEN - 1..1 << 10, 100, table, gets("fields"));
     let around = || MIN_SHORTENED_LEN - 1..MIN_SHORTENED_LEN;
     changes_within(around(), 20, |len| prose(LEN, " ", b'a')[..len].to_vec(), gets("words"));
-    changes_within(around(), 15, |len| with_copy(letters(1, b'(', 40, len), 4000), gets("patches"));
+    changes_within(around(), 20, |len| with_copy(letters(1, b'(', 40, len), 4000), gets("patches"));
 }
 
 #[test]
