@@ -32,7 +32,7 @@ export! { []
         fixed(encode)
         huffman(EncodeTable, NO_SYMBOL) {
             pieces(Decoder, Encoder, padded_len)
-            tables(decode, encode)
+            tables(Layout, decode, encode, room)
         }
         runs(Linear, Logistic, Mixing, Model, Quick, decode, encode)
     }

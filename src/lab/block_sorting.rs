@@ -82,7 +82,7 @@ impl Pipeline {
                 .collect(),
         };
         let mut bytes: Vec<u8> = vec![0; len];
-        let decoded = rank::decode(&symbols, alphabet.letters(), &mut bytes)?;
+        let decoded = rank::decode([&symbols[..]], alphabet.letters(), &mut bytes)?;
         ensure(decoded == len, "the column is too short")?;
         self.sort.inverse(Column { bytes, index })
     }

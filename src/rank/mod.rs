@@ -19,6 +19,10 @@ pub use zero_runs::{Length, SLACK};
 use crate::base::compare::with_compare;
 use crate::base::{Result, rare};
 
+/// Symbols, in pieces that follow each other.
+pub trait Pieces<'a>: IntoIterator<Item = &'a [u16]> {}
+impl<'a, T: IntoIterator<Item = &'a [u16]>> Pieces<'a> for T {}
+
 /// The bytes that occur in `bytes`, in rising order: the usual first state of the list.
 pub fn bytes_in_use(bytes: &[u8]) -> Vec<u8> {
     let counts = rare::counts(bytes);
@@ -32,7 +36,7 @@ pub fn encode(column: &[u8], list: &[u8], symbols: &mut [u16]) -> usize {
 
 /// Writes the column that `symbols` stand for, and returns its length. It is an error if `column`
 /// is too short or a rank is above 255; the rest of `column` may be overwritten.
-pub fn decode(symbols: &[u16], list: &[u8], column: &mut [u8]) -> Result<usize> {
+pub fn decode<'a>(symbols: impl Pieces<'a>, list: &[u8], column: &mut [u8]) -> Result<usize> {
     #[cfg(target_arch = "x86_64")]
     if let Some(proof) = crate::base::cpu::Avx2::detect() {
         return avx2::decode(proof, symbols, padded(list), column);
@@ -101,8 +105,8 @@ mod tests {
             assert_eq!(twin[..count], symbols);
 
             let (mut ours, mut twin) = (vec![0; column.len()], vec![0; column.len()]);
-            assert_eq!(decode(&symbols, &list, &mut ours), Ok(column.len()));
-            assert_eq!(portable::decode(&symbols, padded(&list), &mut twin), Ok(column.len()));
+            assert_eq!(decode([&symbols[..]], &list, &mut ours), Ok(column.len()));
+            assert_eq!(portable::decode([&symbols[..]], padded(&list), &mut twin), Ok(column.len()));
             assert!(ours == column && twin == column);
             assert_eq!(Length::default().add(&symbols), column.len());
         }
@@ -110,7 +114,7 @@ mod tests {
 
     #[test]
     fn endless_runs_and_impossible_ranks_are_errors() {
-        assert!(decode(&[1; 100], b"a", &mut [0; 1000]).is_err());
-        assert!(decode(&[257], b"a", &mut [0; 1000]).is_err());
+        assert!(decode([&[1; 100][..]], b"a", &mut [0; 1000]).is_err());
+        assert!(decode([&[257][..]], b"a", &mut [0; 1000]).is_err());
     }
 }

@@ -3,6 +3,7 @@
 use bytemuck::cast;
 use wide::u8x16;
 
+use super::Pieces;
 use super::zero_runs::{self, SPLAT};
 use crate::base::{Result, const_array};
 
@@ -12,7 +13,7 @@ const FRONT_LEN: usize = 32;
 static MOVING: [[u8; FRONT_LEN]; FRONT_LEN] =
     const_array!(FRONT_LEN, |rank| const_array!(FRONT_LEN, |place| (place <= rank) as u8 * !0));
 
-pub fn decode(symbols: &[u16], mut list: [u8; 256], column: &mut [u8]) -> Result<usize> {
+pub fn decode<'a>(symbols: impl Pieces<'a>, mut list: [u8; 256], column: &mut [u8]) -> Result<usize> {
     let [mut first, mut second, ..]: [u8x16; 16] = cast(list);
     zero_runs::decode(symbols, column, |symbol| {
         let rank = symbol.saturating_sub(1);

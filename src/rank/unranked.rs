@@ -5,6 +5,7 @@
 
 use std::hint::select_unpredictable;
 
+use super::Pieces;
 use super::zero_runs::write_run;
 use crate::base::compare::{Compare, Portable, WIDTH};
 use crate::base::{Fault, Result, ensure};
@@ -31,18 +32,18 @@ pub fn encode(bytes: &[u8], list: &[u8], symbols: &mut [u16]) -> usize {
 }
 
 /// Writes the bytes that `symbols` stand for, and returns their number.
-pub fn decode(symbols: &[u16], list: &[u8], bytes: &mut [u8]) -> Result<usize> {
+pub fn decode<'a>(symbols: impl Pieces<'a>, list: &[u8], bytes: &mut [u8]) -> Result<usize> {
     const OVERRUN: Fault = Fault::Damaged("the symbols overrun the block");
     // The output is prefilled with the first byte, so a zero run only advances the position.
     bytes.fill(list[0]);
     let (mut len, mut weight) = (0, 1_usize);
-    for &symbol in symbols {
+    for piece in symbols { for &symbol in piece {
         let byte = list.get(usize::from(symbol).saturating_sub(1));
         *bytes.get_mut(len).ok_or(OVERRUN)? =
             *byte.ok_or(Fault::Damaged("a rank is out of range"))?;
         len += select_unpredictable(symbol < 2, weight << (symbol & 1), 1);
         weight = select_unpredictable(symbol < 2, weight * 2, 1);
-    }
+    }}
     ensure(len <= bytes.len(), "the symbols overrun the block").map(|()| len)
 }
 

@@ -4,6 +4,7 @@
 
 use std::hint::select_unpredictable;
 
+use super::Pieces;
 use super::stack_distance::{TIMES, Uses};
 use crate::base::compare::Compare;
 use crate::base::{Fault, Result, const_array};
@@ -90,15 +91,15 @@ fn changes_at_an_edge(column: &[u8], base: usize, front: u8) -> u64 {
 
 /// `promote` moves the byte of a symbol to the front and returns copies of it, if there is that rank.
 #[inline(always)]
-pub fn decode(
-    symbols: &[u16],
+pub fn decode<'a>(
+    symbols: impl Pieces<'a>,
     column: &mut [u8],
     mut promote: impl FnMut(usize) -> Option<[u8; SPLAT]>,
 ) -> Result<usize> {
     let (len, mut rest) = (column.len(), column);
     // Each run digit is expanded at once. Its copies must fit, so `weight` cannot overflow.
     let mut weight: usize = 1;
-    for &symbol in symbols {
+    for piece in symbols { for &symbol in piece {
         let is_digit = symbol < 2;
         let copies = select_unpredictable(is_digit, weight.wrapping_shl(symbol.into()), 1);
         weight = select_unpredictable(is_digit, weight * 2, 1);
@@ -113,7 +114,7 @@ pub fn decode(
         };
         *place = splat;
         rest = if copies <= SPLAT { &mut rest[copies..] } else { extend(rest, copies)? };
-    }
+    }}
     Ok(len - rest.len())
 }
 

@@ -5,6 +5,7 @@ pub mod bwt;
 pub mod cyclic;
 #[cfg(feature = "libsais")]
 mod libsais;
+mod links;
 pub mod packed;
 pub mod sais;
 mod workspace;

@@ -64,7 +64,7 @@ pub fn decode_block(
     }
     let Parsed { crc, randomised, origin, in_use, symbols } = parsed?;
     let column = memory::scratch(text, MAX_BLOCK_LEN)?;
-    let len = rank::decode(symbols, &in_use, column)?;
+    let len = rank::decode([symbols], &in_use, column)?;
     cyclic::inverse(&mut column[..len], origin, workspace)?;
     if randomised {
         randomised::toggle(&mut column[..len]);

@@ -86,7 +86,7 @@ const WIDEST: Search = Search {
 const FIVE: Preset = Preset {
     block_mib: 4,
     sort: Sort::Full,
-    coder: Coder::Huffman,
+    coder: Coder::Laned,
     rounds: 4,
     tokens: Tokens::Spaced,
     min_lzp: 48,
@@ -198,9 +198,12 @@ impl Settings {
     pub fn stages(self, sort: Sort, len: usize) -> Stages {
         let coder = match (sort, self.preset.coder) {
             (Sort::Full, coder) => coder,
-            (Sort::None, Coder::Huffman) => Coder::Unranked,
+            (Sort::None, Coder::Huffman | Coder::Laned) => Coder::LanedUnranked,
             (_, coder) => coder.row().general,
         };
+        // Beside any other coder, the time of the inverse does not count.
+        let is_quick = (sort, coder) == (Sort::Full, Coder::Laned) && !self.is_trial;
+        let sort = if is_quick { Sort::Strided } else { sort };
         let is_short = len < sort.row().min_len && !self.is_trial;
         Stages { sort: if is_short { sort.row().general } else { sort }, coder }
     }

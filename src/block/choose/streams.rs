@@ -30,7 +30,7 @@ pub fn apply_filters(encoder: &mut BodyEncoder, kind: Stream) -> Result<()> {
         if survey::is_flat(&encoder.body.text) {
             return encoder.apply(Pass::Unsorted(Coder::Fixed)).map(drop);
         }
-        candidates.push(vec![Pass::Unsorted(Coder::Unranked)]);
+        candidates.push(vec![Pass::Unsorted(Coder::LanedUnranked)]);
     }
     if has_context || is_thorough || kind == Stream::Plane || encoder.len() >= MIN_TRIED_STREAM {
         candidates.push(Vec::new());

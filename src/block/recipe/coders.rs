@@ -3,7 +3,8 @@
 use crate::base::{Fault, Release, Result, ensure, histogram, varint};
 use crate::entropy::bits::BitWriter;
 use crate::entropy::runs::{self, Model};
-use crate::entropy::{aware, byte_set, fixed, huffman};
+use crate::entropy::huffman::tables::{self, Layout, Symbols};
+use crate::entropy::{aware, byte_set, fixed};
 use crate::rank::{self, unranked};
 use crate::sort::Workspace;
 
@@ -32,6 +33,10 @@ pub enum Coder {
     LongAware,
     /// The same number of bits for each byte.
     Fixed,
+    /// As `Huffman`, with the symbols stored by table, which decodes faster.
+    Laned,
+    /// As `Unranked`, in the same way.
+    LanedUnranked,
 }
 
 /// What a coder may need to know besides the column.
@@ -48,6 +53,9 @@ type Encode = fn(&[u8], Context, &mut Workspace, &mut Vec<u8>) -> Result<()>;
 /// Fills a column from all of its code.
 type Decode = fn(&[u8], Context, &mut Workspace, &mut [u8]) -> Result<()>;
 
+/// Writes the bytes that symbols stand for, given the list of those in use, and returns their number.
+type Expand = fn(&Symbols, &[u8], &mut [u8]) -> Result<usize>;
+
 pub struct CoderRow {
     pub coder: Coder,
     pub since: Release,
@@ -62,13 +70,13 @@ pub struct CoderRow {
 }
 
 /// In the order of their numbers.
-pub static CODERS: [CoderRow; 9] = {
+pub static CODERS: [CoderRow; 11] = {
     use {Coder::*, Release::*};
     [
-        row(Huffman, V1_0, ENCODE_RANKS, DECODE_RANKS),
+        of_ranks::<false>(Huffman, V1_0),
         of_runs::<runs::Quick>(Quick, V1_0),
         CoderRow { in_trials: Quick, ..of_runs::<runs::Mixing>(Mixing, V1_0) },
-        CoderRow { older: Huffman, ..row(Unranked, V1_1, ENCODE_UNRANKED, DECODE_UNRANKED) },
+        CoderRow { older: Huffman, ..unranked::<false>(Unranked, V1_1) },
         CoderRow {
             older: Mixing,
             in_trials: Linear,
@@ -85,6 +93,8 @@ pub static CODERS: [CoderRow; 9] = {
             ..row(LongAware, V1_2, ENCODE_AWARE, DECODE_AWARE)
         },
         CoderRow { older: Unranked, ..row(Fixed, V1_2, ENCODE_FIXED, DECODE_FIXED) },
+        CoderRow { older: Huffman, ..of_ranks::<true>(Laned, V1_2) },
+        CoderRow { older: Unranked, ..unranked::<true>(LanedUnranked, V1_2) },
     ]
 };
 
@@ -109,33 +119,41 @@ const fn of_runs<M: Model>(coder: Coder, since: Release) -> CoderRow {
     )
 }
 
-const ENCODE_RANKS: Encode = |column, context, workspace, out| {
-    let list = rank::bytes_in_use(column);
-    byte_set::write(&list, &mut BitWriter::new(out));
-    encode_symbols(column, &list, rank::encode, context.rounds, workspace, out)
-};
+const fn of_ranks<const BY_TABLE: bool>(coder: Coder, since: Release) -> CoderRow {
+    let encode: Encode = |column, context, workspace, out| {
+        let list = rank::bytes_in_use(column);
+        byte_set::write(&list, &mut BitWriter::new(out));
+        encode_symbols::<BY_TABLE>(column, &list, rank::encode, context.rounds, workspace, out)
+    };
+    row(coder, since, encode, |mut code, _, workspace, column| {
+        let list = byte_set::take(&mut code)?;
+        let expand: Expand = |symbols, list, column| rank::decode(symbols.groups(), list, column);
+        decode_symbols::<BY_TABLE>(code, &list, expand, workspace, column)
+    })
+}
 
-const DECODE_RANKS: Decode = |mut code, _, workspace, column| {
-    let list = byte_set::take(&mut code)?;
-    decode_symbols(code, &list, rank::decode, workspace, column)
-};
+const fn unranked<const BY_TABLE: bool>(coder: Coder, since: Release) -> CoderRow {
+    let encode: Encode = |column, context, workspace, out| {
+        let counts = histogram(column);
+        let mut list: Vec<u8> = (0..=255).filter(|&byte| counts[usize::from(byte)] > 0).collect();
+        byte_set::write(&list, &mut BitWriter::new(out));
+        let first = (0..list.len()).max_by_key(|&at| counts[usize::from(list[at])]).unwrap_or(0);
+        varint::write(out, first as u64);
+        list[..=first].rotate_right(1);
+        encode_symbols::<BY_TABLE>(column, &list, unranked::encode, context.rounds, workspace, out)
+    };
+    row(coder, since, encode, |mut code, _, workspace, column| {
+        let mut list = byte_set::take(&mut code)?;
+        let first = varint::read_up_to(&mut code, list.len() - 1)?;
+        list[..=first].rotate_right(1);
+        let expand: Expand = |symbols, list, bytes| unranked::decode(symbols.groups(), list, bytes);
+        decode_symbols::<BY_TABLE>(code, &list, expand, workspace, column)
+    })
+}
 
-const ENCODE_UNRANKED: Encode = |column, context, workspace, out| {
-    let counts = histogram(column);
-    let mut list: Vec<u8> = (0..=255).filter(|&byte| counts[usize::from(byte)] > 0).collect();
-    byte_set::write(&list, &mut BitWriter::new(out));
-    let first = (0..list.len()).max_by_key(|&at| counts[usize::from(list[at])]).unwrap_or(0);
-    varint::write(out, first as u64);
-    list[..=first].rotate_right(1);
-    encode_symbols(column, &list, unranked::encode, context.rounds, workspace, out)
-};
-
-const DECODE_UNRANKED: Decode = |mut code, _, workspace, column| {
-    let mut list = byte_set::take(&mut code)?;
-    let first = varint::read_up_to(&mut code, list.len() - 1)?;
-    list[..=first].rotate_right(1);
-    decode_symbols(code, &list, unranked::decode, workspace, column)
-};
+const fn layout(is_by_table: bool) -> Layout {
+    if is_by_table { Layout::ByTable } else { Layout::Alternating }
+}
 
 const ENCODE_AWARE: Encode = |column, context, workspace, out| {
     let (primary, scratch) = for_aware(column.len(), context, workspace)?;
@@ -157,7 +175,7 @@ const ENCODE_FIXED: Encode = |column, _, _, out| fixed::encode(column, out);
 const DECODE_FIXED: Decode = |code, _, _, column| fixed::decode(code, column);
 
 /// Appends the Huffman code of what `to_symbols` makes of `column`, given the `list` of its bytes.
-fn encode_symbols(
+fn encode_symbols<const BY_TABLE: bool>(
     column: &[u8],
     list: &[u8],
     to_symbols: fn(&[u8], &[u8], &mut [u16]) -> usize,
@@ -168,19 +186,20 @@ fn encode_symbols(
     let symbols: &mut [u16] = workspace.lend(column.len() + rank::SLACK)?;
     let count = to_symbols(column, list, symbols);
     varint::write(out, count as u64);
-    huffman::tables::encode(&symbols[..count], list.len() + 1, rounds, out)
+    tables::encode(&symbols[..count], list.len() + 1, rounds, layout(BY_TABLE), out)
 }
 
-fn decode_symbols(
+fn decode_symbols<const BY_TABLE: bool>(
     mut code: &[u8],
     list: &[u8],
-    from_symbols: impl Fn(&[u16], &[u8], &mut [u8]) -> Result<usize>,
+    expand: Expand,
     workspace: &mut Workspace,
     column: &mut [u8],
 ) -> Result<()> {
-    let symbols: &mut [u16] = workspace.lend(varint::read_up_to(&mut code, column.len())?)?;
-    huffman::tables::decode(code, list.len() + 1, symbols)?;
-    let len = from_symbols(symbols, list, column)?;
+    let count = varint::read_up_to(&mut code, column.len())?;
+    let room: &mut [u16] = workspace.lend(tables::room(count))?;
+    let symbols = tables::decode(code, list.len() + 1, layout(BY_TABLE), count, room)?;
+    let len = expand(&symbols, list, column)?;
     ensure(len == column.len(), "the symbols end before the block does")
 }
 

@@ -1,9 +1,12 @@
 //! The table of sorts, each of which turns a text into a column and back.
 
 use super::coders::{Coder, Context};
-use crate::base::{Fault, Release, Result, varint};
+use crate::base::{Fault, Release, Result, ensure, varint};
 use crate::sort::bounded::Order;
 use crate::sort::{Workspace, bwt, packed};
+
+/// A shorter text is in the cache, where a few walks are enough.
+const MIN_STRIDED_LEN: usize = 128 << 10;
 
 /// Each has its number in a recipe.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,6 +20,8 @@ pub enum Sort {
     None,
     /// By a few bits of context, with ties in their order of arrival.
     Packed,
+    /// The full sort, with as many start rows as its encoder likes. With more, the inverse is faster.
+    Strided,
 }
 
 /// Sorts a text, appends what its inverse needs, and returns the primary index if there is one.
@@ -40,7 +45,7 @@ pub struct SortRow {
 }
 
 /// In the order of their numbers.
-pub static SORTS: [SortRow; 5] = {
+pub static SORTS: [SortRow; 6] = {
     use {Release::*, Sort::*};
     [
         row(Full, V1_0, Some(FULL), UNDO_FULL),
@@ -52,6 +57,7 @@ pub static SORTS: [SortRow; 5] = {
             has_fixed_head: true,
             ..row(Packed, V1_1, Some(PACKED), UNDO_PACKED)
         },
+        SortRow { min_len: MIN_STRIDED_LEN, ..row(Strided, V1_2, Some(STRIDED), UNDO_STRIDED) },
     ]
 };
 
@@ -75,20 +81,46 @@ const fn row(sort: Sort, since: Release, forward: Option<Forward>, inverse: Inve
     }
 }
 
-const FULL: Forward = |text, workspace, out| {
-    let rows = bwt::forward(text, workspace)?;
-    rows.iter().for_each(|&row| varint::write(out, row.into()));
-    Ok(rows.first().map(|&row| row as usize))
-};
+const FULL: Forward = |text, workspace, out| Ok(write_rows(&bwt::forward(text, workspace)?, out));
 
-const UNDO_FULL: Inverse = |mut code, coder, workspace, text| {
-    let read_row = |_| varint::read_up_to(&mut code, text.len()).map(|row| row as u32);
-    let rows: Vec<u32> =
-        (0..bwt::start_row_count(text.len())).map(read_row).collect::<Result<_>>()?;
-    let context = Context { primary: Some(rows[0] as usize), rounds: 0 };
-    (coder.row().decode)(code, context, workspace, text)?;
+const UNDO_FULL: Inverse = |code, coder, workspace, text| {
+    let rows = rows_and_column(code, bwt::start_row_count(text.len()), coder, workspace, text)?;
     bwt::inverse(text, &rows, workspace)
 };
+
+const STRIDED: Forward = |text, workspace, out| {
+    let (stride, rows) = bwt::forward_strided(text, workspace)?;
+    varint::write(out, stride.ilog2().into());
+    Ok(write_rows(&rows, out))
+};
+
+const UNDO_STRIDED: Inverse = |mut code, coder, workspace, text| {
+    let stride = 1 << varint::read_up_to(&mut code, 30)?;
+    let count = text.len().div_ceil(stride);
+    ensure(count <= bwt::MAX_START_ROWS, "the start rows are too many")?;
+    let rows = rows_and_column(code, count, coder, workspace, text)?;
+    bwt::inverse_strided(text, stride, &rows, workspace)
+};
+
+/// Appends the start `rows`, and returns the primary index.
+fn write_rows(rows: &[u32], out: &mut Vec<u8>) -> Option<usize> {
+    rows.iter().for_each(|&row| varint::write(out, row.into()));
+    rows.first().map(|&row| row as usize)
+}
+
+/// Reads `count` start rows, and then fills `column`.
+fn rows_and_column(
+    mut code: &[u8],
+    count: usize,
+    coder: Coder,
+    workspace: &mut Workspace,
+    column: &mut [u8],
+) -> Result<Vec<u32>> {
+    let read_row = |_| varint::read_up_to(&mut code, column.len()).map(|row| row as u32);
+    let rows: Vec<u32> = (0..count).map(read_row).collect::<Result<_>>()?;
+    let context = Context { primary: Some(rows[0] as usize), rounds: 0 };
+    (coder.row().decode)(code, context, workspace, column).map(|()| rows)
+}
 
 const PACKED: Forward = |text, workspace, out| {
     packed::forward(text, workspace)?.write(out);

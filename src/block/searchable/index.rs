@@ -255,7 +255,7 @@ impl<'a, S: Stored> FmIndex<'a, S> {
         let count = decoder.read_until(coded, symbols, |group| length.add(group) >= wanted)?;
         self.work += count;
         let column = &mut columns[start..][..segment.column.len()];
-        let len = rank::decode(&symbols[..count], self.directory.list, column)?;
+        let len = rank::decode([&symbols[..count]], self.directory.list, column)?;
         ensure(len >= wanted, "the symbols end before their segment does").map(|()| len)
     }
 }

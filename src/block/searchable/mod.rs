@@ -57,7 +57,7 @@ pub fn decode(
         let coded = &stored[segment.stored.clone()];
         segment.check(coded)?;
         decoder.read(coded, symbols)?;
-        let filled = rank::decode(symbols, directory.list, column)?;
+        let filled = rank::decode([&*symbols], directory.list, column)?;
         ensure(filled == column.len(), "the symbols end before their segment does")?;
         counter.add(column);
     }

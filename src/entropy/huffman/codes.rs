@@ -12,6 +12,8 @@ pub const LEN_LIMIT: u8 = 16;
 const STEPS: usize = 2 * LEN_LIMIT as usize - 1;
 /// The codes for steps and selectors spell out their own lengths, less one, in this many bits.
 const SMALL_LEN_BITS: u32 = 3;
+const SMALL_LEN_LIMIT: usize = 1 << SMALL_LEN_BITS;
+const NO_TABLE: &str = "a selector names no table";
 
 /// The codes, as tables for encoding or for decoding.
 pub struct Codes<T> {
@@ -56,13 +58,39 @@ impl Codes<DecodeTable> {
     #[inline(always)]
     pub fn read_selector(&self, before: u8, reader: &mut BitReader) -> Result<u8> {
         let table = self.successors.get(usize::from(before)).map_or(0, |code| code.read(reader));
-        ensure(usize::from(table) < self.tables.len(), "a selector names no table")
+        ensure(usize::from(table) < self.tables.len(), NO_TABLE)
             .map(|()| table as u8)
+    }
+
+    /// Fills `selectors`, which are zeros, with selectors that follow each other.
+    pub fn read_selectors(&self, reader: &mut BitReader, selectors: &mut [u8]) -> Result<()> {
+        if self.successors.is_empty() {
+            return Ok(());
+        }
+        // Each look-up waits for the one before, so they are made in one small table.
+        let mut entries = [[[u8::MAX; 2]; 1 << SMALL_LEN_LIMIT]; MAX_TABLES];
+        for (entries, code) in entries.iter_mut().zip(&self.successors) {
+            for (entry, bits) in entries.iter_mut().zip(0..=u8::MAX) {
+                let (table, len) = code.short_code(u64::from(bits) << 56).unwrap_or((255, 0));
+                *entry = [table as u8, len];
+            }
+        }
+        let (mut table, mut all) = (0, 0);
+        for burst in selectors.chunks_mut(BitReader::PEEK_BITS as usize / SMALL_LEN_LIMIT) {
+            let (mut window, mut taken) = (reader.peek(), 0);
+            for selector in burst {
+                let [next, len] = entries[usize::from(table) % MAX_TABLES][(window >> 56) as usize];
+                (*selector, table, all) = (next, next, all | next);
+                (window, taken) = (window << len, taken + usize::from(len));
+            }
+            reader.skip(taken);
+        }
+        ensure(usize::from(all) < MAX_TABLES, NO_TABLE)
     }
 }
 
 fn write_small_code(counts: &[u32], writer: &mut BitWriter) -> EncodeTable {
-    let lengths = code_lengths(counts, 1 << SMALL_LEN_BITS);
+    let lengths = code_lengths(counts, SMALL_LEN_LIMIT);
     lengths.iter().for_each(|&len| writer.write(u64::from(len) - 1, SMALL_LEN_BITS));
     EncodeTable::new(&lengths)
 }

@@ -71,6 +71,12 @@ impl DecodeTable {
         entry >> LEN_BITS
     }
 
+    /// The symbol and the length of the code that `window` starts with, unless that is long or unassigned.
+    pub fn short_code(&self, window: u64) -> Option<(u16, u8)> {
+        let entry = self.fast[(window >> (64 - FAST_BITS)) as usize];
+        (entry != 0).then_some((entry >> LEN_BITS, (entry & LEN_MASK) as u8))
+    }
+
     /// Fills `burst` with entries. A long code stops the window, so only the last entry need be asked.
     #[inline(always)]
     fn read_burst(&self, reader: &mut BitReader, burst: &mut [u16; BURST]) {
@@ -105,6 +111,66 @@ impl DecodeTable {
         }
         let place = (bits >> (MAX_CODE_LEN - len)).wrapping_add(self.offsets[len]);
         self.symbols[place as usize] << LEN_BITS | len as u16
+    }
+}
+
+/// The most symbols in an entry of a [`WideTable`].
+const WIDTH: usize = 3;
+/// The room for the symbols of one burst from it, and for the surplus that is written behind them.
+const WIDE_BURST: usize = (BURST * WIDTH + 1).next_power_of_two() + WIDTH;
+
+/// All the short codes that each [`FAST_BITS`] start with.
+pub struct WideTable<'a> {
+    /// The symbols, and then their bits plus 256 times their number.
+    entries: [[u16; WIDTH + 1]; 1 << FAST_BITS],
+    narrow: &'a DecodeTable,
+}
+
+impl<'a> WideTable<'a> {
+    #[inline(always)]
+    pub fn new(narrow: &'a DecodeTable) -> Self {
+        let mut entries = [[0; WIDTH + 1]; 1 << FAST_BITS];
+        for (bits, entry) in entries.iter_mut().enumerate() {
+            let (mut taken, mut sum) = (0, 0);
+            for symbol in &mut entry[..WIDTH] {
+                let code = narrow.fast[bits.wrapping_shl(taken) % (1 << FAST_BITS)];
+                // A long code takes all the bits, so that none fits after it.
+                let len = if code == 0 { FAST_BITS as u16 + 1 } else { code & LEN_MASK };
+                (*symbol, taken) = (code >> LEN_BITS, taken + u32::from(len));
+                sum += if taken <= FAST_BITS as u32 { 256 + len } else { 0 };
+            }
+            entry[WIDTH] = sum;
+        }
+        Self { entries, narrow }
+    }
+
+    /// Takes symbols from each of `readers` to the front of its part, and cuts them off, until a part has no
+    /// room for a burst.
+    #[inline(always)]
+    pub fn read<const N: usize>(&self, readers: &mut [BitReader; N], parts: &mut [&mut [u16]; N]) {
+        let count = |sum: u32| (sum >> 8) as usize % (WIDE_BURST - WIDTH);
+        while parts.iter().all(|part| part.len() >= WIDE_BURST) {
+            let (mut windows, mut sums) = ([0; N], [0; N]);
+            (0..N).for_each(|lane| windows[lane] = readers[lane].peek());
+            let entry = |window: u64| &self.entries[(window >> (64 - FAST_BITS)) as usize];
+            for _ in 0..BURST {
+                for lane in 0..N {
+                    let entry = entry(windows[lane]);
+                    parts[lane][count(sums[lane])..][..WIDTH + 1].copy_from_slice(entry);
+                    windows[lane] = windows[lane].wrapping_shl(entry[WIDTH].into());
+                    sums[lane] += u32::from(entry[WIDTH]);
+                }
+            }
+            for lane in 0..N {
+                let (reader, mut taken) = (&mut readers[lane], count(sums[lane]));
+                reader.skip(usize::from(sums[lane] as u8));
+                // A long code stops the window. Past its valid bits this may seem so, and no harm is done.
+                if entry(windows[lane])[WIDTH] == 0 {
+                    (parts[lane][taken], taken) = (self.narrow.read(reader), taken + 1);
+                }
+                parts[lane] = &mut std::mem::take(&mut parts[lane])[taken..];
+            }
+        }
     }
 }
 

@@ -7,6 +7,7 @@ mod cluster;
 mod codes;
 mod decode;
 mod encode;
+mod lanes;
 mod lengths;
 pub mod pieces;
 pub mod tables;

@@ -1,22 +1,50 @@
 //! The Huffman coder of `.bwz`: tables, selectors and symbols, as docs/format.md lays them out.
 //!
-//! As in bzip2, symbols come in groups, and a *selector* names each group's table, of up to 16. The
-//! groups alternate between interleaved bit streams, which the decoder reads in parallel.
+//! As in bzip2, symbols come in groups, and a *selector* names each group's table, of up to 16. The groups
+//! are dealt to several bit streams, which the decoder reads in parallel.
 
 use super::codes::{Codes, LEN_LIMIT};
-use super::{MAX_TABLES, TableShape, decode_groups, plan};
+use super::lanes::{self, LANES};
+use super::{DecodeTable, MAX_TABLES, TableShape, decode_groups, plan};
 use crate::base::{Result, cpu, ensure, memory, varint};
 use crate::entropy::bits::{BitReader, BitWriter};
 
 /// The symbols that share a selector: fewer follow the data more closely, but need more selectors.
 pub(super) const GROUP_LEN: usize = 25;
+/// The streams of [`Layout::Alternating`].
 const STREAMS: usize = 2;
+/// Fewer symbols would repay neither the lengths of more streams, nor the decoder's wider tables.
+const MIN_BY_TABLE: usize = 32 << 10;
 /// The tables are fitted to at most one symbol in this many, unless that leaves fewer than so many.
 const SAMPLE_SHARE: usize = 6;
 const MIN_SAMPLE: usize = 32 << 10;
+/// How many groups ahead symbols are fetched.
+const LOOK_AHEAD: usize = 8;
+
+const CUT_SHORT: &str = "the Huffman codes are cut short";
+
+/// How the groups are dealt to bit streams.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Layout {
+    /// In their own order, to two streams in turn.
+    Alternating,
+    /// As [`super::lanes`] has it, unless they are few.
+    ByTable,
+}
+
+impl Layout {
+    fn is_by_table(self, symbols: usize) -> bool {
+        self == Self::ByTable && symbols >= MIN_BY_TABLE
+    }
+}
+
+/// The room that [`decode`] needs for so many symbols.
+pub fn room(symbols: usize) -> usize {
+    symbols.next_multiple_of(GROUP_LEN)
+}
 
 /// Appends the coded form of `symbols`, which are all below `alphabet`. More `rounds` fit closer.
-pub fn encode(symbols: &[u16], alphabet: usize, rounds: usize, out: &mut Vec<u8>) -> Result<()> {
+pub fn encode(symbols: &[u16], alphabet: usize, rounds: usize, layout: Layout, out: &mut Vec<u8>) -> Result<()> {
     let sample_share = (symbols.len() / MIN_SAMPLE).clamp(1, SAMPLE_SHARE);
     let shape =
         TableShape { sample_share, may_merge: true, ..shape(symbols.len(), alphabet, rounds) };
@@ -33,23 +61,34 @@ pub fn encode(symbols: &[u16], alphabet: usize, rounds: usize, out: &mut Vec<u8>
     }
     writer.finish();
 
+    let streams: Vec<Vec<u32>> = match layout.is_by_table(symbols.len()) {
+        true => lanes::deal(&plan.selectors),
+        false => {
+            let groups = plan.selectors.len() as u32;
+            (0..STREAMS as u32).map(|first| (first..groups).step_by(STREAMS).collect()).collect()
+        }
+    };
     let (groups, rest) = symbols.as_chunks::<GROUP_LEN>();
-    for stream in 0..STREAMS {
+    for (number, stream) in streams.iter().enumerate() {
         let start = out.len();
         cpu::accelerated!({
             let mut bytes = std::mem::take(out);
             let mut writer = BitWriter::new(&mut bytes);
-            let table = |group: usize| &codes.tables[usize::from(plan.selectors[group])];
-            for group in (stream..groups.len()).step_by(STREAMS) {
-                table(group).write_all(&groups[group], &mut writer);
-            }
-            if !rest.is_empty() && groups.len() % STREAMS == stream {
-                table(groups.len()).write_all(rest, &mut writer);
+            for (place, &group) in stream.iter().enumerate() {
+                if let Some(&later) = stream.get(place + LOOK_AHEAD) {
+                    cpu::prefetch(symbols, later as usize * GROUP_LEN);
+                    cpu::prefetch(symbols, later as usize * GROUP_LEN + GROUP_LEN - 1);
+                }
+                let table = &codes.tables[usize::from(plan.selectors[group as usize])];
+                match groups.get(group as usize) {
+                    Some(whole) => table.write_all(whole, &mut writer),
+                    None => table.write_all(rest, &mut writer),
+                }
             }
             writer.finish();
             *out = bytes;
         });
-        if stream + 1 < STREAMS {
+        if number + 1 < streams.len() {
             varint::insert_length(out, start);
         }
     }
@@ -68,27 +107,76 @@ pub(super) fn shape(symbols: usize, alphabet: usize, rounds: usize) -> TableShap
     }
 }
 
-/// Fills `symbols` from all of `coded`.
-pub fn decode(coded: &[u8], alphabet: usize, symbols: &mut [u16]) -> Result<()> {
-    // Each takes a bit at least. Asking first keeps a forged count from costing time and memory.
-    ensure(symbols.len().div_ceil(8) <= coded.len(), "the Huffman codes are cut short")?;
-    let mut reader = BitReader::new(coded);
-    let (codes, mut selectors, mut table) = (Codes::read(alphabet, &mut reader)?, Vec::new(), 0);
-    memory::resize(&mut selectors, symbols.len().div_ceil(GROUP_LEN))?;
-    for selector in &mut selectors {
-        table = codes.read_selector(table, &mut reader)?;
-        *selector = table;
+/// Decoded symbols, whose groups need not lie in their order.
+pub struct Symbols<'a> {
+    stored: &'a [[u16; GROUP_LEN]],
+    places: Vec<u32>,
+    count: usize,
+}
+
+impl Symbols<'_> {
+    /// The groups, in order.
+    #[inline(always)]
+    pub fn groups(&self) -> impl Iterator<Item = &[u16]> {
+        self.places.iter().enumerate().map(|(number, &place)| {
+            if let Some(&later) = self.places.get(number + LOOK_AHEAD) {
+                cpu::prefetch(self.stored, later as usize + 1);
+            }
+            &self.stored[place as usize][..GROUP_LEN.min(self.count - number * GROUP_LEN)]
+        })
     }
-    let tables = codes.tables;
+}
+
+/// Reads `count` symbols from all of `coded`, into their [`room`].
+pub fn decode<'a>(
+    coded: &[u8],
+    alphabet: usize,
+    layout: Layout,
+    count: usize,
+    room: &'a mut [u16],
+) -> Result<Symbols<'a>> {
+    // Each takes a bit at least. Asking first keeps a forged count from costing time and memory.
+    ensure(count.div_ceil(8) <= coded.len(), CUT_SHORT)?;
+    let mut reader = BitReader::new(coded);
+    let (codes, mut selectors) = (Codes::read(alphabet, &mut reader)?, Vec::new());
+    memory::resize(&mut selectors, count.div_ceil(GROUP_LEN))?;
+    codes.read_selectors(&mut reader, &mut selectors)?;
     ensure(!reader.overran(), "the Huffman tables are cut short")?;
 
-    let mut rest = &coded[reader.position().div_ceil(8)..];
-    let mut streams = [BitReader::new(&[]); STREAMS];
-    for stream in &mut streams[..STREAMS - 1] {
-        *stream = BitReader::new(varint::read_slice(&mut rest)?);
-    }
-    streams[STREAMS - 1] = BitReader::new(rest);
+    let (rest, tables) = (&coded[reader.position().div_ceil(8)..], &codes.tables);
+    let (places, overran) = match layout.is_by_table(count) {
+        true => {
+            let (mut lanes, stored) = (streams::<LANES>(rest)?, room.as_chunks_mut().0);
+            let places = lanes::decode(tables, &selectors, &mut lanes, count, stored)?;
+            (places, lanes.iter().any(BitReader::overran))
+        }
+        false => {
+            let streams = alternate(tables, &selectors, streams(rest)?, &mut room[..count]);
+            let mut places = memory::filled(selectors.len(), 0)?;
+            places.iter_mut().zip(0..).for_each(|(place, group)| *place = group);
+            (places, streams.iter().any(BitReader::overran))
+        }
+    };
+    ensure(!overran, CUT_SHORT).map(|()| Symbols { stored: room.as_chunks().0, places, count })
+}
 
+/// All but the last have their length before them.
+fn streams<const N: usize>(mut coded: &[u8]) -> Result<[BitReader<'_>; N]> {
+    let mut streams = [BitReader::new(&[]); N];
+    for stream in &mut streams[..N - 1] {
+        *stream = BitReader::new(varint::read_slice(&mut coded)?);
+    }
+    streams[N - 1] = BitReader::new(coded);
+    Ok(streams)
+}
+
+/// Fills `symbols` with groups from each of `streams` in turn, and returns those as they are left.
+fn alternate<'a>(
+    tables: &[DecodeTable],
+    selectors: &[u8],
+    mut streams: [BitReader<'a>; STREAMS],
+    symbols: &mut [u16],
+) -> [BitReader<'a>; STREAMS] {
     let rounds: &mut [[[u16; GROUP_LEN]; STREAMS]] = symbols.as_chunks_mut().0.as_chunks_mut().0;
     let done = rounds.len() * STREAMS * GROUP_LEN;
     streams = cpu::accelerated!({
@@ -102,25 +190,29 @@ pub fn decode(coded: &[u8], alphabet: usize, symbols: &mut [u16]) -> Result<()> 
         let group = at / GROUP_LEN;
         *symbol = tables[usize::from(selectors[group])].read(&mut streams[group % STREAMS]);
     }
-    ensure(!streams.iter().any(BitReader::overran), "the Huffman codes are cut short")
+    streams
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::testing::inputs;
+    use crate::base::testing::{inputs, noise};
 
     #[test]
     fn symbols_come_back_and_every_cut_is_an_error() {
-        for bytes in inputs(60, 300).chain(inputs(20, 400_000)).filter(|bytes| !bytes.is_empty()) {
+        let edges = [MIN_BY_TABLE - 1, MIN_BY_TABLE].map(|len| noise(1, len));
+        let all = inputs(60, 300).chain(inputs(20, 400_000)).chain(edges);
+        for bytes in all.filter(|bytes| !bytes.is_empty()) {
             let symbols: Vec<u16> = bytes.iter().map(|&byte| byte.into()).collect();
-            let mut coded = Vec::new();
-            encode(&symbols, 257, 2, &mut coded).unwrap();
-            let mut decoded = vec![0; symbols.len()];
-            decode(&coded, 257, &mut decoded).unwrap();
-            assert!(decoded == symbols);
-            for len in (0..coded.len()).rev().step_by(coded.len() / 7) {
-                assert!(decode(&coded[..len], 257, &mut decoded).is_err());
+            let mut decoded = vec![0; room(symbols.len())];
+            for layout in [Layout::Alternating, Layout::ByTable] {
+                let mut coded = Vec::new();
+                encode(&symbols, 257, 2, layout, &mut coded).unwrap();
+                let back = decode(&coded, 257, layout, bytes.len(), &mut decoded).unwrap();
+assert!(back.groups().flatten().eq(&symbols));
+                for len in (0..coded.len()).rev().step_by(coded.len() / 7) {
+                    assert!(decode(&coded[..len], 257, layout, bytes.len(), &mut decoded).is_err());
+                }
             }
         }
     }

@@ -84,7 +84,7 @@ pub fn inverse_folded(
     start_rows: &[u32],
     workspace: &mut Workspace,
 ) -> Result<()> {
-    inverse::invert::<true>(bytes, start_rows, workspace)?;
+    inverse::invert::<true>(bytes, stride(bytes.len()), start_rows, workspace)?;
     with_compare!(|compare| unmark(bytes, compare));
     Ok(())
 }

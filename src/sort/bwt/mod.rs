@@ -11,23 +11,30 @@ mod folded;
 mod inverse;
 
 pub use folded::{forward_folded, inverse_folded, marked};
-pub use inverse::inverse;
+pub use inverse::{inverse, inverse_strided};
 
 use super::sais::{StartRows, linear, quick};
 use super::{Workspace, fallback};
-use crate::base::Result;
+use crate::base::{Result, sample};
 
-/// The most start rows in a block: enough walks to keep the memory system full.
-const MAX_START_ROWS: usize = 64;
-/// The least distance between start rows: a shorter walk would not repay its three bytes.
-const MIN_STRIDE: usize = 32 << 10;
+/// The most start rows of a text: enough walks to hide the latency of main memory.
+pub const MAX_START_ROWS: usize = 256;
+/// The least distance between them.
+const MIN_STRIDE: usize = 4 << 10;
+/// The same two limits where the stride is not stored, but follows from the length.
+const USUAL_START_ROWS: usize = 64;
+const MIN_USUAL_STRIDE: usize = 32 << 10;
+/// A start row takes three bytes, and a run of the column about half a byte. With one for so many runs,
+/// they add about a thousandth. A column with fewer runs has more locality, and so needs fewer walks.
+const RUNS_PER_START_ROW: usize = 4096;
+const MIN_START_ROWS: usize = 16;
 
-/// The distance between the suffixes whose rows are kept, in a text of `len` bytes.
+/// The usual distance between the suffixes whose rows are kept, in a text of `len` bytes.
 fn stride(len: usize) -> usize {
-    len.div_ceil(MAX_START_ROWS).next_power_of_two().max(MIN_STRIDE)
+    len.div_ceil(USUAL_START_ROWS).next_power_of_two().max(MIN_USUAL_STRIDE)
 }
 
-/// How many start rows a text of `len` bytes has.
+/// How many start rows a text of `len` bytes has at the usual stride.
 pub fn start_row_count(len: usize) -> usize {
     len.div_ceil(stride(len))
 }
@@ -40,7 +47,24 @@ pub fn reserve(len: usize, workspace: &mut Workspace) -> Result<()> {
 
 /// Replaces `text` by its last column, and returns the start rows. The first is the primary index.
 pub fn forward(text: &mut [u8], workspace: &mut Workspace) -> Result<Vec<u32>> {
-    let (stride, mut start_rows) = (stride(text.len()), vec![0; start_row_count(text.len())]);
+    last_column(text, stride(text.len()), workspace)
+}
+
+/// As [`forward`], with as many start rows as the column repays. Their stride comes first.
+pub fn forward_strided(text: &mut [u8], workspace: &mut Workspace) -> Result<(usize, Vec<u32>)> {
+    let len = text.len();
+    let stride_of = |rows: usize| len.div_ceil(rows).next_power_of_two().max(MIN_STRIDE);
+    let finest = stride_of(MAX_START_ROWS);
+    let start_rows = last_column(text, finest, workspace)?;
+    let pairs = sample::spread(len, 64, 64, 1).flat_map(|piece| text[piece].windows(2));
+    let changes = pairs.clone().filter(|pair| pair[0] != pair[1]).count();
+    let runs = len / pairs.count().max(1) * changes;
+    let stride = stride_of((runs / RUNS_PER_START_ROW * 3 / 2).clamp(MIN_START_ROWS, MAX_START_ROWS));
+    Ok((stride, start_rows.into_iter().step_by(stride / finest).collect()))
+}
+
+fn last_column(text: &mut [u8], stride: usize, workspace: &mut Workspace) -> Result<Vec<u32>> {
+    let mut start_rows = vec![0; text.len().div_ceil(stride)];
     if text.is_empty() {
         return Ok(start_rows);
     }
@@ -87,7 +111,7 @@ mod tests {
     #[test]
     fn the_inverse_restores_the_text_whatever_the_number_of_walks() {
         let edges = [1, 2, 64].into_iter().flat_map(|walks| {
-            [-1, 0, 1].map(|offset| noise(1, (walks * MIN_STRIDE).wrapping_add_signed(offset)))
+            [-1, 0, 1].map(|offset| noise(1, (walks * MIN_USUAL_STRIDE).wrapping_add_signed(offset)))
         });
         let mut workspace = Workspace::default();
         for text in inputs(100, 500).chain(inputs(20, 200_000)).chain(edges) {
@@ -95,7 +119,17 @@ mod tests {
             let rows = forward(&mut bytes, &mut workspace).unwrap();
             inverse(&mut bytes, &rows, &mut workspace).unwrap();
             assert!(bytes == text, "length {}", text.len());
+            let (stride, rows) = forward_strided(&mut bytes, &mut workspace).unwrap();
+            inverse_strided(&mut bytes, stride, &rows, &mut workspace).unwrap();
+            assert!(bytes == text, "length {}, stride {stride}", text.len());
         }
+    }
+
+    #[test]
+    fn a_column_of_many_runs_gets_more_start_rows_than_one_of_few() {
+        let count = |mut text: Vec<u8>| forward_strided(&mut text, &mut Workspace::default()).unwrap().1.len();
+        assert_eq!(count(noise(1, 1 << 20)), MAX_START_ROWS);
+        assert_eq!(count(noise(1, 1 << 10).repeat(1 << 10)), MIN_START_ROWS);
     }
 
     /// A text of `len` bytes that is greater than just `row - 1` of its own non-empty suffixes.
@@ -108,19 +142,10 @@ mod tests {
 
     #[test]
     fn the_inverse_takes_the_marker_in_any_row_of_a_segment_with_and_without_helpers() {
-        const SEGMENT: usize = 1 << 16;
-        let around = |borders: &[usize]| -> Vec<usize> {
-            borders.iter().flat_map(|it| it * SEGMENT - 1..=it * SEGMENT + 1).collect()
-        };
-        // The last pair has part of a segment, or one and a part, or is full. Only in the longest
-        // text do helpers make links.
-        for (len, rows) in [
-            (2 * SEGMENT + 99, [around(&[1, 2]), vec![1, SEGMENT + 100]].concat()),
-            (3 * SEGMENT + 99, [around(&[2, 3]), vec![2 * SEGMENT + 100]].concat()),
-            (2 * SEGMENT - 1, vec![]),
-            (2 * SEGMENT, vec![]),
-            (16 * SEGMENT + 99, vec![2 * SEGMENT, 16 * SEGMENT]),
-        ] {
+        const SEGMENT: usize = 1 << 18;
+        let around = |row: usize| vec![row - 1, row, row + 1];
+        // Only in the longest text do helpers make links.
+        for (len, rows) in [(1000, vec![1, 2, 3, 4, 5, 500, 996, 999]), (4 * SEGMENT + 99, [around(SEGMENT), around(4 * SEGMENT), vec![1]].concat())] {
             for row in rows.into_iter().chain([len]) {
                 let text = with_marker_at(row, len);
                 let mut column = text.clone();

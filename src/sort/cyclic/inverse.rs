@@ -6,16 +6,10 @@
 //! they are, and each stops at the next station it meets. That tells which piece comes before which.
 
 use super::MAX_LEN;
-use crate::base::{Result, cpu, ensure};
+use crate::base::{Result, ThreadBudget, cpu, ensure};
 use crate::sort::Workspace;
+use crate::sort::links::Links;
 
-/// The parts of the column whose bytes are counted in turn, since within a run each count must wait
-/// for the one before.
-const PARTS: usize = 4;
-/// A link's low bits tell its byte and part, which make its class. Above them is its number among
-/// the rows of that class.
-const CLASSES: usize = 256 * PARTS;
-const _: () = assert!(MAX_LEN / PARTS + PARTS < u32::MAX as usize / CLASSES);
 /// The walks that take their steps in turn: enough to keep the memory system full.
 const WALKS: usize = 32;
 /// The rows from one station to the next. Each costs a mispredicted branch, but with fewer the
@@ -40,31 +34,13 @@ pub fn inverse(bytes: &mut [u8], origin: usize, workspace: &mut Workspace) -> Re
     assert!(len <= MAX_LEN, "the block is too long for the cyclic transform");
     ensure(origin < len, "the start row is outside the block")?;
     // A walker that finds no more work wastes the rest of its tile, once.
-    let words: &mut [u32] = workspace.lend(len + (len + WALKS * TILE).div_ceil(4))?;
-    let (links, tape) = words.split_at_mut(len);
+    let words: &mut [u32] = workspace.lend(len + 1 + (len + WALKS * TILE).div_ceil(4))?;
+    let (links, tape) = words.split_at_mut(len + 1);
     let tape: &mut [u8] = bytemuck::cast_slice_mut(tape);
-    let first_rows = link_rows(bytes, links);
-    let pieces = walk(links, &first_rows, origin as u32, tape);
+    let links = Links::new::<false>(bytes, None, links, &ThreadBudget::default())?;
+    let pieces = cpu::accelerated!(walk(&links, len as u32, origin as u32, tape));
     join(&pieces, origin / SPACING as usize, tape, bytes);
     Ok(())
-}
-
-/// Gives each row its link, and returns the row to which the first of each class leads.
-fn link_rows(column: &[u8], links: &mut [u32]) -> [u32; CLASSES] {
-    let mut next: [u32; CLASSES] = std::array::from_fn(|class| class as u32);
-    let mut link_row = |part: usize, row: usize| {
-        let next: &mut u32 = &mut next[256 * part + usize::from(column[row])];
-        links[row] = *next;
-        *next += CLASSES as u32;
-    };
-    let part_len = column.len() / PARTS;
-    for at in 0..part_len {
-        (0..PARTS).for_each(|part| link_row(part, part * part_len + at));
-    }
-    (PARTS * part_len..column.len()).for_each(|row| link_row(PARTS - 1, row));
-    let classes = (0..256).flat_map(|byte| (byte..CLASSES).step_by(256));
-    classes.fold(0, |row, class| row + std::mem::replace(&mut next[class], row) / CLASSES as u32);
-    next
 }
 
 /// Which piece each walker is writing. Piece k, for each station k, is the first of that one's walk.
@@ -103,10 +79,10 @@ impl Schedule {
 }
 
 /// Walks from every station to the next, writing the bytes passed to `tape`.
-#[inline(never)]
-fn walk(links: &[u32], first_rows: &[u32; CLASSES], origin: u32, tape: &mut [u8]) -> Vec<Piece> {
-    let phase = origin % SPACING;
-    let stations = (links.len() as u32 - phase).div_ceil(SPACING);
+#[inline(always)]
+fn walk(links: &Links, len: u32, origin: u32, tape: &mut [u8]) -> Vec<Piece> {
+    let (follow, phase) = (links.stepper::<false>(), origin % SPACING);
+    let stations = (len - phase).div_ceil(SPACING);
     let pieces = vec![Piece::default(); stations as usize];
     let mut schedule = Schedule { pieces, current: [None; WALKS], unvisited: 0..stations, phase };
     let mut active = WALKS.min(stations as usize);
@@ -116,15 +92,16 @@ fn walk(links: &[u32], first_rows: &[u32; CLASSES], origin: u32, tape: &mut [u8]
     while active > 0 {
         let tiles: &mut [[u8; TILE]] = &mut tape[base..].as_chunks_mut().0[..active];
         for step in (0..TILE).rev() {
-            for (walker, (row, tile)) in rows.iter_mut().zip(tiles.iter_mut()).enumerate() {
-                let link = links[*row as usize];
-                tile[step] = link as u8;
-                let mut next = first_rows[link as usize % CLASSES] + link / CLASSES as u32;
-                if next % SPACING == phase {
-                    next = schedule.arrive(walker, base + walker * TILE + step, next);
+            let mut advance = |walker: usize, row: &mut u32, tile: &mut [u8; TILE]| {
+                (tile[step], *row) = follow(*row).expect("the links are a permutation");
+                if *row % SPACING == phase {
+                    *row = schedule.arrive(walker, base + walker * TILE + step, *row);
                 }
-                cpu::prefetch(links, next as usize);
-                *row = next;
+            };
+            // With their number known, the loop is unrolled.
+            match tiles.first_chunk_mut::<WALKS>() {
+                Some(tiles) => (0..WALKS).for_each(|it| advance(it, &mut rows[it], &mut tiles[it])),
+                None => (0..active).for_each(|it| advance(it, &mut rows[it], &mut tiles[it])),
             }
         }
         // The walkers that still have work close ranks, and go on in new pieces on new tiles.
