@@ -84,7 +84,7 @@ impl<'a> BitReader<'a> {
     /// Takes a number of `width` bits; at most [`Self::PEEK_BITS`].
     #[inline(always)]
     pub fn read(&mut self, width: u32) -> u64 {
-        let value = self.peek().unbounded_shr(64 - width);
+        let value = self.peek() >> 1 >> (63 - width);
         self.skip(width as usize);
         value
     }

@@ -74,6 +74,12 @@ impl<'a> StreamWriter<'a> {
         &mut self.room[..self.len]
     }
 
+    /// Replaces a byte that has been written.
+    #[inline(always)]
+    pub fn set(&mut self, place: usize, byte: u8) {
+        self.room[place] = byte;
+    }
+
     #[inline(always)]
     pub fn put(&mut self, bytes: &[u8]) -> Option<()> {
         self.room.get_mut(self.len..self.len + bytes.len())?.copy_from_slice(bytes);

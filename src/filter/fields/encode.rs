@@ -1,44 +1,85 @@
 //! From a text to its skeleton and side streams, by a plan.
 
-use super::keys::Keys;
-use super::lexer::{Lexer, Number};
+use std::ops::ControlFlow;
+
+use super::keys::for_each_number;
+use super::lexer::Number;
+use super::notation::Spelling;
 use super::plan::{FieldPlan, Planned};
-use super::predictor::History;
+use super::predictor::{History, Predictor};
 use super::residuals::{Token, Tokenizer, zigzag};
-use super::schema::{Chain, Field, LITERAL, Schema};
-use crate::base::{Result, cpu};
+use super::schema::{Chain, Field, LITERAL, MAX_GAP, Schema};
+use crate::base::Result;
+use crate::base::compare::{Compare, with_compare};
 use crate::filter::split::{Split, StreamWriter};
 
 /// Writes the streams of `text`, unless they outgrow it. `out` is [`Split::room`] long.
 pub fn apply(text: &[u8], plan: &FieldPlan, out: &mut [u8]) -> Result<Option<Split>> {
-    let [skeleton, tokens, bits] = Split::streams(out, text.len());
-    let tokenizer = |field: &Planned| field.code.as_ref().map(Tokenizer::new);
-    let mut encoder = FieldEncoder {
-        text,
-        plan,
-        history: History::new(plan.fields.iter().map(|field| &field.predictor))?,
-        tokenizers: plan.fields.iter().map(tokenizer).collect(),
-        chains: Vec::new(),
-        chain_marks: vec![[0; 256]; plan.fields.len()],
-        skeleton,
-        tokens,
-        bits: Bits { stream: bits, pending: 0, width: 0 },
-        done: 0,
-        next_escape: 0,
-        open: None,
-    };
-    let finished = cpu::accelerated!(encoder.run());
-    Ok(finished.and_then(|()| encoder.finish()))
+    let mut history = History::new(plan.fields.iter().map(|field| &field.predictor))?;
+    let mut coders: Vec<FieldCoder> = plan.fields.iter().zip(0..=u8::MAX).map(FieldCoder::new).collect();
+    let (columns, mut chains) = (plan.columns(), Vec::new());
+    Ok(with_compare!(|compare| {
+        let [skeleton, tokens, bits] = Split::streams(out, text.len());
+        let mut encoder = FieldEncoder {
+            text,
+            plan,
+            history: &mut history,
+            chains: &mut chains,
+            skeleton,
+            tokens,
+            bits: Bits { stream: bits, pending: 0, width: 0 },
+            done: 0,
+            next_escape: 0,
+            open: OpenMark { mark: 0, place: 0, last_field: LITERAL },
+        };
+        let flow = for_each_number(text, 0, plan.layout, &columns, compare, #[inline(always)] |key, number| {
+            let Some(index) = plan.field_of(key) else { return ControlFlow::Continue(()) };
+            match encoder.put_number(&mut coders[usize::from(index)], number, compare) {
+                Some(()) => ControlFlow::Continue(()),
+                None => ControlFlow::Break(()),
+            }
+        });
+        let is_done = flow.is_continue() && encoder.put_literals(text.len()).is_some();
+        if is_done { encoder.finish() } else { None }
+    }))
+}
+
+/// All that coding the numbers of one field takes.
+struct FieldCoder {
+    index: u8,
+    spelling: Spelling,
+    predictor: Predictor,
+    /// The field that its mark may join, and the bytes between the two. Without a link, no gap is so long.
+    follows: u8,
+    gap: [u8; MAX_GAP],
+    gap_len: usize,
+    tokenizer: Option<Tokenizer>,
+    /// For each mark, the chain of it and this field, or 0.
+    chain_marks: [u8; 256],
+}
+
+impl FieldCoder {
+    fn new((field, index): (&Planned, u8)) -> Self {
+        let (mut gap, link) = ([0; MAX_GAP], field.link.as_ref());
+        gap.iter_mut().zip(link.iter().flat_map(|it| &it.gap)).for_each(|(place, &it)| *place = it);
+        Self {
+            index,
+            spelling: field.spelling,
+            predictor: field.predictor,
+            follows: link.map_or(0, |link| link.follows),
+            gap,
+            gap_len: link.map_or(usize::MAX, |link| link.gap.len()),
+            tokenizer: field.code.as_ref().map(Tokenizer::new),
+            chain_marks: [0; 256],
+        }
+    }
 }
 
 struct FieldEncoder<'a> {
     text: &'a [u8],
     plan: &'a FieldPlan,
-    history: History,
-    tokenizers: Vec<Option<Tokenizer>>,
-    chains: Vec<Chain>,
-    /// For each field and each mark, the chain of the two, or 0.
-    chain_marks: Vec<[u8; 256]>,
+    history: &'a mut History,
+    chains: &'a mut Vec<Chain>,
     skeleton: StreamWriter<'a>,
     /// Pairs of a field and a token, in the order of the text.
     tokens: StreamWriter<'a>,
@@ -47,62 +88,50 @@ struct FieldEncoder<'a> {
     done: usize,
     /// No escape occurs in the text from `done` up to here.
     next_escape: usize,
-    /// The last mark, which the next number may join.
-    open: Option<OpenMark>,
+    open: OpenMark,
 }
 
+/// The last mark, which the next number may join.
 #[derive(Clone, Copy)]
 struct OpenMark {
+    mark: u8,
     /// Its place in the skeleton.
     place: usize,
     last_field: u8,
 }
 
 impl FieldEncoder<'_> {
+    /// Codes `number`, if it is spelt as the others of its field.
     #[inline(always)]
-    fn run(&mut self) -> Option<()> {
-        let mut keys = Keys::new(self.plan.layout, 0);
-        for number in Lexer::new(self.text, 0, self.plan.layout.has_decimal_commas()) {
-            if let Some(index) = self.plan.field_of(keys.next(self.text, &number))
-                && let Some(value) =
-                    self.plan.fields[usize::from(index)].spelling.value(&number, self.text)
-            {
-                self.mark(index, &number)?;
-                self.put_value(index, &number, value)?;
-            }
-        }
-        self.put_literals(self.text.len())
-    }
-
-    #[inline(always)]
-    fn mark(&mut self, index: u8, number: &Number) -> Option<()> {
-        let gap = &self.text[self.done..number.start as usize];
-        if let (Some(open), Some(link)) = (self.open, &self.plan.fields[usize::from(index)].link)
-            && link.follows == open.last_field
-            && link.gap.len() == gap.len()
-            && link.gap.iter().zip(gap).all(|(a, b)| a == b)
-            && let head = self.skeleton.bytes()[open.place]
-            && let Some(chain) = self.chain(head, gap, index)
+    fn put_number(&mut self, coder: &mut FieldCoder, number: &Number, compare: impl Compare) -> Option<()> {
+        let Some(value) = coder.spelling.value(number, self.text) else { return Some(()) };
+        let (start, open) = (number.start as usize, self.open);
+        if (coder.follows == open.last_field) & (coder.gap_len == start - self.done)
+            && let Some(window) = self.text[self.done..].first_chunk()
+            && compare.shared(window, &coder.gap) >= coder.gap_len
+            && let Some(mark) = self.chain(open.mark, coder)
         {
-            self.skeleton.bytes()[open.place] = chain;
-            self.open = Some(OpenMark { last_field: index, ..open });
+            self.skeleton.set(open.place, mark);
+            self.open = OpenMark { mark, last_field: coder.index, ..open };
         } else {
-            self.put_literals(number.start as usize)?;
-            self.skeleton.put(&[self.plan.escape, index])?;
-            self.open = Some(OpenMark { place: self.skeleton.len() - 1, last_field: index });
+            self.put_literals(start)?;
+            self.skeleton.put(&[self.plan.escape, coder.index])?;
+            let place = self.skeleton.len() - 1;
+            self.open = OpenMark { mark: coder.index, place, last_field: coder.index };
         }
         self.done = number.end as usize;
-        Some(())
+        self.put_value(coder, start, value)
     }
 
-    /// The mark for `head`, `gap` and `field`, unless it would be new and all are taken.
+    /// The mark for `head` and the field of `coder`, unless it would be new and all are taken.
     #[inline(always)]
-    fn chain(&mut self, head: u8, gap: &[u8], field: u8) -> Option<u8> {
-        let mark = &mut self.chain_marks[usize::from(field)][usize::from(head)];
+    fn chain(&mut self, head: u8, coder: &mut FieldCoder) -> Option<u8> {
+        let mark = &mut coder.chain_marks[usize::from(head)];
         if *mark == 0 {
             *mark = Some((self.plan.fields.len() + self.chains.len()) as u8)
                 .filter(|&it| it != LITERAL)?;
-            self.chains.push(Chain { head, gap: gap.to_vec(), field });
+            let gap = coder.gap[..coder.gap_len].to_vec();
+            self.chains.push(Chain { head, gap, field: coder.index });
         }
         Some(*mark)
     }
@@ -122,13 +151,12 @@ impl FieldEncoder<'_> {
     }
 
     #[inline(always)]
-    fn put_value(&mut self, index: u8, number: &Number, value: i64) -> Option<()> {
-        let predictor = &self.plan.fields[usize::from(index)].predictor;
-        let prediction =
-            self.history.predict(index, predictor, &self.text[..number.start as usize]);
+    fn put_value(&mut self, coder: &FieldCoder, start: usize, value: i64) -> Option<()> {
+        let index = coder.index;
+        let prediction = self.history.predict(index, &coder.predictor, &self.text[..start]);
         let residual = value.wrapping_sub(prediction.value);
         self.history.learn(index, prediction, value);
-        let Some(tokenizer) = &self.tokenizers[usize::from(index)] else {
+        let Some(tokenizer) = &coder.tokenizer else {
             return self.skeleton.put_varint(zigzag(residual));
         };
         let Token { byte, raw, width } = tokenizer.token(residual);
@@ -145,7 +173,7 @@ impl FieldEncoder<'_> {
         };
         let fields = self.plan.fields.iter().map(field).collect();
         let mut schema = Vec::new();
-        Schema { escape: self.plan.escape, fields, chains: self.chains }.write(&mut schema);
+        Schema { escape: self.plan.escape, fields, chains: std::mem::take(self.chains) }.write(&mut schema);
         self.bits.pad()?;
 
         let main = self.skeleton.len();
@@ -161,7 +189,7 @@ impl FieldEncoder<'_> {
             next[usize::from(field)] += 1;
         }
         let mut sides = vec![schema.len(), self.bits.stream.len()];
-        let coded = self.tokenizers.iter().zip(counts).filter(|(code, _)| code.is_some());
+        let coded = self.plan.fields.iter().zip(counts).filter(|(field, _)| field.code.is_some());
         sides.extend(coded.map(|(_, count)| count as usize));
         Some(Split { main, sides })
     }

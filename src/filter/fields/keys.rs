@@ -4,12 +4,15 @@
 //! and for a number that follows another with no word between, its place in that row of numbers.
 
 use std::cmp::Reverse;
+use std::ops::ControlFlow::{self, Continue};
 
-use super::lexer::{ESCAPE, Form, Number};
+use super::cells;
+use super::lexer::{ESCAPE, Form, Lexer, Number};
+use crate::base::compare::{Compare, Portable};
 use crate::base::{GOLDEN, histogram, sample};
 
 /// Later columns share one field, and so do later numbers within a cell or a list.
-const MAX_COLUMN: u64 = 200;
+pub const COLUMNS: usize = 201;
 const MAX_PLACE: u64 = 24;
 /// The most bytes before a number that count.
 const KEY_REACH: usize = 24;
@@ -40,9 +43,12 @@ impl TextLayout {
             .collect();
         let is_regular = |&delimiter: &u8| {
             let columns = |line: &&[u8]| {
-                let mut cursor = Cell::default();
-                cursor.pass(&line[..line.len() - 1], delimiter);
-                cursor.column
+                let mut last = 0;
+                let _ = cells::for_each(&line[..line.len() - 1], 0, delimiter, Portable, |column, _, end| {
+                    last = column as u64;
+                    Continue(end)
+                });
+                last
             };
             let mut counts: Vec<u64> = lines.iter().map(columns).collect();
             counts.sort_unstable();
@@ -77,72 +83,84 @@ impl TextLayout {
     }
 }
 
-/// A place in a table.
-#[derive(Clone, Copy, Default)]
-struct Cell {
-    column: u64,
-    /// The numbers so far in this cell.
-    place: u64,
-    quoted: bool,
+/// Shows `visit` each number of `text` from `start` on, with its key. Numbers of one field have one key, which
+/// is never 0, and whose high bits are a good hash. The columns of a table that are not `wanted` are skipped.
+#[inline(always)]
+pub fn for_each_number(
+    text: &[u8],
+    start: usize,
+    layout: TextLayout,
+    wanted: &[bool; COLUMNS],
+    compare: impl Compare,
+    mut visit: impl FnMut(u64, &Number) -> ControlFlow<()>,
+) -> ControlFlow<()> {
+    let mut lexer = Lexer::new(text, start, layout.has_decimal_commas());
+    let TextLayout::Table { delimiter } = layout else {
+        let mut keys = FreeKeys { end: start, place: 0, anchor: 0, time_end: start };
+        while let Some(number) = lexer.next_before(text.len()) {
+            visit(keys.next(text, &number), &number)?;
+        }
+        return Continue(());
+    };
+    let mut place = 0;
+    cells::for_each(text, start, delimiter, compare, #[inline(always)] |column, start, end| {
+        let column = column.min(COLUMNS - 1);
+        let key = |place: u64, number: &Number| {
+            let hash = mix((column as u64) << 8 | place.min(MAX_PLACE), form_key(number).into());
+            hash >> 16 << 16 | (column as u64) << 8 | 1
+        };
+        if !wanted[column] {
+            return Continue(end);
+        }
+        if let Some(number) = lexer.integer(start, end).filter(|_| place == 0) {
+            visit(key(1, &number), &number)?;
+            return Continue(end);
+        }
+        lexer.skip_to(start);
+        while let Some(number) = lexer.next_before(end) {
+            place += 1;
+            visit(key(place, &number), &number)?;
+        }
+        // A date with its time may hold a delimiter, and then the cell goes on.
+        place = if lexer.position() > end { place } else { 0 };
+        Continue(lexer.position())
+    })
 }
 
-impl Cell {
-    #[inline(always)]
-    fn pass(&mut self, bytes: &[u8], delimiter: u8) {
-        let mut before = 0;
-        for &byte in bytes {
-            self.quoted = (self.quoted ^ (byte == b'"')) & (byte != b'\n');
-            // Spaces that align a column count once, and before the first column not at all.
-            let aligning = (byte == b' ') & ((before == b' ') | (before == b'\n'));
-            let ends_cell = (byte == delimiter) & !self.quoted & !aligning;
-            self.column = (self.column + u64::from(ends_cell)) * u64::from(byte != b'\n');
-            self.place *= u64::from(!ends_cell & (byte != b'\n'));
-            before = byte;
-        }
+/// The column of the numbers with this `key`, in a table.
+pub fn column_of(key: u64) -> usize {
+    usize::from((key >> 8) as u8).min(COLUMNS - 1)
+}
+
+#[inline(always)]
+fn form_key(number: &Number) -> u32 {
+    match number.form {
+        Form::DateTime { dash, joiner, colons } => u32::from_le_bytes([1, dash, joiner, colons]),
+        _ => 0,
     }
 }
 
-/// Gives the key of each number of a text in turn. Numbers of one field have one key.
-pub struct Keys {
-    layout: TextLayout,
+/// Gives the key of each number in turn, in a text that is no table.
+struct FreeKeys {
     /// Where the number before ended.
     end: usize,
-    cell: Cell,
-    /// The key of the number before, and of the last one that followed a word or began a line.
-    last: u64,
+    /// The numbers since the last that followed a word or began a line, and the key of that one.
+    place: u64,
     anchor: u64,
     /// Where the last date or time ended.
     time_end: usize,
 }
 
-impl Keys {
-    pub fn new(layout: TextLayout, at: usize) -> Self {
-        Self { layout, end: at, cell: Cell::default(), last: 0, anchor: 0, time_end: at }
-    }
-
-    /// The key of `number`, which is never 0. Its high bits are a good hash.
+impl FreeKeys {
     #[inline(always)]
-    pub fn next(&mut self, text: &[u8], number: &Number) -> u64 {
-        let gap = &text[self.end..number.start as usize];
+    fn next(&mut self, text: &[u8], number: &Number) -> u64 {
+        let (gap, form) = (&text[self.end..number.start as usize], form_key(number));
         self.end = number.end as usize;
-        let form = match number.form {
-            Form::DateTime { dash, joiner, colons } => {
-                u32::from_le_bytes([1, dash, joiner, colons])
-            }
-            _ => 0,
+        let place = match form != 0 && self.is_stamp(text, number) {
+            true => self.start_row(0),
+            false => self.in_free_text(gap, text.get(self.end).copied().unwrap_or(0)),
         };
-        let layout = self.layout;
-        let place = match layout {
-            TextLayout::Table { delimiter } => {
-                self.cell.pass(gap, delimiter);
-                self.cell.place += 1;
-                self.cell.column.min(MAX_COLUMN) << 8 | self.cell.place.min(MAX_PLACE)
-            }
-            TextLayout::Free if form != 0 && self.is_stamp(text, number) => self.start_row(0),
-            TextLayout::Free => self.in_free_text(gap, text.get(self.end).copied().unwrap_or(0)),
-        };
-        self.last = mix(place, form.into()) | 1;
-        self.last
+        mix(place, form.into()) | 1
     }
 
     /// A time stamp is one field whatever stands before it, such as a host, a month or a level.
@@ -155,7 +173,7 @@ impl Keys {
 
     #[inline(always)]
     fn start_row(&mut self, hash: u64) -> u64 {
-        (self.anchor, self.cell.place) = (hash, 0);
+        (self.anchor, self.place) = (hash, 0);
         hash
     }
 
@@ -182,8 +200,8 @@ impl Keys {
             opens |= matches!(byte, b'[' | b'(' | b'{');
         }
         // Each inner list starts the count anew, so that the pairs of `[[1,2],[3,4]]` line up.
-        self.cell.place = if opens { 1 } else { (self.cell.place + 1).min(MAX_PLACE) };
-        mix(self.anchor, hash << 8 | self.cell.place)
+        self.place = if opens { 1 } else { (self.place + 1).min(MAX_PLACE) };
+        mix(self.anchor, hash << 8 | self.place)
     }
 }
 
@@ -216,18 +234,23 @@ fn mix(hash: u64, more: u64) -> u64 {
 
 #[cfg(test)]
 mod tests {
-    use super::super::lexer::Lexer;
     use super::*;
 
     /// A letter for each number, equal for equal keys.
     fn fields(text: &str, layout: TextLayout) -> String {
-        let (mut keys, mut seen) = (Keys::new(layout, 0), Vec::new());
-        let letter = |number| {
-            let key = keys.next(text.as_bytes(), &number);
+        let (mut letters, mut seen) = (String::new(), Vec::new());
+        let _ = for_each_number(text.as_bytes(), 0, layout, &[true; _], Portable, |key, _| {
             seen.extend((!seen.contains(&key)).then_some(key));
-            char::from(b'a' + seen.iter().position(|&other| other == key).unwrap() as u8)
-        };
-        Lexer::new(text.as_bytes(), 0, false).map(letter).collect()
+            letters.push(char::from(b'a' + seen.iter().position(|&it| it == key).unwrap() as u8));
+            Continue(())
+        });
+        letters
+    }
+
+    #[test]
+    fn aligning_spaces_count_once_and_a_date_with_its_time_is_one_cell() {
+        let text = "\n  1   2 2020-01-02 03:04:05 6\n 77 -88 2020-01-02 03:04:06   9".repeat(3);
+        assert_eq!(fields(&text, TextLayout::Table { delimiter: b' ' }), "abcd".repeat(6));
     }
 
     #[test]

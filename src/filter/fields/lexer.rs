@@ -66,6 +66,47 @@ impl<'a> Lexer<'a> {
         Self { text, at, decimal_comma }
     }
 
+    /// Where the last number ended.
+    pub fn position(&self) -> usize {
+        self.at
+    }
+
+    #[inline(always)]
+    pub fn skip_to(&mut self, at: usize) {
+        self.at = at;
+    }
+
+    /// The next number, if its first digit is before `end`.
+    #[inline(always)]
+    pub fn next_before(&mut self, end: usize) -> Option<Number> {
+        loop {
+            let first = self.next_digit(end)?;
+            if let Some(number) = self.number(first) {
+                return Some(number);
+            }
+        }
+    }
+
+    /// The integer of up to 16 digits that all the bytes from `start` to `end` are, as those of most cells.
+    #[inline(always)]
+    pub fn integer(&self, start: usize, end: usize) -> Option<Number> {
+        let negative = *self.text.get(start)? == b'-';
+        let first = start + usize::from(negative);
+        let (len, last) = (end.wrapping_sub(first), self.text.get(..end)?.last_chunk::<16>()?);
+        // The last `len` bytes of a word, with zeros for digits before them.
+        let digits = |word: u64, len: usize| {
+            let offsets = (word ^ (0x30 * EACH_BYTE)) & u64::MAX << (64 - 8 * len);
+            ((offsets.wrapping_add(0x76 * EACH_BYTE) | offsets) & HIGH_BITS == 0).then_some(eight_digits(offsets))
+        };
+        let whole = match len {
+            1..=8 => digits(word_at(last, 8), len)?,
+            9..=16 => digits(word_at(last, 0), len - 8)? * POWERS_OF_TEN[8] + digits(word_at(last, 8), 8)?,
+            _ => return None,
+        };
+        let (lead_len, padded) = (len as u8, (len > 1) & (last[16 - len] == b'0'));
+        Some(Number { start: start as u32, end: end as u32, whole, lead_len, padded, negative, ..Number::default() })
+    }
+
     /// The byte at `at`, and 0 outside the text.
     #[inline(always)]
     fn byte(&self, at: usize) -> u8 {
@@ -83,12 +124,12 @@ impl<'a> Lexer<'a> {
     }
 
     #[inline(always)]
-    fn next_digit(&self) -> Option<usize> {
+    fn next_digit(&self, end: usize) -> Option<usize> {
         let mut at = self.at;
-        while at < self.text.len() {
+        while at < end {
             let digits = digit_flags(self.word(at));
             if digits != 0 {
-                return Some(at + digits.trailing_zeros() as usize / 8);
+                return Some(at + digits.trailing_zeros() as usize / 8).filter(|&it| it < end);
             }
             at += 8;
         }
@@ -266,20 +307,6 @@ impl<'a> Lexer<'a> {
     }
 }
 
-impl Iterator for Lexer<'_> {
-    type Item = Number;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Number> {
-        loop {
-            let first = self.next_digit()?;
-            if let Some(number) = self.number(first) {
-                return Some(number);
-            }
-        }
-    }
-}
-
 pub const POWERS_OF_TEN: [u64; 20] = const_array!(20, |exponent| 10_u64.pow(exponent as u32));
 
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
@@ -296,9 +323,9 @@ fn digit_flags(word: u64) -> u64 {
 #[inline(always)]
 fn eight_digits(word: u64) -> u64 {
     let ones = word & (0x0f * EACH_BYTE);
-    let pairs = (ones * 10 + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-    (fours & 0xffff) * 10_000 + (fours >> 32)
+    let pairs = ones.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
+    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
+    fours.wrapping_mul(10_000 << 32 | 1) >> 32
 }
 
 #[cfg(test)]
@@ -306,7 +333,8 @@ mod tests {
     use super::*;
 
     fn numbers(text: &str, decimal_comma: bool) -> String {
-        let lexer = Lexer::new(text.as_bytes(), 0, decimal_comma);
+        let mut lexer = Lexer::new(text.as_bytes(), 0, decimal_comma);
+let lexer = std::iter::from_fn(|| lexer.next_before(text.len()));
         let pieces: Vec<_> = lexer.map(|it| &text[it.start as usize..it.end as usize]).collect();
         pieces.join("|")
     }
@@ -332,7 +360,7 @@ mod tests {
     fn digits_of_every_length_have_their_value() {
         for len in 1..=MAX_DIGITS {
             let text = &"9182736455463728190"[..len];
-            let number = Lexer::new(text.as_bytes(), 0, false).next().unwrap();
+            let number = Lexer::new(text.as_bytes(), 0, false).next_before(text.len()).unwrap();
             assert_eq!(number.whole, text.parse::<u64>().unwrap());
         }
     }

@@ -16,6 +16,7 @@
 //! Only the encoder looks for numbers (`lexer`), tells fields apart (`keys`) and weighs them (`plan`).
 //! The decoder follows the marks and the `schema`, so all of that may change without a new format.
 
+mod cells;
 mod decode;
 mod encode;
 mod keys;

@@ -4,7 +4,7 @@
 //! 100, and `10:43:45` is 38625 with two of radix 60.
 
 use super::lexer::{DAYS, Form, HOURS, MONTHS, Number, POWERS_OF_TEN, SIXTY};
-use crate::base::{Fault, Result, ensure, varint};
+use crate::base::{Fault, Result, const_array, ensure, varint};
 
 /// More than the longest text of a value, plus the eight bytes that printing may overwrite.
 pub const PRINT_ROOM: usize = 160;
@@ -139,11 +139,15 @@ fn from_clock(written: u64, pairs: u8) -> Option<u64> {
     }
 }
 
-#[inline(always)]
-fn to_clock(value: u64, pairs: u8) -> u64 {
-    let above = value / SIXTY;
-    let above = if pairs == 1 { above } else { above / SIXTY * 100 + above % SIXTY };
-    above.wrapping_mul(100).wrapping_add(value % SIXTY)
+impl Digits {
+    /// The decimal number that `value` is written as.
+    #[inline(always)]
+    fn written(self, value: u64) -> u64 {
+        let Self::Clock { pairs } = self else { return value };
+        let above = value / SIXTY;
+        let above = if pairs == 1 { above } else { above / SIXTY * 100 + above % SIXTY };
+        above.wrapping_mul(100).wrapping_add(value % SIXTY)
+    }
 }
 
 impl Notation {
@@ -179,23 +183,34 @@ impl Notation {
     /// Writes `value` at the start of `out`, and returns its length.
     #[inline(always)]
     pub fn print(&self, value: i64, out: &mut Printed) -> usize {
-        if let Digits::Hex { upper, prefixed } = self.digits {
-            return print_hex(value.cast_unsigned(), self.width.into(), upper, prefixed, out);
-        }
+        let (sign, magnitude) = (usize::from(value < 0), value.unsigned_abs());
         out[0] = b'-';
-        let mut len = usize::from(value < 0);
-        let mut lead = value.unsigned_abs();
-        let mut values = [0; MAX_GROUPS];
+        let lead = match self.digits {
+            Digits::Hex { upper, prefixed } => {
+                return print_hex(value.cast_unsigned(), self.width.into(), upper, prefixed, out);
+            }
+            _ if !self.groups.is_empty() => return self.print_in_groups(magnitude, sign, out),
+            digits => digits.written(magnitude),
+        };
+        sign + print_decimal(lead, self.width.into(), &mut out[sign..])
+    }
+
+    /// Writes `magnitude` after `len` bytes of `out`, and returns the length with those.
+    #[inline(always)]
+    fn print_in_groups(&self, magnitude: u64, mut len: usize, out: &mut Printed) -> usize {
+        let (mut lead, mut values) = (magnitude, [0; MAX_GROUPS]);
         for (group, value) in self.groups.iter().zip(&mut values).rev() {
             (lead, *value) = (lead / group.radix, lead % group.radix);
         }
-        if let Digits::Clock { pairs } = self.digits {
-            lead = to_clock(lead, pairs);
-        }
-        len += print_decimal(lead, self.width.into(), &mut out[len..]);
+        len += print_decimal(self.digits.written(lead), self.width.into(), &mut out[len..]);
         for (group, value) in self.groups.iter().zip(values) {
+            let width = usize::from(group.width);
             out[len] = group.separator;
-            len += 1 + print_decimal(value, group.width.into(), &mut out[len + 1..]);
+            match width {
+                ..=4 => put_digits(four_digits(value) << 32, width, &mut out[len + 1..]),
+                _ => print_decimal(value, width, &mut out[len + 1..]),
+            };
+            len += 1 + width;
         }
         if self.trim > 0 {
             let zeros = out[..len].iter().rev().take(self.trim.into());
@@ -212,29 +227,44 @@ const EIGHT_DIGITS: u64 = 100_000_000;
 /// Writes `value` with at least `width` digits, which is 1 or more, and returns their number.
 #[inline(always)]
 fn print_decimal(value: u64, width: usize, out: &mut [u8]) -> usize {
-    if (value >= EIGHT_DIGITS) | (width > 8) {
-        return print_long_decimal(value, width, out);
+    let short = |value: u64, width: usize, out: &mut [u8]| {
+        let digits = eight_digits(value);
+        put_digits(digits, (8 - digits.trailing_zeros() as usize / 8).max(width), out)
+    };
+    if (value < EIGHT_DIGITS) & (width <= 8) {
+        return short(value, width, out);
     }
-    let digits = spread_digits(value);
-    let len = (8 - digits.trailing_zeros() as usize / 8).max(width);
+    let (high, high_width) = (value / EIGHT_DIGITS, width.saturating_sub(8).max(1));
+    let len = match (high < EIGHT_DIGITS) & (high_width <= 8) {
+        true => short(high, high_width, out),
+        false => print_long_decimal(high, high_width, out),
+    };
+    len + put_digits(eight_digits(value % EIGHT_DIGITS), 8, &mut out[len..])
+}
+
+#[inline(never)]
+fn print_long_decimal(value: u64, width: usize, out: &mut [u8]) -> usize {
+    print_decimal(value, width, out)
+}
+
+/// Writes the last `len` of eight `digits`, and returns `len`.
+#[inline(always)]
+fn put_digits(digits: u64, len: usize, out: &mut [u8]) -> usize {
     out[..8].copy_from_slice(&((digits | 0x3030_3030_3030_3030) >> (64 - 8 * len)).to_le_bytes());
     len
 }
 
-fn print_long_decimal(value: u64, width: usize, out: &mut [u8]) -> usize {
-    let len = print_decimal(value / EIGHT_DIGITS, width.saturating_sub(8).max(1), out);
-    len + print_decimal(value % EIGHT_DIGITS, 8, &mut out[len..])
+/// The digits of `value`, the first in the lowest byte.
+#[inline(always)]
+fn eight_digits(value: u64) -> u64 {
+    let value = value as u32;
+    four_digits((value / 10_000).into()) | four_digits((value % 10_000).into()) << 32
 }
 
-/// The eight digits of `value`, the first in the lowest byte. Each round halves all groups at once,
-/// dividing by a multiplication: by 100 as 5243 / 2^19, and by 10 as 103 / 2^10.
 #[inline(always)]
-fn spread_digits(value: u64) -> u64 {
-    let fours = (value / 10_000) | (value % 10_000) << 32;
-    let hundreds = ((fours * 5243) >> 19) & 0x0000_007f_0000_007f;
-    let pairs = hundreds | (fours - 100 * hundreds) << 16;
-    let tens = ((pairs * 103) >> 10) & 0x000f_000f_000f_000f;
-    tens | (pairs - 10 * tens) << 8
+fn four_digits(value: u64) -> u64 {
+    static DIGITS: [[u8; 4]; 10_000] = const_array!(10_000, |it| [(it / 1000) as u8, (it / 100 % 10) as u8, (it / 10 % 10) as u8, (it % 10) as u8]);
+    u32::from_le_bytes(DIGITS[value as usize]).into()
 }
 
 fn print_hex(value: u64, width: usize, upper: bool, prefixed: bool, out: &mut Printed) -> usize {

@@ -11,12 +11,15 @@
 
 use std::hint::select_unpredictable;
 
-use crate::base::{GOLDEN, Result, ensure, varint};
+use crate::base::{GOLDEN, Result, const_array, ensure, varint};
 use crate::entropy::bits::BitReader;
 
 /// The most offsets with tokens of their own.
 pub const MAX_COMMON: usize = 64;
 const FIRST_WIDE: u8 = 192;
+/// The raw bits of each token below that.
+static RAW_BITS: [u8; FIRST_WIDE as usize] =
+    const_array!(FIRST_WIDE as usize, |token| (token.saturating_sub(MAX_COMMON) / 4).saturating_sub(1) as u8);
 
 /// Maps 0, -1, 1, -2 to 0, 1, 2, 3.
 #[inline(always)]
@@ -86,22 +89,40 @@ impl ResidualCode {
         Token { byte, raw: magnitude & ((1 << width) - 1), width }
     }
 
-    /// The offset of `token`, with its raw bits taken from `bits`.
+}
+
+/// A code, as a table of what its tokens stand for.
+pub struct Residuals {
+    centre: i64,
+    step: i64,
+    /// The residual of each token if its raw bits are zeros, less the step if it counts downwards.
+    bases: [i64; FIRST_WIDE as usize],
+}
+
+impl Residuals {
+    pub fn new(code: &ResidualCode) -> Self {
+        let ResidualCode { centre, step, ref common } = *code;
+        let base = |token: usize| {
+            let (width, sign) = (u32::from(RAW_BITS[token]), -(token as i64 & 1));
+            let offset = match token.checked_sub(MAX_COMMON) {
+                None => common[token.min(common.len() - 1)],
+                Some(above) => (i64::from(above as u32 / 2 - 2 * width) << width ^ sign).wrapping_mul(step),
+            };
+            centre.wrapping_add(offset).wrapping_sub(sign * step)
+        };
+        Self { centre, step, bases: std::array::from_fn(base) }
+    }
+
+    /// The residual of `token`, with its raw bits taken from `bits`.
     #[inline(always)]
-    pub fn offset(&self, token: u8, bits: &mut BitReader) -> i64 {
-        if token >= FIRST_WIDE {
+    pub fn read(&self, token: u8, bits: &mut BitReader) -> i64 {
+        let Some(base) = self.bases.get(usize::from(token)) else {
             let width = u32::from(token - FIRST_WIDE);
             let high = bits.read(width / 2) << (width - width / 2);
-            let code = 1 << width | high | bits.read(width - width / 2);
-            return unzigzag(code);
-        }
-        let class = u32::from(token.saturating_sub(MAX_COMMON as u8) / 2);
-        let width = (class / 2).saturating_sub(1);
-        let magnitude = u64::from(class - 2 * width) << width | bits.read(width);
-        let steps = magnitude.cast_signed() ^ -i64::from(token & 1);
-        let spelt_out = steps.wrapping_mul(self.step);
-        let common = self.common[usize::from(token).min(self.common.len() - 1)];
-        select_unpredictable(usize::from(token) < MAX_COMMON, common, spelt_out)
+            return self.centre.wrapping_add(unzigzag(1 << width | high | bits.read(width - width / 2)));
+        };
+        let raw = bits.read(RAW_BITS[usize::from(token)].into()).cast_signed();
+        base.wrapping_add((raw ^ -i64::from(token & 1)).wrapping_mul(self.step))
     }
 }
 
@@ -165,7 +186,7 @@ mod tests {
                 writer.write(raw >> (width / 2), width - width / 2);
                 writer.write(raw % (1 << (width / 2)), width / 2);
                 writer.finish();
-                let offset = code.offset(byte, &mut BitReader::new(&bytes));
+                let offset = Residuals::new(&code).read(byte, &mut BitReader::new(&bytes)).wrapping_sub(code.centre);
                 assert_eq!(code.centre.wrapping_add(offset), residual);
             }
         }

@@ -9,8 +9,8 @@ use std::ops::Range;
 
 use super::series::{Sample, Series};
 use super::slots::Slots;
-use crate::base::compare::{Compare, Portable, WIDTH};
-use crate::base::{cpu, word_at};
+use crate::base::compare::{Bytes, Compare, WIDTH, with_compare};
+use crate::base::word_at;
 use crate::filter::survey::hash_word;
 
 /// So many bytes before the end of a name are compared.
@@ -123,8 +123,8 @@ pub fn count(sample: &Sample, with_names: bool) -> Vec<Vec<Copies>> {
             counts.iter_mut().zip(hashes(&name)).for_each(|(counts, hash)| counts.watch(hash));
         }
     }
-    cpu::accelerated!({
-        for_each_name(text, |name| {
+    with_compare!(|compare| {
+        for_each_name(text, compare, #[inline(always)] |name| {
             counts.iter_mut().zip(hashes(&name)).for_each(|(counts, hash)| counts.count(hash));
         });
     });
@@ -149,15 +149,20 @@ pub fn count(sample: &Sample, with_names: bool) -> Vec<Vec<Copies>> {
 
 /// Visits each name up to the end of each of its words that has a digit. A long one lacks its start.
 #[inline(always)]
-fn for_each_name(text: &[u8], mut visit: impl FnMut(Range<usize>)) {
+fn for_each_name(text: &[u8], compare: impl Compare, mut visit: impl FnMut(Range<usize>)) {
     let (mut carry, mut earlier) = (0, 0);
     for (window, base) in text.as_chunks::<WIDTH>().0.iter().zip((0..).step_by(WIDTH)) {
-        let flags = |is: [bool; WIDTH]| u64::from(Portable.equal(&is.map(u8::from), &[1; WIDTH]));
-        let (digits, words) =
-            (flags(window.map(|it| it.is_ascii_digit())), flags(window.map(is_in_word)));
+        let equal = |byte: u8| u64::from(compare.equal(window, &[byte; WIDTH]));
+        let within = |first: u8, last: u8, case: u8| {
+            let mut places: Bytes = *window;
+            places.iter_mut().for_each(|byte| *byte = (*byte | case).wrapping_sub(first));
+            u64::from(compare.at_most(&places, &[last - first; WIDTH]))
+        };
+        let digits = within(b'0', b'9', 0);
+        let words = digits | within(b'a', b'z', 0x20) | within(b'-', b'.', 0) | equal(b'_');
         // Added to the flags of its word, the flag of a digit carries into the byte after that.
         let sum = words + digits + carry;
-        let names = flags(window.map(is_in_name)) << WIDTH | earlier;
+        let names = (words | equal(b':')) << WIDTH | earlier;
         let mut ends = (sum & !words) as u32;
         (carry, earlier) = (sum >> WIDTH, names >> WIDTH);
         while ends != 0 {

@@ -11,7 +11,7 @@ mod series;
 mod slots;
 mod spellings;
 
-use super::keys::TextLayout;
+use super::keys::{self, COLUMNS, TextLayout};
 use super::notation::Spelling;
 use super::predictor::{Predictor, Register};
 use super::residuals::ResidualCode;
@@ -170,6 +170,13 @@ impl FieldPlan {
                 self.fields[usize::from(field)].link = Some(Link { follows, gap: gap.to_vec() });
             }
         }
+    }
+
+    /// The columns that have a field, if the text is a table.
+    pub(super) fn columns(&self) -> [bool; COLUMNS] {
+        let mut columns = [false; COLUMNS];
+        self.slots.iter().filter(|it| it.0 != 0).for_each(|it| columns[keys::column_of(it.0)] = true);
+        columns
     }
 
     /// The slot that holds `key`, or the free one where it belongs.

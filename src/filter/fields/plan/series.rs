@@ -1,12 +1,13 @@
 //! The numbers of a sample, sorted into one series for each common key.
 
 use std::cmp::Reverse;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use super::spellings;
+use crate::base::compare::Portable;
 use crate::base::sample;
-use crate::filter::fields::keys::{Keys, TextLayout};
-use crate::filter::fields::lexer::{Lexer, Number};
+use crate::filter::fields::keys::{TextLayout, for_each_number};
+use crate::filter::fields::lexer::Number;
 use crate::filter::fields::notation::Spelling;
 
 /// More pieces find more of a log's kinds of line, but each starts without a history.
@@ -65,15 +66,15 @@ impl<'a> Sample<'a> {
             // Columns are counted from the start of a line, and a cut number has the wrong value.
             let line = memchr::memchr(b'\n', &text[piece.start..][..piece.len() / 4]);
             let start = piece.start + line.unwrap_or(0);
-            let (mut keys, mut end) = (Keys::new(layout, start), text.len());
-            let most = found.len() + piece.len() / BYTES_PER_NUMBER;
-            for number in Lexer::new(text, start, layout.has_decimal_commas()) {
+            let (most, mut end) = (found.len() + piece.len() / BYTES_PER_NUMBER, text.len());
+            let _ = for_each_number(text, start, layout, &[true; _], Portable, |key, number| {
                 if found.len() == most || number.end as usize + 8 > text.len() {
                     end = number.start as usize;
-                    break;
+                    return ControlFlow::Break(());
                 }
-                found.push((keys.next(text, &number), index, number));
-            }
+                found.push((key, index, *number));
+                ControlFlow::Continue(())
+            });
             sample.len += end.saturating_sub(start);
         }
         sample.numbers = found.len();
