@@ -76,6 +76,8 @@ pub enum Output {
 pub enum Role {
     /// Of any data, first: it may turn that into text.
     Encoding,
+    /// Of text, in which several kinds of line may take turns.
+    Interleaving,
     /// Of text that a program may have written.
     Structure,
     /// Of binary data, as machine code.
@@ -168,4 +170,6 @@ pub enum Remainder {
     Plane,
     /// Lines without their numbers, and so much alike.
     Skeleton,
+    /// One line of each record, as each side stream is.
+    Lines,
 }

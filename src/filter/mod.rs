@@ -8,6 +8,7 @@ pub mod columns;
 mod echoes;
 mod fields;
 mod interface;
+pub mod lines;
 mod newline;
 pub mod patches;
 pub mod planes;
@@ -30,7 +31,7 @@ pub use row::{Instance, Row};
 pub use split::Split;
 
 /// Every filter, in the order in which the encoder offers a text to them, and listings name them.
-pub static FILTERS: [Row; 14] = [
+pub static FILTERS: [Row; 15] = [
     Row::of::<utf16::Utf16>(),
     Row::of::<newline::Newline>(),
     Row::of::<x86::X86>(),
@@ -40,6 +41,7 @@ pub static FILTERS: [Row; 14] = [
     Row::of::<columns::Columns>(),
     Row::of::<planes::Planes>(),
     Row::of::<patches::Patches>(),
+    Row::of::<lines::Lines>(),
     Row::of::<wrap::Wrap>(),
     Row::of::<echoes::Echoes>(),
     Row::of::<fields::Fields>(),

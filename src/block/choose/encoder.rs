@@ -42,6 +42,8 @@ pub enum Stream {
     Sorted,
     /// One byte of each number. It may have side streams of its own.
     Plane,
+    /// One line of each record. It may have side streams too.
+    Lines,
 }
 
 /// Applies the filters and picks the stages that suit a stream. It uses an encoder, which in turn needs it.
@@ -214,6 +216,7 @@ impl<'a> BodyEncoder<'a> {
             }
             let kind = match outlook.remainder {
                 Remainder::Plane => Stream::Plane,
+                Remainder::Lines => Stream::Lines,
                 _ if number < outlook.sorted_sides => Stream::Sorted,
                 _ => Stream::Side,
             };
@@ -228,12 +231,16 @@ impl<'a> BodyEncoder<'a> {
             }
             Ok(())
         })?;
-        if is_applied && outlook.remainder == Remainder::Plane {
-            choose(self, Stream::Plane)?;
-        } else if is_applied && outlook.remainder != Remainder::Text {
-            let preset = &mut self.settings.preset;
-            preset.min_lzp = MIN_SKELETON_MATCH;
-            preset.min_lz77 = preset.min_lz77.max(preset.min_skeleton_lz77);
+        match outlook.remainder {
+            _ if !is_applied => {}
+            Remainder::Text => {}
+            Remainder::Plane => choose(self, Stream::Plane)?,
+            Remainder::Lines => choose(self, Stream::Lines)?,
+            Remainder::Skeleton => {
+                let preset = &mut self.settings.preset;
+                preset.min_lzp = MIN_SKELETON_MATCH;
+                preset.min_lz77 = preset.min_lz77.max(preset.min_skeleton_lz77);
+            }
         }
         Ok(is_applied)
     }

@@ -21,6 +21,9 @@ pub fn apply_filters(encoder: &mut BodyEncoder) -> Result<()> {
 fn choose_filters(encoder: &mut BodyEncoder) -> Result<()> {
     let is_recoded = offer_to_each(Role::Encoding, encoder)?;
     let is_text = if is_recoded { Verdict::Yes } else { survey::is_text(&encoder.body.text) };
+    if is_text == Verdict::Yes && offer_to_each(Role::Interleaving, encoder)? {
+        return Ok(());
+    }
     if is_text != Verdict::No && offer_to_each(Role::Structure, encoder)? {
         return as_text(encoder);
     }
@@ -40,6 +43,19 @@ fn choose_filters(encoder: &mut BodyEncoder) -> Result<()> {
         as_text(encoder)?;
     }
     Ok(())
+}
+
+/// Applies the filters for text to one line of each record. Returns `false` if it is noise, to be coded as a
+/// plane is.
+pub fn as_lines(encoder: &mut BodyEncoder) -> Result<bool> {
+    if encoder.len() < MIN_FILTERED_LEN {
+        return Ok(true);
+    }
+    if !survey::has_context(&encoder.body.text) {
+        return skips_the_sort(encoder);
+    }
+    offer_to_each(Role::Structure, encoder)?;
+    as_text(encoder).map(|()| true)
 }
 
 /// Applies, in turn, each proposal for this `role` that is sure or wins its trial. Returns whether there was any.
@@ -73,8 +89,10 @@ fn beats_doing_without(pass: Pass, encoder: &mut BodyEncoder) -> Result<bool> {
 /// its words are so long that matches will find those that come again.
 fn skips_the_sort(encoder: &mut BodyEncoder) -> Result<bool> {
     let (text, unsorted) = (&encoder.body.text, Pass::Unsorted(Coder::Fixed));
-    let seems_random = survey::has_long_words(text) && !survey::has_context(text);
-    if !seems_random
+    // The coders of the thorough levels gain even from the short matches that only a sort finds.
+    if encoder.settings.effort() == Effort::Thorough
+        || !survey::has_long_words(text)
+        || survey::has_context(text)
         || Coder::Fixed.row().since > encoder.settings.release
         || !beats_doing_without(unsorted, encoder)?
     {
@@ -86,8 +104,7 @@ fn skips_the_sort(encoder: &mut BodyEncoder) -> Result<bool> {
 
 /// Shortens the text by word codes and long matches, unless it is best left unsorted.
 fn as_text(encoder: &mut BodyEncoder) -> Result<()> {
-    // The coders of the thorough levels gain even from the short matches that only a sort finds.
-    if encoder.settings.effort() != Effort::Thorough && skips_the_sort(encoder)? {
+    if skips_the_sort(encoder)? {
         return Ok(());
     }
     if encoder.len() >= MIN_SHORTENED_LEN {

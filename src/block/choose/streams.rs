@@ -1,7 +1,7 @@
 //! Chooses how to code a side stream or a byte plane: by the sort, by a coder alone, or not at all.
 
 use super::encoder::{BodyEncoder, Pass, Stream};
-use super::survey;
+use super::{select, survey};
 use super::thresholds::{DOUBT, MIN_SHORTENED_LEN, MIN_TRIED_STREAM};
 use super::trial;
 use crate::base::Result;
@@ -10,6 +10,11 @@ use crate::filter::Effort;
 
 /// Applies what suits the text of `encoder`, which is a stream of this `kind`.
 pub fn apply_filters(encoder: &mut BodyEncoder, kind: Stream) -> Result<()> {
+    let kind = match kind {
+        Stream::Lines if select::as_lines(encoder)? => return Ok(()),
+        Stream::Lines => Stream::Plane,
+        kind => kind,
+    };
     let has_context = kind == Stream::Sorted || survey::has_context(&encoder.body.text);
     let approximate = [vec![Pass::MATCHES], vec![Pass::ApproximateMatches]];
     if has_context
