@@ -10,6 +10,18 @@ use super::zero_runs::write_run;
 use crate::base::compare::{Compare, Portable, WIDTH};
 use crate::base::{Fault, Result, ensure};
 
+/// Unless one byte in so many is the commonest, its runs save nothing.
+const RUN_SHARE: u32 = 4;
+
+/// The place in `list` of the byte that should be first. Where runs save nothing it is the rarest, since
+/// stretches without it are quick both ways.
+pub fn best_first(list: &[u8], counts: &[u32; 256]) -> usize {
+    let count = |at: &usize| counts[usize::from(list[*at])];
+    let commonest = (0..list.len()).max_by_key(count);
+    let has_runs = |at: &usize| count(at) > counts.iter().sum::<u32>() / RUN_SHARE;
+    commonest.filter(has_runs).or_else(|| (0..list.len()).min_by_key(count)).unwrap_or(0)
+}
+
 /// Writes the symbols of `bytes` and returns their number. `list` holds each of them once.
 pub fn encode(bytes: &[u8], list: &[u8], symbols: &mut [u16]) -> usize {
     let mut symbol_of = [0; 256];
@@ -20,6 +32,12 @@ pub fn encode(bytes: &[u8], list: &[u8], symbols: &mut [u16]) -> usize {
     let (mut count, mut run_start) = (0, 0);
     for (window, base) in windows.iter().chain([&last]).zip((0..).step_by(WIDTH)) {
         let mut others = !Portable.equal(window, &firsts);
+        if others == u32::MAX && run_start == base {
+            let places = symbols[count..count + WIDTH].iter_mut().zip(window);
+            places.for_each(|(symbol, &byte)| *symbol = symbol_of[usize::from(byte)]);
+            (count, run_start) = (count + WIDTH, base + WIDTH);
+            continue;
+        }
         while others != 0 {
             let offset = others.trailing_zeros() as usize;
             others &= others - 1;
@@ -37,7 +55,16 @@ pub fn decode<'a>(symbols: impl Pieces<'a>, list: &[u8], bytes: &mut [u8]) -> Re
     // The output is prefilled with the first byte, so a zero run only advances the position.
     bytes.fill(list[0]);
     let (mut len, mut weight) = (0, 1_usize);
-    for piece in symbols { for &symbol in piece {
+    let byte_of: [u8; 256] = std::array::from_fn(|low| list.get((low + 255) % 256).copied().unwrap_or(0));
+    for piece in symbols {
+        let highest = piece.iter().fold(0, |most, symbol| symbol.wrapping_sub(2).max(most));
+        if usize::from(highest) + 1 < list.len() {
+            let places = bytes.get_mut(len..len + piece.len()).ok_or(OVERRUN)?.iter_mut().zip(piece);
+            places.for_each(|(byte, &symbol)| *byte = byte_of[usize::from(symbol as u8)]);
+            (len, weight) = (len + piece.len(), if piece.is_empty() { weight } else { 1 });
+            continue;
+        }
+    for &symbol in piece {
         let byte = list.get(usize::from(symbol).saturating_sub(1));
         *bytes.get_mut(len).ok_or(OVERRUN)? =
             *byte.ok_or(Fault::Damaged("a rank is out of range"))?;

@@ -51,8 +51,8 @@ pub fn as_lines(encoder: &mut BodyEncoder) -> Result<bool> {
     if encoder.len() < MIN_FILTERED_LEN {
         return Ok(true);
     }
-    if !survey::has_context(&encoder.body.text) {
-        return skips_the_sort(encoder);
+    if !survey::has_long_words(&encoder.body.text) && !survey::has_context(&encoder.body.text) {
+        return Ok(false);
     }
     offer_to_each(Role::Structure, encoder)?;
     as_text(encoder).map(|()| true)
@@ -94,6 +94,7 @@ fn skips_the_sort(encoder: &mut BodyEncoder) -> Result<bool> {
         || !survey::has_long_words(text)
         || survey::has_context(text)
         || Coder::Fixed.row().since > encoder.settings.release
+        || encoder.sort == Sort::Full && survey::has_short_repeats(text)
         || !beats_doing_without(unsorted, encoder)?
     {
         return Ok(false);

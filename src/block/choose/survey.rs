@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::thresholds::*;
 use crate::base::log2::entropy_bits;
-use crate::base::{GOLDEN, histogram, sample};
+use crate::base::{GOLDEN, common_prefix, histogram, sample, word_at};
 use crate::entropy::fixed;
 use crate::filter::survey::repeated_bytes;
 
@@ -52,6 +52,22 @@ pub fn has_long_words(text: &[u8]) -> bool {
     let bytes = sample::spread(text.len(), 16, 256, 1).flat_map(|piece| &text[piece]);
     let signs = bytes.clone().filter(|byte| !byte.is_ascii_alphanumeric()).count();
     signs * MIN_UNSORTED_MATCH <= bytes.count()
+}
+
+/// Whether much of `text`, which has few letters, comes again in stretches too short to be matches, as
+/// overlapping reads with errors do. The places of one word of four bytes stand for all.
+pub fn has_short_repeats(text: &[u8]) -> bool {
+    const MOST_PLACES: usize = 1 << 14;
+    let Some(word) = text[text.len() / 2..].first_chunk::<4>() else { return false };
+    let places = memchr::memmem::find_iter(text, word).take(MOST_PLACES);
+    let mut stretches: Vec<(u64, &[u8; MIN_UNSORTED_MATCH])> = places
+        .filter_map(|at| text[at..].first_chunk())
+        .map(|stretch: &[u8; MIN_UNSORTED_MATCH]| (word_at(stretch, word.len()).swap_bytes(), stretch))
+        .collect();
+    stretches.sort_unstable();
+    let shared = stretches.windows(2).map(|pair| common_prefix(pair[0].1, pair[1].1));
+    let short = shared.filter(|len| (MIN_SHORT_REPEAT..MIN_UNSORTED_MATCH).contains(len));
+    short.count() > SHORT_REPEATS.of(stretches.len())
 }
 
 /// Whether the bytes in use are about equally common all along `stream`, so that packing them does as

@@ -73,6 +73,9 @@ pub const MIN_DENSE_MATCH: usize = 64;
 pub const MIN_SKELETON_MATCH: u8 = u8::MAX;
 /// Bytes. The shortest match to take from a text that gets no sort, and so would pay for it in full.
 pub const MIN_UNSORTED_MATCH: usize = 28;
+/// Bytes. A shorter repeat may be chance. If this part of a text is in longer ones that are no matches, the sort wins.
+pub const MIN_SHORT_REPEAT: usize = 16;
+pub const SHORT_REPEATS: Fraction = Fraction::one_in(10);
 /// Word codes may leave this. They cost a little size where they shorten the text less.
 pub const MAX_CODED_TEXT: Fraction = Fraction(7, 8);
 /// Codes for the cells of a table cost more size than those for letters do, and so may leave only this.

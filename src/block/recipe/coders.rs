@@ -137,7 +137,7 @@ const fn unranked<const BY_TABLE: bool>(coder: Coder, since: Release) -> CoderRo
         let counts = histogram(column);
         let mut list: Vec<u8> = (0..=255).filter(|&byte| counts[usize::from(byte)] > 0).collect();
         byte_set::write(&list, &mut BitWriter::new(out));
-        let first = (0..list.len()).max_by_key(|&at| counts[usize::from(list[at])]).unwrap_or(0);
+        let first = unranked::best_first(&list, &counts);
         varint::write(out, first as u64);
         list[..=first].rotate_right(1);
         encode_symbols::<BY_TABLE>(column, &list, unranked::encode, context.rounds, workspace, out)
