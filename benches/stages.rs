@@ -171,12 +171,19 @@ mod coders {
     #[divan::bench]
     fn ranks_decode(bencher: Bencher) {
         time(bencher, TEXT.len(), &SORTED.column, |column, _| {
-            rank::decode(&SORTED.symbols, &SORTED.list, column).unwrap()
+            rank::decode([&SORTED.symbols[..]], &SORTED.list, column).unwrap()
         });
     }
 
     fn write_huffman(out: &mut Vec<u8>) {
-        huffman::tables::encode(&SORTED.symbols, SORTED.list.len() + 1, 4, out).unwrap();
+        huffman::tables::encode(
+            &SORTED.symbols,
+            SORTED.list.len() + 1,
+            4,
+            huffman::tables::Layout::ByTable,
+            out,
+        )
+        .unwrap();
     }
 
     #[divan::bench]
@@ -192,7 +199,9 @@ mod coders {
             huffman::tables::decode(
                 coded,
                 SORTED.list.len() + 1,
-                workspace.lend(SORTED.symbols.len()).unwrap(),
+                huffman::tables::Layout::ByTable,
+                SORTED.symbols.len(),
+                workspace.lend(huffman::tables::room(SORTED.symbols.len())).unwrap(),
             )
             .unwrap();
         });

@@ -55,16 +55,16 @@ export! { []
     sort(Workspace, suffix_array) {
         bounded(MAX_LEN, Order, column_len, inverse)
         packed(Head, forward, inverse)
-        bwt(forward, forward_folded, inverse, inverse_folded, start_row_count)
+        bwt(forward, forward_folded, forward_strided, inverse, inverse_folded, start_row_count)
         cyclic(forward, inverse)
         sais(StartRows) {
             linear(suffix_array)
             quick(last_column)
         }
     }
-    stream(Blocks, Catalog, Detail, Feed, Pool, Recovery, STACK, block_size, check,
+    stream(Blocks, Catalog, Detail, Feed, Pool, Recovery, STACK, Sink, block_size, check,
         compress_stream, extract, extract_listed, has_sound_frames, list_bz2, list_seeking, list_stream, next_block,
-        retrying, reading_on, recover_by, with_flush_timeout, with_meter, write_index) {
+        retrying, reading_on, recover_by, with_flush_timeout, with_meter, with_sink, write_index) {
         members(Fetched, Leftovers, Tar, Want, fetch)
     }
 }

@@ -120,6 +120,11 @@ fn unpack(coded: &[u8], members: &[u8], bytes: &mut [u8]) -> Result<()> {
     }
     let entry = |index: usize| members.get(index).map_or(NONE, |&byte| u16::from(byte));
     let (entries, mask): ([u16; 128], u64) = (std::array::from_fn(entry), (1 << width) - 1);
+    // Where whole indexes fill a byte, and each stands for a member, a byte takes one look-up.
+    if let 4 | 16 = members.len() {
+        (if width == 2 { expand::<4> } else { expand::<2> })(coded, members, bytes);
+        return Ok(());
+    }
     let mut seen = 0;
     cpu::accelerated!({
         let mut unpack = |number: usize, group: &mut [u8]| {
@@ -137,6 +142,18 @@ fn unpack(coded: &[u8], members: &[u8], bytes: &mut [u8]) -> Result<()> {
         unpack(groups.len(), rest);
     });
     ensure(seen & NONE == 0, "an index stands for no byte")
+}
+
+/// Fills `bytes` from a code with `N` indexes in each byte.
+fn expand<const N: usize>(coded: &[u8], members: &[u8], bytes: &mut [u8]) {
+    let member = |byte: usize, at: usize| members[(byte >> (8 / N * (N - 1 - at))) % members.len()];
+    let table: [[u8; N]; 256] =
+        std::array::from_fn(|byte| std::array::from_fn(|at| member(byte, at)));
+    let (groups, rest) = bytes.as_chunks_mut::<N>();
+    groups.iter_mut().zip(coded).for_each(|(group, &byte)| *group = table[usize::from(byte)]);
+    if let Some(&last) = coded.get(groups.len()) {
+        rest.copy_from_slice(&table[usize::from(last)][..rest.len()]);
+    }
 }
 
 #[cfg(test)]

@@ -7,6 +7,8 @@ use crate::base::{Release, Result, cpu, ensure, sample, varint};
 
 /// The widest record that is looked for.
 const MAX_RECORD: usize = 255;
+/// The bytes that are compared at each place: whole vectors, whose count fits a byte.
+const PIECE_LEN: usize = 224;
 /// The records moved at a time, so that they stay in the cache until all their columns are done.
 const BATCH: usize = 2048;
 
@@ -91,12 +93,13 @@ pub fn record_width(text: &[u8]) -> Option<u8> {
     let reach = MAX_RECORD + 1;
     let mut agree: [usize; MAX_RECORD + 2] = [0; MAX_RECORD + 2];
     let mut total: usize = 0;
-    for piece in sample::spread(text.len().checked_sub(reach)?, 32, 224, 1) {
+    let pieces = sample::spread(text.len().checked_sub(reach)?, 32, PIECE_LEN, 1);
+    cpu::accelerated!(for piece in pieces {
         total += piece.len();
         for (distance, agree) in agree.iter_mut().enumerate() {
             *agree += equal_bytes(&text[piece.clone()], &text[piece.start + distance..]);
         }
-    }
+    });
     let peak = |width: usize| agree[width].saturating_sub(agree[width - 1].max(agree[width + 1]));
     let highest: usize = (2..=MAX_RECORD).map(peak).max()?;
     // Multiples of the width peak too, by chance even higher, so the first near the top wins.
@@ -136,13 +139,17 @@ fn interleave_any(columns: &[&[u8]], records: &mut [u8]) {
     }
 }
 
+#[inline(always)]
 fn equal_bytes(a: &[u8], b: &[u8]) -> usize {
-    cpu::accelerated!({
-        let equal = |(a, b): (&[u8], &[u8])| {
-            a.iter().zip(b).fold(0_u8, |sum, (a, b)| sum.wrapping_add((a == b).into()))
-        };
-        a.chunks(224).zip(b.chunks(224)).map(equal).map(usize::from).sum()
-    })
+    let mut sum = 0;
+    for (a, b) in a.chunks(PIECE_LEN).zip(b.chunks(PIECE_LEN)) {
+        let mut equal = 0_u8;
+        for at in 0..a.len().min(b.len()) {
+            equal += u8::from(a[at] == b[at]);
+        }
+        sum += usize::from(equal);
+    }
+    sum
 }
 
 #[cfg(test)]

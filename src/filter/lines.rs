@@ -57,14 +57,23 @@ impl Filter for Lines {
         len
     }
 
-    fn apply(&self, text: &[u8], mut out: &mut [u8], header: &mut Vec<u8>) -> Result<Option<Split>> {
+    fn apply(
+        &self,
+        text: &[u8],
+        mut out: &mut [u8],
+        header: &mut Vec<u8>,
+    ) -> Result<Option<Split>> {
         header.extend([self.count, self.lead, self.bare, self.twin]);
         let mut lens = vec![0; self.sides() + 1];
         self.split(text, |stream, bytes| lens[stream] += bytes.len());
-        let rooms: Option<Vec<&mut [u8]>> = lens.iter().map(|&len| out.split_off_mut(..len)).collect();
+        let rooms: Option<Vec<&mut [u8]>> =
+            lens.iter().map(|&len| out.split_off_mut(..len)).collect();
         let Some(mut rooms) = rooms.filter(|_| lens[0] > 0) else { return Ok(None) };
         self.split(text, |stream, bytes| {
-            rooms[stream].split_off_mut(..bytes.len()).expect("it was measured").copy_from_slice(bytes);
+            rooms[stream]
+                .split_off_mut(..bytes.len())
+                .expect("it was measured")
+                .copy_from_slice(bytes);
         });
         Ok(Some(Split { main: lens.remove(0), sides: lens }))
     }
@@ -72,7 +81,12 @@ impl Filter for Lines {
     fn read(_: u8, input: &mut &[u8]) -> Result<Self> {
         let [count, lead, bare, twin] = varint::read_bytes(input)?;
         let is_possible = (2..=MAX_LINES).contains(&count.into()) && bare.max(twin) < count;
-        ensure(is_possible, "an impossible record of lines").map(|()| Self { count, lead, bare, twin })
+        ensure(is_possible, "an impossible record of lines").map(|()| Self {
+            count,
+            lead,
+            bare,
+            twin,
+        })
     }
 
     fn sides(&self) -> usize {
@@ -116,7 +130,8 @@ impl Lines {
         }
         // The line of the fewest letters is the likeliest to be packed.
         let letters = |line: usize| apart[line].iter().filter(|&&uses| uses > 0).count();
-        let pairs = (1..count).filter(is_long).flat_map(|bare| (1..count).map(move |twin| (bare, twin)));
+        let pairs =
+            (1..count).filter(is_long).flat_map(|bare| (1..count).map(move |twin| (bare, twin)));
         let are_twins = |&(bare, twin): &(usize, usize)| {
             bare != twin && records.clone().all(|record| record[bare].len() == record[twin].len())
         };
@@ -152,7 +167,9 @@ impl Lines {
                 records += 1;
             }
             layout.clear();
-            [others.len() as u64, records].into_iter().for_each(|it| varint::write(&mut layout, it));
+            [others.len() as u64, records]
+                .into_iter()
+                .for_each(|it| varint::write(&mut layout, it));
             put(count + 1, &layout);
         }
     }
@@ -160,7 +177,8 @@ impl Lines {
     fn join(self, streams: &[&[u8]], mut text: &mut [u8]) -> Option<()> {
         let mut streams = streams.to_vec();
         let [of_lines @ .., others, layout] = &mut streams[..] else { return None };
-        let mut put = |bytes: &[u8]| text.split_off_mut(..bytes.len()).map(|it| it.copy_from_slice(bytes));
+        let mut put =
+            |bytes: &[u8]| text.split_off_mut(..bytes.len()).map(|it| it.copy_from_slice(bytes));
         let bare = Some(usize::from(self.bare)).filter(|_| self.bare != self.twin);
         while !layout.is_empty() {
             put(others.split_off(..varint::read_up_to(layout, others.len()).ok()?)?)?;
@@ -208,12 +226,16 @@ mod tests {
         let text = b"x\n@a\nGT\n+\n!#\n@b\nA\n+\n!\n@c\nC\n+\n$\n@d\nAA\n+\n!\n";
         let streams = round_trip(&READS, text).unwrap();
         let others = b"x\n@d\nAA\n+\n!\n";
-        assert_eq!(streams, [&b"a\nb\nc\n"[..], b"GTAC", b"+\n+\n+\n", b"!#\n!\n$\n", others, &[2, 3, 10, 0]]);
+        assert_eq!(
+            streams,
+            [&b"a\nb\nc\n"[..], b"GTAC", b"+\n+\n+\n", b"!#\n!\n$\n", others, &[2, 3, 10, 0]]
+        );
     }
 
     #[test]
     fn records_are_found_wherever_the_text_starts_if_their_lines_are_long_and_unlike() {
-        let (unlike, alike): ([&[u8]; 2], [&[u8]; 2]) = ([b"ACGT", b"@+#$%&'("], [b"ACGTacgtNn"; 2]);
+        let (unlike, alike): ([&[u8]; 2], [&[u8]; 2]) =
+            ([b"ACGT", b"@+#$%&'("], [b"ACGTacgtNn"; 2]);
         for start in (0..400).step_by(37) {
             assert_eq!(Lines::propose(&records(60, unlike)[start..], &BRIEF), Some(READS));
         }

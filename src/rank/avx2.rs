@@ -17,13 +17,22 @@ use crate::base::{Result, const_array};
 
 const FRONT_LEN: usize = 32;
 
-pub fn decode<'a>(_proof: Avx2, symbols: impl Pieces<'a>, list: [u8; 256], column: &mut [u8]) -> Result<usize> {
+pub fn decode<'a>(
+    _proof: Avx2,
+    symbols: impl Pieces<'a>,
+    list: [u8; 256],
+    column: &mut [u8],
+) -> Result<usize> {
     // SAFETY: `_proof` shows that the CPU has the features.
     unsafe { decode_with_avx2(symbols, list, column) }
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
-fn decode_with_avx2<'a>(symbols: impl Pieces<'a>, list: [u8; 256], column: &mut [u8]) -> Result<usize> {
+fn decode_with_avx2<'a>(
+    symbols: impl Pieces<'a>,
+    list: [u8; 256],
+    column: &mut [u8],
+) -> Result<usize> {
     let mut parts: [__m256i; 8] = cast(list);
     let [mut first, mut second]: [__m128i; 2] = cast(parts[0]);
     zero_runs::decode(symbols, column, |symbol| {

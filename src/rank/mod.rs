@@ -106,7 +106,10 @@ mod tests {
 
             let (mut ours, mut twin) = (vec![0; column.len()], vec![0; column.len()]);
             assert_eq!(decode([&symbols[..]], &list, &mut ours), Ok(column.len()));
-            assert_eq!(portable::decode([&symbols[..]], padded(&list), &mut twin), Ok(column.len()));
+            assert_eq!(
+                portable::decode([&symbols[..]], padded(&list), &mut twin),
+                Ok(column.len())
+            );
             assert!(ours == column && twin == column);
             assert_eq!(Length::default().add(&symbols), column.len());
         }

@@ -20,13 +20,22 @@ static SOURCES: [[u8; FRONT_LEN]; FRONT_LEN + 1] =
         (if place == 0 { rank } else { place - (place <= rank) as usize }) as u8
     }));
 
-pub fn decode<'a>(_proof: Neon, symbols: impl Pieces<'a>, list: [u8; 256], column: &mut [u8]) -> Result<usize> {
+pub fn decode<'a>(
+    _proof: Neon,
+    symbols: impl Pieces<'a>,
+    list: [u8; 256],
+    column: &mut [u8],
+) -> Result<usize> {
     // SAFETY: `_proof` shows that the CPU has NEON.
     unsafe { decode_with_neon(symbols, list, column) }
 }
 
 #[target_feature(enable = "neon")]
-fn decode_with_neon<'a>(symbols: impl Pieces<'a>, mut list: [u8; 256], column: &mut [u8]) -> Result<usize> {
+fn decode_with_neon<'a>(
+    symbols: impl Pieces<'a>,
+    mut list: [u8; 256],
+    column: &mut [u8],
+) -> Result<usize> {
     let [mut first, mut second, ..]: [uint8x16_t; 16] = cast(list);
     zero_runs::decode(symbols, column, |symbol| {
         if let Some(&sources) = SOURCES.get(symbol) {

@@ -13,7 +13,11 @@ const FRONT_LEN: usize = 32;
 static MOVING: [[u8; FRONT_LEN]; FRONT_LEN] =
     const_array!(FRONT_LEN, |rank| const_array!(FRONT_LEN, |place| (place <= rank) as u8 * !0));
 
-pub fn decode<'a>(symbols: impl Pieces<'a>, mut list: [u8; 256], column: &mut [u8]) -> Result<usize> {
+pub fn decode<'a>(
+    symbols: impl Pieces<'a>,
+    mut list: [u8; 256],
+    column: &mut [u8],
+) -> Result<usize> {
     let [mut first, mut second, ..]: [u8x16; 16] = cast(list);
     zero_runs::decode(symbols, column, |symbol| {
         let rank = symbol.saturating_sub(1);

@@ -55,22 +55,25 @@ pub fn decode<'a>(symbols: impl Pieces<'a>, list: &[u8], bytes: &mut [u8]) -> Re
     // The output is prefilled with the first byte, so a zero run only advances the position.
     bytes.fill(list[0]);
     let (mut len, mut weight) = (0, 1_usize);
-    let byte_of: [u8; 256] = std::array::from_fn(|low| list.get((low + 255) % 256).copied().unwrap_or(0));
+    let byte_of: [u8; 256] =
+        std::array::from_fn(|low| list.get((low + 255) % 256).copied().unwrap_or(0));
     for piece in symbols {
         let highest = piece.iter().fold(0, |most, symbol| symbol.wrapping_sub(2).max(most));
         if usize::from(highest) + 1 < list.len() {
-            let places = bytes.get_mut(len..len + piece.len()).ok_or(OVERRUN)?.iter_mut().zip(piece);
+            let places =
+                bytes.get_mut(len..len + piece.len()).ok_or(OVERRUN)?.iter_mut().zip(piece);
             places.for_each(|(byte, &symbol)| *byte = byte_of[usize::from(symbol as u8)]);
             (len, weight) = (len + piece.len(), if piece.is_empty() { weight } else { 1 });
             continue;
         }
-    for &symbol in piece {
-        let byte = list.get(usize::from(symbol).saturating_sub(1));
-        *bytes.get_mut(len).ok_or(OVERRUN)? =
-            *byte.ok_or(Fault::Damaged("a rank is out of range"))?;
-        len += select_unpredictable(symbol < 2, weight << (symbol & 1), 1);
-        weight = select_unpredictable(symbol < 2, weight * 2, 1);
-    }}
+        for &symbol in piece {
+            let byte = list.get(usize::from(symbol).saturating_sub(1));
+            *bytes.get_mut(len).ok_or(OVERRUN)? =
+                *byte.ok_or(Fault::Damaged("a rank is out of range"))?;
+            len += select_unpredictable(symbol < 2, weight << (symbol & 1), 1);
+            weight = select_unpredictable(symbol < 2, weight * 2, 1);
+        }
+    }
     ensure(len <= bytes.len(), "the symbols overrun the block").map(|()| len)
 }
 
@@ -88,9 +91,22 @@ mod tests {
         for bytes in inputs(200, 3000).filter(|bytes| !bytes.is_empty()) {
             let (list, mut restored) = (bytes_in_use(&bytes), vec![0; bytes.len()]);
             let count = encode(&bytes, &list, &mut symbols);
-            assert_eq!(decode(&symbols[..count], &list, &mut restored), Ok(bytes.len()));
+            assert_eq!(decode([&symbols[..count]], &list, &mut restored), Ok(bytes.len()));
             assert_eq!(restored, bytes);
-            assert!(decode(&symbols[..count], &list, &mut restored[1..]).is_err());
+            restored.fill(0);
+            assert_eq!(decode(symbols[..count].chunks(7), &list, &mut restored), Ok(bytes.len()));
+            assert_eq!(restored, bytes);
+            assert!(decode([&symbols[..count]], &list, &mut restored[1..]).is_err());
         }
+    }
+
+    #[test]
+    fn the_commonest_byte_is_first_only_if_it_makes_runs() {
+        let first = |commonest: u32| {
+            let mut counts = [0; 256];
+            counts[..6].copy_from_slice(&[200, commonest, 50, 200, 200, 100]);
+            best_first(&[0, 1, 2, 3, 4, 5], &counts)
+        };
+        assert_eq!([first(250), first(251)], [2, 1]);
     }
 }

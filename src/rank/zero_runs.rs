@@ -99,22 +99,24 @@ pub fn decode<'a>(
     let (len, mut rest) = (column.len(), column);
     // Each run digit is expanded at once. Its copies must fit, so `weight` cannot overflow.
     let mut weight: usize = 1;
-    for piece in symbols { for &symbol in piece {
-        let is_digit = symbol < 2;
-        let copies = select_unpredictable(is_digit, weight.wrapping_shl(symbol.into()), 1);
-        weight = select_unpredictable(is_digit, weight * 2, 1);
-        let Some(splat) = promote(symbol.into()) else {
-            return Err(Fault::Damaged("a rank is out of range"));
-        };
-        let Some(place) = rest.first_chunk_mut() else {
-            let room = rest.len();
-            rest.copy_from_slice(&splat[..room]);
-            rest = extend(rest, copies)?;
-            continue;
-        };
-        *place = splat;
-        rest = if copies <= SPLAT { &mut rest[copies..] } else { extend(rest, copies)? };
-    }}
+    for piece in symbols {
+        for &symbol in piece {
+            let is_digit = symbol < 2;
+            let copies = select_unpredictable(is_digit, weight.wrapping_shl(symbol.into()), 1);
+            weight = select_unpredictable(is_digit, weight * 2, 1);
+            let Some(splat) = promote(symbol.into()) else {
+                return Err(Fault::Damaged("a rank is out of range"));
+            };
+            let Some(place) = rest.first_chunk_mut() else {
+                let room = rest.len();
+                rest.copy_from_slice(&splat[..room]);
+                rest = extend(rest, copies)?;
+                continue;
+            };
+            *place = splat;
+            rest = if copies <= SPLAT { &mut rest[copies..] } else { extend(rest, copies)? };
+        }
+    }
     Ok(len - rest.len())
 }
 

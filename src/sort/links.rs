@@ -41,7 +41,9 @@ impl<'a> Links<'a> {
     ) -> Result<Self> {
         let segment_bits = match budget.available_threads(column.len() / 4) {
             1 if links.len() <= MAX_WHOLE => MAX_WHOLE.ilog2() + 1,
-            threads => (links.len() / threads).max(1).ilog2().clamp(MIN_SEGMENT_BITS, MAX_SEGMENT_BITS),
+            threads => {
+                (links.len() / threads).max(1).ilog2().clamp(MIN_SEGMENT_BITS, MAX_SEGMENT_BITS)
+            }
         };
         // The marker sorts first, and so takes row 0.
         let mut row = u32::from(marker_row.is_some());
@@ -98,7 +100,8 @@ fn link_segment<const FOLDED: bool>(
 ) {
     next.iter_mut().zip(0..).for_each(|(link, class)| *link = class);
     let [next_above, next_below]: &mut [[[u32; 256]; PARTS]; 2] = bytemuck::cast_mut(next);
-    let (above, mut below) = links.split_at_mut(marker_row.saturating_sub(first_row).min(links.len()));
+    let (above, mut below) =
+        links.split_at_mut(marker_row.saturating_sub(first_row).min(links.len()));
     if first_row <= marker_row
         && let Some(link) = below.split_off_first_mut()
     {
@@ -110,7 +113,11 @@ fn link_segment<const FOLDED: bool>(
 }
 
 /// Fills `links` for the bytes that `column` starts with.
-fn link_parts<const FOLDED: bool>(column: &[u8], links: &mut [u32], next: &mut [[u32; 256]; PARTS]) {
+fn link_parts<const FOLDED: bool>(
+    column: &[u8],
+    links: &mut [u32],
+    next: &mut [[u32; 256]; PARTS],
+) {
     static SMALL: [u8; 256] = const_array!(256, |byte| (byte as u8).to_ascii_lowercase());
     let mut link = |part: usize, byte: u8| {
         let key = if FOLDED { SMALL[usize::from(byte)] } else { byte };

@@ -45,7 +45,7 @@ pub use encoder::{Encoder, compress, compress_stream};
 pub use feed::{Blocking, Feed, POLL_INTERVAL, retrying};
 pub use footprint::{Footprint, STACK};
 pub use listing::{BlockSpan, Contents, Detail, list, list_bz2, list_seeking, list_stream};
-pub use options::{Options, check, reading_on, with_flush_timeout, with_meter};
+pub use options::{Options, Sink, check, reading_on, with_flush_timeout, with_meter, with_sink};
 pub use pool::{Pool, window};
 pub use range::{extract, extract_listed};
 pub use seekable::SeekableDecoder;

@@ -1,6 +1,10 @@
 //! The settings of a stream.
 
+use std::fmt::Debug;
+use std::io;
 use std::num::NonZero;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 use std::sync::LazyLock;
 use std::time::Duration;
 
@@ -49,6 +53,13 @@ pub struct Options {
     pub(crate) pad_losses: bool,
     pub(crate) meter: Meter,
     pub(crate) flush_timeout: Option<Duration>,
+    pub(crate) sink: Option<Arc<dyn Sink>>,
+}
+
+/// Takes each block of a `.bwz` file from the worker that has decoded and checked it, in any order.
+pub trait Sink: Debug + Send + Sync + RefUnwindSafe {
+    /// `bytes` stand at `offset` in the original.
+    fn put(&self, offset: u64, bytes: &[u8]) -> io::Result<()>;
 }
 
 impl Default for Options {
@@ -77,6 +88,7 @@ impl Options {
             pad_losses: false,
             meter: Meter::default(),
             flush_timeout: None,
+            sink: None,
         }
     }
 
@@ -184,6 +196,11 @@ pub fn with_meter(options: Options, meter: &Meter) -> Options {
 /// Has [`compress_stream`](super::compress_stream) end a block at a stall, once input has waited so long.
 pub fn with_flush_timeout(options: Options, flush_timeout: Option<Duration>) -> Options {
     Options { flush_timeout, ..options }
+}
+
+/// Has a [`Decoder`](super::Decoder) of `.bwz` put each block in `sink` before it gives that block.
+pub fn with_sink(options: Options, sink: Arc<dyn Sink>) -> Options {
+    Options { sink: Some(sink), ..options }
 }
 
 /// Has decoders read on past an archive that was never closed, and then end with [`Error::Unfinished`].

@@ -21,7 +21,8 @@ type Worker<J, R> = Box<dyn FnMut(J) -> R + Send>;
 
 /// Runs jobs on up to a given number of threads, each of which starts only once it has work.
 ///
-/// With one thread, or where the system grants none, jobs run on the owner's. A panic in a job
+/// With one thread, or where the system grants none, jobs run on the owner's. So does a first job that the
+/// owner waits for before there is a second. A panic in a job
 /// resumes on the owner's thread, in the place of that job's result.
 pub struct Pool<J, R> {
     shared: Arc<Shared<J, R>>,
@@ -133,22 +134,35 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
         let mut queues = self.shared.lock();
         queues.jobs.push_back(job);
         queues.results.push_back(None);
-        let demand = queues.jobs.len() + queues.busy_workers;
         drop(queues);
         self.in_flight += 1;
         self.shared.budget.add_jobs(1);
         self.shared.job_added.notify_one();
-        if self.threads > 1 && self.handles.len() < demand.min(self.threads) {
+        if self.in_flight > 1 {
+            self.start_workers();
+        }
+    }
+
+    /// Starts a worker for each job that has none.
+    fn start_workers(&mut self) {
+        let queues = self.shared.lock();
+        let demand = if self.threads > 1 { queues.jobs.len() + queues.busy_workers } else { 0 };
+        drop(queues);
+        for _ in self.handles.len()..demand.min(self.threads) {
             let (shared, worker) = (Arc::clone(&self.shared), (self.new_worker)());
             // A thread that the system refuses only costs speed.
-            self.handles.extend(thread::Builder::new().spawn(move || shared.serve(worker)));
+            let Ok(handle) = thread::Builder::new().spawn(move || shared.serve(worker)) else {
+                return;
+            };
+            self.handles.push(handle);
+            self.own_worker = None;
         }
     }
 
     /// The oldest job's result, once it is there; `None` if no job is in flight.
     pub fn wait(&mut self) -> Option<R> {
         while !self.is_empty() {
-            if let Some(result) = self.poll() {
+            if let Some(result) = self.collect() {
                 return Some(result);
             }
             thread::park();
@@ -158,6 +172,12 @@ impl<J: Send + 'static, R: Send + 'static> Pool<J, R> {
 
     /// The oldest job's result, if it is there already. If not, this thread is unparked once it is.
     pub fn poll(&mut self) -> Option<R> {
+        self.start_workers();
+        self.collect()
+    }
+
+    /// As [`Self::poll`], but without workers the job is done here.
+    fn collect(&mut self) -> Option<R> {
         let mut queues = self.shared.lock();
         if self.handles.is_empty() {
             let job = queues.jobs.pop_front()?;
@@ -321,8 +341,11 @@ mod tests {
     fn threads_start_only_when_there_is_work_for_them() {
         let mut pool = Pool::new(8, |(): &mut (), job: u64| job);
         for _ in 0..5 {
-            run(&mut pool, 1);
+            assert_eq!(run(&mut pool, 1), [0]);
         }
+        assert_eq!(pool.handles.len(), 0);
+        pool.submit(7);
+        assert_eq!(pool.poll().or_else(|| pool.wait()), Some(7));
         assert_eq!(pool.handles.len(), 1);
     }
 

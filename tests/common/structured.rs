@@ -188,3 +188,18 @@ pub const KINDS: [fn(u64, usize) -> Vec<u8>; 13] = [
     |seed, len| genomes(seed, len / 4, len),
     |seed, len| utf16(&super::text(seed, len / 2)),
 ];
+
+/// FASTQ: records of a name, about `read_len` bases, a plus sign, and a quality for each base.
+pub fn reads(seed: u64, read_len: usize, len: usize) -> Vec<u8> {
+    let (mut rng, mut text) = (Rng::with_seed(seed), Vec::new());
+    while text.len() < len {
+        let count = read_len + rng.usize(..8);
+        text.extend(format!("@run.{} length={count}\n", text.len()).bytes());
+        text.extend((0..count).map(|_| b"ACGT"[rng.usize(..4)]));
+        text.extend(b"\n+\n");
+        text.extend((0..count).map(|_| b'!' + rng.u8(..8) + rng.u8(..8)));
+        text.push(b'\n');
+    }
+    text.truncate(len);
+    text
+}

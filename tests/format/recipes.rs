@@ -45,12 +45,14 @@ fn name(filter: &Filter) -> &'static str {
         Filter::Planes { .. } => "planes",
         Filter::Ranks { .. } => "ranks",
         Filter::Newline { .. } => "newline",
+        Filter::Lines { .. } => "lines",
     }
 }
 
 /// Some data for each filter, and then some of two kinds.
-fn originals() -> [Vec<u8>; 16] {
+fn originals() -> [Vec<u8>; 17] {
     [
+        structured::reads(16, 150, 40_000),
         structured::readings(13, 20_000),
         structured::weights(14, 20_000),
         structured::with_line_end(&structured::table(15, 9000), b'\r'),
@@ -103,28 +105,31 @@ fn every_level_is_decoded_with_every_filter_that_the_encoder_chooses() {
         let count = filters.filter(|&name| name != "repeats" && name != "columns").count();
         assert_eq!(
             count,
-            if level < 5 { 12 } else { 14 },
+            if level < 5 { 13 } else { 15 },
             "level {level} reaches only {reached:?}"
         );
         all.extend(reached);
         let noise = chosen(&common::random(7, 5000), Options::new().level(level));
         assert!(matches!(noise, Recipe::Stored));
     }
-    // The filters leave too little of the others for the packed sort.
-    note_methods(&chosen(&common::text(1, 250_000), Options::new().level(1)), &mut all);
+    // The filters leave too little of the others for the packed sort and the strided one.
+    for level in [1, 5] {
+        note_methods(&chosen(&common::text(1, 500_000), Options::new().level(level)), &mut all);
+    }
     let stages: Vec<_> = all.iter().filter(|name| name.starts_with(char::is_uppercase)).collect();
     assert_eq!(
         stages,
         [
             "Fixed",
             "Full",
-            "Huffman",
+            "Laned",
+            "LanedUnranked",
             "Linear",
             "Logistic",
             "LongAware",
             "None",
             "Packed",
-            "Unranked"
+            "Strided"
         ]
     );
 }
@@ -165,7 +170,9 @@ fn what_is_written_for_release_1_1_has_none_of_the_later_methods() {
         ["Aware", "columns", "fields"].iter().all(|name| reached.contains(*name)),
         "{reached:?}"
     );
-    for name in ["Fixed", "LongAware", "newline", "planes", "ranks"] {
+    for name in
+        ["Fixed", "Laned", "LanedUnranked", "LongAware", "lines", "newline", "planes", "ranks"]
+    {
         assert!(!reached.contains(name), "{name}");
     }
 }
@@ -191,7 +198,8 @@ fn any_filters_go_with_any_sort_and_any_coder() {
     let pairs = SORTS.into_iter().flat_map(|sort| CODERS.map(|coder| (sort, coder)));
     let mut longest_chain = 0;
     for (sort, coder) in pairs.filter(|&(sort, coder)| {
-        !matches!(coder, Coder::Aware | Coder::LongAware) || sort == Sort::Full
+        !matches!(coder, Coder::Aware | Coder::LongAware)
+            || matches!(sort, Sort::Full | Sort::Strided)
     }) {
         let mut reached = BTreeSet::new();
         for _ in 0..50 {
@@ -209,6 +217,27 @@ fn any_filters_go_with_any_sort_and_any_coder() {
         assert!(reached.len() >= 6, "{reached:?}");
     }
     assert!(longest_chain >= 6, "{longest_chain}");
+}
+
+#[test]
+fn symbols_are_in_lanes_from_32_768_on() {
+    // With no byte twice in a row, each is one symbol.
+    let steps = common::text(1, 40_000).into_iter().map(|byte| 1 + byte % 31 * (byte % 7));
+    let text: Vec<u8> = steps
+        .scan(0_u8, |byte, step| {
+            *byte = byte.wrapping_add(step);
+            Some(*byte)
+        })
+        .collect();
+    for len in [32_767, 32_768, 32_769, 40_000] {
+        let column = Text::new(&text[..len]).sorted(Sort::None);
+        for (coder, older) in
+            [(Coder::Laned, Coder::Huffman), (Coder::LanedUnranked, Coder::Unranked)]
+        {
+            both_restore(&frames::stream(&[column.coded(coder)]), &column.original);
+            assert_eq!(column.code(coder) == column.code(older), len < 32_768);
+        }
+    }
 }
 
 #[test]

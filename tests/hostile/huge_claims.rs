@@ -99,7 +99,8 @@ fn with_memory_to_spare_a_huge_block_with_next_to_no_code_touches_none_of_it() {
     // A set of one byte, the count, and the tables of a real block, but none of its symbols.
     let huffman = {
         let mut tables = Vec::new();
-        bwz::unstable::entropy::huffman::tables::encode(&[0, 1], 2, 1, &mut tables).unwrap();
+        use bwz::unstable::entropy::huffman::tables::{Layout, encode};
+        encode(&[0, 1], 2, 1, Layout::Alternating, &mut tables).unwrap();
         [&[0x80, 0, 0x80, 0], &input_of(&[LARGEST_BLOCK], &tables)[..]].concat()
     };
     for (coder, code) in [(1, huffman), (2, vec![0; 4]), (3, vec![0; 4])] {

@@ -5,7 +5,7 @@ use bwz::Options;
 use crate::common::structured;
 use crate::decoder::blocks::{Coder, Sort};
 use crate::decoder::conventions::{byte_set, varint};
-use crate::forge::blocks::Text;
+use crate::forge::blocks::{Column, Text};
 use crate::forge::data;
 use crate::forge::splits::{Streams, stored};
 use crate::{Cases, common};
@@ -14,11 +14,14 @@ pub fn add(cases: &mut Cases) {
     good(cases);
     bad_planes_and_ranks(cases);
     bad_codes(cases);
+    bad_lines(cases);
+    bad_strides_and_lanes(cases);
 }
 
 fn good(cases: &mut Cases) {
     for (kind, level, original) in [
         ("readings", 5, structured::readings(1, 20_000)),
+        ("reads", 5, structured::reads(4, 150, 20_000)),
         ("weights", 1, structured::weights(2, 9000)),
         ("lone-cr", 9, structured::with_line_end(&structured::table(3, 9000), b'\r')),
     ] {
@@ -36,6 +39,17 @@ fn good(cases: &mut Cases) {
     add("fixed-noise", Text::new(&common::random(2, 1500)), Sort::None, Coder::Fixed);
     let letters = [&b">x\n"[..], &b"GATTACA".repeat(50), b"N"].concat();
     add("fixed-exceptions", Text::new(&letters), Sort::Full, Coder::Fixed);
+
+    let text = common::text(5, 100_001);
+    add("strided-laned", Text::new(&text), Sort::Strided, Coder::Laned);
+    add("strided-aware", Text::new(&text[..9000]), Sort::Strided, Coder::Aware);
+    add("laned-few-symbols", Text::new(&medley), Sort::Full, Coder::Laned);
+    add("laned-unranked", Text::new(&text[..40_001]), Sort::None, Coder::LanedUnranked);
+    let reads = [&b"x\n"[..], &structured::reads(6, 20, 700)].concat().repeat(2);
+    for (name, bare, twin) in [("all-ends", 0, 0), ("twin-after", 1, 3), ("twin-before", 3, 1)] {
+        let lines = Streams::lines(&reads, [4, b'@', bare, twin]).unwrap();
+        add(&format!("lines-{name}"), lines.text(stored), Sort::Full, Coder::Laned);
+    }
 
     let with_patches = |plane: &[u8]| Streams::patches(plane).unwrap().block().body;
     let planes = Streams::planes(&[&medley.repeat(2)[..], b"xy"].concat(), 3).unwrap();
@@ -92,4 +106,31 @@ fn bad_codes(cases: &mut Cases) {
     fixed("cut-short.exceptions", &[0b0001_1000, 3, 1]);
     let code = Text::new(b"abca").sorted(Sort::Full).code(Coder::LongAware);
     cases.bad_block("coder-and-sort.long", column.with_code(Coder::LongAware, &code));
+}
+
+fn bad_lines(cases: &mut Cases) {
+    let mut lines = |name: &str, shape: [u8; 4], streams: [&[u8]; 4]| {
+        cases.bad_block(name, Streams::new(&b"@a\nb\n".repeat(4), 16, &shape, &streams).block());
+    };
+    let (firsts, seconds): (&[u8], &[u8]) = (b"a\na\na\na\n", b"b\nb\nb\nb\n");
+    lines("lines-shape.one", [1, b'@', 0, 0], [firsts, seconds, b"", &[0, 4]]);
+    lines("lines-shape.nine", [9, b'@', 0, 0], [firsts, seconds, b"", &[0, 4]]);
+    lines("lines-shape.twin", [2, b'@', 0, 2], [firsts, seconds, b"", &[0, 4]]);
+    lines("lines-misfit.records", [2, b'@', 0, 0], [firsts, seconds, b"", &[0, 5]]);
+    lines("lines-misfit.others", [2, b'@', 0, 0], [firsts, seconds, b"", &[1, 4]]);
+    lines("lines-misfit.bare", [2, b'@', 1, 0], [firsts, b"bbb", b"", &[0, 4]]);
+    lines("lines-left-over", [2, b'@', 0, 0], [firsts, seconds, b"x", &[0, 4]]);
+}
+
+fn bad_strides_and_lanes(cases: &mut Cases) {
+    let column = Text::new(&common::text(7, 257)).sorted(Sort::Strided);
+    for (name, exponent) in [("stride", 31), ("too-many-start-rows", 0)] {
+        cases.bad_block(
+            name,
+            Column { head: varint(exponent), ..column.clone() }.coded(Coder::Laned),
+        );
+    }
+    let column = Text::new(&b"ab".repeat(16_384)).sorted(Sort::None);
+    let code = column.code(Coder::Laned);
+    cases.bad_block("cut-short.lanes", column.with_code(Coder::Laned, &code[..code.len() - 1]));
 }

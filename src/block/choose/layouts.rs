@@ -2,11 +2,13 @@
 //! ranks of its values, as patched copies, or as it is. Each chain of those filters that is proposed goes to a trial.
 
 use super::encoder::{BodyEncoder, Pass};
-use super::thresholds::{LAYOUT_DOUBT, MAX_SAMPLE, MAX_SHARED_PERIOD, MIN_RANKS_SAVING};
-use super::trial;
+use super::thresholds::{
+    LAYOUT_DOUBT, MAX_SAMPLE, MAX_SHARED_PERIOD, MIN_RANKS_SAVING, NOISY_VALUES,
+};
+use super::trial::{self, is_plain};
 use crate::base::Result;
 use crate::block::recipe::Sort;
-use crate::filter::{Brief, Instance, Role, proposals};
+use crate::filter::{Brief, Effort, Instance, Role, proposals};
 
 /// Applies the chain that wins, to a text that has no filter yet. Returns `false` if that leaves the
 /// text, or its ranks, still to be treated as any other data is.
@@ -19,25 +21,47 @@ pub fn apply_filters(encoder: &mut BodyEncoder, may_be_binary: bool) -> Result<b
         return Ok(false);
     }
     let mut best = trial::best(&chains, LAYOUT_DOUBT, encoder)?;
+    let winner = &chains[best.index];
     // What a dictionary costs depends on all of the text, so it is made before it is judged.
     for filter in values.iter().map(Pass::Filter) {
-        if !encoder.apply(filter)? {
+        if !(could_beat(filter, winner, best.size, encoder)? && encoder.apply(filter)?) {
             continue;
         }
         let after = Layouts::of(encoder);
         let after = after.chains(true, encoder);
         let rival = trial::best(&after, LAYOUT_DOUBT, encoder)?;
         let size = encoder.body.written() + rival.size;
-        encoder.body.restart();
-        // Values that recur are what a sample misses most, so the verdict is checked on all of them.
-        if size + MIN_RANKS_SAVING.of(size) < best.size {
+        let mut wins = size + MIN_RANKS_SAVING.of(size) < best.size;
+        // Values that recur are what a sample of whole values misses most, so that is checked on all of them.
+        if wins && is_plain(winner) {
+            encoder.body.restart();
             best = trial::scores(&chains, &[best.index], MAX_SAMPLE, encoder)?[0];
-            if size < best.size && encoder.apply(filter)? {
-                return Ok(rival.index > 0 && encoder.apply_all(&after[rival.index])?);
-            }
+            wins = size < best.size && encoder.apply(filter)?;
         }
+        if wins {
+            return Ok(rival.index > 0 && encoder.apply_all(&after[rival.index])?);
+        }
+        encoder.body.restart();
     }
-    Ok(best.index > 0 && encoder.apply_all(&chains[best.index])?)
+    Ok(best.index > 0 && encoder.apply_all(winner)?)
+}
+
+/// Whether a filter for values is worth applying, to see if it beats the `winner` so far, which leaves `size`.
+fn could_beat(
+    filter: Pass,
+    winner: &[Pass],
+    size: usize,
+    encoder: &mut BodyEncoder,
+) -> Result<bool> {
+    Ok(match winner {
+        _ if encoder.settings.effort() == Effort::Thorough => true,
+        [Pass::ApproximateMatches] => false,
+        // In a sample, a dictionary and the sort both pay for each value that is new.
+        _ if is_plain(winner) => {
+            trial::best(&[winner.to_vec(), vec![filter, Pass::MATCHES]], 0, encoder)?.index == 1
+        }
+        _ => size > NOISY_VALUES.of(encoder.len()),
+    })
 }
 
 /// What the filters for arrays and records propose for one text.

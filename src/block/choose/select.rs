@@ -14,8 +14,9 @@ pub fn apply_filters(encoder: &mut BodyEncoder) -> Result<()> {
     if encoder.len() < MIN_FILTERED_LEN {
         return Ok(());
     }
+    let is_list = survey::has_ascending_lines(&encoder.body.text);
     choose_filters(encoder)?;
-    choose_sort(encoder)
+    if is_list { choose_sort(encoder) } else { Ok(()) }
 }
 
 fn choose_filters(encoder: &mut BodyEncoder) -> Result<()> {
@@ -108,7 +109,7 @@ fn as_text(encoder: &mut BodyEncoder) -> Result<()> {
     if skips_the_sort(encoder)? {
         return Ok(());
     }
-    if encoder.len() >= MIN_SHORTENED_LEN {
+    if encoder.len() >= MIN_SHORTENED_LEN && !survey::has_long_words(&encoder.body.text) {
         encoder.apply(Pass::WordCodes)?;
     }
     encoder.apply(Pass::MATCHES).map(drop)

@@ -1,9 +1,9 @@
 //! Chooses how to code a side stream or a byte plane: by the sort, by a coder alone, or not at all.
 
 use super::encoder::{BodyEncoder, Pass, Stream};
-use super::{select, survey};
 use super::thresholds::{DOUBT, MIN_SHORTENED_LEN, MIN_TRIED_STREAM};
 use super::trial;
+use super::{select, survey};
 use crate::base::Result;
 use crate::block::recipe::{Coder, Sort};
 use crate::filter::Effort;
@@ -19,6 +19,7 @@ pub fn apply_filters(encoder: &mut BodyEncoder, kind: Stream) -> Result<()> {
     let approximate = [vec![Pass::MATCHES], vec![Pass::ApproximateMatches]];
     if has_context
         && kind == Stream::Plane
+        && !encoder.settings.is_trial
         && encoder.has_approximate_matches()
         && encoder.len() >= MIN_SHORTENED_LEN
     {
@@ -43,7 +44,8 @@ pub fn apply_filters(encoder: &mut BodyEncoder, kind: Stream) -> Result<()> {
     if is_thorough && kind != Stream::Sorted {
         candidates.push(vec![Pass::Sort(Sort::None)]);
     }
-    let index =
-        if candidates.len() > 1 { trial::best(&candidates, DOUBT, encoder)?.index } else { 0 };
+    // Within a quick trial, the survey has the last word.
+    let is_open = candidates.len() > 1 && (is_thorough || !encoder.settings.is_trial);
+    let index = if is_open { trial::best(&candidates, DOUBT, encoder)?.index } else { 0 };
     encoder.apply_all(&candidates[index]).map(drop)
 }

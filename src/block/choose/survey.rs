@@ -54,6 +54,19 @@ pub fn has_long_words(text: &[u8]) -> bool {
     signs * MIN_UNSORTED_MATCH <= bytes.count()
 }
 
+/// Whether the lines of `text` are in order, more or less, whatever their case.
+pub fn has_ascending_lines(text: &[u8]) -> bool {
+    let (mut pairs, mut ascending) = (0, 0);
+    for piece in sample::spread(text.len(), 16, 512, 1) {
+        let piece = text[piece].to_ascii_lowercase();
+        let lines = piece.split_inclusive(|&byte| byte == b'\n').skip(1);
+        for (before, line) in lines.clone().zip(lines.skip(1)).filter(|it| it.1.ends_with(b"\n")) {
+            (pairs, ascending) = (pairs + 1, ascending + usize::from(before <= line));
+        }
+    }
+    ascending > ASCENDING_LINES.of(pairs + 3)
+}
+
 /// Whether much of `text`, which has few letters, comes again in stretches too short to be matches, as
 /// overlapping reads with errors do. The places of one word of four bytes stand for all.
 pub fn has_short_repeats(text: &[u8]) -> bool {
@@ -62,7 +75,9 @@ pub fn has_short_repeats(text: &[u8]) -> bool {
     let places = memchr::memmem::find_iter(text, word).take(MOST_PLACES);
     let mut stretches: Vec<(u64, &[u8; MIN_UNSORTED_MATCH])> = places
         .filter_map(|at| text[at..].first_chunk())
-        .map(|stretch: &[u8; MIN_UNSORTED_MATCH]| (word_at(stretch, word.len()).swap_bytes(), stretch))
+        .map(|stretch: &[u8; MIN_UNSORTED_MATCH]| {
+            (word_at(stretch, word.len()).swap_bytes(), stretch)
+        })
         .collect();
     stretches.sort_unstable();
     let shared = stretches.windows(2).map(|pair| common_prefix(pair[0].1, pair[1].1));
@@ -73,13 +88,14 @@ pub fn has_short_repeats(text: &[u8]) -> bool {
 /// Whether the bytes in use are about equally common all along `stream`, so that packing them does as
 /// well as a code.
 pub fn is_flat(stream: &[u8]) -> bool {
+    const THOUSANDTHS_OF_A_BYTE: u64 = 8 * 1000;
     let (mut bits, mut all) = (0, [0; 256]);
     for piece in sample::spread(stream.len(), (stream.len() >> 16).max(8), NOISE_PIECE, 1) {
         let counts = histogram(&stream[piece]);
         bits += entropy_bits(&counts);
         all.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
     }
-    8000 * bits >= fixed::Packing::for_counts(&all).bits * FLAT_ENTROPY
+    THOUSANDTHS_OF_A_BYTE * bits >= fixed::Packing::for_counts(&all).bits * FLAT_ENTROPY
 }
 
 /// Whether `block` has next to no control codes but white space, as text in most encodings has.
@@ -105,21 +121,21 @@ pub fn is_text(block: &[u8]) -> Verdict {
 
 /// Whether sorting `block` would save less than about one byte in a hundred.
 pub fn looks_incompressible(block: &[u8]) -> bool {
-    const PIECE: usize = NOISE_PIECE;
-    const NOISE_BITS: u64 = PIECE as u64 * NOISE_ENTROPY / 1000;
+    const NOISE_BITS: u64 = NOISE_PIECE as u64 * NOISE_ENTROPY / 1000;
 
-    if block.len() < 16 * PIECE {
+    if block.len() < 16 * NOISE_PIECE {
         return false;
     }
-    let pieces = (block.len() / (16 * PIECE)).max(15);
-    let mut allowance = NOISE_SAVING.of(pieces * PIECE * 8) as u64;
-    for piece in sample::spread(block.len(), pieces, PIECE, 1) {
+    let pieces = (block.len() / (16 * NOISE_PIECE)).max(15);
+    let mut allowance = NOISE_SAVING.of(pieces * NOISE_PIECE * 8) as u64;
+    for piece in sample::spread(block.len(), pieces, NOISE_PIECE, 1) {
         let saved = NOISE_BITS.saturating_sub(entropy_bits(&histogram(&block[piece])));
         let Some(left) = allowance.checked_sub(saved) else { return false };
         allowance = left;
     }
     let mut pairs: [u64; 1 << 10] = [0; 1 << 10];
-    for pair in sample::spread(block.len(), 16, PIECE, 1).flat_map(|piece| block[piece].windows(2))
+    for pair in
+        sample::spread(block.len(), 16, NOISE_PIECE, 1).flat_map(|piece| block[piece].windows(2))
     {
         pairs[usize::from(pair[0]) << 2 | usize::from(pair[1] >> 6)] |= 1 << (pair[1] & 63);
     }

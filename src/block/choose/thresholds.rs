@@ -49,6 +49,9 @@ pub const CONTEXT_COST: u64 = 97;
 /// since its sample would be too large a part of it.
 pub const MIN_TRIED_STREAM: usize = 192 << 10;
 
+/// Of the lines of a sorted list, this part at least follows a line that is no greater.
+pub const ASCENDING_LINES: Fraction = Fraction(3, 4);
+
 // What a filter must save.
 
 /// A filter that promises to save more needs no trial, which would take as long as the filter does.
@@ -57,6 +60,8 @@ pub const SURE_SAVING: Fraction = Fraction::one_in(200);
 pub const SURE_MARGIN: usize = 1 << 10;
 /// Ranks must seem to save this, beside what a sample makes of the values, to be worth a sort of them all.
 pub const MIN_RANKS_SAVING: Fraction = Fraction::one_in(8);
+/// Numbers that planes leave less of have too little noise for ranks to take away.
+pub const NOISY_VALUES: Fraction = Fraction::one_in(4);
 /// With less of a text in long matches, removing them costs more time than it saves the sort.
 pub const MIN_MATCHED: Fraction = Fraction::one_in(16);
 /// Removing long matches must save this, to pay for the contexts that it breaks.
@@ -90,8 +95,9 @@ pub const MIN_PLAN_SAMPLE: usize = 16 << 10;
 pub const MAX_PLAN_SAMPLE: usize = 512 << 10;
 /// Below the thorough levels, a level's least sample gives way to this on a short text, which saves time.
 pub const SHORT_PLAN_SAMPLE: Fraction = Fraction::one_in(4);
-/// A trial's first sample. A larger one would decide more at once, and slow every trial down.
-pub const FIRST_SAMPLE: Fraction = Fraction::one_in(48);
+/// A trial's first samples, of all candidates together. Larger ones would decide more at once, and slow every
+/// trial down.
+pub const FIRST_SAMPLES: Fraction = Fraction::one_in(24);
 /// Each further sample is so many times the last. Smaller steps would take more rounds.
 pub const SAMPLE_GROWTH: usize = 4;
 /// Bytes. A smaller sample would be mostly tables.

@@ -24,6 +24,11 @@ pub struct Score {
     pub taken: usize,
 }
 
+/// Whether `passes` keep values whole.
+pub fn is_plain(passes: &[Pass]) -> bool {
+    passes.iter().all(|pass| pass.is_matching())
+}
+
 /// The candidate that does best, and the first one on a tie. Others stay for a larger sample while they
 /// are within [`DOUBT`] of it, or within `doubt` if that is less. One that keeps values whole stays
 /// within all of `doubt` of one that does not.
@@ -32,12 +37,12 @@ pub fn best(candidates: &[Vec<Pass>], doubt: i64, encoder: &mut BodyEncoder) -> 
     // A trial within a trial has one round.
     let most = search.trial_sample.of(len).max(search.whole_trial_len).min(MAX_SAMPLE);
     let most = if encoder.settings.is_trial { 0 } else { most };
-    let mut sample_len = FIRST_SAMPLE.of(len).clamp(MIN_SAMPLE, MAX_FIRST_SAMPLE);
+    let mut sample_len =
+        (FIRST_SAMPLES.of(len) / candidates.len().max(2)).clamp(MIN_SAMPLE, MAX_FIRST_SAMPLE);
     let mut left: Vec<usize> = (0..candidates.len()).collect();
     loop {
         let scores = scores(candidates, &left, sample_len, encoder)?;
-        let is_plain =
-            |score: &Score| candidates[score.index].iter().all(|pass| pass.is_matching());
+        let is_plain = |score: &Score| is_plain(&candidates[score.index]);
         let is_close = |score: &&Score| {
             let doubt =
                 if is_plain(score) && !is_plain(&scores[0]) { doubt } else { doubt.min(DOUBT) };
@@ -62,7 +67,7 @@ pub fn scores(
     let (settings, choose, text) = (encoder.settings, encoder.choose_stream, &encoder.body.text);
     let taken = if sample_len * 3 / 2 > text.len() { text.len() } else { sample_len };
     let score = |&index: &usize, workspace: &mut Workspace| {
-        let size = size(&candidates[index], text, taken, settings, choose, workspace)?;
+        let size = size(&candidates[index], index > 0, text, taken, settings, choose, workspace)?;
         Ok(Score { size, index, taken })
     };
     let scores = encoder.body.workspace.spread(indexes, |_| taken, score);
@@ -71,9 +76,10 @@ pub fn scores(
     Ok(scores)
 }
 
-/// The size of `whole` after `passes`, from that of a sample.
+/// The size of `whole` after `passes`, from that of a sample. If they are a rival's and take no effect, it has lost.
 fn size(
     passes: &[Pass],
+    is_rival: bool,
     whole: &[u8],
     sample_len: usize,
     settings: Settings,
@@ -98,6 +104,9 @@ fn size(
     let mut trial =
         BodyEncoder::new(text, settings.for_trial(), choose_stream, workspace, &mut out);
     let took_effect = trial.apply_all(rest)? || rest.len() < passes.len();
+    if is_rival && !passes.is_empty() && !took_effect {
+        return Ok(u32::MAX as usize);
+    }
     let size = (trial.finish(0)? as u64 * len as u64 / taken as u64) as usize;
     let bias: i64 = if took_effect { passes.iter().map(|pass| pass.trial_bias()).sum() } else { 0 };
     Ok(sample::biased(size, taken, len, bias))

@@ -2,8 +2,8 @@
 
 use crate::base::{Fault, Release, Result, ensure, histogram, varint};
 use crate::entropy::bits::BitWriter;
-use crate::entropy::runs::{self, Model};
 use crate::entropy::huffman::tables::{self, Layout, Symbols};
+use crate::entropy::runs::{self, Model};
 use crate::entropy::{aware, byte_set, fixed};
 use crate::rank::{self, unranked};
 use crate::sort::Workspace;

@@ -5,6 +5,7 @@ pub mod commit;
 pub mod input;
 pub mod output;
 mod replay;
+mod shared;
 mod sparse;
 pub mod temporary;
 pub mod walk;

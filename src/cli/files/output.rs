@@ -4,9 +4,11 @@ use std::ffi::OsStr;
 use std::fs::{File, FileTimes};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
+use super::shared::{SharedFile, cannot_write};
 use super::sparse::HoleWriter;
 use super::temporary::Temporary;
 use crate::cli::arguments::settings::{Destination, Settings};
@@ -18,6 +20,8 @@ pub struct Output {
     target: Target,
     shown: String,
     holes: Option<HoleWriter>,
+    /// Once workers write the bytes, those that come here are only counted.
+    shared: Option<Arc<SharedFile>>,
     /// The bytes written so far.
     pub count: u64,
     /// Whether the bytes are bound for standard output.
@@ -83,7 +87,7 @@ const MAX_HELD: usize = 4 << 20;
 
 impl Output {
     fn new(target: Target, shown: impl Into<String>) -> Self {
-        Self { target, shown: shown.into(), holes: None, count: 0, is_stdout: false }
+        Self { target, shown: shown.into(), holes: None, shared: None, count: 0, is_stdout: false }
     }
 
     /// An output that only counts.
@@ -166,16 +170,25 @@ impl Output {
         self.holes = self.target.file().and_then(HoleWriter::of);
     }
 
+    /// Leaves the writing to those who get the result, if this is a temporary file and still empty.
+    pub fn share(&mut self) -> Option<Arc<SharedFile>> {
+        let Target::Staged(Staged { file, temporary: Some(_), .. }) = &self.target else {
+            return None;
+        };
+        let file = file.try_clone().ok().filter(|file| os::writes_in_place(file))?;
+        let (shown, is_sparse) = (self.shown.clone(), self.holes.take().is_some());
+        Some(Arc::clone(self.shared.insert(Arc::new(SharedFile { file, shown, is_sparse }))))
+    }
+
     /// Gives the output its full length, if it ends in a hole.
     pub fn end_holes(&mut self) -> io::Result<()> {
+        if let Some(shared) = self.shared.take() {
+            return shared.finish(self.count);
+        }
         let Some((mut holes, file)) = self.holes.take().zip(self.target.file()) else {
             return Ok(());
         };
-        holes.finish(file).map_err(|error| self.cannot_write(&error))
-    }
-
-    fn cannot_write(&self, error: &io::Error) -> io::Error {
-        io::Error::new(error.kind(), format!("cannot write {}: {error}", self.shown))
+        holes.finish(file).map_err(|error| cannot_write(&self.shown, &error))
     }
 
     fn unless_harmful(self, input: &Metadata, settings: &Settings) -> Result<Self> {
@@ -265,6 +278,7 @@ pub fn print_usage(usage: &clap::Error) -> Result<Status> {
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let written = match &mut self.target {
+            _ if self.shared.is_some() => Ok(bytes.len()),
             Target::Nowhere => Ok(bytes.len()),
             Target::Memory(held) => {
                 if held.len() + bytes.len() > MAX_HELD || held.try_reserve(bytes.len()).is_err() {
@@ -277,7 +291,7 @@ impl Write for Output {
                 None => os::retrying(|| file.write(bytes)),
             },
         };
-        let count = written.map_err(|error| self.cannot_write(&error))?;
+        let count = written.map_err(|error| cannot_write(&self.shown, &error))?;
         self.count += count as u64;
         Ok(count)
     }

@@ -44,6 +44,14 @@ impl HoleReader {
     }
 }
 
+/// Whether `bytes`, which belong at `position`, begin with a hole or with data, and how long that is.
+pub fn first_stretch(bytes: &[u8], position: u64) -> (bool, usize) {
+    let (first, rest) = bytes.split_at(bytes.len().min(PAGE - position as usize % PAGE));
+    let is_hole = is_all_zeros(first);
+    let alike = rest.chunks(PAGE).take_while(|page| is_all_zeros(page) == is_hole);
+    (is_hole, first.len() + alike.map(<[u8]>::len).sum::<usize>())
+}
+
 /// Writes at the end of a file, and seeks over whole pages of zeros.
 pub struct HoleWriter {
     /// Where the next byte belongs.
@@ -62,10 +70,7 @@ impl HoleWriter {
 
     /// Takes the zeros or the data that `bytes` begin with, and returns their number.
     pub fn write(&mut self, mut file: &File, bytes: &[u8]) -> io::Result<usize> {
-        let (first, rest) = bytes.split_at(bytes.len().min(PAGE - self.position as usize % PAGE));
-        let is_hole = is_all_zeros(first);
-        let alike = rest.chunks(PAGE).take_while(|page| is_all_zeros(page) == is_hole);
-        let mut len = first.len() + alike.map(<[u8]>::len).sum::<usize>();
+        let (is_hole, mut len) = first_stretch(bytes, self.position);
         if is_hole {
             self.owed += len as u64;
         } else {

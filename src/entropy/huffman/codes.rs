@@ -58,8 +58,7 @@ impl Codes<DecodeTable> {
     #[inline(always)]
     pub fn read_selector(&self, before: u8, reader: &mut BitReader) -> Result<u8> {
         let table = self.successors.get(usize::from(before)).map_or(0, |code| code.read(reader));
-        ensure(usize::from(table) < self.tables.len(), NO_TABLE)
-            .map(|()| table as u8)
+        ensure(usize::from(table) < self.tables.len(), NO_TABLE).map(|()| table as u8)
     }
 
     /// Fills `selectors`, which are zeros, with selectors that follow each other.

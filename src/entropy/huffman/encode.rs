@@ -1,5 +1,7 @@
 //! Symbols to bits.
 
+use std::hint::black_box;
+
 use super::{first_codes, length_counts};
 use crate::entropy::bits::BitWriter;
 
@@ -44,7 +46,8 @@ impl EncodeTable {
             if width <= BitWriter::ROOM {
                 writer.write(bits, width);
             } else {
-                burst.iter().for_each(|&symbol| self.write(symbol, writer));
+                // Unless they are looked up anew, the usual path spills each code for this one.
+                black_box(burst).iter().for_each(|&symbol| self.write(symbol, writer));
             }
         }
         rest.iter().for_each(|&symbol| self.write(symbol, writer));

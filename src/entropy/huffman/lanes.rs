@@ -36,7 +36,10 @@ fn shares(selectors: &[u8]) -> [[usize; LANES]; MAX_TABLES] {
 pub fn deal(selectors: &[u8]) -> Vec<Vec<u32>> {
     let (mut next, mut lens, mut group) = (shares(selectors), [0; LANES], 0);
     for shares in &mut next {
-        shares.iter_mut().zip(&mut lens).for_each(|(share, len)| *len += std::mem::replace(share, *len));
+        shares
+            .iter_mut()
+            .zip(&mut lens)
+            .for_each(|(share, len)| *len += std::mem::replace(share, *len));
     }
     let mut lanes: Vec<Vec<u32>> = lens.iter().map(|&len| vec![0; len]).collect();
     each_group(selectors, |table, lane| {

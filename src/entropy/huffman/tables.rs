@@ -44,7 +44,13 @@ pub fn room(symbols: usize) -> usize {
 }
 
 /// Appends the coded form of `symbols`, which are all below `alphabet`. More `rounds` fit closer.
-pub fn encode(symbols: &[u16], alphabet: usize, rounds: usize, layout: Layout, out: &mut Vec<u8>) -> Result<()> {
+pub fn encode(
+    symbols: &[u16],
+    alphabet: usize,
+    rounds: usize,
+    layout: Layout,
+    out: &mut Vec<u8>,
+) -> Result<()> {
     let sample_share = (symbols.len() / MIN_SAMPLE).clamp(1, SAMPLE_SHARE);
     let shape =
         TableShape { sample_share, may_merge: true, ..shape(symbols.len(), alphabet, rounds) };
@@ -209,7 +215,7 @@ mod tests {
                 let mut coded = Vec::new();
                 encode(&symbols, 257, 2, layout, &mut coded).unwrap();
                 let back = decode(&coded, 257, layout, bytes.len(), &mut decoded).unwrap();
-assert!(back.groups().flatten().eq(&symbols));
+                assert!(back.groups().flatten().eq(&symbols));
                 for len in (0..coded.len()).rev().step_by(coded.len() / 7) {
                     assert!(decode(&coded[..len], 257, layout, bytes.len(), &mut decoded).is_err());
                 }

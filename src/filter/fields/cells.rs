@@ -17,7 +17,8 @@ pub fn for_each(
     let (mut column, mut from, mut is_quoted) = (0, start, false);
     // One more line end closes the last cell.
     for base in (start..=text.len()).step_by(WIDTH) {
-        let window: Bytes = text[base..].first_chunk().copied().unwrap_or_else(|| padded(&text[base..]));
+        let window: Bytes =
+            text[base..].first_chunk().copied().unwrap_or_else(|| padded(&text[base..]));
         let line_ends = compare.equal(&window, &[b'\n'; WIDTH]);
         let quotes = compare.equal(&window, &[b'"'; WIDTH]);
         let mut stops = compare.equal(&window, &[delimiter; WIDTH]);
@@ -28,7 +29,8 @@ pub fn for_each(
         }
         stops |= line_ends | quotes;
         while stops != 0 {
-            let (stop, end) = (stops & stops.wrapping_neg(), base + stops.trailing_zeros() as usize);
+            let (stop, end) =
+                (stops & stops.wrapping_neg(), base + stops.trailing_zeros() as usize);
             stops ^= stop;
             let ends_line = stop & line_ends != 0;
             if (stop & quotes != 0) | is_quoted {

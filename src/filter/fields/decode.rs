@@ -8,6 +8,7 @@ use crate::base::compare::{Compare, WIDTH, with_compare};
 use crate::base::{Fault, Result, ensure, varint};
 use crate::entropy::bits::BitReader;
 
+const CUT_SHORT: Fault = Fault::Damaged("a stream of the fields is cut short");
 const OVERRUN: Fault = Fault::Damaged("the fields overrun the block");
 
 /// One number of a mark, and the bytes before it.
@@ -37,7 +38,8 @@ pub fn undo(skeleton: &[u8], sides: &[&[u8]], text: &mut [u8]) -> Result<()> {
     let mut fields: Vec<FieldReader> = Vec::with_capacity(schema.fields.len());
     for field in &schema.fields {
         let tokens = if field.code.is_some() { streams.next().ok_or(MISCOUNTED)? } else { &[] };
-        let (notation, residuals) = (field.notation.clone(), field.code.as_ref().map(Residuals::new));
+        let (notation, residuals) =
+            (field.notation.clone(), field.code.as_ref().map(Residuals::new));
         fields.push(FieldReader { notation, predictor: field.predictor, tokens, residuals });
     }
     streams.next().map_or(Ok(()), |_| Err(MISCOUNTED))?;
@@ -84,7 +86,7 @@ fn restore(
             return Ok(len == text.len() && bits.position().div_ceil(8) == raw.len());
         };
         skeleton = rest;
-        let [mark] = varint::read_bytes(&mut skeleton)?;
+        let mark = *skeleton.split_off_first().ok_or(CUT_SHORT)?;
         if mark == LITERAL {
             len = put(&[escape], 1, text, len)?;
             continue;
@@ -93,7 +95,9 @@ fn restore(
             len = put(&step.gap, step.gap_len.into(), text, len)?;
             let field = &mut fields[usize::from(step.field)];
             let residual = match &field.residuals {
-                Some(code) => code.read(varint::read_bytes::<1>(&mut field.tokens)?[0], &mut bits),
+                Some(code) => {
+                    code.read(*field.tokens.split_off_first().ok_or(CUT_SHORT)?, &mut bits)
+                }
                 None => {
                     let mut rest = skeleton;
                     let code = varint::read(&mut rest)?;

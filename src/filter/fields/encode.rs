@@ -16,7 +16,8 @@ use crate::filter::split::{Split, StreamWriter};
 /// Writes the streams of `text`, unless they outgrow it. `out` is [`Split::room`] long.
 pub fn apply(text: &[u8], plan: &FieldPlan, out: &mut [u8]) -> Result<Option<Split>> {
     let mut history = History::new(plan.fields.iter().map(|field| &field.predictor))?;
-    let mut coders: Vec<FieldCoder> = plan.fields.iter().zip(0..=u8::MAX).map(FieldCoder::new).collect();
+    let mut coders: Vec<FieldCoder> =
+        plan.fields.iter().zip(0..=u8::MAX).map(FieldCoder::new).collect();
     let (columns, mut chains) = (plan.columns(), Vec::new());
     Ok(with_compare!(|compare| {
         let [skeleton, tokens, bits] = Split::streams(out, text.len());
@@ -32,13 +33,21 @@ pub fn apply(text: &[u8], plan: &FieldPlan, out: &mut [u8]) -> Result<Option<Spl
             next_escape: 0,
             open: OpenMark { mark: 0, place: 0, last_field: LITERAL },
         };
-        let flow = for_each_number(text, 0, plan.layout, &columns, compare, #[inline(always)] |key, number| {
-            let Some(index) = plan.field_of(key) else { return ControlFlow::Continue(()) };
-            match encoder.put_number(&mut coders[usize::from(index)], number, compare) {
-                Some(()) => ControlFlow::Continue(()),
-                None => ControlFlow::Break(()),
-            }
-        });
+        let flow = for_each_number(
+            text,
+            0,
+            plan.layout,
+            &columns,
+            compare,
+            #[inline(always)]
+            |key, number| {
+                let Some(index) = plan.field_of(key) else { return ControlFlow::Continue(()) };
+                match encoder.put_number(&mut coders[usize::from(index)], number, compare) {
+                    Some(()) => ControlFlow::Continue(()),
+                    None => ControlFlow::Break(()),
+                }
+            },
+        );
         let is_done = flow.is_continue() && encoder.put_literals(text.len()).is_some();
         if is_done { encoder.finish() } else { None }
     }))
@@ -103,7 +112,12 @@ struct OpenMark {
 impl FieldEncoder<'_> {
     /// Codes `number`, if it is spelt as the others of its field.
     #[inline(always)]
-    fn put_number(&mut self, coder: &mut FieldCoder, number: &Number, compare: impl Compare) -> Option<()> {
+    fn put_number(
+        &mut self,
+        coder: &mut FieldCoder,
+        number: &Number,
+        compare: impl Compare,
+    ) -> Option<()> {
         let Some(value) = coder.spelling.value(number, self.text) else { return Some(()) };
         let (start, open) = (number.start as usize, self.open);
         if (coder.follows == open.last_field) & (coder.gap_len == start - self.done)
@@ -173,7 +187,8 @@ impl FieldEncoder<'_> {
         };
         let fields = self.plan.fields.iter().map(field).collect();
         let mut schema = Vec::new();
-        Schema { escape: self.plan.escape, fields, chains: std::mem::take(self.chains) }.write(&mut schema);
+        Schema { escape: self.plan.escape, fields, chains: std::mem::take(self.chains) }
+            .write(&mut schema);
         self.bits.pad()?;
 
         let main = self.skeleton.len();

@@ -44,10 +44,16 @@ impl TextLayout {
         let is_regular = |&delimiter: &u8| {
             let columns = |line: &&[u8]| {
                 let mut last = 0;
-                let _ = cells::for_each(&line[..line.len() - 1], 0, delimiter, Portable, |column, _, end| {
-                    last = column as u64;
-                    Continue(end)
-                });
+                let _ = cells::for_each(
+                    &line[..line.len() - 1],
+                    0,
+                    delimiter,
+                    Portable,
+                    |column, _, end| {
+                        last = column as u64;
+                        Continue(end)
+                    },
+                );
                 last
             };
             let mut counts: Vec<u64> = lines.iter().map(columns).collect();
@@ -103,28 +109,36 @@ pub fn for_each_number(
         return Continue(());
     };
     let mut place = 0;
-    cells::for_each(text, start, delimiter, compare, #[inline(always)] |column, start, end| {
-        let column = column.min(COLUMNS - 1);
-        let key = |place: u64, number: &Number| {
-            let hash = mix((column as u64) << 8 | place.min(MAX_PLACE), form_key(number).into());
-            hash >> 16 << 16 | (column as u64) << 8 | 1
-        };
-        if !wanted[column] {
-            return Continue(end);
-        }
-        if let Some(number) = lexer.integer(start, end).filter(|_| place == 0) {
-            visit(key(1, &number), &number)?;
-            return Continue(end);
-        }
-        lexer.skip_to(start);
-        while let Some(number) = lexer.next_before(end) {
-            place += 1;
-            visit(key(place, &number), &number)?;
-        }
-        // A date with its time may hold a delimiter, and then the cell goes on.
-        place = if lexer.position() > end { place } else { 0 };
-        Continue(lexer.position())
-    })
+    cells::for_each(
+        text,
+        start,
+        delimiter,
+        compare,
+        #[inline(always)]
+        |column, start, end| {
+            let column = column.min(COLUMNS - 1);
+            let key = |place: u64, number: &Number| {
+                let hash =
+                    mix((column as u64) << 8 | place.min(MAX_PLACE), form_key(number).into());
+                hash >> 16 << 16 | (column as u64) << 8 | 1
+            };
+            if !wanted[column] {
+                return Continue(end);
+            }
+            if let Some(number) = lexer.integer(start, end).filter(|_| place == 0) {
+                visit(key(1, &number), &number)?;
+                return Continue(end);
+            }
+            lexer.skip_to(start);
+            while let Some(number) = lexer.next_before(end) {
+                place += 1;
+                visit(key(place, &number), &number)?;
+            }
+            // A date with its time may hold a delimiter, and then the cell goes on.
+            place = if lexer.position() > end { place } else { 0 };
+            Continue(lexer.position())
+        },
+    )
 }
 
 /// The column of the numbers with this `key`, in a table.

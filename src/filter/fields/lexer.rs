@@ -96,15 +96,26 @@ impl<'a> Lexer<'a> {
         // The last `len` bytes of a word, with zeros for digits before them.
         let digits = |word: u64, len: usize| {
             let offsets = (word ^ (0x30 * EACH_BYTE)) & u64::MAX << (64 - 8 * len);
-            ((offsets.wrapping_add(0x76 * EACH_BYTE) | offsets) & HIGH_BITS == 0).then_some(eight_digits(offsets))
+            ((offsets.wrapping_add(0x76 * EACH_BYTE) | offsets) & HIGH_BITS == 0)
+                .then_some(eight_digits(offsets))
         };
         let whole = match len {
             1..=8 => digits(word_at(last, 8), len)?,
-            9..=16 => digits(word_at(last, 0), len - 8)? * POWERS_OF_TEN[8] + digits(word_at(last, 8), 8)?,
+            9..=16 => {
+                digits(word_at(last, 0), len - 8)? * POWERS_OF_TEN[8] + digits(word_at(last, 8), 8)?
+            }
             _ => return None,
         };
         let (lead_len, padded) = (len as u8, (len > 1) & (last[16 - len] == b'0'));
-        Some(Number { start: start as u32, end: end as u32, whole, lead_len, padded, negative, ..Number::default() })
+        Some(Number {
+            start: start as u32,
+            end: end as u32,
+            whole,
+            lead_len,
+            padded,
+            negative,
+            ..Number::default()
+        })
     }
 
     /// The byte at `at`, and 0 outside the text.
@@ -334,7 +345,7 @@ mod tests {
 
     fn numbers(text: &str, decimal_comma: bool) -> String {
         let mut lexer = Lexer::new(text.as_bytes(), 0, decimal_comma);
-let lexer = std::iter::from_fn(|| lexer.next_before(text.len()));
+        let lexer = std::iter::from_fn(|| lexer.next_before(text.len()));
         let pieces: Vec<_> = lexer.map(|it| &text[it.start as usize..it.end as usize]).collect();
         pieces.join("|")
     }

@@ -263,7 +263,12 @@ fn eight_digits(value: u64) -> u64 {
 
 #[inline(always)]
 fn four_digits(value: u64) -> u64 {
-    static DIGITS: [[u8; 4]; 10_000] = const_array!(10_000, |it| [(it / 1000) as u8, (it / 100 % 10) as u8, (it / 10 % 10) as u8, (it % 10) as u8]);
+    static DIGITS: [[u8; 4]; 10_000] = const_array!(10_000, |it| [
+        (it / 1000) as u8,
+        (it / 100 % 10) as u8,
+        (it / 10 % 10) as u8,
+        (it % 10) as u8
+    ]);
     u32::from_le_bytes(DIGITS[value as usize]).into()
 }
 

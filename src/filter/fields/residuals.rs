@@ -19,7 +19,8 @@ pub const MAX_COMMON: usize = 64;
 const FIRST_WIDE: u8 = 192;
 /// The raw bits of each token below that.
 static RAW_BITS: [u8; FIRST_WIDE as usize] =
-    const_array!(FIRST_WIDE as usize, |token| (token.saturating_sub(MAX_COMMON) / 4).saturating_sub(1) as u8);
+    const_array!(FIRST_WIDE as usize, |token| (token.saturating_sub(MAX_COMMON) / 4)
+        .saturating_sub(1) as u8);
 
 /// Maps 0, -1, 1, -2 to 0, 1, 2, 3.
 #[inline(always)]
@@ -88,7 +89,6 @@ impl ResidualCode {
         let byte = MAX_COMMON as u8 + 2 * class + u8::from(steps < 0);
         Token { byte, raw: magnitude & ((1 << width) - 1), width }
     }
-
 }
 
 /// A code, as a table of what its tokens stand for.
@@ -106,7 +106,9 @@ impl Residuals {
             let (width, sign) = (u32::from(RAW_BITS[token]), -(token as i64 & 1));
             let offset = match token.checked_sub(MAX_COMMON) {
                 None => common[token.min(common.len() - 1)],
-                Some(above) => (i64::from(above as u32 / 2 - 2 * width) << width ^ sign).wrapping_mul(step),
+                Some(above) => {
+                    (i64::from(above as u32 / 2 - 2 * width) << width ^ sign).wrapping_mul(step)
+                }
             };
             centre.wrapping_add(offset).wrapping_sub(sign * step)
         };
@@ -119,7 +121,9 @@ impl Residuals {
         let Some(base) = self.bases.get(usize::from(token)) else {
             let width = u32::from(token - FIRST_WIDE);
             let high = bits.read(width / 2) << (width - width / 2);
-            return self.centre.wrapping_add(unzigzag(1 << width | high | bits.read(width - width / 2)));
+            return self
+                .centre
+                .wrapping_add(unzigzag(1 << width | high | bits.read(width - width / 2)));
         };
         let raw = bits.read(RAW_BITS[usize::from(token)].into()).cast_signed();
         base.wrapping_add((raw ^ -i64::from(token & 1)).wrapping_mul(self.step))
@@ -186,7 +190,9 @@ mod tests {
                 writer.write(raw >> (width / 2), width - width / 2);
                 writer.write(raw % (1 << (width / 2)), width / 2);
                 writer.finish();
-                let offset = Residuals::new(&code).read(byte, &mut BitReader::new(&bytes)).wrapping_sub(code.centre);
+                let offset = Residuals::new(&code)
+                    .read(byte, &mut BitReader::new(&bytes))
+                    .wrapping_sub(code.centre);
                 assert_eq!(code.centre.wrapping_add(offset), residual);
             }
         }

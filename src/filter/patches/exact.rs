@@ -11,6 +11,9 @@ use crate::base::{GOLDEN, Result, common_prefix, common_suffix, memory, word_at}
 const MAX_SLOT_BITS: u32 = 17;
 /// The shortest match has about this many anchors.
 const ANCHORS: usize = 4;
+/// After so many bytes without a match, only one position in so many is an anchor, which still finds a long one.
+const BARREN_LEN: usize = 32 << 10;
+const SPARSE_SPACING: usize = 64;
 /// The bytes from an anchor that are hashed. For short matches, only half of them are.
 const SEED_LEN: usize = 16;
 /// The bytes that are searched for anchors at once, and the bytes that this reads.
@@ -40,12 +43,14 @@ fn scan(
 ) -> Option<()> {
     // An entry's spare bits hold more of the hash, so that most misses never read the source.
     let positions = text.len().next_power_of_two() - 1;
-    let (shift, limit) = (64 - table.len().ilog2(), [(256 / spacing - 1) as u8; WIDTH]);
+    let shift = 64 - table.len().ilog2();
+    let limits = [spacing, SPARSE_SPACING].map(|spacing| [(256 / spacing - 1) as u8; WIDTH]);
     let seed_mask = if min_len < 2 * SEED_LEN { 0 } else { u64::MAX };
     let (mut base, mut done) = (0, 0);
     'windows: while let Some(window) = text[base..].first_chunk::<READ_LEN>() {
         // A run or a short period may have no anchor of its own, so each window starts with one.
-        let mut anchors = anchors(window, &limit, compare) | 1;
+        let mut anchors =
+            anchors(window, &limits[usize::from(base - done > BARREN_LEN)], compare) | 1;
         while anchors != 0 {
             let offset = anchors.trailing_zeros() as usize % SCAN_LEN;
             anchors &= anchors - 1;

@@ -15,7 +15,7 @@ mod tests;
 use bytemuck::Pod;
 
 use super::split::StreamWriter;
-use super::{Brief, Effort, Filter, Output, Role, Split};
+use super::{Brief, Effort, Filter, Outlook, Output, Role, Split};
 use crate::base::{Fault, Release, Result, ensure, memory, varint};
 use shape::Shape;
 
@@ -47,6 +47,10 @@ impl Filter for Ranks {
     fn propose(text: &[u8], brief: &Brief) -> Option<Self> {
         let shape = (brief.effort >= Effort::Usual).then(|| guess::shape(text))??;
         Some(Self { shape, distinct: 0 })
+    }
+
+    fn outlook(&self) -> Outlook {
+        Outlook { period: self.shape.size, ..Outlook::SURE }
     }
 
     /// The streams, and each value beside its position in an aligned word of twice its size.

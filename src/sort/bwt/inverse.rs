@@ -22,7 +22,12 @@ pub fn inverse(bytes: &mut [u8], start_rows: &[u32], workspace: &mut Workspace) 
 }
 
 /// As [`inverse`], with start rows that lie `stride` apart.
-pub fn inverse_strided(bytes: &mut [u8], stride: usize, start_rows: &[u32], workspace: &mut Workspace) -> Result<()> {
+pub fn inverse_strided(
+    bytes: &mut [u8],
+    stride: usize,
+    start_rows: &[u32],
+    workspace: &mut Workspace,
+) -> Result<()> {
     invert::<false>(bytes, stride, start_rows, workspace)
 }
 

@@ -59,7 +59,8 @@ pub fn forward_strided(text: &mut [u8], workspace: &mut Workspace) -> Result<(us
     let pairs = sample::spread(len, 64, 64, 1).flat_map(|piece| text[piece].windows(2));
     let changes = pairs.clone().filter(|pair| pair[0] != pair[1]).count();
     let runs = len / pairs.count().max(1) * changes;
-    let stride = stride_of((runs / RUNS_PER_START_ROW * 3 / 2).clamp(MIN_START_ROWS, MAX_START_ROWS));
+    let stride =
+        stride_of((runs / RUNS_PER_START_ROW * 3 / 2).clamp(MIN_START_ROWS, MAX_START_ROWS));
     Ok((stride, start_rows.into_iter().step_by(stride / finest).collect()))
 }
 
@@ -111,7 +112,8 @@ mod tests {
     #[test]
     fn the_inverse_restores_the_text_whatever_the_number_of_walks() {
         let edges = [1, 2, 64].into_iter().flat_map(|walks| {
-            [-1, 0, 1].map(|offset| noise(1, (walks * MIN_USUAL_STRIDE).wrapping_add_signed(offset)))
+            [-1, 0, 1]
+                .map(|offset| noise(1, (walks * MIN_USUAL_STRIDE).wrapping_add_signed(offset)))
         });
         let mut workspace = Workspace::default();
         for text in inputs(100, 500).chain(inputs(20, 200_000)).chain(edges) {
@@ -127,7 +129,9 @@ mod tests {
 
     #[test]
     fn a_column_of_many_runs_gets_more_start_rows_than_one_of_few() {
-        let count = |mut text: Vec<u8>| forward_strided(&mut text, &mut Workspace::default()).unwrap().1.len();
+        let count = |mut text: Vec<u8>| {
+            forward_strided(&mut text, &mut Workspace::default()).unwrap().1.len()
+        };
         assert_eq!(count(noise(1, 1 << 20)), MAX_START_ROWS);
         assert_eq!(count(noise(1, 1 << 10).repeat(1 << 10)), MIN_START_ROWS);
     }
@@ -145,7 +149,10 @@ mod tests {
         const SEGMENT: usize = 1 << 18;
         let around = |row: usize| vec![row - 1, row, row + 1];
         // Only in the longest text do helpers make links.
-        for (len, rows) in [(1000, vec![1, 2, 3, 4, 5, 500, 996, 999]), (4 * SEGMENT + 99, [around(SEGMENT), around(4 * SEGMENT), vec![1]].concat())] {
+        for (len, rows) in [
+            (1000, vec![1, 2, 3, 4, 5, 500, 996, 999]),
+            (4 * SEGMENT + 99, [around(SEGMENT), around(4 * SEGMENT), vec![1]].concat()),
+        ] {
             for row in rows.into_iter().chain([len]) {
                 let text = with_marker_at(row, len);
                 let mut column = text.clone();

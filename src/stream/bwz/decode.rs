@@ -8,7 +8,7 @@ use crate::block;
 use crate::format::bwz::{BlockFrame, Walker};
 use crate::format::{Error, Result};
 use crate::sort::Workspace;
-use crate::stream::{AnySource, Decode, Footprint, Options, Pool};
+use crate::stream::{AnySource, Decode, Footprint, Options, Pool, Sink};
 
 /// The memory for decoding blocks of `len` original bytes.
 pub fn footprint(len: usize) -> Footprint {
@@ -34,19 +34,22 @@ pub struct Decoded {
 
 struct Job {
     frame: BlockFrame,
+    /// The original bytes in the frames before it.
+    offset: u64,
     body: Vec<u8>,
     original: Vec<u8>,
     outcome: Result<()>,
     budget: ThreadBudget,
 }
 
-fn work((): &mut (), mut job: Job) -> Job {
-    let Job { frame, body, original, outcome, budget } = &mut job;
+fn work(mut job: Job, sink: Option<&dyn Sink>) -> Job {
+    let Job { frame, offset, body, original, outcome, budget } = &mut job;
     let decode = |workspace: &mut Workspace| {
         frame.open(body).and_then(|()| frame.decode(body, workspace, original))
     };
     *outcome = Workspace::for_job(budget, decode)
-        .map_err(|error| footprint(frame.original_len()).explain(error));
+        .map_err(|error| footprint(frame.original_len()).explain(error))
+        .and_then(|()| Ok(sink.map_or(Ok(()), |sink| sink.put(*offset, original))?));
     job
 }
 
@@ -54,6 +57,8 @@ fn work((): &mut (), mut job: Job) -> Job {
 pub struct BlockDecoder {
     options: Options,
     pool: Pool<Job, Job>,
+    /// The original bytes handed to the pool so far.
+    offset: u64,
     spare_bodies: Vec<Vec<u8>>,
     spare_originals: Vec<Vec<u8>>,
     /// A frame whose body has yet to arrive, or for which the pool must first empty and shrink.
@@ -62,9 +67,13 @@ pub struct BlockDecoder {
 
 impl BlockDecoder {
     pub fn new(options: &Options) -> Self {
+        let sink = options.sink.clone();
         Self {
             options: options.clone(),
-            pool: Pool::new(options.thread_count(), work),
+            pool: Pool::new(options.thread_count(), move |(): &mut (), job| {
+                work(job, sink.as_deref())
+            }),
+            offset: 0,
             spare_bodies: Vec::new(),
             spare_originals: Vec::new(),
             waiting: None,
@@ -77,7 +86,7 @@ impl BlockDecoder {
         frames: &mut impl FrameSource,
         block: &mut Vec<u8>,
     ) -> Result<Option<Decoded>> {
-        let Self { options, pool, spare_bodies, spare_originals, waiting } = self;
+        let Self { options, pool, offset, spare_bodies, spare_originals, waiting } = self;
         spare_originals.extend((block.capacity() > 0).then(|| mem::take(block)));
         let done = pool.next(|pool| {
             if waiting.is_none() {
@@ -102,7 +111,8 @@ impl BlockDecoder {
             let (body, original) = (mem::take(body), spare_originals.pop().unwrap_or_default());
             let len = (frame.end() - frame.position) as usize;
             let budget = pool.budget(Progress::new(&options.meter, len));
-            pool.submit(Job { frame: *frame, body, original, outcome: Ok(()), budget });
+            let offset = mem::replace(offset, *offset + frame.content.len);
+            pool.submit(Job { frame: *frame, offset, body, original, outcome: Ok(()), budget });
             *waiting = None;
             Ok(true)
         })?;

@@ -206,6 +206,16 @@ impl Encoder {
     }
 
     fn submit(&mut self, out: &mut dyn Write) -> Result<()> {
+        self.hand_over(out)?;
+        while let Some(sealed) = self.pool.make_room() {
+            self.write_frame(sealed?, out)?;
+        }
+        self.current = self.spare.pop().unwrap_or_default();
+        Ok(())
+    }
+
+    /// Gives the current block to the pool, which may then be overfull.
+    fn hand_over(&mut self, out: &mut dyn Write) -> Result<()> {
         let len = self.current.original.len();
         let threads = self.threads(len)?;
         if threads < self.pool.threads() {
@@ -219,10 +229,6 @@ impl Encoder {
         let budget = self.pool.budget(Progress::new(&self.options.meter, len));
         self.pool.submit(Job { offset: self.offset, buffers, pieces, budget });
         self.offset += len as u64;
-        while let Some(sealed) = self.pool.make_room() {
-            self.write_frame(sealed?, out)?;
-        }
-        self.current = self.spare.pop().unwrap_or_default();
         Ok(())
     }
 
@@ -278,8 +284,14 @@ impl Encode for Encoder {
     }
 
     fn flush(&mut self, out: &mut dyn Write) -> Result<()> {
-        self.end_block(out)?;
+        // With nothing else in flight, the block is then compressed on this thread.
+        if !self.current.original.is_empty() {
+            self.hand_over(out)?;
+        }
         self.write_finished(true, out)?;
+        if self.current.original.capacity() == 0 {
+            self.current = self.spare.pop().unwrap_or_default();
+        }
         self.writer.flush(out)
     }
 
@@ -288,7 +300,7 @@ impl Encode for Encoder {
         self.writer.end_blocks(out)?;
         let is_tar = self.tabulator.finish();
         if !self.tabulator.pieces.is_empty() {
-            self.submit(out)?;
+            self.hand_over(out)?;
             self.write_finished(true, out)?;
         }
         self.writer.finish((is_tar && self.has_every_piece).then_some(self.offset), out)

@@ -34,6 +34,7 @@ pub enum Sort {
     Bounded { k: usize },
     None,
     Packed,
+    Strided,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,13 +48,15 @@ pub enum Coder {
     Logistic,
     LongAware,
     Fixed,
+    Laned,
+    LanedUnranked,
 }
 
 /// Whose body it is.
 #[derive(Clone, Copy, PartialEq)]
 enum Owner {
     Block,
-    Plane,
+    Text,
     SideStream,
 }
 
@@ -74,6 +77,7 @@ fn inner(mut body: Bytes, original_length: usize, owner: Owner) -> Result<(Vec<u
         3 => Sort::Bounded { k: 6 },
         4 => Sort::None,
         5 => Sort::Packed,
+        6 => Sort::Strided,
         _ => return Err(Refusal::Unsupported("block method")),
     };
     sorted(sort, body, original_length, owner)
@@ -127,6 +131,8 @@ fn sorted(
         7 => Coder::Logistic,
         8 => Coder::LongAware,
         9 => Coder::Fixed,
+        10 => Coder::Laned,
+        11 => Coder::LanedUnranked,
         _ => return Err(Refusal::Unsupported("coder")),
     };
 
@@ -146,16 +152,23 @@ fn sorted(
         filters.push((filter, n, sides));
         n = output_length;
     }
-    let is_planes = |filter: &Filter| matches!(filter, Filter::Planes { .. });
-    let is_allowed = |it: &Step| it.2.is_empty() || owner == Owner::Plane && !is_planes(&it.0);
+    let has_texts =
+        |filter: &Filter| matches!(filter, Filter::Planes { .. } | Filter::Lines { .. });
+    let is_allowed = |it: &Step| it.2.is_empty() || owner == Owner::Text && !has_texts(&it.0);
     let is_simple = !matches!(sort, Sort::Bounded { .. }) && filters.iter().all(is_allowed);
     require(is_simple || owner == Owner::Block, "side stream recipe")?;
     require(n >= 1, "empty text")?;
 
     let (mut bytes, column_length): (Vec<u8>, usize) = match sort {
-        Sort::Full => {
-            let start_rows: Vec<usize> = sorts::start_rows(&mut body, n)?;
-            (sorts::invert_full(&column(coder, body, n, Some(start_rows[0]))?, &start_rows)?, n)
+        Sort::Full | Sort::Strided => {
+            let stride = if sort == Sort::Full {
+                sorts::stride(n)
+            } else {
+                sorts::stored_stride(&mut body, n)?
+            };
+            let start_rows: Vec<usize> = sorts::rows_apart(&mut body, n, stride)?;
+            let column = column(coder, body, n, Some(start_rows[0]))?;
+            (sorts::invert(&column, &start_rows, stride, |byte| byte)?, n)
         }
         Sort::Bounded { k } => {
             let places: usize = sorts::places(n, k)?;
@@ -169,7 +182,7 @@ fn sorted(
     };
     let mut recipes = Vec::new();
     for (filter, input_length, sides) in filters.iter().rev() {
-        let owner = if is_planes(filter) { Owner::Plane } else { Owner::SideStream };
+        let owner = if has_texts(filter) { Owner::Text } else { Owner::SideStream };
         let mut streams = Vec::new();
         for &(length, body) in sides {
             let (stream, recipe) = inner(Bytes(body), length, owner)?;
@@ -190,10 +203,12 @@ fn column(
     primary_index: Option<usize>,
 ) -> Result<Vec<u8>> {
     match coder {
-        Coder::Huffman => huffman::decode(code, length, true),
+        Coder::Huffman => huffman::decode(code, length, true, false),
+        Coder::Laned => huffman::decode(code, length, true, true),
         Coder::Quick => runs::decode::<Quick>(code, length),
         Coder::Mixing => runs::decode::<Mixing>(code, length),
-        Coder::Unranked => huffman::decode(code, length, false),
+        Coder::Unranked => huffman::decode(code, length, false, false),
+        Coder::LanedUnranked => huffman::decode(code, length, false, true),
         Coder::Aware | Coder::LongAware => {
             let fits = coder == Coder::LongAware || length <= 1_048_576;
             let primary_index = primary_index.filter(|_| fits);

@@ -19,6 +19,7 @@ pub enum Filter {
     Planes { length: usize, width: usize },
     Ranks { length: usize, size: usize, phase: usize, flags: u8, count: usize },
     Newline { end: u8 },
+    Lines { length: usize, count: usize, lead: u8, bare: usize, twin: usize },
 }
 
 impl Filter {
@@ -90,6 +91,12 @@ impl Filter {
                 Ok(Self::Ranks { length, size, phase, flags, count })
             }
             15 => Ok(Self::Newline { end: body.u8()? }),
+            16 => {
+                let (length, count, lead) = (body.varint()?, body.u8()?.into(), body.u8()?);
+                let (bare, twin) = (body.u8()?.into(), body.u8()?.into());
+                require((2..=8).contains(&count) && bare < count && twin < count, "lines shape")?;
+                Ok(Self::Lines { length, count, lead, bare, twin })
+            }
             _ => Err(Refusal::Unsupported("filter")),
         }
     }
@@ -100,6 +107,7 @@ impl Filter {
             Self::Patches { .. } | Self::Ranks { .. } => 3,
             Self::Planes { width, .. } => width - 1,
             Self::Fields { t, .. } => t + 2,
+            Self::Lines { count, .. } => count + 1,
             _ => 0,
         }
     }
@@ -113,6 +121,7 @@ impl Filter {
         | Self::Fields { length, .. }
         | Self::Echoes { length, .. }
         | Self::Planes { length, .. }
+        | Self::Lines { length, .. }
         | Self::Ranks { length, .. }) = *self
         else {
             return Ok(input_length);
@@ -155,6 +164,7 @@ impl Filter {
             Self::Ranks { size, phase, flags, count, .. } => {
                 ranks(stored, sides, (size, phase, flags, count), input_length)?
             }
+            Self::Lines { lead, bare, twin, .. } => lines(stored, sides, lead, bare, twin)?,
             Self::Newline { end } => {
                 let exchanged = |&byte: &u8| {
                     if byte == end {
@@ -444,5 +454,32 @@ fn ranks(
         restored.extend(dictionary.get(rank).ok_or(Refusal::Damage("rank without value"))?);
     }
     restored.extend(&sides[2][head..]);
+    Ok(restored)
+}
+
+fn lines(first: &[u8], sides: &[Vec<u8>], lead: u8, bare: usize, twin: usize) -> Result<Vec<u8>> {
+    const MISFIT: Refusal = Refusal::Damage("lines misfit");
+    let mut streams: Vec<&[u8]> =
+        std::iter::once(first).chain(sides.iter().map(Vec::as_slice)).collect();
+    let (mut layout, mut others) = (Bytes(streams.pop().unwrap()), streams.pop().unwrap());
+    let mut restored: Vec<u8> = Vec::new();
+    while !layout.is_empty() {
+        restored.extend(others.split_off(..layout.varint()?).ok_or(MISFIT)?);
+        for _ in 0..layout.varint()? {
+            let length = |line: usize| {
+                let stream: &[u8] = streams[if line == bare { twin } else { line }];
+                stream.iter().position(|&byte| byte == 0x0A).ok_or(MISFIT)
+            };
+            let lengths: Vec<usize> = (0..streams.len()).map(length).collect::<Result<_>>()?;
+            restored.push(lead);
+            for (line, length) in lengths.into_iter().enumerate() {
+                let has_end: bool = line != bare || bare == twin;
+                let taken =
+                    streams[line].split_off(..length + usize::from(has_end)).ok_or(MISFIT)?;
+                restored.extend(taken[..length].iter().chain(&[0x0A]));
+            }
+        }
+    }
+    require(others.is_empty() && streams.concat().is_empty(), "lines left over")?;
     Ok(restored)
 }

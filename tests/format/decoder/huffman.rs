@@ -1,10 +1,15 @@
-//! Coders 1 and 4: ranks with zero runs, in canonical codes that change with each group.
+//! Coders 1, 4, 10 and 11: ranks with zero runs, in canonical codes that change with each group.
 
 use super::conventions::{Bits, Bytes, Refusal, Result, require};
 
 pub const GROUP: usize = 25;
 
-pub fn decode(mut code: Bytes, column_length: usize, moves: bool) -> Result<Vec<u8>> {
+pub fn decode(
+    mut code: Bytes,
+    column_length: usize,
+    moves: bool,
+    has_lanes: bool,
+) -> Result<Vec<u8>> {
     let mut bytes_in_use: Vec<u8> = code.byte_set()?;
     if !moves {
         let first = code.varint()?;
@@ -19,11 +24,35 @@ pub fn decode(mut code: Bytes, column_length: usize, moves: bool) -> Result<Vec<
     let selectors: Vec<usize> = selectors(&mut bits, tables.len(), count.div_ceil(GROUP))?;
 
     let mut code: Bytes = bits.skip_padding();
+    if has_lanes && count >= 32_768 {
+        let symbols: Vec<usize> = from_lanes(code, &tables, &selectors, count)?;
+        return column(&symbols, bytes_in_use, column_length, moves);
+    }
     let mut even_and_odd: [Bits; 2] = [Bits::new(code.slice()?), Bits::new(code.rest())];
     let symbols: Vec<usize> = (0..count)
         .map(|i| tables[selectors[i / GROUP]].read(&mut even_and_odd[i / GROUP % 2]))
         .collect::<Result<_>>()?;
     column(&symbols, bytes_in_use, column_length, moves)
+}
+
+fn from_lanes(
+    mut code: Bytes,
+    tables: &[HuffmanCode],
+    selectors: &[usize],
+    count: usize,
+) -> Result<Vec<usize>> {
+    let mut lanes: [Bits; 4] =
+        [code.slice()?, code.slice()?, code.slice()?, code.rest()].map(Bits::new);
+    let mut symbols: Vec<usize> = vec![0; count];
+    for (number, table) in tables.iter().enumerate() {
+        let groups = symbols.chunks_mut(GROUP).zip(selectors).filter(|it| *it.1 == number);
+        for (j, (group, _)) in groups.enumerate() {
+            for symbol in group {
+                *symbol = table.read(&mut lanes[j % 4])?;
+            }
+        }
+    }
+    Ok(symbols)
 }
 
 /// Reads the number of tables, the step code, and with it the code lengths of each table.

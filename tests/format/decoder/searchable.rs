@@ -47,7 +47,8 @@ pub fn decode(mut body: Bytes, n: usize) -> Result<(Vec<u8>, Recipe)> {
     require(body.is_empty(), "bytes after segments")?;
     require(stored_counts == counts(&segments), "counts")?;
 
-    let mut original: Vec<u8> = sorts::invert(&segments.concat(), &start_rows, fold)?;
+    let mut original: Vec<u8> =
+        sorts::invert(&segments.concat(), &start_rows, sorts::stride(n), fold)?;
     for position in (1..n).rev() {
         original[position - 1] = turn_before(original[position - 1], original[position]);
     }

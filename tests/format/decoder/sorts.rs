@@ -9,19 +9,35 @@ pub fn stride(n: usize) -> usize {
     n.div_ceil(64).max(32_768).next_power_of_two()
 }
 
+pub fn stored_stride(body: &mut Bytes, n: usize) -> Result<usize> {
+    let exponent: usize = body.varint()?;
+    require(exponent <= 30, "stride")?;
+    require(n.div_ceil(1 << exponent) <= 256, "too many start rows")?;
+    Ok(1 << exponent)
+}
+
 pub fn start_rows(body: &mut Bytes, n: usize) -> Result<Vec<usize>> {
-    let rows: Vec<usize> =
-        (0..n.div_ceil(stride(n))).map(|_| body.varint()).collect::<Result<_>>()?;
+    rows_apart(body, n, stride(n))
+}
+
+pub fn rows_apart(body: &mut Bytes, n: usize, stride: usize) -> Result<Vec<usize>> {
+    let rows: Vec<usize> = (0..n.div_ceil(stride)).map(|_| body.varint()).collect::<Result<_>>()?;
     require(rows.iter().all(|row| (1..=n).contains(row)), "start row out of range")?;
     Ok(rows)
 }
 
+#[allow(dead_code, reason = "only the tests of the examples invert a column by itself")]
 pub fn invert_full(column: &[u8], start_rows: &[usize]) -> Result<Vec<u8>> {
-    invert(column, start_rows, |byte| byte)
+    invert(column, start_rows, stride(column.len()), |byte| byte)
 }
 
 /// Inverts a sort of all suffixes in which each byte counted as its `key`.
-pub fn invert(column: &[u8], start_rows: &[usize], key: fn(u8) -> u8) -> Result<Vec<u8>> {
+pub fn invert(
+    column: &[u8],
+    start_rows: &[usize],
+    stride: usize,
+    key: fn(u8) -> u8,
+) -> Result<Vec<u8>> {
     let n: usize = column.len();
     let mut counts: [usize; 256] = [0; 256];
     // For each row but the marker's: its byte `c`, and that it is the `k`-th with its key.
@@ -35,7 +51,6 @@ pub fn invert(column: &[u8], start_rows: &[usize], key: fn(u8) -> u8) -> Result<
 
     let mut text: Vec<u8> = vec![0; n];
     let mut row: usize = 0;
-    let stride: usize = stride(n);
     for position in (0..n).rev() {
         let (c, k) = rows[row].ok_or(Refusal::Damage("marker met early"))?;
         text[position] = c;

@@ -1,5 +1,6 @@
 //! Sorted blocks by any recipe: `Text::new(original).columns(4).sorted(sort).coded(coder)`.
 
+use bwz::unstable::entropy::huffman::tables::Layout;
 use bwz::unstable::entropy::{aware, fixed, huffman, runs};
 use bwz::unstable::rank::{self, unranked};
 use bwz::unstable::sort::{Workspace, bwt, packed};
@@ -11,9 +12,15 @@ use crate::decoder::conventions::{byte_set, varint};
 use crate::decoder::frames::Frame;
 
 /// In the order of their ids.
-pub const SORTS: [Sort; 5] =
-    [Sort::Full, Sort::Bounded { k: 4 }, Sort::Bounded { k: 6 }, Sort::None, Sort::Packed];
-pub const CODERS: [Coder; 9] = [
+pub const SORTS: [Sort; 6] = [
+    Sort::Full,
+    Sort::Bounded { k: 4 },
+    Sort::Bounded { k: 6 },
+    Sort::None,
+    Sort::Packed,
+    Sort::Strided,
+];
+pub const CODERS: [Coder; 11] = [
     Coder::Huffman,
     Coder::Quick,
     Coder::Mixing,
@@ -23,6 +30,8 @@ pub const CODERS: [Coder; 9] = [
     Coder::Logistic,
     Coder::LongAware,
     Coder::Fixed,
+    Coder::Laned,
+    Coder::LanedUnranked,
 ];
 
 /// An original, and what the filters so far have made of it.
@@ -125,6 +134,11 @@ impl Text {
         let (mut start_rows, mut head) = (Vec::new(), Vec::new());
         match sort {
             Sort::Full => start_rows = bwt::forward(&mut bytes, workspace).unwrap(),
+            Sort::Strided => {
+                let stride;
+                (stride, start_rows) = bwt::forward_strided(&mut bytes, workspace).unwrap();
+                head = varint(stride.ilog2() as usize);
+            }
             Sort::None => {}
             Sort::Bounded { k } => bytes = bounded::column(&bytes, k),
             Sort::Packed => packed::forward(&mut bytes, workspace).unwrap().write(&mut head),
@@ -145,7 +159,7 @@ pub struct Column {
     pub filters: Vec<u8>,
     pub sort: Sort,
     pub start_rows: Vec<u32>,
-    /// Empty but for the packed sort.
+    /// What the packed sort or the strided one stores before any start rows.
     pub head: Vec<u8>,
     pub bytes: Vec<u8>,
 }
@@ -159,7 +173,12 @@ impl Column {
         let mut code: Vec<u8> = Vec::new();
         match coder {
             Coder::Huffman => return self.huffman_code(&codes::bytes_in_use(&self.bytes)),
-            Coder::Unranked => {
+            Coder::Laned => {
+                return self.code_of_ranks(&codes::bytes_in_use(&self.bytes), Layout::ByTable);
+            }
+            Coder::Unranked | Coder::LanedUnranked => {
+                let layout =
+                    if coder == Coder::Unranked { Layout::Alternating } else { Layout::ByTable };
                 // Any byte may be the one whose runs are counted.
                 let mut list = codes::bytes_in_use(&self.bytes);
                 let first = self.bytes.len() % list.len();
@@ -168,7 +187,7 @@ impl Column {
                 let mut symbols = vec![0; self.bytes.len() + rank::SLACK];
                 let count = unranked::encode(&self.bytes, &list, &mut symbols);
                 code.extend(varint(count));
-                huffman::tables::encode(&symbols[..count], list.len() + 1, 2, &mut code)
+                huffman::tables::encode(&symbols[..count], list.len() + 1, 2, layout, &mut code)
             }
             Coder::Fixed => fixed::encode(&self.bytes, &mut code),
             Coder::Aware | Coder::LongAware => {
@@ -194,10 +213,14 @@ impl Column {
 
     /// The code of coder 1 with `list`, in rising order, as its bytes in use.
     pub fn huffman_code(&self, list: &[u8]) -> Vec<u8> {
+        self.code_of_ranks(list, Layout::Alternating)
+    }
+
+    fn code_of_ranks(&self, list: &[u8], layout: Layout) -> Vec<u8> {
         let symbols: Vec<u16> =
             codes::symbols(&self.bytes, list).iter().map(|&it| it as u16).collect();
         let mut code = [byte_set(list), varint(symbols.len())].concat();
-        huffman::tables::encode(&symbols, list.len() + 1, 2, &mut code).unwrap();
+        huffman::tables::encode(&symbols, list.len() + 1, 2, layout, &mut code).unwrap();
         code
     }
 
@@ -214,8 +237,8 @@ impl Column {
         let mut body: Vec<u8> = vec![id(self.sort, SORTS), id(coder, CODERS)];
         body.extend(&self.filters);
         body.push(0);
-        body.extend(self.start_rows.iter().flat_map(|&row| varint(row as usize)));
         body.extend(&self.head);
+        body.extend(self.start_rows.iter().flat_map(|&row| varint(row as usize)));
         body.extend(code);
         frames::block(&self.original, body)
     }

@@ -128,6 +128,11 @@ pub fn any_streams(rng: &mut Rng) -> Streams {
             let array = [&values.repeat(4)[..], &values[..rng.usize(..8)]].concat();
             Streams::ranks(&array, size, rng.u8(..size), rng.u8(..4))
         }
+        5 => {
+            let reads = common::structured::reads(seed, rng.usize(1..40), rng.usize(500..1000));
+            let (bare, twin) = [(0, 0), (2, 2), (1, 3), (3, 1)][rng.usize(..4)];
+            Streams::lines(&reads[rng.usize(..50)..], [4, b'@', bare, twin])
+        }
         _ => Some(splits::any_fields(rng)),
     };
     streams

@@ -45,6 +45,11 @@ impl Streams {
         Self::by_library(input, &filters::given(13, &[width]))
     }
 
+    /// With the count of lines, the lead, the bare line and its twin.
+    pub fn lines(input: &[u8], parameters: [u8; 4]) -> Option<Self> {
+        Self::by_library(input, &filters::given(16, &parameters))
+    }
+
     pub fn ranks(input: &[u8], size: u8, phase: u8, flags: u8) -> Option<Self> {
         Self::by_library(input, &filters::given(14, &[size, phase, flags, 0]))
     }

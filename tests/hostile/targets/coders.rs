@@ -14,16 +14,17 @@ const MAX_SYMBOLS: usize = 1 << 16;
 const MAX_ALPHABET: usize = 257;
 
 pub const HUFFMAN: Target = Target {
-    seeds: || symbol_seeds(interleaved),
-    check: |input| {
-        check_symbols(input, interleaved, |coded, alphabet, symbols| {
-            Ok(tables::decode(coded, alphabet, symbols)?)
-        })
-    },
+    seeds: || symbol_seeds(in_streams::<false>, 3000),
+    check: |input| check_symbols(input, in_streams::<false>, from_streams::<false>),
+};
+
+pub const HUFFMAN_LANES: Target = Target {
+    seeds: || symbol_seeds(in_streams::<true>, 36_000),
+    check: |input| check_symbols(input, in_streams::<true>, from_streams::<true>),
 };
 
 pub const HUFFMAN_PIECES: Target = Target {
-    seeds: || symbol_seeds(in_one_piece),
+    seeds: || symbol_seeds(in_one_piece, 3000),
     check: |input| {
         check_symbols(input, in_one_piece, |mut coded, alphabet, symbols| {
             let decoder = pieces::Decoder::new(varint::read_slice(&mut coded)?, alphabet)?;
@@ -84,7 +85,8 @@ pub const RANKS: Target = Target {
             symbols.push(varint::read_up_to(&mut input, NO_SYMBOL.into())? as u16);
         }
         let expected = plain_column(&symbols, column.len());
-        let outcome = rank::decode(&symbols, &every_byte(), &mut column).map(|len| &column[..len]);
+        let outcome =
+            rank::decode([&symbols[..]], &every_byte(), &mut column).map(|len| &column[..len]);
         assert!(outcome.ok() == expected.as_deref());
         assert!(symbols_of(outcome?, &every_byte()) == symbols);
         Ok(())
@@ -114,10 +116,25 @@ fn symbols_of(column: &[u8], list: &[u8]) -> Vec<u16> {
 
 type EncodeSymbols = fn(&[u16], usize) -> Vec<u8>;
 
-fn interleaved(symbols: &[u16], alphabet: usize) -> Vec<u8> {
+fn layout(is_by_table: bool) -> tables::Layout {
+    if is_by_table { tables::Layout::ByTable } else { tables::Layout::Alternating }
+}
+
+fn in_streams<const BY_TABLE: bool>(symbols: &[u16], alphabet: usize) -> Vec<u8> {
     let mut coded = Vec::new();
-    tables::encode(symbols, alphabet, 2, &mut coded).unwrap();
+    tables::encode(symbols, alphabet, 2, layout(BY_TABLE), &mut coded).unwrap();
     coded
+}
+
+fn from_streams<const BY_TABLE: bool>(
+    coded: &[u8],
+    alphabet: usize,
+    symbols: &mut [u16],
+) -> Verdict {
+    let mut room = vec![0; tables::room(symbols.len())];
+    let decoded = tables::decode(coded, alphabet, layout(BY_TABLE), symbols.len(), &mut room)?;
+    symbols.copy_from_slice(&Vec::from_iter(decoded.groups()).concat());
+    Ok(())
 }
 
 fn in_one_piece(symbols: &[u16], alphabet: usize) -> Vec<u8> {
@@ -129,7 +146,7 @@ fn in_one_piece(symbols: &[u16], alphabet: usize) -> Vec<u8> {
     coded
 }
 
-fn symbol_seeds(encode: EncodeSymbols) -> Vec<Vec<u8>> {
+fn symbol_seeds(encode: EncodeSymbols, longest: usize) -> Vec<Vec<u8>> {
     let seed = |column: Vec<u8>| {
         let list = rank::bytes_in_use(&column);
         let symbols = symbols_of(&column, &list);
@@ -137,7 +154,7 @@ fn symbol_seeds(encode: EncodeSymbols) -> Vec<Vec<u8>> {
     };
     samples()
         .into_iter()
-        .chain([common::text(1, 3000), common::fibonacci(9000)])
+        .chain([common::text(1, longest), b"ab".repeat(longest / 2), common::fibonacci(9000)])
         .map(seed)
         .collect()
 }

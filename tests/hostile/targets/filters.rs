@@ -18,7 +18,7 @@ const RECURRENCES: usize = 80;
 const LEVELS: [u32; 3] = [1, 5, 9];
 
 /// Numbers of filters, with parameters that none of the [`texts`] is sure to get.
-const RARE_PARAMETERS: [(u8, &[u8]); 15] = [
+const RARE_PARAMETERS: [(u8, &[u8]); 17] = [
     (2, &[1, 0, 1, 0]),
     (2, &[1, 0, 3, 30]),
     (2, &[2, 1, 2, 2]),
@@ -34,6 +34,8 @@ const RARE_PARAMETERS: [(u8, &[u8]); 15] = [
     (13, &[3]),
     (14, &[4, 3, 1, 0]),
     (14, &[8, 0, 2, 0]),
+    (16, &[4, b'@', 0, 0]),
+    (16, &[4, b'@', 3, 1]),
 ];
 
 /// The input is the number of a filter and a length, and then its header and its streams as slices.
@@ -99,7 +101,12 @@ fn seeds() -> Vec<Vec<u8>> {
         assert!(seeds.len() > before, "no text suits the filter {}", row.name);
     }
     for (id, header) in RARE_PARAMETERS {
-        let texts = [common::records(1, 301), b"abc\r\ndef\r\ng\n".repeat(8), b"\0a\0b".repeat(40)];
+        let texts = [
+            structured::reads(1, 9, 200),
+            common::records(1, 301),
+            b"abc\r\ndef\r\ng\n".repeat(8),
+            b"\0a\0b".repeat(40),
+        ];
         seeds.extend(texts.iter().filter_map(|text| forged(&filters::given(id, header), text)));
     }
     seeds
@@ -119,6 +126,7 @@ fn texts() -> Vec<Vec<u8>> {
         structured::journal(2, 4000),
         structured::relocated(1, 3000),
         structured::genomes(1, 400, 1500),
+        structured::reads(1, 100, 16_000),
         structured::arm64(1, 5000),
         structured::surface(17_000),
         common::records(1, 17_000),

@@ -48,6 +48,7 @@ targets! {
     round_trip: round_trip::ROUND_TRIP, 150;
     /// Forged Huffman codes give symbols of their alphabet.
     huffman: coders::HUFFMAN, 2000;
+    huffman_lanes: coders::HUFFMAN_LANES, 100;
     /// Forged Huffman pieces give symbols of their alphabet.
     huffman_pieces: coders::HUFFMAN_PIECES, 2000;
     /// Any ranks decode as they do the plain way.

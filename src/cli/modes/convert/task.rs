@@ -253,15 +253,21 @@ impl Task<'_> {
     fn decompress(&mut self, input: &mut Input, output: &mut Output) -> Result<(), Error> {
         input.read_apart();
         let mut source = Source::new(input);
+        let mut options = self.options.clone();
         match stream::retrying(|| format::detect(&mut source)) {
-            Ok(format) => source.get_mut().meter = self.meter_for(format),
+            Ok(format) => {
+                source.get_mut().meter = self.meter_for(format);
+                if let Some(file) = (format == Format::Bwz).then(|| output.share()).flatten() {
+                    options = stream::with_sink(options, file);
+                }
+            }
             Err(Error::NotAnArchive { .. }) if self.settings.force && output.is_stdout => {
                 source.get_mut().meter = Some(self.meter.clone());
                 return stream::retrying(|| Ok(io::copy(&mut source, output).map(drop)?));
             }
             Err(error) => return Err(error),
         }
-        let mut decoder = Decoder::with_options(source, self.options);
+        let mut decoder = Decoder::with_options(source, &options);
         while let Some(block) = stream::next_block(&mut decoder)? {
             output.write_all(block)?;
         }

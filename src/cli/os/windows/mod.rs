@@ -94,6 +94,10 @@ pub fn next_data(_file: &File, _position: u64) -> Option<std::ops::Range<u64>> {
     None
 }
 
+pub fn write_all_at(_file: &File, _bytes: &[u8], _offset: u64) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
 pub fn writes_in_place(_file: &File) -> bool {
     false
 }

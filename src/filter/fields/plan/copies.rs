@@ -124,9 +124,14 @@ pub fn count(sample: &Sample, with_names: bool) -> Vec<Vec<Copies>> {
         }
     }
     with_compare!(|compare| {
-        for_each_name(text, compare, #[inline(always)] |name| {
-            counts.iter_mut().zip(hashes(&name)).for_each(|(counts, hash)| counts.count(hash));
-        });
+        for_each_name(
+            text,
+            compare,
+            #[inline(always)]
+            |name| {
+                counts.iter_mut().zip(hashes(&name)).for_each(|(counts, hash)| counts.count(hash));
+            },
+        );
     });
     let digits = |bytes: &[u8]| bytes.iter().filter(|byte| byte.is_ascii_digit()).count().max(1);
     let mut copies_of = |span: &Range<u32>| {

@@ -175,7 +175,10 @@ impl FieldPlan {
     /// The columns that have a field, if the text is a table.
     pub(super) fn columns(&self) -> [bool; COLUMNS] {
         let mut columns = [false; COLUMNS];
-        self.slots.iter().filter(|it| it.0 != 0).for_each(|it| columns[keys::column_of(it.0)] = true);
+        self.slots
+            .iter()
+            .filter(|it| it.0 != 0)
+            .for_each(|it| columns[keys::column_of(it.0)] = true);
         columns
     }
 
