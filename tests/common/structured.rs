@@ -173,7 +173,8 @@ pub fn with_line_end(text: &[u8], end: u8) -> Vec<u8> {
 }
 
 /// From a seed and a length, data that suits each filter once at least.
-pub const KINDS: [fn(u64, usize) -> Vec<u8>; 13] = [
+pub const KINDS: [fn(u64, usize) -> Vec<u8>; 14] = [
+    |seed, len| reads(seed, 100, len),
     readings,
     weights,
     |seed, len| with_line_end(&table(seed, len), b'\r'),

@@ -102,10 +102,18 @@ fn every_level_is_decoded_with_every_filter_that_the_encoder_chooses() {
         // Only sorts and coders are in capitals.
         let filters = reached.iter().filter(|name| name.starts_with(char::is_lowercase));
         // Repeats and columns are rare on a main stream, and the fast levels have no echoes or ranks.
-        let count = filters.filter(|&name| name != "repeats" && name != "columns").count();
+        // The adaptive coders tell lines apart by themselves.
+        let is_counted = |name: &&String| {
+            !matches!(name.as_str(), "repeats" | "columns") && (level < 6 || *name != "lines")
+        };
+        let count = filters.filter(is_counted).count();
         assert_eq!(
             count,
-            if level < 5 { 13 } else { 15 },
+            match level {
+                ..5 => 13,
+                5 => 15,
+                _ => 14,
+            },
             "level {level} reaches only {reached:?}"
         );
         all.extend(reached);

@@ -58,7 +58,8 @@ fn could_beat(
         [Pass::ApproximateMatches] => false,
         // In a sample, a dictionary and the sort both pay for each value that is new.
         _ if is_plain(winner) => {
-            trial::best(&[winner.to_vec(), vec![filter, Pass::MATCHES]], 0, encoder)?.index == 1
+            let rivals = [Pass::MATCHES, Pass::Planes(2)].map(|then| vec![filter, then]);
+            trial::best(&[&[winner.to_vec()], &rivals[..]].concat(), 0, encoder)?.index > 0
         }
         _ => size > NOISY_VALUES.of(encoder.len()),
     })

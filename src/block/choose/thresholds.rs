@@ -122,7 +122,8 @@ pub const MAX_SHARED_PERIOD: usize = 4;
 pub fn trial_bias(sort: Sort) -> i64 {
     match sort {
         Sort::None => 2,
-        Sort::Packed => 10,
+        // It is tried only on a sorted list, whose far-off contexts mislead.
+        Sort::Packed => -10,
         _ => 0,
     }
 }

@@ -67,7 +67,7 @@ impl Codes<DecodeTable> {
             return Ok(());
         }
         // Each look-up waits for the one before, so they are made in one small table.
-        let mut entries = [[[u8::MAX; 2]; 1 << SMALL_LEN_LIMIT]; MAX_TABLES];
+        let mut entries = [[[u8::MAX, 0]; 1 << SMALL_LEN_LIMIT]; MAX_TABLES];
         for (entries, code) in entries.iter_mut().zip(&self.successors) {
             for (entry, bits) in entries.iter_mut().zip(0..=u8::MAX) {
                 let (table, len) = code.short_code(u64::from(bits) << 56).unwrap_or((255, 0));
