@@ -31,13 +31,13 @@ pub fn biased(size: usize, taken: usize, len: usize, bias: i64) -> usize {
     )
 }
 
-/// How often each byte occurs in up to 64 KiB of `text`.
+/// How often each byte occurs in up to 32 KiB of `text`.
 pub fn histogram(text: &[u8]) -> [u32; 256] {
-    let mut counts = [0; 256];
-    for piece in spread(text.len(), 16, 4 << 10, 1) {
-        counts.iter_mut().zip(super::histogram(&text[piece])).for_each(|(sum, it)| *sum += it);
+    let mut sample = Vec::new();
+    for piece in spread(text.len(), 32, 1 << 10, 1) {
+        sample.extend_from_slice(&text[piece]);
     }
-    counts
+    super::histogram(&sample)
 }
 
 #[cfg(test)]

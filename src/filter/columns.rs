@@ -93,7 +93,7 @@ pub fn record_width(text: &[u8]) -> Option<u8> {
     let reach = MAX_RECORD + 1;
     let mut agree: [usize; MAX_RECORD + 2] = [0; MAX_RECORD + 2];
     let mut total: usize = 0;
-    let pieces = sample::spread(text.len().checked_sub(reach)?, 32, PIECE_LEN, 1);
+    let pieces = sample::spread(text.len().checked_sub(reach)?, 16, PIECE_LEN, 1);
     cpu::accelerated!(for piece in pieces {
         total += piece.len();
         for (distance, agree) in agree.iter_mut().enumerate() {

@@ -70,11 +70,11 @@ const USUAL: Search = Search {
 };
 const WIDE: Search = Search {
     effort: Effort::Thorough,
-    trial_sample: Fraction::one_in(5),
     whole_trial_len: 64 << 10,
     plan_sample: Fraction::one_in(32),
     min_plan_sample: 128 << 10,
     min_saving: Fraction::one_in(2000),
+    ..USUAL
 };
 const WIDEST: Search = Search {
     trial_sample: Fraction::one_in(2),
@@ -87,25 +87,38 @@ const FIVE: Preset = Preset {
     block_mib: 4,
     sort: Sort::Full,
     coder: Coder::Laned,
-    rounds: 4,
+    rounds: 3,
     tokens: Tokens::Spaced,
     min_lzp: 48,
     min_lz77: 128,
-    min_skeleton_lz77: 510,
+    min_skeleton_lz77: 256,
     lzp_after_codes: false,
     search: USUAL,
 };
-const FOUR: Preset =
-    Preset { block_mib: 2, rounds: 3, min_lzp: 32, min_lz77: 64, search: QUICK, ..FIVE };
-const THREE: Preset =
-    Preset { min_lzp: 20, min_lz77: 32, search: Search { effort: Effort::Fast, ..QUICK }, ..FOUR };
+const FOUR: Preset = Preset {
+    block_mib: 2,
+    rounds: 2,
+    min_lzp: 32,
+    min_lz77: 64,
+    min_skeleton_lz77: 192,
+    search: QUICK,
+    ..FIVE
+};
+const THREE: Preset = Preset {
+    min_lzp: 20,
+    min_lz77: 32,
+    min_skeleton_lz77: 64,
+    search: Search { effort: Effort::Fast, ..QUICK },
+    ..FOUR
+};
 const TWO: Preset = Preset { sort: Sort::Packed, min_lzp: 16, min_skeleton_lz77: 96, ..THREE };
 const ONE: Preset = Preset { search: QUICKEST, ..TWO };
 const SIX: Preset = Preset {
     block_mib: 8,
     coder: Coder::Linear,
     min_lz77: 160,
-    search: Search { trial_sample: USUAL.trial_sample, whole_trial_len: 0, ..WIDE },
+    min_skeleton_lz77: 510,
+    search: Search { whole_trial_len: 0, ..WIDE },
     ..FIVE
 };
 const SEVEN: Preset = Preset {
@@ -201,8 +214,9 @@ impl Settings {
             (Sort::None, Coder::Huffman | Coder::Laned) => Coder::LanedUnranked,
             (_, coder) => coder.row().general,
         };
-        // Beside any other coder, the time of the inverse does not count.
-        let is_quick = (sort, coder) == (Sort::Full, Coder::Laned) && !self.is_trial;
+        // Beside a slower coder, the time of the inverse does not count.
+        let is_quick =
+            sort == Sort::Full && matches!(coder, Coder::Laned | Coder::Linear) && !self.is_trial;
         let sort = if is_quick { Sort::Strided } else { sort };
         let is_short = len < sort.row().min_len && !self.is_trial;
         Stages { sort: if is_short { sort.row().general } else { sort }, coder }
@@ -223,6 +237,8 @@ impl Settings {
         let quick = Stages { coder: stages.coder.row().in_trials, ..stages };
         match self.is_trial {
             true => Coding { stages: quick, rounds: 1, is_trial: true },
+            // Without a sort, the groups differ in little but their spread, which the first round finds.
+            false if stages.sort == Sort::None => Coding { stages, rounds: 1, is_trial: false },
             false => Coding { stages, rounds: self.preset.rounds, is_trial: false },
         }
     }

@@ -11,7 +11,9 @@ use super::encoder::{BodyEncoder, Pass, StreamChooser};
 use super::level::Settings;
 use super::thresholds::*;
 use crate::base::{Result, sample};
+use crate::block::recipe::Sort;
 use crate::block::recipe::writer::Text;
+use crate::filter::Effort;
 use crate::sort::Workspace;
 
 /// How a candidate has done.
@@ -107,7 +109,9 @@ fn size(
     if is_rival && !passes.is_empty() && !took_effect {
         return Ok(u32::MAX as usize);
     }
+    let is_quick = trial.sort == Sort::None && settings.effort() != Effort::Thorough;
     let size = (trial.finish(0)? as u64 * len as u64 / taken as u64) as usize;
+    let size = size - if is_quick { WORTH_A_SORT.of(size) } else { 0 };
     let bias: i64 = if took_effect { passes.iter().map(|pass| pass.trial_bias()).sum() } else { 0 };
     Ok(sample::biased(size, taken, len, bias))
 }

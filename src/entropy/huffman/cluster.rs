@@ -153,12 +153,16 @@ fn split_by_size<'a, const GROUP_LEN: usize>(
     static SIZES: [u16; SYMBOL_SLOTS] =
         const_array!(SYMBOL_SLOTS, |symbol| log2(symbol as u32 + 1) as u16);
     let size = |symbol: &u16| u32::from(SIZES[usize::from(*symbol) % SYMBOL_SLOTS]);
-    let mut groups: Vec<(u32, &[u16; GROUP_LEN])> =
-        stretches.flatten().map(|group| (group.iter().map(size).sum(), group)).collect();
-    groups.sort_by_key(|&(size, _)| size);
+    // Neighbours are alike, so every other group tells as much, if there are many.
+    let groups: Vec<&[u16; GROUP_LEN]> = stretches.flatten().collect();
+    let some =
+        groups.iter().zip(0..).step_by(if groups.len() > SAMPLED_GROUPS / 4 { 2 } else { 1 });
+    let mut order: Vec<u64> =
+        some.map(|(group, at)| u64::from(group.iter().map(size).sum::<u32>()) << 32 | at).collect();
+    order.sort_unstable();
     let mut seen = TableCounts::new(shape);
-    for (place, &(_, group)) in groups.iter().enumerate() {
-        seen.count(place * shape.tables / groups.len(), group);
+    for (place, &entry) in order.iter().enumerate() {
+        seen.count(place * shape.tables / order.len(), groups[entry as u32 as usize]);
     }
     seen
 }

@@ -13,7 +13,7 @@ const MAX_SLOT_BITS: u32 = 17;
 const ANCHORS: usize = 4;
 /// After so many bytes without a match, only one position in so many is an anchor, which still finds a long one.
 const BARREN_LEN: usize = 32 << 10;
-const SPARSE_SPACING: usize = 64;
+const SPARSE_SPACING: usize = 32;
 /// The bytes from an anchor that are hashed. For short matches, only half of them are.
 const SEED_LEN: usize = 16;
 /// The bytes that are searched for anchors at once, and the bytes that this reads.
@@ -26,7 +26,7 @@ pub(super) fn for_each_match(
     min_len: usize,
     visit: impl FnMut(Match) -> Option<()>,
 ) -> Result<Option<()>> {
-    let spacing = (min_len / ANCHORS).clamp(2, 32);
+    let spacing = (min_len / ANCHORS).clamp(2, SPARSE_SPACING);
     let slot_bits = (text.len() / spacing).max(2).ilog2().min(MAX_SLOT_BITS);
     let mut table = memory::filled(1 << slot_bits, 0)?;
     Ok(with_compare!(|compare| scan(text, min_len, spacing, &mut table, compare, visit)))

@@ -16,7 +16,7 @@ const LONGEST_ROW: usize = 16 << 10;
 /// The bytes compared at each place in the search for rows.
 const COMPARE_LEN: usize = 2 * WIDTH;
 /// Every distance is compared at a few places, and so many of the best at many.
-const FEW_PLACES: usize = 24;
+const FEW_PLACES: usize = 12;
 const ROW_FINALISTS: usize = 64;
 const MANY_PLACES: usize = 512;
 /// Layouts are screened on this many pieces, and the last few compared on this many.

@@ -8,9 +8,9 @@ use crate::base::{Result, memory, rare, sample};
 use crate::filter::Tokens;
 
 /// Words are counted in pieces of this length.
-const PIECE: usize = 8 << 10;
+const PIECE: usize = 4 << 10;
 /// One piece in this many is counted.
-const SAMPLE_SHARE: usize = 6;
+const SAMPLE_SHARE: usize = 10;
 /// A rarer word gains less than its dictionary entry and the loss of its letters as context cost.
 const MIN_USES: usize = 64;
 /// Each first byte of two-byte codes should serve at least this many words.
