@@ -90,6 +90,29 @@ impl<'a> Links<'a> {
     }
 }
 
+/// Moves each walk on from its row by one `step`, and puts its byte at `place` in its tile.
+#[inline(always)]
+pub fn advance<const TILE: usize>(
+    step: impl Fn(u32) -> Option<(u8, u32)>,
+    rows: &mut [u32],
+    tiles: &mut [[u8; TILE]],
+    place: usize,
+) -> Option<()> {
+    /// The walks that share one turn of the loop.
+    const BATCH: usize = 4;
+    let (tile_batches, other_tiles) = tiles[..rows.len()].as_chunks_mut::<BATCH>();
+    let (row_batches, other_rows) = rows.as_chunks_mut::<BATCH>();
+    for (rows, tiles) in row_batches.iter_mut().zip(tile_batches) {
+        for walk in 0..BATCH {
+            (tiles[walk][place], rows[walk]) = step(rows[walk])?;
+        }
+    }
+    for (row, tile) in other_rows.iter_mut().zip(other_tiles) {
+        (tile[place], *row) = step(*row)?;
+    }
+    Some(())
+}
+
 /// Fills the `links` of the rows from `first_row`, and leaves the link that would come `next` in each class.
 fn link_segment<const FOLDED: bool>(
     column: &[u8],

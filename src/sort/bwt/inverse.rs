@@ -6,15 +6,13 @@
 use super::{MAX_START_ROWS, stride};
 use crate::base::{Result, cpu, ensure};
 use crate::sort::Workspace;
-use crate::sort::links::Links;
+use crate::sort::links::{Links, advance};
 
 /// With fewer walks at a time, a thread would wait for memory.
 const MIN_WALKS: usize = 16;
 /// The bytes that a walk gathers before they go to their place. Those places are a power of two
 /// apart, so written byte by byte they would evict each other from the cache.
 const TILE: usize = 64;
-/// The walks that share one turn of the inner loop.
-const BATCH: usize = 4;
 
 /// Replaces the last column in `bytes` by the text.
 pub fn inverse(bytes: &mut [u8], start_rows: &[u32], workspace: &mut Workspace) -> Result<()> {
@@ -69,7 +67,7 @@ pub(super) fn invert<const FOLDED: bool>(
 /// they end, unless a `step` fails.
 #[inline(always)]
 fn walk(
-    step: impl Fn(u32) -> Option<(u8, u32)>,
+    step: impl Fn(u32) -> Option<(u8, u32)> + Copy,
     text: &mut [u8],
     stride: usize,
     firsts: &[u32],
@@ -83,21 +81,15 @@ fn walk(
         let mut end = span.end;
         while end > span.start && active > 0 {
             let steps = TILE.min(end - span.start);
-            let (row_batches, other_rows) = rows[..active].as_chunks_mut::<BATCH>();
-            let (tile_batches, other_tiles) = tiles[..active].as_chunks_mut::<BATCH>();
             for place in (0..steps).rev() {
-                for (rows, tiles) in row_batches.iter_mut().zip(&mut *tile_batches) {
-                    for walk in 0..BATCH {
-                        (tiles[walk][place], rows[walk]) = step(rows[walk])?;
-                    }
-                }
-                for (row, tile) in other_rows.iter_mut().zip(&mut *other_tiles) {
-                    (tile[place], *row) = step(*row)?;
-                }
+                advance(step, &mut rows[..active], &mut tiles, place)?;
             }
             end -= steps;
             for (stretch, tile) in text.chunks_mut(stride).zip(&tiles[..active]) {
-                stretch[end..end + steps].copy_from_slice(&tile[..steps]);
+                match stretch[end..end + steps].first_chunk_mut() {
+                    Some(place) => *place = *tile,
+                    None => stretch[end..end + steps].copy_from_slice(&tile[..steps]),
+                }
             }
         }
     }

@@ -8,13 +8,13 @@
 use super::MAX_LEN;
 use crate::base::{Result, ThreadBudget, cpu, ensure};
 use crate::sort::Workspace;
-use crate::sort::links::Links;
+use crate::sort::links::{Links, advance};
 
 /// The walks that take their steps in turn: enough to keep the memory system full.
 const WALKS: usize = 32;
 /// The rows from one station to the next. Each costs a mispredicted branch, but with fewer the
 /// last walks run alone for longer.
-const SPACING: u32 = 512;
+const SPACING: u32 = 1024;
 /// The steps that each walker takes in one round, writing to a tile of its own.
 const TILE: usize = 256 + 64;
 
@@ -92,16 +92,14 @@ fn walk(links: &Links, len: u32, origin: u32, tape: &mut [u8]) -> Vec<Piece> {
     while active > 0 {
         let tiles: &mut [[u8; TILE]] = &mut tape[base..].as_chunks_mut().0[..active];
         for step in (0..TILE).rev() {
-            let mut advance = |walker: usize, row: &mut u32, tile: &mut [u8; TILE]| {
-                (tile[step], *row) = follow(*row).expect("the links are a permutation");
-                if *row % SPACING == phase {
+            let rows = &mut rows[..active];
+            advance(follow, rows, tiles, step).expect("the links are a permutation");
+            let is_station = |row: &u32| row % SPACING == phase;
+            // One vector test passes most steps.
+            if rows.iter().fold(false, |any, row| any | is_station(row)) {
+                for (walker, row) in rows.iter_mut().enumerate().filter(|(_, row)| is_station(row)) {
                     *row = schedule.arrive(walker, base + walker * TILE + step, *row);
                 }
-            };
-            // With their number known, the loop is unrolled.
-            match tiles.first_chunk_mut::<WALKS>() {
-                Some(tiles) => (0..WALKS).for_each(|it| advance(it, &mut rows[it], &mut tiles[it])),
-                None => (0..active).for_each(|it| advance(it, &mut rows[it], &mut tiles[it])),
             }
         }
         // The walkers that still have work close ranks, and go on in new pieces on new tiles.
