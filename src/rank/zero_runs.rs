@@ -108,8 +108,7 @@ pub fn decode<'a>(
                 return Err(Fault::Damaged("a rank is out of range"));
             };
             let Some(place) = rest.first_chunk_mut() else {
-                let room = rest.len();
-                rest.copy_from_slice(&splat[..room]);
+                rest.fill(splat[0]);
                 rest = extend(rest, copies)?;
                 continue;
             };
