@@ -1,7 +1,7 @@
 //! Chooses how to code a side stream or a byte plane: by the sort, by a coder alone, or not at all.
 
 use super::encoder::{BodyEncoder, Pass, Stream};
-use super::thresholds::{DOUBT, MIN_SHORTENED_LEN, MIN_TRIED_STREAM};
+use super::thresholds::{DOUBT, MIN_SHORTENED_LEN, MIN_TRIED_PLANE, MIN_TRIED_STREAM};
 use super::trial;
 use super::{select, survey};
 use crate::base::Result;
@@ -38,7 +38,8 @@ pub fn apply_filters(encoder: &mut BodyEncoder, kind: Stream) -> Result<()> {
         }
         candidates.push(vec![Pass::Unsorted(Coder::LanedUnranked)]);
     }
-    if has_context || is_thorough || kind == Stream::Plane || encoder.len() >= MIN_TRIED_STREAM {
+    let min_tried = if kind == Stream::Plane { MIN_TRIED_PLANE } else { MIN_TRIED_STREAM };
+    if has_context || is_thorough || encoder.len() >= min_tried {
         candidates.push(Vec::new());
     }
     if is_thorough && kind != Stream::Sorted {

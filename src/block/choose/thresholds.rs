@@ -48,6 +48,8 @@ pub const CONTEXT_COST: u64 = 97;
 /// Bytes. A shorter stream without such context gets no trial of the sort below the thorough levels,
 /// since its sample would be too large a part of it.
 pub const MIN_TRIED_STREAM: usize = 192 << 10;
+/// The same for a plane, whose context is harder to see.
+pub const MIN_TRIED_PLANE: usize = 48 << 10;
 
 /// Of the lines of a sorted list, this part at least follows a line that is no greater.
 pub const ASCENDING_LINES: Fraction = Fraction(3, 4);
@@ -63,7 +65,7 @@ pub const WORTH_A_SORT: Fraction = Fraction::one_in(64);
 /// Ranks must seem to save this, beside what a sample makes of the values, to be worth a sort of them all.
 pub const MIN_RANKS_SAVING: Fraction = Fraction::one_in(8);
 /// Numbers that planes leave less of have too little noise for ranks to take away.
-pub const NOISY_VALUES: Fraction = Fraction::one_in(4);
+pub const NOISY_VALUES: Fraction = Fraction(2, 5);
 /// With less of a text in long matches, removing them costs more time than it saves the sort.
 pub const MIN_MATCHED: Fraction = Fraction::one_in(16);
 /// Removing long matches must save this, to pay for the contexts that it breaks.
