@@ -61,3 +61,17 @@ fn the_zeros_before_damage_are_written_and_a_file_that_cannot_seek_gets_real_one
         assert!(sandbox.read("a") == original);
     }
 }
+
+#[test]
+fn workers_put_blocks_and_holes_at_their_offsets_and_leave_no_file_after_a_failure() {
+    let stretch = |seed: u64| [common::text(seed, 70_001), vec![0; 300_000]].concat();
+    let original: Vec<u8> = (0..8).flat_map(stretch).collect();
+    let sandbox = Sandbox::with(&[("a", &original)]);
+    sandbox.shell("bwz -k -b 100K a && cat a.bwz a.bwz > b.bwz && bwz -dk -T4 b.bwz").succeeds();
+    assert!(sandbox.read("b") == original.repeat(2));
+    assert!(disk_use(&sandbox, "b") < original.len() as u64);
+
+    let run = sandbox.shell("trap '' XFSZ; ulimit -f 1000; bwz -d -T4 b.bwz -o c; echo $?; ls -A");
+    assert_eq!(String::from_utf8_lossy(&run.stdout), "1\na\na.bwz\nb\nb.bwz\n");
+    assert!(run.stderr.contains("cannot write c"), "{}", run.stderr);
+}

@@ -230,8 +230,14 @@ fn a_text_of_little_but_repeats_is_as_small_as_with_the_first_releases_methods()
 #[test]
 fn a_sorted_list_is_no_larger_than_at_the_fastest_level_whose_sort_suits_it() {
     let mut rng = fastrand::Rng::with_seed(1);
-    let word = |_| (0..6).map(|_| rng.lowercase()).chain(['\n']).collect::<String>();
-    let mut words: Vec<String> = (0..30_000).map(word).collect();
+    let endings = ["", "en", "er", "lich", "keit", "ung"];
+    let mut words: Vec<String> = Vec::new();
+    for _ in 0..LEN / 40 {
+        let stem: String = (0..rng.usize(5..11)).map(|_| rng.lowercase()).collect();
+        words.extend(
+            endings.iter().filter(|_| rng.bool()).map(|ending| format!("{stem}{ending}\n")),
+        );
+    }
     words.sort();
     let size = |level: u32| compressed(words.concat().as_bytes(), Options::new().level(level)).0;
     assert!([3, 5, 7].iter().all(|&level| size(level) * 100 <= size(1) * 102));

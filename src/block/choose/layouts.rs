@@ -3,7 +3,7 @@
 
 use super::encoder::{BodyEncoder, Pass};
 use super::thresholds::{
-    LAYOUT_DOUBT, MAX_SAMPLE, MAX_SHARED_PERIOD, MIN_RANKS_SAVING, NOISY_VALUES,
+    LAYOUT_DOUBT, MAX_SAMPLE, MAX_SHARED_PERIOD, MIN_RANKS_SAVING, MIN_SAMPLE, NOISY_VALUES,
 };
 use super::trial::{self, is_plain};
 use crate::base::Result;
@@ -47,7 +47,7 @@ pub fn apply_filters(encoder: &mut BodyEncoder, may_be_binary: bool) -> Result<b
 }
 
 /// Whether a filter for values is worth applying, to see if it beats the `winner` so far, which leaves `size`.
-fn could_beat(
+pub fn could_beat(
     filter: Pass,
     winner: &[Pass],
     size: usize,
@@ -56,10 +56,13 @@ fn could_beat(
     Ok(match winner {
         _ if encoder.settings.effort() == Effort::Thorough => true,
         [Pass::ApproximateMatches] => false,
-        // In a sample, a dictionary and the sort both pay for each value that is new.
+        // In a sample, a dictionary and the sort both pay for each value that is new, and so come close.
         _ if is_plain(winner) => {
-            let rivals = [Pass::MATCHES, Pass::Planes(2)].map(|then| vec![filter, then]);
-            trial::best(&[&[winner.to_vec()], &rivals[..]].concat(), 0, encoder)?.index > 0
+            let candidates =
+                [winner.to_vec(), vec![filter, Pass::MATCHES], vec![filter, Pass::Planes(2)]];
+            let scores = trial::scores(&candidates, &[0, 1, 2], MIN_SAMPLE, encoder)?;
+            let best_rival = &scores[usize::from(scores[0].index == 0)];
+            best_rival.size <= scores[0].size + MIN_RANKS_SAVING.of(scores[0].size)
         }
         _ => size > NOISY_VALUES.of(encoder.len()),
     })

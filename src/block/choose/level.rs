@@ -90,7 +90,7 @@ const FIVE: Preset = Preset {
     rounds: 3,
     tokens: Tokens::Spaced,
     min_lzp: 48,
-    min_lz77: 128,
+    min_lz77: 96,
     min_skeleton_lz77: 256,
     lzp_after_codes: false,
     search: USUAL,
@@ -107,11 +107,12 @@ const FOUR: Preset = Preset {
 const THREE: Preset = Preset {
     min_lzp: 20,
     min_lz77: 32,
-    min_skeleton_lz77: 64,
+    min_skeleton_lz77: 48,
     search: Search { effort: Effort::Fast, ..QUICK },
     ..FOUR
 };
-const TWO: Preset = Preset { sort: Sort::Packed, min_lzp: 16, min_skeleton_lz77: 96, ..THREE };
+const TWO: Preset =
+    Preset { sort: Sort::Packed, rounds: 3, min_lzp: 16, min_skeleton_lz77: 96, ..THREE };
 const ONE: Preset = Preset { search: QUICKEST, ..TWO };
 const SIX: Preset = Preset {
     block_mib: 8,

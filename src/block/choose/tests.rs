@@ -151,19 +151,71 @@ fn a_stream_is_packed_coded_or_sorted_by_its_counts_and_its_context() {
 }
 
 #[test]
-fn only_a_long_side_stream_gets_a_trial_of_the_sort_whatever_its_context_seems() {
+fn only_a_long_stream_or_plane_gets_a_trial_of_the_sort_whatever_its_context_seems() {
     // Each byte has one of four followers, so that the last one is a poor guess.
     let mut rng = Rng::with_seed(1);
     let next = |&byte: &u8| Some((byte * 5 + rng.u8(..3) * rng.u8(..4)) % 23);
     let stream: Vec<u8> = std::iter::successors(Some(0), next).take(MIN_TRIED_STREAM).collect();
     let stream = mixed(stream, 500, |before| before.len().wrapping_mul(0x9e37_79b9) as u8 % 23);
-    let sort = |len: usize| {
+    let sort = |kind: Stream, len: usize| {
         with_encoder(&stream[..len], 5, Release::LATEST, |encoder| {
-            streams::apply_filters(encoder, Stream::Side).unwrap();
+            streams::apply_filters(encoder, kind).unwrap();
             encoder.sort
         })
     };
-    assert_eq!([sort(MIN_TRIED_STREAM - 1), sort(MIN_TRIED_STREAM)], [Sort::None, Sort::Full]);
+    for (kind, least) in [(Stream::Side, MIN_TRIED_STREAM), (Stream::Plane, MIN_TRIED_PLANE)] {
+        assert_eq!([sort(kind, least - 1), sort(kind, least)], [Sort::None, Sort::Full]);
+    }
+}
+
+#[test]
+fn a_sort_that_saves_next_to_nothing_is_left_out() {
+    let candidates = [vec![], vec![Pass::Unsorted(Coder::LanedUnranked)]];
+    let follower = |before: &[u8]| b'a' + (before[before.len() - 1] + 1) % 20;
+    let is_sorted = |text: &[u8]| {
+        with_encoder(text, 5, Release::LATEST, |it| {
+            trial::best(&candidates, 0, it).unwrap().index == 0
+        })
+    };
+    let predicted = |share: usize| mixed(letters(1, b'a', 20, MIN_SAMPLE), share, follower);
+    let text = (0..600).step_by(4).map(predicted).find(|text| is_sorted(text)).unwrap();
+    let [sorted, unsorted] = [(Sort::Full, Coder::Laned), (Sort::None, Coder::LanedUnranked)]
+        .map(|(sort, coder)| force(&text, &[], Stages { sort, coder }).unwrap().unwrap().len());
+    let worth = WORTH_A_SORT.of(unsorted);
+    assert!((worth..2 * worth).contains(&(unsorted - sorted)), "{sorted} against {unsorted}");
+}
+
+#[test]
+fn a_sequence_is_sorted_once_its_copies_have_errors_enough_to_break_their_matches() {
+    let twice = |errors: usize| {
+        let once = letters(1, b'a', 4, LEN / 2);
+        [&once[..], &mixed(once.clone(), errors, |_| b'e')].concat()
+    };
+    changes_within(2..45, 20, twice, survey::has_short_repeats);
+    assert!(!survey::has_short_repeats(&letters(1, b'a', 4, LEN)));
+}
+
+#[test]
+fn a_list_counts_as_sorted_while_few_of_its_lines_are_out_of_place() {
+    let list = |strays: usize| {
+        let mut rng = Rng::with_seed(1);
+        let line = |at: usize| {
+            format!("{:05}\n", if rng.usize(..1000) < strays { rng.usize(..9999) } else { at })
+        };
+        (0..9999).map(line).collect::<String>().into_bytes()
+    };
+    changes_within(150..450, 10, list, survey::has_ascending_lines);
+}
+
+#[test]
+fn ranks_are_tried_against_planes_only_if_those_leave_much() {
+    let ranks = Pass::MATCHES;
+    let could_beat = |size: usize| {
+        with_encoder(&[0; LEN], 5, Release::LATEST, |it| {
+            layouts::could_beat(ranks, &[Pass::Planes(4)], size, it).unwrap()
+        })
+    };
+    assert_eq!([0, 1].map(|more| could_beat(NOISY_VALUES.of(LEN) + more)), [false, true]);
 }
 
 #[test]

@@ -61,7 +61,7 @@ pub const SURE_SAVING: Fraction = Fraction::one_in(200);
 /// Bytes. It must promise so many more, since on a short text its tables weigh more than it can foresee.
 pub const SURE_MARGIN: usize = 1 << 10;
 /// Below the thorough levels a sort must save this, since it takes several times as long as a coder alone.
-pub const WORTH_A_SORT: Fraction = Fraction::one_in(64);
+pub const WORTH_A_SORT: Fraction = Fraction::one_in(100);
 /// Ranks must seem to save this, beside what a sample makes of the values, to be worth a sort of them all.
 pub const MIN_RANKS_SAVING: Fraction = Fraction::one_in(8);
 /// Numbers that planes leave less of have too little noise for ranks to take away.

@@ -175,7 +175,7 @@ impl Output {
         let Target::Staged(Staged { file, temporary: Some(_), .. }) = &self.target else {
             return None;
         };
-        let file = file.try_clone().ok().filter(|file| os::writes_in_place(file))?;
+        let file = file.try_clone().ok().filter(os::writes_in_place)?;
         let (shown, is_sparse) = (self.shown.clone(), self.holes.take().is_some());
         Some(Arc::clone(self.shared.insert(Arc::new(SharedFile { file, shown, is_sparse }))))
     }

@@ -56,3 +56,44 @@ fn padded(rest: &[u8]) -> Bytes {
     window[rest.len()] = b'\n';
     window
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::compare::{Portable, with_compare};
+    use crate::base::testing::inputs;
+
+    fn cells(text: &[u8], delimiter: u8, compare: impl Compare) -> Vec<[usize; 3]> {
+        let mut cells = Vec::new();
+        let _ = for_each(text, 0, delimiter, compare, |column, start, end| {
+            cells.push([column, start, end]);
+            ControlFlow::Continue(end)
+        });
+        cells
+    }
+
+    fn byte_by_byte(text: &[u8], delimiter: u8) -> Vec<[usize; 3]> {
+        let (mut cells, mut column, mut start, mut is_quoted) = (Vec::new(), 0, 0, false);
+        for (at, &byte) in text.iter().chain(b"\n").enumerate() {
+            is_quoted = byte != b'\n' && is_quoted != (byte == b'"');
+            let aligns = byte == b' ' && matches!(text[..at].last(), Some(b' ' | b'\n'));
+            if byte == b'\n' || byte == delimiter && !is_quoted && !aligns {
+                cells.push([column, start, at]);
+                (column, start) = (if byte == b'\n' { 0 } else { column + 1 }, at + 1);
+            }
+        }
+        cells
+    }
+
+    #[test]
+    fn vector_and_portable_code_agree_with_a_scan_of_each_byte() {
+        for bytes in inputs(200, 300) {
+            let text: Vec<u8> = bytes.iter().map(|it| b"1a,,  \"\n"[usize::from(it % 8)]).collect();
+            for delimiter in *b", " {
+                let expected = byte_by_byte(&text, delimiter);
+                assert_eq!(cells(&text, delimiter, Portable), expected);
+                assert_eq!(with_compare!(|it| cells(&text, delimiter, it)), expected);
+            }
+        }
+    }
+}

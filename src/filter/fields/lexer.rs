@@ -375,4 +375,26 @@ mod tests {
             assert_eq!(number.whole, text.parse::<u64>().unwrap());
         }
     }
+
+    #[test]
+    fn a_whole_cell_is_the_integer_that_the_standard_library_reads() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for len in (0..19).cycle().take(20_000) {
+            let byte = |_| {
+                if rng.u8(..30) == 0 {
+                    *rng.choice(b"-/:\xb0\xff").unwrap()
+                } else {
+                    rng.u8(b'0'..=b'9')
+                }
+            };
+            let cell: Vec<u8> = (0..len).map(byte).collect();
+            let text = [&[b'7'; 16][..], &cell, b"7"].concat();
+            let found = Lexer::new(&text, 0, false).integer(16, 16 + len);
+            let expected = str::from_utf8(&cell).ok().and_then(|it| it.parse::<i64>().ok());
+            let fits = cell.iter().filter(|it| it.is_ascii_digit()).count() <= 16;
+            let signed =
+                |it: Number| if it.negative { -(it.whole as i64) } else { it.whole as i64 };
+            assert_eq!(found.map(signed), expected.filter(|_| fits), "{cell:?}");
+        }
+    }
 }

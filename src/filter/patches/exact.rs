@@ -14,7 +14,7 @@ const ANCHORS: usize = 4;
 /// After so many bytes without a match, only one position in so many is an anchor, which still finds a long one.
 const BARREN_LEN: usize = 32 << 10;
 const SPARSE_SPACING: usize = 32;
-/// The bytes from an anchor that are hashed. For short matches, only half of them are.
+/// The bytes from an anchor that are hashed. In four letters, fewer would recur by chance.
 const SEED_LEN: usize = 16;
 /// The bytes that are searched for anchors at once, and the bytes that this reads.
 const SCAN_LEN: usize = 2 * WIDTH;
@@ -45,7 +45,6 @@ fn scan(
     let positions = text.len().next_power_of_two() - 1;
     let shift = 64 - table.len().ilog2();
     let limits = [spacing, SPARSE_SPACING].map(|spacing| [(256 / spacing - 1) as u8; WIDTH]);
-    let seed_mask = if min_len < 2 * SEED_LEN { 0 } else { u64::MAX };
     let (mut base, mut done) = (0, 0);
     'windows: while let Some(window) = text[base..].first_chunk::<READ_LEN>() {
         // A run or a short period may have no anchor of its own, so each window starts with one.
@@ -55,7 +54,7 @@ fn scan(
             let offset = anchors.trailing_zeros() as usize % SCAN_LEN;
             anchors &= anchors - 1;
             let [first, second] = [0, 8].map(|at| word_at(window, offset + at));
-            let hash = (first ^ (second & seed_mask).rotate_left(29)).wrapping_mul(GOLDEN);
+            let hash = (first ^ second.rotate_left(29)).wrapping_mul(GOLDEN);
             let (at, check) = (base + offset, (hash >> 12) as u32 as usize & !positions);
             let slot = &mut table[(hash >> shift) as usize];
             let source = std::mem::replace(slot, (check | at) as u32) as usize ^ check;

@@ -202,6 +202,18 @@ mod tests {
     }
 
     #[test]
+    fn far_from_any_match_a_long_copy_is_still_found_even_in_four_letters() {
+        let search = Patches::Exact { min_len: 28, max_count: usize::MAX };
+        for letters in [b"ACGT", b"acgt", b"0123"] {
+            let once: Vec<u8> =
+                noise(1, 1 << 20).iter().map(|it| letters[usize::from(it % 4)]).collect();
+            let copied = [&once[..], &once[500_001..503_001], &once[..99]].concat();
+            let left = round_trip(&search, &copied).unwrap()[0].len();
+            assert!(left <= once.len() + 99, "{left} of {letters:?}");
+        }
+    }
+
+    #[test]
     fn a_patched_copy_is_found_megabytes_after_its_source() {
         let mut text = noise(1, 2 << 20).repeat(2);
         text[2 << 20..].iter_mut().step_by(50).for_each(|byte| *byte = byte.wrapping_add(7));

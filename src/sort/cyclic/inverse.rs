@@ -97,7 +97,8 @@ fn walk(links: &Links, len: u32, origin: u32, tape: &mut [u8]) -> Vec<Piece> {
             let is_station = |row: &u32| row % SPACING == phase;
             // One vector test passes most steps.
             if rows.iter().fold(false, |any, row| any | is_station(row)) {
-                for (walker, row) in rows.iter_mut().enumerate().filter(|(_, row)| is_station(row)) {
+                for (walker, row) in rows.iter_mut().enumerate().filter(|(_, row)| is_station(row))
+                {
                     *row = schedule.arrive(walker, base + walker * TILE + step, *row);
                 }
             }
