@@ -63,18 +63,13 @@ pub fn encode(bytes: &[u8], out: &mut Vec<u8>) -> Result<()> {
     let last = std::array::from_fn(|at| rest.get(at).copied().unwrap_or(members[0]));
     let mut has_exceptions: Vec<bool> = memory::filled(groups.len() + 1, false)?;
     out.resize(end + 2 * GROUP, 0);
-    cpu::accelerated!({
-        for (number, group) in groups.iter().chain([&last]).enumerate() {
-            let (mut word, mut seen) = (0_u64, 0);
-            for &byte in group {
-                let index = indexes[usize::from(byte)];
-                (word, seen) = (word << width | u64::from(index as u8), seen | index);
-            }
-            let word = word.rotate_right((GROUP * width) as u32);
-            out[start + number * width..][..GROUP].copy_from_slice(&word.to_be_bytes());
-            has_exceptions[number] = seen & NONE != 0;
-        }
+    let (packed, flags) = (&mut out[start..], &mut has_exceptions[..]);
+    // The commonest width is made a constant, which spares most of the shifts.
+    cpu::accelerated!(match width {
+        2 => pack(groups, &indexes, 2, packed, flags),
+        _ => pack(groups, &indexes, width, packed, flags),
     });
+    pack(&[last], &indexes, width, &mut packed[groups.len() * width..], &mut flags[groups.len()..]);
     out.truncate(end);
 
     let is_exception = |byte: &u8| indexes[usize::from(*byte)] == NONE;
@@ -94,6 +89,27 @@ pub fn encode(bytes: &[u8], out: &mut Vec<u8>) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Writes `width` bytes for each of `groups`, and up to a word more, and notes which have exceptions.
+#[inline(always)]
+fn pack(
+    groups: &[[u8; GROUP]],
+    indexes: &[u16; 256],
+    width: usize,
+    out: &mut [u8],
+    has_exceptions: &mut [bool],
+) {
+    for (number, (group, has_exception)) in groups.iter().zip(has_exceptions).enumerate() {
+        let (mut word, mut seen) = (0_u64, 0);
+        for &byte in group {
+            let index = indexes[usize::from(byte)];
+            (word, seen) = (word << width | u64::from(index as u8), seen | index);
+        }
+        let word = word.rotate_right((GROUP * width) as u32);
+        out[number * width..][..GROUP].copy_from_slice(&word.to_be_bytes());
+        *has_exception = seen & NONE != 0;
+    }
 }
 
 /// Fills `bytes` from all of `coded`.

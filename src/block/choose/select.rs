@@ -33,10 +33,10 @@ fn choose_filters(encoder: &mut BodyEncoder) -> Result<()> {
     if let Some(code) = (is_text != Verdict::Yes).then(code).flatten() {
         encoder.apply(Pass::Filter(&code))?;
         // In code, approximate matches save a few percent for half as much time again.
-        if !(encoder.settings.effort() == Effort::Thorough && approximate_matches(encoder)?) {
-            encoder.apply(Pass::MATCHES)?;
-        }
-        return Ok(());
+        return match encoder.settings.effort() {
+            Effort::Thorough => best_matches(DOUBT, encoder),
+            _ => encoder.apply(Pass::MATCHES).map(drop),
+        };
     }
     // Sound and pictures of one byte a sample may lack control codes as well.
     let may_be_array = is_text != Verdict::Yes || !is_recoded && encoder.len() >= MIN_SHORTENED_LEN;
@@ -83,7 +83,7 @@ pub fn is_sure(saving: Saving, len: usize) -> bool {
 /// Where little is at stake, only the slower levels look twice.
 fn beats_doing_without(pass: Pass, encoder: &mut BodyEncoder) -> Result<bool> {
     let doubt = if encoder.settings.effort() == Effort::Thorough { DOUBT } else { 0 };
-    Ok(trial::best(&[vec![], vec![pass]], doubt, encoder)?.index == 1)
+    trial::prefers(pass, None, doubt, encoder)
 }
 
 /// Codes a text without the sort if it is like DNA or a list of digests: its context predicts nothing, and
@@ -115,11 +115,13 @@ fn as_text(encoder: &mut BodyEncoder) -> Result<()> {
     encoder.apply(Pass::MATCHES).map(drop)
 }
 
-fn approximate_matches(encoder: &mut BodyEncoder) -> Result<bool> {
+/// Removes exact matches, or approximate ones if those win a trial with this `doubt`.
+pub fn best_matches(doubt: i64, encoder: &mut BodyEncoder) -> Result<()> {
     let pass = Pass::ApproximateMatches;
-    Ok(encoder.has_approximate_matches()
-        && trial::best(&[vec![Pass::MATCHES], vec![pass]], DOUBT, encoder)?.index == 1
-        && encoder.apply(pass)?)
+    let is_done = encoder.has_approximate_matches()
+        && trial::prefers(pass, Some(Pass::MATCHES), doubt, encoder)?
+        && encoder.apply(pass)?;
+    if is_done { Ok(()) } else { encoder.apply(Pass::MATCHES).map(drop) }
 }
 
 /// The packed sort is quicker, and keeps ties in their order of arrival, which suits a sorted list.
@@ -127,7 +129,7 @@ fn choose_sort(encoder: &mut BodyEncoder) -> Result<()> {
     let (pass, row) = (Pass::Sort(Sort::Packed), Sort::Packed.row());
     if (encoder.sort == Sort::Full && row.since <= encoder.settings.release)
         && encoder.len() >= row.min_len
-        && trial::best(&[vec![], vec![pass]], LAYOUT_DOUBT, encoder)?.index == 1
+        && trial::prefers(pass, None, LAYOUT_DOUBT, encoder)?
     {
         encoder.apply(pass)?;
     }

@@ -16,15 +16,9 @@ pub fn apply_filters(encoder: &mut BodyEncoder, kind: Stream) -> Result<()> {
         kind => kind,
     };
     let has_context = kind == Stream::Sorted || survey::has_context(&encoder.body.text);
-    let approximate = [vec![Pass::MATCHES], vec![Pass::ApproximateMatches]];
-    if has_context
-        && kind == Stream::Plane
-        && !encoder.settings.is_trial
-        && encoder.has_approximate_matches()
-        && encoder.len() >= MIN_SHORTENED_LEN
-    {
-        let best = trial::best(&approximate, 0, encoder)?;
-        encoder.apply_all(&approximate[best.index])?;
+    let may_try = !encoder.settings.is_trial && encoder.len() >= MIN_SHORTENED_LEN;
+    if has_context && kind == Stream::Plane && may_try {
+        select::best_matches(0, encoder)?;
     // No sample would show a copy far away, and without a sort nothing else would find it.
     } else if has_context || !survey::is_sparse(&encoder.body.text) {
         encoder.apply(if kind == Stream::Plane { Pass::MATCHES } else { Pass::Repeats })?;

@@ -70,7 +70,9 @@ pub fn has_ascending_lines(text: &[u8]) -> bool {
 /// Whether much of `text`, which has few letters, comes again in stretches too short to be matches, as
 /// overlapping reads with errors do. The places of one word of four bytes stand for all.
 pub fn has_short_repeats(text: &[u8]) -> bool {
+    const REACH: usize = 1 << 20;
     const MOST_PLACES: usize = 1 << 14;
+    let text = &text[..text.len().min(REACH)];
     let Some(word) = text[text.len() / 2..].first_chunk::<4>() else { return false };
     let places = memchr::memmem::find_iter(text, word).take(MOST_PLACES);
     let mut stretches: Vec<(u64, &[u8; MIN_UNSORTED_MATCH])> = places

@@ -59,6 +59,16 @@ pub fn best(candidates: &[Vec<Pass>], doubt: i64, encoder: &mut BodyEncoder) -> 
     }
 }
 
+/// Whether `rival` does better than `usual`, with the `doubt` that [`best`] takes.
+pub fn prefers(
+    rival: Pass,
+    usual: Option<Pass>,
+    doubt: i64,
+    encoder: &mut BodyEncoder,
+) -> Result<bool> {
+    Ok(best(&[Vec::from_iter(usual), vec![rival]], doubt, encoder)?.index == 1)
+}
+
 /// How the candidates of these `indexes` do on about `sample_len` bytes, the best first.
 pub fn scores(
     candidates: &[Vec<Pass>],
