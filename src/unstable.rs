@@ -21,6 +21,7 @@ export! { []
     }
     block(Filters, Level, Method, decode, encode, scratch_memory) {
         choose(brief, force)
+        long(Head, Matcher, Parts, Split, decode, encode, restore)
         recipe(CODERS, Coder, SORTS, Sort, Stages)
         bz2(MARKER_BITS, MAX_BLOCK_LEN, Refusal, decode_block, encode_block)
         searchable(Case, FmIndex, INDEXED, Stored, head_len)
@@ -43,7 +44,7 @@ export! { []
     format(FileAt, Source, detect) {
         tar(BadTar, Expanded, GLOBAL, HARD_LINK, Head, Member, Owner)
         foreign(format_of)
-        bwz(BlockFrame, Content, Frame, Header, Index, Kind, STREAM_HEADER, Table, Walker) {
+        bwz(ArchiveWriter, BlockFrame, Content, Frame, Header, Index, Kind, STREAM_HEADER, Table, Walker) {
             chain(shows_parity)
             members(Listed)
         }
@@ -73,7 +74,7 @@ export! { []
 export! { []
     lab(MAX_INPUT, Method, Trial) {
         alphabet(Alphabet)
-        analysis(Advice, ByOrder, Entropies, MAX_ORDER, SAMPLE_LEN, Sample, Statistics) {
+        analysis(Advice, ByOrder, Entropies, FarRepeats, FarScan, MAX_ORDER, SAMPLE_LEN, Sample, Statistics) {
             repeats(Repeat, runs_of_rank_zero)
         }
         coders() {

@@ -70,6 +70,17 @@ pub fn read_bytes<const N: usize>(input: &mut &[u8]) -> Result<[u8; N]> {
     Ok(*bytes)
 }
 
+/// Maps 0, -1, 1, -2 to 0, 1, 2, 3.
+#[inline(always)]
+pub fn zigzag(value: i64) -> u64 {
+    (value << 1 ^ value >> 63).cast_unsigned()
+}
+
+#[inline(always)]
+pub fn unzigzag(code: u64) -> i64 {
+    (code >> 1).cast_signed() ^ -(code & 1).cast_signed()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

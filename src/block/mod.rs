@@ -1,10 +1,12 @@
 //! One block to bytes and back: filters, a sort, and a coder for the sorted column.
 //!
 //! `recipe` is the format, and is frozen. `choose` picks a recipe for each block, and may change freely:
-//! no decoder uses it. `searchable` and `bz2` have one recipe each.
+//! no decoder uses it. `searchable` and `bz2` have one recipe each. `long` wraps a recipe in copies from
+//! earlier blocks.
 
 pub mod bz2;
 pub mod choose;
+pub mod long;
 pub mod recipe;
 pub mod searchable;
 
@@ -55,6 +57,7 @@ pub fn decode(
     match stored {
         [searchable::RAW, raw @ ..] => recipe::restore::copy(raw, len, block),
         [searchable::INDEXED, ..] => searchable::decode(stored, len, workspace, block),
+        [long::LONG, ..] => long::decode(stored, &[], len, workspace, block),
         _ => recipe::restore::block(stored, len, workspace, block),
     }
 }
@@ -63,6 +66,10 @@ pub fn decode(
 pub fn filters_of(stored: &[u8], len: usize) -> Result<Filters> {
     match stored {
         [searchable::RAW | searchable::INDEXED, ..] => Ok(Filters::default()),
+        [long::LONG, ..] => match long::Parts::of(stored, len)? {
+            parts if parts.head.new_len == 0 => Ok(Filters::default()),
+            parts => Filters::of(parts.new, parts.head.new_len),
+        },
         _ => Filters::of(stored, len),
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Each implements [`Filter`], and has a line in [`FILTERS`]. The other modules serve them, or `.bz2`.
 
+pub mod anchors;
 mod arm64;
 pub mod chunking;
 pub mod columns;

@@ -142,8 +142,10 @@ impl<'a> Sifting<'a> {
         }
     }
 
+    /// Whether it goes through the sieve, which is of use only if some block is ruled out.
     fn is_long(&self, member: &Member) -> bool {
-        self.blocks(member).len() > MAX_SHORT_BLOCKS
+        let candidates = &self.candidates[self.blocks(member)];
+        candidates.len() > MAX_SHORT_BLOCKS && candidates.contains(&false)
     }
 
     fn may_hold(&self, member: &Member) -> bool {

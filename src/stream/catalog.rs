@@ -2,9 +2,10 @@
 
 use std::io::{self, BufRead, Read, Seek};
 use std::ops::Range;
+use std::sync::Arc;
 use std::vec;
 
-use super::bwz::{BlockDecoder, FrameSource};
+use super::bwz::{BlockDecoder, FrameSource, Shelf};
 use super::members::MemberTable;
 use super::{Options, bz2};
 use crate::format::bwz::{BlockFrame, Index, IndexedBlock};
@@ -20,7 +21,7 @@ pub struct Catalog<F> {
 }
 
 pub enum Blocks {
-    Bwz(Index),
+    Bwz(Arc<Index>),
     Bz2(Bz2Table),
 }
 
@@ -34,7 +35,7 @@ impl<F: Read + Seek + Clone> Catalog<F> {
         };
         let members =
             if with_members { MemberTable::of_archives(file.clone(), &index)? } else { None };
-        Ok(Some(Self { file: file.clone(), blocks: Blocks::Bwz(index), members }))
+        Ok(Some(Self { file: file.clone(), blocks: Blocks::Bwz(Arc::new(index)), members }))
     }
 
     /// The catalog of a `.bz2` file by its `index`, or else why that is of no use.
@@ -66,7 +67,12 @@ impl<F: Read + Seek + Clone> Catalog<F> {
                 let offsets = Vec::from_iter(blocks.iter().map(|block| block.offset)).into_iter();
                 Source::Bwz(
                     Box::new(BlockDecoder::new(options)),
-                    Frames { file, blocks: blocks.into_iter() },
+                    Frames {
+                        file,
+                        index: Arc::clone(index),
+                        blocks: blocks.into_iter(),
+                        latest: 0,
+                    },
                     offsets,
                 )
             }
@@ -156,15 +162,24 @@ impl<F: Read + Seek> Read for Ranges<F> {
 /// The frames of some blocks that a table lists.
 struct Frames<F> {
     file: F,
+    index: Arc<Index>,
     blocks: vec::IntoIter<IndexedBlock>,
+    /// The number of the block that was given last.
+    latest: usize,
 }
 
 impl<F: Read + Seek> FrameSource for Frames<F> {
     fn next_frame(&mut self) -> Result<Option<BlockFrame>> {
-        self.blocks.next().map(|block| block.read_frame(&mut self.file)).transpose()
+        let Some(block) = self.blocks.next() else { return Ok(None) };
+        self.latest = self.index.block_at(block.offset);
+        block.read_frame(&mut self.file).map(Some)
     }
 
     fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<bool> {
         frame.seek_body(&mut self.file, body).map(|()| true)
+    }
+
+    fn shelf(&mut self) -> Option<Shelf<'_>> {
+        Some(Shelf { file: &mut self.file, blocks: &self.index.blocks[..=self.latest] })
     }
 }

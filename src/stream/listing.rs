@@ -3,8 +3,10 @@
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
+use super::bwz::Demand;
 use super::{AnySource, Options, formats};
 use crate::base::memory;
+use crate::block::long::MAX_HEAD_LEN;
 use crate::block::{self, Filters, searchable};
 use crate::format::bwz::{BlockFrame, ChainOptions, Index, IndexedBlock};
 use crate::format::bz2::index::Bz2Table;
@@ -37,6 +39,8 @@ pub struct Contents {
     pub parity_percent: u32,
     /// Whether it is `.bwz`, and was written with [`Options::rsyncable`].
     pub rsyncable: bool,
+    /// If it was written with [`Options::long`], an [`Options::memory_limit`] within which it decodes.
+    pub long_memory: Option<u64>,
     /// As [`Decoder::ignored_tail`](super::Decoder::ignored_tail).
     pub ignored_tail: Option<u64>,
     /// Where the first archive that was never closed breaks off. No promise covers it.
@@ -100,10 +104,20 @@ pub fn list_seeking(
         let compressed = block.position..block.position + block.frame_len;
         contents.push(block.content.len, compressed, filters.flatten())?;
     }
-    // Damage in a block is for decoding to find; here it only withholds the label.
-    let mut firsts = index.archives.iter().filter_map(|it| index.blocks[it.blocks.clone()].first());
-    contents.searchable = !index.blocks.is_empty()
-        && firsts.all(|first| is_searchable_at(first, file).unwrap_or(false));
+    let mut kinds = Kinds::default();
+    for archive in &index.archives {
+        for block in &index.blocks[archive.blocks.clone()] {
+            // Damage in a block is for decoding to find; here it only withholds the labels.
+            let Ok((frame, start)) = start_of(block, file) else {
+                kinds.are_searchable = Some(false);
+                break;
+            };
+            if !kinds.note(&frame, &start) {
+                break;
+            }
+        }
+    }
+    contents.label(&kinds);
     let chain_options = index.archives.iter().map(|archive| archive.chain_options);
     contents.note(chain_options.reduce(ChainOptions::common).unwrap_or_default());
     Ok(Contents { compressed_size: index.file_len, ..contents })
@@ -141,18 +155,16 @@ impl Contents {
         detail: Detail,
         options: &Options,
     ) -> Result<()> {
-        let (mut walker, mut body) = (options.walker(), Vec::new());
+        let (mut walker, mut body, mut kinds) = (options.walker(), Vec::new(), Kinds::default());
         loop {
             let frame = walker.next_block(input);
             self.note(walker.chain_options());
             let Some(frame) = frame? else { return Ok(()) };
-            let is_searchable = is_searchable(&frame, input)?;
             if !walker.read_body(&frame, input, &mut body)? {
                 continue;
             }
-            if frame.header.offset == 0 {
-                self.searchable = (self.searchable || self.blocks.is_empty()) && is_searchable;
-            }
+            kinds.note(&frame, &body);
+            self.label(&kinds);
             let filters = (detail == Detail::Filters).then(|| filters(&frame, &mut body)).flatten();
             self.push(frame.content.len, frame.position..frame.end(), filters)?;
         }
@@ -175,6 +187,10 @@ impl Contents {
         (self.parity_percent, self.rsyncable) = (parity.into(), rsyncable);
     }
 
+    fn label(&mut self, kinds: &Kinds) {
+        (self.searchable, self.long_memory) = (kinds.are_searchable == Some(true), kinds.memory);
+    }
+
     fn empty(format: Format) -> Self {
         Self {
             format,
@@ -184,6 +200,7 @@ impl Contents {
             searchable: false,
             parity_percent: 0,
             rsyncable: false,
+            long_memory: None,
             ignored_tail: None,
             unfinished: None,
         }
@@ -208,16 +225,37 @@ fn filters(frame: &BlockFrame, body: &mut [u8]) -> Option<Filters> {
     block::filters_of(body, frame.original_len()).ok()
 }
 
-/// Whether `frame`, at whose body `input` stands, was written to be searched.
-fn is_searchable(frame: &BlockFrame, input: &mut AnySource) -> io::Result<bool> {
-    let Some(&first) = input.peek(1)?.first() else { return Ok(false) };
-    let mut recipe = [first];
-    frame.header.unmask(0, &mut recipe);
-    Ok(searchable::is_searchable(recipe[0]))
+/// What the first bytes of blocks tell of how they were written.
+#[derive(Default)]
+struct Kinds {
+    /// Whether they all are, once there are any.
+    are_searchable: Option<bool>,
+    /// That of the latest archive of `--long`, and the most that any has taken.
+    demand: Demand,
+    memory: Option<u64>,
 }
 
-fn is_searchable_at(block: &IndexedBlock, file: &mut (impl Read + Seek)) -> Result<bool> {
+impl Kinds {
+    /// Notes a block by the `start` of its body. Tells whether the next in its archive can add anything.
+    fn note(&mut self, frame: &BlockFrame, start: &[u8]) -> bool {
+        let mut first = [start.first().copied().unwrap_or(0)];
+        frame.header.unmask(0, &mut first);
+        *self.are_searchable.get_or_insert(true) &= searchable::is_searchable(first[0]);
+        let Some(head) = frame.long_head(start) else { return false };
+        if head.number == 0 {
+            self.demand = Demand::default();
+        }
+        self.demand.add(frame, &head);
+        self.memory = self.memory.max(Some(self.demand.so_far()));
+        true
+    }
+}
+
+/// The frame of `block`, and the start of its body.
+fn start_of(block: &IndexedBlock, file: &mut (impl Read + Seek)) -> Result<(BlockFrame, Vec<u8>)> {
     let frame = block.read_frame(file)?;
+    let mut start = vec![0; frame.body_len().min(MAX_HEAD_LEN)];
     file.seek(SeekFrom::Start(frame.body_position))?;
-    Ok(is_searchable(&frame, &mut Source::new(file.take(1)))?)
+    file.read_exact(&mut start)?;
+    Ok((frame, start))
 }

@@ -9,6 +9,7 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use crate::base::{Meter, Release};
+use crate::block::long::{MAX_WINDOW, MIN_WINDOW};
 use crate::block::{Level, MAX_BLOCK_SIZE, MIN_BLOCK_SIZE};
 use crate::format::bwz::Walker;
 use crate::format::bwz::chain::MAX_PARITY_PERCENT;
@@ -39,6 +40,7 @@ pub struct Options {
     pub(crate) searchable: bool,
     pub(crate) parity: u32,
     pub(crate) rsyncable: bool,
+    pub(crate) long: u64,
     /// The major and minor number of the oldest release that must read the output.
     pub(crate) compatible: Option<(u32, u32)>,
     pub(crate) verify: bool,
@@ -69,6 +71,9 @@ impl Default for Options {
 }
 
 impl Options {
+    /// What `bwz --long` remembers if no size is given: 512 MiB.
+    pub const LONG: u64 = 512 << 20;
+
     /// The defaults: `.bwz` at level 5, on every core, with no memory limit.
     pub fn new() -> Self {
         Self {
@@ -78,6 +83,7 @@ impl Options {
             searchable: false,
             parity: 0,
             rsyncable: false,
+            long: 0,
             compatible: None,
             verify: false,
             threads: 0,
@@ -128,6 +134,22 @@ impl Options {
     /// Blocks then have from half their size up to all of it. `.Z` does not have this.
     pub fn rsyncable(self, rsyncable: bool) -> Self {
         Self { rsyncable, ..self }
+    }
+
+    /// Stores once what repeats in different blocks, by remembering so many `bytes` of distinct data: from
+    /// 16 MiB to 64 GiB, or 0 for none, which is the default. [`Self::LONG`] suits most backups.
+    ///
+    /// Encoder and decoder need up to that much more memory. A damaged block takes with it those that copy
+    /// from it, so consider [`Self::parity`]. Only `.bwz` has this, and not if it is searchable or rsyncable.
+    ///
+    /// ```
+    /// let options = bwz::Options::new().long(bwz::Options::LONG);
+    /// let archive = bwz::compress(b"banana", &options)?;
+    /// assert_eq!(bwz::decompress(&archive, 6)?, b"banana");
+    /// # Ok::<(), bwz::Error>(())
+    /// ```
+    pub fn long(self, bytes: u64) -> Self {
+        Self { long: bytes, ..self }
     }
 
     /// Use only methods that this release of bwz reads, and so every later one.
@@ -229,6 +251,23 @@ pub fn check(options: &Options) -> Result<()> {
         "the first release of bwz is 1.0"
     } else if options.block_size.is_some_and(|size| !sizes.contains(&size)) {
         "the block size must be from 64 KiB to 256 MiB"
+    } else {
+        return if options.long == 0 { Ok(()) } else { check_long(options) };
+    };
+    Err(Error::InvalidOptions { reason })
+}
+
+fn check_long(options: &Options) -> Result<()> {
+    let reason = if !(MIN_WINDOW..=MAX_WINDOW).contains(&options.long) {
+        "the size of a long archive's window must be from 16 MiB to 64 GiB"
+    } else if options.format != Format::Bwz {
+        "only the .bwz format can be made long"
+    } else if options.searchable {
+        "a long archive cannot be made searchable"
+    } else if options.rsyncable {
+        "a long archive cannot be made rsyncable"
+    } else if options.release() < Some(Release::V1_2) {
+        "a long archive needs bwz 1.2"
     } else {
         return Ok(());
     };

@@ -1,7 +1,6 @@
 //! Extracts one range of an archive's original, decoding as little as the input allows.
 
 use std::io::{BufRead, Read, Seek, Write};
-use std::mem;
 use std::ops::Range;
 
 use super::bwz::{BlockDecoder, FrameSource};
@@ -41,14 +40,7 @@ pub fn extract(
         return Ok(None);
     }
     if format == Format::Bwz {
-        let mut frames = Skipping {
-            input,
-            walker: options.walker(),
-            range,
-            skipped: 0,
-            offset: 0,
-            passing: None,
-        };
+        let mut frames = Skipping { input, walker: options.walker(), range, skipped: 0, offset: 0 };
         let mut decoder = BlockDecoder::new(options);
         while let Some(decoded) = retrying(|| decoder.next(&mut frames, &mut block))? {
             decoded.outcome?;
@@ -91,33 +83,26 @@ struct Skipping<'a, 'b> {
     skipped: u64,
     /// The original bytes in all frames so far.
     offset: u64,
-    /// A frame before the range, with what has been read of its body. Only that shows whether it is whole.
-    passing: Option<(BlockFrame, Vec<u8>)>,
 }
 
 impl FrameSource for Skipping<'_, '_> {
     fn next_frame(&mut self) -> Result<Option<BlockFrame>> {
-        let mut body = Vec::new();
-        while self.offset < self.range.end {
-            if let Some((frame, partial)) = &mut self.passing {
-                if self.walker.read_body(frame, self.input, partial)? {
-                    self.offset += frame.content.len;
-                }
-                (body, self.skipped, self.passing) = (mem::take(partial), self.offset, None);
-            }
-            match self.walker.next_block(self.input)? {
-                Some(frame) if self.offset + frame.content.len <= self.range.start => {
-                    self.passing = Some((frame, mem::take(&mut body)));
-                }
-                frame => return Ok(frame),
-            }
+        if self.offset < self.range.end {
+            return self.walker.next_block(self.input);
         }
         self.walker.check_finished().map(|()| None)
+    }
+
+    fn is_wanted(&mut self, frame: &BlockFrame) -> bool {
+        self.offset + frame.content.len > self.range.start
     }
 
     fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<bool> {
         let is_whole = self.walker.read_body(frame, self.input, body)?;
         self.offset += if is_whole { frame.content.len } else { 0 };
+        if self.offset <= self.range.start {
+            self.skipped = self.offset;
+        }
         Ok(is_whole)
     }
 }

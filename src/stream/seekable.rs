@@ -1,17 +1,19 @@
 //! Random access to the original of a `.bwz` file.
 
-use std::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::{fmt, mem};
 
-use super::{Options, bwz};
-use crate::format::bwz::{Index, IndexedBlock};
+use super::Options;
+use super::bwz::{self, Arrival, History, Ready, Shelf};
+use crate::format::bwz::Index;
 use crate::format::{self, Error, Format, Source};
 use crate::sort::Workspace;
 
 /// Reads any part of the original of a `.bwz` archive, and decodes only the blocks that hold it.
 ///
 /// It works on the caller's thread, and keeps the last block. Damage in one block does not stop
-/// the others from being read.
+/// the others from being read. Of a [long](Options::long) archive it also decodes, and keeps within the
+/// memory limit, the blocks that the wanted ones copy from.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -33,6 +35,7 @@ pub struct SeekableDecoder<R: Read + Seek> {
     loaded: Option<usize>,
     block: Vec<u8>,
     body: Vec<u8>,
+    history: History,
     workspace: Workspace,
 }
 
@@ -56,6 +59,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             loaded: None,
             block: Vec::new(),
             body: Vec::new(),
+            history: History::default(),
             workspace: Workspace::default(),
         })
     }
@@ -75,12 +79,19 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         self.file
     }
 
-    fn load(&mut self, block: IndexedBlock) -> Result<(), Error> {
-        let frame = block.read_frame(&mut self.file)?;
-        bwz::decoding_footprint(frame.original_len()).threads(&self.options)?;
-        frame.seek_body(&mut self.file, &mut self.body)?;
-        frame.open(&mut self.body)?;
-        frame.decode(&self.body, &mut self.workspace, &mut self.block)
+    fn load(&mut self, number: usize) -> Result<(), Error> {
+        let Self { file, index, options, history, .. } = self;
+        let (frame, mut body) = (index.blocks[number].read_frame(file)?, mem::take(&mut self.body));
+        bwz::decoding_footprint(frame.original_len()).threads(options)?;
+        frame.seek_body(file, &mut body)?;
+        let arrival = Arrival { frame, head: bwz::head_of(&frame, &body), body, is_wanted: true };
+        let shelf = Shelf { file, blocks: &index.blocks[..=number] };
+        let mut block = Ready::new(arrival, history, Some(shelf));
+        history.shed(options.memory_limit, 1);
+        block.threads(history, 0, options)?;
+        block.decode(&mut self.workspace, &mut self.block)?;
+        self.body = block.body;
+        Ok(())
     }
 }
 
@@ -90,7 +101,7 @@ impl<R: Read + Seek> BufRead for SeekableDecoder<R> {
         let Some(&block) = self.index.blocks.get(number) else { return Ok(&[]) };
         if self.loaded != Some(number) {
             self.loaded = None;
-            self.load(block)?;
+            self.load(number)?;
             self.loaded = Some(number);
         }
         Ok(&self.block[(self.offset - block.offset) as usize..])

@@ -13,6 +13,7 @@ mod files;
 mod hard_links;
 mod live;
 mod logs;
+mod long;
 mod many_files;
 mod members;
 mod memory;

@@ -64,6 +64,20 @@ pub fn periodic(seed: u64, period: usize, len: usize) -> Vec<u8> {
     random(seed, period).into_iter().cycle().take(len).collect()
 }
 
+/// So many versions of a text of about `len` bytes, each with a few edits to the one before.
+pub fn versions(seed: u64, len: usize, count: usize) -> Vec<Vec<u8>> {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let edited = |last: &Vec<u8>| {
+        let mut next = last.clone();
+        for _ in 0..3 {
+            let at = rng.usize(..next.len() - 8);
+            next.splice(at..at + 8, text(rng.u64(..), rng.usize(8..len / 8)));
+        }
+        Some(next)
+    };
+    std::iter::successors(Some(text(seed, len)), edited).take(count).collect()
+}
+
 /// The Fibonacci word `abaababa...`: never periodic, yet full of long repeats.
 pub fn fibonacci(len: usize) -> Vec<u8> {
     let (mut word, mut previous_len) = (b"ab".to_vec(), 1);

@@ -17,6 +17,7 @@ use crate::decoder::conventions::{Bytes, crc, slice, varint};
 use crate::decoder::frames::Frame;
 use crate::decoder::{self, Refusal};
 use crate::forge::blocks::{CODERS, Column, SORTS, Text};
+use crate::forge::long::Long;
 use crate::forge::searchable::{Piece, Plan};
 use crate::forge::{codes, data, frames, packed, splits};
 
@@ -361,5 +362,22 @@ fn the_decoders_agree_on_changed_indexed_blocks() {
                 mutate(bytes, rng);
             }
         }))
+    });
+}
+
+#[test]
+fn changed_long_blocks() {
+    let rules = ["distance", "source not held", "copy source", "copy offset", "copies misfit"];
+    compare(3000, &rules, |rng| {
+        let [first, second, mut last] = Long::three();
+        let is_list = rng.bool();
+        if is_list {
+            mutate(&mut last.list, rng);
+        }
+        let mut blocks = [first, second, last].map(|block| block.block());
+        if !is_list {
+            mutate(&mut blocks[rng.usize(1..3)].body, rng);
+        }
+        frames::stream(&blocks)
     });
 }

@@ -1,10 +1,10 @@
 //! The statistics against their definitions.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::Cursor;
+use std::io::{Cursor, Read};
 
 use bwz::unstable::lab::analysis::repeats::runs_of_rank_zero;
-use bwz::unstable::lab::analysis::{Entropies, MAX_ORDER, SAMPLE_LEN, Sample};
+use bwz::unstable::lab::analysis::{Advice, Entropies, FarScan, MAX_ORDER, SAMPLE_LEN, Sample};
 use bwz::unstable::lab::suffixes::Suffixes;
 use proptest::prelude::*;
 
@@ -104,4 +104,14 @@ fn a_long_stream_is_sampled_from_its_start_and_measured_in_full() {
     let sample = Sample::of_stream(&vec![1; SAMPLE_LEN + 7][..]).unwrap();
     assert_eq!((sample.bytes().len(), sample.file_size()), (SAMPLE_LEN, SAMPLE_LEN as u64 + 7));
     assert!(!Sample::of_stream(&vec![1; SAMPLE_LEN][..]).unwrap().is_partial());
+}
+
+#[test]
+fn the_gain_of_long_is_estimated_from_all_blocks_and_must_be_worth_it() {
+    let noise = common::random(1, 48 << 20);
+    for (repeated, is_worth_it) in [(2100 << 10, true), (2000 << 10, false)] {
+        let far = FarScan::new(noise.chain(&noise[..repeated]), u64::MAX).finish().unwrap();
+        assert_eq!((far.copied, Advice::favours_long(far)), (repeated as u64, is_worth_it));
+        assert!((far.saving - repeated as f64 / (noise.len() + repeated) as f64).abs() < 1e-4);
+    }
 }

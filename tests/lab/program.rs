@@ -66,6 +66,18 @@ fn the_analysis_in_json_has_the_promised_keys() {
 }
 
 #[test]
+fn long_is_recommended_for_a_file_or_a_pipe_that_repeats_itself_far_apart() {
+    let noise = common::random(1, 1 << 16);
+    let input = [&noise[..], &vec![0; 4 << 20], &noise].concat();
+    let folder = Folder::with(&[("a", &input)]);
+    let of_file = folder.json("--analyze --json a").remove(0);
+    assert_eq!(of_file["far_repeats"], noise.len());
+    assert!((of_file["long_saving"].as_f64().unwrap() - 0.5).abs() < 0.01);
+    let of_pipe = stdout(folder.pipe("--analyze", &input).success());
+    assert!(of_pipe.contains("in the whole file: 65536 bytes") && of_pipe.contains("Use --long"));
+}
+
+#[test]
 fn a_levels_size_is_that_of_its_archive() {
     let folder = Folder::with(&[("text", &common::text(1, 20_000))]);
     let size = folder.run("-7c text").success().get_output().stdout.len();

@@ -6,6 +6,7 @@ mod common;
 mod adapters;
 mod container;
 mod damage;
+mod long;
 mod model;
 mod one_block;
 mod parity;

@@ -21,6 +21,7 @@ mod bad_frames;
 mod chains;
 mod good;
 mod listed_parts;
+mod long;
 mod packed_sort;
 mod release_1_1;
 mod release_1_2;
@@ -78,6 +79,7 @@ fn main() -> io::Result<()> {
     chains::add(&mut cases);
     chains::add_tars(&mut cases);
     release_1_2::add(&mut cases);
+    long::add(&mut cases);
 
     fs::create_dir_all(manifest::folder())?;
     let mut manifest: File = File::options()

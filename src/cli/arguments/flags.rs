@@ -128,6 +128,10 @@ pub struct Args {
     /// The block size, from 64K to 256M, in place of the level's
     #[arg(short, long, value_name = "SIZE", value_parser = size::parse, help_heading = COMPRESSION)]
     pub block_size: Option<u64>,
+    /// Store once what repeats far apart, remembering SIZE of data: 16M to 64G; 512M if none is given
+    #[arg(long, value_name = "SIZE", value_parser = parse_window, help_heading = COMPRESSION)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "512M")]
+    pub long: Option<u64>,
     /// Write an archive that --grep can search without decoding it
     #[arg(long, help_heading = COMPRESSION)]
     pub searchable: bool,
@@ -261,4 +265,12 @@ fn parse_percent(text: &str) -> Result<u32, &'static str> {
     percent
         .filter(|percent| (1..=100).contains(percent))
         .ok_or("the parity is from 1 to 100 percent")
+}
+
+fn parse_window(text: &str) -> Result<u64, String> {
+    match size::parse(text)? {
+        // As in zstd's `--long=27`.
+        ..64 => Err("this is a size, from 16M to 64G, not an exponent".into()),
+        size => Ok(size),
+    }
 }

@@ -9,6 +9,7 @@ Replaces each FILE by FILE.bwz. With no FILE, it works as a filter.
 
   -d            Decompress .bwz, .bz2 or .Z
   -1 to -9      From fastest to smallest; the default is -5
+  --long        Store once what repeats far apart, as in backups
   -k            Keep the input
   -c, -o FILE   Write to standard output or FILE, and keep the input
   -f            Replace an output that exists
@@ -58,6 +59,7 @@ pub const TOPICS: [Topic; 3] = [
             ("bwz -9k --verify dump.sql", "Smallest, checked twice, input kept"),
             ("tar -I bwz -cf src.tar.bwz src", "Pack a folder"),
             ("bwz --member src/a src.tar.bwz | tar x", "Get one file back from it"),
+            ("bwz --long --parity images.tar", "Store far repeats once, and guard them"),
             ("bwz -r logs", "Compress every file below logs"),
             ("bwz -l *.bwz", "Show sizes and ratios"),
             ("bwz --searchable app.log", "Make an archive that is quick to search"),

@@ -81,6 +81,7 @@ fn idle_flags(args: &Args, settings: &Settings) -> impl Iterator<Item = Mistake>
         (&*format!("-{}", level_flag.unwrap_or_default()), args.level.is_some(), level),
         ("--format", args.format.is_some(), compressing),
         ("--block-size", args.block_size.is_some(), compressing),
+        ("--long", args.long.is_some(), compressing),
         ("--searchable", args.searchable, compressing),
         ("--parity", args.parity.is_some(), compressing),
         ("--rsyncable", args.rsyncable, compressing),

@@ -198,7 +198,7 @@ pub fn threads(flag: Option<usize>) -> Result<usize> {
 }
 
 fn compression(args: &Args, persona: Persona, mut options: Options) -> Result<Options> {
-    options = options.searchable(args.searchable).verify(args.verify);
+    options = options.searchable(args.searchable).verify(args.verify).long(args.long.unwrap_or(0));
     options = options.parity(args.parity.unwrap_or(0)).rsyncable(args.rsyncable);
     if let Some(level) = args.level {
         options = options.level(level);

@@ -65,6 +65,9 @@ struct JsonFile {
     searchable: bool,
     parity_percent: u32,
     rsyncable: bool,
+    long: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    long_memory: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     ignored_tail: Option<u64>,
     blocks: Vec<JsonBlock>,
@@ -104,6 +107,8 @@ fn write_json<'a>(
         searchable: listing.searchable,
         parity_percent: listing.parity_percent,
         rsyncable: listing.rsyncable,
+        long: listing.long_memory.is_some(),
+        long_memory: listing.long_memory,
         ignored_tail: listing.ignored_tail,
         blocks: listing.blocks.iter().map(JsonBlock::new).collect(),
     };
@@ -148,12 +153,16 @@ fn write_table<'a>(
 fn label(listing: &Contents) -> String {
     let parity = listing.parity_percent;
     let traits = [
+        listing.long_memory.map(|_| "long".into()),
         listing.searchable.then(|| "searchable".into()),
         (parity > 0).then(|| format!("{parity}% parity")),
         listing.rsyncable.then(|| "rsyncable".into()),
     ];
     let traits: Vec<String> = traits.into_iter().flatten().collect();
-    if traits.is_empty() { String::new() } else { format!("  ({})", traits.join(", ")) }
+    let memory = listing.long_memory.map_or(String::new(), |bytes| {
+        format!("  decodes in {} MiB of memory", bytes.div_ceil(1 << 20))
+    });
+    if traits.is_empty() { String::new() } else { format!("  ({}){memory}", traits.join(", ")) }
 }
 
 fn write_blocks(blocks: &[BlockSpan], out: &mut impl Write) -> io::Result<()> {

@@ -162,7 +162,7 @@ pub fn way_out(error: &anyhow::Error) -> &'static str {
             "; -o or -c writes the repaired archive without them, and `bwz --recover` saves every intact block"
         }
         Some(Error::MemoryLimit { .. } | Error::OutOfMemory { .. }) => {
-            "; allow more (--memory-limit, ulimit), or compress with smaller blocks (-b, or -1 for .bz2)"
+            "; allow more (--memory-limit, ulimit), or compress with smaller blocks (-b, or -1 for .bz2) or window (--long=SIZE)"
         }
         Some(Error::VerifyFailed { .. }) => "; this is a bug in bwz, or faulty memory",
         _ => "",

@@ -2,9 +2,10 @@
 
 use super::notation::{Notation, PRINT_ROOM};
 use super::predictor::{History, Predictor};
-use super::residuals::{Residuals, unzigzag};
+use super::residuals::Residuals;
 use super::schema::{LITERAL, MAX_GAP, Schema};
 use crate::base::compare::{Compare, WIDTH, with_compare};
+use crate::base::varint::unzigzag;
 use crate::base::{Fault, Result, ensure, varint};
 use crate::entropy::bits::BitReader;
 

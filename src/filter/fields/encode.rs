@@ -7,10 +7,11 @@ use super::lexer::Number;
 use super::notation::Spelling;
 use super::plan::{FieldPlan, Planned};
 use super::predictor::{History, Predictor};
-use super::residuals::{Token, Tokenizer, zigzag};
+use super::residuals::{Token, Tokenizer};
 use super::schema::{Chain, Field, LITERAL, MAX_GAP, Schema};
 use crate::base::Result;
 use crate::base::compare::{Compare, with_compare};
+use crate::base::varint::zigzag;
 use crate::filter::split::{Split, StreamWriter};
 
 /// Writes the streams of `text`, unless they outgrow it. `out` is [`Split::room`] long.

@@ -11,6 +11,7 @@
 
 use std::hint::select_unpredictable;
 
+use crate::base::varint::{unzigzag, zigzag};
 use crate::base::{GOLDEN, Result, const_array, ensure, varint};
 use crate::entropy::bits::BitReader;
 
@@ -21,17 +22,6 @@ const FIRST_WIDE: u8 = 192;
 static RAW_BITS: [u8; FIRST_WIDE as usize] =
     const_array!(FIRST_WIDE as usize, |token| (token.saturating_sub(MAX_COMMON) / 4)
         .saturating_sub(1) as u8);
-
-/// Maps 0, -1, 1, -2 to 0, 1, 2, 3.
-#[inline(always)]
-pub fn zigzag(value: i64) -> u64 {
-    (value << 1 ^ value >> 63).cast_unsigned()
-}
-
-#[inline(always)]
-pub fn unzigzag(code: u64) -> i64 {
-    (code >> 1).cast_signed() ^ -(code & 1).cast_signed()
-}
 
 /// A token, and the low `width` bits of `raw` that go with it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

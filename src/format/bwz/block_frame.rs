@@ -6,6 +6,7 @@ use super::header::NoHeader;
 use super::{Content, Header, Kind};
 use crate::base::{Fault, ensure};
 use crate::block;
+use crate::block::long::{Head, MAX_HEAD_LEN};
 use crate::format::{AnySource, Error, Result, Source};
 use crate::sort::Workspace;
 
@@ -70,6 +71,14 @@ impl BlockFrame {
         self.header.open(body).map_err(|fault| self.error(fault))
     }
 
+    /// Checks the `body` as read from the file, and leaves it so.
+    pub fn check_stored(&self, body: &mut [u8]) -> Result<()> {
+        self.open(body)?;
+        // That took the mask off, and this puts it back.
+        self.header.unmask(0, body);
+        Ok(())
+    }
+
     /// Decodes the `stored` bytes that [`Self::open`] gave, and checks the result.
     pub fn decode(
         &self,
@@ -78,10 +87,21 @@ impl BlockFrame {
         original: &mut Vec<u8>,
     ) -> Result<()> {
         block::decode(stored, self.original_len(), workspace, original)
-            .and_then(|()| {
-                ensure(Content::of(original) == self.content, "a decoded block fails its checksum")
-            })
+            .map_err(|fault| self.error(fault))?;
+        self.check(original)
+    }
+
+    /// Fails unless `original` is what the block stands for.
+    pub fn check(&self, original: &[u8]) -> Result<()> {
+        ensure(Content::of(original) == self.content, "a decoded block fails its checksum")
             .map_err(|fault| self.error(fault))
+    }
+
+    /// The head at the `start` of its body as it stands in the file, if the block is one of `--long`.
+    pub fn long_head(&self, start: &[u8]) -> Option<Head> {
+        let mut start = start[..start.len().min(MAX_HEAD_LEN)].to_vec();
+        self.header.unmask(0, &mut start);
+        Head::read(&mut &start[..], self.original_len()).ok()
     }
 
     pub fn error(&self, fault: Fault) -> Error {

@@ -1,5 +1,6 @@
 //! Which level to choose, judged by trials of a few.
 
+use super::FarRepeats;
 use crate::block::Level;
 use crate::lab::{Method, Trial};
 
@@ -26,6 +27,11 @@ pub enum Advice {
 }
 
 impl Advice {
+    /// Whether `--long` is worth its memory.
+    pub fn favours_long(far: FarRepeats) -> bool {
+        far.saving >= WORTH_WAITING
+    }
+
     /// From trials of levels, fastest first.
     pub fn from_trials(trials: &[Trial]) -> Self {
         let best = trials.iter().map(|trial| trial.compressed_size).min().unwrap_or(0);

@@ -2,11 +2,13 @@
 
 mod advice;
 mod entropy;
+mod far_repeats;
 pub mod repeats;
 mod sample;
 
 pub use advice::Advice;
 pub use entropy::{ByOrder, Entropies, MAX_ORDER};
+pub use far_repeats::{FarRepeats, FarScan};
 pub use sample::{SAMPLE_LEN, Sample};
 
 use std::cmp::Reverse;

@@ -88,12 +88,7 @@ enum Body {
 impl StoredBlock {
     /// Checks the whole body, if it has been read anyway.
     pub fn check(&mut self) -> Result<(), Error> {
-        if let Body::Held(body) = &mut self.body {
-            self.frame.open(body)?;
-            // That took the mask off, and this puts it back.
-            self.frame.header.unmask(0, body);
-        }
-        Ok(())
+        if let Body::Held(body) = &mut self.body { self.frame.check_stored(body) } else { Ok(()) }
     }
 
     /// Replaces the content of `bytes` by a `range` of the body, as it stands in the archive.

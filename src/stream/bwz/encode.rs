@@ -3,103 +3,25 @@
 use std::io::Write;
 use std::mem;
 
-use crate::base::{Progress, Release, ThreadBudget, is_all_zeros};
+use super::seal::{Buffers, Job, Sealed, Worker};
+use super::withheld::Withheld;
+use crate::base::{Progress, Release};
+use crate::block::long::Matcher;
 use crate::block::{self, Level, Method};
-use crate::format::bwz::{ArchiveWriter, ChainOptions, Content, Header, Kind};
+use crate::format::bwz::{ArchiveWriter, ChainOptions};
 use crate::format::{Error, Result, grow};
 use crate::sort::Workspace;
-use crate::stream::members::{Tabulator, seal_piece};
+use crate::stream::members::Tabulator;
 use crate::stream::{AnySource, Encode, Footprint, Options, Pool};
 
 /// About the bytes of headers and entries that a table of members takes beside its pieces.
 const TABLE_RESERVE: u64 = 100;
 
-/// A block's buffers, which go round between the encoder and the workers.
-#[derive(Default)]
-struct Buffers {
-    original: Vec<u8>,
-    body: Vec<u8>,
-}
-
-struct Job {
-    offset: u64,
-    /// Its block is empty if the job is only for the pieces.
-    buffers: Buffers,
-    /// Pieces of a table of members, which go before the block.
-    pieces: Vec<Vec<u8>>,
-    budget: ThreadBudget,
-}
-
-struct Sealed {
-    pieces: Vec<(Header, Vec<u8>)>,
-    header: Option<Header>,
-    buffers: Buffers,
-}
-
-#[derive(Default)]
-struct Worker {
-    /// Where a block is decoded again, to verify it.
-    copy: Vec<u8>,
-    /// The frame of the last block that was all zeros. A sparse file has thousands of them.
-    zeros: Option<(Header, Vec<u8>)>,
-}
-
-impl Worker {
-    fn seal(
-        &mut self,
-        job: Job,
-        method: Method,
-        verify: bool,
-        workspace: &mut Workspace,
-    ) -> Result<Sealed> {
-        let Job { offset, mut buffers, pieces, .. } = job;
-        let has_block = !buffers.original.is_empty();
-        let header =
-            has_block.then(|| self.compress(offset, &mut buffers, method, verify, workspace));
-        let pieces =
-            pieces.iter().map(|piece| seal_piece(piece, workspace)).collect::<Result<_>>()?;
-        Ok(Sealed { pieces, header: header.transpose()?, buffers })
-    }
-
-    fn compress(
-        &mut self,
-        offset: u64,
-        Buffers { original, body }: &mut Buffers,
-        method: Method,
-        verify: bool,
-        workspace: &mut Workspace,
-    ) -> Result<Header> {
-        let is_zeros = is_all_zeros(original);
-        if let Some((header @ Header { kind: Kind::Block(content), .. }, known)) = &self.zeros
-            && (is_zeros && content.len == original.len() as u64)
-        {
-            body.clone_from(known);
-            return Ok(*header);
-        }
-        // Taken first, so that a bit that flips in memory later on cannot pass as original.
-        let content = Content::of(original);
-        body.clear();
-        block::encode(original, method, workspace, body)
-            .map_err(|fault| Error::at(offset, fault))?;
-        if verify {
-            let decoded = block::decode(body, original.len(), workspace, &mut self.copy);
-            match decoded.map_err(|fault| Error::at(offset, fault)) {
-                Ok(()) if self.copy == *original && Content::of(&self.copy) == content => {}
-                Err(error @ Error::OutOfMemory { .. }) => return Err(error),
-                _ => return Err(Error::VerifyFailed { offset }),
-            }
-        }
-        let header = Header::seal(Kind::Block(content), offset, body);
-        if is_zeros {
-            self.zeros = Some((header, body.clone()));
-        }
-        Ok(header)
-    }
-}
-
-fn footprint(len: usize, verify: bool) -> Footprint {
-    let copy = if verify { len } else { 0 };
-    Footprint { worker: block::scratch_memory(len) + copy, job: 2 * len + block::MAX_GROWTH }
+fn footprint(len: usize, options: &Options) -> Footprint {
+    // A job of `--long` holds on to new bytes that the window has left behind.
+    let new = if options.long > 0 { len } else { 0 };
+    let copy = if options.verify { len + new } else { 0 };
+    Footprint { worker: block::scratch_memory(len) + copy, job: 2 * len + new + block::MAX_GROWTH }
 }
 
 fn level(options: &Options) -> Level {
@@ -125,7 +47,10 @@ pub struct Encoder {
     spare: Vec<Buffers>,
     /// The original bytes handed to the pool so far.
     offset: u64,
+    matcher: Option<Matcher>,
     writer: ArchiveWriter,
+    /// The output so far, while it is in doubt whether the window of `--long` will fit.
+    withheld: Option<Withheld>,
     tabulator: Tabulator,
     /// The original bytes in the blocks that have been written.
     written: u64,
@@ -140,10 +65,10 @@ impl Encoder {
     pub fn new(options: &Options, owner: u64) -> Self {
         let by_level = Method::Level(level(options), options.release().unwrap_or(Release::LATEST));
         let method = if options.searchable { Method::Searchable } else { by_level };
-        let verify = options.verify;
+        let own = options.clone();
         let work = move |worker: &mut Worker, job: Job| {
-            let footprint = footprint(job.buffers.original.len(), verify);
-            let budget = job.budget.clone();
+            let footprint = footprint(job.buffers.original.len(), &own);
+            let (budget, verify) = (job.budget.clone(), own.verify);
             Workspace::for_job(&budget, |workspace| worker.seal(job, method, verify, workspace))
                 .map_err(|error| footprint.explain(error))
         };
@@ -154,6 +79,8 @@ impl Encoder {
             current: Buffers::default(),
             spare: Vec::new(),
             offset: 0,
+            matcher: (options.long > 0).then(|| Matcher::new(options.long)),
+            withheld: None,
             writer: ArchiveWriter::new(ChainOptions {
                 parity: options.parity as u8,
                 rsyncable: options.rsyncable,
@@ -166,29 +93,37 @@ impl Encoder {
         // The input may be short, or shrink enough to fit. Until that shows, nothing is written.
         if encoder.peak_memory() > options.memory_limit {
             encoder.writer.hold_back();
+            encoder.withheld = encoder.matcher.as_ref().map(|_| Withheld::default());
         }
         encoder
     }
 
     /// The memory that is enough for any input, on one thread.
     fn peak_memory(&self) -> u64 {
-        let whole = footprint(self.block_size, self.options.verify);
-        self.owner + self.writer.peak_memory(self.block_size) + whole.total(1)
+        let whole = footprint(self.block_size, &self.options);
+        let window = self.matcher.as_ref().map_or(0, |it| it.peak_memory(self.block_size));
+        self.owner + window + self.writer.peak_memory(self.block_size) + whole.total(1)
     }
 
     /// As many threads as fit for blocks of `len` bytes. A refusal names an amount that is sure to do.
     fn threads(&self, len: usize) -> Result<usize> {
         let group = self.writer.memory().unwrap_or(self.writer.peak_memory(self.block_size));
-        let beside = self.owner.min(2 * len as u64) + group;
-        footprint(len, self.options.verify).threads_beside(beside, &self.options).map_err(|error| {
-            let (needed, limit) = (self.peak_memory(), self.options.memory_limit);
-            if self.options.parity > 0 { Error::MemoryLimit { needed, limit } } else { error }
-        })
+        let window = self.matcher.as_ref().map_or(0, |matcher| matcher.memory(len));
+        let withheld = self.withheld.as_ref().map_or(0, |withheld| withheld.len);
+        let beside = self.owner.min(2 * len as u64) + group + window + withheld;
+        let holds_more = self.options.parity > 0 || self.matcher.is_some();
+        footprint(len, &self.options)
+            .threads_beside(beside, &self.options)
+            .map_err(|error| if holds_more { self.refusal() } else { error })
+    }
+
+    fn refusal(&self) -> Error {
+        Error::MemoryLimit { needed: self.peak_memory(), limit: self.options.memory_limit }
     }
 
     /// How many more bytes the current block can take without growing: at least one.
     fn room(&mut self) -> Result<usize> {
-        let whole = footprint(self.block_size, self.options.verify);
+        let whole = footprint(self.block_size, &self.options);
         // A short input may fit where a whole block would not, so the refusal waits until the
         // block is known to be too long, but not until it has filled the memory.
         let affordable = self.options.memory_limit / 2;
@@ -226,14 +161,19 @@ impl Encoder {
         let buffers = mem::take(&mut self.current);
         self.tabulator.watch(&buffers.original);
         let pieces = mem::take(&mut self.tabulator.pieces);
+        let matcher = self.matcher.as_mut().filter(|_| len > 0);
+        let split = matcher.map(|matcher| matcher.split(&buffers.original)).transpose();
+        let split = split.map_err(|_| Error::OutOfMemory { needed: self.peak_memory() })?;
         let budget = self.pool.budget(Progress::new(&self.options.meter, len));
-        self.pool.submit(Job { offset: self.offset, buffers, pieces, budget });
+        self.pool.submit(Job { offset: self.offset, buffers, split, pieces, budget });
         self.offset += len as u64;
         Ok(())
     }
 
     fn write_frame(&mut self, sealed: Sealed, out: &mut dyn Write) -> Result<()> {
         let Sealed { pieces, header, mut buffers } = sealed;
+        let out: &mut dyn Write =
+            if let Some(withheld) = &mut self.withheld { withheld } else { out };
         let block_len = if header.is_some() { buffers.body.len() } else { 0 };
         self.written += buffers.original.len() as u64;
         for (header, body) in pieces {
@@ -291,6 +231,13 @@ impl Encode for Encoder {
         self.write_finished(true, out)?;
         if self.current.original.capacity() == 0 {
             self.current = self.spare.pop().unwrap_or_default();
+        }
+        if let Some(withheld) = self.withheld.take() {
+            // A live log is flushed at its start. It is refused then, rather than when it has grown.
+            if self.options.flush_timeout.is_some() {
+                return Err(self.refusal());
+            }
+            withheld.release(out)?;
         }
         self.writer.flush(out)
     }

@@ -97,6 +97,7 @@ fn pass_on_checked<R: Read>(
         checked: 0,
         written: 0,
         is_over: false,
+        is_suspect: false,
     };
     let (mut decoder, mut block) = (BlockDecoder::new(options), Vec::new());
     loop {
@@ -123,31 +124,35 @@ struct Suspects<'a, R> {
     written: u64,
     /// Whether the file has ended. Until then, the source only pauses.
     is_over: bool,
+    /// Whether the latest block is to be decoded.
+    is_suspect: bool,
 }
 
 impl<R: Read> FrameSource for Suspects<'_, R> {
     fn next_frame(&mut self) -> Result<Option<BlockFrame>> {
-        let mut body = Vec::new();
-        while !self.is_over && self.checked - self.written < self.stride {
-            let Some(frame) = self.walker.next_block(&mut self.input)? else {
-                self.is_over = true;
-                break;
-            };
-            // What follows an unfinished archive is no part of a whole file.
-            self.walker.check_finished()?;
-            self.checked = frame.end();
-            if !self.input.get_mut().bytes.ledger.is_untouched(frame.position..frame.end()) {
-                return Ok(Some(frame));
-            }
-            if self.read_body(&frame, &mut body)? {
-                frame.open(&mut body)?;
-            }
+        if self.is_over || self.checked - self.written >= self.stride {
+            return Ok(None);
         }
-        Ok(None)
+        let frame = self.walker.next_block(&mut self.input)?;
+        // What follows an unfinished archive is no part of a whole file.
+        self.walker.check_finished()?;
+        self.checked = frame.map_or(self.checked, |frame| frame.end());
+        self.is_over = frame.is_none();
+        Ok(frame)
+    }
+
+    fn is_wanted(&mut self, frame: &BlockFrame) -> bool {
+        self.is_suspect =
+            !self.input.get_mut().bytes.ledger.is_untouched(frame.position..frame.end());
+        self.is_suspect
     }
 
     fn read_body(&mut self, frame: &BlockFrame, body: &mut Vec<u8>) -> Result<bool> {
-        self.walker.read_body(frame, &mut self.input, body)
+        let is_whole = self.walker.read_body(frame, &mut self.input, body)?;
+        if is_whole && !self.is_suspect {
+            frame.check_stored(body)?;
+        }
+        Ok(is_whole)
     }
 }
 

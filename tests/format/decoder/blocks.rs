@@ -16,6 +16,7 @@ pub enum Recipe {
     Indexed {
         segments: usize,
     },
+    Long,
     Sections {
         kinds: Vec<Recipe>,
     },
@@ -64,6 +65,13 @@ pub fn decode(body: &[u8], original_length: usize) -> Result<(Vec<u8>, Recipe)> 
     match body {
         [16, ..] => searchable::decode(Bytes(body), original_length),
         [17, rest @ ..] => Ok((stored(Bytes(rest), original_length)?, Recipe::StoredForSearch)),
+        _ => plain(body, original_length),
+    }
+}
+
+/// An inner body, or a block in sections.
+pub fn plain(body: &[u8], original_length: usize) -> Result<(Vec<u8>, Recipe)> {
+    match body {
         [32, rest @ ..] => sections(Bytes(rest), original_length),
         _ => inner(Bytes(body), original_length, Owner::Block),
     }

@@ -3,6 +3,7 @@
 use super::blocks::{self, Recipe};
 use super::chains::Chains;
 use super::conventions::{Bytes, Refusal, Result, crc, require, varint};
+use super::long::{LONG, Window};
 
 pub const MAGIC: [u8; 6] = [0xC2, 0x57, 0x5A, 0x0D, 0x0A, 0x0A];
 pub const MARKER: [u8; 2] = [0xF7, 0xB2];
@@ -17,6 +18,7 @@ pub struct File {
     /// The frames of each stream, the end frame included.
     pub streams: Vec<Vec<Frame>>,
     pub recipes: Vec<Recipe>,
+    window: Window,
 }
 
 /// A frame whose header CRC and body CRC have passed.
@@ -71,7 +73,12 @@ fn stream(file: &[u8], input: &mut Bytes, chains: &mut Chains, decoded: &mut Fil
         let entry_crc: u32 = match frame.kind {
             BLOCK => {
                 chains.add_block(&frame, position, frame_length)?;
-                let (original, recipe) = blocks::decode(&frame.body, frame.original_length)?;
+                let (original, recipe) = match &frame.body[..] {
+                    [LONG, rest @ ..] => {
+                        decoded.window.decode(Bytes(rest), frame.original_length)?
+                    }
+                    body => blocks::decode(body, frame.original_length)?,
+                };
                 require(crc(&original) == frame.original_crc, "original crc")?;
                 decoded.original.extend(original);
                 decoded.recipes.push(recipe);

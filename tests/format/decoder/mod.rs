@@ -11,6 +11,7 @@
 //! | [`parity`] | Chains: Parity |
 //! | [`members`] | The table of members |
 //! | [`blocks`] | Blocks |
+//! | [`long`] | Blocks: Long blocks |
 //! | [`filters`] | Filters |
 //! | [`fields`] | Filters: Fields |
 //! | [`sorts`] | Sorts |
@@ -37,6 +38,7 @@ pub mod frames;
 pub mod huffman;
 pub mod linear;
 pub mod logistic;
+pub mod long;
 pub mod members;
 pub mod mixing;
 pub mod narrow;

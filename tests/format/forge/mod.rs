@@ -7,6 +7,7 @@ pub mod blocks;
 pub mod codes;
 pub mod data;
 pub mod frames;
+pub mod long;
 pub mod packed;
 pub mod searchable;
 pub mod splits;

@@ -32,6 +32,8 @@ targets! {
     bz2_index: members::BZ2_INDEX, 600;
     /// A forged `.bwz` block decodes or is refused within its memory.
     bwz_block: bwz_block::BWZ_BLOCK, 5000;
+    /// Every reader of forged long blocks agrees or refuses.
+    long: long::LONG, 2000;
     /// The index of a forged block that decodes tells the truth.
     search_index: search_index::SEARCH_INDEX, 2000;
     /// A forged `.bz2` block decodes alike alone and in a stream.

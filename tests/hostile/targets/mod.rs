@@ -12,6 +12,7 @@ pub mod filters;
 pub mod forward_sorts;
 pub mod heap;
 pub mod list;
+pub mod long;
 pub mod members;
 pub mod parity;
 pub mod round_trip;

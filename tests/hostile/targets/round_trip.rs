@@ -19,6 +19,7 @@ fn every_option() -> Vec<Options> {
         Options::new().format(Format::Z),
         bwz.clone().level(1).parity(5).rsyncable(true),
         Options::new().threads(1).format(Format::Bz2).level(1).rsyncable(true),
+        bwz.clone().long(Options::LONG),
     ];
     (1..=9).map(|level| bwz.clone().level(level)).chain(others).collect()
 }

@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use bwz::Options;
+use bwz::unstable::block::long::Head;
+use bwz::unstable::format::bwz::Header;
 use fastrand::Rng;
 
 use crate::{common, frames, in_blocks};
@@ -11,14 +13,20 @@ pub struct Archive {
     pub bytes: Vec<u8>,
     /// The zeros that follow it.
     pub padding: usize,
-    /// Each block's original, and its frame.
-    pub blocks: Vec<(Vec<u8>, Vec<u8>)>,
+    pub blocks: Vec<Block>,
     pub has_parity: bool,
 }
 
+#[derive(Clone)]
+pub struct Block {
+    pub original: Vec<u8>,
+    /// Its frame, and those of the blocks that it copies from.
+    pub frames: Vec<Vec<u8>>,
+}
+
 impl Archive {
-    fn random(rng: &mut Rng) -> Self {
-        let (count, longest) = match rng.usize(..40) {
+    fn random(rng: &mut Rng, is_long: bool) -> Self {
+        let (count, longest) = match rng.usize(if is_long { 24..40 } else { 0..40 }) {
             0 => (0, 0),
             1 => (rng.usize(2..8), 60_000),
             2..16 => (1, 100),
@@ -26,17 +34,30 @@ impl Archive {
             _ => (rng.usize(2..9), 5000),
         };
         // No block's original holds a zero, or is like another's.
-        let originals = Vec::from_iter((0..count).map(|_| {
+        let mut originals = Vec::from_iter((0..count).map(|_| {
             let mut original = common::random(rng.u64(..), rng.usize(12..longest));
             original.iter_mut().for_each(|byte| *byte = (*byte).max(1));
             original
         }));
+        for later in (1..count).filter(|_| is_long) {
+            for _ in 0..rng.usize(..3) {
+                // With its start left out, so that no block holds another.
+                let copy = originals[rng.usize(..later)][6..].to_vec();
+                originals[later].extend(copy);
+            }
+        }
         let parity = rng.choice([0, 0, 0, 5, 5, 5, 20]).unwrap();
         let options = Options::new().level(1).threads(1).parity(parity);
-        let bytes =
-            in_blocks(originals.iter().map(Vec::as_slice), &options.rsyncable(rng.u8(..4) == 0));
-        let frames = frames(&bytes).into_iter().map(|frame| bytes[frame].to_vec());
-        let blocks = originals.into_iter().zip(frames).collect();
+        let options =
+            if is_long { options.long(Options::LONG) } else { options.rsyncable(rng.u8(..4) == 0) };
+        let bytes = in_blocks(originals.iter().map(Vec::as_slice), &options);
+        let frames = Vec::from_iter(frames(&bytes).into_iter().map(|frame| &bytes[frame]));
+        let block = |(number, original): (usize, Vec<u8>)| {
+            let distances = [vec![0], distances(frames[number], original.len())].concat();
+            let frames = distances.iter().map(|&it| frames[number - it as usize].to_vec());
+            Block { original, frames: frames.collect() }
+        };
+        let blocks = originals.into_iter().enumerate().map(block).collect();
         let padding = if rng.u8(..12) == 0 { rng.usize(1..600) } else { 0 };
         Self { bytes, padding, blocks, has_parity: parity > 0 }
     }
@@ -46,8 +67,16 @@ impl Archive {
     }
 
     pub fn original(&self) -> Vec<u8> {
-        self.blocks.iter().flat_map(|(original, _)| original).copied().collect()
+        self.blocks.iter().flat_map(|block| &block.original).copied().collect()
     }
+}
+
+/// How far back the blocks are that the one in `frame`, of `len` bytes, copies from.
+fn distances(frame: &[u8], len: usize) -> Vec<u64> {
+    let (header, body) = Header::split_off(frame).unwrap();
+    let mut body = body.to_vec();
+    header.unmask(0, &mut body);
+    Head::read(&mut &body[..], len).map_or(Vec::new(), |head| head.distances)
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -130,12 +159,14 @@ pub struct Case {
 }
 
 impl Case {
-    pub fn new(seed: u64) -> Self {
+    /// If it `is_long`, so are most of its archives.
+    pub fn new(seed: u64, is_long: bool) -> Self {
         let rng = &mut Rng::with_seed(seed);
-        let mut archives = vec![Archive::random(rng)];
+        let mut archives = vec![Archive::random(rng, is_long)];
         for _ in 0..rng.usize(..3) {
             let twin = (rng.u8(..20) == 0).then(|| archives[rng.usize(..archives.len())].twin());
-            archives.push(twin.unwrap_or_else(|| Archive::random(rng)));
+            let is_long = is_long && rng.u8(..4) > 0;
+            archives.push(twin.unwrap_or_else(|| Archive::random(rng, is_long)));
         }
         let padded = |it: &Archive| [&it.bytes[..], &vec![0; it.padding]].concat();
         let whole = Vec::from_iter(archives.iter().flat_map(padded));

@@ -15,7 +15,7 @@ use bwz::{Error, Loss, Options};
 use memchr::memmem;
 
 use crate::common;
-use case::{Archive, Case, Fault};
+use case::{Archive, Block, Case, Fault};
 
 type Verdict = Result<(), &'static str>;
 
@@ -25,12 +25,22 @@ fn ensure(holds: bool, otherwise: &'static str) -> Verdict {
 
 #[test]
 fn repair_and_recovery_account_for_every_byte_of_joined_archives() {
-    let seeds = std::env::var("BWZ_MODEL_SEEDS").unwrap_or("0..3000".into());
+    check_cases(false);
+}
+
+#[test]
+fn damage_to_long_archives_costs_only_the_blocks_that_it_touches_and_those_that_copy_from_them() {
+    check_cases(true);
+}
+
+fn check_cases(is_long: bool) {
+    let seeds = std::env::var("BWZ_MODEL_SEEDS")
+        .unwrap_or(if is_long { "0..600" } else { "0..3000" }.into());
     let (first, end) = seeds.split_once("..").unwrap();
     let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
     let (mut failures, mut endings) = (Vec::new(), [0; 3]);
     for seed in seeds.clone() {
-        let case = Case::new(seed);
+        let case = Case::new(seed, is_long);
         let mut repaired = Vec::new();
         let ending = bwz::repair(&case.damaged[..], &mut repaired, &options()).map(|it| it.mended);
         endings[ending.as_ref().map_or_else(|it| 1 + usize::from(is_unexplained(it)), |_| 0)] += 1;
@@ -109,15 +119,17 @@ fn check_recovery(case: &Case, is_file: bool, is_repaired: bool) -> Verdict {
     ensure(are_right, "an offset is wrong that is not called unknown")
 }
 
-/// `output` is made of whole blocks: each that is intact in the damaged file, and none too often.
+/// `output` is made of whole blocks: each that is intact in the damaged file with its sources, and none too often.
 fn check_blocks(case: &Case, output: &[u8], may_repeat: bool) -> Verdict {
     let blocks = || case.archives.iter().flat_map(|archive| &archive.blocks);
     let mut len = 0;
-    for (original, frame) in blocks() {
+    for Block { original, frames } in blocks() {
         let count = memmem::find_iter(output, original).count();
-        let is_intact = memmem::find(&case.damaged, frame).is_some();
+        // A source serves only if it comes first, with no other archive between.
+        let is_intact = frames.iter().all(|frame| memmem::find(&case.damaged, frame).is_some())
+            && (frames.len() == 1 || !case.has_swap() && !case.has_restart);
         ensure(count > 0 || !is_intact, "an intact block is dropped")?;
-        let twins = blocks().filter(|(other, _)| other == original).count();
+        let twins = blocks().filter(|other| other.original == *original).count();
         ensure(count <= 1 || twins > 1 || case.has_restart || may_repeat, "a block is repeated")?;
         // Six parts are shared evenly among one, two or three twins.
         len += 6 * count * original.len() / twins;

@@ -1,9 +1,11 @@
 //! `--analyze`: what a file's statistics say about how it compresses.
 
+use std::io::Seek;
+
 use anyhow::Result;
 use bwz::unstable::block::Level;
 use bwz::unstable::lab::analysis::repeats::Repeat;
-use bwz::unstable::lab::analysis::{Advice, Sample, Statistics};
+use bwz::unstable::lab::analysis::{Advice, FarRepeats, FarScan, Sample, Statistics};
 use bwz::unstable::lab::{Method, Trial};
 
 use super::explanation::{Analysis, Explanation, LevelTrial, ShownRepeat};
@@ -31,11 +33,7 @@ pub fn run(items: &[Item], settings: &Settings, reporter: &mut Reporter) -> Resu
 }
 
 fn analyze(item: &Item, settings: &Settings) -> Result<Analysis> {
-    let mut input = Input::open(item.path.as_deref(), settings)?;
-    let sample = match (input.is_seekable(), input.metadata.len()) {
-        (true, len) => Sample::of_file(input, len)?,
-        (false, _) => Sample::of_stream(input)?,
-    };
+    let (sample, far) = read(Input::open(item.path.as_deref(), settings)?, settings)?;
     check_memory("--analyze", Statistics::memory(sample.bytes().len()), settings)?;
     let statistics = Statistics::of(&sample)?;
     let try_level = |level: Level| {
@@ -63,8 +61,21 @@ fn analyze(item: &Item, settings: &Settings) -> Result<Analysis> {
         ranks: statistics.rank_counts[..ranks_in_use].to_vec(),
         repeats: statistics.repeats.iter().map(|repeat| show(repeat, &sample)).collect(),
         levels: Method::levels().zip(&trials).map(level_trial).collect(),
-        recommendation: recommend(Advice::from_trials(&trials)),
+        far_repeats: far.copied,
+        long_saving: far.saving,
+        recommendation: recommend(Advice::from_trials(&trials), far),
     })
+}
+
+fn read(mut input: Input, settings: &Settings) -> Result<(Sample, FarRepeats)> {
+    let (len, mut spread) = (input.metadata.len(), None);
+    if input.is_seekable() {
+        spread = Some(Sample::of_file(&mut input, len)?);
+        input.rewind()?;
+    }
+    let mut scan = FarScan::new(input, settings.memory_limit);
+    let sample = spread.map_or_else(|| Sample::of_stream(&mut scan), Ok)?;
+    Ok((sample, scan.finish()?))
 }
 
 fn show(repeat: &Repeat, sample: &Sample) -> ShownRepeat {
@@ -98,9 +109,13 @@ fn preview(bytes: &[u8]) -> String {
     preview
 }
 
-fn recommend(advice: Advice) -> String {
+fn recommend(advice: Advice, far: FarRepeats) -> String {
+    let long = Advice::favours_long(far).then(|| {
+        let percent: f64 = (100.0 * far.saving).floor();
+        format!("Use --long: it makes the default's output about {percent}% smaller.")
+    });
     let Advice::Use { level, saving, forgone } = advice else {
-        return "Leave it as it is: no level makes it noticeably smaller.".into();
+        return long.unwrap_or("Leave it as it is: no level makes it noticeably smaller.".into());
     };
     let default = if level == Level::DEFAULT { ", the default" } else { "" };
     let others: String = match 100.0 * forgone {
@@ -109,7 +124,8 @@ fn recommend(advice: Advice) -> String {
     };
     // Rounded down, since no level saves 100%.
     let percent: f64 = (1000.0 * saving).floor() / 10.0;
-    format!("Use -{}{default}: it saves {percent:.1}%, and {others}.", level.number())
+    let lead = long.map_or("Use".into(), |long| long + "\nFor a level, use");
+    format!("{lead} -{}{default}: it saves {percent:.1}%, and {others}.", level.number())
 }
 
 #[cfg(test)]

@@ -16,7 +16,7 @@ const BAR_LEN: u64 = 50;
 pub struct Analysis {
     pub file: String,
     pub size: u64,
-    /// Whether all else describes only `sample_size` of the bytes.
+    /// Whether all but the far repeats describes only `sample_size` of the bytes.
     pub sampled: bool,
     pub sample_size: usize,
     #[serde(skip)]
@@ -29,6 +29,9 @@ pub struct Analysis {
     pub ranks: Vec<u32>,
     pub repeats: Vec<ShownRepeat>,
     pub levels: Vec<LevelTrial>,
+    /// The bytes of the whole file that `--long` would copy, and the share of the output that this saves.
+    pub far_repeats: u64,
+    pub long_saving: f64,
     pub recommendation: String,
 }
 
@@ -75,6 +78,11 @@ impl Display for Explanation<'_> {
         writeln!(out, "\nFilters that each level chose")?;
         for trial in &analysis.levels {
             writeln!(out, "  -{}: {}", trial.level, trial.filters)?;
+        }
+        if analysis.far_repeats > 0 {
+            let percent: f64 = 100.0 * analysis.far_repeats as f64 / analysis.size as f64;
+            let copied = bytes(analysis.far_repeats);
+            writeln!(out, "\nFar repeats, in the whole file: {copied}, or {percent:.1}%")?;
         }
         write!(out, "\n{}", analysis.recommendation)
     }

@@ -1,8 +1,10 @@
 //! Scans a mended `.bwz` file for its frames, and has the intact blocks decoded.
 
 use std::io::Read;
+use std::ops::Range;
 
 use super::Recovery;
+use super::archive::Archive;
 use super::layout::{Layout, Step};
 use super::repeats::Repeats;
 use super::writer::RecoveryWriter;
@@ -16,6 +18,8 @@ use crate::stream::{AnySource, Options};
 const MAX_STEPS: usize = 4096;
 /// The most bytes of the names of lost members that are kept.
 const MAX_NAMES_LEN: usize = 4 << 20;
+/// The most stretches of one archive that are remembered as not decoded.
+const MAX_UNDECODED: usize = 1 << 16;
 
 /// Saves every intact block of `input`. Returns `None` if it holds no frame at all.
 pub fn recover(
@@ -36,6 +40,8 @@ pub fn recover(
     let (mut decoder, mut block) = (BlockDecoder::new(options), Vec::new());
     let (mut recovery, mut names_len) =
         (Recovery { knows_lost_members: true, ..Recovery::default() }, 0);
+    // Where the output lacks blocks whose frames are sound, such as those that copy from a lost one.
+    let mut undecoded: Vec<Range<u64>> = Vec::new();
     loop {
         let decoded = decoder.next(&mut scan, &mut block)?;
         let misplaced = loop {
@@ -52,7 +58,8 @@ pub fn recover(
                 }
                 Some(Step::Unsupported(feature)) => writer.lack(feature),
                 Some(Step::Closed(archive, len)) => {
-                    let named = archive.members.name_touched(len, &archive.missing, |name| {
+                    let lost = losses(&archive, &mut undecoded);
+                    let named = archive.members.name_touched(len, &lost, |name| {
                         names_len += name.len() + size_of_val(&name);
                         recovery.lost_members.extend((names_len <= MAX_NAMES_LEN).then_some(name));
                         recovery.lost_member_count += 1;
@@ -72,19 +79,36 @@ pub fn recover(
                     Error::Damaged { .. } => {}
                     error => return Err(error),
                 }
-                recovery.knows_lost_members = false;
-                misplaced.map_or_else(|| writer.lose(frame.content.len), |_| Ok(()))?;
+                if misplaced.is_none() {
+                    let start = writer.offset();
+                    writer.lose(frame.content.len)?;
+                    let start = undecoded.pop_if(|it| it.end == start).map_or(start, |it| it.start);
+                    undecoded.push(start..writer.offset());
+                }
+                if undecoded.len() > MAX_UNDECODED {
+                    (undecoded, recovery.knows_lost_members) = (Vec::new(), false);
+                }
             }
             (None, _) if scan.is_over => break,
             (None, _) => {}
         }
     }
+    recovery.knows_lost_members &= undecoded.is_empty();
     let account = scan.input.get_ref().ledger.account;
     (recovery.has_mended, recovery.needed) = (account.mended > 0, account.needed);
     recovery.is_unfinished = scan.layout.is_unfinished;
     recovery.is_repairable =
         scan.layout.is_flawless && account.unexplained.is_none() && !account.has_unchecked_bytes;
     Ok(scan.has_frames.then_some(recovery))
+}
+
+/// All that `archive` has lost, in rising order. Its part is taken out of `undecoded`.
+fn losses(archive: &Archive, undecoded: &mut Vec<Range<u64>>) -> Vec<Range<u64>> {
+    let own = undecoded.drain(undecoded.partition_point(|it| it.start < archive.start)..);
+    let own = own.map(|it| it.start - archive.start..it.end - archive.start);
+    let mut lost = Vec::from_iter(own.chain(archive.missing.iter().cloned()));
+    lost.sort_by_key(|it| it.start);
+    lost
 }
 
 /// Supplies the blocks that have a place, in the order of the layout's steps.

@@ -52,6 +52,11 @@ impl<'a> RecoveryWriter<'a> {
         }
     }
 
+    /// Where in the original the next bytes belong.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
     /// Writes the next bytes of the original.
     pub fn keep(&mut self, bytes: &[u8]) -> Result<()> {
         self.flush();
