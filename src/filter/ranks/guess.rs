@@ -17,6 +17,8 @@ const SAMPLE_FACTOR: usize = 8;
 const PIECE: usize = 32;
 /// Where bytes do not show the size, values must recur so many times as often as those that straddle them.
 const CONTRAST: usize = 4;
+/// Eight bytes are two numbers, such as coordinates, if each half recurs so many times as often as the whole.
+const PAIRING: usize = 2;
 
 /// The shape of the values of `text`, if they seem to come from a pool that is smaller than the array.
 pub fn shape(text: &[u8]) -> Option<Shape> {
@@ -43,8 +45,12 @@ fn of_size<const SIZE: usize>(text: &[u8], contrast: usize) -> Option<Shape> {
     if !recurs || tallies[1].0.twice * contrast > best.twice && contrast > 1 {
         return None;
     }
-    // Read in the right way, the values lie closest together.
     let values = values(phase);
+    let half = |at: usize| Vec::from_iter(values.iter().map(|it| it.as_chunks::<4>().0[at]));
+    if SIZE == 8 && [0, 1].iter().all(|&at| Tally::of(&half(at)).twice > PAIRING * best.twice) {
+        return of_size::<4>(text, 1);
+    }
+    // Read in the right way, the values lie closest together.
     let spread = |shape: &Shape| -> u32 {
         let distance = |pair: &[[u8; SIZE]]| shape.key(pair[0]).abs_diff(shape.key(pair[1]));
         values.windows(2).map(|pair| (distance(pair) | 1).ilog2()).sum()

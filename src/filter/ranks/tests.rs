@@ -77,3 +77,17 @@ fn values_are_proposed_if_their_pool_is_smaller_than_the_array() {
     };
     assert_eq!([from_pool(20_000), from_pool(100_000)], [Some(1), None]);
 }
+
+#[test]
+fn eight_bytes_are_two_values_if_both_halves_recur_more_than_the_whole() {
+    let size = |firsts: usize, seconds: usize| {
+        let mut rng = Rng::with_seed(1);
+        let mut pair =
+            |_| [1.5 + rng.usize(..firsts) as f32 / 3e3, rng.usize(..seconds) as f32 * -7e9];
+        let pairs = Vec::from_iter((0..20_000).map(&mut pair));
+        let draws = (0..400_000).flat_map(|_| pairs[rng.usize(..pairs.len())]);
+        let bytes = Vec::from_iter(draws.flat_map(f32::to_le_bytes));
+        Ranks::propose(&bytes, &BRIEF).unwrap().shape.size
+    };
+    assert_eq!([size(2000, 2000), size(2000, 1 << 20)], [4, 8]);
+}

@@ -19,8 +19,11 @@ const MAX_CHUNK_LEN: usize = 128 << 10;
 /// Clusters this far apart are different kinds. A lower threshold would keep similar files from
 /// sharing contexts, and a higher one would force one filter on different arrays.
 pub const APART: u64 = ONE_BIT as u64 * 25 / 32;
-/// The kind numbers that are left free for `refine`.
-const SPARE_KINDS: usize = 3;
+
+/// The kind numbers that are left free for `refine`, which finds more to split in a longer block.
+fn spare_kinds(block_len: usize) -> usize {
+    (block_len / (3 << 20)).clamp(3, MAX_KINDS / 2)
+}
 
 /// Visits the two features of some of `bytes`, as indexes into a histogram.
 #[inline(always)]
@@ -92,7 +95,7 @@ pub fn find(block: &[u8]) -> Vec<Cluster> {
     }
     // Clusters that began apart may have grown together.
     while merge_closest(&mut clusters, APART) {}
-    while clusters.len() > MAX_KINDS - SPARE_KINDS {
+    while clusters.len() > MAX_KINDS - spare_kinds(block.len()) {
         merge_closest(&mut clusters, u64::MAX);
     }
     clusters
