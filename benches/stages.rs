@@ -68,6 +68,17 @@ fn time<T>(
         .bench_local_refs(|bytes| stage(bytes, &mut workspace));
 }
 
+/// The matcher of `--long`, on all of `BWZ_BENCH_FILE` or on versions of a text.
+#[divan::bench]
+fn long_matcher(bencher: Bencher) {
+    let file = std::env::var_os("BWZ_BENCH_FILE").map(|path| std::fs::read(path).unwrap());
+    let input: Vec<u8> = file.unwrap_or_else(|| common::versions(1, 4 * LEN, 3).concat());
+    bencher.counter(BytesCount::new(input.len())).bench_local(|| {
+        let mut matcher = block::long::Matcher::new(bwz::Options::LONG);
+        input.chunks(LEN).for_each(|block| drop(matcher.split(block).unwrap()));
+    });
+}
+
 mod filters {
     use super::common::filters::Filtered;
     use super::common::structured;
