@@ -55,10 +55,13 @@ def panel(left: int, caption: str, points: list[Point], speeds: list[float]) -> 
     step: float = round_numbers((largest - smallest) / 10, largest)[0]
     for multiple in range(math.ceil(smallest / step), math.floor(largest / step) + 1):
         y: float = y_of(multiple * step)
-        parts += [grid_line(left, y, left + PANEL_WIDTH, y), label(left - 6, y + 4, f"{multiple * step / 1e6:g}", "end")]
+        parts += [
+            grid_line(left, y, left + PANEL_WIDTH, y),
+            label(left - 6, y + 4, f"{multiple * step / 1e6:g}", "end"),
+        ]
 
     line: list[str] = []
-    for index, (point, speed) in enumerate(zip(points, speeds)):
+    for index, (point, speed) in enumerate(zip(points, speeds, strict=False)):
         x, y, ours = x_of(speed), y_of(point.size), point.name.startswith("bwz -")
         colour: str = OURS if ours else THEIRS
         parts.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="4" fill="{colour}"/>')
@@ -85,7 +88,8 @@ def draw(results: dict[str, list[Point]]) -> str:
     width, row_height = LEFT + 2 * PANEL_WIDTH + GAP + 16, TOP + PANEL_HEIGHT + 52
     height: int = row_height * len(results)
     parts: list[str] = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="13">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" '
+        'font-family="sans-serif" font-size="13">',
         f'<rect width="{width}" height="{height}" fill="white"/>',
         label(width - 16, 24, "● bwz, by level", "end", OURS),
     ]
