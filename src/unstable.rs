@@ -42,8 +42,10 @@ export! { []
         survey(repeated_bytes)
     }
     format(FileAt, Source, detect) {
-        tar(BadTar, Expanded, GLOBAL, HARD_LINK, Head, Member, Owner)
-        foreign(format_of)
+        tar(BadTar, Expanded, GLOBAL, HARD_LINK, Head, Member, Owner) {
+            path(plain)
+        }
+        foreign(by_suffix, format_of, original_name)
         bwz(ArchiveWriter, BlockFrame, Content, Frame, Header, Index, Kind, STREAM_HEADER, Table, Walker) {
             chain(shows_parity)
             members(Listed)
@@ -66,7 +68,7 @@ export! { []
     stream(Blocks, Catalog, Detail, Feed, Pool, Recovery, STACK, Sink, block_size, check,
         compress_stream, extract, extract_listed, has_sound_frames, list_bz2, list_seeking, list_stream, next_block,
         retrying, reading_on, recover_by, with_flush_timeout, with_meter, with_sink, write_index) {
-        members(Fetched, Leftovers, Tar, Want, fetch)
+        members(Fetched, Leftovers, Pattern, Tar, Want, fetch)
     }
 }
 

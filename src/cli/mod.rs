@@ -1,6 +1,6 @@
 //! The command line: arguments, files, signals, progress and reports.
 //!
-//! Imports point down this list: `modes`, `files`, `arguments`, `reporting`, `text`, `os`.
+//! Imports point down this list: `modes`, `files`, `arguments`, `reporting`, `unpack`, `text`, `os`.
 
 mod arguments;
 mod files;
@@ -8,6 +8,7 @@ mod modes;
 mod os;
 mod reporting;
 mod text;
+mod unpack;
 
 use std::ffi::OsString;
 use std::panic;
@@ -60,12 +61,12 @@ fn run_with(args: Args, persona: Persona) -> anyhow::Result<Status> {
     if args.brief_help {
         return output::print(arguments::help::BRIEF.as_bytes()).map(|()| Status::Success);
     }
-    if args.man {
-        return manual::print_man_page();
+    if let Some(program) = &args.man {
+        return manual::print_man_page(program);
     }
     let settings = Settings::new(&args, persona)?;
     let mut reporter = Reporter::new(settings.verbosity);
-    arguments::mistakes::warn(&args, persona, &settings, &mut reporter);
+    arguments::mistakes::warn(&args, &settings, &mut reporter);
     let items = walk::gather(&args.files, &settings, &mut reporter);
     match settings.mode {
         Mode::List => list::run(&items, &settings, &mut reporter)?,

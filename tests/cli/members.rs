@@ -220,3 +220,22 @@ fn a_member_can_be_asked_for_as_it_is_listed_and_as_it_is() {
     }
     sandbox.bwz(r"--member a\\c a").exits(1, r"holds no member a\\c");
 }
+
+#[test]
+fn wildcards_choose_the_members_that_gnu_tar_does() {
+    let names = ["a/b.c", "a/d/e.c", "a/d/f.h", "g.c/h", "i[1]", "{j}", "k*", "kk"];
+    let tar = common::tars::tar_of(&names.map(|name| (name, name)));
+    let sandbox = Sandbox::with(&[("a.tar", &tar), ("a", &pack(&tar))]);
+    for pattern in
+        ["*.c", "a/?", "a/*/*.[ch]", "[!a]*", "b.c", r"i\[1]", "{j}", r"k\*", "**/d", "a/"]
+    {
+        let theirs = sandbox.shell(&format!("tar --wildcards -tf a.tar '{pattern}'"));
+        for input in ["a", "< <(cat a)"] {
+            let ours =
+                sandbox.shell(&format!("bwz --wildcards --member '{pattern}' {input} | tar t"));
+            assert_eq!(ours.stdout, theirs.stdout, "{pattern}");
+            assert_eq!(ours.status.success(), theirs.status.success(), "{pattern}");
+        }
+    }
+    sandbox.bwz("--wildcards --member *.c --member *.x a").exits(1, "holds no member *.x");
+}

@@ -177,7 +177,7 @@ fn help_version_manual_and_completions_go_to_standard_output() {
     let (brief, help) = (sandbox.bwz("-h").prints(), sandbox.bwz("--help").prints());
     assert!(brief.lines().count() < 24 && brief.lines().all(|line| line.len() <= 80));
     let mut flags = brief.split([' ', '\n']).filter(|word| word.starts_with("--"));
-    assert!(flags.all(|flag| help.contains(flag)) && help.contains("sequitur"));
+    assert!(flags.all(|flag| help.contains(flag)));
     assert!(help.rsplit("\n\n").next().unwrap().starts_with("Examples:"));
     assert_eq!(sandbox.bwz("-V").prints(), concat!("bwz ", env!("CARGO_PKG_VERSION"), "\n"));
     let manual = sandbox.bwz("--man").prints();
@@ -195,7 +195,7 @@ fn help_version_manual_and_completions_go_to_standard_output() {
 #[test]
 fn the_extras_are_installed_twice_over_and_replace_no_program() {
     let sandbox = Sandbox::with(&[("prefix/bin/bzcat", b"theirs")]);
-    let install = format!("'{}/install-extras'", env!("CARGO_MANIFEST_DIR"));
+    let install = format!("'{}/packaging/install-extras'", env!("CARGO_MANIFEST_DIR"));
     sandbox.shell(&format!("{install} prefix && {install} prefix")).succeeds();
     assert_eq!(sandbox.shell("echo hi | bwz | prefix/bin/bwzcat").prints(), "hi\n");
     assert!(sandbox.path("prefix/share/man/man1/bwz.1").exists());

@@ -135,7 +135,7 @@ fn the_tables_of_the_good_archives_list_the_members_of_their_tars() {
         let catalog = Catalog::of_bwz(&Cursor::new(&archive), true).unwrap().unwrap();
         let (mut tar, mut fetched) = (Tar::Listed(&catalog), Vec::new());
         assert!(catalog.members.is_some(), "{name}");
-        members::fetch(&mut tar, &[b"."], &mut fetched, &Options::new()).expect(&name);
+        members::fetch(&mut tar, &[b"."], &[], &mut fetched, &Options::new()).expect(&name);
         assert!(fetched == bwz::decompress(&archive, usize::MAX).unwrap(), "{name}");
     }
 }

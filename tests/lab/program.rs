@@ -147,7 +147,8 @@ fn every_method_is_raced_and_verified_unless_some_are_named() {
 #[test]
 fn the_help_lists_the_methods_and_so_does_a_wrong_name() {
     let folder = Folder::with(&[("a", b"banana")]);
-    assert!(stdout(folder.run("--help").success()).contains("kt-switching"));
+    assert!(stdout(folder.run("--compare --help").success()).contains("kt-switching"));
+    assert!(!stdout(folder.run("--help").success()).contains("kt-switching"));
     assert!(stderr(folder.run("--compare --method nonsense a").code(1)).contains("kt-switching"));
     folder.run("--method bw94 a").code(1);
     folder.run("--analyze --method bw94 a").code(1);

@@ -51,7 +51,8 @@ fn a_file_of_patterns_may_be_utf16_and_gets_a_warning_for_windows_line_ends() {
 #[test]
 fn help_the_manual_and_completions_know_the_flags_of_a_search() {
     let sandbox = Sandbox::new();
-    for arguments in ["--grep --help", "--man", "--completions bash", "--completions fish"] {
+    for arguments in ["--grep --help", "--man=bwzgrep", "--completions bash", "--completions fish"]
+    {
         let text = sandbox.bwz(arguments).prints().replace('\\', "");
         assert!(text.contains("only-matching"), "{arguments}");
     }

@@ -49,6 +49,9 @@ pub struct Args {
     /// Decode and check, but write and delete nothing
     #[arg(short, long, help_heading = MODES, conflicts_with = "output")]
     pub test: bool,
+    /// Turn FILE.gz, .xz, .zst, .bz2 and others into a verified FILE.bwz, as the flags for compression say
+    #[arg(long, help_heading = MODES, group = "query", conflicts_with = "decompress")]
+    pub recompress: bool,
     /// List format, sizes, ratio and blocks; with -v, each block
     #[arg(short, long, help_heading = MODES, groups = ["query", "table"], conflicts_with = "output")]
     pub list: bool,
@@ -62,6 +65,9 @@ pub struct Args {
     /// Write a tar of this member and all below it to standard output; may be repeated
     #[arg(long, value_name = "PATH", allow_hyphen_values = true, help_heading = MODES, group = "query")]
     pub member: Vec<OsString>,
+    /// With --member, PATH is a pattern with *, ? and [], as in GNU tar
+    #[arg(long, help_heading = MODES)]
+    pub wildcards: bool,
     /// Save the block table of FILE.bz2 as FILE.bz2.bwzi, which -l, --range and --member then use
     #[arg(long, help_heading = MODES, group = "query", conflicts_with_all = ["output", "stdout"])]
     pub index: bool,
@@ -83,8 +89,8 @@ pub struct Args {
     /// Race the published methods on FILE, of at most 64 MiB
     #[arg(long, help_heading = MODES, groups = ["query", "table"], conflicts_with = "output")]
     pub compare: bool,
+    /// With --compare, race only this method; may be repeated. --compare --help lists them
     #[arg(long, value_name = "NAME", help_heading = MODES)]
-    #[arg(help = format!("With --compare, race only this method; may be repeated\n{}", Method::HELP))]
     pub method: Vec<Method>,
 
     /// Write to standard output, and keep the input
@@ -93,6 +99,9 @@ pub struct Args {
     /// Write to this file, and keep the input; a known suffix chooses the format
     #[arg(short, long, value_name = "FILE", help_heading = FILES)]
     pub output: Option<PathBuf>,
+    /// Write each output below DIR, and keep the input; with -r, make the folders again there
+    #[arg(long, value_name = "DIR", help_heading = FILES, conflicts_with_all = ["output", "stdout"])]
+    pub output_dir: Option<PathBuf>,
     /// Keep the input
     #[arg(short, long, help_heading = FILES, overrides_with = "rm")]
     pub keep: bool,
@@ -182,8 +191,9 @@ pub struct Args {
     #[arg(long, value_name = "SHELL")]
     pub completions: Option<Shell>,
     /// Print the manual page, in roff
-    #[arg(long)]
-    pub man: bool,
+    #[arg(long, value_name = "PROGRAM", value_parser = ["bwz", "bwzgrep"])]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "bwz")]
+    pub man: Option<String>,
     /// Print the commonest flags, on one screen
     #[arg(short = 'h')]
     pub brief_help: bool,
@@ -201,6 +211,9 @@ impl Args {
     /// Parses the `words` after the program's name.
     pub fn parse(words: Vec<OsString>) -> Result<Self, clap::Error> {
         let mut definition = Self::definition();
+        if words.iter().any(|word| word == "--compare") {
+            definition = definition.after_help(format!("Methods:\n{}", Method::HELP));
+        }
         let level_number = level_number::find(&mut definition, &words)?;
         Ok(Self { level_number, ..Self::of(&definition.try_get_matches_from(words)?)? })
     }

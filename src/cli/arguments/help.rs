@@ -15,16 +15,15 @@ Replaces each FILE by FILE.bwz. With no FILE, it works as a filter.
   -f            Replace an output that exists
   -r            Walk folders
   -t, -l        Check an archive; list its sizes
-  -F bz2        Write .bz2
   -T N          Use at most N threads; the default is every core
+  -F bz2        Write .bz2
+  --recompress  Turn .gz, .xz, .zst and others into .bwz
   --grep TEXT   Search archives, as grep does
   --members     List the files in a compressed tar; --member PATH gets one
   --parity      Add parity, by which --repair mends a damaged archive
   --help        All flags, and more examples
 
-Examples:
-  bwz notes.txt; bwz -d notes.txt.bwz
-  tar -I bwz -cf src.tar.bwz src
+Example: tar -I bwz -cf src.tar.bwz src
 ";
 
 /// A titled list of terms and what they mean.
@@ -61,6 +60,7 @@ pub const TOPICS: [Topic; 3] = [
             ("bwz --member src/a src.tar.bwz | tar x", "Get one file back from it"),
             ("bwz --long --parity images.tar", "Store far repeats once, and guard them"),
             ("bwz -r logs", "Compress every file below logs"),
+            ("bwz --recompress -r logs", "Turn old .gz, .xz and .bz2 files into .bwz"),
             ("bwz -l *.bwz", "Show sizes and ratios"),
             ("bwz --searchable app.log", "Make an archive that is quick to search"),
             ("bwz --grep -n req-4f2a *.bwz", "Find the lines that hold a string"),

@@ -5,7 +5,6 @@ use bwz::unstable::format::foreign;
 
 use super::flags::Args;
 use super::level_number::NO_LEVEL;
-use super::persona::Persona;
 use super::settings::{Conversion::*, Destination, Mode, Mode::Convert, Settings};
 use crate::cli::reporting::{Note, Reporter};
 use crate::cli::text::name;
@@ -13,9 +12,8 @@ use crate::cli::text::name;
 /// A flag or a name, and what is odd about it.
 type Mistake = (String, String);
 
-pub fn warn(args: &Args, persona: Persona, settings: &Settings, reporter: &mut Reporter) {
-    // Scripts that call bzip2 expect its silence.
-    if persona.is_bzip2() {
+pub fn warn(args: &Args, settings: &Settings, reporter: &mut Reporter) {
+    if !settings.advises {
         return;
     }
     let odd = [level_number(args, settings), misleading_suffix(settings)];
@@ -27,13 +25,14 @@ pub fn warn(args: &Args, persona: Persona, settings: &Settings, reporter: &mut R
 /// `-19` is `-1` and then `-9`.
 fn level_number(args: &Args, settings: &Settings) -> Option<Mistake> {
     let (number, level) = (args.level_number.as_ref()?, args.level?);
-    let applies = settings.mode == Convert(Compress) && overrides_level(args, settings).is_none();
+    let applies = settings.mode.compresses() && overrides_level(args, settings).is_none();
     applies.then(|| (format!("-{number}"), format!("{NO_LEVEL}; level {level} applies")))
 }
 
 /// `-o x.gz` writes no gzip.
 fn misleading_suffix(settings: &Settings) -> Option<Mistake> {
-    let (Convert(Compress), Destination::File(path)) = (&settings.mode, &settings.destination)
+    let (Convert(Compress | Recompress), Destination::File(path)) =
+        (&settings.mode, &settings.destination)
     else {
         return None;
     };
@@ -55,15 +54,16 @@ fn idle_flags(args: &Args, settings: &Settings) -> impl Iterator<Item = Mistake>
         && args.files.iter().all(|file| file == "-")
         && !matches!(destination, Destination::File(_));
     let mode_unless = |acts: bool| (!acts).then(|| description(mode));
-    let compressing = mode_unless(*mode == Convert(Compress) || is_filter);
+    let compressing = mode_unless(mode.compresses() || is_filter);
+    let logging = mode_unless(*mode == Convert(Compress) || is_filter);
     let level = match mode {
-        Convert(Compress) => overrides_level(args, settings),
+        Convert(Compress | Recompress) => overrides_level(args, settings),
         // Every compressor takes a level with -d, and aliases rely on that.
         _ => mode_unless(*mode == Convert(Decompress)),
     };
     let deleting = match mode {
         _ if settings.delete_input => None,
-        Convert(Compress | Decompress) => Some("when writing to standard output"),
+        Convert(Compress | Decompress | Recompress) => Some("when writing to standard output"),
         _ => mode_unless(false),
     };
     let repairs_in_place = *mode == Convert(Repair)
@@ -86,7 +86,7 @@ fn idle_flags(args: &Args, settings: &Settings) -> impl Iterator<Item = Mistake>
         ("--parity", args.parity.is_some(), compressing),
         ("--rsyncable", args.rsyncable, compressing),
         ("--compatible", args.compatible.is_some(), compressing),
-        ("--flush-timeout", args.flush_timeout.is_some(), compressing),
+        ("--flush-timeout", args.flush_timeout.is_some(), logging),
         ("--verify", args.verify, compressing),
         ("--rm", args.rm, deleting),
         ("--keep", args.keep, keeping),
@@ -113,6 +113,7 @@ fn description(mode: &Mode) -> &'static str {
     match mode {
         Convert(Compress) => "when compressing",
         Convert(Decompress) => "when decompressing",
+        Convert(Recompress) => "with --recompress",
         Convert(Test) => "with --test",
         Mode::List => "with --list",
         Mode::Analyze => "with --analyze",

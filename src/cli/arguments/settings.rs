@@ -35,6 +35,7 @@ pub enum Mode {
 pub enum Conversion {
     Compress,
     Decompress,
+    Recompress,
     Test,
     Extract(Range<u64>),
     Recover {
@@ -54,7 +55,12 @@ impl Mode {
 
     /// Whether the outputs are archives.
     pub fn writes_archives(&self) -> bool {
-        matches!(self, Convert(Compress | Repair))
+        matches!(self, Convert(Compress | Recompress | Repair))
+    }
+
+    /// Whether the flags for compression apply.
+    pub fn compresses(&self) -> bool {
+        matches!(self, Convert(Compress | Recompress))
     }
 }
 
@@ -65,6 +71,8 @@ pub enum Destination {
     Beside,
     Stdout,
     File(PathBuf),
+    /// To a file named after the input, below this folder.
+    Folder(PathBuf),
     Nowhere,
 }
 
@@ -82,6 +90,10 @@ pub struct Settings {
     pub delete_input: bool,
     pub force: bool,
     pub recursive: bool,
+    /// Whether the paths of members are patterns.
+    pub wildcards: bool,
+    /// Whether to point out a better command. Scripts that call bzip2 expect its silence.
+    pub advises: bool,
     /// Whether the archive is a log that others read while it grows, and that a signal closes.
     pub is_live: bool,
     pub sync: bool,
@@ -99,7 +111,12 @@ impl Settings {
         ensure!(!args.grep, "--grep must come first: bwz --grep [OPTIONS] PATTERN [FILE]...");
         ensure!(args.recover || !args.pad, "--pad goes only with --recover");
         ensure!(args.compare || args.method.is_empty(), "--method goes only with --compare");
+        ensure!(!args.member.is_empty() || !args.wildcards, "--wildcards goes only with --member");
         let mode = mode(args, persona);
+        ensure!(
+            args.output_dir.is_none() || mode.writes_archives() || mode == Convert(Decompress),
+            "--output-dir goes only with -z, -d, --recompress and --repair"
+        );
         ensure!(
             args.files.len() <= 1 && !args.recursive || !matches!(mode, Convert(Fetch(_))),
             "--member takes one archive"
@@ -109,10 +126,10 @@ impl Settings {
             args.files.len() <= 1 || !matches!(destination, Destination::File(_)),
             "-o takes one input; to join the results of several, use -c"
         );
-        let delete_input = matches!(mode, Convert(Compress | Decompress))
+        let delete_input = matches!(mode, Convert(Compress | Decompress | Recompress))
             && match destination {
                 Destination::Beside => !args.keep,
-                Destination::File(_) => args.rm,
+                Destination::File(_) | Destination::Folder(_) => args.rm,
                 Destination::Stdout | Destination::Nowhere => false,
             };
         let format = args
@@ -122,7 +139,7 @@ impl Settings {
         let threads = threads(if args.small { Some(1) } else { args.threads })?;
         let memory_limit = resources::memory_limit(args.memory_limit);
         let mut options = Options::new().threads(threads).memory_limit(memory_limit);
-        if mode == Convert(Compress) {
+        if mode.compresses() {
             options = compression(args, persona, options.format(format))?;
         } else if !persona.is_bzip2() {
             options = stream::reading_on(options);
@@ -140,6 +157,8 @@ impl Settings {
             delete_input,
             force: args.force,
             recursive: args.recursive,
+            wildcards: args.wildcards,
+            advises: !persona.is_bzip2(),
             sync: !args.no_sync,
             json: args.json,
             verbosity: match (args.quiet, args.verbose) {
@@ -159,6 +178,7 @@ fn mode(args: &Args, persona: Persona) -> Mode {
         Args { compare: true, .. } => Mode::Compare(args.method.clone()),
         Args { range: Some(range), .. } => Convert(Extract(range.clone())),
         Args { recover: true, .. } => Convert(Recover { pad: args.pad }),
+        Args { recompress: true, .. } => Convert(Recompress),
         Args { repair: true, .. } => Convert(Repair),
         Args { members: true, .. } => Mode::Members,
         Args { member, .. } if !member.is_empty() => Convert(Fetch(member.clone())),
@@ -171,6 +191,9 @@ fn mode(args: &Args, persona: Persona) -> Mode {
 }
 
 fn destination(args: &Args, persona: Persona, mode: &Mode) -> Destination {
+    if let Some(folder) = &args.output_dir {
+        return Destination::Folder(folder.clone());
+    }
     match (mode, &args.output) {
         (Convert(Test) | Mode::List | Mode::Members | Mode::Analyze | Mode::Compare(_), _) => {
             Destination::Nowhere
@@ -179,7 +202,7 @@ fn destination(args: &Args, persona: Persona, mode: &Mode) -> Destination {
         (_, Some(path)) if path.as_os_str() != "-" && path.as_os_str() != "/dev/stdout" => {
             Destination::File(path.clone())
         }
-        (Convert(Compress | Decompress | Repair), None)
+        (Convert(Compress | Decompress | Recompress | Repair), None)
             if !args.stdout && persona.role != Role::Cat =>
         {
             Destination::Beside
@@ -198,7 +221,10 @@ pub fn threads(flag: Option<usize>) -> Result<usize> {
 }
 
 fn compression(args: &Args, persona: Persona, mut options: Options) -> Result<Options> {
-    options = options.searchable(args.searchable).verify(args.verify).long(args.long.unwrap_or(0));
+    options = options
+        .searchable(args.searchable)
+        .verify(args.verify || args.recompress)
+        .long(args.long.unwrap_or(0));
     options = options.parity(args.parity.unwrap_or(0)).rsyncable(args.rsyncable);
     if let Some(level) = args.level {
         options = options.level(level);
@@ -214,7 +240,8 @@ fn compression(args: &Args, persona: Persona, mut options: Options) -> Result<Op
     if let Some((major, minor)) = args.compatible {
         options = options.compatible(major, minor);
     }
-    let flush_timeout = args.flush_timeout.filter(|&ms| ms > 0).map(Duration::from_millis);
+    let flush_timeout =
+        args.flush_timeout.filter(|&ms| ms > 0 && !args.recompress).map(Duration::from_millis);
     options = stream::with_flush_timeout(options, flush_timeout);
     stream::check(&options)?;
     Ok(options)

@@ -52,7 +52,8 @@ impl Pending {
         give_name(temporary, &path, replaces)?;
         // Only now, since on some file systems a rename changes the inode number.
         let metadata = os::symlink_metadata(&path).with_context(cannot_write)?;
-        Ok(Placed { path, metadata, original })
+        // An output that has taken its input's name has deleted it.
+        Ok(Placed { original: original.filter(|it| it.path != path), path, metadata })
     }
 }
 

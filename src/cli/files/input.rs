@@ -24,8 +24,8 @@ pub struct Input {
     /// Reads in the place of `file`, if there is one.
     feed: Option<Feed>,
     holes: Option<HoleReader>,
-    /// Whether its first bytes showed parity.
-    began_with_parity: bool,
+    /// Its first bytes, once they have been read.
+    pub start: Vec<u8>,
     /// As it was before anything was read.
     pub metadata: Metadata,
     /// Present if the input is to be deleted.
@@ -71,7 +71,7 @@ impl Input {
             file,
             feed: None,
             holes: None,
-            began_with_parity: false,
+            start: Vec::new(),
             metadata,
             original,
             count: 0,
@@ -144,7 +144,7 @@ impl Input {
                 | Error::Unfinished { is_cut: true, .. }
         );
         if is_damage
-            && (self.began_with_parity
+            && (chain::shows_parity(&self.start)
                 || self.metadata.is_file() && ends_with_parity() == Some(true))
         {
             return anyhow::Error::new(error).context(HasParity);
@@ -225,7 +225,7 @@ impl Read for Input {
         let count =
             read.map_err(|error| io::Error::new(error.kind(), format!("cannot read: {error}")))?;
         if self.count == 0 {
-            self.began_with_parity = chain::shows_parity(&buffer[..count.min(64)]);
+            self.start = buffer[..count.min(64)].to_vec();
         }
         self.count += count as u64;
         if let Some(meter) = &self.meter {
@@ -288,7 +288,7 @@ impl Read for Persistent<'_> {
 
 /// An input that is to be deleted, as it was when it was opened.
 pub struct Original {
-    path: PathBuf,
+    pub path: PathBuf,
     /// What the name stood for, which may be a link.
     entry: Metadata,
     /// What was read.

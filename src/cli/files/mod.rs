@@ -3,6 +3,7 @@
 pub mod catalog;
 pub mod commit;
 pub mod input;
+pub mod naming;
 pub mod output;
 mod replay;
 mod shared;

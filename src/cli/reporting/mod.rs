@@ -10,6 +10,7 @@ use std::process::ExitCode;
 use bwz::Error;
 use bwz::unstable::format::tar::BadTar;
 
+use crate::cli::unpack::{self, ProgramFailure};
 use progress::Progress;
 
 /// An exit status, as bzip2 defines them. Of several, the highest wins.
@@ -36,7 +37,11 @@ impl Status {
                 | Error::Unexplained { .. },
             ) => Self::Damage,
             Some(error) if BadTar::within(error).is_some() => Self::Damage,
+            Some(error) if ProgramFailure::within(error).is_some_and(|it| it.is_damage) => {
+                Self::Damage
+            }
             Some(Error::VerifyFailed { .. }) => Self::Bug,
+            None if error.is::<HasTail>() => Self::Damage,
             _ => Self::Environment,
         }
     }
@@ -84,6 +89,11 @@ pub struct NothingToRecover;
 #[derive(Debug, thiserror::Error)]
 #[error("an archive with parity")]
 pub struct HasParity;
+
+/// Why an archive is not replaced by what it stands for.
+#[derive(Debug, thiserror::Error)]
+#[error("other data follows the compressed data, and would be lost")]
+pub struct HasTail;
 
 /// Prints what happens to each file, and keeps the highest status.
 pub struct Reporter {
@@ -151,6 +161,9 @@ pub fn way_out(error: &anyhow::Error) -> &'static str {
         _ if error.is::<HasParity>() => "; `bwz --repair` may mend it",
         Some(Error::NotAnArchive { looks_like: None }) => {
             "; if it is one with a damaged start, try `bwz --recover`"
+        }
+        Some(Error::NotAnArchive { looks_like: Some(it) }) if unpack::for_format(it).is_some() => {
+            "; `bwz --recompress` turns it into .bwz"
         }
         Some(
             Error::Damaged { .. }

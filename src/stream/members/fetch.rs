@@ -8,7 +8,7 @@ use std::io::{Read, Seek, Write};
 use std::ops::ControlFlow;
 
 use super::links::{Dangling, Links, Names};
-use super::names::{Asked, NameFilter};
+use super::names::{Asked, NameFilter, Pattern};
 use super::{Leftovers, Tar, Want};
 use crate::format::Result;
 use crate::format::bwz::members::Listed;
@@ -17,21 +17,22 @@ use crate::stream::Options;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Fetched {
-    /// For each path, whether it names a member or a folder above one.
+    /// For each path and then each pattern, whether it names a member or a folder above one.
     pub found: Vec<bool>,
     pub dangling: Dangling,
     pub leftovers: Leftovers,
 }
 
-/// Writes the members that `paths` name, however either is [spelled](path::plain), and all below them.
-/// If there are none, writes nothing.
+/// Writes the members that `paths` name, however either is [spelled](path::plain), and all below them;
+/// and those whose plain names any of `patterns` matches. If there are none, writes nothing.
 pub fn fetch<F: Read + Seek + Clone>(
     tar: &mut Tar<F>,
     paths: &[&[u8]],
+    patterns: &[Pattern],
     out: &mut dyn Write,
     options: &Options,
 ) -> Result<Fetched> {
-    let asked = Asked::new(paths);
+    let asked = Asked::new(paths, patterns);
     let mut targets = NameFilter::new(options.memory_limit);
     let (mut links, mut writer) = (Links::new(&asked, options), TarWriter::new(out));
     let mut choose = |Listed { member, .. }: &Listed| {
@@ -49,13 +50,13 @@ pub fn fetch<F: Read + Seek + Clone>(
         }
         Ok(ControlFlow::Continue(()))
     })?;
-    let found = Vec::from_iter(paths.iter().map(|path| asked.is_found(path)));
+    let found = asked.found(paths);
     if found.contains(&true) {
         let files = links.resolve(tar, &targets, options)?;
         write_owed(tar, &files, &mut writer, options)?;
         writer.finish()?;
     } else if tar.drop_discredited_table(options) {
-        return fetch(tar, paths, out, options);
+        return fetch(tar, paths, patterns, out, options);
     }
     Ok(Fetched { found, dangling: links.dangling, leftovers })
 }

@@ -9,6 +9,7 @@ mod tabulate;
 mod tar;
 
 pub use fetch::{Fetched, fetch};
+pub use names::Pattern;
 pub use table::{MemberTable, unpack_piece};
 pub use tabulate::{Tabulator, seal_piece};
 pub use tar::{Leftovers, Tar, Want};

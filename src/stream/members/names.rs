@@ -7,17 +7,24 @@ use std::hash::BuildHasher;
 
 use crate::format::tar::path;
 
-/// The paths that were asked for, each with whether it has been found.
+/// Tells whether a name is among those that it stands for.
+pub type Pattern<'a> = &'a dyn Fn(&[u8]) -> bool;
+
+/// The paths and the patterns that were asked for, each with whether it has been found.
 pub struct Asked<'a> {
     paths: HashMap<Cow<'a, [u8]>, Cell<bool>>,
     /// No longer start of a name is looked up, or one of many parts would take quadratic time.
     longest: usize,
+    patterns: Vec<(Pattern<'a>, Cell<bool>)>,
 }
 
 impl<'a> Asked<'a> {
-    pub fn new(paths: &[&'a [u8]]) -> Self {
-        let longest = paths.iter().map(|path| path.len()).max().unwrap_or(0);
-        Self { paths: paths.iter().map(|it| (path::plain(it), false.into())).collect(), longest }
+    pub fn new(paths: &[&'a [u8]], patterns: &[Pattern<'a>]) -> Self {
+        Self {
+            paths: paths.iter().map(|it| (path::plain(it), false.into())).collect(),
+            longest: paths.iter().map(|path| path.len()).max().unwrap_or(0),
+            patterns: patterns.iter().map(|&pattern| (pattern, false.into())).collect(),
+        }
     }
 
     /// Whether `name`, or a folder above it, was asked for.
@@ -30,14 +37,17 @@ impl<'a> Asked<'a> {
         self.above(name).for_each(|is_found| is_found.set(true));
     }
 
-    /// Whether `path`, as it was asked for, has been found.
-    pub fn is_found(&self, path: &[u8]) -> bool {
-        self.paths[&*path::plain(path)].get()
+    /// Whether each of the `paths` as they were asked for, and then each pattern, has been found.
+    pub fn found(&self, paths: &[&[u8]]) -> Vec<bool> {
+        let paths = paths.iter().map(|path| &self.paths[&*path::plain(path)]);
+        paths.chain(self.patterns.iter().map(|(_, is_found)| is_found)).map(Cell::get).collect()
     }
 
     fn above(&self, name: &[u8]) -> impl Iterator<Item = &Cell<bool>> {
         let ends = [0].into_iter().chain(memchr::memchr_iter(b'/', name)).chain([name.len()]);
-        ends.take_while(|&end| end <= self.longest).filter_map(|end| self.paths.get(&name[..end]))
+        let ends = ends.take_while(|&end| end <= self.longest);
+        let patterns = self.patterns.iter().filter(|(matches, _)| matches(name));
+        ends.filter_map(|end| self.paths.get(&name[..end])).chain(patterns.map(|it| &it.1))
     }
 }
 

@@ -82,7 +82,7 @@ fn listing(tar: &mut Tar<Bytes>, want: Want) -> Result<Vec<(Member, String)>, Er
 
 fn fetched(tar: &mut Tar<Bytes>, path: &[u8]) -> Option<Vec<u8>> {
     let mut output = Output::new();
-    heap::within(MEMORY_LIMIT, || fetch(tar, &[path], &mut output, &options()))
+    heap::within(MEMORY_LIMIT, || fetch(tar, &[path], &[], &mut output, &options()))
         .ok()
         .map(|_| output.0)
 }

@@ -1,7 +1,8 @@
-//! The modes that turn each input into an output: compressing, decompressing, ranges, members,
-//! indexes, repair and recovery.
+//! The modes that turn each input into an output: compressing, decompressing, recompressing,
+//! ranges, members, indexes, repair and recovery.
 
 mod damage;
+mod recompress;
 mod task;
 
 use std::io::{self, IsTerminal};
@@ -138,7 +139,7 @@ fn has_the_terminal(items: &[Item], settings: &Settings) -> bool {
         || (settings.destination == Destination::Beside && reads_stdin);
     let feeds_a_reader = || {
         let stdout = os::duplicate(io::stdout()).and_then(|file| os::examine(&file));
-        settings.mode != Convert(Compress) && stdout.is_ok_and(|stdout| os::is_pipe(&stdout))
+        !settings.mode.compresses() && stdout.is_ok_and(|stdout| os::is_pipe(&stdout))
     };
     let typed = reads_stdin && io::stdin().is_terminal();
     !(typed || (writes_stdout && (io::stdout().is_terminal() || feeds_a_reader())))

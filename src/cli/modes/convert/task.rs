@@ -10,13 +10,13 @@ use bwz::unstable::format::{self, Source};
 use bwz::unstable::stream;
 use bwz::{Decoder, Error, Format, Options};
 
-use super::damage;
+use super::{damage, recompress};
 use crate::cli::arguments::settings::{Conversion, Conversion::*, Destination, Settings};
 use crate::cli::files::commit::Pending;
 use crate::cli::files::input::Input;
 use crate::cli::files::output::{Output, Written};
-use crate::cli::files::temporary;
 use crate::cli::files::walk::Item;
+use crate::cli::files::{naming, temporary};
 use crate::cli::modes::members;
 use crate::cli::os;
 use crate::cli::reporting::{Note, Reporter, Verbosity};
@@ -39,6 +39,8 @@ struct Task<'a> {
     reporter: Option<&'a mut Reporter>,
     /// `None` for standard input.
     path: Option<&'a Path>,
+    /// The input's place below an output folder.
+    below: &'a Path,
     notes: Vec<Note>,
 }
 
@@ -60,9 +62,9 @@ impl Converter {
         reporter: Option<&mut Reporter>,
     ) -> (Vec<Note>, Result<Completion>) {
         let Self { conversion, settings, meter } = self;
-        let path = item.path.as_deref();
+        let (path, below) = (item.path.as_deref(), &item.below);
         let mut task =
-            Task { conversion, settings, meter, options, reporter, path, notes: Vec::new() };
+            Task { conversion, settings, meter, options, reporter, path, below, notes: Vec::new() };
         let result = task.process();
         (task.notes, result)
     }
@@ -132,7 +134,7 @@ impl Task<'_> {
         if *self.conversion == Compress && settings.destination != Destination::Stdout {
             ensure!(
                 settings.force || path.and_then(name::format_of).is_none(),
-                "already has the suffix of an archive; use -f to compress it again"
+                "already has the suffix of an archive; use -f to compress it again, or --recompress"
             );
         }
         if *self.conversion == Index {
@@ -153,18 +155,21 @@ impl Task<'_> {
             (Destination::Beside, Some(path)) if *self.conversion == Repair => {
                 damage::in_place(path, input, settings.force)
             }
-            (Destination::Beside, Some(path)) => {
-                Output::file(&self.name_beside(path), &input.metadata, settings)
+            (Destination::Beside, Some(path)) => match self.name_after(path) {
+                same if same == path && input.original.is_some() => Output::staged(path, true),
+                other => Output::file(&other, &input.metadata, settings),
+            },
+            (Destination::Folder(top), _) => {
+                ensure!(path.is_some(), "has no name for --output-dir to go by; use -o");
+                let file = self.name_after(self.below);
+                naming::make_folders(top, &file, settings)?;
+                Output::file(&top.join(file), &input.metadata, settings)
             }
         }
     }
 
-    fn name_beside(&mut self, path: &Path) -> PathBuf {
-        if *self.conversion == Compress {
-            return name::extended(path, &self.settings.format.to_string());
-        }
-        name::original(path).unwrap_or_else(|| {
-            let fallback = name::extended(path, "out");
+    fn name_after(&mut self, input: &Path) -> PathBuf {
+        naming::output_of(input, self.settings).unwrap_or_else(|fallback| {
             self.warn(format!("has no known suffix, so the output is {}", name::shown(&fallback)));
             fallback
         })
@@ -173,7 +178,16 @@ impl Task<'_> {
     fn convert(&mut self, input: &mut Input, output: &mut Output) -> Result<()> {
         let Self { options, path, .. } = *self;
         match self.conversion {
-            Compress => self.compress(input, output),
+            Compress => self.compress(input, output).map(|()| {
+                let path = path.filter(|_| self.settings.advises);
+                let advice =
+                    path.and_then(|it| recompress::advice(&input.start, it, self.settings.format));
+                self.notes.extend(advice.map(Note::Warning));
+            }),
+            Recompress => {
+                input.meter = Some(self.meter.clone());
+                recompress::run((input, path), output, self.settings)
+            }
             Decompress | Test => {
                 self.decompress(input, output).map_err(|error| input.explain(error))
             }
@@ -285,6 +299,7 @@ impl Task<'_> {
             Compress => ("", read, written),
             Decompress | Recover { .. } => ("", written, read),
             Test => ("ok, ", written, read),
+            Recompress => return format!("{read} -> {written} bytes in {seconds:.1} s"),
             Repair | Extract(_) | Fetch(_) | Index => {
                 return format!("{written} bytes in {seconds:.1} s");
             }

@@ -1,21 +1,11 @@
 //! `--include`, `--exclude` and `--exclude-dir`, by grep's rules.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use bstr::ByteSlice;
-use globset::{GlobBuilder, GlobMatcher};
+use globset::GlobMatcher;
 
 use super::args::Args;
-
-/// The classes of POSIX that a glob may name within brackets.
-const CLASSES: [(&str, &str); 7] = [
-    ("[:alnum:]", "0-9A-Za-z"),
-    ("[:alpha:]", "A-Za-z"),
-    ("[:digit:]", "0-9"),
-    ("[:lower:]", "a-z"),
-    ("[:space:]", " \t-\r"),
-    ("[:upper:]", "A-Z"),
-    ("[:xdigit:]", "0-9A-Fa-f"),
-];
+use crate::cli::text::glob::compile;
 
 #[derive(Debug)]
 pub struct Globs {
@@ -65,23 +55,4 @@ impl Globs {
 fn matches(glob: &GlobMatcher, name: &[u8]) -> bool {
     let mut starts = [0].into_iter().chain(name.find_iter("/").map(|slash| slash + 1));
     starts.any(|start| glob.is_match(name[start..].to_path_lossy()))
-}
-
-/// To grep, braces are plain characters, and two stars are as one.
-fn compile(glob: &str) -> Result<GlobMatcher> {
-    let plain =
-        CLASSES.iter().fold(glob.to_owned(), |glob, (name, members)| glob.replace(name, members));
-    let (mut spelled, mut is_in_class, mut characters) = (String::new(), false, plain.chars());
-    while let Some(character) = characters.next() {
-        match character {
-            '\\' if !is_in_class => spelled.extend(['\\', characters.next().unwrap_or('\\')]),
-            '{' | '}' if !is_in_class => spelled.extend(['\\', character]),
-            '*' if !is_in_class && spelled.ends_with('*') && !spelled.ends_with("\\*") => {}
-            _ => spelled.push(character),
-        }
-        is_in_class = character == '[' || is_in_class && character != ']';
-    }
-    let built =
-        GlobBuilder::new(&spelled).backslash_escape(true).allow_unclosed_class(true).build();
-    Ok(built.with_context(|| format!("{glob:?} is no glob"))?.compile_matcher())
 }

@@ -9,10 +9,8 @@ mod globs;
 mod members;
 mod plan;
 mod print;
-mod programs;
 mod targets;
 mod task;
-mod unpacker;
 
 pub use args::definition;
 
@@ -33,9 +31,9 @@ use super::schedule::{self, JOB_FILES, Shared, Sharing};
 use crate::cli::files::output::{self, Output, Written};
 use crate::cli::reporting;
 use crate::cli::text::name;
+use crate::cli::unpack::ProgramFailure;
 use plan::{Plan, Report};
 use print::{Done, Printer};
-use programs::ProgramFailure;
 use targets::Found;
 
 /// A file up to this long has too few blocks to keep several threads busy.

@@ -13,9 +13,9 @@ use encoding_rs::{Encoding, UTF_8};
 use super::args::{Args, BinaryFiles, When};
 use super::colors::Colors;
 use super::globs::Globs;
-use super::programs;
 use crate::cli::arguments::{resources, settings};
 use crate::cli::text::name;
+use crate::cli::unpack;
 use crate::cli::{os, reporting};
 
 /// What is printed for each file.
@@ -182,7 +182,7 @@ fn query(args: &Args, pattern: Pattern, report: Report) -> Query {
             after: context(args.after_context),
             numbered: args.line_number,
         }),
-        unpacker: programs::for_format,
+        unpacker: unpack::for_format,
         original_name: name::original,
     }
 }

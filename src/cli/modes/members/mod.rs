@@ -2,22 +2,22 @@
 
 mod lister;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::io::{BufWriter, Write};
 use std::ops::ControlFlow::{Break, Continue};
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use bstr::ByteSlice;
 use bwz::Error;
 use bwz::unstable::format::FileAt;
-use bwz::unstable::format::tar::{GLOBAL, Member};
-use bwz::unstable::stream::members::{self, Fetched, Leftovers, Tar, Want};
+use bwz::unstable::format::tar::{GLOBAL, Member, path};
+use bwz::unstable::stream::members::{self, Fetched, Leftovers, Pattern, Tar, Want};
 
 use crate::cli::arguments::settings::Settings;
 use crate::cli::files::{input::Input, output::Output, walk::Item};
 use crate::cli::reporting::{Note, Reporter};
-use crate::cli::text::{member_name, name};
+use crate::cli::text::{glob, member_name, name};
 use lister::Lister;
 
 /// The most of a pipe that is kept, for the sake of hard links whose targets were not asked for.
@@ -52,17 +52,20 @@ pub fn fetch(
     settings: &Settings,
     notes: &mut Vec<Note>,
 ) -> Result<()> {
+    let (literal, wild) = paths.split_at(if settings.wildcards { 0 } else { paths.len() });
     let meanings =
-        Vec::from_iter(paths.iter().map(|it| member_name::meanings(it.as_encoded_bytes())));
+        Vec::from_iter(literal.iter().map(|it| member_name::meanings(it.as_encoded_bytes())));
     let asked = Vec::from_iter(meanings.iter().flatten().map(Vec::as_slice));
+    let matchers = wild.iter().map(|it| matcher(it)).collect::<Result<Vec<_>>>()?;
+    let patterns = Vec::from_iter(matchers.iter().map(|matcher| matcher as Pattern));
     let mut out = BufWriter::with_capacity(64 << 10, output);
     let replayed = MAX_REPLAYED.min(settings.memory_limit / 4);
     let Fetched { found, dangling, leftovers } = with_tar(input, path, replayed, notes, |tar| {
-        members::fetch(tar, &asked, &mut out, &settings.options)
+        members::fetch(tar, &asked, &patterns, &mut out, &settings.options)
     })?;
     notes.extend(warnings(leftovers));
     out.flush()?;
-    let absent = paths.iter().zip(found.chunks(member_name::MEANINGS));
+    let absent = paths.iter().zip(found.chunks(found.len() / paths.len()));
     let absent = absent.filter(|(_, found)| !found.contains(&true));
     let absent = Vec::from_iter(
         absent.map(|(path, _)| format!("holds no member {}", name::shown(path.as_ref()))),
@@ -75,6 +78,15 @@ pub fn fetch(
         notes.push(Note::Loss(format!("hard links without a target: {more} more")));
     }
     Ok(())
+}
+
+/// What matches the names that `pattern` does, and all below them.
+fn matcher(pattern: &OsStr) -> Result<impl Fn(&[u8]) -> bool + use<>> {
+    let plain = path::plain(pattern.as_encoded_bytes());
+    let plain = plain.to_str().context("a pattern must be in UTF-8")?;
+    let below = if plain.is_empty() { "*".into() } else { format!("{plain}/*") };
+    let globs = [glob::compile(plain)?, glob::compile(&below)?];
+    Ok(move |name: &[u8]| globs.iter().any(|glob| glob.is_match(name.to_path_lossy())))
 }
 
 fn lacks_target(link: &Member) -> String {

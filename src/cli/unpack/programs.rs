@@ -86,6 +86,15 @@ pub struct ProgramFailure {
     format: &'static str,
     program: &'static str,
     trouble: String,
+    /// Whether it ran and found fault with the data, rather than being missing, killed or short of memory.
+    pub is_damage: bool,
+}
+
+impl ProgramFailure {
+    pub fn within(error: &bwz::Error) -> Option<&Self> {
+        let bwz::Error::Io(cause) = error else { return None };
+        cause.get_ref()?.downcast_ref()
+    }
 }
 
 impl Program {
@@ -101,10 +110,11 @@ impl Program {
     }
 
     pub fn cannot_start(&self, error: &io::Error) -> io::Error {
-        self.failure(match error.kind() {
+        let trouble = match error.kind() {
             io::ErrorKind::NotFound => "is not installed".into(),
             _ => format!("cannot be run: {error}"),
-        })
+        };
+        self.failure(trouble, false)
     }
 
     /// Whether a run that ended with this `status` and `message` left a tail; an error if it failed.
@@ -114,17 +124,23 @@ impl Program {
             return Ok(has_tail);
         }
         let said = one_line(message).unwrap_or_else(|| status.to_string());
-        Err(self.failure(match &self.memory {
-            Some(memory) if message.contains(memory.refusal) => format!(
-                "needs more memory than the limit of {} MiB ({said}); allow more (--memory-limit, ulimit)",
-                memory_limit >> 20
-            ),
-            _ => format!("failed: {said}"),
-        }))
+        Err(match &self.memory {
+            Some(memory) if message.contains(memory.refusal) => {
+                let limit =
+                    format!("needs more memory than the limit of {} MiB", memory_limit >> 20);
+                self.failure(
+                    format!("{limit} ({said}); allow more (--memory-limit, ulimit)"),
+                    false,
+                )
+            }
+            // From 126 on, a status says that a shell could not run it, or that a signal ended it.
+            _ => self.failure(format!("failed: {said}"), status.code().is_some_and(|it| it < 126)),
+        })
     }
 
-    fn failure(&self, trouble: String) -> io::Error {
-        io::Error::other(ProgramFailure { format: self.format, program: self.name, trouble })
+    fn failure(&self, trouble: String, is_damage: bool) -> io::Error {
+        let Self { format, name, .. } = *self;
+        io::Error::other(ProgramFailure { format, program: name, trouble, is_damage })
     }
 }
 
