@@ -1,7 +1,8 @@
 //! Which field a number belongs to, judged by the text before it.
 //!
-//! In a table that is its column. Elsewhere it is the word before it, as in `"id": 7` or `pid=7`,
-//! and for a number that follows another with no word between, its place in that row of numbers.
+//! In a table that is its column, and in lines of one length the offset at which it ends. Elsewhere it is the
+//! word before it, as in `"id": 7` or `pid=7`, and for a number that follows another with no word between,
+//! its place in that row of numbers.
 
 use std::cmp::Reverse;
 use std::ops::ControlFlow::{self, Continue};
@@ -25,12 +26,13 @@ const STAMP_REACH: usize = 64;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TextLayout {
     Table { delimiter: u8 },
+    FixedWidth,
     Free,
 }
 
 impl TextLayout {
     /// The layouts that are worth weighing. The text is a table if most lines hold a usual delimiter
-    /// equally often, and may be one if they so hold another sign.
+    /// equally often, and may be one if they so hold another sign or are equally long.
     pub fn guess(text: &[u8]) -> Vec<Self> {
         /// Where commas may be decimal ones, the other delimiters must win a tie.
         const USUAL: [u8; 5] = *b"\t;|, ";
@@ -41,8 +43,14 @@ impl TextLayout {
             .flat_map(|piece| piece.split_inclusive(|&byte| byte == b'\n').skip(1).take(6))
             .filter(|line| line.ends_with(b"\n"))
             .collect();
+        let mostly_agree = |count: &dyn Fn(&[u8]) -> usize| {
+            let mut counts: Vec<usize> = lines.iter().map(|line| count(line)).collect();
+            counts.sort_unstable();
+            let equal = counts.chunk_by(|a, b| a == b).filter(|run| run[0] > 0).map(<[_]>::len);
+            equal.max().is_some_and(|equal| equal >= 4 && equal * 5 >= lines.len() * 4)
+        };
         let is_regular = |&delimiter: &u8| {
-            let columns = |line: &&[u8]| {
+            mostly_agree(&|line| {
                 let mut last = 0;
                 let _ = cells::for_each(
                     &line[..line.len() - 1],
@@ -50,16 +58,12 @@ impl TextLayout {
                     delimiter,
                     Portable,
                     |column, _, end| {
-                        last = column as u64;
+                        last = column;
                         Continue(end)
                     },
                 );
                 last
-            };
-            let mut counts: Vec<u64> = lines.iter().map(columns).collect();
-            counts.sort_unstable();
-            let equal = counts.chunk_by(|a, b| a == b).filter(|run| run[0] > 0).map(<[u64]>::len);
-            equal.max().is_some_and(|equal| equal >= 4 && equal * 5 >= lines.len() * 4)
+            })
         };
         let table = |delimiter: u8| Self::Table { delimiter };
         let usual = USUAL.into_iter().find(is_regular);
@@ -81,7 +85,11 @@ impl TextLayout {
         let mut signs: Vec<u8> = signs.collect();
         signs.sort_by_key(|&byte| Reverse(counts[usize::from(byte)]));
         let other = signs.into_iter().take(MAX_SIGNS).find(is_regular);
-        other.map(table).into_iter().chain([usual.map_or(Self::Free, table)]).collect()
+        let fixed = (usual != Some(b',') && mostly_agree(&<[u8]>::len)).then_some(Self::FixedWidth);
+        [fixed, other.map(table), Some(usual.map_or(Self::Free, table))]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     pub fn has_decimal_commas(self) -> bool {
@@ -102,9 +110,9 @@ pub fn for_each_number(
 ) -> ControlFlow<()> {
     let mut lexer = Lexer::new(text, start, layout.has_decimal_commas());
     let TextLayout::Table { delimiter } = layout else {
-        let mut keys = FreeKeys { end: start, place: 0, anchor: 0, time_end: start };
+        let mut keys = FreeKeys { end: start, place: 0, anchor: 0, time_end: start, line: start };
         while let Some(number) = lexer.next_before(text.len()) {
-            visit(keys.next(text, &number), &number)?;
+            visit(keys.next(text, &number, layout), &number)?;
         }
         return Continue(());
     };
@@ -163,16 +171,24 @@ struct FreeKeys {
     anchor: u64,
     /// Where the last date or time ended.
     time_end: usize,
+    /// Where the line of the number before began.
+    line: usize,
 }
 
 impl FreeKeys {
     #[inline(always)]
-    fn next(&mut self, text: &[u8], number: &Number) -> u64 {
+    fn next(&mut self, text: &[u8], number: &Number, layout: TextLayout) -> u64 {
         let (gap, form) = (&text[self.end..number.start as usize], form_key(number));
-        self.end = number.end as usize;
-        let place = match form != 0 && self.is_stamp(text, number) {
-            true => self.start_row(0),
-            false => self.in_free_text(gap, text.get(self.end).copied().unwrap_or(0)),
+        let gap_start = std::mem::replace(&mut self.end, number.end as usize);
+        let place = if layout == TextLayout::FixedWidth {
+            let line_end = gap.iter().rposition(|&byte| byte == b'\n');
+            self.line = line_end.map_or(self.line, |at| gap_start + at + 1);
+            // A column keeps its decimals, so a number with others is spelt in another way.
+            ((self.end - self.line) as u64) << 8 | u64::from(number.fraction_len)
+        } else if form != 0 && self.is_stamp(text, number) {
+            self.start_row(0)
+        } else {
+            self.in_free_text(gap, text.get(self.end).copied().unwrap_or(0))
         };
         mix(place, form.into()) | 1
     }
@@ -279,9 +295,23 @@ mod tests {
         let guess = |line: &str| TextLayout::guess(line.repeat(50).as_bytes());
         for delimiter in *b"\x01\x1f^~#:" {
             let line = "1,2,x,4\n".replace(',', &char::from(delimiter).to_string());
-            assert_eq!(guess(&line), [TextLayout::Table { delimiter }, TextLayout::Free]);
+            assert_eq!(guess(&line)[1..], [TextLayout::Table { delimiter }, TextLayout::Free]);
         }
         assert_eq!(guess("10:15:00=x\n"), guess("x=1\n"));
+    }
+
+    #[test]
+    fn in_lines_of_one_length_a_number_is_known_by_where_it_ends() {
+        let text = "73 1 2  0.5\n731012-10.5\n73 110  0.7\n";
+        assert_eq!(fields(text, TextLayout::FixedWidth), "abcdcdacd");
+        for (even, is_fixed) in [(46, true), (30, false)] {
+            let lines =
+                (0..50).map(|row| "x".repeat(if row < even { 60 } else { row + 20 }) + "\n");
+            let mut lines: Vec<String> = lines.collect();
+            fastrand::Rng::with_seed(1).shuffle(&mut lines);
+            let layouts = TextLayout::guess(lines.concat().as_bytes());
+            assert_eq!(layouts.contains(&TextLayout::FixedWidth), is_fixed);
+        }
     }
 
     #[test]
