@@ -202,6 +202,23 @@ fn images_of_two_widths_do_as_well_together_as_apart() {
 }
 
 #[test]
+fn a_table_of_fixed_width_gains_alike_though_cells_are_blank() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut levels: [i32; 6] = [1_000, -900_000, 5_000_000, -70_000, 300, 8_000_000];
+    let mut row = |_| {
+        levels.iter_mut().for_each(|level| *level += rng.i32(-20..=20));
+        levels.map(|level| if rng.u8(..4) == 0 { String::new() } else { level.to_string() })
+    };
+    let rows: Vec<[String; 6]> = (0..8000).map(&mut row).collect();
+    let commas: String = rows.iter().map(|row| row.join(",") + "\n").collect();
+    let padded =
+        |row: &[String; 6]| row.each_ref().map(|cell| format!("{cell:>8}")).concat() + "\n";
+    let (fixed, usual) =
+        (size(String::from_iter(rows.iter().map(padded)).as_bytes()), size(commas.as_bytes()));
+    assert!(fixed * 100 <= usual * 110, "{fixed} against {usual}");
+}
+
+#[test]
 fn a_wide_table_gets_its_fields_too() {
     let mut rng = fastrand::Rng::with_seed(1);
     let mut levels: Vec<u32> = (0..150).map(|_| rng.u32(1000..9_000_000)).collect();

@@ -210,6 +210,7 @@ impl<'a> BodyEncoder<'a> {
 
     fn filter(&mut self, filter: &Instance, limit: usize) -> Result<bool> {
         let (settings, choose, outlook) = (self.settings, self.choose_stream, filter.outlook);
+        let len = self.len();
         let is_applied = self.body.filter(filter, limit, |number, stream, workspace, out| {
             if stream.len() < MIN_CODED_SIDE {
                 return writer::raw(&[stream], out);
@@ -236,6 +237,8 @@ impl<'a> BodyEncoder<'a> {
             Remainder::Text => {}
             Remainder::Plane => choose(self, Stream::Plane)?,
             Remainder::Lines => choose(self, Stream::Lines)?,
+            Remainder::Skeleton
+                if self.sort == Sort::Packed && self.len() > MAX_SKELETON.of(len) => {}
             Remainder::Skeleton => {
                 let preset = &mut self.settings.preset;
                 preset.min_lzp = MIN_SKELETON_MATCH;
@@ -249,7 +252,7 @@ impl<'a> BodyEncoder<'a> {
 /// About how many bytes of `text` are in long matches, unless they are too few to try. It is 0 if `unseen`.
 fn matched(text: &[u8], unseen: bool) -> Option<usize> {
     match unseen {
-        _ if text.len() < MIN_SHORTENED_LEN => None,
+        _ if text.len() < MIN_MATCHED_LEN => None,
         true => Some(0),
         false => Some(survey::repeated_bytes(text)).filter(|&it| it > MIN_MATCHED.of(text.len())),
     }

@@ -223,9 +223,25 @@ fn short_texts_get_no_filter_and_longer_ones_no_codes_or_matches() {
     let lone_cr = |len: usize| b"a line of text\r".iter().copied().cycle().take(len).collect();
     changes_within(MIN_FILTERED_LEN - 1..MIN_FILTERED_LEN, 10, lone_cr, gets("newline"));
     changes_within(MIN_FILTERED_LEN - 1..1 << 10, 100, table, gets("fields"));
-    let around = || MIN_SHORTENED_LEN - 1..MIN_SHORTENED_LEN;
-    changes_within(around(), 20, |len| prose(LEN, " ", b'a')[..len].to_vec(), gets("words"));
-    changes_within(around(), 20, |len| with_copy(letters(1, b'(', 40, len), 4000), gets("patches"));
+    let words = |len| prose(LEN, " ", b'a')[..len].to_vec();
+    changes_within(MIN_SHORTENED_LEN - 1..MIN_SHORTENED_LEN, 20, words, gets("words"));
+    let copied = |len| with_copy(letters(1, b'(', 40, len), 2000);
+    changes_within(MIN_MATCHED_LEN - 1..MIN_MATCHED_LEN, 20, copied, gets("patches"));
+}
+
+#[test]
+fn before_the_packed_sort_a_skeleton_that_is_most_of_its_text_loses_short_matches_too() {
+    let shortest_match = |name_len: usize| {
+        let name = |row| String::from_utf8(letters(row, b'a', 26, name_len)).unwrap();
+        let row = |row| format!("{},{}\n", 1_000_000_000 + row * 977, name(row));
+        let text: String = (0..2000).map(row).collect();
+        with_encoder(text.as_bytes(), 2, Release::LATEST, |encoder| {
+            let fields = proposals(Role::Structure, text.as_bytes(), encoder.brief()).next_back();
+            assert!(encoder.apply(Pass::Filter(&fields.unwrap())).unwrap());
+            encoder.settings.preset.min_lz77
+        })
+    };
+    assert_eq!([55, 110].map(shortest_match), [96, 32]);
 }
 
 #[test]

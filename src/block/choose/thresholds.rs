@@ -21,7 +21,9 @@ impl Fraction {
 
 /// Bytes. On less, a filter does not repay its header.
 pub const MIN_FILTERED_LEN: usize = 512;
-/// Bytes. On less, word codes and long matches save the sort less time than they take, and
+/// Bytes. Less has too few long matches to repay the search for them.
+pub const MIN_MATCHED_LEN: usize = 8 << 10;
+/// Bytes. On less, word codes save the sort less time than they take, and
 /// what looks like text is not asked whether it is an array.
 pub const MIN_SHORTENED_LEN: usize = 16 << 10;
 /// Bytes. A shorter side stream would not repay the head of a code.
@@ -78,6 +80,8 @@ pub const MIN_NEW: Fraction = Fraction::one_in(6);
 pub const DENSE_MATCHES: Fraction = Fraction::one_in(128);
 /// Bytes. The shortest match that is then worth its distance.
 pub const MIN_DENSE_MATCH: usize = 64;
+/// A longer skeleton still has the repeats of its text, which the packed sort cannot find by itself.
+pub const MAX_SKELETON: Fraction = Fraction(9, 10);
 /// Bytes. The shortest match that LZP takes from a skeleton, whose others the sort codes best.
 pub const MIN_SKELETON_MATCH: u8 = u8::MAX;
 /// Bytes. The shortest match to take from a text that gets no sort, and so would pay for it in full.

@@ -77,7 +77,10 @@ impl FieldPlan {
         }
         let layouts = TextLayout::guess(text);
         let promise = |&layout: &TextLayout| {
-            weigh(&Sample::take(text, layout, PROBE_LEN), 0).map_or(0, |weighed| total(&weighed))
+            let weighed = weigh(&Sample::take(text, layout, PROBE_LEN), 0);
+            let saving = weighed.map_or(0, |weighed| total(&weighed));
+            // Offsets also tell numbers apart by their lengths, a gain that the marks then pay for.
+            saving - if layout == TextLayout::FixedWidth { saving / 8 } else { 0 }
         };
         let layout = match layouts[..] {
             [only] => only,
