@@ -85,7 +85,7 @@ fn the_listing_gives_each_block_once_with_its_bits_rounded_outwards() {
             "file": file,
             "format": "bz2",
             "searchable": false,
-            "parity_percent": 0,
+            "long": false, "parity_percent": 0,
             "rsyncable": false,
             "compressed_size": archive.len(),
             "original_size": 5_001_001,

@@ -36,7 +36,7 @@ fn json_lists_every_block_of_joined_files_alike_by_file_and_by_pipe() {
     assert_eq!(
         file,
         json!({"file": "a.bwz", "format": "bwz", "searchable": false, "compressed_size": compressed_size,
-            "parity_percent": 0, "rsyncable": false,
+            "long": false, "parity_percent": 0, "rsyncable": false,
             "original_size": original_size, "blocks": null})
     );
     assert_eq!(blocks.as_array().unwrap().len(), 4);

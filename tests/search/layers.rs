@@ -73,8 +73,8 @@ fn a_suffix_tells_brotli_under_other_layers() {
         return;
     }
     let sandbox = numbers();
-    sandbox.shell("brotli -1 a; bwz -k --searchable a.br; gzip -k a.br.bwz").succeeds();
-    sandbox.shell("cp a text.br; bwz text.br; tar c a.br.bwz | bwz --searchable > t").succeeds();
+    sandbox.shell("brotli -1 a; bwz -qk --searchable a.br; gzip -k a.br.bwz").succeeds();
+    sandbox.shell("cp a text.br; bwz -q text.br; tar c a.br.bwz | bwz --searchable > t").succeeds();
     let found = sandbox.bwz("--grep -h 77777 a.br.bwz a.br.bwz.gz text.br.bwz");
     assert_eq!(found.prints(), "77777\n".repeat(3));
     assert_eq!(sandbox.bwz("--grep --members 77777 t").prints(), "t{a.br.bwz}:77777\n");
@@ -83,7 +83,9 @@ fn a_suffix_tells_brotli_under_other_layers() {
 #[test]
 fn layers_come_off_a_tar_and_off_its_members() {
     let sandbox = numbers();
-    sandbox.shell("gzip < a | bwz > m.gz.bwz; tar c m.gz.bwz > t; gzip -k a; bwz a.gz").succeeds();
+    sandbox
+        .shell("gzip < a | bwz > m.gz.bwz; tar c m.gz.bwz > t; gzip -k a; bwz -q a.gz")
+        .succeeds();
     for (layer, _) in LAYERS {
         let found = sandbox.shell(&format!("gzip < t | {layer} | bwz --grep --members -h 77777"));
         assert_eq!(found.prints(), "77777\n");
