@@ -269,20 +269,30 @@ fn matches_are_removed_only_if_they_are_enough() {
     changes_within(around(MIN_APPROXIMATE_SAVING), 1, copied, takes(Pass::ApproximateMatches));
 }
 
+/// So many lines, which are twenty different ones of 48 bytes, and then letters up to [`LEN`].
+fn short_matches(count: usize) -> Vec<u8> {
+    let mut rng = Rng::with_seed(1);
+    let line = |_| [letters(rng.u64(..20), b'(', 40, 48), vec![rng.u8(128..)]].concat();
+    (0..count).flat_map(line).chain(letters(99, b'(', 40, LEN)).take(LEN).collect()
+}
+
+fn loses_matches_at_3(text: &[u8]) -> bool {
+    with_encoder(text, 3, Release::LATEST, |encoder| encoder.apply(Pass::MATCHES).unwrap())
+}
+
 #[test]
 fn short_matches_stay_in_the_text_once_they_are_many() {
-    let family = |count: usize| {
-        let mut rng = Rng::with_seed(1);
-        let line = |_| {
-            [letters(rng.u64(..20), b'(', 40, MIN_DENSE_MATCH - 16), vec![rng.u8(128..)]].concat()
-        };
-        [Vec::from_iter((0..count).flat_map(line)), letters(99, b'(', 40, LEN)].concat()[..LEN]
-            .to_vec()
-    };
-    let takes_them =
-        |text: &[u8]| with_encoder(text, 3, Release::LATEST, |it| it.apply(Pass::MATCHES).unwrap());
     let most = DENSE_MATCHES.of(LEN);
-    changes_within(most * 2 / 3..most * 3 / 2, 1, family, takes_them);
+    changes_within(most * 2 / 3..most * 3 / 2, 1, short_matches, loses_matches_at_3);
+}
+
+#[test]
+fn long_matches_are_removed_from_among_many_short_ones() {
+    let family = |len: usize| {
+        let line = |number: u8| [letters(50, b'(', 40, len), vec![128 + number]].concat();
+        [short_matches(LEN / 50), (0..60).flat_map(line).collect()].concat()
+    };
+    changes_within(MIN_DENSE_MATCH - 16..MIN_DENSE_MATCH + 16, 2, family, loses_matches_at_3);
 }
 
 #[test]

@@ -79,7 +79,7 @@ pub const MIN_NEW: Fraction = Fraction::one_in(6);
 /// Matches a byte. Where there are more, each has many sources, and the sort tells which for less than a distance.
 pub const DENSE_MATCHES: Fraction = Fraction::one_in(128);
 /// Bytes. The shortest match that is then worth its distance.
-pub const MIN_DENSE_MATCH: usize = 64;
+pub const MIN_DENSE_MATCH: usize = 192;
 /// A longer skeleton still has the repeats of its text, which the packed sort cannot find by itself.
 pub const MAX_SKELETON: Fraction = Fraction(9, 10);
 /// Bytes. The shortest match that LZP takes from a skeleton, whose others the sort codes best.
