@@ -15,9 +15,10 @@ use crate::manifest::{self, sha256};
 
 /// For each release, the number of lines that the manifest had, and their SHA-256. Neither ever
 /// changes: new archives are listed after these.
-const RELEASED: [(usize, &str); 2] = [
+const RELEASED: [(usize, &str); 3] = [
     (218, "5a535265ed772d7520247706ef6471c131968396e87cac03341672325daa9ce9"),
     (365, "9935d541743f4f52c0b2dee663528ef711407cab13dadb787e2f2ef7ecab2fac"),
+    (439, "699f9fc01a65d3357c308f99d22f612feb901f2847bb2adb92be2bb1931a9c4c"),
 ];
 
 struct Golden {
