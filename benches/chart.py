@@ -1,6 +1,8 @@
 """Draws size against speed as SVG, for `race --chart`."""
 
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from html import escape
 
@@ -9,8 +11,11 @@ PANEL_HEIGHT: int = 320
 LEFT: int = 56
 TOP: int = 44
 GAP: int = 40
+RADIUS: int = 4
 OURS: str = "#c2410c"
 THEIRS: str = "#334155"
+
+Spot = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,39 @@ class Point:
     size: int
     compress: float
     decompress: float
+
+
+@dataclass(frozen=True)
+class Box:
+    """A rectangle, by its centre and its reach to each side."""
+
+    x: float
+    y: float
+    reach_x: float
+    reach_y: float
+
+    def overlaps(self, other: "Box") -> bool:
+        return (
+            abs(self.x - other.x) < self.reach_x + other.reach_x
+            and abs(self.y - other.y) < self.reach_y + other.reach_y
+        )
+
+    def nearest(self, spot: Spot) -> Spot:
+        return (
+            min(max(spot[0], self.x - self.reach_x), self.x + self.reach_x),
+            min(max(spot[1], self.y - self.reach_y), self.y + self.reach_y),
+        )
+
+
+def free_box(dot: Spot, words: str, taken: list[Box]) -> Box:
+    """The nearest place for `words` around a `dot` that overlaps nothing."""
+    reach_x, reach_y = 3.7 * len(words) + 1, 7
+    boxes: Iterator[Box] = (
+        Box(dot[0] + right * (reach_x + gap), dot[1] + down * (reach_y + gap), reach_x, reach_y)
+        for gap in itertools.count(RADIUS + 2, 4)
+        for right, down in [(0, -1), (0, 1), (1, 0), (-1, 0), (-1, -1), (1, 1), (-1, 1), (1, -1)]
+    )
+    return next(box for box in boxes if not any(map(box.overlaps, taken)))
 
 
 def label(x: float, y: float, words: str, anchor: str = "middle", colour: str = THEIRS) -> str:
@@ -60,17 +98,21 @@ def panel(left: int, caption: str, points: list[Point], speeds: list[float]) -> 
             label(left - 6, y + 4, f"{multiple * step / 1e6:g}", "end"),
         ]
 
+    dots: list[Spot] = [(x_of(speed), y_of(point.size)) for point, speed in zip(points, speeds, strict=True)]
+    taken: list[Box] = [Box(x, y, RADIUS, RADIUS) for x, y in dots]
     line: list[str] = []
-    for index, (point, speed) in enumerate(zip(points, speeds, strict=False)):
-        x, y, ours = x_of(speed), y_of(point.size), point.name.startswith("bwz -")
-        colour: str = OURS if ours else THEIRS
-        parts.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="4" fill="{colour}"/>')
-        if ours:
-            line.append(f"{x:.1f},{y:.1f}")
-            side: int = 1 if index % 2 == 0 else -1
-            parts.append(label(x + 14 * side, y + 4 + 4 * side, point.name.removeprefix("bwz "), colour=colour))
-        else:
-            parts.append(label(x, y + (-9 if index % 2 == 0 else 18), point.name))
+    for point, (x, y) in zip(points, dots, strict=True):
+        ours: bool = point.name.startswith("bwz -")
+        colour, words = (OURS, point.name.removeprefix("bwz ")) if ours else (THEIRS, point.name)
+        box: Box = free_box((x, y), words, taken)
+        taken.append(box)
+        edge_x, edge_y = box.nearest((x, y))
+        parts += [
+            f'<path d="M{x:.1f} {y:.1f}L{edge_x:.1f} {edge_y:.1f}" stroke="{colour}" stroke-opacity="0.5"/>',
+            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{RADIUS}" fill="{colour}"/>',
+            label(box.x, box.y + 4, words, colour=colour),
+        ]
+        line += [f"{x:.1f},{y:.1f}"] if ours else []
     return [*parts, f'<polyline points="{" ".join(line)}" fill="none" stroke="{OURS}" stroke-opacity="0.4"/>']
 
 
