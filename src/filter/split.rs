@@ -3,8 +3,8 @@
 //! The streams lie end to end, the main one first, and together are no longer than the text. So
 //! they take its place in its buffer, and need no memory of their own.
 
-/// The most streams that a filter writes at once, each into a buffer as long as the text.
-const ROOMS: usize = 4;
+/// The room of all streams together, in quarters of the text.
+const QUARTERS: usize = 10;
 
 /// The lengths of the streams.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -21,26 +21,27 @@ impl Split {
 
     /// The bytes of output that a filter with side streams must be lent for a text of `len` bytes.
     pub fn room(len: usize) -> usize {
-        ROOMS * len
+        QUARTERS * quarter(len)
     }
 
-    /// Splits `out` into `N` empty streams of up to `len` bytes each.
-    pub(super) fn streams<const N: usize>(mut out: &mut [u8], len: usize) -> [StreamWriter<'_>; N] {
-        [(); N].map(|()| StreamWriter::new(out.split_off_mut(..len).expect("room for each stream")))
-    }
-
-    /// Moves what [`Self::streams`] hold together, unless that is more than `len` bytes.
-    pub(super) fn pack<const N: usize>(
-        lens: [usize; N],
-        out: &mut [u8],
+    /// Splits `out` into empty streams: a main one with room for `len` bytes, and others with room for so many
+    /// `quarters` of that. Pages that are never written take no memory, so the one with most to spare comes last.
+    pub(super) fn streams<const N: usize>(
+        mut out: &mut [u8],
         len: usize,
+        quarters: [usize; N],
+    ) -> (StreamWriter<'_>, [StreamWriter<'_>; N]) {
+        let mut take = |len| StreamWriter::new(out.split_off_mut(..len).expect("there is room"));
+        (take(len), quarters.map(|count| take(count * quarter(len))))
+    }
+
+    /// Puts the `sides` after the `main` stream, unless they outgrow its room.
+    pub(super) fn pack<const N: usize>(
+        mut main: StreamWriter,
+        mut sides: [StreamWriter; N],
     ) -> Option<Self> {
-        let mut end = lens[0];
-        for (index, &stream_len) in lens.iter().enumerate().skip(1) {
-            out.copy_within(index * len..index * len + stream_len, end);
-            end += stream_len;
-        }
-        (end <= len).then(|| Self { main: lens[0], sides: lens[1..].to_vec() })
+        let split = Self { main: main.len(), sides: sides.iter().map(StreamWriter::len).collect() };
+        sides.iter_mut().try_for_each(|side| main.put(side.bytes())).map(|()| split)
     }
 
     /// The length of all streams together.
@@ -53,6 +54,11 @@ impl Split {
         let lens = std::iter::once(&self.main).chain(&self.sides);
         lens.map(|&len| out.split_off(..len).expect("the streams are all there")).collect()
     }
+}
+
+/// With a few bytes more, since a write may need room for more than it keeps.
+fn quarter(len: usize) -> usize {
+    len / 4 + 16
 }
 
 /// A stream that is being written. Writing gives `None` once its room is used up.

@@ -96,7 +96,7 @@ impl Wrap {
     /// Writes the joined text and, as its side stream, the layout: for each stretch of full lines,
     /// the bytes before it and the number of its lines. `out` is [`Split::room`] long.
     fn join(self, text: &[u8], out: &mut [u8]) -> Option<Split> {
-        let [mut joined, mut layout] = Split::streams(out, text.len());
+        let (mut joined, [mut layout]) = Split::streams(out, text.len(), [4]);
         let (width, end) = (usize::from(self.width), self.line_end());
         let is_full = |line: &&[u8]| line.len() == width + end.len() && line.ends_with(end);
         let (mut done, mut at) = (0, 0);
@@ -119,7 +119,7 @@ impl Wrap {
             done = at;
         }
         joined.put(&text[done..])?;
-        Split::pack([joined.len(), layout.len()], out, text.len())
+        Split::pack(joined, [layout])
     }
 }
 

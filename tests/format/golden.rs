@@ -18,7 +18,7 @@ use crate::manifest::{self, sha256};
 const RELEASED: [(usize, &str); 3] = [
     (218, "5a535265ed772d7520247706ef6471c131968396e87cac03341672325daa9ce9"),
     (365, "9935d541743f4f52c0b2dee663528ef711407cab13dadb787e2f2ef7ecab2fac"),
-    (439, "699f9fc01a65d3357c308f99d22f612feb901f2847bb2adb92be2bb1931a9c4c"),
+    (446, "0c1c92cfbe68cb6cf5d1acbe97bedfa111fe6af0c8e43440735bc1d5630503a9"),
 ];
 
 struct Golden {

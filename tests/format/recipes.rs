@@ -120,9 +120,11 @@ fn every_level_is_decoded_with_every_filter_that_the_encoder_chooses() {
         let noise = chosen(&common::random(7, 5000), Options::new().level(level));
         assert!(matches!(noise, Recipe::Stored));
     }
-    // The filters leave too little of the others for the packed sort and the strided one.
-    for level in [1, 5] {
-        note_methods(&chosen(&common::text(1, 500_000), Options::new().level(level)), &mut all);
+    // The filters leave too little of the others for the sorts of long texts.
+    let (prose, mut walk) = (common::text(1, 500_000), common::random(1, MIB));
+    (1..MIB).for_each(|at| walk[at] = walk[at - 1].wrapping_mul(77).wrapping_add(walk[at] % 16));
+    for (level, text) in [(1, &prose), (3, &walk), (5, &prose)] {
+        note_methods(&chosen(text, Options::new().level(level)), &mut all);
     }
     let stages: Vec<_> = all.iter().filter(|name| name.starts_with(char::is_uppercase)).collect();
     assert_eq!(
@@ -137,6 +139,7 @@ fn every_level_is_decoded_with_every_filter_that_the_encoder_chooses() {
             "LongAware",
             "None",
             "Packed",
+            "Piecewise",
             "Strided"
         ]
     );

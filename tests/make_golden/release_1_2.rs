@@ -5,7 +5,7 @@ use bwz::Options;
 use crate::common::structured;
 use crate::decoder::blocks::{Coder, Sort};
 use crate::decoder::conventions::{byte_set, varint};
-use crate::forge::blocks::{Column, Text};
+use crate::forge::blocks::{Column, Text, sort_pieces};
 use crate::forge::data;
 use crate::forge::splits::{Streams, stored};
 use crate::{Cases, common};
@@ -16,6 +16,7 @@ pub fn add(cases: &mut Cases) {
     bad_codes(cases);
     bad_lines(cases);
     bad_strides_and_lanes(cases);
+    pieces(cases);
 }
 
 fn good(cases: &mut Cases) {
@@ -43,6 +44,7 @@ fn good(cases: &mut Cases) {
     let text = common::text(5, 100_001);
     add("strided-laned", Text::new(&text), Sort::Strided, Coder::Laned);
     add("strided-aware", Text::new(&text[..9000]), Sort::Strided, Coder::Aware);
+    add("piecewise", Text::new(&text[..20_000]), Sort::Piecewise, Coder::Laned);
     add("laned-few-symbols", Text::new(&medley), Sort::Full, Coder::Laned);
     add("laned-unranked", Text::new(&text[..40_001]), Sort::None, Coder::LanedUnranked);
     let reads = [&b"x\n"[..], &structured::reads(6, 20, 700)].concat().repeat(2);
@@ -120,6 +122,24 @@ fn bad_lines(cases: &mut Cases) {
     lines("lines-misfit.others", [2, b'@', 0, 0], [firsts, seconds, b"", &[1, 4]]);
     lines("lines-misfit.bare", [2, b'@', 1, 0], [firsts, b"bbb", b"", &[0, 4]]);
     lines("lines-left-over", [2, b'@', 0, 0], [firsts, seconds, b"x", &[0, 4]]);
+}
+
+fn pieces(cases: &mut Cases) {
+    let in_pieces = |len: usize, piece_length: usize| {
+        let mut column = Text::new(&common::text(7, len)).sorted(Sort::None);
+        column.head = sort_pieces(&mut column.bytes, piece_length);
+        Column { sort: Sort::Piecewise, ..column }
+    };
+    for (name, column) in [("one-piece", in_pieces(9, 9)), ("most-pieces", in_pieces(1023, 2))] {
+        let block = column.coded(Coder::Linear);
+        cases.good_block(&format!("piecewise-{name}"), block, &column.original);
+    }
+    cases.bad_block("piece-length.too-long", in_pieces(9, 10).coded(Coder::Laned));
+    cases.bad_block("piece-length.too-short", in_pieces(1025, 2).coded(Coder::Laned));
+    let empty = Column { head: varint(0), ..in_pieces(9, 9) };
+    cases.bad_block("piece-length.zero", empty.coded(Coder::Laned));
+    let code = Text::new(&common::text(7, 9)).sorted(Sort::Full).code(Coder::Aware);
+    cases.bad_block("coder-and-sort.piecewise", in_pieces(9, 9).with_code(Coder::Aware, &code));
 }
 
 fn bad_strides_and_lanes(cases: &mut Cases) {

@@ -3,7 +3,7 @@
 use super::thresholds::{Fraction, MAX_PLAN_SAMPLE, MIN_PLAN_SAMPLE, SHORT_PLAN_SAMPLE};
 use crate::base::Release;
 use crate::block::recipe::writer::Coding;
-use crate::block::recipe::{Coder, Sort, Stages};
+use crate::block::recipe::{Coder, MAX_PIECE_LEN, Sort, Stages};
 use crate::filter::{Brief, Effort, Tokens};
 
 /// A compression level, from 1 (fastest) to 9 (smallest).
@@ -15,6 +15,8 @@ pub struct Level(u8);
 pub struct Preset {
     block_mib: usize,
     pub sort: Sort,
+    /// The form that the full sort takes in a long text.
+    full_sort: Sort,
     coder: Coder,
     /// How often the Huffman tables are fitted to a sample.
     rounds: usize,
@@ -86,6 +88,7 @@ const WIDEST: Search = Search {
 const FIVE: Preset = Preset {
     block_mib: 4,
     sort: Sort::Full,
+    full_sort: Sort::Strided,
     coder: Coder::Laned,
     rounds: 3,
     tokens: Tokens::Spaced,
@@ -105,6 +108,7 @@ const FOUR: Preset = Preset {
     ..FIVE
 };
 const THREE: Preset = Preset {
+    full_sort: Sort::Piecewise,
     min_lzp: 20,
     min_lz77: 32,
     min_skeleton_lz77: 48,
@@ -184,6 +188,11 @@ impl Settings {
         self.preset.search.effort
     }
 
+    /// The most bytes of a block of `len` that are sorted at once.
+    pub fn sorted_len(self, len: usize) -> usize {
+        if self.preset.full_sort == Sort::Piecewise { len.min(MAX_PIECE_LEN) } else { len }
+    }
+
     /// Quicker settings that rank filters in about the same order.
     pub fn for_trial(self) -> Self {
         Self { is_trial: true, ..self }
@@ -216,11 +225,12 @@ impl Settings {
             (_, coder) => coder.row().general,
         };
         // Beside a slower coder, the time of the inverse does not count.
-        let is_quick =
-            sort == Sort::Full && matches!(coder, Coder::Laned | Coder::Linear) && !self.is_trial;
-        let sort = if is_quick { Sort::Strided } else { sort };
-        let is_short = len < sort.row().min_len && !self.is_trial;
-        Stages { sort: if is_short { sort.row().general } else { sort }, coder }
+        let is_quick = matches!(coder, Coder::Laned | Coder::Linear) && !self.is_trial;
+        let mut sort = if sort == Sort::Full && is_quick { self.preset.full_sort } else { sort };
+        while len < sort.row().min_len && !self.is_trial {
+            sort = sort.row().general;
+        }
+        Stages { sort, coder }
     }
 
     /// `stages`, or what stands in for them in the release.

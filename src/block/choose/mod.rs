@@ -22,7 +22,7 @@ pub use level::Level;
 use super::recipe::writer::{self, BodyWriter, Coding, Text};
 use super::recipe::{self, Stages};
 use crate::base::{Release, Result, memory, varint};
-use crate::filter::{Brief, Instance};
+use crate::filter::{Brief, Instance, Split};
 use crate::sort::{Workspace, bwt};
 use encoder::BodyEncoder;
 use level::Settings;
@@ -84,7 +84,8 @@ fn encode_joined(
         if len < block_len && survey::looks_incompressible(&text) {
             return Ok(false);
         }
-        bwt::reserve(block_len, workspace)?;
+        bwt::reserve(settings.sorted_len(block_len), workspace)?;
+        workspace.lend::<u8>(Split::room(block_len))?;
         let mut encoder =
             BodyEncoder::new(text, settings, streams::apply_filters, workspace, stored);
         select::apply_filters(&mut encoder)?;

@@ -169,6 +169,18 @@ fn only_a_long_stream_or_plane_gets_a_trial_of_the_sort_whatever_its_context_see
 }
 
 #[test]
+fn level_3_sorts_a_long_text_in_pieces_where_the_release_has_them() {
+    let sort = |level: u32, len: usize, release: Release| {
+        let settings = Level::new(level).unwrap().settings(len, release);
+        settings.allowed(settings.stages(Sort::Full, len)).sort
+    };
+    let long = recipe::MAX_PIECE_LEN + 1;
+    assert_eq!([1, long - 1].map(|len| sort(3, len, Release::LATEST)), [Sort::Full, Sort::Strided]);
+    assert_eq!([3, 4].map(|it| sort(it, long, Release::LATEST)), [Sort::Piecewise, Sort::Strided]);
+    assert_eq!(sort(3, long, Release::V1_1), Sort::Full);
+}
+
+#[test]
 fn a_sort_that_saves_next_to_nothing_is_left_out() {
     let candidates = [vec![], vec![Pass::Unsorted(Coder::LanedUnranked)]];
     let follower = |before: &[u8]| b'a' + (before[before.len() - 1] + 1) % 20;

@@ -10,7 +10,7 @@ mod summary;
 pub mod writer;
 
 pub use coders::{CODERS, Coder};
-pub use sorts::{SORTS, Sort};
+pub use sorts::{MAX_PIECE_LEN, SORTS, Sort};
 pub use summary::Filters;
 
 use crate::base::{Fault, Result, ensure, varint};

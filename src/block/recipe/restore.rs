@@ -1,8 +1,6 @@
 //! Undoing a recipe: the coder, the sort, and the filters with their side streams.
 
-use std::sync::Mutex;
-
-use super::sections::{Part, SECTIONED, SectionTable};
+use super::sections::{SECTIONED, SectionTable};
 use super::sorts::{DECODE, ONLY_FOR_BLOCKS};
 use super::{RAW, Recipe, Stages, Step};
 use crate::base::{Result, ensure, memory};
@@ -16,52 +14,48 @@ pub fn block(
     workspace: &mut Workspace,
     block: &mut Vec<u8>,
 ) -> Result<()> {
-    let [SECTIONED, rest @ ..] = stored else { return whole(stored, len, workspace, block) };
-    let table = SectionTable::read(rest, len)?;
-    memory::resize(block, len)?;
-    let block = Mutex::new(block);
-    let restore = |(kind, part): (usize, &Part), workspace: &mut Workspace| {
-        workspace.with_text(|text, workspace| {
-            // With room for any part, the buffers need not move from one to the next.
-            if text.capacity() < len {
-                memory::resize(text, len)?;
-            }
-            workspace.reserve(len)?;
-            whole(part.body, part.len, workspace, text)?;
-            table.scatter(kind, text, &mut block.lock().expect("scattering cannot panic"));
-            Ok(())
-        })
+    let table = match stored {
+        [RAW, raw @ ..] => return copy(raw, len, block),
+        [SECTIONED, rest @ ..] => Some(SectionTable::read(rest, len)?),
+        _ => None,
     };
-    let parts = table.parts.iter().enumerate();
-    workspace.spread(parts, |(_, part)| part.body.len(), restore).into_iter().collect()
+    // Sized in one step, new buffers stay untouched until there is something to put in them.
+    memory::resize(block, len)?;
+    let restore = |(body, bytes), workspace: &mut Workspace| {
+        // With room for any part, the workspace need not move from one to the next.
+        workspace.reserve(len)?;
+        whole(body, workspace, bytes)
+    };
+    let Some(table) = table else { return restore((stored, block), workspace) };
+
+    let mut rest = &mut block[..];
+    let parts =
+        table.parts.iter().map(|it| (it.body, rest.split_off_mut(..it.len).expect("it fits")));
+    workspace.spread(parts, |part| part.0.len(), restore).into_iter().collect::<Result<()>>()?;
+    let joined: &mut [u8] = workspace.lend(len)?;
+    joined.copy_from_slice(block);
+    table.scatter(joined, block);
+    Ok(())
 }
 
-/// Replaces the content of `bytes` by the `len` bytes that `body`, raw or with a recipe, stands for.
-fn whole(
-    mut body: &[u8],
-    len: usize,
-    workspace: &mut Workspace,
-    bytes: &mut Vec<u8>,
-) -> Result<()> {
+/// Fills `bytes` with what `body`, raw or with a recipe, stands for.
+fn whole(mut body: &[u8], workspace: &mut Workspace, bytes: &mut [u8]) -> Result<()> {
     if let [RAW, raw @ ..] = body {
-        return copy(raw, len, bytes);
+        return fill(raw, bytes);
     }
-    let recipe = Recipe::read(&mut body, len)?;
-    if let Some(order) = recipe.stages.sort.row().order {
-        let text_len = text_len(&recipe, len)?;
-        ensure(text_len <= bounded::MAX_LEN, "a text is too long for the bounded sort")?;
-        let column_len = bounded::column_len(text_len, order);
-        memory::resize(bytes, len.max(column_len))?;
-        bytes.truncate(column_len);
-        DECODE(body, recipe.stages.coder, workspace, bytes)?;
-        bounded::inverse(bytes, text_len, order, workspace)?;
-        bytes.resize(len, 0);
-        return undo_filters(&recipe, workspace, bytes);
-    }
-    // Sized in one step, new buffers stay untouched until there is something to put in them.
-    memory::resize(bytes, len)?;
-    workspace.reserve(len)?;
-    in_place(&recipe, body, workspace, bytes)
+    let recipe = Recipe::read(&mut body, bytes.len())?;
+    let Some(order) = recipe.stages.sort.row().order else {
+        return in_place(&recipe, body, workspace, bytes);
+    };
+    let len = text_len(&recipe, bytes.len())?;
+    ensure(len <= bounded::MAX_LEN, "a text is too long for the bounded sort")?;
+    workspace.with_text(|column, workspace| {
+        memory::resize(column, bounded::column_len(len, order))?;
+        DECODE(body, recipe.stages.coder, workspace, column)?;
+        bounded::inverse(column, len, order, workspace)?;
+        fill(&column[..len], &mut bytes[..len])
+    })?;
+    undo_filters(&recipe, workspace, bytes)
 }
 
 /// Replaces the content of `bytes` by `raw`, which must be `len` bytes.
@@ -70,6 +64,10 @@ pub fn copy(raw: &[u8], len: usize, bytes: &mut Vec<u8>) -> Result<()> {
     memory::resize(bytes, len)?;
     bytes.copy_from_slice(raw);
     Ok(())
+}
+
+fn fill(raw: &[u8], bytes: &mut [u8]) -> Result<()> {
+    ensure(raw.len() == bytes.len(), WRONG_LENGTH).map(|()| bytes.copy_from_slice(raw))
 }
 
 const WRONG_LENGTH: &str = "a stored block has the wrong length";
@@ -128,9 +126,7 @@ fn side_stream(
     stream: &mut [u8],
 ) -> Result<()> {
     if let [RAW, raw @ ..] = body {
-        ensure(raw.len() == stream.len(), WRONG_LENGTH)?;
-        stream.copy_from_slice(raw);
-        return Ok(());
+        return fill(raw, stream);
     }
     let recipe = Recipe::read(&mut body, stream.len())?;
     let is_allowed =

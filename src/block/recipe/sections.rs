@@ -34,7 +34,7 @@ pub struct Part<'a> {
     pub body: &'a [u8],
 }
 
-/// A checked table. It is read anew for each kind, so no list grows with a forged one.
+/// A checked table. It is read anew when it is used, so no list grows with a forged one.
 pub struct SectionTable<'a> {
     entries: &'a [u8],
     pub parts: Vec<Part<'a>>,
@@ -59,16 +59,15 @@ impl<'a> SectionTable<'a> {
         Ok(Self { entries, parts })
     }
 
-    /// Deals the `joined` sections of `kind` out to their places in `block`.
-    pub fn scatter(&self, kind: usize, mut joined: &[u8], block: &mut [u8]) {
+    /// Deals the `joined` sections, which lie kind by kind, out to their places in `block`.
+    pub fn scatter(&self, mut joined: &[u8], block: &mut [u8]) {
+        let take = |part: &Part| joined.split_off(..part.len).expect("they add up to the block");
+        let mut parts: Vec<&[u8]> = self.parts.iter().map(take).collect();
         let (mut entries, mut end) = (self.entries, 0);
-        while let Ok(section) = read_entry(&mut entries, end) {
-            end = section.range.end;
-            if usize::from(section.kind) == kind {
-                let (bytes, rest) = joined.split_at(section.range.len());
-                block[section.range].copy_from_slice(bytes);
-                joined = rest;
-            }
+        while let Ok(Section { range, kind }) = read_entry(&mut entries, end) {
+            end = range.end;
+            let bytes = parts[usize::from(kind)].split_off(..range.len());
+            block[range].copy_from_slice(bytes.expect("they add up to their part"));
         }
     }
 }

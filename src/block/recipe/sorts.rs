@@ -7,6 +7,9 @@ use crate::sort::{Workspace, bwt, packed};
 
 /// A shorter text is in the cache, where a few walks are enough.
 const MIN_STRIDED_LEN: usize = 128 << 10;
+/// The longest piece that is written. The sort of one takes under 4 MiB.
+pub const MAX_PIECE_LEN: usize = 688 << 10;
+const MAX_PIECES: usize = 512;
 
 /// Each has its number in a recipe.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,6 +25,8 @@ pub enum Sort {
     Packed,
     /// The full sort, with as many start rows as its encoder likes. With more, the inverse is faster.
     Strided,
+    /// The strided sort of each piece of the text by itself, which takes less memory.
+    Piecewise,
 }
 
 /// Sorts a text, appends what its inverse needs, and returns the primary index if there is one.
@@ -45,7 +50,7 @@ pub struct SortRow {
 }
 
 /// In the order of their numbers.
-pub static SORTS: [SortRow; 6] = {
+pub static SORTS: [SortRow; 7] = {
     use {Release::*, Sort::*};
     [
         row(Full, V1_0, Some(FULL), UNDO_FULL),
@@ -58,6 +63,11 @@ pub static SORTS: [SortRow; 6] = {
             ..row(Packed, V1_1, Some(PACKED), UNDO_PACKED)
         },
         SortRow { min_len: MIN_STRIDED_LEN, ..row(Strided, V1_2, Some(STRIDED), UNDO_STRIDED) },
+        SortRow {
+            general: Strided,
+            min_len: MAX_PIECE_LEN + 1,
+            ..row(Piecewise, V1_2, Some(PIECEWISE), UNDO_PIECEWISE)
+        },
     ]
 };
 
@@ -83,8 +93,9 @@ const fn row(sort: Sort, since: Release, forward: Option<Forward>, inverse: Inve
 
 const FULL: Forward = |text, workspace, out| Ok(write_rows(&bwt::forward(text, workspace)?, out));
 
-const UNDO_FULL: Inverse = |code, coder, workspace, text| {
-    let rows = rows_and_column(code, bwt::start_row_count(text.len()), coder, workspace, text)?;
+const UNDO_FULL: Inverse = |mut code, coder, workspace, text| {
+    let rows = read_rows(&mut code, bwt::start_row_count(text.len()), text.len())?;
+    decode_column(code, coder, Some(rows[0] as usize), workspace, text)?;
     bwt::inverse(text, &rows, workspace)
 };
 
@@ -95,11 +106,28 @@ const STRIDED: Forward = |text, workspace, out| {
 };
 
 const UNDO_STRIDED: Inverse = |mut code, coder, workspace, text| {
-    let stride = 1 << varint::read_up_to(&mut code, 30)?;
-    let count = text.len().div_ceil(stride);
-    ensure(count <= bwt::MAX_START_ROWS, "the start rows are too many")?;
-    let rows = rows_and_column(code, count, coder, workspace, text)?;
+    let (stride, rows) = read_stride_and_rows(&mut code, text.len())?;
+    decode_column(code, coder, Some(rows[0] as usize), workspace, text)?;
     bwt::inverse_strided(text, stride, &rows, workspace)
+};
+
+const PIECEWISE: Forward = |text, workspace, out| {
+    let piece_len = text.len().div_ceil(text.len().div_ceil(MAX_PIECE_LEN));
+    varint::write(out, piece_len as u64);
+    text.chunks_mut(piece_len).try_for_each(|piece| STRIDED(piece, workspace, out).map(drop))?;
+    Ok(None)
+};
+
+const UNDO_PIECEWISE: Inverse = |mut code, coder, workspace, text| {
+    let piece_len = varint::read_up_to(&mut code, text.len())?;
+    ensure(piece_len >= text.len().div_ceil(MAX_PIECES), "the pieces are too many")?;
+    let heads = text.chunks(piece_len).map(|piece| read_stride_and_rows(&mut code, piece.len()));
+    let heads: Vec<(usize, Vec<u32>)> = heads.collect::<Result<_>>()?;
+    DECODE(code, coder, workspace, text)?;
+    let mut pieces = text.chunks_mut(piece_len).zip(heads);
+    pieces.try_for_each(|(piece, (stride, rows))| {
+        bwt::inverse_strided(piece, stride, &rows, workspace)
+    })
 };
 
 /// Appends the start `rows`, and returns the primary index.
@@ -108,18 +136,26 @@ fn write_rows(rows: &[u32], out: &mut Vec<u8>) -> Option<usize> {
     rows.first().map(|&row| row as usize)
 }
 
-/// Reads `count` start rows, and then fills `column`.
-fn rows_and_column(
-    mut code: &[u8],
-    count: usize,
+/// Takes `count` start rows of a text of `len` bytes off `code`.
+fn read_rows(code: &mut &[u8], count: usize, len: usize) -> Result<Vec<u32>> {
+    (0..count).map(|_| varint::read_up_to(code, len).map(|row| row as u32)).collect()
+}
+
+fn read_stride_and_rows(code: &mut &[u8], len: usize) -> Result<(usize, Vec<u32>)> {
+    let stride = 1 << varint::read_up_to(code, 30)?;
+    let count = len.div_ceil(stride);
+    ensure(count <= bwt::MAX_START_ROWS, "the start rows are too many")?;
+    Ok((stride, read_rows(code, count, len)?))
+}
+
+fn decode_column(
+    code: &[u8],
     coder: Coder,
+    primary: Option<usize>,
     workspace: &mut Workspace,
     column: &mut [u8],
-) -> Result<Vec<u32>> {
-    let read_row = |_| varint::read_up_to(&mut code, column.len()).map(|row| row as u32);
-    let rows: Vec<u32> = (0..count).map(read_row).collect::<Result<_>>()?;
-    let context = Context { primary: Some(rows[0] as usize), rounds: 0 };
-    (coder.row().decode)(code, context, workspace, column).map(|()| rows)
+) -> Result<()> {
+    (coder.row().decode)(code, Context { primary, rounds: 0 }, workspace, column)
 }
 
 const PACKED: Forward = |text, workspace, out| {
@@ -133,9 +169,8 @@ const UNDO_PACKED: Inverse = |mut code, coder, workspace, text| {
     packed::inverse(text, &head, workspace)
 };
 
-pub(super) const DECODE: Inverse = |code, coder, workspace, column| {
-    (coder.row().decode)(code, Context { primary: None, rounds: 0 }, workspace, column)
-};
+pub(super) const DECODE: Inverse =
+    |code, coder, workspace, column| decode_column(code, coder, None, workspace, column);
 
 pub(super) const ONLY_FOR_BLOCKS: &str = "a side stream has a recipe that only a block may have";
 const REFUSE: Inverse = |_, _, _, _| Err(Fault::Damaged(ONLY_FOR_BLOCKS));

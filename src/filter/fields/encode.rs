@@ -21,7 +21,7 @@ pub fn apply(text: &[u8], plan: &FieldPlan, out: &mut [u8]) -> Result<Option<Spl
         plan.fields.iter().zip(0..=u8::MAX).map(FieldCoder::new).collect();
     let (columns, mut chains) = (plan.columns(), Vec::new());
     Ok(with_compare!(|compare| {
-        let [skeleton, tokens, bits] = Split::streams(out, text.len());
+        let (skeleton, [bits, tokens]) = Split::streams(out, text.len(), [2, 4]);
         let mut encoder = FieldEncoder {
             text,
             plan,

@@ -48,7 +48,8 @@ impl Filter for Patches {
     }
 
     fn apply(&self, text: &[u8], out: &mut [u8], _: &mut Vec<u8>) -> Result<Option<Split>> {
-        let [mut literals, mut patches, mut gaps, mut distances] = Split::streams(out, text.len());
+        let (mut literals, [mut gaps, mut distances, mut patches]) =
+            Split::streams(out, text.len(), [1, 1, 4]);
         let (mut done, mut recent) = (0, RepDistances::FIRST);
         let mut write = |found: Match| {
             let code = recent.code(found.distance);
@@ -79,11 +80,8 @@ impl Filter for Patches {
             Self::Quick => Approximate::QUICK.for_each_match(text, write)?,
             Self::Thorough => Approximate::THOROUGH.for_each_match(text, write)?,
         };
-        if finished.and_then(|()| literals.put(&text[done..])).is_none() {
-            return Ok(None);
-        }
-        let lens = [literals.len(), patches.len(), gaps.len(), distances.len()];
-        Ok(Split::pack(lens, out, text.len()))
+        let finished = finished.and_then(|()| literals.put(&text[done..]));
+        Ok(finished.and_then(|()| Split::pack(literals, [patches, gaps, distances])))
     }
 
     fn read(_: u8, _: &mut &[u8]) -> Result<Self> {

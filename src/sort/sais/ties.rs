@@ -81,11 +81,12 @@ impl<'a, const KEY: usize> Ties<'a, KEY> {
     pub fn new(text: Text<'a>, share: usize, arena: &mut Arena<'a>) -> Self {
         Self {
             text,
-            groups: arena.take(room(share)),
-            waiting: 0,
             pairs: arena.take(BATCH),
             larger: arena.take(BATCH),
             matches: Matches::new(text.bytes(), arena),
+            // Its end is seldom touched, and as the end of the arena then takes no memory.
+            groups: arena.take(room(share)),
+            waiting: 0,
             effort: 0,
             share,
         }

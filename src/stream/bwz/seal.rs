@@ -8,6 +8,9 @@ use crate::format::{Error, Result};
 use crate::sort::Workspace;
 use crate::stream::members::seal_piece;
 
+/// A body that grew to this length step by step would leave as much again in holes of the heap.
+const FIRST_BODY_LEN: usize = 1 << 20;
+
 /// A block's buffers, which go round between the encoder and the workers.
 #[derive(Default)]
 pub struct Buffers {
@@ -76,6 +79,7 @@ impl Worker {
         // Taken first, so that a bit that flips in memory later on cannot pass as original.
         let content = Content::of(original);
         body.clear();
+        body.reserve(original.len().min(FIRST_BODY_LEN));
         match &split {
             Some(split) => long::encode(split, method, workspace, body),
             None => block::encode(original, method, workspace, body),

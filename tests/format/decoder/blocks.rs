@@ -36,6 +36,7 @@ pub enum Sort {
     None,
     Packed,
     Strided,
+    Piecewise,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -86,6 +87,7 @@ fn inner(mut body: Bytes, original_length: usize, owner: Owner) -> Result<(Vec<u
         4 => Sort::None,
         5 => Sort::Packed,
         6 => Sort::Strided,
+        7 => Sort::Piecewise,
         _ => return Err(Refusal::Unsupported("block method")),
     };
     sorted(sort, body, original_length, owner)
@@ -177,6 +179,10 @@ fn sorted(
             let start_rows: Vec<usize> = sorts::rows_apart(&mut body, n, stride)?;
             let column = column(coder, body, n, Some(start_rows[0]))?;
             (sorts::invert(&column, &start_rows, stride, |byte| byte)?, n)
+        }
+        Sort::Piecewise => {
+            let pieces = sorts::pieces(&mut body, n)?;
+            (sorts::invert_pieces(&column(coder, body, n, None)?, &pieces)?, n)
         }
         Sort::Bounded { k } => {
             let places: usize = sorts::places(n, k)?;

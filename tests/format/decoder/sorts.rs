@@ -62,6 +62,28 @@ pub fn invert(
     Ok(text)
 }
 
+/// The length of a piece, its stride and its start rows.
+pub type Piece = (usize, usize, Vec<usize>);
+
+pub fn pieces(body: &mut Bytes, n: usize) -> Result<Vec<Piece>> {
+    let p: usize = body.varint()?;
+    require((1..=n).contains(&p) && n.div_ceil(p) <= 512, "piece length")?;
+    let piece = |start: usize| {
+        let length = p.min(n - start);
+        let stride = stored_stride(body, length)?;
+        Ok((length, stride, rows_apart(body, length, stride)?))
+    };
+    (0..n).step_by(p).map(piece).collect()
+}
+
+pub fn invert_pieces(column: &[u8], pieces: &[Piece]) -> Result<Vec<u8>> {
+    let mut text: Vec<u8> = Vec::new();
+    for (length, stride, rows) in pieces {
+        text.extend(invert(&column[text.len()..][..*length], rows, *stride, |byte| byte)?);
+    }
+    Ok(text)
+}
+
 /// The length of the bounded sort's column.
 pub fn places(n: usize, k: usize) -> Result<usize> {
     require(n <= 1_048_576, "bounded text too long")?;

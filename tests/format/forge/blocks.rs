@@ -12,13 +12,14 @@ use crate::decoder::conventions::{byte_set, varint};
 use crate::decoder::frames::Frame;
 
 /// In the order of their ids.
-pub const SORTS: [Sort; 6] = [
+pub const SORTS: [Sort; 7] = [
     Sort::Full,
     Sort::Bounded { k: 4 },
     Sort::Bounded { k: 6 },
     Sort::None,
     Sort::Packed,
     Sort::Strided,
+    Sort::Piecewise,
 ];
 pub const CODERS: [Coder; 11] = [
     Coder::Huffman,
@@ -139,12 +140,27 @@ impl Text {
                 (stride, start_rows) = bwt::forward_strided(&mut bytes, workspace).unwrap();
                 head = varint(stride.ilog2() as usize);
             }
+            Sort::Piecewise => {
+                let piece_length = bytes.len() / 3 + 1;
+                head = sort_pieces(&mut bytes, piece_length);
+            }
             Sort::None => {}
             Sort::Bounded { k } => bytes = bounded::column(&bytes, k),
             Sort::Packed => packed::forward(&mut bytes, workspace).unwrap().write(&mut head),
         }
         Column { original, filters, sort, start_rows, head, bytes }
     }
+}
+
+/// Turns `text` into its column of the piecewise sort, and returns the head.
+pub fn sort_pieces(text: &mut [u8], piece_length: usize) -> Vec<u8> {
+    let mut head = varint(piece_length);
+    for piece in text.chunks_mut(piece_length) {
+        let (stride, rows) = bwt::forward_strided(piece, &mut Workspace::default()).unwrap();
+        head.extend(varint(stride.ilog2() as usize));
+        head.extend(rows.iter().flat_map(|&row| varint(row as usize)));
+    }
+    head
 }
 
 /// The id and parameters of the words filter.
@@ -159,7 +175,7 @@ pub struct Column {
     pub filters: Vec<u8>,
     pub sort: Sort,
     pub start_rows: Vec<u32>,
-    /// What the packed sort or the strided one stores before any start rows.
+    /// What the sort stores before any `start_rows`.
     pub head: Vec<u8>,
     pub bytes: Vec<u8>,
 }

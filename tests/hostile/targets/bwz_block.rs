@@ -4,7 +4,7 @@ use bwz::unstable::base::{Release, varint};
 use bwz::unstable::block::recipe::{Coder, Sort, Stages};
 use bwz::unstable::block::{self, Level, Method, choose};
 use bwz::unstable::entropy::runs::{self, Linear};
-use bwz::unstable::sort::{Workspace, packed};
+use bwz::unstable::sort::{Workspace, bwt, packed};
 
 use super::{MAX_OUTPUT, Target, Verdict, filters, heap, input_of, samples, search_index};
 use crate::common::{self, bounded, structured};
@@ -37,8 +37,8 @@ fn at_level(text: &[u8], level: u32) -> Vec<u8> {
     stored(text, Method::Level(Level::new(level).unwrap(), Release::LATEST))
 }
 
-/// The encoder gives no text the bounded sorts, and no short one the packed sort.
-fn by_other_sorts(text: &[u8]) -> [Vec<u8>; 3] {
+/// The encoder gives no text the bounded sorts, and no short one those for long texts.
+fn by_other_sorts(text: &[u8]) -> [Vec<u8>; 4] {
     const LINEAR: u8 = 6;
     let block = |sort: u8, head: &[u8], column: &[u8]| {
         let mut stored = [&[sort, LINEAR, 0], head].concat();
@@ -47,7 +47,14 @@ fn by_other_sorts(text: &[u8]) -> [Vec<u8>; 3] {
     };
     let (mut column, mut head) = (text.to_vec(), Vec::new());
     packed::forward(&mut column, &mut Workspace::default()).unwrap().write(&mut head);
+    let (mut pieces, piece_len) = (text.to_vec(), text.len() / 3 + 1);
+    let mut heads = input_of(&[piece_len], &[]);
+    for piece in pieces.chunks_mut(piece_len) {
+        let (stride, rows) = bwt::forward_strided(piece, &mut Workspace::default()).unwrap();
+        [stride.ilog2()].iter().chain(&rows).for_each(|&it| varint::write(&mut heads, it.into()));
+    }
     [
+        block(7, &heads, &pieces),
         block(2, &[], &bounded::column(text, 4)),
         block(3, &[], &bounded::column(text, 6)),
         block(5, &head, &column),
