@@ -101,6 +101,8 @@ pub struct Brief {
     /// The bytes of the text that a slow plan may look at, and those that it must promise to save.
     pub sample_len: usize,
     pub min_saving: usize,
+    /// Whether one that falls a little short may be proposed as [`Saving::Doubtful`].
+    pub may_be_doubtful: bool,
     /// The shortest match that is worth removing if it needs no distance, in bytes.
     pub min_match: u8,
     pub tokens: Tokens,
@@ -160,6 +162,8 @@ pub enum Saving {
     /// About so many bytes.
     About(usize),
     Unknown,
+    /// Too little to repay its time, by an estimate that may be far too low.
+    Doubtful,
 }
 
 /// What the main stream is like.

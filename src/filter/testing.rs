@@ -8,6 +8,7 @@ pub const BRIEF: Brief = Brief {
     effort: Effort::Usual,
     sample_len: usize::MAX,
     min_saving: 0,
+    may_be_doubtful: false,
     min_match: 48,
     tokens: Tokens::Spaced,
     has_long_contexts: true,

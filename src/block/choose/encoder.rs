@@ -10,7 +10,7 @@ use crate::filter::patches::Patches;
 use crate::filter::planes::{MAX_PLANES, Planes};
 use crate::filter::repeats::Repeats;
 use crate::filter::words::Words;
-use crate::filter::{Brief, Effort, Filter, Instance, Remainder, Row, Tokens, survey};
+use crate::filter::{Brief, Effort, Filter, Instance, Remainder, Row, Split, Tokens, survey};
 use crate::sort::Workspace;
 
 /// Something to do to a text on its way to the coder, as a value that a trial can compare.
@@ -79,6 +79,12 @@ impl Pass<'_> {
             _ => 1,
         }
     }
+}
+
+/// What to do in place of exact matches that have turned out to be a poor choice.
+enum Remedy {
+    Lzp,
+    LongerMatches,
 }
 
 /// A body that is being written, and what has been chosen for it so far.
@@ -185,17 +191,35 @@ impl<'a> BodyEncoder<'a> {
     fn long_matches(&mut self, brief: Brief, unseen: bool) -> Result<bool> {
         let (len, preset) = (self.len(), self.settings.preset);
         let Some(matched) = matched(&self.body.text, unseen) else { return Ok(false) };
-        let suits_lzp = preset.lzp_after_codes || matched > len - MIN_NEW.of(len);
-        if Patches::SINCE > brief.release || self.has_word_codes && suits_lzp {
+        if Patches::SINCE > brief.release || self.has_word_codes && preset.lzp_after_codes {
             return self.lzp();
         }
         let limit = len - MIN_MATCH_SAVING.of(len);
-        let exact = |min_len, max_count| Instance::of(Patches::Exact { min_len, max_count });
-        if self.sort != Sort::Full || preset.min_lz77 >= MIN_DENSE_MATCH {
-            return self.filter(&exact(preset.min_lz77, usize::MAX), limit);
+        let exact = |min_len| Instance::of(Patches::Exact { min_len });
+        let (has_long_contexts, mut remedy) = (self.sort == Sort::Full, None);
+        // Repeats that the survey saw and the search missed are short ones, which LZP can still take.
+        let is_mostly_repeats = matched > MOSTLY_REPEATS.of(len);
+        let most = if is_mostly_repeats && brief.effort == Effort::Thorough {
+            len - matched / 2
+        } else {
+            len
+        };
+        let suits = |split: &Split| {
+            let cost = split.total() - split.main;
+            let is_costly = cost > MAX_MATCH_COST.of(split.main).max(SMALL_MATCH_COST.of(len));
+            if is_costly && !unseen || split.main > most {
+                remedy = Some(Remedy::Lzp);
+            } else if has_long_contexts && cost > DENSE_MATCH_COST.of(len) {
+                remedy = Some(Remedy::LongerMatches);
+            }
+            remedy.is_none() && split.main <= limit
+        };
+        let is_applied = self.filter_if(&exact(preset.min_lz77), len, suits)?;
+        match remedy {
+            None => Ok(is_applied),
+            Some(Remedy::LongerMatches) => self.filter(&exact(MIN_DENSE_MATCH), limit),
+            Some(Remedy::Lzp) => self.lzp(),
         }
-        Ok(self.filter(&exact(preset.min_lz77, DENSE_MATCHES.of(len)), limit)?
-            || self.filter(&exact(MIN_DENSE_MATCH, usize::MAX), limit)?)
     }
 
     fn lzp(&mut self) -> Result<bool> {
@@ -209,29 +233,39 @@ impl<'a> BodyEncoder<'a> {
     }
 
     fn filter(&mut self, filter: &Instance, limit: usize) -> Result<bool> {
+        self.filter_if(filter, limit, |_| true)
+    }
+
+    fn filter_if(
+        &mut self,
+        filter: &Instance,
+        limit: usize,
+        suits: impl FnOnce(&Split) -> bool,
+    ) -> Result<bool> {
         let (settings, choose, outlook) = (self.settings, self.choose_stream, filter.outlook);
         let len = self.len();
-        let is_applied = self.body.filter(filter, limit, |number, stream, workspace, out| {
-            if stream.len() < MIN_CODED_SIDE {
-                return writer::raw(&[stream], out);
-            }
-            let kind = match outlook.remainder {
-                Remainder::Plane => Stream::Plane,
-                Remainder::Lines => Stream::Lines,
-                _ if number < outlook.sorted_sides => Stream::Sorted,
-                _ => Stream::Side,
-            };
-            let start = out.len();
-            let mut side =
-                BodyEncoder::new(Text::in_place(stream), settings, choose, workspace, out);
-            choose(&mut side, kind)?;
-            let is_intact = side.stages().sort == Sort::None && side.body.is_unfiltered();
-            if side.finish(0)? > stream.len() && is_intact {
-                out.truncate(start);
-                writer::raw(&[stream], out)?;
-            }
-            Ok(())
-        })?;
+        let is_applied =
+            self.body.filter(filter, limit, suits, |number, stream, workspace, out| {
+                if stream.len() < MIN_CODED_SIDE {
+                    return writer::raw(&[stream], out);
+                }
+                let kind = match outlook.remainder {
+                    Remainder::Plane => Stream::Plane,
+                    Remainder::Lines => Stream::Lines,
+                    _ if number < outlook.sorted_sides => Stream::Sorted,
+                    _ => Stream::Side,
+                };
+                let start = out.len();
+                let mut side =
+                    BodyEncoder::new(Text::in_place(stream), settings, choose, workspace, out);
+                choose(&mut side, kind)?;
+                let is_intact = side.stages().sort == Sort::None && side.body.is_unfiltered();
+                if side.finish(0)? > stream.len() && is_intact {
+                    out.truncate(start);
+                    writer::raw(&[stream], out)?;
+                }
+                Ok(())
+            })?;
         match outlook.remainder {
             _ if !is_applied => {}
             Remainder::Text => {}

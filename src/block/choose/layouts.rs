@@ -3,7 +3,8 @@
 
 use super::encoder::{BodyEncoder, Pass};
 use super::thresholds::{
-    LAYOUT_DOUBT, MAX_SAMPLE, MAX_SHARED_PERIOD, MIN_RANKS_SAVING, MIN_SAMPLE, NOISY_VALUES,
+    LAYOUT_DOUBT, MAX_FIRST_SAMPLE, MAX_SAMPLE, MAX_SHARED_PERIOD, MIN_RANKS_SAVING, MIN_SAMPLE,
+    NOISY_VALUES,
 };
 use super::trial::{self, is_plain};
 use crate::base::Result;
@@ -32,10 +33,14 @@ pub fn apply_filters(encoder: &mut BodyEncoder, may_be_binary: bool) -> Result<b
         let rival = trial::best(&after, LAYOUT_DOUBT, encoder)?;
         let size = encoder.body.written() + rival.size;
         let mut wins = size + MIN_RANKS_SAVING.of(size) < best.size;
-        // Values that recur are what a sample of whole values misses most, so that is checked on all of them.
-        if wins && is_plain(winner) {
+        // A small sample misses the values that recur, and pays too much for the tables of many planes.
+        // So whole values are checked on all of the text, and planes, where there is time, on more of it.
+        if wins && (is_plain(winner) || encoder.settings.effort() == Effort::Thorough) {
+            let rival = trial::scores(&after, &[rival.index], MAX_FIRST_SAMPLE, encoder)?[0];
+            let size = encoder.body.written() + rival.size;
             encoder.body.restart();
-            best = trial::scores(&chains, &[best.index], MAX_SAMPLE, encoder)?[0];
+            let sample_len = if is_plain(winner) { MAX_SAMPLE } else { MAX_FIRST_SAMPLE };
+            best = trial::scores(&chains, &[best.index], sample_len, encoder)?[0];
             wins = size < best.size && encoder.apply(filter)?;
         }
         if wins {

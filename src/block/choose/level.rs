@@ -46,6 +46,8 @@ pub struct Search {
     min_plan_sample: usize,
     /// What such a plan must promise to save.
     min_saving: Fraction,
+    /// Whether one that falls a little short gets a trial.
+    may_be_doubtful: bool,
 }
 
 const QUICKEST: Search = Search {
@@ -55,6 +57,7 @@ const QUICKEST: Search = Search {
     plan_sample: Fraction::one_in(64),
     min_plan_sample: 16 << 10,
     min_saving: Fraction::one_in(32),
+    may_be_doubtful: false,
 };
 /// Levels 2 to 4 share their blocks and their samples, so that none loses to a lower one by chance.
 const QUICK: Search = Search {
@@ -62,6 +65,7 @@ const QUICK: Search = Search {
     trial_sample: Fraction::one_in(12),
     min_plan_sample: 48 << 10,
     min_saving: Fraction::one_in(128),
+    may_be_doubtful: true,
     ..QUICKEST
 };
 const USUAL: Search = Search {
@@ -210,6 +214,7 @@ impl Settings {
             effort,
             sample_len: plan_sample.of(len).max(least).clamp(MIN_PLAN_SAMPLE, MAX_PLAN_SAMPLE),
             min_saving: min_saving.of(len),
+            may_be_doubtful: self.preset.search.may_be_doubtful,
             min_match: self.preset.min_lzp,
             tokens: self.preset.tokens,
             has_long_contexts: self.preset.sort == Sort::Full,

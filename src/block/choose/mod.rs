@@ -104,7 +104,12 @@ pub fn force(text: &[u8], filters: &[&Instance], stages: Stages) -> Result<Optio
     let (mut buffer, mut workspace, mut stored) = (text.to_vec(), Workspace::default(), Vec::new());
     let mut body = BodyWriter::new(Text::in_place(&mut buffer), &mut workspace, &mut stored);
     for filter in filters {
-        if !body.filter(filter, body.text.len(), |_, stream, _, out| writer::raw(&[stream], out))? {
+        if !body.filter(
+            filter,
+            body.text.len(),
+            |_| true,
+            |_, stream, _, out| writer::raw(&[stream], out),
+        )? {
             return Ok(None);
         }
     }

@@ -64,9 +64,15 @@ fn offer_to_each(role: Role, encoder: &mut BodyEncoder) -> Result<bool> {
     let mut any = false;
     for row in FILTERS.iter().filter(|row| row.role == role) {
         let Some(filter) = (row.propose)(&encoder.body.text, &encoder.brief()) else { continue };
-        let is_sure = is_sure(filter.outlook.saving, encoder.len());
-        let pass = Pass::Filter(&filter);
-        any |= (is_sure || beats_doing_without(pass, encoder)?) && encoder.apply(pass)?;
+        let (pass, saving) = (Pass::Filter(&filter), filter.outlook.saving);
+        let wins = match saving {
+            Saving::Doubtful => {
+                !survey::is_mostly_repeats(&encoder.body.text)
+                    && trial::is_clear_gain(pass, encoder)?
+            }
+            _ => is_sure(saving, encoder.len()) || beats_doing_without(pass, encoder)?,
+        };
+        any |= wins && encoder.apply(pass)?;
     }
     Ok(any)
 }
@@ -76,7 +82,7 @@ pub fn is_sure(saving: Saving, len: usize) -> bool {
     match saving {
         Saving::Sure => true,
         Saving::About(saved) => saved > SURE_SAVING.of(len) + SURE_MARGIN,
-        Saving::Unknown => false,
+        Saving::Unknown | Saving::Doubtful => false,
     }
 }
 

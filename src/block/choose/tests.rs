@@ -13,7 +13,8 @@ use crate::base::testing::noise;
 use crate::block::Filters;
 use crate::block::recipe::{Coder, Sort};
 use crate::filter::planes::Planes;
-use crate::filter::{Filter, Role, proposals};
+use crate::filter::repeats::Repeats;
+use crate::filter::{Filter, Role, Saving, proposals};
 
 const LEN: usize = 80_000;
 
@@ -244,11 +245,9 @@ fn short_texts_get_no_filter_and_longer_ones_no_codes_or_matches() {
 #[test]
 fn before_the_packed_sort_a_skeleton_that_is_most_of_its_text_loses_short_matches_too() {
     let shortest_match = |name_len: usize| {
-        let name = |row| String::from_utf8(letters(row, b'a', 26, name_len)).unwrap();
-        let row = |row| format!("{},{}\n", 1_000_000_000 + row * 977, name(row));
-        let text: String = (0..2000).map(row).collect();
-        with_encoder(text.as_bytes(), 2, Release::LATEST, |encoder| {
-            let fields = proposals(Role::Structure, text.as_bytes(), encoder.brief()).next_back();
+        let text = numbered_rows(name_len);
+        with_encoder(&text, 2, Release::LATEST, |encoder| {
+            let fields = proposals(Role::Structure, &text, encoder.brief()).next_back();
             assert!(encoder.apply(Pass::Filter(&fields.unwrap())).unwrap());
             encoder.settings.preset.min_lz77
         })
@@ -294,7 +293,8 @@ fn loses_matches_at_3(text: &[u8]) -> bool {
 
 #[test]
 fn short_matches_stay_in_the_text_once_they_are_many() {
-    let most = DENSE_MATCHES.of(LEN);
+    // A match costs five bytes.
+    let most = DENSE_MATCH_COST.of(LEN) / 5;
     changes_within(most * 2 / 3..most * 3 / 2, 1, short_matches, loses_matches_at_3);
 }
 
@@ -302,17 +302,46 @@ fn short_matches_stay_in_the_text_once_they_are_many() {
 fn long_matches_are_removed_from_among_many_short_ones() {
     let family = |len: usize| {
         let line = |number: u8| [letters(50, b'(', 40, len), vec![128 + number]].concat();
-        [short_matches(LEN / 50), (0..60).flat_map(line).collect()].concat()
+        let new = letters(98, b'(', 40, LEN);
+        [short_matches(LEN / 50), (0..60).flat_map(line).collect(), new].concat()
     };
     changes_within(MIN_DENSE_MATCH - 16..MIN_DENSE_MATCH + 16, 2, family, loses_matches_at_3);
 }
 
+/// So many lines of `len` bytes, which are twenty different ones, and then a stretch of `new` letters.
+fn pooled_lines(count: usize, len: usize, new: usize) -> Vec<u8> {
+    let mut rng = Rng::with_seed(1);
+    let line = |_| letters(rng.u64(..20), b'(', 40, len);
+    (0..count).flat_map(line).chain(letters(99, b'(', 40, new)).collect()
+}
+
+/// Whether `level` removes the matches of a text by LZP.
+fn takes_lzp(level: u32) -> impl Fn(&[u8]) -> bool {
+    move |text| {
+        let mut stored = Vec::new();
+        let (mut bytes, workspace) = (text.to_vec(), &mut Workspace::default());
+        let settings = Level::new(level).unwrap().settings(text.len(), Release::LATEST);
+        let (text, choose) = (Text::in_place(&mut bytes), streams::apply_filters);
+        let mut encoder = BodyEncoder::new(text, settings, choose, workspace, &mut stored);
+        encoder.apply(Pass::MATCHES).unwrap() && stored[2] == Repeats::ID
+    }
+}
+
 #[test]
-fn word_codes_that_are_nearly_all_repeats_get_lzp() {
-    let repeated =
-        |new: usize| prose(LEN, " ", b'a')[..new].iter().copied().cycle().take(4 * LEN).collect();
-    let least = MIN_NEW.of(4 * LEN);
-    changes_within(least * 2 / 3..least * 3 / 2, 5, repeated, gets("repeats"));
+fn matches_that_cost_much_beside_what_they_leave_give_way_to_lzp() {
+    // A match costs six bytes, and the first twenty lines are left.
+    let new = 6 * 6 * 600 - 20 * 200;
+    changes_within(new / 2..new * 3 / 2, 15, |new| pooled_lines(600, 200, new), takes_lzp(5));
+    let with_zeros = |len: usize| [pooled_lines(600, 200, 0), vec![0; len]].concat();
+    let len = 6 * 512 * 600;
+    changes_within(len / 2..len * 3 / 2, 60, with_zeros, takes_lzp(5));
+}
+
+#[test]
+fn at_a_thorough_level_lzp_takes_the_short_repeats_of_a_text_that_has_little_else() {
+    let family = |new: usize| pooled_lines(1000, 150, new);
+    changes_within(20_000..150_000, 1, family, takes_lzp(7));
+    assert!(!takes_lzp(5)(&pooled_lines(1000, 80, 20_000)));
 }
 
 #[test]
@@ -343,6 +372,54 @@ fn a_promise_is_believed_only_if_it_is_large() {
         fields.is_some_and(|it| select::is_sure(it.outlook.saving, text.len()))
     };
     changes_within(1 << 10..8 << 10, 5, table, promise);
+}
+
+/// Rows of a counter and so many letters.
+fn numbered_rows(name_len: usize) -> Vec<u8> {
+    let row = |at| {
+        [
+            format!("{},", 1_000_000_000 + at * 977).into(),
+            letters(at, b'a', 26, name_len),
+            vec![b'\n'],
+        ]
+    };
+    (0..).flat_map(row).flatten().take(LEN).collect()
+}
+
+#[test]
+fn a_promise_that_falls_a_little_short_is_doubtful_and_one_that_falls_far_short_is_dropped() {
+    let text = numbered_rows(40);
+    let saving = |min_saving: usize, may_be_doubtful: bool| {
+        let brief = Brief { min_saving, may_be_doubtful, ..brief(Level::DEFAULT, LEN) };
+        proposals(Role::Structure, &text, brief).next_back().map(|it| it.outlook.saving)
+    };
+    let Some(Saving::About(promise)) = saving(0, true) else { panic!("no plan") };
+    assert_eq!(saving(promise - 1, true), Some(Saving::About(promise)));
+    assert_eq!([promise, 2 * promise - 1].map(|it| saving(it, true)), [Some(Saving::Doubtful); 2]);
+    assert_eq!([saving(2 * promise, true), saving(promise, false)], [None; 2]);
+}
+
+#[test]
+fn a_doubtful_filter_must_save_clearly_and_not_in_a_text_of_repeats() {
+    let gain = |name_len: usize| {
+        let text = &numbered_rows(name_len)[..AMPLE_SAMPLE];
+        with_encoder(text, 5, Release::LATEST, |encoder| {
+            let brief = Brief { min_saving: 0, ..encoder.brief() };
+            let fields = proposals(Role::Structure, text, brief).next_back().unwrap();
+            let candidates = [vec![], vec![Pass::Filter(&fields)]];
+            let scores = trial::scores(&candidates, &[0, 1], text.len(), encoder).unwrap();
+            let is_clear = trial::is_clear_gain(Pass::Filter(&fields), encoder).unwrap();
+            (
+                scores[0].index,
+                (scores[1].size - scores[0].size) / CLEAR_GAIN.of(scores[0].size),
+                is_clear,
+            )
+        })
+    };
+    assert_eq!([200, 350].map(gain), [(1, 1, true), (1, 0, false)]);
+    let repeated = |len: usize| with_copy(letters(1, b'(', 40, LEN), len);
+    let half = MOSTLY_REPEATS.of(LEN);
+    changes_within(half * 9 / 10..half * 11 / 10, 1, repeated, survey::is_mostly_repeats);
 }
 
 #[test]

@@ -62,6 +62,8 @@ pub const ASCENDING_LINES: Fraction = Fraction(3, 4);
 pub const SURE_SAVING: Fraction = Fraction::one_in(200);
 /// Bytes. It must promise so many more, since on a short text its tables weigh more than it can foresee.
 pub const SURE_MARGIN: usize = 1 << 10;
+/// One whose promise does not repay its time must save this of the result, in a trial.
+pub const CLEAR_GAIN: Fraction = Fraction::one_in(50);
 /// Below the thorough levels a sort must save this, since it takes several times as long as a coder alone.
 pub const WORTH_A_SORT: Fraction = Fraction::one_in(100);
 /// Ranks must seem to save this, beside what a sample makes of the values, to be worth a sort of them all.
@@ -74,12 +76,16 @@ pub const MIN_MATCHED: Fraction = Fraction::one_in(16);
 pub const MIN_MATCH_SAVING: Fraction = Fraction::one_in(32);
 /// Approximate matches must save this, or exact ones do their job faster.
 pub const MIN_APPROXIMATE_SAVING: Fraction = Fraction::one_in(24);
-/// With less of a text new, the distances of exact matches would be most of the cost, and LZP has none.
-pub const MIN_NEW: Fraction = Fraction::one_in(6);
-/// Matches a byte. Where there are more, each has many sources, and the sort tells which for less than a distance.
-pub const DENSE_MATCHES: Fraction = Fraction::one_in(128);
+/// The *cost* of exact matches is their distances and lengths. Where that is more of what they leave, LZP
+/// wins, which needs no distances. It is slower, so not for a cost that is this small a part of the text.
+pub const MAX_MATCH_COST: Fraction = Fraction::one_in(6);
+pub const SMALL_MATCH_COST: Fraction = Fraction::one_in(512);
+/// Where it is more of the text, each match has many sources, and the sort tells which for less than a distance.
+pub const DENSE_MATCH_COST: Fraction = Fraction::one_in(32);
 /// Bytes. The shortest match that is then worth its distance.
 pub const MIN_DENSE_MATCH: usize = 192;
+/// With more of a text in repeats, a sample says little about it.
+pub const MOSTLY_REPEATS: Fraction = Fraction::one_in(2);
 /// A longer skeleton still has the repeats of its text, which the packed sort cannot find by itself.
 pub const MAX_SKELETON: Fraction = Fraction(9, 10);
 /// Bytes. The shortest match that LZP takes from a skeleton, whose others the sort codes best.
@@ -110,6 +116,8 @@ pub const FIRST_SAMPLES: Fraction = Fraction::one_in(24);
 pub const SAMPLE_GROWTH: usize = 4;
 /// Bytes. A smaller sample would be mostly tables.
 pub const MIN_SAMPLE: usize = 12 << 10;
+/// Bytes. On a smaller one, the tables of a filter's side streams may hide what it saves.
+pub const AMPLE_SAMPLE: usize = 48 << 10;
 /// Bytes. A larger sample would need memory that `scratch_memory` does not allow for.
 pub const MAX_SAMPLE: usize = 4 << 20;
 /// Bytes. A first sample of this length says enough to drop most candidates.

@@ -5,7 +5,7 @@ use std::ops::Deref;
 use super::coders::Context;
 use super::{NO_MORE_FILTERS, RAW, Stages, has_length};
 use crate::base::{Result, memory, varint};
-use crate::filter::Instance;
+use crate::filter::{Instance, Split};
 use crate::sort::Workspace;
 
 /// A body starts with the numbers of its sort and its coder.
@@ -90,18 +90,21 @@ impl<'a> BodyWriter<'a> {
         self.text = Text::joined(self.text.pieces, std::mem::take(&mut self.text.buffer));
     }
 
-    /// Applies `filter` if its main stream comes to `limit` bytes at most, and tells whether it did.
+    /// Applies `filter` if its main stream comes to `limit` bytes at most and `suits` agrees, and tells whether it did.
     /// `write_side` appends the body of each side stream, given its number, and may overwrite the stream.
     pub fn filter(
         &mut self,
         filter: &Instance,
         limit: usize,
+        suits: impl FnOnce(&Split) -> bool,
         write_side: impl Fn(usize, &mut [u8], &mut Workspace, &mut Vec<u8>) -> Result<()> + Sync,
     ) -> Result<bool> {
         let streams = self.workspace.lend((filter.row.room)(self.text.len(), limit))?;
         let mut header = Vec::new();
         let split = filter.filter.apply(&self.text, streams, &mut header)?;
-        let Some(split) = split.filter(|split| split.main <= limit) else { return Ok(false) };
+        let Some(split) = split.filter(|split| split.main <= limit && suits(split)) else {
+            return Ok(false);
+        };
         self.text.buffer[..split.total()].copy_from_slice(&streams[..split.total()]);
         (self.text.original, self.text.len) = (None, split.main);
         self.out.push(filter.id);

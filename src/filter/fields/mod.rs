@@ -29,7 +29,7 @@ mod schema;
 #[cfg(test)]
 mod tests;
 
-use super::{Brief, Filter, Outlook, Output, Remainder, Role, Saving, Split};
+use super::{Brief, Filter, Outlook, Output, Remainder, Role, Split};
 use crate::base::{Release, Result, varint};
 use plan::FieldPlan;
 
@@ -60,7 +60,7 @@ impl Filter for Fields {
     fn outlook(&self) -> Outlook {
         let Some(plan) = &self.plan else { return Outlook::SURE };
         let remainder = Remainder::Skeleton;
-        Outlook { saving: Saving::About(plan.saving), remainder, ..Outlook::SURE }
+        Outlook { saving: plan.saving, remainder, ..Outlook::SURE }
     }
 
     fn apply(&self, text: &[u8], out: &mut [u8], header: &mut Vec<u8>) -> Result<Option<Split>> {

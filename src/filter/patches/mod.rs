@@ -20,11 +20,7 @@ use approximate::Approximate;
 /// Which matches to look for. The decoder need not know.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Patches {
-    /// It gives up at more than `max_count` matches.
-    Exact {
-        min_len: usize,
-        max_count: usize,
-    },
+    Exact { min_len: usize },
     Quick,
     Thorough,
 }
@@ -51,7 +47,7 @@ impl Filter for Patches {
         let (mut literals, [mut gaps, mut distances, mut patches]) =
             Split::streams(out, text.len(), [1, 1, 4]);
         let (mut done, mut recent) = (0, RepDistances::FIRST);
-        let mut write = |found: Match| {
+        let write = |found: Match| {
             let code = recent.code(found.distance);
             recent.take(code);
             literals.put_prefix(&text[done..], found.start - done)?;
@@ -71,12 +67,7 @@ impl Filter for Patches {
             }
         };
         let finished = match *self {
-            Self::Exact { min_len, max_count } => {
-                let mut allowed = 0..max_count;
-                exact::for_each_match(text, min_len, |found| {
-                    allowed.next().and_then(|_| write(found))
-                })?
-            }
+            Self::Exact { min_len } => exact::for_each_match(text, min_len, write)?,
             Self::Quick => Approximate::QUICK.for_each_match(text, write)?,
             Self::Thorough => Approximate::THOROUGH.for_each_match(text, write)?,
         };
@@ -177,19 +168,16 @@ mod tests {
 
     #[test]
     fn any_text_comes_back() {
-        for search in [
-            Patches::Quick,
-            Patches::Exact { min_len: 20, max_count: usize::MAX },
-            Patches::Exact { min_len: 128, max_count: usize::MAX },
-        ] {
+        for search in
+            [Patches::Quick, Patches::Exact { min_len: 20 }, Patches::Exact { min_len: 128 }]
+        {
             assert!(inputs(300, 5000).filter_map(|text| round_trip(&search, &text)).count() > 250);
         }
     }
 
     #[test]
     fn exact_matches_take_whole_copies_runs_and_periods() {
-        let (once, search) =
-            (noise(1, 1 << 20), Patches::Exact { min_len: 128, max_count: usize::MAX });
+        let (once, search) = (noise(1, 1 << 20), Patches::Exact { min_len: 128 });
         let copied = [&once[..], b"x", &once[77..]].concat();
         assert_eq!(round_trip(&search, &copied).unwrap()[0].len(), once.len() + 1);
         for period in [1, 2, 3, 7, 61, 1000] {
@@ -201,7 +189,7 @@ mod tests {
 
     #[test]
     fn far_from_any_match_a_long_copy_is_still_found_even_in_four_letters() {
-        let search = Patches::Exact { min_len: 28, max_count: usize::MAX };
+        let search = Patches::Exact { min_len: 28 };
         for letters in [b"ACGT", b"acgt", b"0123"] {
             let once: Vec<u8> =
                 noise(1, 1 << 20).iter().map(|it| letters[usize::from(it % 4)]).collect();

@@ -18,7 +18,7 @@ use super::residuals::ResidualCode;
 use super::schema::MAX_GAP;
 use crate::base::log2::ONE_BIT;
 use crate::base::sample;
-use crate::filter::{Brief, survey};
+use crate::filter::{Brief, Saving, survey};
 use costs::Fit;
 use series::{Sample, Series};
 
@@ -33,6 +33,9 @@ const MIN_GAIN: u32 = ONE_BIT / 4;
 /// The filter must save a byte for so many numbers in the text. Its time grows with all of them,
 /// fields or not, and so does the error of the estimates.
 const NUMBERS_PER_BYTE_SAVED: usize = 16;
+/// Estimates can be several times too low. A plan is doubtful, and not yet lost, if it promises one in
+/// so many of the bytes that it must save: before the copies of its numbers are counted, and after.
+const SLACK: [usize; 2] = [2, 4];
 /// An estimated saving of one byte in this many holds up, unless the text has long repeats.
 const LARGE_SAVING: usize = 16;
 /// A number whose residual costs less is no name: the sort would spend as much on telling which it is.
@@ -49,8 +52,7 @@ pub struct FieldPlan {
     pub(super) fields: Vec<Planned>,
     /// For each slot, a key and its field; the key 0 if there is none.
     slots: Box<[(u64, u8); KEY_SLOTS]>,
-    /// About how many bytes the filter will save.
-    pub saving: usize,
+    pub saving: Saving,
 }
 
 #[derive(Debug, Clone)]
@@ -75,9 +77,14 @@ impl FieldPlan {
         if !has_digits(text) {
             return None;
         }
+        let [first_slack, last_slack] = if brief.may_be_doubtful { SLACK } else { [1, 1] };
+        let promising = |sample: &Sample, least_saving: usize, slack: usize| {
+            let weighed = weigh(sample, least_saving);
+            (total(&weighed) * slack > threshold(sample, least_saving)).then_some(weighed)
+        };
         let layouts = TextLayout::guess(text);
         let promise = |&layout: &TextLayout| {
-            let weighed = weigh(&Sample::take(text, layout, PROBE_LEN), 0);
+            let weighed = promising(&Sample::take(text, layout, PROBE_LEN), 0, 1);
             let saving = weighed.map_or(0, |weighed| total(&weighed));
             // Offsets also tell numbers apart by their lengths, a gain that the marks then pay for.
             saving - if layout == TextLayout::FixedWidth { saving / 8 } else { 0 }
@@ -90,11 +97,11 @@ impl FieldPlan {
             // Planning is slow where numbers are dense, but there a small sample says enough.
             let probe = Sample::take(text, layout, PROBE_LEN);
             if probe.all_numbers() > text.len() / DENSE && probe.is_representative() {
-                weigh(&probe, least_saving)?;
+                promising(&probe, least_saving, 1)?;
             }
         }
         let sample = Sample::take(text, layout, sample_len);
-        let mut weighed = weigh(&sample, least_saving)?;
+        let mut weighed = promising(&sample, least_saving, first_slack)?;
         // The pass over the whole text is slow, so it comes last. Copies make numbers cheaper there.
         let could_be_names = sample.series.iter().zip(&weighed).filter(|(_, weighed)| {
             weighed.as_ref().is_some_and(|(saving, _, fit)| *saving > 0 && fit.cost > MIN_NAME_COST)
@@ -114,7 +121,11 @@ impl FieldPlan {
                 }
             }
         }
-        let saving = Some(total(&weighed)).filter(|&it| it > threshold(&sample, least_saving))?;
+        let saving = match (total(&weighed), threshold(&sample, least_saving)) {
+            (promised, least) if promised > least => Saving::About(promised),
+            (promised, least) if promised * last_slack > least => Saving::Doubtful,
+            _ => return None,
+        };
 
         let choose = |weighed: Weighed| {
             weighed.filter(|it| it.0 > 0).map(|(_, predictor, fit)| (predictor, Some(fit.code)))
@@ -130,7 +141,7 @@ impl FieldPlan {
     }
 
     /// Numbers the chosen series as fields.
-    fn of(chosen: Vec<Choice>, sample: &Sample, layout: TextLayout, saving: usize) -> Self {
+    fn of(chosen: Vec<Choice>, sample: &Sample, layout: TextLayout, saving: Saving) -> Self {
         let mut numbers = 0..u8::MAX;
         let field_of: Vec<Option<u8>> =
             chosen.iter().map(|choice| choice.as_ref().and_then(|_| numbers.next())).collect();
@@ -207,8 +218,7 @@ type Weighed = Option<(usize, Predictor, Fit)>;
 /// How a series is coded, if it becomes a field.
 type Choice = Option<(Predictor, Option<ResidualCode>)>;
 
-/// Weighs each series of `sample`, unless together they save too little.
-fn weigh(sample: &Sample, least_saving: usize) -> Option<Vec<Weighed>> {
+fn weigh(sample: &Sample, least_saving: usize) -> Vec<Weighed> {
     let weigh_one = |(index, series): (usize, &Series)| {
         let count = sample.count(series);
         // The search for a predictor is the slowest step, so negligible series are dropped first.
@@ -220,8 +230,7 @@ fn weigh(sample: &Sample, least_saving: usize) -> Option<Vec<Weighed>> {
             (if is_name { 0 } else { saving(in_text, fit.cost, count) }, predictor, fit)
         })
     };
-    let weighed: Vec<Weighed> = sample.series.iter().enumerate().map(weigh_one).collect();
-    (total(&weighed) > threshold(sample, least_saving)).then_some(weighed)
+    sample.series.iter().enumerate().map(weigh_one).collect()
 }
 
 fn total(weighed: &[Weighed]) -> usize {

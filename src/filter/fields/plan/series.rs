@@ -12,7 +12,7 @@ use crate::filter::fields::notation::Spelling;
 
 /// More pieces find more of a log's kinds of line, but each starts without a history.
 const PIECES: usize = 16;
-/// A short text has fewer, so that each is as long as this.
+/// A small sample has fewer, so that each is as long as this, and holds several rows of a wide table.
 const MIN_PIECE: usize = 2 << 10;
 /// A piece ends early if it has more than one number in this many bytes.
 const BYTES_PER_NUMBER: usize = 6;
@@ -59,8 +59,9 @@ impl<'a> Sample<'a> {
     pub fn take(text: &'a [u8], layout: TextLayout, len: usize) -> Self {
         let mut found: Vec<(u64, u8, Number)> = Vec::new();
         let mut sample = Self { text, series: Vec::new(), len: 0, numbers: 0, order: Vec::new() };
-        let pieces = (text.len() / MIN_PIECE).clamp(1, PIECES);
-        let piece_len = len.min(text.len()) / pieces;
+        let len = len.min(text.len());
+        let pieces = (len / MIN_PIECE).clamp(1, PIECES);
+        let piece_len = len / pieces;
         for (piece, index) in sample::spread(text.len() + 1, pieces, piece_len, 1).zip(0..) {
             let text = &text[..piece.end.min(text.len())];
             // Columns are counted from the start of a line, and a cut number has the wrong value.
