@@ -13,6 +13,12 @@ pub type Vectors = Neon;
 #[derive(Debug, Clone, Copy)]
 pub struct Avx2(());
 
+/// Proof that the CPU has all that, and the parts F, BW and VBMI of AVX-512. The last rules out the early
+/// CPUs that slow down for such wide vectors.
+#[cfg(target_arch = "x86_64")]
+#[derive(Debug, Clone, Copy)]
+pub struct Avx512(());
+
 /// Proof that the CPU has NEON, and is little-endian: there is no other way to get one.
 #[cfg(target_arch = "aarch64")]
 #[derive(Debug, Clone, Copy)]
@@ -24,6 +30,20 @@ impl Vectors {
     pub fn detect() -> Option<Self> {
         static USABLE: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
             has_features() && std::env::var_os("BWZ_PORTABLE").is_none_or(|value| value != "1")
+        });
+        USABLE.then_some(Self(()))
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Avx512 {
+    #[inline]
+    pub fn detect() -> Option<Self> {
+        static USABLE: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+            Avx2::detect().is_some()
+                && is_x86_feature_detected!("avx512f")
+                && is_x86_feature_detected!("avx512bw")
+                && is_x86_feature_detected!("avx512vbmi")
         });
         USABLE.then_some(Self(()))
     }

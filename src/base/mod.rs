@@ -6,6 +6,7 @@ pub mod compare;
 pub mod cpu;
 mod fault;
 mod histogram;
+pub mod keys;
 pub mod lanes;
 pub mod log2;
 pub mod memory;

@@ -7,6 +7,8 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod portable;
@@ -37,6 +39,10 @@ pub fn encode(column: &[u8], list: &[u8], symbols: &mut [u16]) -> usize {
 /// Writes the column that `symbols` stand for, and returns its length. It is an error if `column`
 /// is too short or a rank is above 255; the rest of `column` may be overwritten.
 pub fn decode<'a>(symbols: impl Pieces<'a>, list: &[u8], column: &mut [u8]) -> Result<usize> {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(proof) = crate::base::cpu::Avx512::detect() {
+        return avx512::decode(proof, symbols, padded(list), column);
+    }
     #[cfg(target_arch = "x86_64")]
     if let Some(proof) = crate::base::cpu::Avx2::detect() {
         return avx2::decode(proof, symbols, padded(list), column);

@@ -7,7 +7,7 @@
 use super::code_lengths;
 use super::encode::SYMBOL_SLOTS;
 use crate::base::log2::{ONE_BIT, entropy_bits, log2};
-use crate::base::{const_array, cpu};
+use crate::base::{const_array, cpu, keys};
 
 /// The most tables in a block: their costs for one symbol fill one vector register.
 pub const MAX_TABLES: usize = 16;
@@ -159,7 +159,7 @@ fn split_by_size<'a, const GROUP_LEN: usize>(
         groups.iter().zip(0..).step_by(if groups.len() > SAMPLED_GROUPS / 4 { 2 } else { 1 });
     let mut order: Vec<u64> =
         some.map(|(group, at)| u64::from(group.iter().map(size).sum::<u32>()) << 32 | at).collect();
-    order.sort_unstable();
+    keys::sort(&mut order);
     let mut seen = TableCounts::new(shape);
     for (place, &entry) in order.iter().enumerate() {
         seen.count(place * shape.tables / order.len(), groups[entry as u32 as usize]);

@@ -1,6 +1,7 @@
 //! Length-limited Huffman code lengths from symbol counts.
 
 use super::{MAX_ALPHABET, MAX_CODE_LEN};
+use crate::base::keys;
 
 /// The lengths of a complete code for two or more symbols, none longer than `limit`. A symbol that
 /// never occurs gets a code too.
@@ -12,7 +13,7 @@ pub fn code_lengths(counts: &[u32], limit: usize) -> Vec<u8> {
         .zip(0_u16..)
         .map(|(&count, symbol)| u64::from(count) << 16 | u64::from(!symbol))
         .collect();
-    leaves.sort_unstable();
+    keys::sort(&mut leaves);
     // Absent symbols get a small weight: with 0 they would form one deep chain in the tree.
     let weights: Vec<u64> = leaves.iter().map(|leaf| ((leaf >> 16) * 4).max(1)).collect();
     let mut per_length: [u32; MAX_CODE_LEN + 1] = [0; MAX_CODE_LEN + 1];

@@ -6,6 +6,7 @@
 //! The groups are taken from the end of the text backwards, and new ranks count at once. So a long
 //! repeat comes apart in one round, from where its copies differ, and not in one for each tripling.
 
+use crate::base::keys;
 use crate::sort::workspace::Arena;
 
 /// The width of a position or a rank: three fit in a word.
@@ -94,7 +95,7 @@ impl Groups<'_> {
             (entries[0], entries[1]) = (a.min(b), a.max(b));
         } else {
             entries.iter_mut().zip(&*members).for_each(|(entry, &start)| *entry = entry_of(start));
-            entries.sort_unstable();
+            keys::sort_above(0, entries);
         }
 
         let mut group = first;

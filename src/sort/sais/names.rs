@@ -10,6 +10,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use super::Symbol;
 use crate::base::const_array;
+use crate::base::keys;
 use crate::sort::workspace::Arena;
 
 /// The symbols, of any value, that must follow a text: enough for a whole key to be read anywhere.
@@ -189,7 +190,7 @@ fn sort<'a, T: Symbol + Ord>(
         let bucket = &mut sorted[start..end as usize];
         start = end as usize;
         if bucket.len() > 1 {
-            bucket.sort_unstable();
+            keys::sort_above(0, bucket);
             for ties in bucket.chunk_by_mut(|a, b| (a ^ b) >> INDEX_BITS == 0) {
                 let first = |entry: u64| firsts[index_in(entry)] as usize;
                 ties.sort_unstable_by(|&a, &b| substrings.compare(first(a), first(b)));

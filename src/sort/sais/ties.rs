@@ -12,6 +12,7 @@ use bytemuck::{Pod, Zeroable};
 use super::matches::Matches;
 use super::text::{Text, front};
 use crate::base::compare::{Compare, WIDTH};
+use crate::base::keys;
 use crate::sort::workspace::Arena;
 
 /// The groups taken at a time.
@@ -106,7 +107,7 @@ impl<'a, const KEY: usize> Ties<'a, KEY> {
         offset: usize,
         depth_of: impl Fn(u64) -> usize,
     ) -> Option<()> {
-        sort_by_key(members);
+        keys::sort_above(Keyed::<KEY>::POSITION_BITS as u32, bytemuck::cast_slice_mut(members));
         let (groups, mut waiting): (&mut [Group], usize) = (self.groups, self.waiting);
         let mut start = offset as u32;
         // Every member writes a group, and only the last of several keeps it: no branch can miss.
@@ -242,37 +243,5 @@ impl<'a, const KEY: usize> Ties<'a, KEY> {
             }
         }
         depth + least
-    }
-}
-
-/// Most groups are tiny, and for those a sort without branches is faster than the library's.
-#[inline(always)]
-fn sort_by_key<const KEY: usize>(members: &mut [Keyed<KEY>]) {
-    const FEW: usize = 16;
-    // Vector units compare signed numbers.
-    const SIGN: u64 = 1 << 63;
-    let len = members.len();
-    let mut order = |low: usize, high: usize| {
-        let (a, b) = (members[low].0, members[high].0);
-        (members[low].0, members[high].0) = (a.min(b), a.max(b));
-    };
-    match len {
-        2 => order(0, 1),
-        3 => [(0, 2), (0, 1), (1, 2)].into_iter().for_each(|(low, high)| order(low, high)),
-        4 => [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)]
-            .into_iter()
-            .for_each(|(low, high)| order(low, high)),
-        5..=FEW => {
-            let mut all: [i64; FEW] = [0; FEW];
-            for (at, copy) in all.iter_mut().enumerate() {
-                let signed = (members[at.min(len - 1)].0 ^ SIGN) as i64;
-                *copy = select_unpredictable(at < len, signed, i64::MAX);
-            }
-            for &own in &all[..len] {
-                let rank: usize = all.iter().map(|&other| usize::from(other < own)).sum();
-                members[rank] = Keyed(own as u64 ^ SIGN);
-            }
-        }
-        _ => members.sort_unstable_by_key(|member| member.key()),
     }
 }

@@ -6,7 +6,7 @@ use super::copies::Copies;
 use super::series::{Sample, Series};
 use super::slots::Slots;
 use crate::base::log2::{ONE_BIT, entropy_bits, log2};
-use crate::base::{GOLDEN, common_prefix};
+use crate::base::{GOLDEN, common_prefix, keys};
 use crate::filter::fields::residuals::{MAX_COMMON, ResidualCode};
 
 /// The most rows of a series that are weighed.
@@ -175,7 +175,7 @@ pub struct Fit {
 
 /// The code for `residuals`, which are a sample of `count` and not empty.
 pub fn fit(mut residuals: Vec<i64>, count: u64) -> Fit {
-    residuals.sort_unstable();
+    keys::sort_signed(&mut residuals);
     let quantile = |tenths: usize| residuals[residuals.len() * tenths / 10];
     let (median, spread) = (quantile(5), quantile(9).abs_diff(quantile(1)));
     let step = common_step(&residuals, median);

@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::spellings;
 use crate::base::compare::Portable;
-use crate::base::sample;
+use crate::base::{self, sample};
 use crate::filter::fields::keys::{TextLayout, for_each_number};
 use crate::filter::fields::lexer::Number;
 use crate::filter::fields::notation::Spelling;
@@ -88,7 +88,7 @@ impl<'a> Sample<'a> {
         let tagged =
             found.iter().zip(0..).map(|((key, ..), index)| key >> INDEX_BITS << INDEX_BITS | index);
         let mut tagged: Vec<u64> = tagged.collect();
-        tagged.sort_unstable();
+        base::keys::sort(&mut tagged);
         let member = |tag: &u64| &found[*tag as usize % (1 << INDEX_BITS)];
         let mut runs: Vec<&[u64]> = tagged
             .chunk_by(|a, b| a >> INDEX_BITS == b >> INDEX_BITS)
