@@ -117,6 +117,15 @@ mod tests {
                 Ok(column.len())
             );
             assert!(ours == column && twin == column);
+            #[cfg(target_arch = "x86_64")]
+            if let Some(proof) = crate::base::cpu::Avx2::detect() {
+                twin.fill(0);
+                avx2::decode(proof, [&symbols[..]], padded(&list), &mut twin).unwrap();
+                assert!(twin == column);
+            }
+            ours.fill(0);
+            assert_eq!(decode(symbols.chunks(25), &list, &mut ours), Ok(column.len()));
+            assert!(ours == column);
             assert_eq!(Length::default().add(&symbols), column.len());
         }
     }
@@ -124,6 +133,8 @@ mod tests {
     #[test]
     fn endless_runs_and_impossible_ranks_are_errors() {
         assert!(decode([&[1; 100][..]], b"a", &mut [0; 1000]).is_err());
-        assert!(decode([&[257][..]], b"a", &mut [0; 1000]).is_err());
+        for symbols in [&[257][..], &[2, 257], &[257, 2]] {
+            assert!(decode([symbols], b"a", &mut [0; 1000]).is_err());
+        }
     }
 }

@@ -4,6 +4,9 @@
 //! *stale* when its byte is used again. So the rank is the time that has passed, less the stale uses
 //! in it: a population count. That takes the same few steps for every rank, and no branch.
 
+use bytemuck::cast;
+use wide::u8x16;
+
 use crate::base::const_array;
 use crate::base::lanes::Aligned;
 
@@ -48,9 +51,9 @@ impl Uses {
         let time: usize = std::mem::replace(&mut self.last[usize::from(byte)], now as u16).into();
         let (rank, word) = (self.rank(time, now), time / 64 % WORDS);
         self.stale[word] |= 1 << (time % 64);
-        for (count, more) in self.stale_later.0.iter_mut().zip(&EARLIER.0[word]) {
-            *count = count.wrapping_add(*more);
-        }
+        // Written as a loop, this sum is compiled to six pieces.
+        let [counts, more]: [[u8x16; 2]; 2] = cast([self.stale_later.0, EARLIER.0[word]]);
+        self.stale_later.0 = cast([counts[0] + more[0], counts[1] + more[1]]);
         rank
     }
 

@@ -96,27 +96,47 @@ pub fn decode<'a>(
     column: &mut [u8],
     mut promote: impl FnMut(usize) -> Option<[u8; SPLAT]>,
 ) -> Result<usize> {
-    let (len, mut rest) = (column.len(), column);
-    // Each run digit is expanded at once. Its copies must fit, so `weight` cannot overflow.
-    let mut weight: usize = 1;
+    let (len, mut runs) = (column.len(), RunWriter::new(column));
     for piece in symbols {
         for &symbol in piece {
-            let is_digit = symbol < 2;
-            let copies = select_unpredictable(is_digit, weight.wrapping_shl(symbol.into()), 1);
-            weight = select_unpredictable(is_digit, weight * 2, 1);
-            let Some(splat) = promote(symbol.into()) else {
-                return Err(Fault::Damaged("a rank is out of range"));
-            };
-            let Some(place) = rest.first_chunk_mut() else {
-                rest.fill(splat[0]);
-                rest = extend(rest, copies)?;
-                continue;
-            };
-            *place = splat;
-            rest = if copies <= SPLAT { &mut rest[copies..] } else { extend(rest, copies)? };
+            runs = runs.put(symbol, promote(symbol.into()).ok_or(NO_SUCH_RANK)?)?;
         }
     }
-    Ok(len - rest.len())
+    Ok(len - runs.room())
+}
+
+pub const NO_SUCH_RANK: Fault = Fault::Damaged("a rank is out of range");
+
+/// The part of a column that is still to be written.
+pub struct RunWriter<'a> {
+    rest: &'a mut [u8],
+    /// That of the next run digit. Each is expanded at once, and its copies must fit, so this cannot overflow.
+    weight: usize,
+}
+
+impl<'a> RunWriter<'a> {
+    pub fn new(column: &'a mut [u8]) -> Self {
+        Self { rest: column, weight: 1 }
+    }
+
+    pub fn room(&self) -> usize {
+        self.rest.len()
+    }
+
+    /// Writes what `symbol` stands for, given copies of the byte that it has brought to the front.
+    #[inline(always)]
+    pub fn put(self, symbol: u16, splat: [u8; SPLAT]) -> Result<Self> {
+        let (Self { rest, weight }, is_digit) = (self, symbol < 2);
+        let copies = select_unpredictable(is_digit, weight.wrapping_shl(symbol.into()), 1);
+        let weight = select_unpredictable(is_digit, weight * 2, 1);
+        let Some(place) = rest.first_chunk_mut() else {
+            rest.fill(splat[0]);
+            return Ok(Self { rest: extend(rest, copies)?, weight });
+        };
+        *place = splat;
+        let rest = if copies <= SPLAT { &mut rest[copies..] } else { extend(rest, copies)? };
+        Ok(Self { rest, weight })
+    }
 }
 
 /// Repeats the first byte of `rest` until there are `copies`, and returns what follows them.

@@ -9,6 +9,8 @@
 //! needs only the size of each context's bucket, and counts those from the column. The text is a ring,
 //! cut into equal stretches that are walked side by side to hide the latency of the cache.
 
+use wide::u32x4;
+
 use super::Workspace;
 use crate::base::{Fault, Result, cpu, ensure, histogram, sample, varint};
 use crate::entropy::huffman::code_lengths;
@@ -184,8 +186,17 @@ fn buckets<'a>(mut column: &'a [u8], counts: &[u32]) -> impl Iterator<Item = (&'
     counts.iter().map(cut).zip(contexts).filter(|(bytes, _)| !bytes.is_empty())
 }
 
+/// A trial's sample is shorter than this table, so it is summed four at a time.
 fn into_starts(counts: &mut ByContext) {
-    counts.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+    let mut start = u32x4::ZERO;
+    for four in counts.as_chunks_mut().0 {
+        let [a, b, c, _] = *four;
+        let pairs = u32x4::new(*four) + u32x4::new([0, a, b, c]);
+        let [first, second, ..] = pairs.to_array();
+        let ends = pairs + u32x4::new([0, 0, first, second]);
+        *four = (start + ends - u32x4::new(*four)).to_array();
+        start += u32x4::splat(ends.to_array()[3]);
+    }
 }
 
 /// Shows `visit` each of `len` positions with its row, and learns its byte in return. Positions come

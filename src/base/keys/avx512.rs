@@ -33,6 +33,7 @@ fn quicksort(mut keys: &mut [u64], ignored: u64, mut splits: u32) {
         network::<1>(&mut sample);
         let pivot = sample[LANES / 2];
         let below = (pivot & !ignored).checked_sub(1).map_or(0, |limit| partition(keys, limit));
+        // If the pivot is the least, its equals go to the front, and are done.
         let done = if below > 0 { below } else { partition(keys, pivot | ignored) };
         splits -= 1;
         quicksort(&mut keys[..below], ignored, splits);
@@ -118,8 +119,9 @@ fn network<const N: usize>(keys: &mut [u64]) {
 #[target_feature(enable = "avx512f")]
 fn exchange<const N: usize, const FLIP: usize>(vectors: &mut [__m512i; N]) {
     let partners: __m512i =
-        cast(std::array::from_fn::<_, LANES, _>(|lane| (lane ^ FLIP % LANES) as u64));
-    let later_lanes = (0..LANES).fold(0, |mask, lane| mask | u8::from(lane ^ FLIP < lane) << lane);
+        cast(std::array::from_fn::<_, LANES, _>(|lane| (lane ^ (FLIP % LANES)) as u64));
+    let later_lanes =
+        (0..LANES).fold(0, |mask, lane| mask | u8::from((lane ^ FLIP) < lane) << lane);
     for own in 0..N {
         let partner = (own ^ (FLIP / LANES)) % N;
         let (ours, theirs) = (vectors[own], _mm512_permutexvar_epi64(partners, vectors[partner]));

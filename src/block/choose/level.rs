@@ -121,7 +121,7 @@ const THREE: Preset = Preset {
 };
 const TWO: Preset =
     Preset { sort: Sort::Packed, rounds: 3, min_lzp: 16, min_skeleton_lz77: 96, ..THREE };
-const ONE: Preset = Preset { search: QUICKEST, ..TWO };
+const ONE: Preset = Preset { rounds: 1, search: QUICKEST, ..TWO };
 const SIX: Preset = Preset {
     block_mib: 8,
     coder: Coder::Linear,

@@ -18,8 +18,9 @@ const BIT_COST: u32 = 4;
 const STRETCH: usize = 16;
 /// About how many groups a sampling round looks at.
 const SAMPLED_GROUPS: usize = 4000;
-/// The last round chooses for every group, but this many symbols are enough to count.
-const COUNTED_SYMBOLS: usize = 300_000;
+/// The last round chooses for every group, but it is enough to count so many symbols. The first of
+/// these is for a quick fit, with one round before it.
+const COUNTED_SYMBOLS: [usize; 2] = [60_000, 300_000];
 
 /// A cost under each table.
 type Costs = [u16; MAX_TABLES];
@@ -73,7 +74,7 @@ pub fn plan<const GROUP_LEN: usize>(symbols: &[u16], shape: TableShape) -> Table
     for round in 0..shape.sampled_rounds {
         seen = assign(sample(round), 1, &seen.estimated_costs(), &seen, &mut selectors);
     }
-    let share = (symbols.len() / COUNTED_SYMBOLS).max(1);
+    let share = (symbols.len() / COUNTED_SYMBOLS[usize::from(shape.sampled_rounds > 1)]).max(1);
     seen = assign(groups.chunks(STRETCH), share, &seen.exact_costs(), &seen, &mut selectors);
     if !rest.is_empty() {
         let table = selectors.last().copied().unwrap_or(0);
@@ -226,12 +227,14 @@ fn cheapest<const GROUP_LEN: usize>(
     costs: &SymbolCosts,
     switch_costs: &Costs,
 ) -> usize {
+    const { assert!(GROUP_LEN.is_multiple_of(5)) };
+    let add =
+        |a: Costs, b: Costs| -> Costs { std::array::from_fn(|at| a[at].saturating_add(b[at])) };
+    let cost = |symbol: u16| costs[usize::from(symbol) % SYMBOL_SLOTS];
     let mut sums: Costs = [0; MAX_TABLES];
-    for &symbol in group {
-        let costs: &Costs = &costs[usize::from(symbol) % SYMBOL_SLOTS];
-        for table in 0..MAX_TABLES {
-            sums[table] = sums[table].saturating_add(costs[table]);
-        }
+    // Summed as a tree, five symbols do not wait for each other.
+    for &[a, b, c, d, e] in group.as_chunks().0 {
+        sums = add(add(add(cost(a), cost(b)), add(cost(c), cost(d))), add(cost(e), sums));
     }
     let mut least = u32::MAX;
     for table in 0..MAX_TABLES {

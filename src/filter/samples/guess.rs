@@ -13,6 +13,8 @@ use crate::filter::Filter;
 const FORMATS: [(u8, u8); 8] = [(1, 1), (1, 2), (1, 3), (1, 4), (2, 1), (2, 2), (4, 1), (4, 2)];
 /// The longest row that is looked for, in bytes.
 const LONGEST_ROW: usize = 16 << 10;
+/// Fewer rows would not repay the time of looking so far.
+const MIN_ROWS: usize = 32;
 /// The bytes compared at each place in the search for rows.
 const COMPARE_LEN: usize = 2 * WIDTH;
 /// Every distance is compared at a few places, and so many of the best at many.
@@ -49,9 +51,7 @@ impl Samples {
         // A row of one sample makes the predictor second-order, which follows the slope of audio.
         let rows = [0, best.channels.into()].into_iter().chain(best.likeliest_rows(block));
         let rows: Vec<Self> = rows.map(|row| Self { row, ..best }).collect();
-        let planar = rows[1..]
-            .iter()
-            .map(|layout| Self { variant: Variant { planar: true, ..best.variant }, ..*layout });
+        let planar = rows[1..].iter().map(|layout| layout.with_planar(true));
         cheapest(&mut rows.iter().copied().chain(planar.filter(|_| with_variants)), COMPARED)
             .map(|(_, layout)| layout)
     }
@@ -66,7 +66,7 @@ impl Samples {
     fn likeliest_rows(self, block: &[u8]) -> impl Iterator<Item = usize> {
         const SHORT_ROWS: Range<usize> = 16..128;
         let pixel = self.outlook().period;
-        let reach = LONGEST_ROW.min(block.len() / 4);
+        let reach = LONGEST_ROW.min(block.len() / MIN_ROWS);
         let starts = |count: usize| -> Vec<usize> {
             let pieces = sample::spread(block.len() - reach, count, COMPARE_LEN, 1);
             pieces.filter(|it| it.len() == COMPARE_LEN).map(|it| it.start).collect()
@@ -140,7 +140,7 @@ mod tests {
     use crate::base::testing::noise;
 
     #[test]
-    fn the_rows_of_a_sixteen_bit_image_are_found() {
+    fn the_rows_of_a_sixteen_bit_image_are_found_unless_they_are_few() {
         let (across, down) = (noise(1, 300), noise(2, 200));
         let height = |steps: &[u8], at: usize| {
             steps[..at].iter().map(|&step| i32::from(step % 31) - 15).sum::<i32>()
@@ -153,6 +153,10 @@ mod tests {
             Samples::guess(&block, None, false),
             Some(Samples { size: 2, phase: 1, channels: 1, row: 300, variant: Variant::default() })
         );
+        let layout = Samples::guess(&block, None, false).unwrap();
+        let is_found =
+            |rows| layout.likeliest_rows(&noise(3, 600).repeat(rows)).any(|it| it == 300);
+        assert_eq!([MIN_ROWS - 1, MIN_ROWS + 1].map(is_found), [false, true]);
     }
 
     #[test]

@@ -167,28 +167,41 @@ impl Samples {
 
     fn add<const SIZE: usize>(self, samples: &mut [[u8; SIZE]]) {
         let distances = self.distances();
-        let error = |sample: [u8; SIZE]| {
-            (value(sample).cast_unsigned() >> 1).cast_signed() ^ -(value(sample) & 1)
-        };
         // With one channel, each sample waits for the one before, which should stay in a register.
         let edge = if self.channels == 1 { distances[2].min(samples.len()) } else { samples.len() };
         for at in 0..edge {
             let neighbours =
                 distances.map(|back| samples.get(at.wrapping_sub(back)).map_or(0, |&it| value(it)));
-            samples[at] = bytes(self.predict::<SIZE>(neighbours).wrapping_add(error(samples[at])));
+            samples[at] =
+                bytes(self.predict::<SIZE>(neighbours).wrapping_add(error_of(samples[at])));
         }
         if edge < samples.len() {
             let cells = Cell::from_mut(&mut *samples).as_slice_of_cells();
-            let (mut left, mut corner) = (value(cells[edge - 1].get()), value(cells[0].get()));
-            for (own, above) in cells[edge..].iter().zip(&cells[1..]) {
-                let above = value(above.get());
-                left = self.predict::<SIZE>([left, above, corner]).wrapping_add(error(own.get()));
-                own.set(bytes(left));
-                corner = above;
+            // With a loop for each variant, no sample waits for the choice between them.
+            match self.variant.planar {
+                true => self.with_planar(true).add_along(cells, edge),
+                false => self.with_planar(false).add_along(cells, edge),
             }
         }
         if self.variant.big_endian {
             samples.iter_mut().for_each(|sample| sample.reverse());
+        }
+    }
+
+    #[inline(always)]
+    fn with_planar(self, planar: bool) -> Self {
+        Self { variant: Variant { planar, ..self.variant }, ..self }
+    }
+
+    /// Restores the samples of one channel from the `first` on, which is the first with all its neighbours.
+    #[inline(always)]
+    fn add_along<const SIZE: usize>(self, cells: &[Cell<[u8; SIZE]>], first: usize) {
+        let (mut left, mut corner) = (value(cells[first - 1].get()), value(cells[0].get()));
+        for (own, above) in cells[first..].iter().zip(&cells[1..]) {
+            let above = value(above.get());
+            left = self.predict::<SIZE>([left, above, corner]).wrapping_add(error_of(own.get()));
+            own.set(bytes(left));
+            corner = above;
         }
     }
 
@@ -219,6 +232,12 @@ fn value<const SIZE: usize>(sample: [u8; SIZE]) -> i32 {
     let mut word: [u8; 4] = [0; 4];
     word[..SIZE].copy_from_slice(&sample);
     i32::from_le_bytes(word)
+}
+
+/// The error that a stored `sample` stands for.
+#[inline(always)]
+fn error_of<const SIZE: usize>(sample: [u8; SIZE]) -> i32 {
+    (value(sample).cast_unsigned() >> 1).cast_signed() ^ -(value(sample) & 1)
 }
 
 #[inline(always)]

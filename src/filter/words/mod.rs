@@ -157,8 +157,8 @@ fn expand(coded: &[u8], table: &[Word], page_after: &[u32; 256], block: &mut [u8
             page = select_unpredictable(page == 0, page_after[usize::from(byte)], 0);
             (word.padded(), word.len())
         };
-        let mut store = |(padded, own): ([u8; 16], usize)| {
-            room[len % (STEP * 16)..][..16].copy_from_slice(&padded);
+        let mut store = |(padded, own): (&[u8; 16], usize)| {
+            room[len % (STEP * 16)..][..16].copy_from_slice(padded);
             (len, lens) = (len + own, lens | own);
         };
         // A load may have to wait for the address of the store before it, so four go first.

@@ -64,7 +64,7 @@ impl Substitutes {
             let word = Word::at(batch.bytes, start, end);
             let (known, code) = &entries[usize::from(slots[usize::from(word.slot())])];
             let (found, place) = (*known == word, &mut room[len % (2 * BATCH_LEN)..][..16]);
-            place.copy_from_slice(&word.padded());
+            place.copy_from_slice(word.padded());
             let own = u16::from_le_bytes([place[0], place[1]]);
             place[..2].copy_from_slice(&select_unpredictable(found, code.bytes, own).to_le_bytes());
             len += select_unpredictable(found, code.len.into(), end - start);

@@ -51,9 +51,10 @@ impl Word {
         &self.0[..self.len()]
     }
 
+    /// By reference, since the compiler cuts a copy by value into three moves.
     #[inline(always)]
-    pub fn padded(self) -> [u8; 16] {
-        self.0
+    pub fn padded(&self) -> &[u8; 16] {
+        &self.0
     }
 
     /// A hash whose high bits are the good ones.

@@ -9,8 +9,7 @@ use std::cmp::Ordering;
 use std::hash::{BuildHasher, RandomState};
 
 use super::Symbol;
-use crate::base::const_array;
-use crate::base::keys;
+use crate::base::{const_array, keys};
 use crate::sort::workspace::Arena;
 
 /// The symbols, of any value, that must follow a text: enough for a whole key to be read anywhere.

@@ -6,6 +6,7 @@
 use super::costs::{self, Fit, MAX_ROWS, MeanCost, Sighting};
 use super::series::Sample;
 use super::slots::Slots;
+use crate::base::cpu;
 use crate::base::log2::ONE_BIT;
 use crate::base::sample::spread;
 use crate::filter::fields::predictor::{Context, MAX_WORDS, Predictor, Register, words_before};
@@ -142,16 +143,18 @@ impl SeriesRows<'_> {
 
         let mut scores: Vec<(u32, Terms)> = Vec::new();
         let mut score = |[a, b, c]: [usize; 3]| {
+            let [a_values, b_values, c_values] = [a, b, c].map(|at| &columns[at][..values.len()]);
             let residual = |at: usize| {
                 values[at]
-                    .wrapping_sub(columns[a][at])
-                    .wrapping_sub(columns[b][at])
-                    .wrapping_add(columns[c][at])
+                    .wrapping_sub(a_values[at])
+                    .wrapping_sub(b_values[at])
+                    .wrapping_add(c_values[at])
             };
-            let mut some = [0, values.len() / 2, values.len() - 1].map(residual);
-            some.sort_unstable();
-            let bits: u32 =
-                (0..values.len()).map(|at| bit_length(residual(at).wrapping_sub(some[1]))).sum();
+            let [first, middle, last] = [0, values.len() / 2, values.len() - 1].map(residual);
+            let median = middle.clamp(first.min(last), first.max(last));
+            let bit_lengths =
+                (0..values.len()).map(|at| bit_length(residual(at).wrapping_sub(median)));
+            let bits: u32 = cpu::accelerated!(bit_lengths.sum());
             let terms = [a, b, c].map(|at| registers[at]);
             scores.push((bits * ONE_BIT / values.len() as u32 + self.price(terms), terms));
         };
@@ -168,8 +171,11 @@ impl SeriesRows<'_> {
                 }
             }
         }
-        scores.sort_by_key(|&(score, _)| score);
-        scores.into_iter().take(FINALISTS).map(|(_, terms)| terms).collect()
+        let mut take_best = || {
+            let best = (0..scores.len()).min_by_key(|&at| scores[at].0)?;
+            Some(scores.remove(best).1)
+        };
+        (0..FINALISTS).filter_map(|_| take_best()).collect()
     }
 
     /// The context that best corrects either no prediction or that of `terms`.
