@@ -106,7 +106,7 @@ const FOUR: Preset = Preset {
     block_mib: 2,
     rounds: 2,
     min_lzp: 32,
-    min_lz77: 64,
+    min_lz77: 80,
     min_skeleton_lz77: 192,
     search: QUICK,
     ..FIVE

@@ -68,6 +68,7 @@ impl Samples {
         let pixel = self.outlook().period;
         let reach = LONGEST_ROW.min(block.len() / MIN_ROWS);
         let starts = |count: usize| -> Vec<usize> {
+            let count = count.min((block.len() - reach) / (2 * COMPARE_LEN)).max(1);
             let pieces = sample::spread(block.len() - reach, count, COMPARE_LEN, 1);
             pieces.filter(|it| it.len() == COMPARE_LEN).map(|it| it.start).collect()
         };
