@@ -423,6 +423,22 @@ fn a_doubtful_filter_must_save_clearly_and_not_in_a_text_of_repeats() {
 }
 
 #[test]
+fn one_array_is_not_cut_into_sections_that_would_put_its_records_out_of_step() {
+    const STRETCH: usize = 96 << 10;
+    let has_sections = |width: usize, text_len: usize| {
+        let records = |first: u8| {
+            let mut bytes = letters(first.into(), first, 30, STRETCH);
+            bytes.iter_mut().step_by(width).for_each(|byte| *byte = first + 40);
+            bytes
+        };
+        let block = [records(0), records(99), records(0), letters(1, 200, 50, text_len)].concat();
+        !sections::find(&block, crate::filter::Effort::Quick).is_empty()
+    };
+    assert!(has_sections(4, 0) && !has_sections(6, 0));
+    assert!(has_sections(6, STRETCH * 5 / 4) && !has_sections(6, STRETCH * 3 / 4));
+}
+
+#[test]
 fn ranks_are_used_once_values_recur_enough() {
     let drawn = |pool: usize| {
         let (values, mut rng) = (noise(1, 4 * pool), Rng::with_seed(2));

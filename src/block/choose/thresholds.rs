@@ -53,6 +53,9 @@ pub const MIN_TRIED_STREAM: usize = 192 << 10;
 /// The same for a plane, whose context is harder to see.
 pub const MIN_TRIED_PLANE: usize = 48 << 10;
 
+/// With more of it in records of one width, a block is one array.
+pub const ONE_ARRAY: Fraction = Fraction(3, 4);
+
 /// Of the lines of a sorted list, this part at least follows a line that is no greater.
 pub const ASCENDING_LINES: Fraction = Fraction(3, 4);
 

@@ -7,10 +7,12 @@
 mod clusters;
 mod refine;
 
+use super::thresholds::ONE_ARRAY;
 use crate::base::cpu;
 use crate::base::log2::{ONE_BIT, log2};
 use crate::block::recipe::sections::{MAX_KINDS, Section};
 use crate::filter::Effort;
+use crate::filter::columns::record_width;
 use clusters::{Cluster, FEATURES, for_each_feature};
 
 /// Sections start at multiples of this, which keeps records and pages of code aligned.
@@ -34,7 +36,21 @@ pub fn find(block: &[u8], effort: Effort) -> Vec<Section> {
     if effort >= Effort::Usual {
         refine::by_layouts(block, &mut kinds);
     }
-    sections(&kinds, block.len())
+    let sections = sections(&kinds, block.len());
+    if would_garble_records(block, &sections) { Vec::new() } else { sections }
+}
+
+/// Whether `block` is one array, whose records would fall out of step where `sections` are joined. Its planes
+/// follow a drift in the values better than kinds do.
+fn would_garble_records(block: &[u8], sections: &[Section]) -> bool {
+    let odd_factor = |bytes: &[u8]| record_width(bytes).map_or(1, |it| it >> it.trailing_zeros());
+    if sections.iter().zip(0..).all(|(section, number)| usize::from(section.kind) == number) {
+        return false;
+    }
+    let factor = odd_factor(block);
+    let all = sections.iter().map(|section| &block[section.range.clone()]);
+    let alike = all.filter(|bytes| odd_factor(bytes) == factor).map(<[u8]>::len);
+    factor > 1 && alike.sum::<usize>() > ONE_ARRAY.of(block.len())
 }
 
 fn kinds_of_cells(block: &[u8]) -> Vec<u8> {
