@@ -204,9 +204,11 @@ impl<'a> BodyEncoder<'a> {
         } else {
             len
         };
+        let is_sparse = super::survey::is_sparse(&self.body.text);
+        let max_cost = if is_sparse { MAX_SPARSE_MATCH_COST } else { MAX_MATCH_COST };
         let suits = |split: &Split| {
             let cost = split.total() - split.main;
-            let is_costly = cost > MAX_MATCH_COST.of(split.main).max(SMALL_MATCH_COST.of(len));
+            let is_costly = cost > max_cost.of(split.main).max(SMALL_MATCH_COST.of(len));
             if is_costly && !unseen || split.main > most {
                 remedy = Some(Remedy::Lzp);
             } else if has_long_contexts && cost > DENSE_MATCH_COST.of(len) {

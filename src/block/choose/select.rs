@@ -68,7 +68,7 @@ fn offer_to_each(role: Role, encoder: &mut BodyEncoder) -> Result<bool> {
         let wins = match saving {
             Saving::Doubtful => {
                 !survey::is_mostly_repeats(&encoder.body.text)
-                    && trial::is_clear_gain(pass, encoder)?
+                    && trial::wins_on_ample_sample(pass, encoder)?
             }
             _ => is_sure(saving, encoder.len()) || beats_doing_without(pass, encoder)?,
         };

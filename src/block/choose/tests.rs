@@ -332,9 +332,11 @@ fn matches_that_cost_much_beside_what_they_leave_give_way_to_lzp() {
     // A match costs six bytes, and the first twenty lines are left.
     let new = 6 * 6 * 600 - 20 * 200;
     changes_within(new / 2..new * 3 / 2, 15, |new| pooled_lines(600, 200, new), takes_lzp(5));
-    let with_zeros = |len: usize| [pooled_lines(600, 200, 0), vec![0; len]].concat();
+    let with_zeros = |len: usize, new: usize| [pooled_lines(600, 200, new), vec![0; len]].concat();
     let len = 6 * 512 * 600;
-    changes_within(len / 2..len * 3 / 2, 60, with_zeros, takes_lzp(5));
+    changes_within(len / 2..len * 3 / 2, 60, |len| with_zeros(len, 0), takes_lzp(5));
+    // With so many zeros, the text is sparse.
+    changes_within(2 * new..6 * new, 15, |new| with_zeros(len / 2, new), takes_lzp(5));
 }
 
 #[test]
@@ -400,23 +402,15 @@ fn a_promise_that_falls_a_little_short_is_doubtful_and_one_that_falls_far_short_
 }
 
 #[test]
-fn a_doubtful_filter_must_save_clearly_and_not_in_a_text_of_repeats() {
-    let gain = |name_len: usize| {
-        let text = &numbered_rows(name_len)[..AMPLE_SAMPLE];
+fn a_doubtful_filter_must_win_a_trial_and_not_in_a_text_of_repeats() {
+    let wins_on = |text: &[u8]| {
+        let (rows, brief) = (numbered_rows(40), brief(Level::DEFAULT, LEN));
+        let fields = proposals(Role::Structure, &rows, brief).next_back().unwrap();
         with_encoder(text, 5, Release::LATEST, |encoder| {
-            let brief = Brief { min_saving: 0, ..encoder.brief() };
-            let fields = proposals(Role::Structure, text, brief).next_back().unwrap();
-            let candidates = [vec![], vec![Pass::Filter(&fields)]];
-            let scores = trial::scores(&candidates, &[0, 1], text.len(), encoder).unwrap();
-            let is_clear = trial::is_clear_gain(Pass::Filter(&fields), encoder).unwrap();
-            (
-                scores[0].index,
-                (scores[1].size - scores[0].size) / CLEAR_GAIN.of(scores[0].size),
-                is_clear,
-            )
+            trial::wins_on_ample_sample(Pass::Filter(&fields), encoder).unwrap()
         })
     };
-    assert_eq!([200, 350].map(gain), [(1, 1, true), (1, 0, false)]);
+    assert!(wins_on(&numbered_rows(40)) && !wins_on(&numbered_rows(40)[..520].repeat(100)));
     let repeated = |len: usize| with_copy(letters(1, b'(', 40, LEN), len);
     let half = MOSTLY_REPEATS.of(LEN);
     changes_within(half * 9 / 10..half * 11 / 10, 1, repeated, survey::is_mostly_repeats);

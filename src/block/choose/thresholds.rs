@@ -65,8 +65,6 @@ pub const ASCENDING_LINES: Fraction = Fraction(3, 4);
 pub const SURE_SAVING: Fraction = Fraction::one_in(200);
 /// Bytes. It must promise so many more, since on a short text its tables weigh more than it can foresee.
 pub const SURE_MARGIN: usize = 1 << 10;
-/// One whose promise does not repay its time must save this of the result, in a trial.
-pub const CLEAR_GAIN: Fraction = Fraction::one_in(50);
 /// Below the thorough levels a sort must save this, since it takes several times as long as a coder alone.
 pub const WORTH_A_SORT: Fraction = Fraction::one_in(100);
 /// Ranks must seem to save this, beside what a sample makes of the values, to be worth a sort of them all.
@@ -83,6 +81,8 @@ pub const MIN_APPROXIMATE_SAVING: Fraction = Fraction::one_in(24);
 /// wins, which needs no distances. It is slower, so not for a cost that is this small a part of the text.
 pub const MAX_MATCH_COST: Fraction = Fraction::one_in(6);
 pub const SMALL_MATCH_COST: Fraction = Fraction::one_in(512);
+/// The first of those for a sparse text, where what is left costs little.
+pub const MAX_SPARSE_MATCH_COST: Fraction = Fraction::one_in(24);
 /// Where it is more of the text, each match has many sources, and the sort tells which for less than a distance.
 pub const DENSE_MATCH_COST: Fraction = Fraction::one_in(32);
 /// Bytes. The shortest match that is then worth its distance.

@@ -69,13 +69,10 @@ pub fn prefers(
     Ok(best(&[Vec::from_iter(usual), vec![rival]], doubt, encoder)?.index == 1)
 }
 
-/// Whether `pass` beats doing without on one ample sample, by more than that could mislead.
-pub fn is_clear_gain(pass: Pass, encoder: &mut BodyEncoder) -> Result<bool> {
-    let len = encoder.len();
-    let sample_len = (FIRST_SAMPLES.of(len) / 2).clamp(AMPLE_SAMPLE, MAX_FIRST_SAMPLE);
-    let scores = scores(&[vec![], vec![pass]], &[0, 1], sample_len, encoder)?;
-    let size = sample::biased(scores[0].size, scores[0].taken, len, DOUBT);
-    Ok(scores[0].index == 1 && size + CLEAR_GAIN.of(size) < scores[1].size)
+/// Whether `pass` beats doing without on one ample sample.
+pub fn wins_on_ample_sample(pass: Pass, encoder: &mut BodyEncoder) -> Result<bool> {
+    let sample_len = (FIRST_SAMPLES.of(encoder.len()) / 2).clamp(AMPLE_SAMPLE, MAX_FIRST_SAMPLE);
+    Ok(scores(&[vec![], vec![pass]], &[0, 1], sample_len, encoder)?[0].index == 1)
 }
 
 /// How the candidates of these `indexes` do on about `sample_len` bytes, the best first.

@@ -40,7 +40,10 @@ impl TextLayout {
         const NEVER: &[u8] = b"\r\x1b\"'()[]{}<>.-_/";
         let pieces = sample::spread(text.len(), 12, 4 << 10, 1).map(|piece| &text[piece]);
         let lines: Vec<&[u8]> = pieces
-            .flat_map(|piece| piece.split_inclusive(|&byte| byte == b'\n').skip(1).take(6))
+            .flat_map(|piece| {
+                let lines = piece.split_inclusive(|&byte| byte == b'\n').skip(1);
+                lines.filter(|line| !line.trim_ascii().is_empty()).take(6)
+            })
             .filter(|line| line.ends_with(b"\n"))
             .collect();
         let mostly_agree = |count: &dyn Fn(&[u8]) -> usize| {
@@ -76,9 +79,9 @@ impl TextLayout {
         let is_sign = |byte: &u8| {
             !(byte.is_ascii_alphanumeric() || NEVER.contains(byte) || USUAL.contains(byte))
         };
-        // Two colons make a time, and a sign that is rarer than a usual delimiter stands within the cells.
+        // One sign makes no table, two colons make a time, and a sign that is rarer than a usual delimiter stands within the cells.
         let least = |byte: u8| {
-            usual.map_or(1, |it| counts[usize::from(it)] + 1).max(if byte == b':' { 3 } else { 1 })
+            usual.map_or(1, |it| counts[usize::from(it)] + 1).max(if byte == b':' { 3 } else { 2 })
         };
         let signs =
             (0..=255).filter(is_sign).filter(|&byte| counts[usize::from(byte)] >= least(byte));

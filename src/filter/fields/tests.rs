@@ -58,6 +58,18 @@ fn a_column_in_any_notation_leaves_no_digit_behind() {
 }
 
 #[test]
+fn a_table_may_have_blank_lines_or_colons_but_needs_two_of_an_unusual_sign() {
+    let has = |delimiter: u8, row: fn(i64) -> String| {
+        keys::TextLayout::guess(&rows(1500, row)).contains(&keys::TextLayout::Table { delimiter })
+    };
+    assert!(has(b',', |at| format!("{at},x,{}\r\n\r", 7 * at)));
+    assert!(has(b'#', |at| format!("{at}#x#y")) && !has(b'#', |at| format!("{at}#x")));
+    let colons =
+        rows(1500, |at| format!("{}:name{}:{}-{}:{}", at / 9, at % 7, at, at + 4, 31 * at));
+    assert_eq!(plan(&colons).layout, keys::TextLayout::Table { delimiter: b':' });
+}
+
+#[test]
 fn numbers_that_fit_no_notation_come_back_as_they_were() {
     let odd = "007 -0 -0.0 -0.000 1e400 +5 --5 1. .5 1.50 1.5. 1,5 0x 0X1F 0xAb aB3 00 -007 9:60:00 \
         09:00:00 2024-13-01 2024-02-29T24:00 0000-00-00 -9223372036854775808 9223372036854775808 \
@@ -150,7 +162,7 @@ fn a_step_is_used_where_it_divides_enough_residuals_to_repay_saying_which() {
         let mut rng = Rng::with_seed(1);
         let mut value =
             |_| rng.u64(..100_000) * 10 + u64::from(rng.u8(..100) >= percent) * rng.u64(1..10);
-        plan(&rows(3000, |at| format!("x={}", value(at)))).fields[0].code.as_ref().unwrap().step
+        plan(&rows(3000, |at| format!("x,{}", value(at)))).fields[0].code.as_ref().unwrap().step
     };
     assert_eq!([step(75), step(15)], [10, 1]);
 }

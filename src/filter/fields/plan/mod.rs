@@ -86,8 +86,8 @@ impl FieldPlan {
         let promise = |&layout: &TextLayout| {
             let weighed = promising(&Sample::take(text, layout, PROBE_LEN), 0, 1);
             let saving = weighed.map_or(0, |weighed| total(&weighed));
-            // Offsets also tell numbers apart by their lengths, a gain that the marks then pay for.
-            saving - if layout == TextLayout::FixedWidth { saving / 8 } else { 0 }
+            // Offsets and words tell more numbers apart than columns do, a gain that the marks then pay for.
+            saving - if matches!(layout, TextLayout::Table { .. }) { 0 } else { saving / 6 }
         };
         let layout = match layouts[..] {
             [only] => only,
