@@ -204,7 +204,7 @@ impl<'a> BodyEncoder<'a> {
         } else {
             len
         };
-        let is_sparse = super::survey::is_sparse(&self.body.text);
+        let is_sparse = !unseen && super::survey::is_sparse(&self.body.text);
         let max_cost = if is_sparse { MAX_SPARSE_MATCH_COST } else { MAX_MATCH_COST };
         let suits = |split: &Split| {
             let cost = split.total() - split.main;

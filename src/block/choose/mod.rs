@@ -85,6 +85,7 @@ fn encode_joined(
             return Ok(false);
         }
         bwt::reserve(settings.sorted_len(block_len), workspace)?;
+        // Beside a sort in pieces, the streams of a filter are the largest loan.
         workspace.lend::<u8>(Split::room(block_len))?;
         let mut encoder =
             BodyEncoder::new(text, settings, streams::apply_filters, workspace, stored);

@@ -47,6 +47,7 @@ pub fn is_sparse(stream: &[u8]) -> bool {
     entropy_bits(&counts) < u64::from(counts.iter().sum::<u32>()) * SPARSE_ENTROPY
 }
 
+/// Whether so much of `text` comes again that a sample says little about it.
 pub fn is_mostly_repeats(text: &[u8]) -> bool {
     repeated_bytes(text) > MOSTLY_REPEATS.of(text.len())
 }
