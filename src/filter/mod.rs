@@ -13,6 +13,7 @@ pub mod lines;
 mod newline;
 pub mod patches;
 pub mod planes;
+mod prefixes;
 mod ranks;
 pub mod repeats;
 mod row;
@@ -32,7 +33,7 @@ pub use row::{Instance, Row};
 pub use split::Split;
 
 /// Every filter, in the order in which the encoder offers a text to them, and listings name them.
-pub static FILTERS: [Row; 15] = [
+pub static FILTERS: [Row; 16] = [
     Row::of::<utf16::Utf16>(),
     Row::of::<newline::Newline>(),
     Row::of::<x86::X86>(),
@@ -46,6 +47,7 @@ pub static FILTERS: [Row; 15] = [
     Row::of::<wrap::Wrap>(),
     Row::of::<echoes::Echoes>(),
     Row::of::<fields::Fields>(),
+    Row::of::<prefixes::Prefixes>(),
     Row::of::<words::Words>(),
     Row::of::<repeats::Repeats>(),
 ];

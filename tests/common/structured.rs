@@ -86,6 +86,19 @@ pub fn journal(seed: u64, len: usize) -> Vec<u8> {
     })
 }
 
+/// A sorted list of words, each in a few of its forms.
+pub fn word_list(seed: u64, len: usize) -> Vec<u8> {
+    let forms = generate(seed, len, |rng, bytes| {
+        let stem: String = (0..rng.usize(4..10)).map(|_| rng.char('a'..='m')).collect();
+        for ending in &["", "s", "ed", "ing", "er"][..rng.usize(1..=5)] {
+            bytes.extend(format!("{stem}{ending}\n").bytes());
+        }
+    });
+    let mut lines: Vec<&[u8]> = forms.split_inclusive(|&byte| byte == b'\n').collect();
+    lines.sort_unstable();
+    lines.concat()
+}
+
 /// JSON on one line: the points of a track, with trailing zeros dropped.
 pub fn track(seed: u64, len: usize) -> Vec<u8> {
     let (mut north, mut east, mut time) = (4_812_345, -30_000, 1_700_000_000);

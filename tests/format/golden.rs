@@ -18,7 +18,7 @@ use crate::manifest::{self, sha256};
 const RELEASED: [(usize, &str); 3] = [
     (218, "5a535265ed772d7520247706ef6471c131968396e87cac03341672325daa9ce9"),
     (365, "9935d541743f4f52c0b2dee663528ef711407cab13dadb787e2f2ef7ecab2fac"),
-    (446, "0c1c92cfbe68cb6cf5d1acbe97bedfa111fe6af0c8e43440735bc1d5630503a9"),
+    (452, "c91ba82ae8b283b976a387240b616a63f82359b16bc76d557a9d09588edd9f37"),
 ];
 
 struct Golden {

@@ -46,12 +46,14 @@ fn name(filter: &Filter) -> &'static str {
         Filter::Ranks { .. } => "ranks",
         Filter::Newline { .. } => "newline",
         Filter::Lines { .. } => "lines",
+        Filter::Prefixes { .. } => "prefixes",
     }
 }
 
 /// Some data for each filter, and then some of two kinds.
-fn originals() -> [Vec<u8>; 17] {
+fn originals() -> [Vec<u8>; 18] {
     [
+        structured::word_list(17, 20_000),
         structured::reads(16, 150, 40_000),
         structured::readings(13, 20_000),
         structured::weights(14, 20_000),
@@ -110,9 +112,9 @@ fn every_level_is_decoded_with_every_filter_that_the_encoder_chooses() {
         assert_eq!(
             count,
             match level {
-                ..5 => 13,
-                5 => 15,
-                _ => 14,
+                ..5 => 14,
+                5 => 16,
+                _ => 15,
             },
             "level {level} reaches only {reached:?}"
         );
@@ -181,9 +183,17 @@ fn what_is_written_for_release_1_1_has_none_of_the_later_methods() {
         ["Aware", "columns", "fields"].iter().all(|name| reached.contains(*name)),
         "{reached:?}"
     );
-    for name in
-        ["Fixed", "Laned", "LanedUnranked", "LongAware", "lines", "newline", "planes", "ranks"]
-    {
+    for name in [
+        "Fixed",
+        "Laned",
+        "LanedUnranked",
+        "LongAware",
+        "lines",
+        "newline",
+        "planes",
+        "prefixes",
+        "ranks",
+    ] {
         assert!(!reached.contains(name), "{name}");
     }
 }

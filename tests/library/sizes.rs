@@ -24,7 +24,7 @@ fn size(original: &[u8]) -> usize {
 }
 
 /// Each kind of data, the filter that it is there for, and the most bytes at the default level.
-fn kinds() -> [(&'static str, Vec<u8>, &'static str, usize); 12] {
+fn kinds() -> [(&'static str, Vec<u8>, &'static str, usize); 13] {
     [
         ("readings", structured::readings(10, LEN), "ranks", 22_000),
         ("weights", structured::weights(11, LEN), "planes", 252_000),
@@ -33,6 +33,7 @@ fn kinds() -> [(&'static str, Vec<u8>, &'static str, usize); 12] {
         ("log", structured::log(3, LEN), "fields", 8_500),
         ("track", structured::track(4, LEN), "fields", 7_250),
         ("journal", structured::journal(5, LEN), "echoes", 28_000),
+        ("word list", structured::word_list(12, LEN), "prefixes", 34_500),
         ("wide", structured::utf16(&structured::log(6, LEN / 2)), "utf-16", 4_400),
         ("genomes", structured::genomes(7, 20_000, LEN), "wrap", 5_950),
         ("code", structured::arm64(8, LEN), "arm64", 45_000),

@@ -17,6 +17,7 @@ pub fn add(cases: &mut Cases) {
     bad_lines(cases);
     bad_strides_and_lanes(cases);
     pieces(cases);
+    prefixes(cases);
 }
 
 fn good(cases: &mut Cases) {
@@ -140,6 +141,24 @@ fn pieces(cases: &mut Cases) {
     cases.bad_block("piece-length.zero", empty.coded(Coder::Laned));
     let code = Text::new(&common::text(7, 9)).sorted(Sort::Full).code(Coder::Aware);
     cases.bad_block("coder-and-sort.piecewise", in_pieces(9, 9).with_code(Coder::Aware, &code));
+}
+
+fn prefixes(cases: &mut Cases) {
+    let (stem, own) = ("stem".repeat(40), "own".repeat(30));
+    let long = format!("{stem}{own}\n{stem}\n{stem}\n\n{stem}s\nst\n{stem}\nstem").into_bytes();
+    for (name, original) in [("words", structured::word_list(1, 3000)), ("long-lines", long)] {
+        let block = Text::new(&original).prefixes().sorted(Sort::Full).coded(Coder::Laned);
+        cases.good_block(&format!("prefixes-{name}"), block, &original);
+    }
+    for (name, stored) in [
+        ("prefix-count.kept", &b"\0abcd\n\x0a\n"[..]),
+        ("prefix-count.dropped", b"\0abcd\n\x0b\n"),
+        ("restored-length.prefixes-short", b"\0abcd\n\x01"),
+        ("restored-length.prefixes-long", b"\0abcd\n\x01\n\x01"),
+    ] {
+        let text = Text::new(b"abcd\nabcd\n").filtered(&[17, stored.len() as u8], stored);
+        cases.bad_block(name, text.sorted(Sort::Full).coded(Coder::Laned));
+    }
 }
 
 fn bad_strides_and_lanes(cases: &mut Cases) {

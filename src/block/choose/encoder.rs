@@ -27,10 +27,8 @@ pub enum Pass<'a> {
     },
     /// The same by LZP, which has no side streams, and so is what a side stream may have.
     Repeats,
-    /// Ends the text by this sort, and the level's coder.
-    Sort(Sort),
-    /// Ends the text by this coder alone.
-    Unsorted(Coder),
+    /// Ends the text without a sort: by this coder, or else by the level's.
+    Unsorted(Option<Coder>),
 }
 
 /// A stream that a filter has left, beside a text.
@@ -59,9 +57,8 @@ impl Pass<'_> {
         match self {
             Self::Filter(filter) => filter.row.trial_bias,
             Self::ApproximateMatches => Patches::TRIAL_BIAS,
-            Self::Sort(sort) => trial_bias(sort),
             Self::Planes(_) => Planes::TRIAL_BIAS,
-            Self::Unsorted(_) => trial_bias(Sort::None),
+            Self::Unsorted(_) => UNSORTED_BIAS,
             Self::WordCodes | Self::LongMatches { .. } | Self::Repeats => 0,
         }
     }
@@ -155,12 +152,8 @@ impl<'a> BodyEncoder<'a> {
             }
             Pass::LongMatches { unseen } => self.long_matches(brief, unseen),
             Pass::Repeats => Ok(matched(&self.body.text, false).is_some() && self.lzp()?),
-            Pass::Sort(sort) => {
-                (self.sort, self.coder) = (sort, None);
-                Ok(true)
-            }
             Pass::Unsorted(coder) => {
-                (self.sort, self.coder) = (Sort::None, Some(coder));
+                (self.sort, self.coder) = (Sort::None, coder);
                 Ok(true)
             }
         }

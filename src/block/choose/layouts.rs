@@ -112,9 +112,8 @@ impl Layouts {
             {
                 // A trial cannot show a copy far away, and without a sort nothing else would find it.
                 let planes = Vec::from_iter((width > 1).then_some(Pass::Planes(width)));
-                chains.push(
-                    [&errors, &planes[..], &[Pass::MATCHES, Pass::Sort(Sort::None)]].concat(),
-                );
+                chains
+                    .push([&errors, &planes[..], &[Pass::MATCHES, Pass::Unsorted(None)]].concat());
             }
         }
         chains

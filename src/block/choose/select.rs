@@ -1,4 +1,4 @@
-//! Chooses the filters and the sort of a text. Each filter proposes itself when its role comes up, and
+//! Chooses the filters of a text. Each filter proposes itself when its role comes up, and
 //! where a proposal is unsure, a trial decides.
 
 use super::encoder::{BodyEncoder, Pass};
@@ -9,17 +9,11 @@ use crate::base::Result;
 use crate::block::recipe::{Coder, Sort};
 use crate::filter::{Effort, FILTERS, Role, Saving, proposals};
 
-/// Applies the filters that suit the text, and sets the sort that suits what is left.
+/// Applies the filters that suit the text.
 pub fn apply_filters(encoder: &mut BodyEncoder) -> Result<()> {
     if encoder.len() < MIN_FILTERED_LEN {
         return Ok(());
     }
-    let is_list = survey::has_ascending_lines(&encoder.body.text);
-    choose_filters(encoder)?;
-    if is_list { choose_sort(encoder) } else { Ok(()) }
-}
-
-fn choose_filters(encoder: &mut BodyEncoder) -> Result<()> {
     let is_recoded = offer_to_each(Role::Encoding, encoder)?;
     let is_text = if is_recoded { Verdict::Yes } else { survey::is_text(&encoder.body.text) };
     if is_text == Verdict::Yes && offer_to_each(Role::Interleaving, encoder)? {
@@ -95,7 +89,7 @@ fn beats_doing_without(pass: Pass, encoder: &mut BodyEncoder) -> Result<bool> {
 /// Codes a text without the sort if it is like DNA or a list of digests: its context predicts nothing, and
 /// its words are so long that matches will find those that come again.
 fn skips_the_sort(encoder: &mut BodyEncoder) -> Result<bool> {
-    let (text, unsorted) = (&encoder.body.text, Pass::Unsorted(Coder::Fixed));
+    let (text, unsorted) = (&encoder.body.text, Pass::Unsorted(Some(Coder::Fixed)));
     // The coders of the thorough levels gain even from the short matches that only a sort finds.
     if encoder.settings.effort() == Effort::Thorough
         || !survey::has_long_words(text)
@@ -128,16 +122,4 @@ pub fn best_matches(doubt: i64, encoder: &mut BodyEncoder) -> Result<()> {
         && trial::prefers(pass, Some(Pass::MATCHES), doubt, encoder)?
         && encoder.apply(pass)?;
     if is_done { Ok(()) } else { encoder.apply(Pass::MATCHES).map(drop) }
-}
-
-/// The packed sort is quicker, and keeps ties in their order of arrival, which suits a sorted list.
-fn choose_sort(encoder: &mut BodyEncoder) -> Result<()> {
-    let (pass, row) = (Pass::Sort(Sort::Packed), Sort::Packed.row());
-    if (encoder.sort == Sort::Full && row.since <= encoder.settings.release)
-        && encoder.len() >= row.min_len
-        && trial::prefers(pass, None, LAYOUT_DOUBT, encoder)?
-    {
-        encoder.apply(pass)?;
-    }
-    Ok(())
 }

@@ -5,7 +5,7 @@ use super::thresholds::{DOUBT, MIN_SHORTENED_LEN, MIN_TRIED_PLANE, MIN_TRIED_STR
 use super::trial;
 use super::{select, survey};
 use crate::base::Result;
-use crate::block::recipe::{Coder, Sort};
+use crate::block::recipe::Coder;
 use crate::filter::Effort;
 
 /// Applies what suits the text of `encoder`, which is a stream of this `kind`.
@@ -28,16 +28,16 @@ pub fn apply_filters(encoder: &mut BodyEncoder, kind: Stream) -> Result<()> {
     let mut candidates = Vec::new();
     if !has_context {
         if survey::is_flat(&encoder.body.text) {
-            return encoder.apply(Pass::Unsorted(Coder::Fixed)).map(drop);
+            return encoder.apply(Pass::Unsorted(Some(Coder::Fixed))).map(drop);
         }
-        candidates.push(vec![Pass::Unsorted(Coder::LanedUnranked)]);
+        candidates.push(vec![Pass::Unsorted(Some(Coder::LanedUnranked))]);
     }
     let min_tried = if kind == Stream::Plane { MIN_TRIED_PLANE } else { MIN_TRIED_STREAM };
     if has_context || is_thorough || encoder.len() >= min_tried {
         candidates.push(Vec::new());
     }
     if is_thorough && kind != Stream::Sorted {
-        candidates.push(vec![Pass::Sort(Sort::None)]);
+        candidates.push(vec![Pass::Unsorted(None)]);
     }
     // Within a quick trial, the survey has the last word.
     let is_open = candidates.len() > 1 && (is_thorough || !encoder.settings.is_trial);

@@ -59,19 +59,6 @@ pub fn has_long_words(text: &[u8]) -> bool {
     signs * MIN_UNSORTED_MATCH <= bytes.count()
 }
 
-/// Whether the lines of `text` are in order, more or less, whatever their case.
-pub fn has_ascending_lines(text: &[u8]) -> bool {
-    let (mut pairs, mut ascending) = (0, 0);
-    for piece in sample::spread(text.len(), 16, 512, 1) {
-        let piece = text[piece].to_ascii_lowercase();
-        let lines = piece.split_inclusive(|&byte| byte == b'\n').skip(1);
-        for (before, line) in lines.clone().zip(lines.skip(1)).filter(|it| it.1.ends_with(b"\n")) {
-            (pairs, ascending) = (pairs + 1, ascending + usize::from(before <= line));
-        }
-    }
-    ascending > ASCENDING_LINES.of(pairs + 3)
-}
-
 /// Whether much of `text`, which has few letters, comes again in stretches too short to be matches, as
 /// overlapping reads with errors do. The places of one word of four bytes stand for all.
 pub fn has_short_repeats(text: &[u8]) -> bool {

@@ -44,6 +44,10 @@ fn with_encoder<R>(
     work(&mut BodyEncoder::new(text, settings, streams::apply_filters, &mut workspace, &mut out))
 }
 
+fn proposed(name: &str, text: &[u8], brief: Brief) -> Option<Instance> {
+    proposals(Role::Structure, text, brief).find(|filter| filter.row.name == name)
+}
+
 /// Whether `pass` takes effect on a text at the default level.
 fn takes(pass: Pass<'static>) -> impl Fn(&[u8]) -> bool {
     move |text| with_encoder(text, 5, Release::LATEST, |encoder| encoder.apply(pass).unwrap())
@@ -183,7 +187,7 @@ fn level_3_sorts_a_long_text_in_pieces_where_the_release_has_them() {
 
 #[test]
 fn a_sort_that_saves_next_to_nothing_is_left_out() {
-    let candidates = [vec![], vec![Pass::Unsorted(Coder::LanedUnranked)]];
+    let candidates = [vec![], vec![Pass::Unsorted(Some(Coder::LanedUnranked))]];
     let follower = |before: &[u8]| b'a' + (before[before.len() - 1] + 1) % 20;
     let is_sorted = |text: &[u8]| {
         with_encoder(text, 5, Release::LATEST, |it| {
@@ -206,18 +210,6 @@ fn a_sequence_is_sorted_once_its_copies_have_errors_enough_to_break_their_matche
     };
     changes_within(2..45, 20, twice, survey::has_short_repeats);
     assert!(!survey::has_short_repeats(&letters(1, b'a', 4, LEN)));
-}
-
-#[test]
-fn a_list_counts_as_sorted_while_few_of_its_lines_are_out_of_place() {
-    let list = |strays: usize| {
-        let mut rng = Rng::with_seed(1);
-        let line = |at: usize| {
-            format!("{:05}\n", if rng.usize(..1000) < strays { rng.usize(..9999) } else { at })
-        };
-        (0..9999).map(line).collect::<String>().into_bytes()
-    };
-    changes_within(150..450, 10, list, survey::has_ascending_lines);
 }
 
 #[test]
@@ -247,7 +239,7 @@ fn before_the_packed_sort_a_skeleton_that_is_most_of_its_text_loses_short_matche
     let shortest_match = |name_len: usize| {
         let text = numbered_rows(name_len);
         with_encoder(&text, 2, Release::LATEST, |encoder| {
-            let fields = proposals(Role::Structure, &text, encoder.brief()).next_back();
+            let fields = proposed("fields", &text, encoder.brief());
             assert!(encoder.apply(Pass::Filter(&fields.unwrap())).unwrap());
             encoder.settings.preset.min_lz77
         })
@@ -261,7 +253,7 @@ fn a_short_side_stream_is_stored_and_a_longer_one_is_coded() {
         let text = [&letters(1, b'a', 4, 60)[..], b"\n"].concat().repeat(3);
         let text = [&text[..], b">\n"].concat().repeat(lines);
         with_encoder(&text, 5, Release::LATEST, |encoder| {
-            let wrap = proposals(Role::Structure, &text, encoder.brief()).next();
+            let wrap = proposed("wrap", &text, encoder.brief());
             assert!(encoder.apply(Pass::Filter(&wrap.unwrap())).unwrap());
             encoder.body.written()
         })
@@ -370,7 +362,7 @@ fn words_get_codes_only_if_those_shorten_the_text_enough() {
 fn a_promise_is_believed_only_if_it_is_large() {
     let promise = |text: &[u8]| {
         let brief = brief(Level::DEFAULT, text.len());
-        let fields = proposals(Role::Structure, text, brief).next_back();
+        let fields = proposed("fields", text, brief);
         fields.is_some_and(|it| select::is_sure(it.outlook.saving, text.len()))
     };
     changes_within(1 << 10..8 << 10, 5, table, promise);
@@ -393,7 +385,7 @@ fn a_promise_that_falls_a_little_short_is_doubtful_and_one_that_falls_far_short_
     let text = numbered_rows(40);
     let saving = |min_saving: usize, may_be_doubtful: bool| {
         let brief = Brief { min_saving, may_be_doubtful, ..brief(Level::DEFAULT, LEN) };
-        proposals(Role::Structure, &text, brief).next_back().map(|it| it.outlook.saving)
+        proposed("fields", &text, brief).map(|it| it.outlook.saving)
     };
     let Some(Saving::About(promise)) = saving(0, true) else { panic!("no plan") };
     assert_eq!(saving(promise - 1, true), Some(Saving::About(promise)));
@@ -405,7 +397,7 @@ fn a_promise_that_falls_a_little_short_is_doubtful_and_one_that_falls_far_short_
 fn a_doubtful_filter_must_win_a_trial_and_not_in_a_text_of_repeats() {
     let wins_on = |text: &[u8]| {
         let (rows, brief) = (numbered_rows(40), brief(Level::DEFAULT, LEN));
-        let fields = proposals(Role::Structure, &rows, brief).next_back().unwrap();
+        let fields = proposed("fields", &rows, brief).unwrap();
         with_encoder(text, 5, Release::LATEST, |encoder| {
             trial::wins_on_ample_sample(Pass::Filter(&fields), encoder).unwrap()
         })
@@ -461,7 +453,7 @@ fn the_channels_of_a_short_record_share_their_planes() {
 
 #[test]
 fn a_trial_takes_a_larger_sample_only_while_it_is_close() {
-    let candidates = [vec![], vec![Pass::Unsorted(Coder::Unranked)]];
+    let candidates = [vec![], vec![Pass::Unsorted(Some(Coder::Unranked))]];
     let taken = |share: usize, doubt: i64| {
         let follower = |before: &[u8]| b'a' + (before[before.len() - 1] + 1) % 20;
         let text = mixed(letters(1, b'a', 20, 48 * MIN_SAMPLE), share, follower);

@@ -1,8 +1,6 @@
 //! The numbers by which a recipe is chosen at every level. Those that differ by level are in `level`,
 //! and those that cut a block up are in `sections`.
 
-use crate::block::recipe::Sort;
-
 /// A part of a length.
 #[derive(Debug, Clone, Copy)]
 pub struct Fraction(usize, usize);
@@ -55,9 +53,6 @@ pub const MIN_TRIED_PLANE: usize = 48 << 10;
 
 /// With more of it in records of one width, a block is one array.
 pub const ONE_ARRAY: Fraction = Fraction(3, 4);
-
-/// Of the lines of a sorted list, this part at least follows a line that is no greater.
-pub const ASCENDING_LINES: Fraction = Fraction(3, 4);
 
 // What a filter must save.
 
@@ -135,14 +130,6 @@ pub const DOUBT: i64 = 7;
 pub const LAYOUT_DOUBT: i64 = 30;
 /// Bytes. Channels in a longer record are unlike, so each gets its own planes. Those of a sound share theirs.
 pub const MAX_SHARED_PERIOD: usize = 4;
-
-/// Thousandths. How much worse `sort` does on a text than on half of it, beside the full sort, which
+/// Thousandths. How much worse a coder alone does on a text than on half of it, beside the full sort, which
 /// learns from far-off contexts.
-pub fn trial_bias(sort: Sort) -> i64 {
-    match sort {
-        Sort::None => 2,
-        // It is tried only on a sorted list, whose far-off contexts mislead.
-        Sort::Packed => -10,
-        _ => 0,
-    }
-}
+pub const UNSORTED_BIAS: i64 = 2;

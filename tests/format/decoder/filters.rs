@@ -20,6 +20,7 @@ pub enum Filter {
     Ranks { length: usize, size: usize, phase: usize, flags: u8, count: usize },
     Newline { end: u8 },
     Lines { length: usize, count: usize, lead: u8, bare: usize, twin: usize },
+    Prefixes { length: usize },
 }
 
 impl Filter {
@@ -97,6 +98,7 @@ impl Filter {
                 require((2..=8).contains(&count) && bare < count && twin < count, "lines shape")?;
                 Ok(Self::Lines { length, count, lead, bare, twin })
             }
+            17 => Ok(Self::Prefixes { length: body.varint()? }),
             _ => Err(Refusal::Unsupported("filter")),
         }
     }
@@ -122,6 +124,7 @@ impl Filter {
         | Self::Echoes { length, .. }
         | Self::Planes { length, .. }
         | Self::Lines { length, .. }
+        | Self::Prefixes { length }
         | Self::Ranks { length, .. }) = *self
         else {
             return Ok(input_length);
@@ -165,6 +168,7 @@ impl Filter {
                 ranks(stored, sides, (size, phase, flags, count), input_length)?
             }
             Self::Lines { lead, bare, twin, .. } => lines(stored, sides, lead, bare, twin)?,
+            Self::Prefixes { .. } => prefixes(Bytes(stored))?,
             Self::Newline { end } => {
                 let exchanged = |&byte: &u8| {
                     if byte == end {
@@ -417,6 +421,21 @@ fn echoes(mut stored: Bytes, escape: u8) -> Result<Vec<u8>> {
                 list.insert(0, string);
             }
         }
+    }
+    Ok(restored)
+}
+
+fn prefixes(mut stored: Bytes) -> Result<Vec<u8>> {
+    let (mut restored, mut line) = (Vec::new(), Vec::new());
+    while !stored.is_empty() {
+        line.pop();
+        let count: usize = stored.varint()?;
+        require(count / 2 <= line.len(), "prefix count")?;
+        line.truncate([count / 2, line.len() - count / 2][count % 2]);
+        while !stored.is_empty() && line.last() != Some(&0x0A) {
+            line.push(stored.u8()?);
+        }
+        restored.extend(&line);
     }
     Ok(restored)
 }

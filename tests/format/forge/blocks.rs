@@ -88,6 +88,10 @@ impl Text {
         self.by_library(12, &[escape])
     }
 
+    pub fn prefixes(self) -> Self {
+        self.by_library(17, &[])
+    }
+
     pub fn newline(self, end: u8) -> Self {
         self.by_library(15, &[end])
     }

@@ -88,6 +88,7 @@ pub fn any_side_body(bytes: &[u8], rng: &mut Rng) -> Vec<u8> {
         4 => text.columns(2).sorted(Sort::None).coded(Coder::Quick).body,
         5 => text.sorted(Sort::Packed).coded(Coder::Linear).body,
         6 => text.newline(bytes[0]).sorted(Sort::None).coded(Coder::Fixed).body,
+        7 => text.prefixes().sorted(Sort::Full).coded(Coder::Laned).body,
         _ => stored(bytes),
     }
 }

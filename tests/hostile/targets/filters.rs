@@ -124,6 +124,7 @@ fn texts() -> Vec<Vec<u8>> {
         structured::log(3, 9000),
         structured::track(4, 7000),
         structured::journal(2, 4000),
+        structured::word_list(1, 1000),
         structured::relocated(1, 3000),
         structured::genomes(1, 400, 1500),
         structured::reads(1, 100, 16_000),

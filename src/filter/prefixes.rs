@@ -1,0 +1,134 @@
+//! Front coding: leaves out the start that each line shares with the line before.
+//!
+//! In a sorted list the BWT loses the order of the lines, and so pays again for the first bytes of each. Here
+//! a line starts with a count instead: that of the bytes to *keep* of the line before, or of those to *drop* from its
+//! end. The second is the steadier where only endings differ: `walk`, `walked`, `walks` become
+//! keep 0 `walk`, drop 0 `ed`, drop 2 `s`.
+
+use super::split::StreamWriter;
+use super::{Brief, Filter, Outlook, Output, Role, Saving, Split};
+use crate::base::{Fault, Release, Result, common_prefix, sample, varint};
+
+/// A count tells what to drop, unless that is so many times what is kept.
+const MAX_DROPPED: usize = 4;
+/// The filter is worth a trial if so many quarters of the lines are in order, whatever their case.
+const ASCENDING_QUARTERS: usize = 3;
+/// It is also if so many quarters of the bytes are shared, as in the paths of a tree.
+const SHARED_QUARTERS: usize = 2;
+/// A sample with fewer pairs of lines may be in order by chance.
+const MIN_PAIRS: usize = 8;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Prefixes;
+
+/// The lines of `text`, each with its line feed. The last may lack it.
+fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+    std::iter::from_fn(move || {
+        let len = memchr::memchr(b'\n', text).map_or(text.len(), |at| at + 1);
+        text.split_off(..len).filter(|line| !line.is_empty())
+    })
+}
+
+impl Filter for Prefixes {
+    const ID: u8 = 17;
+    const NAME: &str = "prefixes";
+    const SINCE: Release = Release::V1_2;
+    const OUTPUT: Output = Output::Shorter;
+    const ROLE: Role = Role::Structure;
+
+    fn propose(text: &[u8], _: &Brief) -> Option<Self> {
+        let (mut pairs, mut ascending, mut bytes, mut shared) = (0, 0, 0, 0);
+        for piece in sample::spread(text.len(), 16, 512, 1) {
+            let whole = lines(&text[piece]).skip(1).filter(|line| line.ends_with(b"\n"));
+            for (before, line) in whole.clone().zip(whole.skip(1)) {
+                let kept = common_prefix(before, line);
+                let next = |line: &[u8]| line.get(kept).map(u8::to_ascii_lowercase);
+                ascending += usize::from(kept > 1 && next(before) <= next(line));
+                (pairs, bytes, shared) = (pairs + 1, bytes + line.len(), shared + kept);
+            }
+        }
+        let is_list =
+            4 * ascending > ASCENDING_QUARTERS * pairs || 4 * shared > SHARED_QUARTERS * bytes;
+        (is_list && pairs >= MIN_PAIRS).then_some(Self)
+    }
+
+    fn outlook(&self) -> Outlook {
+        Outlook { saving: Saving::Unknown, ..Outlook::SURE }
+    }
+
+    fn read(_: u8, _: &mut &[u8]) -> Result<Self> {
+        Ok(Self)
+    }
+
+    fn apply(&self, text: &[u8], out: &mut [u8], _: &mut Vec<u8>) -> Result<Option<Split>> {
+        let (mut out, mut before): (_, &[u8]) = (StreamWriter::new(out), &[]);
+        let written = lines(text).try_for_each(|line| {
+            let kept = common_prefix(before, line);
+            let dropped = before.len() - kept;
+            let count = if dropped < MAX_DROPPED * kept { 2 * dropped + 1 } else { 2 * kept };
+            before = line.strip_suffix(b"\n").unwrap_or(line);
+            out.put_varint(count as u64)?;
+            out.put(&line[kept..])
+        });
+        Ok(written.map(|()| Split::alone(out.len())))
+    }
+
+    fn undo(&self, streams: &[&[u8]], text: &mut [u8]) -> Result<()> {
+        const MISFIT: Fault = Fault::Damaged("the prefixes do not fit the block");
+        let (mut coded, mut before, mut at) = (streams[0], 0..0, 0);
+        while !coded.is_empty() {
+            let count = varint::read_up_to(&mut coded, 2 * before.len() + 1)?;
+            let kept = if count % 2 == 1 { before.len() - count / 2 } else { count / 2 };
+            let own = lines(coded).next().unwrap_or_default();
+            let end = at + kept + own.len();
+            text.get_mut(at + kept..end).ok_or(MISFIT)?.copy_from_slice(own);
+            text.copy_within(before.start..before.start + kept, at);
+            (coded, before, at) = (&coded[own.len()..], at..end.saturating_sub(1), end);
+        }
+        if at == text.len() { Ok(()) } else { Err(MISFIT) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::filter::testing::{BRIEF, round_trip};
+
+    #[test]
+    fn a_line_tells_what_to_keep_or_to_drop_of_the_one_before() {
+        let coded = round_trip(&Prefixes, b"walk\nwalked\nwalks\nwhy\nwhy\nwh").unwrap();
+        assert_eq!(coded, [b"\0walk\n\x01ed\n\x05s\n\x02hy\n\x01\n\x03"]);
+        for forged in [&b"\x02abc"[..], b"\0a\n\x04", b"\0a\n\x05", b"\0abcd", b"\0ab", b"\x80"] {
+            assert!(Prefixes.undo(&[forged], &mut [0; 3]).is_err());
+        }
+    }
+
+    #[test]
+    fn sorted_lines_of_any_length_come_back() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..300 {
+            let stem = "stem".repeat(rng.usize(1..100));
+            let mut line = || {
+                let ending = (0..rng.usize(..300) >> rng.u32(..9)).map(|_| rng.char('\t'..='\r'));
+                stem.clone() + &ending.filter(|&it| it != '\n').collect::<String>()
+            };
+            let mut list: [String; 30] = std::array::from_fn(|_| line());
+            list.sort();
+            let text = list.join("\n") + &"\n".repeat(rng.usize(..3));
+            assert!(round_trip(&Prefixes, text.as_bytes()).is_some());
+        }
+    }
+
+    #[test]
+    fn lines_are_a_list_if_most_ascend_or_most_of_their_bytes_are_shared() {
+        let is_list = |keys: &str, lines: usize, stem: usize| {
+            let line = |key: char| format!("{}{key}{}\n", "/".repeat(stem), "-".repeat(20));
+            let text: String = keys.chars().cycle().take(lines).map(line).collect();
+            Prefixes::propose(text.as_bytes(), &BRIEF).is_some()
+        };
+        assert_eq!([is_list("aBcDe", 100, 2), is_list("abc", 100, 2)], [true, false]);
+        assert_eq!([is_list("cba", 100, 23), is_list("cba", 100, 21)], [true, false]);
+        assert_eq!([is_list("abcde", 10, 30), is_list("abcde", 9, 30)], [true, false]);
+        assert!(!is_list("abcde", 100, 1));
+    }
+}
