@@ -80,6 +80,8 @@ pub enum Role {
     Interleaving,
     /// Of text that a program may have written.
     Structure,
+    /// Of what those leave, whose lines may be in order.
+    Order,
     /// Of binary data, as machine code.
     Code,
     /// Of other binary data, as an array whose values recur. What it leaves is an array again.
@@ -101,7 +103,7 @@ pub struct Brief {
     /// The bytes of the text that a slow plan may look at, and those that it must promise to save.
     pub sample_len: usize,
     pub min_saving: usize,
-    /// Whether one that falls a little short may be proposed as [`Saving::Doubtful`].
+    /// Whether one that falls a little short may be proposed as [`Saving::Unknown`].
     pub may_be_doubtful: bool,
     /// The shortest match that is worth removing if it needs no distance, in bytes.
     pub min_match: u8,
@@ -141,6 +143,8 @@ pub struct Outlook {
     /// The bytes of one value, and those from one record to the next. A sample is made of whole records.
     pub value_len: u8,
     pub period: usize,
+    /// About how many bytes its parameters and the heads of its streams take, however long the text is.
+    pub fixed_cost: usize,
     /// So many of its first side streams are known to gain from a sort.
     pub sorted_sides: usize,
     pub remainder: Remainder,
@@ -151,6 +155,7 @@ impl Outlook {
         saving: Saving::Sure,
         value_len: 1,
         period: 1,
+        fixed_cost: 0,
         sorted_sides: 0,
         remainder: Remainder::Text,
     };
@@ -162,8 +167,6 @@ pub enum Saving {
     /// About so many bytes.
     About(usize),
     Unknown,
-    /// Too little to repay its time, by an estimate that may be far too low.
-    Doubtful,
 }
 
 /// What the main stream is like.

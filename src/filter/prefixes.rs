@@ -13,8 +13,12 @@ use crate::base::{Fault, Release, Result, common_prefix, sample, varint};
 const MAX_DROPPED: usize = 4;
 /// The filter is worth a trial if so many quarters of the lines are in order, whatever their case.
 const ASCENDING_QUARTERS: usize = 3;
-/// It is also if so many quarters of the bytes are shared, as in the paths of a tree.
+/// It is not if so many first differ in a digit, as those of a log do: predicting the number gains more.
+const NUMBERED_QUARTERS: usize = 3;
+/// It is in any case if so many quarters of the bytes are shared, as in the paths of a tree.
 const SHARED_QUARTERS: usize = 2;
+/// Lines with fewer bytes of their own are but a few that take turns, which word codes and matches serve.
+const MIN_OWN: usize = 4;
 /// A sample with fewer pairs of lines may be in order by chance.
 const MIN_PAIRS: usize = 8;
 
@@ -34,22 +38,24 @@ impl Filter for Prefixes {
     const NAME: &str = "prefixes";
     const SINCE: Release = Release::V1_2;
     const OUTPUT: Output = Output::Shorter;
-    const ROLE: Role = Role::Structure;
+    const ROLE: Role = Role::Order;
 
     fn propose(text: &[u8], _: &Brief) -> Option<Self> {
-        let (mut pairs, mut ascending, mut bytes, mut shared) = (0, 0, 0, 0);
+        let [mut pairs, mut ascending, mut numbered, mut bytes, mut shared] = [0; 5];
         for piece in sample::spread(text.len(), 16, 512, 1) {
             let whole = lines(&text[piece]).skip(1).filter(|line| line.ends_with(b"\n"));
             for (before, line) in whole.clone().zip(whole.skip(1)) {
                 let kept = common_prefix(before, line);
                 let next = |line: &[u8]| line.get(kept).map(u8::to_ascii_lowercase);
-                ascending += usize::from(kept > 1 && next(before) <= next(line));
+                ascending += usize::from(kept > 1 && next(before) < next(line));
+                numbered += usize::from(next(line).is_some_and(|byte| byte.is_ascii_digit()));
                 (pairs, bytes, shared) = (pairs + 1, bytes + line.len(), shared + kept);
             }
         }
-        let is_list =
-            4 * ascending > ASCENDING_QUARTERS * pairs || 4 * shared > SHARED_QUARTERS * bytes;
-        (is_list && pairs >= MIN_PAIRS).then_some(Self)
+        let is_sorted =
+            4 * ascending > ASCENDING_QUARTERS * pairs && 4 * numbered < NUMBERED_QUARTERS * pairs;
+        let is_tree = 4 * shared > SHARED_QUARTERS * bytes && bytes - shared >= MIN_OWN * pairs;
+        ((is_sorted || is_tree) && pairs >= MIN_PAIRS).then_some(Self)
     }
 
     fn outlook(&self) -> Outlook {
@@ -120,15 +126,17 @@ mod tests {
     }
 
     #[test]
-    fn lines_are_a_list_if_most_ascend_or_most_of_their_bytes_are_shared() {
-        let is_list = |keys: &str, lines: usize, stem: usize| {
-            let line = |key: char| format!("{}{key}{}\n", "/".repeat(stem), "-".repeat(20));
+    fn lines_are_a_list_if_most_ascend_by_a_letter_or_most_of_their_bytes_are_shared() {
+        let is_list = |keys: &str, lines: usize, stem: usize, rest: usize| {
+            let line = |key: char| format!("{}{key}{}\n", "/".repeat(stem), "-".repeat(rest));
             let text: String = keys.chars().cycle().take(lines).map(line).collect();
             Prefixes::propose(text.as_bytes(), &BRIEF).is_some()
         };
-        assert_eq!([is_list("aBcDe", 100, 2), is_list("abc", 100, 2)], [true, false]);
-        assert_eq!([is_list("cba", 100, 23), is_list("cba", 100, 21)], [true, false]);
-        assert_eq!([is_list("abcde", 10, 30), is_list("abcde", 9, 30)], [true, false]);
-        assert!(!is_list("abcde", 100, 1));
+        let by_keys = ["aBcDe", "abc", "1234567abc", "12345678ab"];
+        assert_eq!(by_keys.map(|keys| is_list(keys, 102, 2, 20)), [true, false, true, false]);
+        assert_eq!([2, 1].map(|stem| is_list("abcde", 100, stem, 20)), [true, false]);
+        assert_eq!([23, 21].map(|stem| is_list("cba", 100, stem, 20)), [true, false]);
+        assert_eq!([2, 1].map(|rest| is_list("cba", 100, 20, rest)), [true, false]);
+        assert_eq!([10, 9].map(|lines| is_list("abcde", lines, 30, 20)), [true, false]);
     }
 }

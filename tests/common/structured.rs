@@ -186,7 +186,8 @@ pub fn with_line_end(text: &[u8], end: u8) -> Vec<u8> {
 }
 
 /// From a seed and a length, data that suits each filter once at least.
-pub const KINDS: [fn(u64, usize) -> Vec<u8>; 14] = [
+pub const KINDS: [fn(u64, usize) -> Vec<u8>; 15] = [
+    word_list,
     |seed, len| reads(seed, 100, len),
     readings,
     weights,

@@ -70,7 +70,7 @@ fn originals() -> [Vec<u8>; 18] {
         structured::genomes(9, 3000, 20_000),
         structured::relocated(10, 40_000),
         structured::journal(11, 20_000),
-        [structured::table(12, 40_000), vec![0; 40_000]].concat(),
+        [structured::table(12, 40_000), structured::x86(40_000)].concat(),
     ]
 }
 

@@ -1,6 +1,7 @@
 //! Applies passes to a text: each filter with what it must save, and with a recipe for its side streams.
 
 use super::level::Settings;
+use super::matches;
 use super::thresholds::*;
 use crate::base::{Release, Result};
 use crate::block::recipe::writer::{self, BodyWriter, Text};
@@ -8,9 +9,8 @@ use crate::block::recipe::{Coder, Sort, Stages};
 use crate::filter::columns::Columns;
 use crate::filter::patches::Patches;
 use crate::filter::planes::{MAX_PLANES, Planes};
-use crate::filter::repeats::Repeats;
 use crate::filter::words::Words;
-use crate::filter::{Brief, Effort, Filter, Instance, Remainder, Row, Split, Tokens, survey};
+use crate::filter::{Brief, Effort, Filter, Instance, Remainder, Row, Saving, Split, Tokens};
 use crate::sort::Workspace;
 
 /// Something to do to a text on its way to the coder, as a value that a trial can compare.
@@ -63,6 +63,17 @@ impl Pass<'_> {
         }
     }
 
+    /// The bytes that it takes however long the text is, which would loom large in a sample.
+    pub fn fixed_cost(self) -> usize {
+        if let Self::Filter(filter) = self { filter.outlook.fixed_cost } else { 0 }
+    }
+
+    /// The bytes that it promises to save, if it can tell.
+    pub fn promise(self) -> usize {
+        let Self::Filter(filter) = self else { return 0 };
+        if let Saving::About(bytes) = filter.outlook.saving { bytes } else { 0 }
+    }
+
     /// Whether all that it does is to remove matches.
     pub fn is_matching(self) -> bool {
         matches!(self, Self::ApproximateMatches | Self::LongMatches { .. } | Self::Repeats)
@@ -78,12 +89,6 @@ impl Pass<'_> {
     }
 }
 
-/// What to do in place of exact matches that have turned out to be a poor choice.
-enum Remedy {
-    Lzp,
-    LongerMatches,
-}
-
 /// A body that is being written, and what has been chosen for it so far.
 pub struct BodyEncoder<'a> {
     pub body: BodyWriter<'a>,
@@ -92,7 +97,7 @@ pub struct BodyEncoder<'a> {
     pub sort: Sort,
     /// What stands in for the level's coder.
     coder: Option<Coder>,
-    has_word_codes: bool,
+    pub has_word_codes: bool,
 }
 
 impl<'a> BodyEncoder<'a> {
@@ -148,10 +153,22 @@ impl<'a> BodyEncoder<'a> {
             Pass::Planes(width) => self.filter(&Instance::of(Columns { width }), len),
             Pass::WordCodes => self.word_codes(brief),
             Pass::ApproximateMatches => {
-                self.offer::<Patches>(brief, len - MIN_APPROXIMATE_SAVING.of(len))
+                // A sample has few of its text's matches, so where there is time, its size alone decides.
+                let is_open = self.settings.is_trial && brief.effort == Effort::Thorough;
+                self.offer::<Patches>(
+                    brief,
+                    len - if is_open { 0 } else { MIN_APPROXIMATE_SAVING.of(len) },
+                )
             }
-            Pass::LongMatches { unseen } => self.long_matches(brief, unseen),
-            Pass::Repeats => Ok(matched(&self.body.text, false).is_some() && self.lzp()?),
+            Pass::LongMatches { unseen: true } => matches::remove(None, self),
+            Pass::LongMatches { .. } | Pass::Repeats => {
+                let is_long = len >= MIN_MATCHED_LEN;
+                match (pass, is_long.then(|| matches::surveyed(&self.body.text)).flatten()) {
+                    (_, None) => Ok(false),
+                    (Pass::Repeats, _) => matches::by_lzp(self),
+                    (_, bytes) => matches::remove(bytes, self),
+                }
+            }
             Pass::Unsorted(coder) => {
                 (self.sort, self.coder) = (Sort::None, coder);
                 Ok(true)
@@ -181,57 +198,17 @@ impl<'a> BodyEncoder<'a> {
         Ok(self.has_word_codes)
     }
 
-    fn long_matches(&mut self, brief: Brief, unseen: bool) -> Result<bool> {
-        let (len, preset) = (self.len(), self.settings.preset);
-        let Some(matched) = matched(&self.body.text, unseen) else { return Ok(false) };
-        if Patches::SINCE > brief.release || self.has_word_codes && preset.lzp_after_codes {
-            return self.lzp();
-        }
-        let limit = len - MIN_MATCH_SAVING.of(len);
-        let exact = |min_len| Instance::of(Patches::Exact { min_len });
-        let (has_long_contexts, mut remedy) = (self.sort == Sort::Full, None);
-        // Repeats that the survey saw and the search missed are short ones, which LZP can still take.
-        let is_mostly_repeats = matched > MOSTLY_REPEATS.of(len);
-        let most = if is_mostly_repeats && brief.effort == Effort::Thorough {
-            len - matched / 2
-        } else {
-            len
-        };
-        let is_sparse = !unseen && super::survey::is_sparse(&self.body.text);
-        let max_cost = if is_sparse { MAX_SPARSE_MATCH_COST } else { MAX_MATCH_COST };
-        let suits = |split: &Split| {
-            let cost = split.total() - split.main;
-            let is_costly = cost > max_cost.of(split.main).max(SMALL_MATCH_COST.of(len));
-            if is_costly && !unseen || split.main > most {
-                remedy = Some(Remedy::Lzp);
-            } else if has_long_contexts && cost > DENSE_MATCH_COST.of(len) {
-                remedy = Some(Remedy::LongerMatches);
-            }
-            remedy.is_none() && split.main <= limit
-        };
-        let is_applied = self.filter_if(&exact(preset.min_lz77), len, suits)?;
-        match remedy {
-            None => Ok(is_applied),
-            Some(Remedy::LongerMatches) => self.filter(&exact(MIN_DENSE_MATCH), limit),
-            Some(Remedy::Lzp) => self.lzp(),
-        }
-    }
-
-    fn lzp(&mut self) -> Result<bool> {
-        self.offer::<Repeats>(self.brief(), self.len() - MIN_MATCH_SAVING.of(self.len()))
-    }
-
     /// Applies what `F` proposes, if that leaves `limit` bytes at most.
-    fn offer<F: Filter>(&mut self, brief: Brief, limit: usize) -> Result<bool> {
+    pub fn offer<F: Filter>(&mut self, brief: Brief, limit: usize) -> Result<bool> {
         let proposal = (Row::of::<F>().propose)(&self.body.text, &brief);
         proposal.map_or(Ok(false), |filter| self.filter(&filter, limit))
     }
 
-    fn filter(&mut self, filter: &Instance, limit: usize) -> Result<bool> {
+    pub fn filter(&mut self, filter: &Instance, limit: usize) -> Result<bool> {
         self.filter_if(filter, limit, |_| true)
     }
 
-    fn filter_if(
+    pub fn filter_if(
         &mut self,
         filter: &Instance,
         limit: usize,
@@ -275,14 +252,5 @@ impl<'a> BodyEncoder<'a> {
             }
         }
         Ok(is_applied)
-    }
-}
-
-/// About how many bytes of `text` are in long matches, unless they are too few to try. It is 0 if `unseen`.
-fn matched(text: &[u8], unseen: bool) -> Option<usize> {
-    match unseen {
-        _ if text.len() < MIN_MATCHED_LEN => None,
-        true => Some(0),
-        false => Some(survey::repeated_bytes(text)).filter(|&it| it > MIN_MATCHED.of(text.len())),
     }
 }

@@ -2,12 +2,13 @@
 //!
 //! A `level` says what time may be spent. The block is cut into `sections` of one kind each. For each
 //! kind, `select` asks the filters for proposals, and `layouts` makes chains of those for arrays. A `trial`
-//! decides wherever they are unsure, and the `encoder` applies the winners. `streams` does the same for what
+//! decides wherever they are unsure, and the `encoder` applies the winners, `matches` among them. `streams` does the same for what
 //! they set aside. The numbers by which they decide are in `thresholds`.
 
 mod encoder;
 mod layouts;
 mod level;
+mod matches;
 mod sections;
 mod select;
 mod streams;
@@ -19,6 +20,7 @@ mod trial;
 
 pub use level::Level;
 
+use super::recipe::sections::Section;
 use super::recipe::writer::{self, BodyWriter, Coding, Text};
 use super::recipe::{self, Stages};
 use crate::base::{Release, Result, memory, varint};
@@ -26,6 +28,8 @@ use crate::filter::{Brief, Instance, Split};
 use crate::sort::{Workspace, bwt};
 use encoder::BodyEncoder;
 use level::Settings;
+use survey::Verdict;
+use thresholds::MAX_TWICE_ENCODED;
 
 /// Appends the stored form of `block`, which `release` can read.
 pub(super) fn encode(
@@ -44,9 +48,30 @@ pub(super) fn encode(
     } else {
         Vec::new()
     };
-    let Some(last_kind) = sections.iter().map(|section| section.kind).max() else {
+    if sections.is_empty() {
         return encode_joined(&[block], block.len(), settings, workspace, stored);
-    };
+    }
+    let start = stored.len();
+    encode_sections(block, &sections, settings, workspace, stored)?;
+    // Kinds of text that look unlike may share much, which no sample of them shows.
+    if block.len() <= MAX_TWICE_ENCODED && survey::is_text(block) == Verdict::Yes {
+        let middle = stored.len();
+        encode_joined(&[block], block.len(), settings, workspace, stored)?;
+        let end = stored.len();
+        stored.drain(if end - middle < middle - start { start..middle } else { middle..end });
+    }
+    Ok(())
+}
+
+/// Appends the table of `sections`, and a body for each kind.
+fn encode_sections(
+    block: &[u8],
+    sections: &[Section],
+    settings: Settings,
+    workspace: &mut Workspace,
+    stored: &mut Vec<u8>,
+) -> Result<()> {
+    let last_kind = sections.iter().map(|section| section.kind).max().unwrap_or(0);
     let pieces_of = |kind: u8| -> Vec<&[u8]> {
         let of_kind = sections.iter().filter(|section| section.kind == kind);
         of_kind.map(|section| &block[section.range.clone()]).collect()
@@ -57,7 +82,7 @@ pub(super) fn encode(
         encode_joined(&pieces, block.len(), settings, workspace, &mut body).map(|()| body)
     });
     let start = stored.len();
-    recipe::sections::write_table(&sections, stored);
+    recipe::sections::write_table(sections, stored);
     for body in bodies {
         varint::write_slice(stored, &body?)?;
     }

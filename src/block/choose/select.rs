@@ -4,10 +4,10 @@
 use super::encoder::{BodyEncoder, Pass};
 use super::survey::{self, Verdict};
 use super::thresholds::*;
-use super::{layouts, trial};
+use super::{layouts, matches, trial};
 use crate::base::Result;
 use crate::block::recipe::{Coder, Sort};
-use crate::filter::{Effort, FILTERS, Role, Saving, proposals};
+use crate::filter::{Effort, FILTERS, Instance, Role, Saving, proposals};
 
 /// Applies the filters that suit the text.
 pub fn apply_filters(encoder: &mut BodyEncoder) -> Result<()> {
@@ -19,7 +19,7 @@ pub fn apply_filters(encoder: &mut BodyEncoder) -> Result<()> {
     if is_text == Verdict::Yes && offer_to_each(Role::Interleaving, encoder)? {
         return Ok(());
     }
-    if is_text != Verdict::No && offer_to_each(Role::Structure, encoder)? {
+    if is_text != Verdict::No && takes_structure(encoder)? {
         return as_text(encoder);
     }
     // A later filter for code is a newer one, whose test is stricter.
@@ -49,8 +49,13 @@ pub fn as_lines(encoder: &mut BodyEncoder) -> Result<bool> {
     if !survey::has_long_words(&encoder.body.text) && !survey::has_context(&encoder.body.text) {
         return Ok(false);
     }
-    offer_to_each(Role::Structure, encoder)?;
+    takes_structure(encoder)?;
     as_text(encoder).map(|()| true)
+}
+
+/// Returns whether any filter has found structure in the lines, or order.
+fn takes_structure(encoder: &mut BodyEncoder) -> Result<bool> {
+    Ok(offer_to_each(Role::Structure, encoder)? | offer_to_each(Role::Order, encoder)?)
 }
 
 /// Applies, in turn, each proposal for this `role` that is sure or wins its trial. Returns whether there was any.
@@ -58,15 +63,7 @@ fn offer_to_each(role: Role, encoder: &mut BodyEncoder) -> Result<bool> {
     let mut any = false;
     for row in FILTERS.iter().filter(|row| row.role == role) {
         let Some(filter) = (row.propose)(&encoder.body.text, &encoder.brief()) else { continue };
-        let (pass, saving) = (Pass::Filter(&filter), filter.outlook.saving);
-        let wins = match saving {
-            Saving::Doubtful => {
-                !survey::is_mostly_repeats(&encoder.body.text)
-                    && trial::wins_on_ample_sample(pass, encoder)?
-            }
-            _ => is_sure(saving, encoder.len()) || beats_doing_without(pass, encoder)?,
-        };
-        any |= wins && encoder.apply(pass)?;
+        any |= wins(&filter, encoder)? && encoder.apply(Pass::Filter(&filter))?;
     }
     Ok(any)
 }
@@ -76,14 +73,28 @@ pub fn is_sure(saving: Saving, len: usize) -> bool {
     match saving {
         Saving::Sure => true,
         Saving::About(saved) => saved > SURE_SAVING.of(len) + SURE_MARGIN,
-        Saving::Unknown | Saving::Doubtful => false,
+        Saving::Unknown => false,
     }
 }
 
+/// Whether `filter` is sure, or beats doing without.
+fn wins(filter: &Instance, encoder: &mut BodyEncoder) -> Result<bool> {
+    let (pass, is_sure) = (Pass::Filter(filter), is_sure(filter.outlook.saving, encoder.len()));
+    let list = || proposals(Role::Order, &encoder.body.text, encoder.brief()).next();
+    let Some(list) = (filter.row.role == Role::Structure).then(list).flatten() else {
+        return Ok(is_sure || trial::prefers(pass, None, doubt(encoder), encoder)?);
+    };
+    // In a list it might spoil the front coding, which may save more than it promises.
+    let list = Pass::Filter(&list);
+    let [without, listed, alone, both] =
+        trial::sizes([vec![], vec![list], vec![pass], vec![pass, list]], encoder)?;
+    let promised = without.saturating_sub(if is_sure { pass.promise() } else { 0 });
+    Ok(alone.min(both).min(promised) < without.min(listed))
+}
+
 /// Where little is at stake, only the slower levels look twice.
-fn beats_doing_without(pass: Pass, encoder: &mut BodyEncoder) -> Result<bool> {
-    let doubt = if encoder.settings.effort() == Effort::Thorough { DOUBT } else { 0 };
-    trial::prefers(pass, None, doubt, encoder)
+fn doubt(encoder: &BodyEncoder) -> i64 {
+    if encoder.settings.effort() == Effort::Thorough { DOUBT } else { 0 }
 }
 
 /// Codes a text without the sort if it is like DNA or a list of digests: its context predicts nothing, and
@@ -96,7 +107,7 @@ fn skips_the_sort(encoder: &mut BodyEncoder) -> Result<bool> {
         || survey::has_context(text)
         || Coder::Fixed.row().since > encoder.settings.release
         || encoder.sort == Sort::Full && survey::has_short_repeats(text)
-        || !beats_doing_without(unsorted, encoder)?
+        || !trial::prefers(unsorted, None, doubt(encoder), encoder)?
     {
         return Ok(false);
     }
@@ -112,7 +123,11 @@ fn as_text(encoder: &mut BodyEncoder) -> Result<()> {
     if encoder.len() >= MIN_SHORTENED_LEN && !survey::has_long_words(&encoder.body.text) {
         encoder.apply(Pass::WordCodes)?;
     }
-    encoder.apply(Pass::MATCHES).map(drop)
+    // In a short text, matches may gain or lose a tenth, and a trial of all of it is soon done.
+    let is_worth_it = encoder.len() < MIN_MATCHED_LEN
+        && matches::surveyed(&encoder.body.text).is_some()
+        && trial::prefers(Pass::UNSEEN_MATCHES, None, 0, encoder)?;
+    encoder.apply(if is_worth_it { Pass::UNSEEN_MATCHES } else { Pass::MATCHES }).map(drop)
 }
 
 /// Removes exact matches, or approximate ones if those win a trial with this `doubt`.

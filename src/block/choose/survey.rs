@@ -47,11 +47,6 @@ pub fn is_sparse(stream: &[u8]) -> bool {
     entropy_bits(&counts) < u64::from(counts.iter().sum::<u32>()) * SPARSE_ENTROPY
 }
 
-/// Whether so much of `text` comes again that a sample says little about it.
-pub fn is_mostly_repeats(text: &[u8]) -> bool {
-    repeated_bytes(text) > MOSTLY_REPEATS.of(text.len())
-}
-
 /// Whether the runs of letters and digits in `text` are as long as a match must be.
 pub fn has_long_words(text: &[u8]) -> bool {
     let bytes = sample::spread(text.len(), 16, 256, 1).flat_map(|piece| &text[piece]);

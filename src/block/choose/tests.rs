@@ -224,14 +224,19 @@ fn ranks_are_tried_against_planes_only_if_those_leave_much() {
 }
 
 #[test]
-fn short_texts_get_no_filter_and_longer_ones_no_codes_or_matches() {
+fn short_texts_get_no_filter_and_longer_ones_no_codes() {
     let lone_cr = |len: usize| b"a line of text\r".iter().copied().cycle().take(len).collect();
     changes_within(MIN_FILTERED_LEN - 1..MIN_FILTERED_LEN, 10, lone_cr, gets("newline"));
     changes_within(MIN_FILTERED_LEN - 1..1 << 10, 100, table, gets("fields"));
     let words = |len| prose(LEN, " ", b'a')[..len].to_vec();
     changes_within(MIN_SHORTENED_LEN - 1..MIN_SHORTENED_LEN, 20, words, gets("words"));
+}
+
+#[test]
+fn a_short_text_loses_its_matches_only_after_a_trial() {
     let copied = |len| with_copy(letters(1, b'(', 40, len), 2000);
-    changes_within(MIN_MATCHED_LEN - 1..MIN_MATCHED_LEN, 20, copied, gets("patches"));
+    changes_within(MIN_MATCHED_LEN - 1..MIN_MATCHED_LEN, 1, copied, takes(Pass::MATCHES));
+    assert!(gets("patches")(&copied(MIN_MATCHED_LEN - 1)));
 }
 
 #[test]
@@ -270,6 +275,18 @@ fn matches_are_removed_only_if_they_are_enough() {
     changes_within(around(MIN_MATCHED), 6, copied, takes(Pass::MATCHES));
     changes_within(around(MIN_MATCH_SAVING), 1, copied, takes(Pass::UNSEEN_MATCHES));
     changes_within(around(MIN_APPROXIMATE_SAVING), 1, copied, takes(Pass::ApproximateMatches));
+}
+
+#[test]
+fn only_a_thorough_trial_takes_approximate_matches_however_few() {
+    let text = with_copy(letters(1, b'(', 40, LEN), MIN_APPROXIMATE_SAVING.of(LEN) / 2);
+    let takes = |(level, is_trial): (u32, bool)| {
+        with_encoder(&text, level, Release::LATEST, |encoder| {
+            encoder.settings.is_trial = is_trial;
+            encoder.apply(Pass::ApproximateMatches).unwrap()
+        })
+    };
+    assert_eq!([(6, true), (6, false), (5, true)].map(takes), [true, false, false]);
 }
 
 /// So many lines, which are twenty different ones of 48 bytes, and then letters up to [`LEN`].
@@ -381,7 +398,7 @@ fn numbered_rows(name_len: usize) -> Vec<u8> {
 }
 
 #[test]
-fn a_promise_that_falls_a_little_short_is_doubtful_and_one_that_falls_far_short_is_dropped() {
+fn a_promise_that_falls_a_little_short_is_unsure_and_one_that_falls_far_short_is_dropped() {
     let text = numbered_rows(40);
     let saving = |min_saving: usize, may_be_doubtful: bool| {
         let brief = Brief { min_saving, may_be_doubtful, ..brief(Level::DEFAULT, LEN) };
@@ -389,23 +406,66 @@ fn a_promise_that_falls_a_little_short_is_doubtful_and_one_that_falls_far_short_
     };
     let Some(Saving::About(promise)) = saving(0, true) else { panic!("no plan") };
     assert_eq!(saving(promise - 1, true), Some(Saving::About(promise)));
-    assert_eq!([promise, 2 * promise - 1].map(|it| saving(it, true)), [Some(Saving::Doubtful); 2]);
-    assert_eq!([saving(2 * promise, true), saving(promise, false)], [None; 2]);
+    assert_eq!([promise, promise * 6 / 5].map(|it| saving(it, true)), [Some(Saving::Unknown); 2]);
+    assert_eq!([saving(promise * 4 / 3, true), saving(promise, false)], [None; 2]);
 }
 
 #[test]
-fn a_doubtful_filter_must_win_a_trial_and_not_in_a_text_of_repeats() {
-    let wins_on = |text: &[u8]| {
-        let (rows, brief) = (numbered_rows(40), brief(Level::DEFAULT, LEN));
-        let fields = proposed("fields", &rows, brief).unwrap();
-        with_encoder(text, 5, Release::LATEST, |encoder| {
-            trial::wins_on_ample_sample(Pass::Filter(&fields), encoder).unwrap()
-        })
+fn a_trial_of_a_sample_counts_the_tables_of_a_filter_once() {
+    let mut rng = Rng::with_seed(1);
+    let mut row = |at: u64| {
+        let cells = (1..40).map(|column| format!("{},", 7_000_000 * column + at * column));
+        format!("{}{}\n", cells.collect::<String>(), rng.u64(..1 << 60))
     };
-    assert!(wins_on(&numbered_rows(40)) && !wins_on(&numbered_rows(40)[..520].repeat(100)));
-    let repeated = |len: usize| with_copy(letters(1, b'(', 40, LEN), len);
-    let half = MOSTLY_REPEATS.of(LEN);
-    changes_within(half * 9 / 10..half * 11 / 10, 1, repeated, survey::is_mostly_repeats);
+    let text = (0..3000).map(&mut row).collect::<String>().into_bytes();
+    let error = |is_told: bool| {
+        let mut fields = proposed("fields", &text, brief(Level::DEFAULT, text.len())).unwrap();
+        fields.outlook.fixed_cost *= usize::from(is_told);
+        let [estimate] = with_encoder(&text, 5, Release::LATEST, |encoder| {
+            trial::sizes([vec![Pass::Filter(&fields)]], encoder).unwrap()
+        });
+        estimate.abs_diff(stored(&text, 5, Release::LATEST).len())
+    };
+    assert!(3 * error(true) < 2 * error(false), "{} against {}", error(true), error(false));
+}
+
+#[test]
+fn a_filter_that_a_sample_gives_nothing_to_do_is_taken_at_its_word() {
+    let text = [table(1500), letters(1, b'a', 26, LEN)].concat();
+    let fields = proposed("fields", &text[..1500], brief(Level::DEFAULT, 1500)).unwrap();
+    let [without, with] = with_encoder(&text, 5, Release::LATEST, |encoder| {
+        trial::sizes([vec![], vec![Pass::Filter(&fields)]], encoder).unwrap()
+    });
+    assert_eq!(Saving::About(without - with), fields.outlook.saving);
+}
+
+#[test]
+fn a_list_keeps_its_fixed_lines_if_front_coding_saves_more_than_joining_them() {
+    let key = |at: u64| [letters(at % 500, b'a', 26, 50), letters(at, b'A', 26, 10)].concat();
+    let mut keys: Vec<_> = (0..1500).map(key).collect();
+    let list = |keys: &[Vec<u8>]| [keys.join(&b'\n'), vec![b'\n']].concat();
+    assert!(gets("wrap")(&list(&keys)) && !gets("prefixes")(&list(&keys)));
+    keys.sort_unstable();
+    assert!(!gets("wrap")(&list(&keys)) && gets("prefixes")(&list(&keys)));
+}
+
+#[test]
+fn a_short_text_of_two_kinds_is_left_whole_if_that_is_smaller() {
+    // Lines of two alphabets, each followed by one of the same long phrases.
+    let text = |len: usize| {
+        let mut rng = Rng::with_seed(1);
+        let mut text = Vec::new();
+        while text.len() < len {
+            let first = if text.len() < len / 2 { b'a' } else { b'A' };
+            text.extend(letters(rng.u64(..4), first, 26, 400));
+            text.extend(letters(rng.u64(..200), b'!', 30, 200));
+        }
+        text[..len].to_vec()
+    };
+    let lens = [MAX_TWICE_ENCODED, MAX_TWICE_ENCODED + 1];
+    assert_eq!(lens.map(|len| gets("sections")(&text(len))), [false, true]);
+    let unlike = [table(LEN), letters(1, b'a', 4, 4 * LEN)].concat();
+    assert!(gets("sections")(&unlike));
 }
 
 #[test]
@@ -464,4 +524,8 @@ fn a_trial_takes_a_larger_sample_only_while_it_is_close() {
     };
     assert_eq!([taken(0, 0), taken(0, LAYOUT_DOUBT)], [1, SAMPLE_GROWTH]);
     assert_eq!([taken(900, DOUBT), taken(0, DOUBT)], [1, SAMPLE_GROWTH]);
+    // Behind the plain sort, a rival stays a little longer where the caller is in more doubt.
+    let last_close = |doubt| (0..900).step_by(10).rev().find(|&share| taken(share, doubt) > 1);
+    let [usual, plain, most] = [DOUBT, PLAIN_DOUBT, LAYOUT_DOUBT].map(last_close);
+    assert!(usual < plain && plain == most, "{usual:?}, {plain:?}, {most:?}");
 }

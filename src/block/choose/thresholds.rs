@@ -19,7 +19,7 @@ impl Fraction {
 
 /// Bytes. On less, a filter does not repay its header.
 pub const MIN_FILTERED_LEN: usize = 512;
-/// Bytes. Less has too few long matches to repay the search for them.
+/// Bytes. Less seldom has long matches that repay their streams, and so loses them only after a trial.
 pub const MIN_MATCHED_LEN: usize = 8 << 10;
 /// Bytes. On less, word codes save the sort less time than they take, and
 /// what looks like text is not asked whether it is an array.
@@ -51,6 +51,8 @@ pub const MIN_TRIED_STREAM: usize = 192 << 10;
 /// The same for a plane, whose context is harder to see.
 pub const MIN_TRIED_PLANE: usize = 48 << 10;
 
+/// Bytes. A text of several kinds is encoded both in sections and whole, unless it is longer.
+pub const MAX_TWICE_ENCODED: usize = 512 << 10;
 /// With more of it in records of one width, a block is one array.
 pub const ONE_ARRAY: Fraction = Fraction(3, 4);
 
@@ -82,7 +84,7 @@ pub const MAX_SPARSE_MATCH_COST: Fraction = Fraction::one_in(24);
 pub const DENSE_MATCH_COST: Fraction = Fraction::one_in(32);
 /// Bytes. The shortest match that is then worth its distance.
 pub const MIN_DENSE_MATCH: usize = 192;
-/// With more of a text in repeats, a sample says little about it.
+/// With more of a text in repeats, the thorough levels insist on removing half of them.
 pub const MOSTLY_REPEATS: Fraction = Fraction::one_in(2);
 /// A longer skeleton still has the repeats of its text, which the packed sort cannot find by itself.
 pub const MAX_SKELETON: Fraction = Fraction(9, 10);
@@ -114,8 +116,6 @@ pub const FIRST_SAMPLES: Fraction = Fraction::one_in(24);
 pub const SAMPLE_GROWTH: usize = 4;
 /// Bytes. A smaller sample would be mostly tables.
 pub const MIN_SAMPLE: usize = 12 << 10;
-/// Bytes. On a smaller one, the tables of a filter's side streams may hide what it saves.
-pub const AMPLE_SAMPLE: usize = 48 << 10;
 /// Bytes. A larger sample would need memory that `scratch_memory` does not allow for.
 pub const MAX_SAMPLE: usize = 4 << 20;
 /// Bytes. A first sample of this length says enough to drop most candidates.
@@ -128,6 +128,8 @@ pub const MAX_RIVALS: usize = 2;
 pub const DOUBT: i64 = 7;
 /// The same for a lead over the sort of whole values, which learns the more of them the longer the text is.
 pub const LAYOUT_DOUBT: i64 = 30;
+/// The same for a lead of that sort, which a few stretches of an array may show by chance.
+pub const PLAIN_DOUBT: i64 = 15;
 /// Bytes. Channels in a longer record are unlike, so each gets its own planes. Those of a sound share theirs.
 pub const MAX_SHARED_PERIOD: usize = 4;
 /// Thousandths. How much worse a coder alone does on a text than on half of it, beside the full sort, which

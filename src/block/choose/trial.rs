@@ -32,23 +32,24 @@ pub fn is_plain(passes: &[Pass]) -> bool {
 }
 
 /// The candidate that does best, and the first one on a tie. Others stay for a larger sample while they
-/// are within [`DOUBT`] of it, or within `doubt` if that is less. One that keeps values whole stays
-/// within all of `doubt` of one that does not.
+/// are within `doubt` of it. Only one that keeps values whole gets all of that behind one that does not.
 pub fn best(candidates: &[Vec<Pass>], doubt: i64, encoder: &mut BodyEncoder) -> Result<Score> {
     let (len, search) = (encoder.len(), encoder.settings.preset.search);
     // A trial within a trial has one round.
     let most = search.trial_sample.of(len).max(search.whole_trial_len).min(MAX_SAMPLE);
     let most = if encoder.settings.is_trial { 0 } else { most };
-    let mut sample_len =
-        (FIRST_SAMPLES.of(len) / candidates.len().max(2)).clamp(MIN_SAMPLE, MAX_FIRST_SAMPLE);
+    let mut sample_len = first_sample_len(len, candidates.len());
     let mut left: Vec<usize> = (0..candidates.len()).collect();
     loop {
         let scores = scores(candidates, &left, sample_len, encoder)?;
         let is_plain = |score: &Score| is_plain(&candidates[score.index]);
         let is_close = |score: &&Score| {
-            let doubt =
-                if is_plain(score) && !is_plain(&scores[0]) { doubt } else { doubt.min(DOUBT) };
-            score.size < sample::biased(scores[0].size, scores[0].taken, len, doubt)
+            let most = match (is_plain(&scores[0]), is_plain(score)) {
+                (false, true) => doubt,
+                (true, _) => PLAIN_DOUBT,
+                (false, false) => DOUBT,
+            };
+            score.size < sample::biased(scores[0].size, scores[0].taken, len, doubt.min(most))
         };
         let rivals = scores[1..].iter().filter(is_close).take(MAX_RIVALS);
         left = [scores[0]].iter().chain(rivals).map(|score| score.index).collect();
@@ -69,10 +70,21 @@ pub fn prefers(
     Ok(best(&[Vec::from_iter(usual), vec![rival]], doubt, encoder)?.index == 1)
 }
 
-/// Whether `pass` beats doing without on one ample sample.
-pub fn wins_on_ample_sample(pass: Pass, encoder: &mut BodyEncoder) -> Result<bool> {
-    let sample_len = (FIRST_SAMPLES.of(encoder.len()) / 2).clamp(AMPLE_SAMPLE, MAX_FIRST_SAMPLE);
-    Ok(scores(&[vec![], vec![pass]], &[0, 1], sample_len, encoder)?[0].index == 1)
+/// About how many bytes the text will come to after each of `candidates`, by one small sample.
+pub fn sizes<const N: usize>(
+    candidates: [Vec<Pass>; N],
+    encoder: &mut BodyEncoder,
+) -> Result<[usize; N]> {
+    let (all, sample_len) = (Vec::from_iter(0..N), first_sample_len(encoder.len(), N));
+    let mut sizes = [0; N];
+    for Score { size, index, .. } in scores(&candidates, &all, sample_len, encoder)? {
+        sizes[index] = size;
+    }
+    Ok(sizes)
+}
+
+fn first_sample_len(len: usize, candidates: usize) -> usize {
+    (FIRST_SAMPLES.of(len) / candidates.max(2)).clamp(MIN_SAMPLE, MAX_FIRST_SAMPLE)
 }
 
 /// How the candidates of these `indexes` do on about `sample_len` bytes, the best first.
@@ -94,7 +106,8 @@ pub fn scores(
     Ok(scores)
 }
 
-/// The size of `whole` after `passes`, from that of a sample. If they are a rival's and take no effect, it has lost.
+/// The size of `whole` after `passes`, from that of a sample. If they are a rival's and take no effect, it has
+/// lost, unless they promise a saving, which then lies outside the sample.
 fn size(
     passes: &[Pass],
     is_rival: bool,
@@ -122,12 +135,17 @@ fn size(
     let mut trial =
         BodyEncoder::new(text, settings.for_trial(), choose_stream, workspace, &mut out);
     let took_effect = trial.apply_all(rest)? || rest.len() < passes.len();
-    if is_rival && !passes.is_empty() && !took_effect {
+    let sum = |of: fn(&Pass) -> usize| passes.iter().map(of).sum::<usize>();
+    let (fixed, promised) = match took_effect {
+        true => (sum(|pass| pass.fixed_cost()).min(trial.body.written()), 0),
+        false => (0, sum(|pass| pass.promise())),
+    };
+    if is_rival && !passes.is_empty() && !took_effect && promised == 0 {
         return Ok(u32::MAX as usize);
     }
     let is_quick = trial.sort == Sort::None && settings.effort() != Effort::Thorough;
-    let size = (trial.finish(0)? as u64 * len as u64 / taken as u64) as usize;
+    let size = fixed + ((trial.finish(0)? - fixed) as u64 * len as u64 / taken as u64) as usize;
     let size = size - if is_quick { WORTH_A_SORT.of(size) } else { 0 };
     let bias: i64 = if took_effect { passes.iter().map(|pass| pass.trial_bias()).sum() } else { 0 };
-    Ok(sample::biased(size, taken, len, bias))
+    Ok(sample::biased(size, taken, len, bias).saturating_sub(promised))
 }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::keys::for_each_number;
 use super::lexer::Number;
 use super::notation::Spelling;
-use super::plan::{FieldPlan, Planned};
+use super::plan::{FieldPlan, Planned, UNUSED_MARK};
 use super::predictor::{History, Predictor};
 use super::residuals::{Token, Tokenizer};
 use super::schema::{Chain, Field, LITERAL, MAX_GAP, Schema};
@@ -143,6 +143,9 @@ impl FieldEncoder<'_> {
     fn chain(&mut self, head: u8, coder: &mut FieldCoder) -> Option<u8> {
         let mark = &mut coder.chain_marks[usize::from(head)];
         if *mark == 0 {
+            if self.plan.fields.len() + self.chains.len() == usize::from(UNUSED_MARK) {
+                self.chains.push(Chain { head: 0, gap: Vec::new(), field: 0 });
+            }
             *mark = Some((self.plan.fields.len() + self.chains.len()) as u8)
                 .filter(|&it| it != LITERAL)?;
             let gap = coder.gap[..coder.gap_len].to_vec();

@@ -78,7 +78,7 @@ fn numbers_that_fit_no_notation_come_back_as_they_were() {
     let odd = Vec::from_iter(odd.split(' ').chain(["", &long]));
     let regular = rows(1500, |at| columns(at).join(";"));
     let (plan, mut rng) = (plan(&regular), Rng::with_seed(1));
-    assert_eq!(plan.fields.len(), 12);
+    assert_eq!(plan.fields.iter().filter(|field| field.code.is_some()).count(), 12);
     for _ in 0..60 {
         let mut text = rows(300, |at| {
             let cell = |cell: String| {
@@ -162,7 +162,36 @@ fn a_step_is_used_where_it_divides_enough_residuals_to_repay_saying_which() {
         let mut rng = Rng::with_seed(1);
         let mut value =
             |_| rng.u64(..100_000) * 10 + u64::from(rng.u8(..100) >= percent) * rng.u64(1..10);
-        plan(&rows(3000, |at| format!("x,{}", value(at)))).fields[0].code.as_ref().unwrap().step
+        plan(&rows(3000, |at| format!("x={}", value(at)))).fields[0].code.as_ref().unwrap().step
     };
     assert_eq!([step(75), step(15)], [10, 1]);
+}
+
+#[test]
+fn no_mark_is_a_line_feed() {
+    for columns in [6, 14] {
+        let cell = |at: i64, column: i64| format!("{}", 7_000_000 * column + at * column);
+        // Gaps that vary keep the later numbers from joining a chain.
+        let gap = |at: i64, column: i64| if column > 6 && at % 2 == 0 { ", " } else { "," };
+        let row = |at| (1..=columns).map(|it| cell(at, it) + gap(at, it)).collect();
+        let text = rows(500, row);
+        let plan = plan(&text);
+        let skeleton = skeleton(&text, &plan).unwrap();
+        let marks = skeleton.windows(2).filter(|pair| pair[0] == plan.escape).map(|pair| pair[1]);
+        assert!(marks.clone().any(|mark| mark > b'\n') && marks.clone().all(|mark| mark != b'\n'));
+    }
+}
+
+#[test]
+fn a_series_that_only_just_gains_is_a_field_in_a_short_text_and_not_in_a_long_one() {
+    let fields = |count: i64| {
+        let mut rng = Rng::with_seed(1);
+        // The letter tells something of the number before it, which only the sort can use.
+        let row = |at: i64| {
+            let value = rng.u8(..16);
+            format!("{},some words,{value},{}", 7_000_000 + 9 * at, char::from(b'w' + value % 2))
+        };
+        FieldPlan::new(&rows(count, row), &SMALL_SAMPLE).unwrap().fields.len()
+    };
+    assert_eq!([20_000, 200_000].map(fields), [2, 1]);
 }

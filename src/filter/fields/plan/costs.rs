@@ -19,8 +19,6 @@ const SHARED_DIGIT: u32 = ONE_BIT;
 const NEW_NUMBER: u32 = 4 * ONE_BIT;
 /// The extra cost of a name that was seen before, which gives the bytes next to it a rare context.
 const KNOWN_NAME: u32 = 2 * ONE_BIT;
-/// What the sort and its coder spend, in percent of what an ideal model would.
-const INEFFICIENCY: u32 = 120;
 /// A value is rare if it was seen at most this often.
 const RARE_USES: u32 = 2;
 /// What an entry in the list of common residuals takes, in bits.
@@ -80,7 +78,7 @@ impl Slots<Seen> {
     }
 }
 
-/// What the sort would spend on a number of `series`, which is one of `sample`.
+/// What an ideal coder would spend after the sort on a number of `series`, which is one of `sample`.
 ///
 /// A new value costs its digits. A known one costs -log2 of its frequency, among all values or
 /// among those with the same bytes before or after them. The BWT loses locality, so a value that is
@@ -162,7 +160,7 @@ pub fn in_text(series: &Series, copies: &[Copies], sample: &Sample) -> u32 {
         }
         let rows = (rows - first) as u32;
         let flags = entropy_bits(&[hits, rows - hits]) * u64::from(ONE_BIT) / u64::from(rows);
-        (total_cost.mean() + flags as u32) * INEFFICIENCY / 100
+        total_cost.mean() + flags as u32
     };
     [(4, 0), (8, 0), (0, 4), (0, 10)].map(aided).into_iter().min().unwrap_or(0)
 }
@@ -178,9 +176,10 @@ pub fn fit(mut residuals: Vec<i64>, count: u64) -> Fit {
     keys::sort_signed(&mut residuals);
     let quantile = |tenths: usize| residuals[residuals.len() * tenths / 10];
     let (median, spread) = (quantile(5), quantile(9).abs_diff(quantile(1)));
-    let step = common_step(&residuals, median);
+    let (step, multiple) = common_step(&residuals);
+    let on_step = median.wrapping_sub(median.wrapping_sub(multiple) % step);
     // Tokens are finest near the centre. Gaps in a sorted column crowd at zero, not at their median.
-    let centre = if spread < median.unsigned_abs() { median } else { median % step };
+    let centre = if spread < median.unsigned_abs() { on_step } else { on_step % step };
     let mut code = ResidualCode { centre, step, common: Vec::new() };
 
     let rows = residuals.len();
@@ -208,29 +207,29 @@ pub fn fit(mut residuals: Vec<i64>, count: u64) -> Fit {
     Fit { code, cost: (bits * u64::from(ONE_BIT) / rows as u64) as u32 }
 }
 
-/// The step that saves most on the distinct differences between residuals and `origin`. Each multiple
+/// The step that saves most on the distinct residuals, and one that is on it. Each such residual
 /// saves the step's bits, and each token must say whether it is one.
-fn common_step(sorted: &[i64], origin: i64) -> i64 {
-    let offsets = sorted.iter().step_by(sorted.len().div_ceil(128)).map(|it| it.abs_diff(origin));
-    let mut offsets: Vec<u64> = offsets.filter(|&offset| offset != 0).collect();
-    offsets.dedup();
+fn common_step(sorted: &[i64]) -> (i64, i64) {
+    let mut values: Vec<i64> = sorted.iter().copied().step_by(sorted.len().div_ceil(128)).collect();
+    values.dedup();
     let gcd = |mut a: u64, mut b: u64| {
         while b != 0 {
             (a, b) = (b, a % b);
         }
         a
     };
-    let saved_bits = |step: u64| {
-        let multiples = offsets.iter().filter(|&offset| offset % step == 0).count() as u32;
+    let saved_bits = |(step, origin): (u64, i64)| {
+        let multiples = values.iter().filter(|it| it.abs_diff(origin) % step == 0).count() as u32;
         let step_bits = log2(u32::try_from(step).unwrap_or(u32::MAX));
-        let flags = entropy_bits(&[multiples, offsets.len() as u32 - multiples]);
-        (u64::from(multiples * step_bits / ONE_BIT))
-            .saturating_sub(flags + offsets.len() as u64 / 4)
+        let flags = entropy_bits(&[multiples, values.len() as u32 - multiples]);
+        u64::from((multiples - 1) * step_bits / ONE_BIT)
+            .saturating_sub(flags + values.len() as u64 / 4)
     };
-    let gcds = offsets.chunks_exact(4).take(16).map(|some| some.iter().copied().fold(0, gcd));
-    let mut steps: Vec<u64> = gcds.filter(|&step| step > 1 && step < 1 << 48).collect();
+    let step_of = |some: &[i64]| (some.iter().map(|it| it.abs_diff(some[0])).fold(0, gcd), some[0]);
+    let steps = values.chunks_exact(5).take(16).map(step_of);
+    let mut steps: Vec<(u64, i64)> = steps.filter(|it| (2..1 << 48).contains(&it.0)).collect();
     steps.sort_unstable();
-    steps.dedup();
+    steps.dedup_by(|a, b| a.0 == b.0 && a.1.abs_diff(b.1) % a.0 == 0);
     let best = steps.into_iter().map(|step| (saved_bits(step), step)).max();
-    best.filter(|&(bits, _)| bits > 0).map_or(1, |(_, step)| step as i64)
+    best.filter(|&(bits, _)| bits > 0).map_or((1, 0), |(_, (step, origin))| (step as i64, origin))
 }

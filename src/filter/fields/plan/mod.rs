@@ -16,12 +16,14 @@ use super::notation::Spelling;
 use super::predictor::{Predictor, Register};
 use super::residuals::ResidualCode;
 use super::schema::MAX_GAP;
-use crate::base::log2::ONE_BIT;
+use crate::base::log2::{ONE_BIT, log2};
 use crate::base::sample;
 use crate::filter::{Brief, Saving, survey};
 use costs::Fit;
 use series::{Sample, Series};
 
+/// As a mark, the line feed would break the lines of the skeleton, which front coding compares.
+pub const UNUSED_MARK: u8 = b'\n';
 /// The slots of the table from keys to fields: few enough fields share one that a probe is short.
 const KEY_SLOTS: usize = 2048;
 /// What a field's entry in the schema and the head of its stream take, in bits.
@@ -33,9 +35,12 @@ const MIN_GAIN: u32 = ONE_BIT / 4;
 /// The filter must save a byte for so many numbers in the text. Its time grows with all of them,
 /// fields or not, and so does the error of the estimates.
 const NUMBERS_PER_BYTE_SAVED: usize = 16;
-/// Estimates can be several times too low. A plan is doubtful, and not yet lost, if it promises one in
-/// so many of the bytes that it must save: before the copies of its numbers are counted, and after.
-const SLACK: [usize; 2] = [2, 4];
+/// What the sort and its coder spend, in percent of what an ideal model would: at the least, and at the most.
+/// A plan that repays its time by the first is sure, and one that does so only by the second needs a trial.
+const AT_LEAST: u32 = 120;
+const AT_MOST: u32 = 150;
+/// The sort learns as a text grows. Each doubling of a text of this many bytes takes so many percent off the most.
+const LEARNING: (usize, u32) = (512 << 10, 10);
 /// An estimated saving of one byte in this many holds up, unless the text has long repeats.
 const LARGE_SAVING: usize = 16;
 /// A number whose residual costs less is no name: the sort would spend as much on telling which it is.
@@ -77,15 +82,15 @@ impl FieldPlan {
         if !has_digits(text) {
             return None;
         }
-        let [first_slack, last_slack] = if brief.may_be_doubtful { SLACK } else { [1, 1] };
-        let promising = |sample: &Sample, least_saving: usize, slack: usize| {
+        let hoped = if brief.may_be_doubtful { AT_MOST } else { AT_LEAST };
+        let promising = |sample: &Sample, least_saving: usize, inefficiency: u32| {
             let weighed = weigh(sample, least_saving);
-            (total(&weighed) * slack > threshold(sample, least_saving)).then_some(weighed)
+            (total(&weighed, inefficiency) > threshold(sample, least_saving)).then_some(weighed)
         };
         let layouts = TextLayout::guess(text);
         let promise = |&layout: &TextLayout| {
-            let weighed = promising(&Sample::take(text, layout, PROBE_LEN), 0, 1);
-            let saving = weighed.map_or(0, |weighed| total(&weighed));
+            let weighed = promising(&Sample::take(text, layout, PROBE_LEN), 0, AT_LEAST);
+            let saving = weighed.map_or(0, |weighed| total(&weighed, AT_LEAST));
             // Offsets and words tell more numbers apart than columns do, a gain that the marks then pay for.
             saving - if matches!(layout, TextLayout::Table { .. }) { 0 } else { saving / 6 }
         };
@@ -97,39 +102,38 @@ impl FieldPlan {
             // Planning is slow where numbers are dense, but there a small sample says enough.
             let probe = Sample::take(text, layout, PROBE_LEN);
             if probe.all_numbers() > text.len() / DENSE && probe.is_representative() {
-                promising(&probe, least_saving, 1)?;
+                promising(&probe, least_saving, hoped)?;
             }
         }
         let sample = Sample::take(text, layout, sample_len);
-        let mut weighed = promising(&sample, least_saving, first_slack)?;
+        let mut weighed = promising(&sample, least_saving, hoped)?;
         // The pass over the whole text is slow, so it comes last. Copies make numbers cheaper there.
-        let could_be_names = sample.series.iter().zip(&weighed).filter(|(_, weighed)| {
-            weighed.as_ref().is_some_and(|(saving, _, fit)| *saving > 0 && fit.cost > MIN_NAME_COST)
-        });
-        if total(&weighed) < text.len() / LARGE_SAVING
+        let could_be_names =
+            sample.series.iter().zip(&weighed).filter(|(_, weighed)| {
+                weighed.as_ref().is_some_and(|it| it.fit.cost > MIN_NAME_COST)
+            });
+        if total(&weighed, AT_LEAST) < text.len() / LARGE_SAVING
             || has_long_contexts
                 && copies::names_recur(could_be_names.map(|(series, _)| series), &sample)
             || survey::repeated_bytes(text) > text.len() / 8
         {
             let copies = copies::count(&sample, has_long_contexts);
             for ((series, copies), weighed) in sample.series.iter().zip(copies).zip(&mut weighed) {
-                if let Some((promised @ 1.., _, fit)) = weighed
-                    && copies.iter().any(|copies| copies.in_name.max(copies.in_context) > 1)
-                {
-                    let in_text = costs::in_text(series, &copies, &sample);
-                    *promised = saving(in_text, fit.cost, sample.count(series));
+                if copies.iter().any(|copies| copies.in_name.max(copies.in_context) > 1) {
+                    let with_copies =
+                        |it| Weighed { in_text: costs::in_text(series, &copies, &sample), ..it };
+                    *weighed = weighed.take().map(with_copies).filter(|it| it.gains_in(&sample));
                 }
             }
         }
-        let saving = match (total(&weighed), threshold(&sample, least_saving)) {
-            (promised, least) if promised > least => Saving::About(promised),
-            (promised, least) if promised * last_slack > least => Saving::Doubtful,
+        let least = threshold(&sample, least_saving);
+        let saving = match total(&weighed, AT_LEAST) {
+            promised if promised > least => Saving::About(promised),
+            _ if total(&weighed, hoped) > least => Saving::Unknown,
             _ => return None,
         };
 
-        let choose = |weighed: Weighed| {
-            weighed.filter(|it| it.0 > 0).map(|(_, predictor, fit)| (predictor, Some(fit.code)))
-        };
+        let choose = |weighed: Option<Weighed>| weighed.map(|it| (it.predictor, Some(it.fit.code)));
         let mut chosen: Vec<Choice> = weighed.into_iter().map(choose).collect();
         // A number that a predictor reads must have a mark, even if it is best left in the skeleton.
         for (mut predictor, _) in chosen.clone().into_iter().flatten() {
@@ -142,20 +146,25 @@ impl FieldPlan {
 
     /// Numbers the chosen series as fields.
     fn of(chosen: Vec<Choice>, sample: &Sample, layout: TextLayout, saving: Saving) -> Self {
-        let mut numbers = 0..u8::MAX;
+        let mut numbers = (0..u8::MAX).filter(|&number| number != UNUSED_MARK);
         let field_of: Vec<Option<u8>> =
             chosen.iter().map(|choice| choice.as_ref().and_then(|_| numbers.next())).collect();
         let (escape, slots) = (survey::rare_byte(sample.text), Box::new([(0, 0); KEY_SLOTS]));
         let mut plan = Self { layout, escape, fields: Vec::new(), slots, saving };
         for (series, choice) in sample.series.iter().zip(chosen) {
             let Some((mut predictor, code)) = choice else { continue };
+            let spelling = series.spelling;
             for register in predictor.registers() {
                 if let Some((index, lag)) = register.source() {
                     *register = Register::of(field_of[index].expect("it was chosen").into(), lag);
                 }
             }
+            if plan.fields.len() == usize::from(UNUSED_MARK) {
+                let predictor = Predictor::default();
+                plan.fields.push(Planned { spelling, predictor, code: None, link: None });
+            }
             plan.slots[plan.slot(series.key)] = (series.key, plan.fields.len() as u8);
-            plan.fields.push(Planned { spelling: series.spelling, predictor, code, link: None });
+            plan.fields.push(Planned { spelling, predictor, code, link: None });
         }
         plan.link(sample, &field_of);
         plan
@@ -213,28 +222,52 @@ impl FieldPlan {
     }
 }
 
-/// What a series would save as a field, with which predictor and code; `None` if it is negligible.
-type Weighed = Option<(usize, Predictor, Fit)>;
 /// How a series is coded, if it becomes a field.
 type Choice = Option<(Predictor, Option<ResidualCode>)>;
 
-fn weigh(sample: &Sample, least_saving: usize) -> Vec<Weighed> {
+/// A series of `count` numbers, and what each costs in the text and as a field.
+struct Weighed {
+    count: u64,
+    in_text: u32,
+    predictor: Predictor,
+    fit: Fit,
+}
+
+impl Weighed {
+    fn saving(&self, inefficiency: u32) -> usize {
+        saving(self.in_text * inefficiency / 100, self.fit.cost, self.count)
+    }
+
+    fn gains_in(&self, sample: &Sample) -> bool {
+        self.saving(likely_inefficiency(sample.text.len())) > 0
+    }
+}
+
+/// The percent that the sort is likely to spend on a text of `len` bytes.
+fn likely_inefficiency(len: usize) -> u32 {
+    let doublings = log2((len / LEARNING.0).max(1) as u32);
+    AT_MOST.saturating_sub(doublings * LEARNING.1 / ONE_BIT).max(AT_LEAST)
+}
+
+/// Weighs each series, and keeps those that are likely to gain as fields.
+fn weigh(sample: &Sample, least_saving: usize) -> Vec<Option<Weighed>> {
     let weigh_one = |(index, series): (usize, &Series)| {
-        let count = sample.count(series);
+        let (count, in_text) = (sample.count(series), costs::in_text(series, &[], sample));
         // The search for a predictor is the slowest step, so negligible series are dropped first.
-        let in_text = costs::in_text(series, &[], sample);
-        (saving(in_text, 0, count) * NEGLIGIBLE > least_saving).then(|| {
-            let (predictor, fit) = predictors::best(sample, index);
-            // What is part of a word, and no earlier number predicts, is a name, as the 7 of `ref7a` is.
-            let is_name = predictor.terms == [Register::ZERO; 3] && sample.is_within_words(series);
-            (if is_name { 0 } else { saving(in_text, fit.cost, count) }, predictor, fit)
-        })
+        if saving(in_text * AT_LEAST / 100, 0, count) * NEGLIGIBLE <= least_saving {
+            return None;
+        }
+        let (predictor, fit) = predictors::best(sample, index);
+        // What is part of a word, and no earlier number predicts, is a name, as the 7 of `ref7a` is.
+        let is_name = predictor.terms == [Register::ZERO; 3] && sample.is_within_words(series);
+        Some(Weighed { count, in_text, predictor, fit })
+            .filter(|it| !is_name && it.gains_in(sample))
     };
     sample.series.iter().enumerate().map(weigh_one).collect()
 }
 
-fn total(weighed: &[Weighed]) -> usize {
-    weighed.iter().flatten().map(|&(saving, ..)| saving).sum()
+fn total(weighed: &[Option<Weighed>], inefficiency: u32) -> usize {
+    weighed.iter().flatten().map(|it| it.saving(inefficiency)).sum()
 }
 
 /// The bytes that all fields together must save.

@@ -14,6 +14,8 @@ use crate::filter::fields::notation::Spelling;
 const PIECES: usize = 16;
 /// A small sample has fewer, so that each is as long as this, and holds several rows of a wide table.
 const MIN_PIECE: usize = 2 << 10;
+/// A piece is read from the start of its first line, if that is within so many times its length.
+const LINE_REACH: usize = 4;
 /// A piece ends early if it has more than one number in this many bytes.
 const BYTES_PER_NUMBER: usize = 6;
 /// A key with fewer numbers in the sample is too rare to estimate.
@@ -65,15 +67,17 @@ impl<'a> Sample<'a> {
         for (piece, index) in sample::spread(text.len() + 1, pieces, piece_len, 1).zip(0..) {
             let text = &text[..piece.end.min(text.len())];
             // Columns are counted from the start of a line, and a cut number has the wrong value.
-            let line = memchr::memchr(b'\n', &text[piece.start..][..piece.len() / 4]);
-            let start = piece.start + line.unwrap_or(0);
+            let reach = piece.start.saturating_sub(LINE_REACH * piece.len());
+            let line = memchr::memrchr(b'\n', &text[reach..piece.start]).map(|at| reach + at);
+            let (start, from) =
+                (piece.start, line.unwrap_or(if reach == 0 { 0 } else { piece.start }));
             let (most, mut end) = (found.len() + piece.len() / BYTES_PER_NUMBER, text.len());
-            let _ = for_each_number(text, start, layout, &[true; _], Portable, |key, number| {
+            let _ = for_each_number(text, from, layout, &[true; _], Portable, |key, number| {
                 if found.len() == most || number.end as usize + 8 > text.len() {
                     end = number.start as usize;
                     return ControlFlow::Break(());
                 }
-                found.push((key, index, *number));
+                found.extend((number.start as usize >= start).then_some((key, index, *number)));
                 ControlFlow::Continue(())
             });
             sample.len += end.saturating_sub(start);
@@ -139,5 +143,23 @@ impl<'a> Sample<'a> {
     /// Whether a fair share of the numbers is in series. In short pieces of a wide table, none is.
     pub fn is_representative(&self) -> bool {
         self.order.len() * 3 > self.numbers
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::filter::fields::keys::column_of;
+
+    #[test]
+    fn columns_are_counted_from_the_start_of_a_line_within_reach() {
+        let last_columns_only = |numbers: usize| {
+            let text = format!("a;b;c;{}\n", "1234567 ".repeat(numbers)).repeat(50);
+            let layout = TextLayout::Table { delimiter: b';' };
+            let sample = Sample::take(text.as_bytes(), layout, 8 * MIN_PIECE);
+            sample.series.iter().all(|series| column_of(series.key) == 3)
+        };
+        let reach = LINE_REACH * MIN_PIECE / 8;
+        assert_eq!([reach - 1, 2 * reach].map(last_columns_only), [true, false]);
     }
 }
