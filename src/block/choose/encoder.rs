@@ -21,6 +21,8 @@ pub enum Pass<'a> {
     Planes(u8),
     WordCodes,
     ApproximateMatches,
+    /// The same, and short ones too.
+    DenseMatches,
     /// Removes long exact matches. With `unseen`, that is tried without a look at whether there are many.
     LongMatches {
         unseen: bool,
@@ -57,6 +59,7 @@ impl Pass<'_> {
         match self {
             Self::Filter(filter) => filter.row.trial_bias,
             Self::ApproximateMatches => Patches::TRIAL_BIAS,
+            Self::DenseMatches => DENSE_BIAS,
             Self::Planes(_) => Planes::TRIAL_BIAS,
             Self::Unsorted(_) => UNSORTED_BIAS,
             Self::WordCodes | Self::LongMatches { .. } | Self::Repeats => 0,
@@ -76,7 +79,13 @@ impl Pass<'_> {
 
     /// Whether all that it does is to remove matches.
     pub fn is_matching(self) -> bool {
-        matches!(self, Self::ApproximateMatches | Self::LongMatches { .. } | Self::Repeats)
+        matches!(
+            self,
+            Self::ApproximateMatches
+                | Self::DenseMatches
+                | Self::LongMatches { .. }
+                | Self::Repeats
+        )
     }
 
     /// The bytes of a record, to this pass.
@@ -160,6 +169,7 @@ impl<'a> BodyEncoder<'a> {
                     len - if is_open { 0 } else { MIN_APPROXIMATE_SAVING.of(len) },
                 )
             }
+            Pass::DenseMatches => self.filter(&Instance::of(Patches::Dense), len),
             Pass::LongMatches { unseen: true } => matches::remove(None, self),
             Pass::LongMatches { .. } | Pass::Repeats => {
                 let is_long = len >= MIN_MATCHED_LEN;

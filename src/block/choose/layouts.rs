@@ -48,7 +48,15 @@ pub fn apply_filters(encoder: &mut BodyEncoder, may_be_binary: bool) -> Result<b
         }
         encoder.body.restart();
     }
-    Ok(best.index > 0 && encoder.apply_all(winner)?)
+    Ok(best.index > 0 && (takes_dense_matches(winner, encoder)? || encoder.apply_all(winner)?))
+}
+
+/// Where approximate matches are the `winner`, short ones may gain more still. Returns whether they were taken.
+fn takes_dense_matches(winner: &[Pass], encoder: &mut BodyEncoder) -> Result<bool> {
+    let &[usual @ Pass::ApproximateMatches] = winner else { return Ok(false) };
+    Ok(encoder.settings.effort() >= Effort::Usual
+        && trial::prefers(Pass::DenseMatches, Some(usual), 0, encoder)?
+        && encoder.apply(Pass::DenseMatches)?)
 }
 
 /// Whether a filter for values is worth applying, to see if it beats the `winner` so far, which leaves `size`.

@@ -289,6 +289,25 @@ fn only_a_thorough_trial_takes_approximate_matches_however_few() {
     assert_eq!([(6, true), (6, false), (5, true)].map(takes), [true, false, false]);
 }
 
+#[test]
+fn short_approximate_matches_are_taken_from_packets_at_the_default_level_and_not_below() {
+    let mut rng = Rng::with_seed(1);
+    let (mut header, mut packets) = (noise(1, 66), Vec::new());
+    while packets.len() < LEN {
+        // Each packet has its own checksums, and shares its other numbers with a few before it.
+        let is_new = rng.u8(..6) == 0;
+        for at in (3..60).step_by(7) {
+            let is_checksum = at % 4 == 3;
+            if is_checksum || is_new {
+                header[at..at + 2].fill_with(|| rng.u8(..));
+            }
+        }
+        packets.extend([&header[..], &noise(rng.u64(..9), rng.usize(..3) * 11)].concat());
+    }
+    let [quick, usual] = [4, 5].map(|level| stored(&packets, level, Release::LATEST).len());
+    assert!(10 * usual < 9 * quick, "{usual} against {quick}");
+}
+
 /// So many lines, which are twenty different ones of 48 bytes, and then letters up to [`LEN`].
 fn short_matches(count: usize) -> Vec<u8> {
     let mut rng = Rng::with_seed(1);

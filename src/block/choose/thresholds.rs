@@ -135,3 +135,5 @@ pub const MAX_SHARED_PERIOD: usize = 4;
 /// Thousandths. How much worse a coder alone does on a text than on half of it, beside the full sort, which
 /// learns from far-off contexts.
 pub const UNSORTED_BIAS: i64 = 2;
+/// The same for short approximate matches, which take from the sort what it would have learnt.
+pub const DENSE_BIAS: i64 = 5;

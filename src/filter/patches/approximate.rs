@@ -3,6 +3,7 @@
 //! An equal byte scores one. A differing byte is free if its difference is among the last four,
 //! since the BWT of the patches will predict it. Only long matches, and those with such *predicted*
 //! patches, are taken: the BWT does better with the others. So the filter seldom does harm.
+//! The *dense* search takes short ones too, for records that are all headers and counters, as packets are.
 
 use super::{Match, RepDistances};
 use crate::base::compare::{Compare, WIDTH, with_compare};
@@ -19,13 +20,11 @@ const MIN_EQUAL: u32 = 20;
 const PENALTY: i32 = 3;
 /// What a recent distance adds to the score, since its code is cheap.
 const RECENT_BONUS: i32 = 8;
-/// A match needs `MIN_SCORE`, and `MIN_WORTH` with `PREDICTED_WORTH` for each predicted patch.
-const MIN_SCORE: i32 = 24;
-const MIN_WORTH: i32 = 128;
+/// What each predicted patch adds to the score, to give the *worth* of a match.
 const PREDICTED_WORTH: i32 = 32;
-/// A match ends once its score has fallen this far below its best.
-const X_DROP: i32 = 16;
-/// A match also ends after this many bytes without a new best, which keeps the time linear.
+/// More of them are not counted, so that the worth cannot overflow.
+const MAX_PREDICTED: i32 = 128;
+/// A match ends after this many bytes without a new best, which keeps the time linear.
 const MAX_STALL: usize = 64;
 /// After each so many bytes without a match, the search takes longer steps.
 const SKIP_AFTER: usize = 64;
@@ -37,11 +36,18 @@ pub struct Approximate {
     slot_bits: u32,
     /// Inside a match, and long after one, only one position in this many is looked at.
     stride: usize,
+    /// What a match needs.
+    min_score: i32,
+    min_worth: i32,
+    /// A match ends once its score has fallen this far below its best.
+    x_drop: i32,
 }
 
 impl Approximate {
-    pub const QUICK: Self = Self { slot_bits: 16, stride: 3 };
-    pub const THOROUGH: Self = Self { slot_bits: 18, stride: 1 };
+    pub const QUICK: Self =
+        Self { slot_bits: 16, stride: 3, min_score: 24, min_worth: 128, x_drop: 16 };
+    pub const THOROUGH: Self = Self { slot_bits: 18, stride: 1, ..Self::QUICK };
+    pub const DENSE: Self = Self { min_score: 12, min_worth: 0, x_drop: 8, ..Self::THOROUGH };
 
     /// Visits each match in order, until `visit` gives up.
     pub(super) fn for_each_match(
@@ -72,10 +78,11 @@ impl Approximate {
             {
                 let equal = compare.equal(here, window(at - distance));
                 if (equal.count_ones() >= MIN_EQUAL) & (equal & 7 == 7) {
-                    let Extension { score, predicted, end } = extend(text, at, distance);
+                    let Extension { score, predicted, end } =
+                        extend(text, at, distance, self.x_drop);
                     let score = score + bonus;
-                    let pays =
-                        score >= MIN_SCORE && score + PREDICTED_WORTH * predicted >= MIN_WORTH;
+                    let pays = score >= self.min_score
+                        && score + PREDICTED_WORTH * predicted >= self.min_worth;
                     best = best.max(pays.then_some((score, end, distance)));
                     // Moving on by one would extend the same candidate again and again.
                     next = next.max(at.midpoint(end));
@@ -86,7 +93,11 @@ impl Approximate {
                 continue;
             };
             recent.take(recent.code(distance));
-            visit(Match { start: extend_back(text, at, distance, done), end, distance })?;
+            visit(Match {
+                start: extend_back(text, at, distance, done, self.x_drop),
+                end,
+                distance,
+            })?;
             for inside in (at + 1..end.min(text.len() - WIDTH)).step_by(self.stride) {
                 self.swap(table, text, inside);
             }
@@ -116,7 +127,7 @@ struct Extension {
 
 /// The extension with the best score of a match from `start`.
 #[inline(always)]
-fn extend(text: &[u8], start: usize, distance: usize) -> Extension {
+fn extend(text: &[u8], start: usize, distance: usize, x_drop: i32) -> Extension {
     let mut now = Extension { score: 0, predicted: 0, end: start };
     let (mut best, mut differences) = (now, 0_u32);
     loop {
@@ -126,14 +137,14 @@ fn extend(text: &[u8], start: usize, distance: usize) -> Extension {
             best = now;
         }
         if now.end == text.len()
-            || now.score < best.score - X_DROP
+            || now.score < best.score - x_drop
             || now.end > best.end + MAX_STALL
         {
             return best;
         }
         let difference = text[now.end].wrapping_sub(text[now.end - distance]);
         let predicted = differences.to_le_bytes().contains(&difference);
-        now.predicted = MIN_WORTH.min(now.predicted + i32::from(predicted));
+        now.predicted = MAX_PREDICTED.min(now.predicted + i32::from(predicted));
         now.score -= if predicted { 0 } else { PENALTY };
         (now.end, differences) = (now.end + 1, differences << 8 | u32::from(difference));
     }
@@ -141,13 +152,13 @@ fn extend(text: &[u8], start: usize, distance: usize) -> Extension {
 
 /// The best start, from `floor` on, of a match that was found at `found`.
 #[inline(always)]
-fn extend_back(text: &[u8], found: usize, distance: usize, floor: usize) -> usize {
+fn extend_back(text: &[u8], found: usize, distance: usize, floor: usize, x_drop: i32) -> usize {
     let (mut score, mut best) = (0, (0, found));
     for at in (floor.max(distance)..found).rev() {
         score += if text[at] == text[at - distance] { 1 } else { -2 };
         if score > best.0 {
             best = (score, at);
-        } else if score < best.0 - X_DROP {
+        } else if score < best.0 - x_drop {
             break;
         }
     }

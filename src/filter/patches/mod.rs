@@ -23,6 +23,7 @@ pub enum Patches {
     Exact { min_len: usize },
     Quick,
     Thorough,
+    Dense,
 }
 
 impl Filter for Patches {
@@ -70,6 +71,7 @@ impl Filter for Patches {
             Self::Exact { min_len } => exact::for_each_match(text, min_len, write)?,
             Self::Quick => Approximate::QUICK.for_each_match(text, write)?,
             Self::Thorough => Approximate::THOROUGH.for_each_match(text, write)?,
+            Self::Dense => Approximate::DENSE.for_each_match(text, write)?,
         };
         let finished = finished.and_then(|()| literals.put(&text[done..]));
         Ok(finished.and_then(|()| Split::pack(literals, [patches, gaps, distances])))
@@ -168,9 +170,12 @@ mod tests {
 
     #[test]
     fn any_text_comes_back() {
-        for search in
-            [Patches::Quick, Patches::Exact { min_len: 20 }, Patches::Exact { min_len: 128 }]
-        {
+        for search in [
+            Patches::Quick,
+            Patches::Dense,
+            Patches::Exact { min_len: 20 },
+            Patches::Exact { min_len: 128 },
+        ] {
             assert!(inputs(300, 5000).filter_map(|text| round_trip(&search, &text)).count() > 250);
         }
     }
