@@ -48,15 +48,7 @@ pub fn apply_filters(encoder: &mut BodyEncoder, may_be_binary: bool) -> Result<b
         }
         encoder.body.restart();
     }
-    Ok(best.index > 0 && (takes_dense_matches(winner, encoder)? || encoder.apply_all(winner)?))
-}
-
-/// Where approximate matches are the `winner`, short ones may gain more still. Returns whether they were taken.
-fn takes_dense_matches(winner: &[Pass], encoder: &mut BodyEncoder) -> Result<bool> {
-    let &[usual @ Pass::ApproximateMatches] = winner else { return Ok(false) };
-    Ok(encoder.settings.effort() >= Effort::Usual
-        && trial::prefers(Pass::DenseMatches, Some(usual), 0, encoder)?
-        && encoder.apply(Pass::DenseMatches)?)
+    Ok(best.index > 0 && encoder.apply_all(winner)?)
 }
 
 /// Whether a filter for values is worth applying, to see if it beats the `winner` so far, which leaves `size`.
@@ -68,7 +60,7 @@ pub fn could_beat(
 ) -> Result<bool> {
     Ok(match winner {
         _ if encoder.settings.effort() == Effort::Thorough => true,
-        [Pass::ApproximateMatches] => false,
+        [Pass::ApproximateMatches | Pass::DenseMatches] => false,
         // In a sample, a dictionary and the sort both pay for each value that is new, and so come close.
         _ if is_plain(winner) => {
             let candidates =
@@ -107,7 +99,7 @@ impl Layouts {
         widths.dedup();
         let mut chains = vec![vec![Pass::MATCHES]];
         if may_be_binary && encoder.has_approximate_matches() {
-            chains.push(vec![Pass::ApproximateMatches]);
+            chains.extend([vec![Pass::ApproximateMatches], vec![Pass::DenseMatches]]);
         }
         chains.extend(widths.into_iter().map(by_rank));
         for signal in &self.signals {

@@ -290,7 +290,7 @@ fn only_a_thorough_trial_takes_approximate_matches_however_few() {
 }
 
 #[test]
-fn short_approximate_matches_are_taken_from_packets_at_the_default_level_and_not_below() {
+fn short_approximate_matches_are_taken_from_packets_from_level_4_on() {
     let mut rng = Rng::with_seed(1);
     let (mut header, mut packets) = (noise(1, 66), Vec::new());
     while packets.len() < LEN {
@@ -304,8 +304,8 @@ fn short_approximate_matches_are_taken_from_packets_at_the_default_level_and_not
         }
         packets.extend([&header[..], &noise(rng.u64(..9), rng.usize(..3) * 11)].concat());
     }
-    let [quick, usual] = [4, 5].map(|level| stored(&packets, level, Release::LATEST).len());
-    assert!(10 * usual < 9 * quick, "{usual} against {quick}");
+    let [fast, quick] = [3, 4].map(|level| stored(&packets, level, Release::LATEST).len());
+    assert!(10 * quick < 9 * fast, "{quick} against {fast}");
 }
 
 /// So many lines, which are twenty different ones of 48 bytes, and then letters up to [`LEN`].

@@ -66,6 +66,8 @@ pub struct Spelling {
     /// The most digits of a fraction, and the fewest.
     pub scale: u8,
     pub least: u8,
+    /// Whether the fraction is always zeros, as in `17.0`, and so no part of the value.
+    pub is_whole: bool,
 }
 
 impl Spelling {
@@ -90,12 +92,17 @@ impl Spelling {
         if self.scale > 0 {
             let ends_well =
                 len == self.least || (len > self.least && !number.fraction.is_multiple_of(10));
-            if !ends_well || (len > 0 && number.point != self.point) {
+            if !ends_well
+                || (len > 0 && number.point != self.point)
+                || (self.is_whole && number.fraction != 0)
+            {
                 return None;
             }
-            magnitude = magnitude
-                .checked_mul(POWERS_OF_TEN[usize::from(self.scale)])?
-                .checked_add(number.fraction * POWERS_OF_TEN[usize::from(self.scale - len)])?;
+            if !self.is_whole {
+                magnitude = magnitude
+                    .checked_mul(POWERS_OF_TEN[usize::from(self.scale)])?
+                    .checked_add(number.fraction * POWERS_OF_TEN[usize::from(self.scale - len)])?;
+            }
         }
         let value = i64::try_from(magnitude).ok()?;
         if number.negative { (value != 0).then_some(-value) } else { Some(value) }
@@ -111,7 +118,7 @@ impl Spelling {
             groups.extend(written.map(group));
         }
         if self.scale > 0 {
-            let radix = POWERS_OF_TEN[usize::from(self.scale)];
+            let radix = if self.is_whole { 1 } else { POWERS_OF_TEN[usize::from(self.scale)] };
             groups.push(DigitGroup { separator: self.point, width: self.scale, radix });
         }
         Notation { digits: self.digits, width: self.width, trim: self.scale - self.least, groups }

@@ -47,7 +47,8 @@ impl Approximate {
     pub const QUICK: Self =
         Self { slot_bits: 16, stride: 3, min_score: 24, min_worth: 128, x_drop: 16 };
     pub const THOROUGH: Self = Self { slot_bits: 18, stride: 1, ..Self::QUICK };
-    pub const DENSE: Self = Self { min_score: 12, min_worth: 0, x_drop: 8, ..Self::THOROUGH };
+    pub const DENSE: Self =
+        Self { min_score: 12, min_worth: 0, x_drop: 8, stride: 1, ..Self::QUICK };
 
     /// Visits each match in order, until `visit` gives up.
     pub(super) fn for_each_match(

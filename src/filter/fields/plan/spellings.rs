@@ -24,17 +24,15 @@ pub fn best<'a>(numbers: impl ExactSizeIterator<Item = &'a Number>, text: &[u8])
         Form::Hex { .. } => Form::Decimal,
         form => form,
     };
-    let digits = if form == Form::Decimal && scale == 0 {
-        integer_digits(&numbers)
-    } else {
-        Digits::Decimal
-    };
+    let is_whole = numbers.iter().all(|number| number.fraction == 0);
+    let digits =
+        if form == Form::Decimal && is_whole { integer_digits(&numbers) } else { Digits::Decimal };
 
     let mut candidates = Vec::new();
     // An hour that is never below ten in the sample is most likely padded where it is.
     let usual_width = if form == Form::Decimal { 1 } else { shortest };
     for width in [usual_width].into_iter().chain(padded) {
-        let decimal = Spelling { form, digits, width, point, scale, least: scale };
+        let decimal = Spelling { form, digits, width, point, scale, least: scale, is_whole };
         candidates.push(decimal);
         if scale > 0 {
             candidates.extend([fractions[0].0, 1, 0].map(|least| Spelling { least, ..decimal }));
