@@ -154,6 +154,7 @@ impl<'a> BodyEncoder<'a> {
     /// Returns whether `pass` took effect. A filter is left out where it would gain too little.
     pub fn apply(&mut self, pass: Pass) -> Result<bool> {
         let (len, brief) = (self.len(), self.brief());
+        let most_patched = len - MIN_APPROXIMATE_SAVING.of(len);
         match pass {
             Pass::Filter(filter) => self.filter(filter, len),
             Pass::Planes(width) if self.has_planes(width) => {
@@ -164,12 +165,9 @@ impl<'a> BodyEncoder<'a> {
             Pass::ApproximateMatches => {
                 // A sample has few of its text's matches, so where there is time, its size alone decides.
                 let is_open = self.settings.is_trial && brief.effort == Effort::Thorough;
-                self.offer::<Patches>(
-                    brief,
-                    len - if is_open { 0 } else { MIN_APPROXIMATE_SAVING.of(len) },
-                )
+                self.offer::<Patches>(brief, if is_open { len } else { most_patched })
             }
-            Pass::DenseMatches => self.filter(&Instance::of(Patches::Dense), len),
+            Pass::DenseMatches => self.filter(&Instance::of(Patches::Dense), most_patched),
             Pass::LongMatches { unseen: true } => matches::remove(None, self),
             Pass::LongMatches { .. } | Pass::Repeats => {
                 let is_long = len >= MIN_MATCHED_LEN;

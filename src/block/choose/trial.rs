@@ -53,7 +53,8 @@ pub fn best(candidates: &[Vec<Pass>], doubt: i64, encoder: &mut BodyEncoder) -> 
         };
         let rivals = scores[1..].iter().filter(is_close).take(MAX_RIVALS);
         left = [scores[0]].iter().chain(rivals).map(|score| score.index).collect();
-        if left.len() == 1 || sample_len * 2 > most {
+        // A sample that is hardly larger would tell nothing new.
+        if left.len() == 1 || sample_len * 5 / 2 > most {
             return Ok(scores[0]);
         }
         sample_len = (sample_len * SAMPLE_GROWTH).min(most);

@@ -198,13 +198,16 @@ fn a_series_that_only_just_gains_is_a_field_in_a_short_text_and_not_in_a_long_on
 
 #[test]
 fn whole_numbers_that_are_written_with_a_fraction_predict_those_without() {
-    let mut rng = Rng::with_seed(1);
-    let text = rows(1500, |at| {
-        let value = rng.i64(-99_999..99_999);
-        format!("{value}.{},x,{}", u8::from(at == 700), value + 3)
-    });
-    let plan = plan(&text);
+    let text = |tenths: u8| {
+        let mut rng = Rng::with_seed(1);
+        rows(1500, |at| {
+            let value = rng.i64(-99_999..99_999);
+            format!("{value}.{},x,{}", if at % 9 == 0 { tenths } else { 0 }, value + 3)
+        })
+    };
+    let plan = plan(&text(0));
     let mut codes = plan.fields.iter().filter_map(|field| field.code.as_ref());
-    assert!(codes.any(|code| code.centre == 3 && code.common == [0]));
-    assert!(skeleton(&text, &plan).is_some());
+    assert!(codes.any(|code| code.centre == 3), "{:?}", plan.fields);
+    let [whole, mixed] = [0, 5].map(|tenths| skeleton(&text(tenths), &plan).unwrap());
+    assert!(!whole.contains(&b'.') && mixed.contains(&b'.'));
 }
