@@ -15,6 +15,8 @@ pub struct Level(u8);
 pub struct Preset {
     block_mib: usize,
     pub sort: Sort,
+    /// That of the streams that filters leave, whose contexts are mostly short.
+    pub stream_sort: Sort,
     /// The form that the full sort takes in a long text.
     full_sort: Sort,
     coder: Coder,
@@ -92,6 +94,7 @@ const WIDEST: Search = Search {
 const FIVE: Preset = Preset {
     block_mib: 4,
     sort: Sort::Full,
+    stream_sort: Sort::Full,
     full_sort: Sort::Strided,
     coder: Coder::Laned,
     rounds: 3,
@@ -104,6 +107,7 @@ const FIVE: Preset = Preset {
 };
 const FOUR: Preset = Preset {
     block_mib: 2,
+    stream_sort: Sort::Packed,
     rounds: 2,
     min_lzp: 32,
     min_lz77: 80,
@@ -175,7 +179,8 @@ impl Level {
         let Preset { sort, coder, .. } = wanted.preset;
         let Stages { sort, coder } = wanted.allowed(Stages { sort, coder });
         let coder = if len > coder.row().max_len { coder.row().general } else { coder };
-        Settings { preset: Preset { sort, coder, ..wanted.preset }, ..wanted }
+        let stream_sort = wanted.allowed(Stages { sort: wanted.preset.stream_sort, coder }).sort;
+        Settings { preset: Preset { sort, stream_sort, coder, ..wanted.preset }, ..wanted }
     }
 }
 

@@ -10,6 +10,8 @@ use crate::filter::Effort;
 
 /// Applies what suits the text of `encoder`, which is a stream of this `kind`.
 pub fn apply_filters(encoder: &mut BodyEncoder, kind: Stream) -> Result<()> {
+    let preset = &mut encoder.settings.preset;
+    (preset.sort, encoder.sort) = (preset.stream_sort, preset.stream_sort);
     let kind = match kind {
         Stream::Lines if select::as_lines(encoder)? => return Ok(()),
         Stream::Lines => Stream::Plane,

@@ -186,6 +186,18 @@ fn level_3_sorts_a_long_text_in_pieces_where_the_release_has_them() {
 }
 
 #[test]
+fn below_the_default_level_a_stream_gets_the_packed_sort_where_the_release_has_it() {
+    let sort = |(level, release): (u32, Release)| {
+        with_encoder(&prose(LEN, " ", b'a'), level, release, |encoder| {
+            streams::apply_filters(encoder, Stream::Sorted).unwrap();
+            encoder.sort
+        })
+    };
+    let cases = [(4, Release::LATEST), (4, Release::V1_0), (5, Release::LATEST)];
+    assert_eq!(cases.map(sort), [Sort::Packed, Sort::Full, Sort::Full]);
+}
+
+#[test]
 fn a_sort_that_saves_next_to_nothing_is_left_out() {
     let candidates = [vec![], vec![Pass::Unsorted(Some(Coder::LanedUnranked))]];
     let follower = |before: &[u8]| b'a' + (before[before.len() - 1] + 1) % 20;
