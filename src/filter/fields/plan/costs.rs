@@ -21,6 +21,10 @@ const NEW_NUMBER: u32 = 4 * ONE_BIT;
 const KNOWN_NAME: u32 = 2 * ONE_BIT;
 /// A value is rare if it was seen at most this often.
 const RARE_USES: u32 = 2;
+/// Values come in runs if those are so long on average.
+const MIN_RUN: u32 = 2;
+/// What the sort of such values spends, in percent of what an ideal model of their runs would.
+const RUN_INEFFICIENCY: u64 = 130;
 /// What an entry in the list of common residuals takes, in bits.
 const ENTRY_BITS: u64 = 24;
 
@@ -207,6 +211,26 @@ pub fn fit(mut residuals: Vec<i64>, count: u64) -> Fit {
     Fit { code, cost: (bits * u64::from(ONE_BIT) / rows as u64) as u32 }
 }
 
+/// The same for `values` that no predictor has touched. If they come in runs, and are so few that each has a
+/// token, the sort of the tokens pays only for the start of each run.
+pub fn fit_values(values: Vec<i64>, count: u64) -> Fit {
+    let mut starts = values.clone();
+    starts.dedup();
+    let (rows, runs) = (values.len() as u32, starts.len() as u32);
+    let all = fit(values, count);
+    if runs * MIN_RUN > rows {
+        return all;
+    }
+    let is_listed = |value: &&i64| all.code.common.contains(&value.wrapping_sub(all.code.centre));
+    let unlisted = starts.iter().filter(|value| !is_listed(value)).count() as u64;
+    let per_run = fit(starts, count).cost;
+    let flags = entropy_bits(&[runs, rows - runs]) * u64::from(ONE_BIT);
+    let in_runs = (flags + u64::from(runs) * u64::from(per_run)) / u64::from(rows);
+    // The raw bits of any other value are paid for in each row.
+    let cost = in_runs * RUN_INEFFICIENCY / 100 + unlisted * u64::from(per_run) / u64::from(runs);
+    Fit { cost: all.cost.min(cost as u32), ..all }
+}
+
 /// The step that saves most on the distinct residuals, and one that is on it. Each such residual
 /// saves the step's bits, and each token must say whether it is one.
 fn common_step(sorted: &[i64]) -> (i64, i64) {
@@ -232,4 +256,24 @@ fn common_step(sorted: &[i64]) -> (i64, i64) {
     steps.dedup_by(|a, b| a.0 == b.0 && a.1.abs_diff(b.1) % a.0 == 0);
     let best = steps.into_iter().map(|step| (saved_bits(step), step)).max();
     best.filter(|&(bits, _)| bits > 0).map_or((1, 0), |(_, (step, origin))| (step as i64, origin))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_are_cheaper_in_runs_that_are_long_enough_if_each_has_a_token() {
+        let gain = |pool: u64, tenths: u8| {
+            let (mut rng, mut value) = (fastrand::Rng::with_seed(1), 0);
+            let mut next = |_| {
+                value = if rng.u8(..10) < tenths { rng.u64(..pool).pow(3) as i64 } else { value };
+                value
+            };
+            let values = Vec::from_iter((0..MAX_ROWS).map(&mut next));
+            fit(values.clone(), 100_000).cost - fit_values(values, 100_000).cost
+        };
+        assert!(gain(40, 2) > 2 * ONE_BIT && gain(40, 4) > 0);
+        assert_eq!([gain(40, 6), gain(10_000, 2)], [0, 0]);
+    }
 }

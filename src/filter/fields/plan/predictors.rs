@@ -48,7 +48,8 @@ pub fn best(sample: &Sample, index: usize) -> (Predictor, Fit) {
     let all = SeriesRows { sample, index, count, rows };
     let neighbours = all.neighbours();
     let weigh = |terms: Terms| {
-        let fit = costs::fit(all.residuals(terms), count);
+        let fit_of = if terms == [ZERO; 3] { costs::fit_values } else { costs::fit };
+        let fit = fit_of(all.residuals(terms), count);
         (fit.cost + all.price(terms), Predictor { terms, context: Context::None }, fit)
     };
     let plain = [[ZERO; 3], [Register::of(index, 0), ZERO, ZERO]];
