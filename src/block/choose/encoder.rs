@@ -254,7 +254,9 @@ impl<'a> BodyEncoder<'a> {
             Remainder::Skeleton
                 if self.sort == Sort::Packed && self.len() > MAX_SKELETON.of(len) => {}
             Remainder::Skeleton => {
+                let is_bare = self.len() <= BARE_SKELETON.of(len);
                 let preset = &mut self.settings.preset;
+                preset.tokens = if is_bare { Tokens::Spaced } else { preset.tokens };
                 preset.min_lzp = MIN_SKELETON_MATCH;
                 preset.min_lz77 = preset.min_lz77.max(preset.min_skeleton_lz77);
             }

@@ -14,7 +14,7 @@ use crate::block::Filters;
 use crate::block::recipe::{Coder, Sort};
 use crate::filter::planes::Planes;
 use crate::filter::repeats::Repeats;
-use crate::filter::{Filter, Role, Saving, proposals};
+use crate::filter::{Filter, Role, Saving, Tokens, proposals};
 
 const LEN: usize = 80_000;
 
@@ -262,6 +262,19 @@ fn before_the_packed_sort_a_skeleton_that_is_most_of_its_text_loses_short_matche
         })
     };
     assert_eq!([55, 110].map(shortest_match), [96, 32]);
+}
+
+#[test]
+fn a_skeleton_that_is_little_of_its_text_gets_codes_for_its_signs_at_any_level() {
+    let tokens = |name_len: usize| {
+        let text = numbered_rows(name_len);
+        with_encoder(&text, 7, Release::LATEST, |encoder| {
+            let fields = proposed("fields", &text, encoder.brief());
+            assert!(encoder.apply(Pass::Filter(&fields.unwrap())).unwrap());
+            encoder.settings.preset.tokens
+        })
+    };
+    assert_eq!([3, 6].map(tokens), [Tokens::Spaced, Tokens::Letters]);
 }
 
 #[test]

@@ -88,6 +88,8 @@ pub const MIN_DENSE_MATCH: usize = 192;
 pub const MOSTLY_REPEATS: Fraction = Fraction::one_in(2);
 /// A longer skeleton still has the repeats of its text, which the packed sort cannot find by itself.
 pub const MAX_SKELETON: Fraction = Fraction(9, 10);
+/// A shorter one is mostly marks and delimiters, so its signs get word codes as well as its letters.
+pub const BARE_SKELETON: Fraction = Fraction::one_in(2);
 /// Bytes. The shortest match that LZP takes from a skeleton, whose others the sort codes best.
 pub const MIN_SKELETON_MATCH: u8 = u8::MAX;
 /// Bytes. The shortest match to take from a text that gets no sort, and so would pay for it in full.
