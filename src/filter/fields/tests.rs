@@ -211,3 +211,22 @@ fn whole_numbers_that_are_written_with_a_fraction_predict_those_without() {
     let [whole, mixed] = [0, 5].map(|tenths| skeleton(&text(tenths), &plan).unwrap());
     assert!(!whole.contains(&b'.') && mixed.contains(&b'.'));
 }
+
+#[test]
+fn short_numbers_stay_in_the_text_where_their_marks_and_tokens_would_outgrow_it() {
+    let fields = |digits: u32| {
+        let mut rng = Rng::with_seed(1);
+        let text = rows(5000, |at| {
+            let [a, b] = [(); 2].map(|()| rng.lowercase().to_string().repeat(rng.usize(1..4)));
+            format!(
+                "{a} id={} {b} step={}",
+                10_i64.pow(digits - 1) + at / 9 % 9 * 97 % 900,
+                at % 7 + at / 7 % 3
+            )
+        });
+        let plan = plan(&text);
+        assert!(skeleton(&text, &plan).is_some());
+        plan.fields.len()
+    };
+    assert_eq!([4, 6].map(fields), [1, 2]);
+}

@@ -173,6 +173,8 @@ pub fn in_text(series: &Series, copies: &[Copies], sample: &Sample) -> u32 {
 pub struct Fit {
     pub code: ResidualCode,
     pub cost: u32,
+    /// The part of that which is raw bits.
+    pub raw_cost: u32,
 }
 
 /// The code for `residuals`, which are a sample of `count` and not empty.
@@ -205,10 +207,12 @@ pub fn fit(mut residuals: Vec<i64>, count: u64) -> Fit {
             bits += u64::from(uses * token.width);
         }
     }
+    let mean = |bits: u64| (bits * u64::from(ONE_BIT) / rows as u64) as u32;
+    let raw_cost = mean(bits);
     // A sample's entropy underestimates that of its source, so each token in use is charged 2 bits.
     bits += entropy_bits(&uses_of) + 2 * uses_of.iter().filter(|&&uses| uses > 0).count() as u64;
     bits += ENTRY_BITS * code.common.len() as u64 * rows as u64 / count.max(rows as u64);
-    Fit { code, cost: (bits * u64::from(ONE_BIT) / rows as u64) as u32 }
+    Fit { code, cost: mean(bits), raw_cost }
 }
 
 /// The same for `values` that no predictor has touched. If they come in runs, and are so few that each has a

@@ -1,0 +1,114 @@
+//! What each series of a sample would save as a field.
+
+use super::costs::{self, Fit};
+use super::series::{Sample, Series};
+use super::{copies, predictors};
+use crate::base::log2::{ONE_BIT, log2};
+use crate::filter::fields::predictor::{Predictor, Register};
+use crate::filter::survey;
+
+/// What the sort and its coder spend, in percent of what an ideal model would: at the least, and at the most.
+/// A plan that repays its time by the first is sure, and one that does so only by the second needs a trial.
+pub const AT_LEAST: u32 = 120;
+pub const AT_MOST: u32 = 150;
+/// The sort learns as a text grows. Each doubling of a text of this many bytes takes so many percent off the most.
+const LEARNING: (usize, u32) = (512 << 10, 10);
+/// What a field's entry in the schema and the head of its stream take, in bits.
+const FIELD_BITS: u64 = 8 * 48;
+/// A series is skipped if it cannot save even 1 / `NEGLIGIBLE` of what the filter must save.
+const NEGLIGIBLE: usize = 40;
+/// What a field must save on each number, to be worth its time and the error of the estimates.
+const MIN_GAIN: u32 = ONE_BIT / 4;
+/// The filter must save a byte for so many numbers in the text. Its time grows with all of them,
+/// fields or not, and so does the error of the estimates.
+const NUMBERS_PER_BYTE_SAVED: usize = 16;
+/// An estimated saving of one byte in this many holds up, unless the text has long repeats.
+const LARGE_SAVING: usize = 16;
+/// A number whose residual costs less is no name: the sort would spend as much on telling which it is.
+const MIN_NAME_COST: u32 = 5 * ONE_BIT;
+
+/// A series of `count` numbers, and what each costs in the text and as a field.
+pub struct Weighed {
+    count: u64,
+    in_text: u32,
+    pub predictor: Predictor,
+    pub fit: Fit,
+}
+
+impl Weighed {
+    pub fn saving(&self, inefficiency: u32) -> usize {
+        saving(self.in_text * inefficiency / 100, self.fit.cost, self.count)
+    }
+
+    /// Whether it is likely to save anything in a text of `len` bytes.
+    fn gains_in(&self, len: usize) -> bool {
+        let doublings = log2((len / LEARNING.0).max(1) as u32);
+        self.saving(AT_MOST.saturating_sub(doublings * LEARNING.1 / ONE_BIT).max(AT_LEAST)) > 0
+    }
+}
+
+pub struct Weighing<'a> {
+    pub sample: Sample<'a>,
+    /// For each series, `None` if it is to stay in the text.
+    pub fields: Vec<Option<Weighed>>,
+    /// The bytes that all fields together must save.
+    threshold: usize,
+}
+
+impl<'a> Weighing<'a> {
+    pub fn new(sample: Sample<'a>, least_saving: usize) -> Self {
+        let weigh = |(index, series): (usize, &Series)| {
+            let (count, in_text) = (sample.count(series), costs::in_text(series, &[], &sample));
+            // The search for a predictor is the slowest step, so negligible series are dropped first.
+            if saving(in_text * AT_LEAST / 100, 0, count) * NEGLIGIBLE <= least_saving {
+                return None;
+            }
+            let (predictor, fit) = predictors::best(&sample, index);
+            // What is part of a word, and no earlier number predicts, is a name, as the 7 of `ref7a` is.
+            let is_name = predictor.terms == [Register::ZERO; 3] && sample.is_within_words(series);
+            Some(Weighed { count, in_text, predictor, fit })
+                .filter(|it| !is_name && it.gains_in(sample.text.len()))
+        };
+        let fields = sample.series.iter().enumerate().map(weigh).collect();
+        let threshold = least_saving.max(sample.all_numbers() / NUMBERS_PER_BYTE_SAVED);
+        Self { sample, fields, threshold }
+    }
+
+    /// The bytes that the fields save at this `inefficiency` of the sort, if those repay the filter's time.
+    pub fn promise(&self, inefficiency: u32) -> Option<usize> {
+        Some(self.total(inefficiency)).filter(|&total| total > self.threshold)
+    }
+
+    fn total(&self, inefficiency: u32) -> usize {
+        self.fields.iter().flatten().map(|it| it.saving(inefficiency)).sum()
+    }
+
+    /// Allows for the copies of the numbers in the whole text, which make them cheaper there, unless
+    /// those could not matter. With `has_long_contexts`, the sort knows a name again.
+    pub fn count_copies(&mut self, has_long_contexts: bool) {
+        let (sample, len) = (&self.sample, self.sample.text.len());
+        let all = sample.series.iter().zip(&self.fields);
+        let could_be_names =
+            all.filter(|(_, field)| field.as_ref().is_some_and(|it| it.fit.cost > MIN_NAME_COST));
+        let may_matter = self.total(AT_LEAST) < len / LARGE_SAVING
+            || has_long_contexts && copies::names_recur(could_be_names.map(|it| it.0), sample)
+            || survey::repeated_bytes(sample.text) > len / 8;
+        if !may_matter {
+            return;
+        }
+        let copies = copies::count(sample, has_long_contexts);
+        for ((series, copies), field) in sample.series.iter().zip(copies).zip(&mut self.fields) {
+            if copies.iter().any(|copies| copies.in_name.max(copies.in_context) > 1) {
+                let with_copies =
+                    |it| Weighed { in_text: costs::in_text(series, &copies, sample), ..it };
+                *field = field.take().map(with_copies).filter(|it| it.gains_in(len));
+            }
+        }
+    }
+}
+
+/// The bytes that a field of `count` numbers saves, given what each costs in the text and out of it.
+fn saving(in_text: u32, residual: u32, count: u64) -> usize {
+    let bits = u64::from(in_text.saturating_sub(residual + MIN_GAIN)) * count / u64::from(ONE_BIT);
+    (bits.saturating_sub(FIELD_BITS) / 8) as usize
+}
