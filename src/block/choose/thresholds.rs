@@ -138,4 +138,4 @@ pub const MAX_SHARED_PERIOD: usize = 4;
 /// learns from far-off contexts.
 pub const UNSORTED_BIAS: i64 = 2;
 /// The same for short approximate matches, which take from the sort what it would have learnt.
-pub const DENSE_BIAS: i64 = 5;
+pub const DENSE_BIAS: i64 = 10;

@@ -46,8 +46,8 @@ pub fn best(candidates: &[Vec<Pass>], doubt: i64, encoder: &mut BodyEncoder) -> 
         let is_close = |score: &&Score| {
             let most = match (is_plain(&scores[0]), is_plain(score)) {
                 (false, true) => doubt,
-                (true, _) => PLAIN_DOUBT,
-                (false, false) => DOUBT,
+                (true, false) => PLAIN_DOUBT,
+                _ => DOUBT,
             };
             score.size < sample::biased(scores[0].size, scores[0].taken, len, doubt.min(most))
         };

@@ -21,7 +21,7 @@ use crate::base::log2::ONE_BIT;
 use crate::base::sample;
 use crate::filter::{Brief, Saving, survey};
 use series::Sample;
-use weighing::{AT_LEAST, AT_MOST, Weighed, Weighing};
+use weighing::{AT_LEAST, AT_MOST, Weighed, Weighing, likely};
 
 /// As a mark, the line feed would break the lines of the skeleton, which front coding compares.
 pub const UNUSED_MARK: u8 = b'\n';
@@ -82,23 +82,21 @@ impl FieldPlan {
             // Planning is slow where numbers are dense, but there a small sample says enough.
             let probe = Sample::take(text, layout, PROBE_LEN);
             if probe.all_numbers() > text.len() / DENSE && probe.is_representative() {
-                Weighing::new(probe, least_saving).promise(hoped)?;
+                Weighing::new(probe, least_saving).promise(hoped.min(likely(text.len())))?;
             }
         }
         let mut weighing = Weighing::new(Sample::take(text, layout, sample_len), least_saving);
         weighing.promise(hoped)?;
+        Self::of(&weighing, layout).make_room(&mut weighing);
+        weighing.promise(hoped)?;
         // The pass over the whole text is slow, so it comes last.
         weighing.count_copies(has_long_contexts);
-        let mut plan = Self::of(&weighing, layout);
-        if plan.make_room(&mut weighing) {
-            plan = Self::of(&weighing, layout);
-        }
-        weighing.promise(hoped).map(|_| plan)
+        weighing.promise(hoped).map(|_| Self::of(&weighing, layout))
     }
 
     /// Takes fields out of `weighing` while the streams would outgrow the text, as they do if most numbers
-    /// are shorter than a mark and a token. Returns whether there were any.
-    fn make_room(&self, weighing: &mut Weighing) -> bool {
+    /// are shorter than a mark and a token.
+    fn make_room(&self, weighing: &mut Weighing) {
         let Weighing { sample, fields, .. } = weighing;
         let mut excess = (sample.text.len() / SPARE_ROOM) as i64;
         let mut growing = Vec::new();
@@ -116,12 +114,10 @@ impl FieldPlan {
             }
         }
         growing.sort_by_key(|&(worth, ..)| worth);
-        let is_too_large = excess > 0 && !growing.is_empty();
         for (_, growth, field) in growing {
             field.take_if(|_| excess > 0);
             excess -= growth;
         }
-        is_too_large
     }
 
     /// Numbers the series that have been weighed as fields.

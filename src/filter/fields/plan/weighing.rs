@@ -39,12 +39,12 @@ impl Weighed {
     pub fn saving(&self, inefficiency: u32) -> usize {
         saving(self.in_text * inefficiency / 100, self.fit.cost, self.count)
     }
+}
 
-    /// Whether it is likely to save anything in a text of `len` bytes.
-    fn gains_in(&self, len: usize) -> bool {
-        let doublings = log2((len / LEARNING.0).max(1) as u32);
-        self.saving(AT_MOST.saturating_sub(doublings * LEARNING.1 / ONE_BIT).max(AT_LEAST)) > 0
-    }
+/// The percent that the sort is likely to spend on a text of `len` bytes.
+pub fn likely(len: usize) -> u32 {
+    let doublings = log2((len / LEARNING.0).max(1) as u32);
+    AT_MOST.saturating_sub(doublings * LEARNING.1 / ONE_BIT).max(AT_LEAST)
 }
 
 pub struct Weighing<'a> {
@@ -67,7 +67,7 @@ impl<'a> Weighing<'a> {
             // What is part of a word, and no earlier number predicts, is a name, as the 7 of `ref7a` is.
             let is_name = predictor.terms == [Register::ZERO; 3] && sample.is_within_words(series);
             Some(Weighed { count, in_text, predictor, fit })
-                .filter(|it| !is_name && it.gains_in(sample.text.len()))
+                .filter(|it| !is_name && it.saving(likely(sample.text.len())) > 0)
         };
         let fields = sample.series.iter().enumerate().map(weigh).collect();
         let threshold = least_saving.max(sample.all_numbers() / NUMBERS_PER_BYTE_SAVED);
@@ -101,7 +101,7 @@ impl<'a> Weighing<'a> {
             if copies.iter().any(|copies| copies.in_name.max(copies.in_context) > 1) {
                 let with_copies =
                     |it| Weighed { in_text: costs::in_text(series, &copies, sample), ..it };
-                *field = field.take().map(with_copies).filter(|it| it.gains_in(len));
+                *field = field.take().map(with_copies).filter(|it| it.saving(likely(len)) > 0);
             }
         }
     }
