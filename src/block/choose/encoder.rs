@@ -29,6 +29,8 @@ pub enum Pass<'a> {
     },
     /// The same by LZP, which has no side streams, and so is what a side stream may have.
     Repeats,
+    /// Ends the text by the packed sort, which keeps ties in their order of arrival.
+    PackedSort,
     /// Ends the text without a sort: by this coder, or else by the level's.
     Unsorted(Option<Coder>),
 }
@@ -61,6 +63,7 @@ impl Pass<'_> {
             Self::ApproximateMatches => Patches::TRIAL_BIAS,
             Self::DenseMatches => DENSE_BIAS,
             Self::Planes(_) => Planes::TRIAL_BIAS,
+            Self::PackedSort => PACKED_BIAS,
             Self::Unsorted(_) => UNSORTED_BIAS,
             Self::WordCodes | Self::LongMatches { .. } | Self::Repeats => 0,
         }
@@ -107,6 +110,8 @@ pub struct BodyEncoder<'a> {
     /// What stands in for the level's coder.
     coder: Option<Coder>,
     pub has_word_codes: bool,
+    /// Whether the lines of the text have been found to be in order.
+    pub is_list: bool,
 }
 
 impl<'a> BodyEncoder<'a> {
@@ -125,6 +130,7 @@ impl<'a> BodyEncoder<'a> {
             sort: settings.preset.sort,
             coder: None,
             has_word_codes: false,
+            is_list: false,
         }
     }
 
@@ -176,6 +182,10 @@ impl<'a> BodyEncoder<'a> {
                     (Pass::Repeats, _) => matches::by_lzp(self),
                     (_, bytes) => matches::remove(bytes, self),
                 }
+            }
+            Pass::PackedSort => {
+                self.sort = Sort::Packed;
+                Ok(true)
             }
             Pass::Unsorted(coder) => {
                 (self.sort, self.coder) = (Sort::None, coder);

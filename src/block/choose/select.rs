@@ -1,4 +1,4 @@
-//! Chooses the filters of a text. Each filter proposes itself when its role comes up, and
+//! Chooses the filters and the sort of a text. Each filter proposes itself when its role comes up, and
 //! where a proposal is unsure, a trial decides.
 
 use super::encoder::{BodyEncoder, Pass};
@@ -9,11 +9,28 @@ use crate::base::Result;
 use crate::block::recipe::{Coder, Sort};
 use crate::filter::{Effort, FILTERS, Instance, Role, Saving, proposals};
 
-/// Applies the filters that suit the text.
+/// Applies the filters that suit the text, and sets the sort that suits what is left.
 pub fn apply_filters(encoder: &mut BodyEncoder) -> Result<()> {
     if encoder.len() < MIN_FILTERED_LEN {
         return Ok(());
     }
+    choose_filters(encoder)?;
+    if encoder.is_list { choose_sort(encoder) } else { Ok(()) }
+}
+
+/// In a list, what stands near says more than what stands far off, however alike. The packed sort sees that.
+pub fn choose_sort(encoder: &mut BodyEncoder) -> Result<()> {
+    let row = Sort::Packed.row();
+    if (encoder.sort == Sort::Full && row.since <= encoder.settings.release)
+        && encoder.len() >= row.min_len
+        && trial::prefers(Pass::PackedSort, None, DOUBT, encoder)?
+    {
+        encoder.apply(Pass::PackedSort)?;
+    }
+    Ok(())
+}
+
+fn choose_filters(encoder: &mut BodyEncoder) -> Result<()> {
     let is_recoded = offer_to_each(Role::Encoding, encoder)?;
     let is_text = if is_recoded { Verdict::Yes } else { survey::is_text(&encoder.body.text) };
     if is_text == Verdict::Yes && offer_to_each(Role::Interleaving, encoder)? {
@@ -63,6 +80,7 @@ fn offer_to_each(role: Role, encoder: &mut BodyEncoder) -> Result<bool> {
     let mut any = false;
     for row in FILTERS.iter().filter(|row| row.role == role) {
         let Some(filter) = (row.propose)(&encoder.body.text, &encoder.brief()) else { continue };
+        encoder.is_list |= role == Role::Order;
         any |= wins(&filter, encoder)? && encoder.apply(Pass::Filter(&filter))?;
     }
     Ok(any)

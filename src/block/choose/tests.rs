@@ -225,6 +225,25 @@ fn a_sequence_is_sorted_once_its_copies_have_errors_enough_to_break_their_matche
 }
 
 #[test]
+fn a_list_gets_the_packed_sort_if_its_lines_are_like_their_neighbours_and_no_others() {
+    let sort = |is_local: bool| {
+        let mut rng = Rng::with_seed(1);
+        let line = |at: u64| {
+            // The letter is that of a few lines around, or that which the number after it implies.
+            let number = rng.u64(..1000);
+            let letter = letters(if is_local { at / 60 } else { number / 100 }, b'a', 26, 1)[0];
+            format!("<<({}={{[+-*/%&!?:;,.|~^]}})>>{number:03}\n", char::from(letter))
+        };
+        let text: String = (0..8000).map(line).collect();
+        with_encoder(text.as_bytes(), 5, Release::LATEST, |encoder| {
+            select::choose_sort(encoder).unwrap();
+            encoder.sort
+        })
+    };
+    assert_eq!([true, false].map(sort), [Sort::Packed, Sort::Full]);
+}
+
+#[test]
 fn ranks_are_tried_against_planes_only_if_those_leave_much() {
     let ranks = Pass::MATCHES;
     let could_beat = |size: usize| {

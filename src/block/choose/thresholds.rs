@@ -139,3 +139,5 @@ pub const MAX_SHARED_PERIOD: usize = 4;
 pub const UNSORTED_BIAS: i64 = 2;
 /// The same for short approximate matches, which take from the sort what it would have learnt.
 pub const DENSE_BIAS: i64 = 10;
+/// The same for the packed sort.
+pub const PACKED_BIAS: i64 = 5;
