@@ -31,9 +31,9 @@ pub fn choose_sort(encoder: &mut BodyEncoder) -> Result<()> {
 }
 
 fn choose_filters(encoder: &mut BodyEncoder) -> Result<()> {
-    let is_recoded = offer_to_each(Role::Encoding, encoder)?;
+    let is_recoded = offer_to_each(Role::Encoding, None, encoder)?;
     let is_text = if is_recoded { Verdict::Yes } else { survey::is_text(&encoder.body.text) };
-    if is_text == Verdict::Yes && offer_to_each(Role::Interleaving, encoder)? {
+    if is_text == Verdict::Yes && offer_to_each(Role::Interleaving, None, encoder)? {
         return Ok(());
     }
     if is_text != Verdict::No && takes_structure(encoder)? {
@@ -70,18 +70,25 @@ pub fn as_lines(encoder: &mut BodyEncoder) -> Result<bool> {
     as_text(encoder).map(|()| true)
 }
 
-/// Returns whether any filter has found structure in the lines, or order.
+/// Returns whether any filter has found structure or order in the lines.
 fn takes_structure(encoder: &mut BodyEncoder) -> Result<bool> {
-    Ok(offer_to_each(Role::Structure, encoder)? | offer_to_each(Role::Order, encoder)?)
+    let as_list = |it: &BodyEncoder| proposals(Role::Order, &it.body.text, it.brief()).next();
+    let list = as_list(encoder);
+    let has_structure = offer_to_each(Role::Structure, list.as_ref(), encoder)?;
+    // Without their numbers, other lines may share their starts as well.
+    let Some(list) = list.or_else(|| has_structure.then(|| as_list(encoder))?) else {
+        return Ok(has_structure);
+    };
+    encoder.is_list = true;
+    Ok(wins(&list, None, encoder)? && encoder.apply(Pass::Filter(&list))? || has_structure)
 }
 
-/// Applies, in turn, each proposal for this `role` that is sure or wins its trial. Returns whether there was any.
-fn offer_to_each(role: Role, encoder: &mut BodyEncoder) -> Result<bool> {
+/// Applies, in turn, each proposal for this `role` that [`wins`]. Returns whether there was any.
+fn offer_to_each(role: Role, list: Option<&Instance>, encoder: &mut BodyEncoder) -> Result<bool> {
     let mut any = false;
     for row in FILTERS.iter().filter(|row| row.role == role) {
         let Some(filter) = (row.propose)(&encoder.body.text, &encoder.brief()) else { continue };
-        encoder.is_list |= role == Role::Order;
-        any |= wins(&filter, encoder)? && encoder.apply(Pass::Filter(&filter))?;
+        any |= wins(&filter, list, encoder)? && encoder.apply(Pass::Filter(&filter))?;
     }
     Ok(any)
 }
@@ -95,15 +102,13 @@ pub fn is_sure(saving: Saving, len: usize) -> bool {
     }
 }
 
-/// Whether `filter` is sure, or beats doing without.
-fn wins(filter: &Instance, encoder: &mut BodyEncoder) -> Result<bool> {
+/// Whether `filter` is sure, or beats doing without. It might spoil the front coding of a `list`, and so must
+/// also save more than that does.
+fn wins(filter: &Instance, list: Option<&Instance>, encoder: &mut BodyEncoder) -> Result<bool> {
     let (pass, is_sure) = (Pass::Filter(filter), is_sure(filter.outlook.saving, encoder.len()));
-    let list = || proposals(Role::Order, &encoder.body.text, encoder.brief()).next();
-    let Some(list) = (filter.row.role == Role::Structure).then(list).flatten() else {
+    let Some(list) = list.map(Pass::Filter) else {
         return Ok(is_sure || trial::prefers(pass, None, doubt(encoder), encoder)?);
     };
-    // In a list it might spoil the front coding, which may save more than it promises.
-    let list = Pass::Filter(&list);
     let [without, listed, alone, both] =
         trial::sizes([vec![], vec![list], vec![pass], vec![pass, list]], encoder)?;
     let promised = without.saturating_sub(if is_sure { pass.promise() } else { 0 });
