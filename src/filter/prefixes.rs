@@ -11,8 +11,9 @@ use crate::base::{Fault, Release, Result, common_prefix, sample, varint};
 
 /// A count tells what to drop, unless that is so many times what is kept.
 const MAX_DROPPED: usize = 4;
-/// The filter is worth a trial if so many quarters of the lines are in order, whatever their case.
-const ASCENDING_QUARTERS: usize = 3;
+/// The filter is worth a trial if so many quarters of the lines share more with the one before than with one
+/// far off. That holds in a sorted list, whatever its collation.
+const NEIGHBOURLY_QUARTERS: usize = 3;
 /// It is not if so many first differ in a digit, as those of a log do: predicting the number gains more.
 const NUMBERED_QUARTERS: usize = 3;
 /// It is in any case if so many quarters of the bytes are shared, as in the paths of a tree.
@@ -41,21 +42,24 @@ impl Filter for Prefixes {
     const ROLE: Role = Role::Order;
 
     fn propose(text: &[u8], _: &Brief) -> Option<Self> {
-        let [mut pairs, mut ascending, mut numbered, mut bytes, mut shared] = [0; 5];
+        let mut pairs: Vec<(&[u8], &[u8])> = Vec::new();
         for piece in sample::spread(text.len(), 16, 512, 1) {
             let whole = lines(&text[piece]).skip(1).filter(|line| line.ends_with(b"\n"));
-            for (before, line) in whole.clone().zip(whole.skip(1)) {
-                let kept = common_prefix(before, line);
-                let next = |line: &[u8]| line.get(kept).map(u8::to_ascii_lowercase);
-                ascending += usize::from(kept > 1 && next(before) < next(line));
-                numbered += usize::from(next(line).is_some_and(|byte| byte.is_ascii_digit()));
-                (pairs, bytes, shared) = (pairs + 1, bytes + line.len(), shared + kept);
-            }
+            pairs.extend(whole.clone().zip(whole.skip(1)));
         }
-        let is_sorted =
-            4 * ascending > ASCENDING_QUARTERS * pairs && 4 * numbered < NUMBERED_QUARTERS * pairs;
-        let is_tree = 4 * shared > SHARED_QUARTERS * bytes && bytes - shared >= MIN_OWN * pairs;
-        ((is_sorted || is_tree) && pairs >= MIN_PAIRS).then_some(Self)
+        let [mut neighbourly, mut numbered, mut bytes, mut shared] = [0; 4];
+        let far_off = pairs.iter().cycle().skip(pairs.len() / 2);
+        for (&(before, line), &(stranger, _)) in pairs.iter().zip(far_off) {
+            let kept = common_prefix(before, line);
+            neighbourly += usize::from(kept > common_prefix(stranger, line).max(1));
+            numbered += usize::from(line.get(kept).is_some_and(u8::is_ascii_digit));
+            (bytes, shared) = (bytes + line.len(), shared + kept);
+        }
+        let count = pairs.len();
+        let is_sorted = 4 * neighbourly > NEIGHBOURLY_QUARTERS * count
+            && 4 * numbered < NUMBERED_QUARTERS * count;
+        let is_tree = 4 * shared > SHARED_QUARTERS * bytes && bytes - shared >= MIN_OWN * count;
+        ((is_sorted || is_tree) && count >= MIN_PAIRS).then_some(Self)
     }
 
     fn outlook(&self) -> Outlook {
@@ -126,17 +130,21 @@ mod tests {
     }
 
     #[test]
-    fn lines_are_a_list_if_most_ascend_by_a_letter_or_most_of_their_bytes_are_shared() {
-        let is_list = |keys: &str, lines: usize, stem: usize, rest: usize| {
-            let line = |key: char| format!("{}{key}{}\n", "/".repeat(stem), "-".repeat(rest));
-            let text: String = keys.chars().cycle().take(lines).map(line).collect();
+    fn lines_are_a_list_if_most_start_like_their_neighbours_or_most_of_their_bytes_are_shared() {
+        // Each `group` of lines has its own stem, after which they differ in a key.
+        let is_list = |count: usize, group: usize, stem: usize, keys: &str, rest: usize| {
+            let line = |(at, key): (usize, char)| {
+                let stem = char::from(b'A' + (at / group) as u8).to_string().repeat(stem);
+                format!("{stem}{key}{}\n", "-".repeat(rest))
+            };
+            let text: String = (0..count).zip(keys.chars().cycle()).map(line).collect();
             Prefixes::propose(text.as_bytes(), &BRIEF).is_some()
         };
-        let by_keys = ["aBcDe", "abc", "1234567abc", "12345678ab"];
-        assert_eq!(by_keys.map(|keys| is_list(keys, 102, 2, 20)), [true, false, true, false]);
-        assert_eq!([2, 1].map(|stem| is_list("abcde", 100, stem, 20)), [true, false]);
-        assert_eq!([23, 21].map(|stem| is_list("cba", 100, stem, 20)), [true, false]);
-        assert_eq!([2, 1].map(|rest| is_list("cba", 100, 20, rest)), [true, false]);
-        assert_eq!([10, 9].map(|lines| is_list("abcde", lines, 30, 20)), [true, false]);
+        assert_eq!([5, 3].map(|group| is_list(102, group, 2, "zyx", 20)), [true, false]);
+        assert_eq!([2, 1].map(|stem| is_list(102, 10, stem, "zyx", 20)), [true, false]);
+        assert_eq!(["12a", "1234a"].map(|keys| is_list(102, 49, 2, keys, 20)), [true, false]);
+        assert_eq!([23, 21].map(|stem| is_list(100, 100, stem, "zyx", 20)), [true, false]);
+        assert_eq!([2, 1].map(|rest| is_list(100, 100, 20, "zyx", rest)), [true, false]);
+        assert_eq!([10, 9].map(|count| is_list(count, 100, 30, "zyx", 20)), [true, false]);
     }
 }
