@@ -52,7 +52,7 @@ pub const MIN_TRIED_STREAM: usize = 192 << 10;
 pub const MIN_TRIED_PLANE: usize = 48 << 10;
 
 /// Bytes. A text of several kinds is encoded both in sections and whole, unless it is longer.
-pub const MAX_TWICE_ENCODED: usize = 512 << 10;
+pub const MAX_TWICE_ENCODED: usize = 1 << 20;
 /// With more of it in records of one width, a block is one array.
 pub const ONE_ARRAY: Fraction = Fraction(3, 4);
 

@@ -21,14 +21,16 @@ use crate::base::log2::ONE_BIT;
 use crate::base::sample;
 use crate::filter::{Brief, Saving, survey};
 use series::Sample;
-use weighing::{AT_LEAST, AT_MOST, Weighed, Weighing, likely};
+use weighing::{AT_LEAST, Weighed, Weighing, likely};
 
 /// As a mark, the line feed would break the lines of the skeleton, which front coding compares.
 pub const UNUSED_MARK: u8 = b'\n';
 /// The slots of the table from keys to fields: few enough fields share one that a probe is short.
 const KEY_SLOTS: usize = 2048;
+/// A plan gets a trial if it would repay its time where the sort had learnt from only one byte in so many.
+const HOPE: usize = 4;
 /// The streams must fit the text with one byte in so many to spare, since a sample only estimates them.
-const SPARE_ROOM: usize = 200;
+const SPARE_ROOM: usize = 64;
 /// A text with a number in so many bytes is first weighed on a sample of this length.
 const DENSE: usize = 12;
 const PROBE_LEN: usize = 16 << 10;
@@ -66,7 +68,7 @@ impl FieldPlan {
         if !has_digits(text) {
             return None;
         }
-        let hoped = if brief.may_be_doubtful { AT_MOST } else { AT_LEAST };
+        let hoped = if brief.may_be_doubtful { likely(text.len() / HOPE) } else { AT_LEAST };
         let layouts = TextLayout::guess(text);
         let promise = |&layout: &TextLayout| {
             let probe = Weighing::new(Sample::take(text, layout, PROBE_LEN), 0);

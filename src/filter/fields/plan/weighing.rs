@@ -8,9 +8,9 @@ use crate::filter::fields::predictor::{Predictor, Register};
 use crate::filter::survey;
 
 /// What the sort and its coder spend, in percent of what an ideal model would: at the least, and at the most.
-/// A plan that repays its time by the first is sure, and one that does so only by the second needs a trial.
+/// A plan that repays its time by the first is sure.
 pub const AT_LEAST: u32 = 120;
-pub const AT_MOST: u32 = 150;
+const AT_MOST: u32 = 150;
 /// The sort learns as a text grows. Each doubling of a text of this many bytes takes so many percent off the most.
 const LEARNING: (usize, u32) = (512 << 10, 10);
 /// What a field's entry in the schema and the head of its stream take, in bits.
