@@ -130,7 +130,7 @@ pub const MAX_RIVALS: usize = 2;
 pub const DOUBT: i64 = 7;
 /// The same for a lead over the sort of whole values, which learns the more of them the longer the text is.
 pub const LAYOUT_DOUBT: i64 = 30;
-/// The same for a lead of that sort, which a few stretches of an array may show by chance.
+/// The same for a lead of that sort, or of matches over it, which a few stretches may show by chance.
 pub const PLAIN_DOUBT: i64 = 15;
 /// Bytes. Channels in a longer record are unlike, so each gets its own planes. Those of a sound share theirs.
 pub const MAX_SHARED_PERIOD: usize = 4;

@@ -47,6 +47,7 @@ pub fn best(candidates: &[Vec<Pass>], doubt: i64, encoder: &mut BodyEncoder) -> 
             let most = match (is_plain(&scores[0]), is_plain(score)) {
                 (false, true) => doubt,
                 (true, false) => PLAIN_DOUBT,
+                _ if score.index == 0 => PLAIN_DOUBT,
                 _ => DOUBT,
             };
             score.size < sample::biased(scores[0].size, scores[0].taken, len, doubt.min(most))
