@@ -20,9 +20,10 @@ pub enum Pass<'a> {
     /// Brings together the bytes that lie so many apart.
     Planes(u8),
     WordCodes,
-    ApproximateMatches,
-    /// The same, and short ones too.
-    DenseMatches,
+    /// With `dense`, short ones too.
+    ApproximateMatches {
+        dense: bool,
+    },
     /// Removes long exact matches. With `unseen`, that is tried without a look at whether there are many.
     LongMatches {
         unseen: bool,
@@ -52,6 +53,7 @@ pub enum Stream {
 pub type StreamChooser = fn(&mut BodyEncoder, Stream) -> Result<()>;
 
 impl Pass<'_> {
+    pub const APPROXIMATE_MATCHES: Self = Self::ApproximateMatches { dense: false };
     pub const MATCHES: Self = Self::LongMatches { unseen: false };
     /// A plane that hardly changes is one long match, which the survey would miss.
     pub const UNSEEN_MATCHES: Self = Self::LongMatches { unseen: true };
@@ -60,8 +62,8 @@ impl Pass<'_> {
     pub fn trial_bias(self) -> i64 {
         match self {
             Self::Filter(filter) => filter.row.trial_bias,
-            Self::ApproximateMatches => Patches::TRIAL_BIAS,
-            Self::DenseMatches => DENSE_BIAS,
+            Self::ApproximateMatches { dense: false } => Patches::TRIAL_BIAS,
+            Self::ApproximateMatches { dense: true } => DENSE_BIAS,
             Self::Planes(_) => Planes::TRIAL_BIAS,
             Self::PackedSort => PACKED_BIAS,
             Self::Unsorted(_) => UNSORTED_BIAS,
@@ -82,13 +84,7 @@ impl Pass<'_> {
 
     /// Whether all that it does is to remove matches.
     pub fn is_matching(self) -> bool {
-        matches!(
-            self,
-            Self::ApproximateMatches
-                | Self::DenseMatches
-                | Self::LongMatches { .. }
-                | Self::Repeats
-        )
+        matches!(self, Self::ApproximateMatches { .. } | Self::LongMatches { .. } | Self::Repeats)
     }
 
     /// The bytes of a record, to this pass.
@@ -168,21 +164,20 @@ impl<'a> BodyEncoder<'a> {
             }
             Pass::Planes(width) => self.filter(&Instance::of(Columns { width }), len),
             Pass::WordCodes => self.word_codes(brief),
-            Pass::ApproximateMatches => {
+            Pass::ApproximateMatches { dense: false } => {
                 // A sample has few of its text's matches, so where there is time, its size alone decides.
                 let is_open = self.settings.is_trial && brief.effort == Effort::Thorough;
                 self.offer::<Patches>(brief, if is_open { len } else { most_patched })
             }
-            Pass::DenseMatches => self.filter(&Instance::of(Patches::Dense), most_patched),
-            Pass::LongMatches { unseen: true } => matches::remove(None, self),
-            Pass::LongMatches { .. } | Pass::Repeats => {
-                let is_long = len >= MIN_MATCHED_LEN;
-                match (pass, is_long.then(|| matches::surveyed(&self.body.text)).flatten()) {
-                    (_, None) => Ok(false),
-                    (Pass::Repeats, _) => matches::by_lzp(self),
-                    (_, bytes) => matches::remove(bytes, self),
-                }
+            Pass::ApproximateMatches { dense: true } => {
+                self.filter(&Instance::of(Patches::Dense), most_patched)
             }
+            Pass::LongMatches { unseen: true } => matches::remove(None, self),
+            Pass::LongMatches { unseen: false } => match self.matched_bytes() {
+                None => Ok(false),
+                bytes => matches::remove(bytes, self),
+            },
+            Pass::Repeats => Ok(self.matched_bytes().is_some() && matches::by_lzp(self)?),
             Pass::PackedSort => {
                 self.sort = Sort::Packed;
                 Ok(true)
@@ -198,6 +193,11 @@ impl<'a> BodyEncoder<'a> {
     pub fn finish(self, original: usize) -> Result<usize> {
         let coding = self.settings.coding(self.stages());
         self.body.finish(coding, original)
+    }
+
+    /// About how many bytes are in long matches, unless those are too few or the text is too short.
+    fn matched_bytes(&self) -> Option<usize> {
+        (self.len() >= MIN_MATCHED_LEN).then(|| matches::surveyed(&self.body.text))?
     }
 
     fn stages(&self) -> Stages {

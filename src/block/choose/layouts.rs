@@ -60,7 +60,6 @@ pub fn could_beat(
 ) -> Result<bool> {
     Ok(match winner {
         _ if encoder.settings.effort() == Effort::Thorough => true,
-        [Pass::ApproximateMatches | Pass::DenseMatches] => false,
         // In a sample, a dictionary and the sort both pay for each value that is new, and so come close.
         _ if is_plain(winner) => {
             let candidates =
@@ -99,7 +98,7 @@ impl Layouts {
         widths.dedup();
         let mut chains = vec![vec![Pass::MATCHES]];
         if may_be_binary && encoder.has_approximate_matches() {
-            chains.extend([vec![Pass::ApproximateMatches], vec![Pass::DenseMatches]]);
+            chains.extend([false, true].map(|dense| vec![Pass::ApproximateMatches { dense }]));
         }
         chains.extend(widths.into_iter().map(by_rank));
         for signal in &self.signals {

@@ -155,7 +155,7 @@ fn as_text(encoder: &mut BodyEncoder) -> Result<()> {
 
 /// Removes exact matches, or approximate ones if those win a trial with this `doubt`.
 pub fn best_matches(doubt: i64, encoder: &mut BodyEncoder) -> Result<()> {
-    let pass = Pass::ApproximateMatches;
+    let pass = Pass::APPROXIMATE_MATCHES;
     let is_done = encoder.has_approximate_matches()
         && trial::prefers(pass, Some(Pass::MATCHES), doubt, encoder)?
         && encoder.apply(pass)?;

@@ -318,7 +318,7 @@ fn matches_are_removed_only_if_they_are_enough() {
     let around = |least: Fraction| least.of(LEN) * 2 / 3..least.of(LEN) * 3 / 2;
     changes_within(around(MIN_MATCHED), 6, copied, takes(Pass::MATCHES));
     changes_within(around(MIN_MATCH_SAVING), 1, copied, takes(Pass::UNSEEN_MATCHES));
-    changes_within(around(MIN_APPROXIMATE_SAVING), 1, copied, takes(Pass::ApproximateMatches));
+    changes_within(around(MIN_APPROXIMATE_SAVING), 1, copied, takes(Pass::APPROXIMATE_MATCHES));
 }
 
 #[test]
@@ -327,7 +327,7 @@ fn only_a_thorough_trial_takes_approximate_matches_however_few() {
     let takes = |(level, is_trial): (u32, bool)| {
         with_encoder(&text, level, Release::LATEST, |encoder| {
             encoder.settings.is_trial = is_trial;
-            encoder.apply(Pass::ApproximateMatches).unwrap()
+            encoder.apply(Pass::APPROXIMATE_MATCHES).unwrap()
         })
     };
     assert_eq!([(6, true), (6, false), (5, true)].map(takes), [true, false, false]);

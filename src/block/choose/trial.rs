@@ -32,7 +32,7 @@ pub fn is_plain(passes: &[Pass]) -> bool {
 }
 
 /// The candidate that does best, and the first one on a tie. Others stay for a larger sample while they
-/// are within `doubt` of it. Only one that keeps values whole gets all of that behind one that does not.
+/// are within `doubt` of it, or within [`most_doubt`] if that is less.
 pub fn best(candidates: &[Vec<Pass>], doubt: i64, encoder: &mut BodyEncoder) -> Result<Score> {
     let (len, search) = (encoder.len(), encoder.settings.preset.search);
     // A trial within a trial has one round.
@@ -42,15 +42,10 @@ pub fn best(candidates: &[Vec<Pass>], doubt: i64, encoder: &mut BodyEncoder) -> 
     let mut left: Vec<usize> = (0..candidates.len()).collect();
     loop {
         let scores = scores(candidates, &left, sample_len, encoder)?;
-        let is_plain = |score: &Score| is_plain(&candidates[score.index]);
+        let Score { size, index: leader, taken } = scores[0];
         let is_close = |score: &&Score| {
-            let most = match (is_plain(&scores[0]), is_plain(score)) {
-                (false, true) => doubt,
-                (true, false) => PLAIN_DOUBT,
-                _ if score.index == 0 => PLAIN_DOUBT,
-                _ => DOUBT,
-            };
-            score.size < sample::biased(scores[0].size, scores[0].taken, len, doubt.min(most))
+            let doubt = doubt.min(most_doubt(candidates, leader, score.index));
+            score.size < sample::biased(size, taken, len, doubt)
         };
         let rivals = scores[1..].iter().filter(is_close).take(MAX_RIVALS);
         left = [scores[0]].iter().chain(rivals).map(|score| score.index).collect();
@@ -59,6 +54,17 @@ pub fn best(candidates: &[Vec<Pass>], doubt: i64, encoder: &mut BodyEncoder) -> 
             return Ok(scores[0]);
         }
         sample_len = (sample_len * SAMPLE_GROWTH).min(most);
+    }
+}
+
+/// Thousandths: how much of its lead over a `rival` the `leader` may lose on a sample twice as long. The first
+/// candidate is that of doing without, which is slower to show its worth.
+pub fn most_doubt(candidates: &[Vec<Pass>], leader: usize, rival: usize) -> i64 {
+    match [leader, rival].map(|index| is_plain(&candidates[index])) {
+        [false, true] => LAYOUT_DOUBT,
+        [true, false] => PLAIN_DOUBT,
+        _ if rival == 0 => PLAIN_DOUBT,
+        _ => DOUBT,
     }
 }
 

@@ -35,8 +35,6 @@ use plan::FieldPlan;
 
 /// The side streams before those of the fields: the schema, and the raw bits.
 const FIXED_SIDES: usize = 2;
-/// The bytes that a field takes at the least, for its entry in the schema and the head of its stream.
-const FIELD_COST: usize = 32;
 
 pub struct Fields {
     /// The encoder's plan. The decoder has the schema instead.
@@ -62,8 +60,7 @@ impl Filter for Fields {
     fn outlook(&self) -> Outlook {
         let Some(plan) = &self.plan else { return Outlook::SURE };
         let remainder = Remainder::Skeleton;
-        let fixed_cost = plan.fields.len() * FIELD_COST;
-        Outlook { saving: plan.saving, fixed_cost, remainder, ..Outlook::SURE }
+        Outlook { saving: plan.saving, fixed_cost: plan.fixed_cost(), remainder, ..Outlook::SURE }
     }
 
     fn apply(&self, text: &[u8], out: &mut [u8], header: &mut Vec<u8>) -> Result<Option<Split>> {

@@ -11,6 +11,8 @@ use crate::filter::fields::residuals::{MAX_COMMON, ResidualCode};
 
 /// The most rows of a series that are weighed.
 pub const MAX_ROWS: usize = 2048;
+/// About the bytes of a field's entry in the schema and of the head of its stream.
+pub const FIELD_COST: usize = 48;
 /// The cost after the BWT of an unpredictable digit, and of each of the first few digits that a
 /// number shares with the one before.
 const NEW_DIGIT: u32 = ONE_BIT * 7 / 2;
@@ -218,13 +220,13 @@ pub fn fit(mut residuals: Vec<i64>, count: u64) -> Fit {
 /// The same for `values` that no predictor has touched. If they come in runs, and are so few that each has a
 /// token, the sort of the tokens pays only for the start of each run.
 pub fn fit_values(values: Vec<i64>, count: u64) -> Fit {
-    let mut starts = values.clone();
-    starts.dedup();
-    let (rows, runs) = (values.len() as u32, starts.len() as u32);
-    let all = fit(values, count);
+    let starts = || values.chunk_by(i64::eq).map(|run| run[0]);
+    let (rows, runs) = (values.len() as u32, starts().count() as u32);
     if runs * MIN_RUN > rows {
-        return all;
+        return fit(values, count);
     }
+    let starts = Vec::from_iter(starts());
+    let all = fit(values, count);
     let is_listed = |value: &&i64| all.code.common.contains(&value.wrapping_sub(all.code.centre));
     let unlisted = starts.iter().filter(|value| !is_listed(value)).count() as u64;
     let per_run = fit(starts, count).cost;

@@ -184,6 +184,11 @@ impl FieldPlan {
         }
     }
 
+    /// The bytes that it takes however long the text is.
+    pub fn fixed_cost(&self) -> usize {
+        self.fields.len() * costs::FIELD_COST
+    }
+
     /// The columns that have a field, if the text is a table.
     pub(super) fn columns(&self) -> [bool; COLUMNS] {
         let mut columns = [false; COLUMNS];

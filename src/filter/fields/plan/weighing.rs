@@ -1,6 +1,6 @@
 //! What each series of a sample would save as a field.
 
-use super::costs::{self, Fit};
+use super::costs::{self, FIELD_COST, Fit};
 use super::series::{Sample, Series};
 use super::{copies, predictors};
 use crate::base::log2::{ONE_BIT, log2};
@@ -13,8 +13,6 @@ pub const AT_LEAST: u32 = 120;
 const AT_MOST: u32 = 150;
 /// The sort learns as a text grows. Each doubling of a text of this many bytes takes so many percent off the most.
 const LEARNING: (usize, u32) = (512 << 10, 10);
-/// What a field's entry in the schema and the head of its stream take, in bits.
-const FIELD_BITS: u64 = 8 * 48;
 /// A series is skipped if it cannot save even 1 / `NEGLIGIBLE` of what the filter must save.
 const NEGLIGIBLE: usize = 40;
 /// What a field must save on each number, to be worth its time and the error of the estimates.
@@ -110,5 +108,5 @@ impl<'a> Weighing<'a> {
 /// The bytes that a field of `count` numbers saves, given what each costs in the text and out of it.
 fn saving(in_text: u32, residual: u32, count: u64) -> usize {
     let bits = u64::from(in_text.saturating_sub(residual + MIN_GAIN)) * count / u64::from(ONE_BIT);
-    (bits.saturating_sub(FIELD_BITS) / 8) as usize
+    ((bits / 8) as usize).saturating_sub(FIELD_COST)
 }
