@@ -371,6 +371,22 @@ fn short_matches_stay_in_the_text_once_they_are_many() {
 }
 
 #[test]
+fn fewer_short_matches_stay_in_a_list_unless_it_is_sorted_in_pieces() {
+    let list_loses_matches = |text: &[u8]| {
+        with_encoder(text, 3, Release::LATEST, |encoder| {
+            encoder.is_list = true;
+            encoder.apply(Pass::UNSEEN_MATCHES).unwrap()
+        })
+    };
+    let family = |count: usize| pooled_lines(count, 150, LEN - 150 * count);
+    let most = DENSE_LIST_MATCH_COST.of(LEN) / 5;
+    changes_within(most * 4 / 5..most * 2, 1, family, list_loses_matches);
+    let long = |len: usize| pooled_lines(len / 900, 60, len)[..len].to_vec();
+    let lens = [recipe::MAX_PIECE_LEN, recipe::MAX_PIECE_LEN + 1];
+    assert_eq!(lens.map(|len| list_loses_matches(&long(len))), [false, true]);
+}
+
+#[test]
 fn long_matches_are_removed_from_among_many_short_ones() {
     let family = |len: usize| {
         let line = |number: u8| [letters(50, b'(', 40, len), vec![128 + number]].concat();
@@ -591,4 +607,14 @@ fn a_trial_takes_a_larger_sample_only_while_it_is_close() {
     let last_close = |doubt| (0..900).step_by(10).rev().find(|&share| taken(share, doubt) > 1);
     let [usual, plain, most] = [DOUBT, PLAIN_DOUBT, LAYOUT_DOUBT].map(last_close);
     assert!(usual < plain && plain == most, "{usual:?}, {plain:?}, {most:?}");
+}
+
+#[test]
+fn a_lead_is_doubted_most_over_whole_values_and_more_over_doing_without_than_over_other_passes() {
+    let candidates =
+        [Pass::MATCHES, Pass::APPROXIMATE_MATCHES, Pass::Repeats, Pass::Planes(2), Pass::Planes(4)]
+            .map(|pass| vec![pass]);
+    let doubt = |(leader, rival)| trial::most_doubt(&candidates, leader, rival);
+    assert_eq!([(3, 1), (1, 3)].map(doubt), [LAYOUT_DOUBT, PLAIN_DOUBT]);
+    assert_eq!([(1, 0), (1, 2), (0, 1), (3, 4)].map(doubt), [PLAIN_DOUBT, DOUBT, DOUBT, DOUBT]);
 }

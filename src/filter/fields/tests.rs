@@ -6,6 +6,7 @@ use super::decode::undo;
 use super::encode::apply;
 use super::predictor::{Context, Predictor, Register};
 use super::*;
+use crate::filter::Saving;
 use crate::filter::split::Split;
 use crate::filter::testing::BRIEF;
 
@@ -229,4 +230,33 @@ fn short_numbers_stay_in_the_text_where_their_marks_and_tokens_would_outgrow_it(
         plan.fields.len()
     };
     assert_eq!([4, 6].map(fields), [1, 2]);
+}
+
+#[test]
+fn a_short_promise_is_worth_a_trial_until_the_text_is_long_enough_for_the_sort_to_learn() {
+    let is_planned = |len: usize, percent: usize| {
+        let mut rng = Rng::with_seed(1);
+        let row = |at: i64| format!("{},some words,{}", 7_000_000 + 9 * at, rng.lowercase());
+        let text = &rows(len as i64 / 20, row)[..len];
+        let Saving::About(promise) = FieldPlan::new(text, &SMALL_SAMPLE).unwrap().saving else {
+            panic!("the plan is unsure");
+        };
+        let min_saving = promise * percent / 100;
+        FieldPlan::new(text, &Brief { min_saving, may_be_doubtful: true, ..SMALL_SAMPLE }).is_some()
+    };
+    assert_eq!([2 << 20, 4 << 20].map(|len| is_planned(len, 121)), [true, false]);
+}
+
+#[test]
+fn a_field_is_kept_only_if_its_streams_leave_some_room_to_spare() {
+    // A mark and a token take a byte more than the second number, and a byte less than the first.
+    let fields = |longer_percent: i64| {
+        let text = rows(5000, |at| {
+            let id = if at % 100 < longer_percent { 10_000 } else { 1000 } + at % 100 * 7;
+            let [a, b] = [3, 7].map(|step| "x".repeat(1 + (at * at / step % 3) as usize));
+            format!("{a} id={id} {b} step={}", 10 + at % 83)
+        });
+        plan(&text).fields.len()
+    };
+    assert_eq!([20, 45].map(fields), [1, 2]);
 }
