@@ -112,6 +112,8 @@ pub struct Brief {
     pub has_long_contexts: bool,
     /// The width of the text's records, if another filter has proposed one.
     pub record_len: Option<u8>,
+    /// Whether the text is what the filters for structure have left.
+    pub is_skeleton: bool,
 }
 
 /// Which gains are worth a trial or a slow filter.

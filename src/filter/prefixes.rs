@@ -15,11 +15,16 @@ const MAX_DROPPED: usize = 4;
 /// far off. That holds in a sorted list, whatever its collation.
 const NEIGHBOURLY_QUARTERS: usize = 3;
 /// It is not if so many first differ in a digit, as those of a log do: predicting the number gains more.
+/// In a skeleton, that has been tried.
 const NUMBERED_QUARTERS: usize = 3;
 /// It is in any case if so many quarters of the bytes are shared, as in the paths of a tree.
 const SHARED_QUARTERS: usize = 2;
 /// Lines with fewer bytes of their own are but a few that take turns, which word codes and matches serve.
 const MIN_OWN: usize = 4;
+/// A sample has so many pieces. Each holds about so many lines, within these bounds on its bytes.
+const PIECES: usize = 16;
+const PIECE_LINES: usize = 5;
+const PIECE_LEN: (usize, usize) = (512, 8 << 10);
 /// A sample with fewer pairs of lines may be in order by chance.
 const MIN_PAIRS: usize = 8;
 
@@ -34,6 +39,20 @@ fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
     })
 }
 
+/// Some lines of `text`, each after the one before it.
+fn sampled_pairs(text: &[u8]) -> Vec<(&[u8], &[u8])> {
+    let pieces = |len: usize| sample::spread(text.len(), PIECES, len, 1).map(|piece| &text[piece]);
+    let line_ends: usize =
+        pieces(PIECE_LEN.0).map(|it| memchr::memchr_iter(b'\n', it).count()).sum();
+    let line_len = PIECES * PIECE_LEN.0 / line_ends.max(1);
+    let pairs =
+        pieces((PIECE_LINES * line_len).clamp(PIECE_LEN.0, PIECE_LEN.1)).flat_map(|piece| {
+            let whole = lines(piece).skip(1).filter(|line| line.ends_with(b"\n"));
+            whole.clone().zip(whole.skip(1))
+        });
+    pairs.collect()
+}
+
 impl Filter for Prefixes {
     const ID: u8 = 17;
     const NAME: &str = "prefixes";
@@ -41,12 +60,8 @@ impl Filter for Prefixes {
     const OUTPUT: Output = Output::Shorter;
     const ROLE: Role = Role::Order;
 
-    fn propose(text: &[u8], _: &Brief) -> Option<Self> {
-        let mut pairs: Vec<(&[u8], &[u8])> = Vec::new();
-        for piece in sample::spread(text.len(), 16, 512, 1) {
-            let whole = lines(&text[piece]).skip(1).filter(|line| line.ends_with(b"\n"));
-            pairs.extend(whole.clone().zip(whole.skip(1)));
-        }
+    fn propose(text: &[u8], brief: &Brief) -> Option<Self> {
+        let pairs = sampled_pairs(text);
         let [mut neighbourly, mut numbered, mut bytes, mut shared] = [0; 4];
         let far_off = pairs.iter().cycle().skip(pairs.len() / 2);
         for (&(before, line), &(stranger, _)) in pairs.iter().zip(far_off) {
@@ -57,7 +72,7 @@ impl Filter for Prefixes {
         }
         let count = pairs.len();
         let is_sorted = 4 * neighbourly > NEIGHBOURLY_QUARTERS * count
-            && 4 * numbered < NUMBERED_QUARTERS * count;
+            && (4 * numbered < NUMBERED_QUARTERS * count || brief.is_skeleton);
         let is_tree = 4 * shared > SHARED_QUARTERS * bytes && bytes - shared >= MIN_OWN * count;
         ((is_sorted || is_tree) && count >= MIN_PAIRS).then_some(Self)
     }

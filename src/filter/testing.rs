@@ -13,6 +13,7 @@ pub const BRIEF: Brief = Brief {
     tokens: Tokens::Spaced,
     has_long_contexts: true,
     record_len: None,
+    is_skeleton: false,
 };
 
 /// The streams that `filter` makes of `text`, once they have been seen to give it back.

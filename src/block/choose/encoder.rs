@@ -148,6 +148,13 @@ impl<'a> BodyEncoder<'a> {
         Planes::SINCE <= self.settings.release && width <= MAX_PLANES
     }
 
+    /// Readies the removal of matches for a text that will get no sort, and so would pay for them in full.
+    pub fn seek_short_matches(&mut self) {
+        let preset = &mut self.settings.preset;
+        preset.min_lzp = preset.min_lzp.min(MIN_UNSORTED_MATCH as u8);
+        preset.min_lz77 = MIN_UNSORTED_MATCH;
+    }
+
     /// Applies each of `passes`, and returns whether any took effect.
     pub fn apply_all(&mut self, passes: &[Pass]) -> Result<bool> {
         passes.iter().try_fold(false, |any, &pass| Ok(self.apply(pass)? | any))

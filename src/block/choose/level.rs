@@ -224,6 +224,7 @@ impl Settings {
             tokens: self.preset.tokens,
             has_long_contexts: self.preset.sort == Sort::Full,
             record_len: None,
+            is_skeleton: false,
         }
     }
 

@@ -7,7 +7,7 @@ use super::thresholds::*;
 use super::{layouts, matches, trial};
 use crate::base::Result;
 use crate::block::recipe::{Coder, Sort};
-use crate::filter::{Effort, FILTERS, Instance, Role, Saving, proposals};
+use crate::filter::{Brief, Effort, FILTERS, Instance, Role, Saving, proposals};
 
 /// Applies the filters that suit the text, and sets the sort that suits what is left.
 pub fn apply_filters(encoder: &mut BodyEncoder) -> Result<()> {
@@ -72,11 +72,13 @@ pub fn as_lines(encoder: &mut BodyEncoder) -> Result<bool> {
 
 /// Returns whether any filter has found structure or order in the lines.
 fn takes_structure(encoder: &mut BodyEncoder) -> Result<bool> {
-    let as_list = |it: &BodyEncoder| proposals(Role::Order, &it.body.text, it.brief()).next();
-    let list = as_list(encoder);
+    let as_list = |it: &BodyEncoder, is_skeleton: bool| {
+        proposals(Role::Order, &it.body.text, Brief { is_skeleton, ..it.brief() }).next()
+    };
+    let list = as_list(encoder, false);
     let has_structure = offer_to_each(Role::Structure, list.as_ref(), encoder)?;
     // Without their numbers, other lines may share their starts as well.
-    let Some(list) = list.or_else(|| has_structure.then(|| as_list(encoder))?) else {
+    let Some(list) = list.or_else(|| has_structure.then(|| as_list(encoder, true))?) else {
         return Ok(has_structure);
     };
     encoder.is_list = true;
@@ -134,7 +136,7 @@ fn skips_the_sort(encoder: &mut BodyEncoder) -> Result<bool> {
     {
         return Ok(false);
     }
-    encoder.settings.preset.min_lz77 = MIN_UNSORTED_MATCH;
+    encoder.seek_short_matches();
     encoder.apply_all(&[Pass::UNSEEN_MATCHES, unsorted])
 }
 

@@ -18,6 +18,9 @@ pub fn apply_filters(encoder: &mut BodyEncoder, kind: Stream) -> Result<()> {
         kind => kind,
     };
     let has_context = kind == Stream::Sorted || survey::has_context(&encoder.body.text);
+    if !has_context {
+        encoder.seek_short_matches();
+    }
     let may_try = !encoder.settings.is_trial && encoder.len() >= MIN_SHORTENED_LEN;
     if has_context && kind == Stream::Plane && may_try {
         select::best_matches(0, encoder)?;

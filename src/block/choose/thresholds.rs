@@ -94,7 +94,7 @@ pub const MAX_SKELETON: Fraction = Fraction(9, 10);
 pub const BARE_SKELETON: Fraction = Fraction::one_in(2);
 /// Bytes. The shortest match that LZP takes from a skeleton, whose others the sort codes best.
 pub const MIN_SKELETON_MATCH: u8 = u8::MAX;
-/// Bytes. The shortest match to take from a text that gets no sort, and so would pay for it in full.
+/// Bytes. The shortest match to take from a text that gets no sort.
 pub const MIN_UNSORTED_MATCH: usize = 28;
 /// Bytes. A shorter repeat may be chance. If this part of a text is in longer ones that are no matches, the sort wins.
 pub const MIN_SHORT_REPEAT: usize = 16;
