@@ -162,4 +162,34 @@ mod tests {
         assert_eq!([2, 1].map(|rest| is_list(100, 100, 20, "zyx", rest)), [true, false]);
         assert_eq!([10, 9].map(|count| is_list(count, 100, 30, "zyx", 20)), [true, false]);
     }
+
+    #[test]
+    fn long_lines_are_a_list_too_while_a_piece_holds_two() {
+        let is_list = |len: usize| {
+            let line = |at: u8| {
+                format!(
+                    "{}{}\n",
+                    "stem".repeat(len / 6),
+                    char::from(b'a' + at % 26).to_string().repeat(len / 3)
+                )
+            };
+            let text: String = (0..200).map(line).collect();
+            Prefixes::propose(text.as_bytes(), &BRIEF).is_some()
+        };
+        assert_eq!(
+            [PIECE_LEN.0, PIECE_LEN.1 / 3, PIECE_LEN.1 / 2].map(is_list),
+            [true, true, false]
+        );
+    }
+
+    #[test]
+    fn lines_that_first_differ_in_a_digit_are_a_list_only_in_a_skeleton() {
+        let line =
+            |at: u8| format!("{0}{0}{1}{2}\n", char::from(b'A' + at / 40), at % 10, "-".repeat(20));
+        let text: String = (0..120).map(line).collect();
+        let is_list = |is_skeleton| {
+            Prefixes::propose(text.as_bytes(), &Brief { is_skeleton, ..BRIEF }).is_some()
+        };
+        assert_eq!([true, false].map(is_list), [true, false]);
+    }
 }

@@ -151,8 +151,7 @@ impl<'a> BodyEncoder<'a> {
     /// Readies the removal of matches for a text that will get no sort, and so would pay for them in full.
     pub fn seek_short_matches(&mut self) {
         let preset = &mut self.settings.preset;
-        preset.min_lzp = preset.min_lzp.min(MIN_UNSORTED_MATCH as u8);
-        preset.min_lz77 = MIN_UNSORTED_MATCH;
+        (preset.min_lz77, preset.min_lzp) = (MIN_UNSORTED_MATCH, MIN_UNSORTED_LZP);
     }
 
     /// Applies each of `passes`, and returns whether any took effect.

@@ -174,6 +174,24 @@ fn only_a_long_stream_or_plane_gets_a_trial_of_the_sort_whatever_its_context_see
 }
 
 #[test]
+fn a_stream_of_noise_loses_short_repeats_at_every_level() {
+    // LZP needs four bytes of a repeat to find the rest. The long copy is what the survey sees.
+    let left = |level: u32, len: u8| {
+        let word =
+            |number: u64| [noise(number % 400, 4 + usize::from(len)), noise(999 + number, 50)];
+        let stream = with_copy((0..2000).flat_map(word).flatten().collect(), LEN / 8);
+        with_encoder(&stream, level, Release::LATEST, |encoder| {
+            streams::apply_filters(encoder, Stream::Side).unwrap();
+            encoder.len()
+        })
+    };
+    for level in [1, 5, 9] {
+        let [kept, removed] = [MIN_UNSORTED_LZP - 1, MIN_UNSORTED_LZP].map(|len| left(level, len));
+        assert!(removed + 2000 < kept, "{removed} against {kept}");
+    }
+}
+
+#[test]
 fn level_3_sorts_a_long_text_in_pieces_where_the_release_has_them() {
     let sort = |level: u32, len: usize, release: Release| {
         let settings = Level::new(level).unwrap().settings(len, release);

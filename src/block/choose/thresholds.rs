@@ -96,6 +96,8 @@ pub const BARE_SKELETON: Fraction = Fraction::one_in(2);
 pub const MIN_SKELETON_MATCH: u8 = u8::MAX;
 /// Bytes. The shortest match to take from a text that gets no sort.
 pub const MIN_UNSORTED_MATCH: usize = 28;
+/// The same for LZP, which pays for no distance.
+pub const MIN_UNSORTED_LZP: u8 = 8;
 /// Bytes. A shorter repeat may be chance. If this part of a text is in longer ones that are no matches, the sort wins.
 pub const MIN_SHORT_REPEAT: usize = 16;
 pub const SHORT_REPEATS: Fraction = Fraction::one_in(10);

@@ -260,3 +260,15 @@ fn a_field_is_kept_only_if_its_streams_leave_some_room_to_spare() {
     };
     assert_eq!([20, 45].map(fields), [1, 2]);
 }
+
+#[test]
+fn a_longer_fraction_sets_the_scale_if_it_is_common_or_only_one_digit_longer() {
+    let scale = |(digits, one_in): (usize, i64)| {
+        let text = rows(128, |at| {
+            let more = if at % one_in == 5 { "7".repeat(digits) } else { String::new() };
+            format!("x={}.{:02}{more}", 70_000_000 + at * 977, at % 99 + 1)
+        });
+        plan(&text).fields[0].spelling.scale
+    };
+    assert_eq!([(2, 25), (2, 50), (1, 100)].map(scale), [4, 2, 3]);
+}

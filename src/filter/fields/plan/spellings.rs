@@ -5,6 +5,8 @@ use crate::filter::fields::notation::{Digits, Spelling};
 
 /// About how many numbers are looked at.
 const LOOKED_AT: usize = 128;
+/// The longest fractions are rare if they are those of one number in so many.
+const RARE: usize = 32;
 /// This many distinct pairs of digits, all below 60, are taken for minutes or seconds.
 const CLOCK_EVIDENCE: u32 = 12;
 
@@ -13,11 +15,14 @@ pub fn best<'a>(numbers: impl ExactSizeIterator<Item = &'a Number>, text: &[u8])
     let step = numbers.len().div_ceil(LOOKED_AT);
     let numbers: Vec<&Number> = numbers.step_by(step).collect();
 
-    // A rare longer fraction stays in the text, since it would scale up every other value.
+    // A rare longer fraction stays in the text, since it would scale up every other value. One more digit
+    // than usual is always taken, since the common step of the residuals takes that factor out again.
     let mut fractions: Vec<(u8, u8)> =
         numbers.iter().map(|it| (it.fraction_len, it.point)).collect();
     fractions.sort_unstable();
-    let (scale, point) = fractions[fractions.len() - 1 - fractions.len() / 32];
+    let usual = fractions[fractions.len() / 2].0;
+    let near_usual = fractions.partition_point(|&(len, _)| len <= usual + u8::from(usual > 0));
+    let (scale, point) = fractions[near_usual.max(fractions.len() - fractions.len() / RARE) - 1];
     let padded = numbers.iter().find(|number| number.padded).map(|number| number.lead_len);
     let shortest = numbers.iter().map(|number| number.lead_len).min().unwrap_or(1);
     let form = match numbers[0].form {
