@@ -272,3 +272,23 @@ fn a_longer_fraction_sets_the_scale_if_it_is_common_or_only_one_digit_longer() {
     };
     assert_eq!([(2, 25), (2, 50), (1, 100)].map(scale), [4, 2, 3]);
 }
+
+#[test]
+fn the_number_before_is_a_context_only_if_its_new_values_are_likely_to_come_again() {
+    // Runs of a scale take turns with smooth curves, which are drawn from a pool.
+    let context = |curves: u64| {
+        let mut rng = Rng::with_seed(1);
+        let text = rows(1000, |_| {
+            let mut curve = Rng::with_seed(rng.u64(..curves));
+            let mut height = curve.i64(100_000..900_000);
+            let scale = (0..40).map(|step| 1000 * step * step);
+            let heights = (0..40).map(|_| {
+                height += curve.i64(0..200);
+                height
+            });
+            Vec::from_iter(scale.chain(heights).map(|value| format!("{value}\n"))).concat()
+        });
+        FieldPlan::new(&text, &BRIEF).map(|plan| plan.fields[0].predictor.context)
+    };
+    assert_eq!([40, u64::MAX].map(context), [Some(Context::Word(1)), Some(Context::None)]);
+}

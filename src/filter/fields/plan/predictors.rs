@@ -25,6 +25,8 @@ const CONTEXT_PRICE: u32 = ONE_BIT * 3 / 4;
 const CHANCE_GAIN: u32 = 16 * ONE_BIT;
 /// What a residual costs beyond its bit length where its context is new.
 const NEW_CONTEXT_COST: u32 = 4 * ONE_BIT;
+/// A context that was seen in more pieces is common, and says nothing of whether the new ones will come again.
+const RARE_PIECES: u8 = 4;
 
 type Terms = [Register; 3];
 const ZERO: Register = Register::ZERO;
@@ -239,14 +241,15 @@ impl SeriesRows<'_> {
     /// For each row, the last one with the same key, or a row past the end.
     fn earlier_rows(&self, keys: &[u64]) -> Vec<(Sighting, usize)> {
         let piece = |at: usize| self.sample.series[self.index].pieces[self.rows[at]];
-        let mut slots = Slots::new(keys.len());
+        let (mut slots, mut pieces) = (Slots::new(keys.len()), vec![0; keys.len()]);
         let earlier = |(at, &key): (usize, &u64)| {
             let last = usize::from(std::mem::replace(slots.at(key), at as u16));
-            match (last < at && keys[last] == key, piece(last) == piece(at)) {
-                (false, _) => (Sighting::New, usize::MAX),
-                (true, true) => (Sighting::Near, last),
-                (true, false) => (Sighting::Far, last),
+            if last >= at || keys[last] != key {
+                return (Sighting::New, usize::MAX);
             }
+            let is_far = piece(last) != piece(at);
+            pieces[at] = pieces[last] + u8::from(is_far);
+            (if is_far && pieces[at] <= RARE_PIECES { Sighting::Far } else { Sighting::Near }, last)
         };
         keys.iter().enumerate().map(earlier).collect()
     }
