@@ -34,8 +34,8 @@ pub fn remove(surveyed: Option<usize>, encoder: &mut BodyEncoder) -> Result<bool
     let is_sparse = surveyed.is_some() && survey::is_sparse(&encoder.body.text);
     let max_cost = if is_sparse { MAX_SPARSE_MATCH_COST } else { MAX_MATCH_COST };
     let may_be_longer = encoder.sort == Sort::Full && min_len < MIN_DENSE_MATCH;
-    let is_whole_list = encoder.is_list && settings.sorted_len(len) == len;
-    let dense_cost = if is_whole_list { DENSE_LIST_MATCH_COST } else { DENSE_MATCH_COST };
+    let is_in_pieces = settings.sorted_len(len) < len;
+    let dense_cost = if is_in_pieces { DENSE_PIECEWISE_MATCH_COST } else { DENSE_MATCH_COST };
     let remedy_for = |split: &Split| {
         let cost = split.total() - split.main;
         let is_costly = cost > max_cost.of(split.main).max(SMALL_MATCH_COST.of(len));

@@ -370,11 +370,11 @@ fn short_approximate_matches_are_taken_from_packets_from_level_4_on() {
     assert!(10 * quick < 9 * fast, "{quick} against {fast}");
 }
 
-/// So many lines, which are twenty different ones of 48 bytes, and then letters up to [`LEN`].
-fn short_matches(count: usize) -> Vec<u8> {
+/// So many lines, which are twenty different ones of 48 bytes, and then letters up to `len`.
+fn short_matches(count: usize, len: usize) -> Vec<u8> {
     let mut rng = Rng::with_seed(1);
     let line = |_| [letters(rng.u64(..20), b'(', 40, 48), vec![rng.u8(128..)]].concat();
-    (0..count).flat_map(line).chain(letters(99, b'(', 40, LEN)).take(LEN).collect()
+    (0..count).flat_map(line).chain(letters(99, b'(', 40, len)).take(len).collect()
 }
 
 fn loses_matches_at_3(text: &[u8]) -> bool {
@@ -383,25 +383,18 @@ fn loses_matches_at_3(text: &[u8]) -> bool {
 
 #[test]
 fn short_matches_stay_in_the_text_once_they_are_many() {
-    // A match costs five bytes.
-    let most = DENSE_MATCH_COST.of(LEN) / 5;
-    changes_within(most * 2 / 3..most * 3 / 2, 1, short_matches, loses_matches_at_3);
-}
-
-#[test]
-fn fewer_short_matches_stay_in_a_list_unless_it_is_sorted_in_pieces() {
-    let list_loses_matches = |text: &[u8]| {
-        with_encoder(text, 3, Release::LATEST, |encoder| {
-            encoder.is_list = true;
-            encoder.apply(Pass::UNSEEN_MATCHES).unwrap()
-        })
+    let loses_matches = |text: &[u8]| {
+        with_encoder(text, 3, Release::LATEST, |it| it.apply(Pass::UNSEEN_MATCHES).unwrap())
     };
-    let family = |count: usize| pooled_lines(count, 150, LEN - 150 * count);
-    let most = DENSE_LIST_MATCH_COST.of(LEN) / 5;
-    changes_within(most * 4 / 5..most * 2, 1, family, list_loses_matches);
-    let long = |len: usize| pooled_lines(len / 900, 60, len)[..len].to_vec();
-    let lens = [recipe::MAX_PIECE_LEN, recipe::MAX_PIECE_LEN + 1];
-    assert_eq!(lens.map(|len| list_loses_matches(&long(len))), [false, true]);
+    for (len, most_cost) in [
+        (recipe::MAX_PIECE_LEN, DENSE_MATCH_COST),
+        (recipe::MAX_PIECE_LEN + 1, DENSE_PIECEWISE_MATCH_COST),
+    ] {
+        // A match costs five bytes.
+        let most = most_cost.of(len) / 5;
+        let texts = [most * 3 / 4, most * 5 / 4].map(|count| short_matches(count, len));
+        assert_eq!(texts.map(|text| loses_matches(&text)), [true, false]);
+    }
 }
 
 #[test]
@@ -409,7 +402,7 @@ fn long_matches_are_removed_from_among_many_short_ones() {
     let family = |len: usize| {
         let line = |number: u8| [letters(50, b'(', 40, len), vec![128 + number]].concat();
         let new = letters(98, b'(', 40, LEN);
-        [short_matches(LEN / 50), (0..60).flat_map(line).collect(), new].concat()
+        [short_matches(LEN / 50, LEN), (0..60).flat_map(line).collect(), new].concat()
     };
     changes_within(MIN_DENSE_MATCH - 16..MIN_DENSE_MATCH + 16, 2, family, loses_matches_at_3);
 }

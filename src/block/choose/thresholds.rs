@@ -81,9 +81,9 @@ pub const SMALL_MATCH_COST: Fraction = Fraction::one_in(512);
 /// The first of those for a sparse text, where what is left costs little.
 pub const MAX_SPARSE_MATCH_COST: Fraction = Fraction::one_in(24);
 /// Where it is more of the text, each match has many sources, and the sort tells which for less than a distance.
-pub const DENSE_MATCH_COST: Fraction = Fraction::one_in(32);
-/// The same for a list that is sorted in one piece. Its matches are mostly runs of endings that many words share.
-pub const DENSE_LIST_MATCH_COST: Fraction = Fraction::one_in(256);
+pub const DENSE_MATCH_COST: Fraction = Fraction::one_in(128);
+/// The same before a sort in pieces, which sees only some of the sources.
+pub const DENSE_PIECEWISE_MATCH_COST: Fraction = Fraction::one_in(32);
 /// Bytes. The shortest match that is then worth its distance.
 pub const MIN_DENSE_MATCH: usize = 192;
 /// With more of a text in repeats, the thorough levels insist on removing half of them.

@@ -292,3 +292,13 @@ fn the_number_before_is_a_context_only_if_its_new_values_are_likely_to_come_agai
     };
     assert_eq!([40, u64::MAX].map(context), [Some(Context::Word(1)), Some(Context::None)]);
 }
+
+#[test]
+fn a_saving_is_sure_only_if_it_is_large_beside_what_the_fields_cost() {
+    // The sort pays about as much for a digit of either base, but a hexadecimal one holds more.
+    let is_sure = |spell: fn(u32) -> String| {
+        let mut rng = Rng::with_seed(1);
+        matches!(plan(&rows(5000, |_| spell(rng.u32(..)))).saving, Saving::About(_))
+    };
+    assert!(is_sure(|value| format!("x={value}")) && !is_sure(|value| format!("x={value:#010x}")));
+}

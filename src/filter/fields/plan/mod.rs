@@ -133,8 +133,7 @@ impl FieldPlan {
                 chosen[index].get_or_insert_default();
             }
         }
-        let sample = &weighing.sample;
-        let saving = weighing.promise(AT_LEAST).map_or(Saving::Unknown, Saving::About);
+        let (sample, saving) = (&weighing.sample, weighing.saving());
         let mut numbers = (0..u8::MAX).filter(|&number| number != UNUSED_MARK);
         let field_of: Vec<Option<u8>> =
             chosen.iter().map(|choice| choice.as_ref().and_then(|_| numbers.next())).collect();

@@ -5,14 +5,16 @@ use super::series::{Sample, Series};
 use super::{copies, predictors};
 use crate::base::log2::{ONE_BIT, log2};
 use crate::filter::fields::predictor::{Predictor, Register};
-use crate::filter::survey;
+use crate::filter::{Saving, survey};
 
 /// What the sort and its coder spend, in percent of what an ideal model would: at the least, and at the most.
-/// A plan that repays its time by the first is sure.
+/// Only a plan that repays its time by the first may be sure.
 pub const AT_LEAST: u32 = 120;
 const AT_MOST: u32 = 150;
 /// The sort learns as a text grows. Each doubling of a text of this many bytes takes so many percent off the most.
 const LEARNING: (usize, u32) = (512 << 10, 10);
+/// Percent of what the fields cost. A smaller saving is within the error of the estimates, however large the text.
+const SURE_LEAD: usize = 30;
 /// A series is skipped if it cannot save even 1 / `NEGLIGIBLE` of what the filter must save.
 const NEGLIGIBLE: usize = 40;
 /// What a field must save on each number, to be worth its time and the error of the estimates.
@@ -34,6 +36,11 @@ pub struct Weighed {
 }
 
 impl Weighed {
+    /// The bytes that it takes as a field.
+    fn cost(&self) -> usize {
+        (self.count * u64::from(self.fit.cost) / u64::from(8 * ONE_BIT)) as usize
+    }
+
     pub fn saving(&self, inefficiency: u32) -> usize {
         saving(self.in_text * inefficiency / 100, self.fit.cost, self.count)
     }
@@ -75,6 +82,13 @@ impl<'a> Weighing<'a> {
     /// The bytes that the fields save at this `inefficiency` of the sort, if those repay the filter's time.
     pub fn promise(&self, inefficiency: u32) -> Option<usize> {
         Some(self.total(inefficiency)).filter(|&total| total > self.threshold)
+    }
+
+    /// What the fields save, if that is sure.
+    pub fn saving(&self) -> Saving {
+        let cost: usize = self.fields.iter().flatten().map(Weighed::cost).sum();
+        let sure = self.promise(AT_LEAST).filter(|&saved| saved * 100 > SURE_LEAD * cost);
+        sure.map_or(Saving::Unknown, Saving::About)
     }
 
     fn total(&self, inefficiency: u32) -> usize {
