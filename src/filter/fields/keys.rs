@@ -32,7 +32,7 @@ pub enum TextLayout {
 
 impl TextLayout {
     /// The layouts that are worth weighing. The text is a table if most lines hold a usual delimiter
-    /// equally often, and may be one if they so hold another sign or are equally long.
+    /// equally often, and may be one if they so hold spaces or another sign, or are equally long.
     pub fn guess(text: &[u8]) -> Vec<Self> {
         /// Where commas may be decimal ones, the other delimiters must win a tie.
         const USUAL: [u8; 5] = *b"\t;|, ";
@@ -89,10 +89,13 @@ impl TextLayout {
         signs.sort_by_key(|&byte| Reverse(counts[usize::from(byte)]));
         let other = signs.into_iter().take(MAX_SIGNS).find(is_regular);
         let fixed = (usual != Some(b',') && mostly_agree(&<[u8]>::len)).then_some(Self::FixedWidth);
-        [fixed, other.map(table), Some(usual.map_or(Self::Free, table))]
-            .into_iter()
-            .flatten()
-            .collect()
+        let mut layouts = Vec::from_iter(fixed.into_iter().chain(other.map(table)));
+        // Lines of several kinds may have as many words by chance.
+        if usual.is_none() || usual == Some(b' ') && layouts.is_empty() {
+            layouts.push(Self::Free);
+        }
+        layouts.extend(usual.map(table));
+        layouts
     }
 
     pub fn has_decimal_commas(self) -> bool {

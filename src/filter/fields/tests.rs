@@ -302,3 +302,22 @@ fn a_saving_is_sure_only_if_it_is_large_beside_what_the_fields_cost() {
     };
     assert!(is_sure(|value| format!("x={value}")) && !is_sure(|value| format!("x={value:#010x}")));
 }
+
+#[test]
+fn lines_of_as_many_words_are_a_table_unless_they_are_of_several_kinds() {
+    let layout = |row: fn(i64, char) -> String| {
+        let mut rng = Rng::with_seed(1);
+        plan(&rows(3000, |at| row(at, rng.lowercase()))).layout
+    };
+    let table = layout(|at, letter| {
+        format!("{letter}{letter} {} {letter} {}", 977 * at, 5_000_000 - 31 * at)
+    });
+    let mixed = layout(|at, letter| match letter {
+        ..'n' => format!("vertex {:#x} {:#x}", 977 * at, 31 * at),
+        _ => format!("face {} {}", 9_000_000 - 7 * at, 80_000_000 + at),
+    });
+    assert_eq!(
+        [table, mixed],
+        [keys::TextLayout::Table { delimiter: b' ' }, keys::TextLayout::Free]
+    );
+}

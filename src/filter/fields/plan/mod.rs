@@ -73,12 +73,19 @@ impl FieldPlan {
         let promise = |&layout: &TextLayout| {
             let probe = Weighing::new(Sample::take(text, layout, PROBE_LEN), 0);
             let saving = probe.promise(AT_LEAST).unwrap_or(0);
-            // Offsets and words tell more numbers apart than columns do, a gain that the marks then pay for.
-            saving - if matches!(layout, TextLayout::Table { .. }) { 0 } else { saving / 6 }
+            match layout {
+                // A column that mixes several kinds of line seems to cost more in the text than it does.
+                TextLayout::Table { delimiter: b' ' } if layouts[0] == TextLayout::Free => {
+                    saving - saving / 5
+                }
+                TextLayout::Table { .. } => saving,
+                // Offsets and words tell more numbers apart than columns do, a gain that the marks then pay for.
+                _ => saving - saving / 6,
+            }
         };
         let layout = match layouts[..] {
             [only] => only,
-            _ => layouts.into_iter().max_by_key(promise)?,
+            _ => layouts.iter().copied().max_by_key(promise)?,
         };
         if sample_len >= 4 * PROBE_LEN {
             // Planning is slow where numbers are dense, but there a small sample says enough.
