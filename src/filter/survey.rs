@@ -1,5 +1,6 @@
 //! Quick measurements of a text, which filters and their chooser share.
 
+use crate::base::log2::entropy_bits;
 use crate::base::{GOLDEN, cpu, sample, word_at};
 
 /// About how many bytes of `text` lie in long repeats of earlier ones, however far apart.
@@ -34,6 +35,31 @@ pub fn repeated_bytes(text: &[u8]) -> usize {
         }
     }
     repeated + if last_was_seen || end - last > LONGEST_GAP { end - last } else { 0 }
+}
+
+/// The bits that an order-0 model spends on `pieces`, and those that the better of an order-1 and an order-3 model does.
+///
+/// Those guess each byte to be the one that last followed the same one or three bytes. A guess then
+/// costs its flag, and a wrong one its byte as well.
+pub fn bits_without_and_with_context<'a>(pieces: impl IntoIterator<Item = &'a [u8]>) -> [u64; 2] {
+    const SLOT_BITS: u32 = 12;
+    let (mut counts, mut misses) = ([0; 256], [[0; 256]; 2]);
+    let (mut after_one, mut after_three) = ([0_u8; 256], [0_u8; 1 << SLOT_BITS]);
+    for window in pieces.into_iter().flat_map(|piece| piece.windows(4)) {
+        let [a, b, c, byte] = std::array::from_fn(|at| window[at]);
+        let context = u32::from_le_bytes([0, a, b, c]);
+        let hash = u64::from(context).wrapping_mul(GOLDEN) >> (64 - SLOT_BITS);
+        let guesses = [&mut after_one[usize::from(c)], &mut after_three[hash as usize]];
+        for (misses, guess) in misses.iter_mut().zip(guesses) {
+            misses[usize::from(byte)] += u32::from(std::mem::replace(guess, byte) != byte);
+        }
+        counts[usize::from(byte)] += 1;
+    }
+    let [order_1, order_3] = misses.map(|misses| {
+        let wrong: u32 = misses.iter().sum();
+        entropy_bits(&misses) + entropy_bits(&[wrong, counts.iter().sum::<u32>() - wrong])
+    });
+    [entropy_bits(&counts), order_1.min(order_3)]
 }
 
 /// Adds eight more bytes to a multiplicative hash, whose high bits are the good ones.

@@ -2,11 +2,12 @@
 //! ranks of its values, as patched copies, or as it is. Each chain of those filters that is proposed goes to a trial.
 
 use super::encoder::{BodyEncoder, Pass};
+use super::survey;
 use super::thresholds::{
     LAYOUT_DOUBT, MAX_FIRST_SAMPLE, MAX_SAMPLE, MAX_SHARED_PERIOD, MIN_RANKS_SAVING, MIN_SAMPLE,
-    NOISY_VALUES,
+    MISLEADING_NEWNESS, NOISY_VALUES,
 };
-use super::trial::{self, is_plain};
+use super::trial::{self, Score, is_plain};
 use crate::base::Result;
 use crate::block::recipe::Sort;
 use crate::filter::{Brief, Effort, Instance, Role, proposals};
@@ -48,7 +49,29 @@ pub fn apply_filters(encoder: &mut BodyEncoder, may_be_binary: bool) -> Result<b
         }
         encoder.body.restart();
     }
-    Ok(best.index > 0 && encoder.apply_all(winner)?)
+    if best.index == 0 || !is_plain(winner) && loses_to_far_repeats(&chains, best, encoder)? {
+        return Ok(false);
+    }
+    encoder.apply_all(winner)
+}
+
+/// Whether the `leader` beat the first chain only because its sample lacks the text's long repeats. Those
+/// cost whole values nothing, but each plane must find them anew.
+fn loses_to_far_repeats(
+    chains: &[Vec<Pass>],
+    leader: Score,
+    encoder: &mut BodyEncoder,
+) -> Result<bool> {
+    if encoder.settings.effort() == Effort::Fast {
+        return Ok(false);
+    }
+    let percent = survey::newness(&encoder.body.text, leader.taken);
+    let mut size = |index, len| trial::scores(chains, &[index], len, encoder).map(|it| it[0].size);
+    if percent >= MISLEADING_NEWNESS || size(0, leader.taken)? / 100 * percent > leader.size {
+        return Ok(false);
+    }
+    let plain = size(0, MAX_SAMPLE)?;
+    Ok(plain < leader.size && plain < size(leader.index, MAX_SAMPLE)?)
 }
 
 /// Whether a filter for values is worth applying, to see if it beats the `winner` so far, which leaves `size`.

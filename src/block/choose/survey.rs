@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 
 use super::thresholds::*;
 use crate::base::log2::entropy_bits;
-use crate::base::{GOLDEN, common_prefix, histogram, sample, word_at};
+use crate::base::{common_prefix, histogram, sample, word_at};
 use crate::entropy::fixed;
-use crate::filter::survey::repeated_bytes;
+use crate::filter::survey::{bits_without_and_with_context, repeated_bytes};
 
 /// What a statistic says. Between its two thresholds, a trial must decide.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,28 +17,18 @@ pub enum Verdict {
 }
 
 /// Whether an order-1 or order-3 model predicts `stream` clearly better than an order-0 one.
-///
-/// Each byte is guessed to be the one that last followed the same one or three bytes. A guess then
-/// costs its flag, and a wrong one its byte as well.
 pub fn has_context(stream: &[u8]) -> bool {
-    const SLOT_BITS: u32 = 12;
     let pieces = sample::spread(stream.len(), 2, 4 << 10, 1).map(|piece| &stream[piece]);
-    let (mut counts, mut misses) = ([0; 256], [[0; 256]; 2]);
-    let mut followers = [[0_u8; 1 << SLOT_BITS]; 2];
-    for window in pieces.flat_map(|piece| piece.windows(4)) {
-        let context = u32::from_le_bytes([0, window[0], window[1], window[2]]);
-        let hash = u64::from(context).wrapping_mul(GOLDEN) >> (64 - SLOT_BITS);
-        for (order, slot) in [usize::from(window[2]), hash as usize].into_iter().enumerate() {
-            let guess = std::mem::replace(&mut followers[order][slot], window[3]);
-            misses[order][usize::from(window[3])] += u32::from(guess != window[3]);
-        }
-        counts[usize::from(window[3])] += 1;
-    }
-    let guessed = |misses: &[u32; 256]| {
-        let wrong: u32 = misses.iter().sum();
-        entropy_bits(misses) + entropy_bits(&[wrong, counts.iter().sum::<u32>() - wrong])
-    };
-    misses.iter().any(|misses| guessed(misses) * 100 < entropy_bits(&counts) * CONTEXT_COST)
+    let [without, with] = bits_without_and_with_context(pieces);
+    with * 100 < without * CONTEXT_COST
+}
+
+/// The share of `text` that is outside long repeats, in percent of the same share in a sample of `len` bytes.
+pub fn newness(text: &[u8], len: usize) -> usize {
+    let pieces = sample::spread(text.len(), SAMPLE_PIECES, len.div_ceil(SAMPLE_PIECES), 1);
+    let sample = Vec::from_iter(pieces.map(|piece| &text[piece])).concat();
+    let new = |text: &[u8]| 100 - repeated_bytes(text) / (text.len() / 100 + 1);
+    100 * new(text) / new(&sample)
 }
 
 /// Whether `stream` has so little entropy that long stretches of it are equal by chance.

@@ -501,6 +501,26 @@ fn a_promise_that_falls_a_little_short_is_unsure_and_one_that_falls_far_short_is
 }
 
 #[test]
+fn planes_are_tried_on_all_of_an_array_whose_sample_lacks_many_of_its_repeats() {
+    let recording = |stretch_len: usize, new_percent: usize| {
+        let (mut rng, stretches) = (Rng::with_seed(1), 15 * LEN / stretch_len);
+        let new = stretches * new_percent / 100;
+        let stretch = |at: usize| {
+            let mut rng = Rng::with_seed(if at < new { at } else { rng.usize(..new) } as u64);
+            let mut level = rng.i16(..);
+            (0..stretch_len / 2).flat_map(move |_| {
+                level = level.wrapping_add(rng.i16(-200..200));
+                level.to_le_bytes()
+            })
+        };
+        (0..stretches).flat_map(stretch).collect::<Vec<u8>>()
+    };
+    let misleads = |new| survey::newness(&recording(4000, new), MIN_SAMPLE) < MISLEADING_NEWNESS;
+    assert_eq!([MISLEADING_NEWNESS - 4, MISLEADING_NEWNESS + 4].map(misleads), [true, false]);
+    assert_eq!([20, 100].map(|new| gets("planes")(&recording(200, new))), [false, true]);
+}
+
+#[test]
 fn a_trial_of_a_sample_counts_the_tables_of_a_filter_once() {
     let mut rng = Rng::with_seed(1);
     let mut row = |at: u64| {

@@ -136,6 +136,8 @@ pub const DOUBT: i64 = 7;
 pub const LAYOUT_DOUBT: i64 = 30;
 /// The same for a lead of that sort, or of matches over it, which a few stretches may show by chance.
 pub const PLAIN_DOUBT: i64 = 15;
+/// Percent of what a sample suggests. If less of an array is outside long repeats, no doubt allows for that.
+pub const MISLEADING_NEWNESS: usize = 66;
 /// Bytes. Channels in a longer record are unlike, so each gets its own planes. Those of a sound share theirs.
 pub const MAX_SHARED_PERIOD: usize = 4;
 /// Thousandths. How much worse a coder alone does on a text than on half of it, beside the full sort, which

@@ -39,13 +39,15 @@ impl TextLayout {
         /// These are as regular in what is no table: in numbers, paths, lists and colour codes.
         const NEVER: &[u8] = b"\r\x1b\"'()[]{}<>.-_/";
         let pieces = sample::spread(text.len(), 12, 4 << 10, 1).map(|piece| &text[piece]);
-        let lines: Vec<&[u8]> = pieces
+        let mut lines: Vec<&[u8]> = pieces
             .flat_map(|piece| {
                 let lines = piece.split_inclusive(|&byte| byte == b'\n').skip(1);
                 lines.filter(|line| !line.trim_ascii().is_empty()).take(6)
             })
             .filter(|line| line.ends_with(b"\n"))
             .collect();
+        // The line of the median length is a usual one, and no title or comment.
+        lines.sort_by_key(|line| line.len());
         let mostly_agree = |count: &dyn Fn(&[u8]) -> usize| {
             let mut counts: Vec<usize> = lines.iter().map(|line| count(line)).collect();
             counts.sort_unstable();

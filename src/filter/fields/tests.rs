@@ -321,3 +321,34 @@ fn lines_of_as_many_words_are_a_table_unless_they_are_of_several_kinds() {
         [keys::TextLayout::Table { delimiter: b' ' }, keys::TextLayout::Free]
     );
 }
+
+#[test]
+fn columns_beat_words_although_a_mix_of_them_seems_dearer_in_the_text() {
+    let mut rng = Rng::with_seed(1);
+    let text = rows(12_000, |at| {
+        let mut cell = |column: i32| {
+            let wave = (at as f64 / f64::from(1000 + 250 * column) + f64::from(column)).sin();
+            format!("{:.7e} ", (wave + 3e-6 * rng.f64()) / 10_f64.powi(column + 1))
+        };
+        (0..6).map(&mut cell).collect()
+    });
+    assert_eq!(plan(&text).layout, keys::TextLayout::Table { delimiter: b' ' });
+}
+
+#[test]
+fn an_odd_line_changes_neither_the_layout_nor_the_links_wherever_it_stands() {
+    for odd in 0..40 {
+        let text = rows(40, |at| match at == odd {
+            true => "from 1000000 up to 2000000 and then on to 3000000".into(),
+            false => format!("{}#{}#{}", 1_000_000 + 7 * at, 2_000_000 + at, 3_000_000 - 9 * at),
+        });
+        let table = keys::TextLayout::Table { delimiter: b'#' };
+        assert!(keys::TextLayout::guess(&text.repeat(100)).contains(&table), "{odd}");
+        let titled = rows(200, |at| match at == 80 + odd {
+            true => "a 1000000,b 2000000,c 3000000".into(),
+            false => format!("{},{},{}", 1_000_000 + 7 * at, 2_000_000 + at, 3_000_000 - 9 * at),
+        });
+        let links = plan(&titled).fields.into_iter().filter_map(|field| field.link);
+        assert_eq!(links.count(), 2, "{odd}");
+    }
+}

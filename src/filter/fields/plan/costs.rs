@@ -6,8 +6,9 @@ use super::copies::Copies;
 use super::series::{Sample, Series};
 use super::slots::Slots;
 use crate::base::log2::{ONE_BIT, entropy_bits, log2};
-use crate::base::{GOLDEN, common_prefix, keys};
-use crate::filter::fields::residuals::{MAX_COMMON, ResidualCode};
+use crate::base::{GOLDEN, common_prefix, histogram, keys};
+use crate::filter::fields::residuals::{MAX_COMMON, ResidualCode, Token, Tokenizer};
+use crate::filter::survey::bits_without_and_with_context;
 
 /// The most rows of a series that are weighed.
 pub const MAX_ROWS: usize = 2048;
@@ -23,10 +24,8 @@ const NEW_NUMBER: u32 = 4 * ONE_BIT;
 const KNOWN_NAME: u32 = 2 * ONE_BIT;
 /// A value is rare if it was seen at most this often.
 const RARE_USES: u32 = 2;
-/// Values come in runs if those are so long on average.
-const MIN_RUN: u32 = 2;
-/// What the sort of such values spends, in percent of what an ideal model of their runs would.
-const RUN_INEFFICIENCY: u64 = 130;
+/// A residual is common only if it comes in so many runs. One with fewer is of a kind that the sample mostly misses.
+const MIN_RUNS: usize = 3;
 /// What an entry in the list of common residuals takes, in bits.
 const ENTRY_BITS: u64 = 24;
 
@@ -179,62 +178,52 @@ pub struct Fit {
     pub raw_cost: u32,
 }
 
-/// The code for `residuals`, which are a sample of `count` and not empty.
-pub fn fit(mut residuals: Vec<i64>, count: u64) -> Fit {
-    keys::sort_signed(&mut residuals);
-    let quantile = |tenths: usize| residuals[residuals.len() * tenths / 10];
+/// The code for `residuals`, which are a sample of `count` and not empty. Their tokens cost less where
+/// their order tells the sort something, as runs and repeats do. Their raw bits never do.
+pub fn fit(residuals: &[i64], count: u64) -> Fit {
+    let (code, rows) = (code_for(residuals, count), residuals.len() as u64);
+    let (tokenizer, mut raw_bits) = (Tokenizer::new(&code), 0);
+    let token = |&residual: &i64| {
+        let Token { byte, width, .. } = tokenizer.token(residual);
+        raw_bits += u64::from(width);
+        byte
+    };
+    let tokens = Vec::from_iter(residuals.iter().map(token));
+    let uses = histogram(&tokens);
+    let [without, with] = bits_without_and_with_context([&tokens[..]]);
+    // The more of a residual is raw, the less the token before says of it, and the more a gain is chance.
+    let gain = without.saturating_sub(with) * without / (without + raw_bits).max(1);
+    // A sample's entropy underestimates that of its source, so each token in use is charged 2 bits.
+    let token_bits = entropy_bits(&uses).saturating_sub(gain)
+        + 2 * uses.iter().filter(|&&uses| uses > 0).count() as u64;
+    let list_bits = ENTRY_BITS * code.common.len() as u64 * rows / count.max(rows);
+    let mean = |bits: u64| (bits * u64::from(ONE_BIT) / rows) as u32;
+    Fit { code, cost: mean(token_bits + raw_bits + list_bits), raw_cost: mean(raw_bits) }
+}
+
+/// A run of equal residuals counts once, since the sort pays for little but its start.
+fn code_for(residuals: &[i64], count: u64) -> ResidualCode {
+    let mut runs = Vec::from_iter(residuals.chunk_by(i64::eq).map(|run| run[0]));
+    keys::sort_signed(&mut runs);
+    let quantile = |tenths: usize| runs[runs.len() * tenths / 10];
     let (median, spread) = (quantile(5), quantile(9).abs_diff(quantile(1)));
-    let (step, multiple) = common_step(&residuals);
+    let (step, multiple) = common_step(&runs);
     let on_step = median.wrapping_sub(median.wrapping_sub(multiple) % step);
     // Tokens are finest near the centre. Gaps in a sorted column crowd at zero, not at their median.
     let centre = if spread < median.unsigned_abs() { on_step } else { on_step % step };
     let mut code = ResidualCode { centre, step, common: Vec::new() };
 
-    let rows = residuals.len();
-    let mut runs: Vec<(i64, u32)> = residuals
-        .chunk_by(|a, b| a == b)
-        .map(|run| (run[0].wrapping_sub(centre), run.len() as u32))
-        .collect();
-    runs.sort_by_key(|&(_, uses)| Reverse(uses));
-    let (mut uses_of, mut bits) = ([0; 256], 0);
-    for (offset, uses) in runs {
-        let token = code.spell_out(offset);
-        let saved = u64::from(uses) * count / rows as u64 * u64::from(token.width.min(2));
-        let pays = uses >= 3 && saved > ENTRY_BITS;
-        if code.common.is_empty() || (code.common.len() < MAX_COMMON && pays) {
-            uses_of[code.common.len()] = uses;
-            code.common.push(offset);
-        } else {
-            uses_of[usize::from(token.byte)] += uses;
-            bits += u64::from(uses * token.width);
-        }
-    }
-    let mean = |bits: u64| (bits * u64::from(ONE_BIT) / rows as u64) as u32;
-    let raw_cost = mean(bits);
-    // A sample's entropy underestimates that of its source, so each token in use is charged 2 bits.
-    bits += entropy_bits(&uses_of) + 2 * uses_of.iter().filter(|&&uses| uses > 0).count() as u64;
-    bits += ENTRY_BITS * code.common.len() as u64 * rows as u64 / count.max(rows as u64);
-    Fit { code, cost: mean(bits), raw_cost }
-}
-
-/// The same for `values` that no predictor has touched. If they come in runs, and are so few that each has a
-/// token, the sort of the tokens pays only for the start of each run.
-pub fn fit_values(values: Vec<i64>, count: u64) -> Fit {
-    let starts = || values.chunk_by(i64::eq).map(|run| run[0]);
-    let (rows, runs) = (values.len() as u32, starts().count() as u32);
-    if runs * MIN_RUN > rows {
-        return fit(values, count);
-    }
-    let starts = Vec::from_iter(starts());
-    let all = fit(values, count);
-    let is_listed = |value: &&i64| all.code.common.contains(&value.wrapping_sub(all.code.centre));
-    let unlisted = starts.iter().filter(|value| !is_listed(value)).count() as u64;
-    let per_run = fit(starts, count).cost;
-    let flags = entropy_bits(&[runs, rows - runs]) * u64::from(ONE_BIT);
-    let in_runs = (flags + u64::from(runs) * u64::from(per_run)) / u64::from(rows);
-    // The raw bits of any other value are paid for in each row.
-    let cost = in_runs * RUN_INEFFICIENCY / 100 + unlisted * u64::from(per_run) / u64::from(runs);
-    Fit { cost: all.cost.min(cost as u32), ..all }
+    let mut alike = Vec::from_iter(runs.chunk_by(i64::eq));
+    alike.sort_by_key(|alike| Reverse(alike.len()));
+    let pays = |offset: i64, uses: usize| {
+        let width = code.spell_out(offset).width.min(2);
+        uses >= MIN_RUNS && uses as u64 * count / runs.len() as u64 * u64::from(width) > ENTRY_BITS
+    };
+    let offsets = alike.iter().map(|alike| (alike[0].wrapping_sub(centre), alike.len()));
+    let common =
+        offsets.enumerate().filter(|&(rank, (offset, uses))| rank == 0 || pays(offset, uses));
+    code.common = common.map(|(_, (offset, _))| offset).take(MAX_COMMON).collect();
+    code
 }
 
 /// The step that saves most on the distinct residuals, and one that is on it. Each such residual
@@ -268,18 +257,32 @@ fn common_step(sorted: &[i64]) -> (i64, i64) {
 mod tests {
     use super::*;
 
+    fn random(pool: u64, len: usize) -> Vec<i64> {
+        let mut rng = fastrand::Rng::with_seed(1);
+        (0..len).map(|_| rng.u64(..pool).pow(3) as i64).collect()
+    }
+
     #[test]
-    fn values_are_cheaper_in_runs_that_are_long_enough_if_each_has_a_token() {
-        let gain = |pool: u64, tenths: u8| {
-            let (mut rng, mut value) = (fastrand::Rng::with_seed(1), 0);
-            let mut next = |_| {
-                value = if rng.u8(..10) < tenths { rng.u64(..pool).pow(3) as i64 } else { value };
-                value
-            };
-            let values = Vec::from_iter((0..MAX_ROWS).map(&mut next));
-            fit(values.clone(), 100_000).cost - fit_values(values, 100_000).cost
+    fn tokens_are_cheaper_in_runs_and_repeats_but_raw_bits_are_not() {
+        let in_runs = |values: &[i64]| Vec::from_iter(values.iter().flat_map(|&it| [it; 8]));
+        for pool in [40, 10_000] {
+            let few = random(pool, MAX_ROWS / 8);
+            let noise = fit(&random(pool, MAX_ROWS), 100_000);
+            for ordered in [in_runs(&few), few.repeat(8)] {
+                let Fit { cost, raw_cost, .. } = fit(&ordered, 100_000);
+                assert!(pool > 40 || 2 * cost < noise.cost, "{cost} of {}", noise.cost);
+                assert!(pool == 40 || 2 * raw_cost > noise.raw_cost && cost > raw_cost);
+            }
+        }
+    }
+
+    #[test]
+    fn a_residual_is_common_by_its_runs_however_long_they_are() {
+        let is_common = |runs: usize| {
+            let residuals = [&[1 << 20; 50][..], &[0, 1, 0, 1]].concat().repeat(runs);
+            let code = code_for(&residuals, 100_000);
+            code.common.contains(&((1 << 20) - code.centre))
         };
-        assert!(gain(40, 2) > 2 * ONE_BIT && gain(40, 4) > 0);
-        assert_eq!([gain(40, 6), gain(10_000, 2)], [0, 0]);
+        assert_eq!([MIN_RUNS - 1, MIN_RUNS].map(is_common), [false, true]);
     }
 }

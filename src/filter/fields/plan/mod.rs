@@ -69,24 +69,7 @@ impl FieldPlan {
             return None;
         }
         let hoped = if brief.may_be_doubtful { likely(text.len() / HOPE) } else { AT_LEAST };
-        let layouts = TextLayout::guess(text);
-        let promise = |&layout: &TextLayout| {
-            let probe = Weighing::new(Sample::take(text, layout, PROBE_LEN), 0);
-            let saving = probe.promise(AT_LEAST).unwrap_or(0);
-            match layout {
-                // A column that mixes several kinds of line seems to cost more in the text than it does.
-                TextLayout::Table { delimiter: b' ' } if layouts[0] == TextLayout::Free => {
-                    saving - saving / 5
-                }
-                TextLayout::Table { .. } => saving,
-                // Offsets and words tell more numbers apart than columns do, a gain that the marks then pay for.
-                _ => saving - saving / 6,
-            }
-        };
-        let layout = match layouts[..] {
-            [only] => only,
-            _ => layouts.iter().copied().max_by_key(promise)?,
-        };
+        let layout = best_layout(text)?;
         if sample_len >= 4 * PROBE_LEN {
             // Planning is slow where numbers are dense, but there a small sample says enough.
             let probe = Sample::take(text, layout, PROBE_LEN);
@@ -177,7 +160,7 @@ impl FieldPlan {
             }
         }
         for (field, before) in (0..).zip(before) {
-            let Some(&(follows, gap)) = before.get(before.len() / 2) else { continue };
+            let Some(&(follows, gap)) = majority(&before) else { continue };
             let agreeing = before.iter().filter(|&&other| other == (follows, gap)).count();
             // A cycle of links would grow chains until all marks were used up.
             let heads = std::iter::successors(Some(follows), |&head| {
@@ -220,6 +203,36 @@ impl FieldPlan {
         let (found, field) = self.slots[self.slot(key)];
         (found != 0).then_some(field)
     }
+}
+
+/// The layout whose fields promise most on a probe of `text`.
+fn best_layout(text: &[u8]) -> Option<TextLayout> {
+    let layouts = TextLayout::guess(text);
+    if let [only] = layouts[..] {
+        return Some(only);
+    }
+    let weigh = |&layout: &TextLayout| {
+        let mut probe = Weighing::new(Sample::take(text, layout, PROBE_LEN), 0);
+        FieldPlan::of(&probe, layout).make_room(&mut probe);
+        probe
+    };
+    let probes = Vec::from_iter(layouts.iter().map(weigh));
+    let promise = |&at: &usize| match (probes[at].saving_beside(&probes), layouts[at]) {
+        (saving, TextLayout::Table { .. }) => saving,
+        // Columns win a near tie: they are found faster, and need fewer marks.
+        (saving, _) => saving - saving / 32,
+    };
+    (0..probes.len()).max_by_key(promise).map(|at| layouts[at])
+}
+
+/// The item that makes up more than half of `items`, or any if none does (the vote of Boyer and Moore).
+fn majority<T: PartialEq>(items: &[T]) -> Option<&T> {
+    let vote = |(leader, lead): (Option<_>, usize), item| match leader {
+        _ if lead == 0 => (Some(item), 1),
+        Some(leader) if leader == item => (Some(leader), lead + 1),
+        _ => (leader, lead - 1),
+    };
+    items.iter().fold((None, 0), vote).0
 }
 
 /// How a series is coded, if it becomes a field.

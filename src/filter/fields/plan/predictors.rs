@@ -50,8 +50,7 @@ pub fn best(sample: &Sample, index: usize) -> (Predictor, Fit) {
     let all = SeriesRows { sample, index, count, rows };
     let neighbours = all.neighbours();
     let weigh = |terms: Terms| {
-        let fit_of = if terms == [ZERO; 3] { costs::fit_values } else { costs::fit };
-        let fit = fit_of(all.residuals(terms), count);
+        let fit = costs::fit(&all.residuals(terms), count);
         (fit.cost + all.price(terms), Predictor { terms, context: Context::None }, fit)
     };
     let plain = [[ZERO; 3], [Register::of(index, 0), ZERO, ZERO]];
@@ -229,7 +228,7 @@ impl SeriesRows<'_> {
         if known.len() * 4 < corrected.len() {
             return None;
         }
-        let fit = costs::fit(known, self.count);
+        let fit = costs::fit(&known, self.count);
         let mut total_cost = MeanCost::default();
         for (sighting, residual) in corrected {
             let unknown = bit_length(residual) * ONE_BIT + NEW_CONTEXT_COST;

@@ -1,5 +1,7 @@
 //! What each series of a sample would save as a field.
 
+use std::ops::Range;
+
 use super::costs::{self, FIELD_COST, Fit};
 use super::series::{Sample, Series};
 use super::{copies, predictors};
@@ -89,6 +91,25 @@ impl<'a> Weighing<'a> {
         let cost: usize = self.fields.iter().flatten().map(Weighed::cost).sum();
         let sure = self.promise(AT_LEAST).filter(|&saved| saved * 100 > SURE_LEAD * cost);
         sure.map_or(Saving::Unknown, Saving::About)
+    }
+
+    /// What the fields save if each number costs in the text the least that any of `rivals` makes of it. The text is
+    /// the same to all of them, but a series that mixes several roles makes it seem dearer. `self` is one of them.
+    pub fn saving_beside(&self, rivals: &[Self]) -> usize {
+        let saving_of = |(series, field): (&Series, &Option<Weighed>)| {
+            let field = field.as_ref()?;
+            let least =
+                |span: &Range<u32>| rivals.iter().filter_map(|it| it.in_text_at(span.start)).min();
+            let in_text = series.spans.iter().filter_map(least).sum::<u32>() / series.len() as u32;
+            Some(saving(in_text * AT_LEAST / 100, field.fit.cost, field.count))
+        };
+        self.sample.series.iter().zip(&self.fields).filter_map(saving_of).sum()
+    }
+
+    /// What the number at `start` costs in the text, if it is in a field.
+    fn in_text_at(&self, start: u32) -> Option<u32> {
+        let at = self.sample.order.binary_search_by_key(&start, |&(start, ..)| start).ok()?;
+        self.fields[usize::from(self.sample.order[at].2)].as_ref().map(|it| it.in_text)
     }
 
     fn total(&self, inefficiency: u32) -> usize {
