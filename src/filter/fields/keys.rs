@@ -37,7 +37,7 @@ impl TextLayout {
         /// Where commas may be decimal ones, the other delimiters must win a tie.
         const USUAL: [u8; 5] = *b"\t;|, ";
         /// These are as regular in what is no table: in numbers, paths, lists and colour codes.
-        const NEVER: &[u8] = b"\r\x1b\"'()[]{}<>.-_/";
+        const NEVER: &[u8] = b"\r\x1b\"'()[]{}<.-_/";
         let pieces = sample::spread(text.len(), 12, 4 << 10, 1).map(|piece| &text[piece]);
         let mut lines: Vec<&[u8]> = pieces
             .flat_map(|piece| {
@@ -81,9 +81,15 @@ impl TextLayout {
         let is_sign = |byte: &u8| {
             !(byte.is_ascii_alphanumeric() || NEVER.contains(byte) || USUAL.contains(byte))
         };
-        // One sign makes no table, two colons make a time, and a sign that is rarer than a usual delimiter stands within the cells.
+        // One sign makes no table, nor do the two colons of a time or the tags of a few elements. A sign
+        // that is rarer than a usual delimiter stands within the cells.
         let least = |byte: u8| {
-            usual.map_or(1, |it| counts[usize::from(it)] + 1).max(if byte == b':' { 3 } else { 2 })
+            let own = match byte {
+                b':' => 3,
+                b'>' => 8,
+                _ => 2,
+            };
+            usual.map_or(1, |it| counts[usize::from(it)] + 1).max(own)
         };
         let signs =
             (0..=255).filter(is_sign).filter(|&byte| counts[usize::from(byte)] >= least(byte));

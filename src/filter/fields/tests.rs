@@ -65,6 +65,8 @@ fn a_table_may_have_blank_lines_or_colons_but_needs_two_of_an_unusual_sign() {
     };
     assert!(has(b',', |at| format!("{at},x,{}\r\n\r", 7 * at)));
     assert!(has(b'#', |at| format!("{at}#x#y")) && !has(b'#', |at| format!("{at}#x")));
+    assert!(has(b'>', |at| format!("<r><c>{at}</c><c>x</c><c>y</c></r>")));
+    assert!(!has(b'>', |at| format!("<r><c>{at}</c><c>x</c><c/></r>")));
     let colons =
         rows(1500, |at| format!("{}:name{}:{}-{}:{}", at / 9, at % 7, at, at + 4, 31 * at));
     assert_eq!(plan(&colons).layout, keys::TextLayout::Table { delimiter: b':' });
