@@ -113,8 +113,15 @@ fn wins(filter: &Instance, list: Option<&Instance>, encoder: &mut BodyEncoder) -
     };
     let [without, listed, alone, both] =
         trial::sizes([vec![], vec![list], vec![pass], vec![pass, list]], encoder)?;
-    let promised = without.saturating_sub(if is_sure { pass.promise() } else { 0 });
-    Ok(alone.min(both).min(promised) < without.min(listed))
+    Ok(beats_both(alone.min(both), if is_sure { pass.promise() } else { 0 }, [without, listed]))
+}
+
+/// Whether a filter that leaves `size` on a sample, and has a sure `promise`, beats the sizes `without` it and when
+/// `listed` by front coding.
+pub fn beats_both(size: usize, promise: usize, [without, listed]: [usize; 2]) -> bool {
+    let is_believed = size < listed + MAX_PROMISED_LAG.of(listed);
+    let promised = without.saturating_sub(if is_believed { promise } else { 0 });
+    size.min(promised) < without.min(listed)
 }
 
 /// Where little is at stake, only the slower levels look twice.

@@ -560,6 +560,15 @@ fn a_list_keeps_its_fixed_lines_if_front_coding_saves_more_than_joining_them() {
 }
 
 #[test]
+fn a_promise_outweighs_front_coding_only_if_the_sample_comes_near_that() {
+    let (without, listed) = (3000, 1000);
+    let most = listed + MAX_PROMISED_LAG.of(listed);
+    let wins = |(size, promise)| select::beats_both(size, promise, [without, listed]);
+    assert_eq!([(most - 1, 2001), (listed - 1, 0)].map(wins), [true, true]);
+    assert_eq!([(most, 2001), (most - 1, 2000)].map(wins), [false, false]);
+}
+
+#[test]
 fn a_short_text_of_two_kinds_is_left_whole_if_that_is_smaller() {
     // Lines of two alphabets, each followed by one of the same long phrases.
     let text = |len: usize| {

@@ -62,6 +62,8 @@ pub const ONE_ARRAY: Fraction = Fraction(3, 4);
 pub const SURE_SAVING: Fraction = Fraction::one_in(200);
 /// Bytes. It must promise so many more, since on a short text its tables weigh more than it can foresee.
 pub const SURE_MARGIN: usize = 1 << 10;
+/// A filter that lags further behind front coding on a sample promises only what that saves anyway.
+pub const MAX_PROMISED_LAG: Fraction = Fraction::one_in(4);
 /// Below the thorough levels a sort must save this, since it takes several times as long as a coder alone.
 pub const WORTH_A_SORT: Fraction = Fraction::one_in(100);
 /// Ranks must seem to save this, beside what a sample makes of the values, to be worth a sort of them all.
