@@ -31,13 +31,18 @@ pub fn biased(size: usize, taken: usize, len: usize, bias: i64) -> usize {
     )
 }
 
-/// How often each byte occurs in up to 32 KiB of `text`.
-pub fn histogram(text: &[u8]) -> [u32; 256] {
+/// The stretches that [`spread`] takes from `text`, end to end.
+pub fn joined(text: &[u8], count: usize, piece_len: usize) -> Vec<u8> {
     let mut sample = Vec::new();
-    for piece in spread(text.len(), 32, 1 << 10, 1) {
+    for piece in spread(text.len(), count, piece_len, 1) {
         sample.extend_from_slice(&text[piece]);
     }
-    super::histogram(&sample)
+    sample
+}
+
+/// How often each byte occurs in up to 32 KiB of `text`.
+pub fn histogram(text: &[u8]) -> [u32; 256] {
+    super::histogram(&joined(text, 32, 1 << 10))
 }
 
 #[cfg(test)]

@@ -25,8 +25,7 @@ pub fn has_context(stream: &[u8]) -> bool {
 
 /// The share of `text` that is outside long repeats, in percent of the same share in a sample of `len` bytes.
 pub fn newness(text: &[u8], len: usize) -> usize {
-    let pieces = sample::spread(text.len(), SAMPLE_PIECES, len.div_ceil(SAMPLE_PIECES), 1);
-    let sample = Vec::from_iter(pieces.map(|piece| &text[piece])).concat();
+    let sample = sample::joined(text, SAMPLE_PIECES, len.div_ceil(SAMPLE_PIECES));
     let new = |text: &[u8]| 100 - repeated_bytes(text) / (text.len() / 100 + 1);
     100 * new(text) / new(&sample)
 }

@@ -215,14 +215,14 @@ fn code_for(residuals: &[i64], count: u64) -> ResidualCode {
 
     let mut alike = Vec::from_iter(runs.chunk_by(i64::eq));
     alike.sort_by_key(|alike| Reverse(alike.len()));
-    let pays = |offset: i64, uses: usize| {
+    let pays = |&(offset, uses): &(i64, usize)| {
         let width = code.spell_out(offset).width.min(2);
         uses >= MIN_RUNS && uses as u64 * count / runs.len() as u64 * u64::from(width) > ENTRY_BITS
     };
-    let offsets = alike.iter().map(|alike| (alike[0].wrapping_sub(centre), alike.len()));
-    let common =
-        offsets.enumerate().filter(|&(rank, (offset, uses))| rank == 0 || pays(offset, uses));
-    code.common = common.map(|(_, (offset, _))| offset).take(MAX_COMMON).collect();
+    let mut offsets = alike.iter().map(|alike| (alike[0].wrapping_sub(centre), alike.len()));
+    let commonest = offsets.next();
+    let common = commonest.into_iter().chain(offsets.filter(pays));
+    code.common = common.map(|(offset, _)| offset).take(MAX_COMMON).collect();
     code
 }
 

@@ -34,6 +34,8 @@ const SPARE_ROOM: usize = 64;
 /// A text with a number in so many bytes is first weighed on a sample of this length.
 const DENSE: usize = 12;
 const PROBE_LEN: usize = 16 << 10;
+/// Columns win unless another layout saves one byte in so many more: they are found faster, and need fewer marks.
+const NEAR_TIE: usize = 32;
 
 /// The fields of a text, and how to find them.
 #[derive(Debug, Clone)]
@@ -219,8 +221,7 @@ fn best_layout(text: &[u8]) -> Option<TextLayout> {
     let probes = Vec::from_iter(layouts.iter().map(weigh));
     let promise = |&at: &usize| match (probes[at].saving_beside(&probes), layouts[at]) {
         (saving, TextLayout::Table { .. }) => saving,
-        // Columns win a near tie: they are found faster, and need fewer marks.
-        (saving, _) => saving - saving / 32,
+        (saving, _) => saving - saving / NEAR_TIE,
     };
     (0..probes.len()).max_by_key(promise).map(|at| layouts[at])
 }
